@@ -1,0 +1,124 @@
+import type { Collation, Datum, PgType } from '../types/model.js';
+
+/** A table as the catalog describes it, with all that the file left out derived. SQL fragments stay text. */
+export interface Table {
+  readonly kind: 'table';
+  readonly schema: string;
+  readonly name: string;
+  /** Position in the file, which stands for creation order. */
+  readonly order: number;
+  /** -1 if never analyzed. */
+  readonly reltuples: number;
+  readonly relpages: number;
+  readonly relallvisible: number;
+  readonly currentPages: number;
+  readonly columns: readonly Column[];
+  /** In creation order. */
+  readonly indexes: readonly Index[];
+  readonly foreignKeys: readonly ForeignKey[];
+  readonly checks: readonly string[];
+  readonly extendedStats: readonly ExtendedStats[];
+  readonly partitionBy: string | null;
+  readonly partitionBound: string | null;
+  readonly parent: Table | null;
+  /** Partitions or inheritance children, in creation order. */
+  readonly children: readonly Table[];
+  column(name: string): Column | undefined;
+}
+
+export interface View {
+  readonly kind: 'view';
+  readonly schema: string;
+  readonly name: string;
+  readonly definition: string;
+}
+
+export interface Column {
+  readonly name: string;
+  /** Counted from 1. */
+  readonly number: number;
+  readonly type: PgType;
+  readonly typmod: number;
+  readonly collation: Collation;
+  readonly notNull: boolean;
+  readonly default: string | null;
+  readonly stats: ColumnStats | null;
+  readonly inheritedStats: ColumnStats | null;
+  readonly actualRange: readonly [least: Datum, greatest: Datum] | null;
+}
+
+/** One row of `pg_stats`. Fractions are rounded to float4; what is absent is an empty array. */
+export interface ColumnStats {
+  readonly nullFrac: number;
+  /** 0 if unknown. */
+  readonly avgWidth: number;
+  /** Negative for a fraction of the rows, 0 if unknown. */
+  readonly nDistinct: number;
+  readonly correlation: number | null;
+  readonly commonFreqs: readonly number[];
+  readonly elementFreqs: readonly number[];
+  readonly elementCountHistogram: readonly number[];
+  /** The sampled values, read on first use. The caller gives the type because an index expression's is not stored. */
+  values(type: PgType): SampledValues;
+}
+
+export interface SampledValues {
+  readonly common: readonly Datum[];
+  readonly histogram: readonly Datum[];
+  readonly elements: readonly Datum[];
+}
+
+export interface Index {
+  readonly name: string;
+  readonly table: Table;
+  readonly method: string;
+  readonly unique: boolean;
+  readonly primary: boolean;
+  readonly columns: readonly IndexColumn[];
+  readonly include: readonly Column[];
+  readonly where: string | null;
+  readonly reltuples: number;
+  readonly relpages: number;
+  readonly currentPages: number;
+  /** Levels above the leaves of a B-tree; -1 for other methods. */
+  readonly treeHeight: number;
+  readonly gin: GinStats | null;
+}
+
+/** Exactly one of `column` and `expression` is set. */
+export interface IndexColumn {
+  readonly column: Column | null;
+  readonly expression: string | null;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  readonly opclass: string | null;
+  readonly stats: ColumnStats | null;
+}
+
+export interface GinStats {
+  readonly pendingPages: number;
+  readonly totalPages: number;
+  readonly entryPages: number;
+  readonly dataPages: number;
+  readonly entries: number;
+}
+
+export interface ForeignKey {
+  readonly columns: readonly Column[];
+  readonly referencedTable: Table;
+  readonly referencedColumns: readonly Column[];
+}
+
+/** Columns are given by number throughout. */
+export interface ExtendedStats {
+  readonly name: string;
+  readonly columns: readonly number[];
+  readonly nDistinct: readonly { readonly columns: readonly number[]; readonly count: number }[];
+  readonly dependencies: readonly { readonly from: readonly number[]; readonly to: number; readonly degree: number }[];
+  /** `values` follows the order of `columns`. */
+  readonly commonRows: readonly {
+    readonly values: readonly Datum[];
+    readonly frequency: number;
+    readonly baseFrequency: number;
+  }[];
+}

@@ -1,0 +1,92 @@
+import type { Expr } from '../query/expr.js';
+import { Relids } from '../support/relids.js';
+import type { OperatorFamily } from '../types/model.js';
+import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
+
+export interface ExprCost {
+  readonly startup: number;
+  readonly perRow: number;
+}
+
+/** Where in the join tree a condition may and must be tested. */
+export interface Placement {
+  /** False only for an outer join's own condition, which decides matching rather than filtering the result. */
+  readonly isFilter: boolean;
+  /** Free of columns and volatility, so one test gates a whole subplan. */
+  readonly isGate: boolean;
+  /** The relations that must be joined before it can be tested. */
+  readonly required: Relids;
+  /** For an outer join's condition, the side that is kept: the condition cannot move into that. */
+  readonly preserved: Relids;
+  /** Outer joins after which this version is wrong. */
+  readonly incompatible: Relids;
+  /** Commuting outer joins make one version of a condition for each order. */
+  readonly version: 'only' | 'first' | 'clone';
+}
+
+/** The fraction of a hash table in its fullest bucket, and the share of the most common value. */
+export interface BucketStats {
+  readonly bucketFraction: number;
+  readonly commonFrequency: number;
+}
+
+const NO_FAMILIES: readonly OperatorFamily[] = [];
+
+/** A condition with what the planner knows of it (PostgreSQL's RestrictInfo). Build one with `ClauseFactory`. */
+export class Clause implements Placement {
+  readonly isFilter: boolean;
+  readonly isGate: boolean;
+  readonly required: Relids;
+  readonly preserved: Relids;
+  readonly incompatible: Relids;
+  readonly version: Placement['version'];
+
+  /** For a binary operator, what each operand refers to. */
+  leftRelids = Relids.EMPTY;
+  rightRelids = Relids.EMPTY;
+  /** Whether it is a binary operator whose operands come from different relations. */
+  canJoin = false;
+  /** How many of `relids` are not outer joins. */
+  baseRelCount = 0;
+  /** For an OR, the conjuncts of each arm. */
+  arms: readonly (readonly Clause[])[] | null = null;
+
+  /** Not empty if a merge join can use it. */
+  mergeFamilies = NO_FAMILIES;
+  canHash = false;
+  /** Set on a join clause derived from an equivalence class; all those of one class are redundant together. */
+  derivedFrom: EquivalenceClass | null = null;
+  leftClass: EquivalenceClass | null = null;
+  rightClass: EquivalenceClass | null = null;
+  leftMember: EquivalenceMember | null = null;
+  rightMember: EquivalenceMember | null = null;
+
+  // Estimates that depend on the clause alone, filled in on first use.
+  /** Negative until known. A clause that repeats others is given 1, so that it is not counted twice. */
+  innerSelectivity = -1;
+  outerSelectivity = -1;
+  cost: ExprCost | null = null;
+  leftBucket: BucketStats | null = null;
+  rightBucket: BucketStats | null = null;
+
+  constructor(
+    readonly expr: Expr,
+    /** The relations and outer joins that `expr` refers to. */
+    readonly relids: Relids,
+    /** Shared by the versions of one condition. */
+    readonly serial: number,
+    placement: Placement,
+  ) {
+    this.isFilter = placement.isFilter;
+    this.isGate = placement.isGate;
+    this.required = placement.required;
+    this.preserved = placement.preserved;
+    this.incompatible = placement.incompatible;
+    this.version = placement.version;
+  }
+
+  /** Whether it filters the rows of the outer join that forms `joined`, as opposed to deciding which rows match. */
+  filtersAt(joined: Relids): boolean {
+    return this.isFilter || !this.required.isSubsetOf(joined);
+  }
+}

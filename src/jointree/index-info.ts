@@ -1,0 +1,41 @@
+import type { ColumnStats, Index } from '../catalog/model.js';
+import type { Expr } from '../query/expr.js';
+import type { Collation, OperatorClass } from '../types/model.js';
+import type { Clause } from './clause.js';
+
+/** An index as one relation of a query sees it. */
+export interface IndexInfo {
+  readonly index: Index;
+  readonly rel: number;
+  readonly keys: readonly IndexKey[];
+  /** The conjuncts of a partial index's WHERE. */
+  readonly predicate: readonly Expr[];
+  readonly pages: number;
+  readonly tuples: number;
+  /** Whether the query's conditions imply the predicate; false for an index without one. */
+  predicateHolds: boolean;
+}
+
+export interface IndexKey {
+  /** The table's column, or 0 for an expression. */
+  readonly column: number;
+  /** The column or the expression, in terms of the relation. */
+  readonly expr: Expr;
+  readonly opclass: OperatorClass;
+  readonly collation: Collation;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  /** An expression's own statistics. */
+  readonly stats: ColumnStats | null;
+}
+
+/** A condition of the query, matched to an index key. */
+export interface IndexClause {
+  readonly source: Clause;
+  /** Counted from 0. For a row comparison, its first key. */
+  readonly key: number;
+  /** What the index is asked, with the key on the left: the source, or conditions derived from it. */
+  readonly conditions: readonly Clause[];
+  /** Whether the source must still be tested on the rows found. */
+  readonly lossy: boolean;
+}

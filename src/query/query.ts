@@ -1,0 +1,239 @@
+import type { Index, Table, View } from '../catalog/model.js';
+import type { Operator } from '../types/model.js';
+import type { Expr, Typed } from './expr.js';
+
+/**
+ * One query level with its names and types resolved. Rewrites return a new query and share what they leave alone.
+ * A list of conditions (`quals`, `having`) means their conjunction.
+ */
+export interface Query {
+  readonly id: number;
+  readonly ctes: readonly Cte[];
+  /**
+   * In the order of PostgreSQL's range table, which decides the aliases that EXPLAIN invents. A pulled-up subquery
+   * keeps its place, though the join tree no longer names it, and its relations go to the end.
+   */
+  readonly relations: readonly RangeEntry[];
+  readonly from: FromList;
+  /** For INSERT and UPDATE, the new values of `modification.columns`. Junk comes last. */
+  readonly targets: readonly Target[];
+  readonly hasAggregates: boolean;
+  readonly groupBy: readonly SortKey[];
+  /** ROLLUP and CUBE expanded to sets of `ref`s, shortest first; null for a plain GROUP BY. */
+  readonly groupingSets: readonly (readonly number[])[] | null;
+  readonly having: readonly Expr[];
+  /** Empty unless the query calls a window function. */
+  readonly windows: readonly Window[];
+  readonly distinct: readonly SortKey[];
+  readonly isDistinctOn: boolean;
+  readonly orderBy: readonly SortKey[];
+  readonly limit: Expr | null;
+  readonly offset: Expr | null;
+  readonly withTies: boolean;
+  readonly locks: readonly RowLock[];
+  /** If set, `from` is empty, the leaves are subqueries in `relations`, and `targets` are columns of the leftmost. */
+  readonly setOperation: SetOperation | null;
+  /** Null for SELECT. */
+  readonly modification: Modification | null;
+}
+
+export interface Target {
+  readonly expr: Expr;
+  readonly name: string;
+  /** What a `SortKey` calls this target; 0 if none does. */
+  readonly ref: number;
+  /** Computed for sorting, grouping or locking, but not part of the result. */
+  readonly junk: boolean;
+}
+
+export interface SortOrder {
+  readonly equality: Operator;
+  /** `<` or `>`; null for a type that can only be hashed. */
+  readonly ordering: Operator | null;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  readonly hashable: boolean;
+}
+
+export interface SortKey extends SortOrder {
+  readonly ref: number;
+}
+
+export interface Window {
+  readonly id: number;
+  readonly name: string | null;
+  readonly partitionBy: readonly SortKey[];
+  readonly orderBy: readonly SortKey[];
+  /** Null if the query gives none. */
+  readonly frame: WindowFrame | null;
+  /** Conditions of an enclosing query on a monotonic window call, which end the scan of a partition early. */
+  readonly runConditions: readonly Expr[];
+}
+
+export interface WindowFrame {
+  readonly unit: 'rows' | 'range' | 'groups';
+  /** Whether it was written with BETWEEN. */
+  readonly between: boolean;
+  readonly start: FrameBound;
+  readonly end: FrameBound;
+  readonly exclude: 'current row' | 'group' | 'ties' | null;
+}
+
+export interface FrameBound {
+  readonly kind: 'unbounded preceding' | 'preceding' | 'current row' | 'following' | 'unbounded following';
+  readonly offset: Expr | null;
+}
+
+export interface RowLock {
+  readonly rel: number;
+  readonly strength: 'key share' | 'share' | 'no key update' | 'update';
+  readonly wait: 'block' | 'skip locked' | 'nowait';
+}
+
+export interface Cte {
+  readonly id: number;
+  readonly name: string;
+  readonly query: Query;
+  readonly recursive: boolean;
+  readonly materialized: 'default' | 'always' | 'never';
+  /** References from outside its own body. */
+  readonly references: number;
+}
+
+export interface SetOperation {
+  readonly kind: 'union' | 'intersect' | 'except';
+  readonly all: boolean;
+  readonly left: SetOperation | RelationNode;
+  readonly right: SetOperation | RelationNode;
+  readonly columns: readonly Typed[];
+  /** How each column is compared; empty for UNION ALL. */
+  readonly comparisons: readonly SortOrder[];
+}
+
+export interface Modification {
+  readonly command: 'insert' | 'update' | 'delete' | 'merge';
+  /** The table written to. It stands in the join tree for UPDATE and DELETE, and for MERGE once that is rewritten. */
+  readonly rel: number;
+  /** INSERT lists every column, with defaults filled in; UPDATE those assigned, in the table's order. */
+  readonly columns: readonly number[];
+  readonly returning: readonly Target[];
+  readonly onConflict: OnConflict | null;
+  readonly merge: Merge | null;
+}
+
+export interface OnConflict {
+  readonly action: 'nothing' | 'update';
+  readonly arbiters: readonly Index[];
+  /** The `excluded` relation of DO UPDATE, else 0. */
+  readonly excluded: number;
+  readonly values: readonly Expr[];
+  readonly quals: readonly Expr[];
+}
+
+/** The source is the one item of the query's `from`. */
+export interface Merge {
+  readonly on: readonly Expr[];
+  readonly actions: readonly MergeAction[];
+}
+
+export interface MergeAction {
+  readonly when: 'matched' | 'not matched by target' | 'not matched by source';
+  readonly command: 'insert' | 'update' | 'delete' | 'nothing';
+  readonly quals: readonly Expr[];
+  readonly values: readonly Expr[];
+}
+
+export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
+
+export type JoinTree = RelationNode | JoinNode | FromList;
+
+export interface RelationNode {
+  readonly kind: 'relation';
+  readonly id: number;
+}
+
+export interface JoinNode {
+  readonly kind: 'join';
+  readonly type: JoinType;
+  /** An outer join's relation id, by which columns say that it can null them. Inner joins and former sublinks have 0. */
+  readonly id: number;
+  readonly left: JoinTree;
+  readonly right: JoinTree;
+  readonly quals: readonly Expr[];
+}
+
+/** Comma-separated items with their WHERE. */
+export interface FromList {
+  readonly kind: 'list';
+  readonly items: readonly JoinTree[];
+  readonly quals: readonly Expr[];
+}
+
+export interface OutputColumn extends Typed {
+  readonly name: string;
+}
+
+interface Entry<Kind extends string> {
+  readonly kind: Kind;
+  readonly id: number;
+  /** The alias as written, or else the name that PostgreSQL gives: the table's, `*VALUES*`, `*SELECT* 1`. */
+  readonly alias: string;
+  readonly columns: readonly OutputColumn[];
+  /** Whether it may refer to other relations of its own query. */
+  readonly lateral: boolean;
+}
+
+export interface TableEntry extends Entry<'table'> {
+  readonly table: Table;
+  /** False under ONLY. */
+  readonly inherit: boolean;
+  readonly sample: TableSample | null;
+}
+
+export interface TableSample {
+  readonly method: 'system' | 'bernoulli';
+  readonly percent: Expr;
+  readonly seed: Expr | null;
+}
+
+export interface SubqueryEntry extends Entry<'subquery'> {
+  readonly query: Query;
+  readonly view: View | null;
+}
+
+export interface FunctionEntry extends Entry<'function'> {
+  /** More than one under ROWS FROM. */
+  readonly calls: readonly Expr[];
+  readonly ordinality: boolean;
+}
+
+export interface ValuesEntry extends Entry<'values'> {
+  readonly rows: readonly (readonly Expr[])[];
+}
+
+export interface CteEntry extends Entry<'cte'> {
+  readonly cte: number;
+  readonly cteName: string;
+  /** Whether this is a recursive CTE's reference to itself. */
+  readonly selfReference: boolean;
+}
+
+/** A flattened UNION ALL. Its members are in the query's `relations`, but not in the join tree. */
+export interface AppendEntry extends Entry<'append'> {
+  readonly members: readonly AppendMember[];
+}
+
+export interface AppendMember {
+  readonly rel: number;
+  /** Each column of the parent in terms of the member. */
+  readonly columns: readonly Expr[];
+}
+
+/** Holds an outer join's id. No column refers to it: a join's columns are resolved to those of its inputs. */
+export type OuterJoinEntry = Entry<'outer-join'>;
+
+/** One row of no columns, which stands in for an empty FROM. */
+export type ResultEntry = Entry<'result'>;
+
+export type RangeEntry =
+  TableEntry | SubqueryEntry | FunctionEntry | ValuesEntry | CteEntry | AppendEntry | OuterJoinEntry | ResultEntry;

@@ -1,0 +1,33 @@
+import type { Catalog } from '../catalog/catalog.js';
+import type { Settings } from '../support/settings.js';
+
+type IdKind = 'relation' | 'query' | 'cte' | 'placeholder' | 'param' | 'subplan';
+
+/** Hands out ids, each kind counted from 1. */
+export class IdSource {
+  private readonly last: Record<IdKind, number> = {
+    relation: 0,
+    query: 0,
+    cte: 0,
+    placeholder: 0,
+    param: 0,
+    subplan: 0,
+  };
+
+  next(kind: IdKind): number {
+    return ++this.last[kind];
+  }
+
+  issued(kind: IdKind): number {
+    return this.last[kind];
+  }
+}
+
+/** What all stages share while one statement is planned. */
+export interface Statement {
+  readonly catalog: Catalog;
+  readonly settings: Settings;
+  readonly ids: IdSource;
+  /** Tells the user that the plan may differ from the server's. Repeats are dropped. */
+  warn(message: string): void;
+}

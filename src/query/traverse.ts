@@ -1,0 +1,99 @@
+import { Relids } from '../support/relids.js';
+import type { ColumnRef, Expr, Placeholder } from './expr.js';
+
+// Nothing here enters the query of a sublink; query-traverse.ts does.
+
+/** Like `Array.map`, but returns the same array if no item changed. */
+export function mapShared<T>(items: readonly T[], change: (item: T) => T): readonly T[] {
+  let copy: T[] | null = null;
+  for (let i = 0; i < items.length; i++) {
+    const item = change(items[i]);
+    if (item !== items[i]) (copy ??= items.slice())[i] = item;
+  }
+  return copy ?? items;
+}
+
+/** The node with each operand changed; the same node if none was. */
+export function mapArgs<E extends Expr>(expr: E, change: (arg: Expr) => Expr): E {
+  const args = mapShared(expr.args, change);
+  return args === expr.args ? expr : { ...expr, args };
+}
+
+/** Rewrites from the top down. Where `replace` returns an expression, that is taken as it is. */
+export function substitute(expr: Expr, replace: (node: Expr) => Expr | undefined): Expr {
+  const visit = (node: Expr): Expr => replace(node) ?? mapArgs(node, visit);
+  return visit(expr);
+}
+
+export function someNode(expr: Expr, test: (node: Expr) => boolean): boolean {
+  if (test(expr)) return true;
+  for (const arg of expr.args) if (someNode(arg, test)) return true;
+  return false;
+}
+
+/** Visits parents before operands. Returning `'skip'` passes over a node's operands. */
+export function forEachNode(expr: Expr, visit: (node: Expr) => 'skip' | void): void {
+  if (visit(expr) !== 'skip') for (const arg of expr.args) forEachNode(arg, visit);
+}
+
+/** The outermost nodes that pass `test`, from left to right, repeats included. */
+export function collect<E extends Expr>(exprs: readonly Expr[], test: (node: Expr) => node is E): E[] {
+  const found: E[] = [];
+  const visit = (node: Expr): void => {
+    if (test(node)) found.push(node);
+    else node.args.forEach(visit);
+  };
+  exprs.forEach(visit);
+  return found;
+}
+
+/** A value that a scan or join hands upwards. */
+export type Variable = ColumnRef | Placeholder;
+
+export function isVariable(expr: Expr): expr is Variable {
+  return expr.kind === 'column' || expr.kind === 'placeholder';
+}
+
+/** Columns and placeholders, without looking inside the placeholders. */
+export function variablesOf(exprs: readonly Expr[]): Variable[] {
+  return collect(exprs, isVariable);
+}
+
+/** Columns, also those inside placeholders. */
+export function columnsOf(exprs: readonly Expr[]): ColumnRef[] {
+  return collect(exprs, (node) => node.kind === 'column');
+}
+
+/** The relations and outer joins that an expression depends on. `placeholderRels` may know better than the syntax. */
+export function relidsOf(expr: Expr, placeholderRels?: (placeholder: Placeholder) => Relids): Relids {
+  if (expr.kind === 'column') return expr.nulledBy.with(expr.rel);
+  if (expr.kind === 'placeholder') return (placeholderRels?.(expr) ?? expr.rels).union(expr.nulledBy);
+  let relids = Relids.EMPTY;
+  for (const arg of expr.args) relids = relids.union(relidsOf(arg, placeholderRels));
+  return relids;
+}
+
+export function stripRelabel(expr: Expr): Expr {
+  return expr.kind === 'coerce' && expr.via === 'relabel' ? stripRelabel(expr.args[0]) : expr;
+}
+
+/** The expression as it reads below the given outer joins. */
+export function withoutNulling(expr: Expr, joins: Relids): Expr {
+  const visit = (node: Expr): Expr => {
+    if (node.kind === 'column') {
+      return node.nulledBy.overlaps(joins) ? { ...node, nulledBy: node.nulledBy.minus(joins) } : node;
+    }
+    const inner = mapArgs(node, visit);
+    if (inner.kind !== 'placeholder' || !(inner.nulledBy.overlaps(joins) || inner.rels.overlaps(joins))) return inner;
+    return { ...inner, rels: inner.rels.minus(joins), nulledBy: inner.nulledBy.minus(joins) };
+  };
+  return visit(expr);
+}
+
+/** Marks the values that come from `rels` as nullable by the given outer joins. */
+export function withNulling(expr: Expr, rels: Relids, joins: Relids): Expr {
+  return substitute(expr, (node) => {
+    const affected = node.kind === 'column' ? rels.has(node.rel) : node.kind === 'placeholder' && node.rels.overlaps(rels);
+    return affected && isVariable(node) ? { ...node, nulledBy: node.nulledBy.union(joins) } : undefined;
+  });
+}

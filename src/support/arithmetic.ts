@@ -1,0 +1,24 @@
+const MAX_ROWS = 1e100;
+
+/** C's `rint`: halves round to the even neighbour. */
+export function roundHalfEven(value: number): number {
+  const rounded = Math.round(value);
+  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+/** A row estimate is a whole number, at least one, and small enough that costs built on it stay finite. */
+export function clampRows(rows: number): number {
+  if (rows <= 1) return 1;
+  return rows <= MAX_ROWS ? roundHalfEven(rows) : MAX_ROWS;
+}
+
+export function clampProbability(value: number): number {
+  return value < 0 ? 0 : value > 1 ? 1 : value;
+}
+
+/** Rounds a size up to the 8-byte alignment of a 64-bit server. */
+export function align8(bytes: number): number {
+  return Math.ceil(bytes / 8) * 8;
+}
+
+export const PAGE_BYTES = 8192;

@@ -1,0 +1,164 @@
+const INLINE_WORDS = 4;
+
+function countBits(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** Drops trailing zero words, so that equal sets have equal representations. */
+function trimmed(words: number[]): number[] | null {
+  while (words.length > 0 && words[words.length - 1] === 0) words.pop();
+  return words.length > 0 ? words : null;
+}
+
+function unionOfWords(a: readonly number[] | null, b: readonly number[] | null): readonly number[] | null {
+  if (a === null || b === null) return a ?? b;
+  return a.length >= b.length ? a.map((word, i) => (i < b.length ? word | b[i] : word)) : unionOfWords(b, a);
+}
+
+function wordsOverlap(a: readonly number[], b: readonly number[]): boolean {
+  for (let i = Math.min(a.length, b.length) - 1; i >= 0; i--) if ((a[i] & b[i]) !== 0) return true;
+  return false;
+}
+
+function wordsAreSubset(a: readonly number[], b: readonly number[] | null): boolean {
+  if (b === null || a.length > b.length) return false;
+  for (let i = 0; i < a.length; i++) if ((a[i] & ~b[i]) !== 0) return false;
+  return true;
+}
+
+/**
+ * An immutable set of relation ids. The first 128 bits are plain fields, so the join search tests sets without loops
+ * or allocation; larger ids spill into an array.
+ */
+export class Relids {
+  static readonly EMPTY: Relids = new Relids(0, 0, 0, 0, null);
+
+  private constructor(
+    private readonly w0: number,
+    private readonly w1: number,
+    private readonly w2: number,
+    private readonly w3: number,
+    private readonly rest: readonly number[] | null,
+  ) {}
+
+  static of(id: number): Relids {
+    const word = id >>> 5;
+    const bit = 1 << (id & 31);
+    if (word < INLINE_WORDS) {
+      return new Relids(word === 0 ? bit : 0, word === 1 ? bit : 0, word === 2 ? bit : 0, word === 3 ? bit : 0, null);
+    }
+    const rest: number[] = [];
+    for (let i = INLINE_WORDS; i <= word; i++) rest.push(i === word ? bit : 0);
+    return new Relids(0, 0, 0, 0, rest);
+  }
+
+  static from(ids: Iterable<number>): Relids {
+    const words = [0, 0, 0, 0];
+    for (const id of ids) {
+      while (words.length <= id >>> 5) words.push(0);
+      words[id >>> 5] |= 1 << (id & 31);
+    }
+    return new Relids(words[0], words[1], words[2], words[3], trimmed(words.slice(INLINE_WORDS)));
+  }
+
+  get isEmpty(): boolean {
+    return (this.w0 | this.w1 | this.w2 | this.w3) === 0 && this.rest === null;
+  }
+
+  get size(): number {
+    let size = countBits(this.w0) + countBits(this.w1) + countBits(this.w2) + countBits(this.w3);
+    if (this.rest !== null) for (const word of this.rest) size += countBits(word);
+    return size;
+  }
+
+  /** The only member, or 0 if there are none or several. Relation ids start at 1. */
+  get single(): number {
+    const first = this.next(-1);
+    return first > 0 && this.next(first) < 0 ? first : 0;
+  }
+
+  /** A small integer that equal sets share. */
+  get hash(): number {
+    let hash = Math.imul(this.w0, 0x9e3779b1) ^ Math.imul(this.w1, 0x85ebca6b);
+    hash ^= Math.imul(this.w2, 0xc2b2ae35) ^ Math.imul(this.w3, 0x27d4eb2f);
+    if (this.rest !== null) for (const word of this.rest) hash = Math.imul(hash ^ (hash >>> 13) ^ word, 0x9e3779b1) + 1;
+    return (hash ^ (hash >>> 15)) & 0x3fffffff;
+  }
+
+  has(id: number): boolean {
+    return (this.word(id >>> 5) & (1 << (id & 31))) !== 0;
+  }
+
+  overlaps(other: Relids): boolean {
+    if (((this.w0 & other.w0) | (this.w1 & other.w1) | (this.w2 & other.w2) | (this.w3 & other.w3)) !== 0) return true;
+    return this.rest !== null && other.rest !== null && wordsOverlap(this.rest, other.rest);
+  }
+
+  isSubsetOf(other: Relids): boolean {
+    if (((this.w0 & ~other.w0) | (this.w1 & ~other.w1) | (this.w2 & ~other.w2) | (this.w3 & ~other.w3)) !== 0) {
+      return false;
+    }
+    return this.rest === null || wordsAreSubset(this.rest, other.rest);
+  }
+
+  equals(other: Relids): boolean {
+    if (this.w0 !== other.w0 || this.w1 !== other.w1 || this.w2 !== other.w2 || this.w3 !== other.w3) return false;
+    if (this.rest === null || other.rest === null) return this.rest === other.rest;
+    return wordsAreSubset(this.rest, other.rest) && wordsAreSubset(other.rest, this.rest);
+  }
+
+  union(other: Relids): Relids {
+    if (other.isSubsetOf(this)) return this;
+    if (this.isSubsetOf(other)) return other;
+    const rest = unionOfWords(this.rest, other.rest);
+    return new Relids(this.w0 | other.w0, this.w1 | other.w1, this.w2 | other.w2, this.w3 | other.w3, rest);
+  }
+
+  intersect(other: Relids): Relids {
+    if (this.isSubsetOf(other)) return this;
+    if (!this.overlaps(other)) return Relids.EMPTY;
+    const rest = this.rest && trimmed(this.rest.map((word, i) => word & other.word(INLINE_WORDS + i)));
+    return new Relids(this.w0 & other.w0, this.w1 & other.w1, this.w2 & other.w2, this.w3 & other.w3, rest);
+  }
+
+  minus(other: Relids): Relids {
+    if (!this.overlaps(other)) return this;
+    if (this.isSubsetOf(other)) return Relids.EMPTY;
+    const rest = this.rest && trimmed(this.rest.map((word, i) => word & ~other.word(INLINE_WORDS + i)));
+    return new Relids(this.w0 & ~other.w0, this.w1 & ~other.w1, this.w2 & ~other.w2, this.w3 & ~other.w3, rest);
+  }
+
+  with(id: number): Relids {
+    return this.has(id) ? this : this.union(Relids.of(id));
+  }
+
+  without(id: number): Relids {
+    return this.has(id) ? this.minus(Relids.of(id)) : this;
+  }
+
+  /** The least member above `id`, or -1. Start with `next(-1)`. */
+  next(id: number): number {
+    const wordCount = INLINE_WORDS + (this.rest === null ? 0 : this.rest.length);
+    let mask = -1 << ((id + 1) & 31);
+    for (let i = (id + 1) >>> 5; i < wordCount; i++, mask = -1) {
+      const word = this.word(i) & mask;
+      if (word !== 0) return (i << 5) + 31 - Math.clz32(word & -word);
+    }
+    return -1;
+  }
+
+  /** The members in ascending order. */
+  members(): number[] {
+    const members: number[] = [];
+    for (let id = this.next(-1); id >= 0; id = this.next(id)) members.push(id);
+    return members;
+  }
+
+  private word(index: number): number {
+    if (index < 2) return index === 0 ? this.w0 : this.w1;
+    if (index < INLINE_WORDS) return index === 2 ? this.w2 : this.w3;
+    return this.rest !== null && index - INLINE_WORDS < this.rest.length ? this.rest[index - INLINE_WORDS] : 0;
+  }
+}
