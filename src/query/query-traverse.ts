@@ -1,0 +1,272 @@
+import { Relids } from '../support/relids.js';
+import type { Expr } from './expr.js';
+import type {
+  FrameBound,
+  FromList,
+  JoinTree,
+  Modification,
+  Query,
+  RangeEntry,
+  RelationNode,
+  SetOperation,
+  Target,
+  Window,
+} from './query.js';
+import type { IdSource } from './statement.js';
+import { mapArgs, mapShared } from './traverse.js';
+import type { Variable } from './traverse.js';
+
+type Change = (expr: Expr) => Expr;
+type Replace = (node: Expr) => Expr | undefined;
+
+/** The object with some fields set; the same object if they all had those values. */
+export function updated<T extends object>(original: T, fields: Partial<T>): T {
+  for (const key in fields) if (fields[key] !== original[key]) return { ...original, ...fields };
+  return original;
+}
+
+export function mapTargets(targets: readonly Target[], change: Change): readonly Target[] {
+  return mapShared(targets, (target) => updated(target, { expr: change(target.expr) }));
+}
+
+/** Changes each node's list of conditions, children before parents. */
+export function mapTreeQuals<T extends JoinTree>(tree: T, change: (quals: readonly Expr[]) => readonly Expr[]): T {
+  const visit = (node: JoinTree): JoinTree => {
+    if (node.kind === 'relation') return node;
+    if (node.kind === 'list') return updated(node, { items: mapShared(node.items, visit), quals: change(node.quals) });
+    return updated(node, { left: visit(node.left), right: visit(node.right), quals: change(node.quals) });
+  };
+  return visit(tree) as T;
+}
+
+/** Changes the expressions that an entry holds itself, which excludes those of a subquery. */
+export function mapEntryExprs(entry: RangeEntry, change: Change): RangeEntry {
+  switch (entry.kind) {
+    case 'table': {
+      const { sample } = entry;
+      if (!sample) return entry;
+      const percent = change(sample.percent);
+      return updated(entry, { sample: updated(sample, { percent, seed: sample.seed && change(sample.seed) }) });
+    }
+    case 'function':
+      return updated(entry, { calls: mapShared(entry.calls, change) });
+    case 'values':
+      return updated(entry, { rows: mapShared(entry.rows, (row) => mapShared(row, change)) });
+    case 'append':
+      return updated(entry, {
+        members: mapShared(entry.members, (member) => updated(member, { columns: mapShared(member.columns, change) })),
+      });
+    default:
+      return entry;
+  }
+}
+
+export function mapWindowExprs(window: Window, change: Change): Window {
+  const { frame } = window;
+  const bound = (old: FrameBound): FrameBound => updated(old, { offset: old.offset && change(old.offset) });
+  return updated(window, {
+    frame: frame && updated(frame, { start: bound(frame.start), end: bound(frame.end) }),
+    runConditions: mapShared(window.runConditions, change),
+  });
+}
+
+function mapModificationExprs(modification: Modification, change: Change): Modification {
+  const { onConflict, merge } = modification;
+  const all = (exprs: readonly Expr[]): readonly Expr[] => mapShared(exprs, change);
+  return updated(modification, {
+    returning: mapTargets(modification.returning, change),
+    onConflict: onConflict && updated(onConflict, { values: all(onConflict.values), quals: all(onConflict.quals) }),
+    merge:
+      merge &&
+      updated(merge, {
+        actions: mapShared(merge.actions, (old) => updated(old, { values: all(old.values), quals: all(old.quals) })),
+        on: all(merge.on),
+      }),
+  });
+}
+
+/** Changes each expression of this query level. What does not change is shared. */
+export function mapQueryExprs(query: Query, change: Change): Query {
+  return updated(query, {
+    targets: mapTargets(query.targets, change),
+    modification: query.modification && mapModificationExprs(query.modification, change),
+    from: mapTreeQuals(query.from, (quals) => mapShared(quals, change)),
+    having: mapShared(query.having, change),
+    windows: mapShared(query.windows, (window) => mapWindowExprs(window, change)),
+    offset: query.offset && change(query.offset),
+    limit: query.limit && change(query.limit),
+    relations: mapShared(query.relations, (entry) => mapEntryExprs(entry, change)),
+  });
+}
+
+export function forEachQueryExpr(query: Query, visit: (expr: Expr) => void): void {
+  mapQueryExprs(query, (expr) => (visit(expr), expr));
+}
+
+/** Changes the queries of this level's CTEs and FROM subqueries. */
+export function mapSubqueries(query: Query, change: (subquery: Query) => Query): Query {
+  return updated(query, {
+    ctes: mapShared(query.ctes, (cte) => updated(cte, { query: change(cte.query) })),
+    relations: mapShared(query.relations, (entry) =>
+      entry.kind === 'subquery' ? updated(entry, { query: change(entry.query) }) : entry,
+    ),
+  });
+}
+
+/** `substitute` that also enters sublinks. */
+export function substituteDeep(expr: Expr, replace: Replace): Expr {
+  const visit = (node: Expr): Expr => {
+    const replacement = replace(node);
+    if (replacement) return replacement;
+    const changed = mapArgs(node, visit);
+    return changed.kind === 'sublink'
+      ? updated(changed, { query: substituteInQuery(changed.query, replace) })
+      : changed;
+  };
+  return visit(expr);
+}
+
+/** `substitute` on every expression of a query and of the queries within it. */
+export function substituteInQuery(query: Query, replace: Replace): Query {
+  const changed = mapQueryExprs(query, (expr) => substituteDeep(expr, replace));
+  return mapSubqueries(changed, (subquery) => substituteInQuery(subquery, replace));
+}
+
+/** `forEachNode` that also enters sublinks. */
+export function forEachNodeDeep(expr: Expr, visit: (node: Expr) => 'skip' | void): void {
+  substituteDeep(expr, (node) => (visit(node) === 'skip' ? node : undefined));
+}
+
+/** `forEachNode` on every expression of a query and of the queries within it. */
+export function forEachNodeInQuery(query: Query, visit: (node: Expr) => 'skip' | void): void {
+  substituteInQuery(query, (node) => (visit(node) === 'skip' ? node : undefined));
+}
+
+export function someNodeInQuery(query: Query, test: (node: Expr) => boolean): boolean {
+  let found = false;
+  forEachNodeInQuery(query, (node) => ((found ||= test(node)) ? 'skip' : undefined));
+  return found;
+}
+
+/** Changes a query and every query within it, the inner ones first. */
+export function mapLevels(query: Query, change: (level: Query) => Query): Query {
+  const enter = (node: Expr): Expr => {
+    const changed = mapArgs(node, enter);
+    return changed.kind === 'sublink' ? updated(changed, { query: mapLevels(changed.query, change) }) : changed;
+  };
+  return change(mapSubqueries(mapQueryExprs(query, enter), (subquery) => mapLevels(subquery, change)));
+}
+
+export function forEachLevel(query: Query, visit: (level: Query) => void): void {
+  mapLevels(query, (level) => (visit(level), level));
+}
+
+export function relidsOfTree(tree: JoinTree, withOuterJoins = true): Relids {
+  const ids: number[] = [];
+  const visit = (node: JoinTree): void => {
+    if (node.kind === 'relation') return void ids.push(node.id);
+    if (node.kind === 'list') return node.items.forEach(visit);
+    visit(node.left);
+    visit(node.right);
+    if (withOuterJoins && node.id !== 0) ids.push(node.id);
+  };
+  visit(tree);
+  return Relids.from(ids);
+}
+
+/** Whether a column or placeholder belongs to the query level that has the relations `rels`. */
+export function belongsTo(variable: Variable, rels: Relids): boolean {
+  return variable.kind === 'column' ? rels.has(variable.rel) : variable.rels.overlaps(rels);
+}
+
+/** The relations of a query and of the queries within it. */
+export function relationsWithin(query: Query): Relids {
+  const ids: number[] = [];
+  forEachLevel(query, (level) => level.relations.forEach(({ id }) => ids.push(id)));
+  return Relids.from(ids);
+}
+
+/** What a query, or any query within it, reads from the levels around it. Repeats are included. */
+export function outerReferences(query: Query): Variable[] {
+  const own = relationsWithin(query);
+  const found: Variable[] = [];
+  forEachNodeInQuery(query, (node) => {
+    if ((node.kind !== 'column' && node.kind !== 'placeholder') || belongsTo(node, own)) return;
+    found.push(node);
+    return 'skip';
+  });
+  return found;
+}
+
+/** A copy that can stand in one statement with the original: all that it defines has a new id. */
+export function renumberQuery(query: Query, ids: IdSource): Query {
+  const fresh = {
+    relation: new Map<number, number>(),
+    query: new Map<number, number>(),
+    cte: new Map<number, number>(),
+    placeholder: new Map<number, number>(),
+  };
+  const define = (kind: keyof typeof fresh, id: number): void => {
+    if (!fresh[kind].has(id)) fresh[kind].set(id, ids.next(kind));
+  };
+  const own = relationsWithin(query);
+  for (const id of own.members()) define('relation', id);
+  forEachLevel(query, (level) => {
+    define('query', level.id);
+    for (const cte of level.ctes) define('cte', cte.id);
+  });
+
+  const renamed = (kind: keyof typeof fresh, id: number): number => fresh[kind].get(id) ?? id;
+  const rel = (id: number): number => renamed('relation', id);
+  const rels = (set: Relids): Relids => (set.overlaps(own) ? Relids.from(set.members().map(rel)) : set);
+
+  function inExpr(original: Expr): Expr {
+    const node = mapArgs(original, inExpr);
+    if (node.kind === 'column') return updated(node, { rel: rel(node.rel), nulledBy: rels(node.nulledBy) });
+    if (node.kind === 'aggregate' || node.kind === 'grouping') return { ...node, owner: renamed('query', node.owner) };
+    if (node.kind !== 'placeholder' || !belongsTo(node, own)) return node;
+    define('placeholder', node.id);
+    return { ...node, id: renamed('placeholder', node.id), rels: rels(node.rels), nulledBy: rels(node.nulledBy) };
+  }
+
+  function inTree(node: JoinTree): JoinTree {
+    if (node.kind === 'relation') return { ...node, id: rel(node.id) };
+    if (node.kind === 'list') return { ...node, items: node.items.map(inTree) };
+    return { ...node, id: rel(node.id), left: inTree(node.left), right: inTree(node.right) };
+  }
+
+  function inSetOperation(node: SetOperation | RelationNode): SetOperation | RelationNode {
+    if (node.kind === 'relation') return { ...node, id: rel(node.id) };
+    return { ...node, left: inSetOperation(node.left), right: inSetOperation(node.right) };
+  }
+
+  function inEntry(entry: RangeEntry): RangeEntry {
+    const id = rel(entry.id);
+    if (entry.kind === 'cte') return { ...entry, id, cte: renamed('cte', entry.cte) };
+    if (entry.kind !== 'append') return { ...entry, id };
+    return { ...entry, id, members: entry.members.map((member) => ({ ...member, rel: rel(member.rel) })) };
+  }
+
+  function inModification(modification: Modification): Modification {
+    const { onConflict } = modification;
+    return {
+      ...modification,
+      rel: rel(modification.rel),
+      onConflict: onConflict && { ...onConflict, excluded: rel(onConflict.excluded) },
+    };
+  }
+
+  return mapLevels(query, (original) => {
+    const level = mapQueryExprs(original, inExpr);
+    return {
+      ...level,
+      id: renamed('query', level.id),
+      ctes: level.ctes.map((cte) => ({ ...cte, id: renamed('cte', cte.id) })),
+      relations: level.relations.map(inEntry),
+      from: inTree(level.from) as FromList,
+      locks: level.locks.map((lock) => ({ ...lock, rel: rel(lock.rel) })),
+      setOperation: level.setOperation && (inSetOperation(level.setOperation) as SetOperation),
+      modification: level.modification && inModification(level.modification),
+    };
+  });
+}
