@@ -1,0 +1,39 @@
+import type { PlanNode } from './plan-tree.js';
+
+/** The lines under a node, with EXPLAIN's labels and in its order. */
+export const DETAILS = [
+  ['output', 'Output'],
+  ['innerUnique', 'Inner Unique'],
+  ['sampling', 'Sampling'],
+  ['functionCall', 'Function Call'],
+  ['indexCondition', 'Index Cond'],
+  ['orderBy', 'Order By'],
+  ['recheckCondition', 'Recheck Cond'],
+  ['tidCondition', 'TID Cond'],
+  ['hashCondition', 'Hash Cond'],
+  ['mergeCondition', 'Merge Cond'],
+  ['joinFilter', 'Join Filter'],
+  ['sortKey', 'Sort Key'],
+  ['presortedKey', 'Presorted Key'],
+  ['groupKey', 'Group Key'],
+  ['groupingSets', 'Grouping Sets'],
+  ['window', 'Window'],
+  ['runCondition', 'Run Condition'],
+  ['oneTimeFilter', 'One-Time Filter'],
+  ['filter', 'Filter'],
+  ['plannedPartitions', 'Planned Partitions'],
+  ['workersPlanned', 'Workers Planned'],
+  ['singleCopy', 'Single Copy'],
+  ['cacheKey', 'Cache Key'],
+  ['cacheMode', 'Cache Mode'],
+  ['targetTables', 'Target Tables'],
+  ['conflictResolution', 'Conflict Resolution'],
+  ['conflictArbiterIndexes', 'Conflict Arbiter Indexes'],
+  ['conflictFilter', 'Conflict Filter'],
+  ['subplansRemoved', 'Subplans Removed'],
+] as const satisfies readonly (readonly [keyof PlanNode, string])[];
+
+export interface Display {
+  readonly costs: boolean;
+  readonly verbose: boolean;
+}

@@ -1,0 +1,95 @@
+import { DETAILS, type Display } from './details.js';
+import { formatCost, formatRows } from './numbers.js';
+import type { GroupingSets, PlanNode, PlanTarget } from './plan-tree.js';
+
+// JSON.stringify would not do: the server keeps a cost's trailing zeros and a list of keys on one line.
+
+/** A key and its value as JSON text. Those without a value are left out. */
+type Member = readonly [key: string, json: string | undefined];
+
+type Scalar = string | number | boolean | readonly string[] | undefined;
+
+function inline(value: Scalar): string | undefined {
+  return typeof value === 'object'
+    ? `[${value.map((item) => JSON.stringify(item)).join(', ')}]`
+    : JSON.stringify(value);
+}
+
+function block(open: string, items: readonly (string | undefined)[], close: string, margin: string): string {
+  return `${open}${items.map((item) => `\n${margin}  ${item}`).join(',')}\n${margin}${close}`;
+}
+
+function object(members: readonly Member[], margin: string): string {
+  const items = members.filter(([, json]) => json !== undefined).map(([key, json]) => `"${key}": ${json}`);
+  return block('{', items, '}', margin);
+}
+
+/** The value of a member that stands at `margin`: a list of objects. */
+function objects<T>(items: readonly T[], members: (item: T, margin: string) => Member[], margin: string): string {
+  const texts = items.map((item) => object(members(item, `${margin}    `), `${margin}  `));
+  return block('[', texts, ']', margin);
+}
+
+function targetMembers(target: PlanTarget, { verbose }: Display): Member[] {
+  return [
+    ['Relation Name', inline(target.relation)],
+    ['CTE Name', inline(target.cteName)],
+    ['Function Name', inline(target.functionName)],
+    ['Schema', verbose ? inline(target.schema) : undefined],
+    ['Alias', inline(target.alias)],
+  ];
+}
+
+function groupingSetMembers({ hashed, sortKey, sets }: GroupingSets, margin: string): Member[] {
+  return [
+    ['Sort Key', inline(sortKey)],
+    [hashed ? 'Hash Keys' : 'Group Keys', block('[', sets.map(inline), ']', margin)],
+  ];
+}
+
+function costMembers(node: PlanNode): Member[] {
+  return [
+    ['Startup Cost', formatCost(node.startupCost)],
+    ['Total Cost', formatCost(node.totalCost)],
+    ['Plan Rows', formatRows(node.rows)],
+    ['Plan Width', inline(node.width)],
+  ];
+}
+
+function detailMembers(node: PlanNode, display: Display, margin: string): Member[] {
+  return DETAILS.flatMap(([field, label]): Member[] => {
+    if (node[field] === undefined || (field === 'plannedPartitions' && !display.costs)) return [];
+    if (field === 'groupingSets') return [[label, objects(node[field], groupingSetMembers, margin)]];
+    if (field === 'targetTables')
+      return [[label, objects(node[field], (item) => targetMembers(item, display), margin)]];
+    if (field !== 'sampling') return [[label, inline(node[field])]];
+    return [
+      ['Sampling Method', inline(node[field].method)],
+      ['Sampling Parameters', inline(node[field].parameters)],
+      ['Repeatable Seed', inline(node[field].seed)],
+    ];
+  });
+}
+
+export function planToJson(root: PlanNode, display: Display): string {
+  const nodeMembers = (node: PlanNode, margin: string): Member[] => [
+    ['Node Type', inline(node.type)],
+    ['Strategy', inline(node.strategy)],
+    ['Partial Mode', inline(node.partialMode)],
+    ['Operation', inline(node.operation)],
+    ['Parent Relationship', inline(node.relationship)],
+    ['Subplan Name', inline(node.subplanName)],
+    ['Parallel Aware', inline(node.parallelAware)],
+    ['Async Capable', 'false'],
+    ['Scan Direction', inline(node.scanDirection)],
+    ['Index Name', inline(node.index)],
+    ...targetMembers(node, display),
+    ['Join Type', inline(node.joinType)],
+    ['Command', inline(node.command)],
+    ...(display.costs ? costMembers(node) : []),
+    ['Disabled', inline(node.disabled)],
+    ...detailMembers(node, display, margin),
+    ['Plans', node.children.length || node.subplansRemoved ? objects(node.children, nodeMembers, margin) : undefined],
+  ];
+  return objects([root], (plan, margin) => [['Plan', object(nodeMembers(plan, `${margin}  `), margin)]], '');
+}

@@ -1,0 +1,57 @@
+import type { PhysicalNode, PhysicalPlan } from '../plan/nodes.js';
+import type { SubPlan, SubPlanExpr } from '../query/expr.js';
+import type { Statement } from '../query/statement.js';
+import { subplanReference } from './print-scope.js';
+import { RelationNames } from './relation-names.js';
+import { subplanCallsOf } from './subplan-calls.js';
+
+/** What must be known of the whole plan before any node can be printed. */
+export interface PlanSurvey {
+  readonly plan: PhysicalPlan;
+  readonly statement: Statement;
+  readonly verbose: boolean;
+  readonly names: RelationNames;
+  /** `(InitPlan 1).col1` and its like, by `exec-param` id. */
+  readonly results: ReadonlyMap<number, string>;
+  readonly calls: ReadonlyMap<PhysicalNode, readonly SubPlanExpr[]>;
+}
+
+export function planOfSubplan(plan: PhysicalPlan, { id }: SubPlan): PhysicalNode {
+  const root = plan.subplans.get(id);
+  if (!root) throw new Error(`subplan ${id} is missing from the plan`);
+  return root;
+}
+
+function relationsShownBy(node: PhysicalNode): readonly number[] {
+  if (node.kind === 'append' || node.kind === 'merge-append') return node.parents.members();
+  if (node.kind !== 'modify') return 'rel' in node ? [node.rel] : [];
+  const { rel, onConflict, returning } = node.modification;
+  return [rel, onConflict?.excluded ?? 0, returning.length ? node.written[0] : 0];
+}
+
+export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: boolean): PlanSurvey {
+  const shown = new Set<number>();
+  const seen = new Set<number>();
+  const results = new Map<number, string>();
+  const calls = new Map<PhysicalNode, SubPlanExpr[]>();
+
+  const visitSubplan = (subplan: SubPlan): void => {
+    if (seen.has(subplan.id)) return;
+    seen.add(subplan.id);
+    subplan.outputs.forEach((id, i) => results.set(id, `(${subplanReference(subplan)}).col${i + 1}`));
+    visit(planOfSubplan(plan, subplan));
+  };
+  const visit = (node: PhysicalNode): void => {
+    for (const rel of relationsShownBy(node)) shown.add(rel);
+    node.children.forEach(visit);
+    if (plan.subplans.size === 0) return;
+    node.initPlans.forEach(visitSubplan);
+    const own = subplanCallsOf(node);
+    calls.set(node, own);
+    for (const call of own) visitSubplan(call.subplan);
+  };
+  visit(plan.root);
+
+  const names = new RelationNames(plan.relations, (entry) => shown.has(entry.id));
+  return { plan, statement, verbose, names, results, calls };
+}

@@ -1,0 +1,66 @@
+import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
+import type { RangeEntry } from '../query/query.js';
+import { quoteIdentifier } from '../support/identifiers.js';
+
+const MAX_NAME_BYTES = 63;
+const SYSTEM_COLUMN_NAMES = new Map(Object.entries(SystemColumn).map(([name, number]) => [number as number, name]));
+
+function withSuffix(name: string, number: number): string {
+  const suffix = `_${number}`;
+  const room = MAX_NAME_BYTES - suffix.length;
+  // No character takes more than three bytes for each unit of a string's length.
+  if (name.length * 3 <= room) return name + suffix;
+  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(room)).read) + suffix;
+}
+
+/** The names with each repeat told apart as `name_1`, `name_2` and so on. */
+function makeUnique(names: readonly string[]): string[] {
+  const lastSuffix = new Map<string, number>();
+  return names.map((name) => {
+    let unique = name;
+    let suffix = lastSuffix.get(name) ?? 0;
+    while (lastSuffix.has(unique)) unique = withSuffix(name, ++suffix);
+    lastSuffix.set(name, suffix);
+    if (unique !== name) lastSuffix.set(unique, 0);
+    return unique;
+  });
+}
+
+/** What EXPLAIN calls relations and their columns. */
+export class RelationNames {
+  private readonly entries = new Map<number, RangeEntry>();
+  private readonly aliases = new Map<number, string>();
+  private readonly columnNames = new Map<number, readonly string[]>();
+
+  /** Only the relations that are `shown` get an alias; earlier ones keep their own. */
+  constructor(relations: readonly RangeEntry[], shown: (entry: RangeEntry) => boolean) {
+    for (const entry of relations) this.entries.set(entry.id, entry);
+    const named = [...this.entries.values()].filter(shown);
+    makeUnique(named.map((entry) => entry.alias)).forEach((alias, i) => this.aliases.set(named[i].id, alias));
+  }
+
+  entry(rel: number): RangeEntry {
+    const entry = this.entries.get(rel);
+    if (!entry) throw new Error(`the plan refers to relation ${rel}, which it does not list`);
+    return entry;
+  }
+
+  alias(rel: number): string {
+    return this.aliases.get(rel) ?? this.entry(rel).alias;
+  }
+
+  column(rel: number, column: number, qualified: boolean): string {
+    const alias = qualified || column === WHOLE_ROW ? this.aliases.get(rel) : undefined;
+    const name = column === WHOLE_ROW ? '*' : quoteIdentifier(this.columnName(rel, column));
+    return alias === undefined ? name : `${quoteIdentifier(alias)}.${name}`;
+  }
+
+  private columnName(rel: number, column: number): string {
+    const entry = this.entry(rel);
+    if (column < 0) return SYSTEM_COLUMN_NAMES.get(column) ?? '?column?';
+    if (entry.kind === 'table') return entry.columns[column - 1].name;
+    let names = this.columnNames.get(rel);
+    if (!names) this.columnNames.set(rel, (names = makeUnique(entry.columns.map(({ name }) => name))));
+    return names[column - 1];
+  }
+}

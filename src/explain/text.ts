@@ -1,0 +1,83 @@
+import { quoteIdentifier } from '../support/identifiers.js';
+import { DETAILS, type Display } from './details.js';
+import { formatCost, formatRows } from './numbers.js';
+import type { GroupingSets, PlanNode, PlanTarget } from './plan-tree.js';
+
+const AGGREGATE_NAMES = {
+  Plain: 'Aggregate',
+  Sorted: 'GroupAggregate',
+  Hashed: 'HashAggregate',
+  Mixed: 'MixedAggregate',
+};
+
+function operationName(node: PlanNode): string {
+  const { type, joinType, strategy, partialMode } = node;
+  if (joinType && joinType !== 'Inner') return `${type.replace(' Join', '')} ${joinType} Join`;
+  if (node.command) return `${strategy === 'Hashed' ? 'HashSetOp' : 'SetOp'} ${node.command}`;
+  if (strategy) return `${partialMode === 'Simple' ? '' : `${partialMode} `}${AGGREGATE_NAMES[strategy]}`;
+  return node.operation ?? type;
+}
+
+function targetText(target: PlanTarget, verbose: boolean): string {
+  const { schema, alias } = target;
+  if (alias === undefined) return '';
+  const name = target.relation ?? target.cteName ?? target.functionName;
+  if (name === undefined) return ` on ${quoteIdentifier(alias)}`;
+  const prefix = verbose && schema ? `${quoteIdentifier(schema)}.` : '';
+  return ` on ${prefix}${quoteIdentifier(name)}${alias === name ? '' : ` ${quoteIdentifier(alias)}`}`;
+}
+
+/** A node's first line without its costs, such as `Index Scan using orders_pkey on orders o`. */
+export function nodeHeading(node: PlanNode, verbose = false): string {
+  const name = `${node.parallelAware ? 'Parallel ' : ''}${operationName(node)}`;
+  if (node.index === undefined) return name + targetText(node, verbose);
+  if (node.type === 'Bitmap Index Scan') return `${name} on ${quoteIdentifier(node.index)}`;
+  const direction = node.scanDirection === 'Backward' ? ' Backward' : '';
+  return `${name}${direction} using ${quoteIdentifier(node.index)}${targetText(node, verbose)}`;
+}
+
+function groupingSetLines({ hashed, sortKey, sets }: GroupingSets): string[] {
+  const lines = sets.map((set) => `${hashed ? 'Hash' : 'Group'} Key: ${set.length ? set.join(', ') : '()'}`);
+  return sortKey ? [`Sort Key: ${sortKey.join(', ')}`, ...lines.map((line) => `  ${line}`)] : lines;
+}
+
+/** The lines under a node's heading, such as `Filter: (id > 5)`. */
+export function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
+  const lines = node.disabled ? ['Disabled: true'] : [];
+  for (const [field, label] of DETAILS) {
+    if (!node[field] || (field === 'innerUnique' && !verbose) || (field === 'plannedPartitions' && !costs)) continue;
+    if (field === 'groupingSets') {
+      lines.push(...node[field].flatMap(groupingSetLines));
+    } else if (field === 'targetTables') {
+      for (const table of node[field]) lines.push(node.operation + targetText(table, verbose));
+    } else if (field === 'sampling') {
+      const { method, parameters, seed } = node[field];
+      lines.push(`${label}: ${method} (${parameters.join(', ')})${seed ? ` REPEATABLE (${seed})` : ''}`);
+    } else {
+      const value = node[field];
+      lines.push(`${label}: ${typeof value === 'object' ? value.join(', ') : value}`);
+    }
+  }
+  return lines;
+}
+
+function costText({ startupCost, totalCost, rows, width }: PlanNode): string {
+  return `  (cost=${formatCost(startupCost)}..${formatCost(totalCost)} rows=${formatRows(rows)} width=${width})`;
+}
+
+export function planToText(root: PlanNode, display: Display): string {
+  const lines: string[] = [];
+  const write = (node: PlanNode, margin: string): void => {
+    if (node.subplanName) {
+      lines.push(margin + node.subplanName);
+      margin += '  ';
+    }
+    const arrow = node === root ? '' : '->  ';
+    lines.push(margin + arrow + nodeHeading(node, display.verbose) + (display.costs ? costText(node) : ''));
+    const inner = margin + ' '.repeat(arrow.length + 2);
+    for (const line of detailLines(node, display)) lines.push(inner + line);
+    for (const child of node.children) write(child, inner);
+  };
+  write(root, '');
+  return lines.join('\n');
+}
