@@ -9,6 +9,8 @@ export interface PgType {
   /** Bytes, or negative for variable length. */
   readonly length: number;
   readonly byValue: boolean;
+  /** In bytes. */
+  readonly alignment: number;
   /** `pg_type.typcategory`. */
   readonly category: string;
   readonly preferred: boolean;
@@ -17,9 +19,26 @@ export interface PgType {
   /** Set for array types. */
   readonly element: PgType | null;
   /** Set for domains. */
-  readonly base: { readonly type: PgType; readonly typmod: number } | null;
+  readonly base: TypeWithModifier | null;
   /** Set for enums, in sort order. */
   readonly labels: readonly string[] | null;
+  /** What a range is a range of, or the range type of a multirange. */
+  readonly subtype: PgType | null;
+  /** Set for composite types, such as a table's row type. */
+  readonly fields: readonly Field[] | null;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly type: PgType;
+  readonly typmod: number;
+  readonly collation: Collation;
+}
+
+export interface TypeWithModifier {
+  readonly type: PgType;
+  /** -1 if there is none. */
+  readonly typmod: number;
 }
 
 /** A collation's name, `'default'` for the database's own, or null where the type has none. */
@@ -31,6 +50,28 @@ export type Collation = string | null;
  */
 export type Datum = null | boolean | number | bigint | string | object;
 
+/** What the meaning of a value's text, and the result of a stable function, can depend on. */
+export interface ValueEnv {
+  readonly timezone: string;
+  /** The `timestamptz` that `now()` yields. */
+  readonly now: number;
+  /** What the collation `default` stands for. */
+  readonly collation: string;
+}
+
+export type CastContext = 'implicit' | 'assignment' | 'explicit';
+
+/** How one type becomes another: by a function, unchanged, through text, or element by element. */
+export type CoercionPath =
+  { readonly via: 'function'; readonly fn: Routine } | { readonly via: 'relabel' | 'io' | 'array' };
+
+export interface SortOperators {
+  readonly less: Operator | null;
+  readonly equal: Operator | null;
+  readonly greater: Operator | null;
+  readonly hashable: boolean;
+}
+
 export type Volatility = 'immutable' | 'stable' | 'volatile';
 export type ParallelSafety = 'safe' | 'restricted' | 'unsafe';
 
@@ -40,6 +81,14 @@ export interface Routine {
   readonly name: string;
   readonly kind: 'function' | 'aggregate' | 'window';
   readonly argumentTypes: readonly PgType[];
+  /** Empty if no argument has a name; otherwise one an argument, `''` for those without. */
+  readonly argumentNames: readonly string[];
+  /** The element type of a VARIADIC last argument. */
+  readonly variadic: PgType | null;
+  /** SQL text of the defaults of the last arguments. */
+  readonly defaults: readonly string[];
+  /** OUT arguments or the columns of RETURNS TABLE. A name may be `''`. */
+  readonly outputs: readonly { readonly name: string; readonly type: PgType }[];
   readonly returns: PgType;
   readonly returnsSet: boolean;
   readonly volatility: Volatility;
@@ -51,11 +100,18 @@ export interface Routine {
   readonly rows: number;
   /** The name of its planner support function, such as `textlike_support`. */
   readonly support: string | null;
+  /** The operator that it implements, such as `<=`. */
+  readonly operatorName: string | null;
+  /** For a function written in SQL, which PostgreSQL may inline: a SELECT in terms of `$1` or the arguments' names. */
+  readonly body: string | null;
+  readonly origin: 'builtin' | 'catalog' | 'stand-in';
   readonly aggregate: AggregateFacts | null;
 }
 
 export interface AggregateFacts {
   readonly kind: 'normal' | 'ordered-set' | 'hypothetical';
+  /** How many of an ordered-set aggregate's arguments stand before WITHIN GROUP. */
+  readonly directCount: number;
   readonly transition: Routine;
   readonly final: Routine | null;
   readonly combine: Routine | null;

@@ -1,0 +1,132 @@
+import { builtinRoutine } from './builtin-routines.js';
+import { builtinType } from './builtin.js';
+import { CLASSES, FAMILIES, OPERATORS } from './generated/operators.js';
+import { memoize } from './memo.js';
+import { BtreeStrategy } from './model.js';
+import type { FamilyMembership, Operator, OperatorClass, OperatorFamily, PgType, Routine } from './model.js';
+import { items, rowsWithKey } from './packed-table.js';
+
+/** One name can have seventy operators, so what each refers to is looked up on first use. */
+export class BuiltinOperator implements Operator {
+  readonly oid: number;
+  readonly name: string;
+  readonly left: PgType | null;
+  readonly right: PgType;
+  readonly result: PgType;
+  readonly restrictEstimator: string | null;
+  readonly joinEstimator: string | null;
+  readonly canMerge: boolean;
+  readonly canHash: boolean;
+  readonly extension: string | null;
+  private knownFn: Routine | undefined = undefined;
+  private knownCommutator: Operator | null | undefined = undefined;
+  private knownNegator: Operator | null | undefined = undefined;
+  private knownMemberships: readonly FamilyMembership[] | undefined = undefined;
+  private knownEqualityFamilies: readonly OperatorFamily[] | undefined = undefined;
+
+  constructor(private readonly row: readonly string[]) {
+    this.name = row[0];
+    this.oid = Number(row[1]);
+    this.left = row[2] ? builtinType(row[2]) : null;
+    this.right = builtinType(row[3]);
+    this.result = builtinType(row[4]);
+    this.restrictEstimator = row[8] || null;
+    this.joinEstimator = row[9] || null;
+    this.canMerge = row[10]?.includes('m') ?? false;
+    this.canHash = row[10]?.includes('h') ?? false;
+    this.extension = row[12] || null;
+  }
+
+  get fn(): Routine {
+    return (this.knownFn ??= builtinRoutine(this.row[5]));
+  }
+
+  get commutator(): Operator | null {
+    return (this.knownCommutator ??= this.row[6] ? builtinOperator(this.row[6]) : null);
+  }
+
+  get negator(): Operator | null {
+    return (this.knownNegator ??= this.row[7] ? builtinOperator(this.row[7]) : null);
+  }
+
+  get memberships(): readonly FamilyMembership[] {
+    return (this.knownMemberships ??= items(this.row[11]).map((item) => {
+      const [family, strategy, order] = item.split(':');
+      return { family: familyWithOid(family), strategy: Number(strategy), purpose: order ? 'order' : 'search' };
+    }));
+  }
+
+  get equalityFamilies(): readonly OperatorFamily[] {
+    return (this.knownEqualityFamilies ??= familyList(
+      this.memberships
+        .filter(({ family, strategy }) => family.method === 'btree' && strategy === BtreeStrategy.equal)
+        .map(({ family }) => family.oid)
+        .join(' '),
+    ));
+  }
+}
+
+const NO_FAMILIES: readonly OperatorFamily[] = [];
+const familyList = memoize((oids: string) => (oids ? items(oids).map(familyWithOid) : NO_FAMILIES));
+
+class BuiltinFamily implements OperatorFamily {
+  readonly oid: number;
+  readonly name: string;
+  readonly method: string;
+  private readonly strategies: string[][];
+  private readonly members = new Map<number, Operator | null>();
+
+  constructor([oid, name, method, strategies]: readonly string[]) {
+    this.oid = Number(oid);
+    this.name = name;
+    this.method = method;
+    this.strategies = items(strategies).map((item) => item.split(':'));
+  }
+
+  member(left: PgType, right: PgType, strategy: number): Operator | null {
+    const key = (left.oid * 2 ** 22 + right.oid) * 256 + strategy;
+    let found = this.members.get(key);
+    if (found === undefined) this.members.set(key, (found = this.search(left, right, strategy)));
+    return found;
+  }
+
+  private search(left: PgType, right: PgType, strategy: number): Operator | null {
+    for (const [number, name] of this.strategies) {
+      if (Number(number) !== strategy) continue;
+      const op = builtinOperatorsNamed(name).find((candidate) => candidate.left === left && candidate.right === right);
+      if (op?.memberships.some((place) => place.family === this && place.strategy === strategy)) return op;
+    }
+    return null;
+  }
+}
+
+const familyWithOid = memoize((oid: string): OperatorFamily => new BuiltinFamily(rowsWithKey(FAMILIES, oid)[0]));
+
+export const builtinOperatorsNamed: (name: string) => readonly BuiltinOperator[] = memoize((name) =>
+  rowsWithKey(OPERATORS, name).map((row) => new BuiltinOperator(row)),
+);
+
+/** Follows a reference in a generated table: a name and an oid. */
+export const builtinOperator: (reference: string) => Operator = memoize((reference) => {
+  const [name, oid] = items(reference);
+  const op = builtinOperatorsNamed(name).find((candidate) => candidate.oid === Number(oid));
+  if (!op) throw new Error(`no built-in operator ${reference}`);
+  return op;
+});
+
+export interface BuiltinClass extends OperatorClass {
+  readonly extension: string | null;
+}
+
+export const builtinClassesOf: (method: string) => readonly BuiltinClass[] = memoize((method) =>
+  rowsWithKey(CLASSES, method).map(([, name, family, input, flags = '', extension]) => ({
+    name,
+    get family() {
+      return familyWithOid(family);
+    },
+    inputType: builtinType(input),
+    isDefault: flags.includes('d'),
+    canReturn: flags.includes('r'),
+    extension: extension || null,
+  })),
+);

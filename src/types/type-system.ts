@@ -1,0 +1,261 @@
+import { builtinClassesOf, builtinOperatorsNamed } from './builtin-operators.js';
+import { builtinRoutineNames, builtinRoutinesNamed } from './builtin-routines.js';
+import { baseType, findBuiltinType, isBuiltinType, Types } from './builtin.js';
+import { coercionPath, ioRoutines, isBinaryCoercible, lengthCoercion } from './casts.js';
+import { TYPES } from './generated/types.js';
+import { memoize } from './memo.js';
+import { BtreeStrategy } from './model.js';
+import type { Operator, OperatorClass, PgType, Routine, SortOperators } from './model.js';
+import { allKeys } from './packed-table.js';
+import { assumeOrdering, makeClass, makeOperator, makeRoutine } from './stand-ins.js';
+import { formatTypeName, TYPE_ALIASES } from './type-names.js';
+import { encodeTypmod } from './typmod.js';
+
+/** Above those of the generated tables. */
+const FIRST_OWN_OID = 20_000;
+const HASH_EQUALITY = 1;
+
+export type TypeDefinition = Pick<PgType, 'schema' | 'name' | 'kind'> & Partial<PgType>;
+
+function append<V>(lists: Map<string, V[]>, key: string, value: V): void {
+  const list = lists.get(key);
+  if (list) list.push(value);
+  else lists.set(key, [value]);
+}
+
+function sameTypes(a: readonly PgType[], b: readonly PgType[]): boolean {
+  return a.length === b.length && a.every((type, i) => type === b[i]);
+}
+
+/** The types, operators, routines and casts of one database: PostgreSQL's own and those that its catalog adds. */
+export class TypeSystem {
+  private readonly extensions = new Set<string>();
+  private readonly ownTypes = new Map<string, PgType[]>();
+  private readonly ownRoutines = new Map<string, Routine[]>();
+  private readonly opaqueTypes: PgType[] = [];
+  private readonly standInOperators = new Map<string, Operator>();
+  private readonly standInRoutines = new Map<string, Routine>();
+  private readonly standInClasses = new Map<string, OperatorClass>();
+  private lastOid = FIRST_OWN_OID;
+
+  constructor(
+    private readonly searchPath: readonly string[] = ['public'],
+    /** Finds the row type of a table. */
+    private readonly findRowType: (
+      schema: string | null,
+      name: string,
+      searchPath: readonly string[],
+    ) => PgType | undefined = () => undefined,
+  ) {}
+
+  readonly baseType = baseType;
+  readonly coercionPath = coercionPath;
+  readonly isBinaryCoercible = isBinaryCoercible;
+  readonly lengthCoercion = lengthCoercion;
+  readonly ioRoutines = ioRoutines;
+  readonly encodeTypmod = encodeTypmod;
+
+  // Definitions. They all come while the catalog loads, before any look-up is cached.
+
+  nextOid(): number {
+    return ++this.lastOid;
+  }
+
+  /** Makes a contrib extension's objects visible, if the generated tables have them. */
+  addExtension(name: string): void {
+    this.extensions.add(name);
+  }
+
+  /** A type that cannot be found by name. What is not given is as for a variable-length type. */
+  makeType(definition: TypeDefinition): PgType {
+    return {
+      oid: this.nextOid(),
+      length: -1,
+      byValue: false,
+      alignment: 4,
+      category: 'U',
+      preferred: false,
+      collation: null,
+      element: null,
+      base: null,
+      labels: null,
+      subtype: null,
+      fields: null,
+      ...definition,
+    };
+  }
+
+  addType(definition: TypeDefinition): PgType {
+    const type = this.makeType(definition);
+    append(this.ownTypes, type.name, type);
+    if (type.kind === 'opaque') this.opaqueTypes.push(type);
+    return type;
+  }
+
+  addRoutine(routine: Routine): void {
+    append(this.ownRoutines, routine.name, routine);
+  }
+
+  // Types.
+
+  /** Takes a name as in `pg_type`. Without a schema, the built-in types come first, then the search path. */
+  findType(schema: string | null, name: string, searchPath: readonly string[] = this.searchPath): PgType | undefined {
+    const builtin = findBuiltinType(name);
+    if (builtin && !builtin.extension && (schema === null || schema === 'pg_catalog')) return builtin;
+    const own = this.ownTypes.get(name);
+    for (const place of schema === null ? searchPath : [schema]) {
+      const type = own?.find((candidate) => candidate.schema === place);
+      if (type) return type;
+    }
+    // An extension can be installed in any schema.
+    if (builtin?.extension && this.extensions.has(builtin.extension)) return builtin;
+    return this.findRowType(schema, name, searchPath);
+  }
+
+  /** For suggestions. */
+  typeNames(): string[] {
+    return [...TYPE_ALIASES.keys(), ...this.ownTypes.keys(), ...allKeys(TYPES).filter((name) => !name.startsWith('_'))];
+  }
+
+  /** As `format_type` prints it, with its schema if the search path would not find it. */
+  typeName(type: PgType, typmod?: number, searchPath: readonly string[] = this.searchPath): string {
+    return formatTypeName(type, typmod, (named) => isBuiltinType(named) || searchPath.includes(named.schema));
+  }
+
+  /** Null where there is none: for arrays and most pseudo-types. */
+  readonly arrayOf: (element: PgType) => PgType | null = memoize((element) => {
+    if (isBuiltinType(element)) return findBuiltinType(`_${element.name}`) ?? null;
+    if (element.element) return null;
+    const { schema, collation } = element;
+    return this.makeType({ schema, name: `_${element.name}`, kind: 'base', category: 'A', collation, element });
+  });
+
+  multirangeOf(range: PgType): PgType | null {
+    if (isBuiltinType(range)) return findBuiltinType(range.name.replace('range', 'multirange')) ?? null;
+    return (
+      [...this.ownTypes.values()].flat().find((type) => type.kind === 'multirange' && type.subtype === range) ?? null
+    );
+  }
+
+  // Operators and routines.
+
+  /** Every operator of this name, prefix and binary. */
+  readonly operatorsNamed: (name: string) => readonly Operator[] = memoize((name) => [
+    ...this.installed(builtinOperatorsNamed(name)),
+    ...this.opaqueTypes.flatMap((type) => this.orderingOf(type).operators.get(name) ?? []),
+  ]);
+
+  /** The operator with exactly these declared types; `left` is null for a prefix operator. */
+  operator(name: string, left: PgType | null, right: PgType): Operator | null {
+    for (const op of this.operatorsNamed(name)) if (op.left === left && op.right === right) return op;
+    return null;
+  }
+
+  private readonly builtinRoutines = memoize((name: string) => this.installed(builtinRoutinesNamed(name)));
+
+  /** The routines that a call could mean. One that an earlier schema hides with the same arguments is left out. */
+  routinesNamed(
+    schema: string | null,
+    name: string,
+    searchPath: readonly string[] = this.searchPath,
+  ): readonly Routine[] {
+    const builtins = this.builtinRoutines(name);
+    const own = this.ownRoutines.get(name);
+    if (schema === null && !own) return builtins;
+    const found: Routine[] = builtins.filter((fn) => schema === null || (schema === 'pg_catalog') === !fn.extension);
+    for (const place of schema === null ? searchPath : [schema]) {
+      for (const fn of own ?? []) {
+        if (fn.schema === place && !found.some((other) => sameTypes(other.argumentTypes, fn.argumentTypes)))
+          found.push(fn);
+      }
+    }
+    return found;
+  }
+
+  /** The routine with exactly these declared types. */
+  routine(name: string, argumentTypes: readonly PgType[]): Routine | null {
+    return this.routinesNamed(null, name).find((fn) => sameTypes(fn.argumentTypes, argumentTypes)) ?? null;
+  }
+
+  /** For suggestions. */
+  routineNames(): string[] {
+    return [...this.ownRoutines.keys(), ...builtinRoutineNames()];
+  }
+
+  // Operator classes.
+
+  findOpclass(name: string, method: string): OperatorClass | null {
+    return builtinClassesOf(method).find((opclass) => opclass.name === name) ?? null;
+  }
+
+  private readonly defaultClasses = memoize((method: string) =>
+    memoize((type: PgType) => this.chooseDefaultClass(baseType(type), method)),
+  );
+
+  defaultOpclass(type: PgType, method: string): OperatorClass | null {
+    return this.defaultClasses(method)(type);
+  }
+
+  private chooseDefaultClass(type: PgType, method: string): OperatorClass | null {
+    if (type.kind === 'opaque') return method === 'btree' || method === 'hash' ? this.orderingOf(type)[method] : null;
+    const defaults = this.installed(builtinClassesOf(method)).filter((opclass) => opclass.isDefault);
+    const exact = defaults.find((opclass) => opclass.inputType === type);
+    if (exact) return exact;
+    const usable = defaults.filter((opclass) => isBinaryCoercible(type, opclass.inputType));
+    const preferred = usable.filter(({ inputType }) => inputType.preferred && inputType.category === type.category);
+    const best = preferred.length > 0 ? preferred : usable;
+    return best.length === 1 ? best[0] : null;
+  }
+
+  /** The operators by which ORDER BY, GROUP BY and DISTINCT treat a type. */
+  readonly sortOperators: (type: PgType) => SortOperators = memoize((type) => {
+    const member = (method: string, strategy: number): Operator | null => {
+      const opclass = this.defaultOpclass(type, method);
+      return opclass && opclass.family.member(opclass.inputType, opclass.inputType, strategy);
+    };
+    // An array or a row can do only what all its parts can.
+    const base = baseType(type);
+    const partTypes = base.element ? [base.element] : (base.fields?.map((field) => field.type) ?? []);
+    const parts = partTypes.map(this.sortOperators);
+    const ordered = parts.every((part) => part.less);
+    const hashEqual = member('hash', HASH_EQUALITY);
+    const equal = parts.every((part) => part.equal) ? (member('btree', BtreeStrategy.equal) ?? hashEqual) : null;
+    return {
+      less: ordered ? member('btree', BtreeStrategy.less) : null,
+      equal,
+      greater: ordered ? member('btree', BtreeStrategy.greater) : null,
+      hashable: equal !== null && equal === hashEqual && base !== Types.record && parts.every((part) => part.hashable),
+    };
+  });
+
+  // Stand-ins, for what an extension that pgplan does not know defines. Asking twice gives the same object.
+
+  private readonly orderingOf = memoize((type: PgType) => assumeOrdering(type, () => this.nextOid()));
+
+  /** An operator without estimators, which PostgreSQL takes to pass half the rows. */
+  standInOperator(name: string, left: PgType | null, right: PgType, result: PgType = Types.bool): Operator {
+    const key = [name, left?.oid, right.oid, result.oid].join(' ');
+    return this.remembered(this.standInOperators, key, (oid) => makeOperator(oid, name, left, right, result));
+  }
+
+  standInRoutine(name: string, argumentTypes: readonly PgType[], returns: PgType): Routine {
+    const key = [name, returns.oid, ...argumentTypes.map((type) => type.oid)].join(' ');
+    return this.remembered(this.standInRoutines, key, (oid) => makeRoutine({ oid, name, argumentTypes, returns }));
+  }
+
+  /** A class without operators: an index on it serves no condition. */
+  standInOpclass(name: string, method: string, type: PgType): OperatorClass {
+    const key = [name, method, type.oid].join(' ');
+    return this.remembered(this.standInClasses, key, (oid) => makeClass(oid, name, method, type));
+  }
+
+  private remembered<V>(known: Map<string, V>, key: string, make: (oid: number) => V): V {
+    let value = known.get(key);
+    if (value === undefined) known.set(key, (value = make(this.nextOid())));
+    return value;
+  }
+
+  private installed<T extends { readonly extension: string | null }>(objects: readonly T[]): T[] {
+    return objects.filter(({ extension }) => extension === null || this.extensions.has(extension));
+  }
+}
