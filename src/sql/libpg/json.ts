@@ -1,0 +1,130 @@
+import type * as Pg from 'libpg-query';
+import { columnName, plainCall, simpleSelect } from '../build.js';
+import type { Call, Expression, JsonConstructor, JsonQuery, TypeName } from '../syntax.js';
+import { readExpression, readOptional, readOrderings } from './expressions.js';
+import { readTypeName, unwrap, unwrapAll, type Reader } from './reader.js';
+import { readSelect } from './select.js';
+import { readOver } from './windows.js';
+
+function readValue(reader: Reader, value: Pg.JsonValueExpr | undefined): Expression {
+  return readExpression(reader, value?.raw_expr);
+}
+
+function readPair(reader: Reader, { key, value }: Pg.JsonKeyValue): Expression[] {
+  return [readExpression(reader, key), readValue(reader, value)];
+}
+
+function readReturning(reader: Reader, output: Pg.JsonOutput | undefined): TypeName | null {
+  return output?.typeName ? readTypeName(reader, output.typeName) : null;
+}
+
+function construct(
+  reader: Reader,
+  name: JsonConstructor['name'],
+  { output, location }: { output?: Pg.JsonOutput; location?: number },
+  args: readonly Expression[],
+  options: readonly (string | false | undefined)[] = [],
+): JsonConstructor {
+  return {
+    kind: 'json-constructor',
+    at: reader.place(location),
+    name,
+    args,
+    options: options.filter((option) => typeof option === 'string'),
+    returning: readReturning(reader, output),
+  };
+}
+
+/** JSON_ARRAYAGG and JSON_OBJECTAGG are spellings of ordinary aggregates, such as `jsonb_agg_strict`. */
+function readAggregate(reader: Reader, suffix: string, clauses: Pg.JsonAggConstructor, args: Expression[]): Call {
+  const family = readReturning(reader, clauses.output)?.name === 'jsonb' ? 'jsonb' : 'json';
+  return {
+    ...plainCall('pg_catalog', `${family}_${suffix}`, args, reader.place(clauses.location)),
+    orderBy: readOrderings(reader, clauses.agg_order),
+    filter: readOptional(reader, clauses.agg_filter),
+    over: readOver(reader, clauses.over),
+  };
+}
+
+/** `JSON_ARRAY(query)` means `(SELECT JSON_ARRAYAGG(a) FROM (query) q(a))`. */
+function readArrayOfQuery(reader: Reader, { query, output, location }: Pg.JsonArrayQueryConstructor): Expression {
+  const at = reader.place(location);
+  const value = readAggregate(reader, 'agg_strict', { output, location }, [columnName(['q', 'a'], at)]);
+  const rows = readSelect(reader, unwrap(query, 'SelectStmt'));
+  const aggregation = simpleSelect({
+    outputs: [{ value, alias: 'json_array' }],
+    from: [{ kind: 'derived', query: rows, lateral: false, alias: { name: 'q', columns: ['a'] } }],
+  });
+  return { kind: 'subquery', at, mode: 'scalar', query: aggregation, test: null };
+}
+
+function readBehavior(reader: Reader, behavior: Pg.JsonBehavior | undefined): Expression | string | null {
+  if (!behavior) return null;
+  if (behavior.btype === 'JSON_BEHAVIOR_DEFAULT') return readExpression(reader, behavior.expr);
+  return behavior.btype!.replace('JSON_BEHAVIOR_', '').replace('_', ' ');
+}
+
+function readQueryFunction(reader: Reader, call: Pg.JsonFuncExpr): JsonQuery {
+  const { op, wrapper } = call;
+  return {
+    kind: 'json-query',
+    at: reader.place(call.location),
+    name: op === 'JSON_EXISTS_OP' ? 'json_exists' : op === 'JSON_QUERY_OP' ? 'json_query' : 'json_value',
+    value: readValue(reader, call.context_item),
+    path: readExpression(reader, call.pathspec),
+    passing: unwrapAll(call.passing, 'JsonArgument').map(({ name, val }) => ({
+      name: name!,
+      value: readValue(reader, val),
+    })),
+    returning: readReturning(reader, call.output),
+    wrapper: wrapper === 'JSW_CONDITIONAL' ? 'conditional' : wrapper === 'JSW_UNCONDITIONAL' ? 'unconditional' : null,
+    omitQuotes: call.quotes === 'JS_QUOTES_OMIT',
+    onEmpty: readBehavior(reader, call.on_empty),
+    onError: readBehavior(reader, call.on_error),
+  };
+}
+
+/** The SQL/JSON constructs; undefined for any other node. */
+export function readJsonExpression(reader: Reader, node: Pg.Node): Expression | undefined {
+  if ('JsonFuncExpr' in node) return readQueryFunction(reader, node.JsonFuncExpr);
+  if ('JsonObjectConstructor' in node) {
+    const object = node.JsonObjectConstructor;
+    const args = unwrapAll(object.exprs, 'JsonKeyValue').flatMap((pair) => readPair(reader, pair));
+    const options = [object.absent_on_null && 'ABSENT ON NULL', object.unique && 'WITH UNIQUE KEYS'];
+    return construct(reader, 'json_object', object, args, options);
+  }
+  if ('JsonArrayConstructor' in node) {
+    const array = node.JsonArrayConstructor;
+    const args = unwrapAll(array.exprs, 'JsonValueExpr').map((value) => readValue(reader, value));
+    return construct(reader, 'json_array', array, args, [!array.absent_on_null && 'NULL ON NULL']);
+  }
+  if ('JsonParseExpr' in node) {
+    const parse = node.JsonParseExpr;
+    return construct(reader, 'json', parse, [readValue(reader, parse.expr)], [parse.unique_keys && 'WITH UNIQUE KEYS']);
+  }
+  if ('JsonScalarExpr' in node) {
+    return construct(reader, 'json_scalar', node.JsonScalarExpr, [readExpression(reader, node.JsonScalarExpr.expr)]);
+  }
+  if ('JsonSerializeExpr' in node) {
+    return construct(reader, 'json_serialize', node.JsonSerializeExpr, [
+      readValue(reader, node.JsonSerializeExpr.expr),
+    ]);
+  }
+  if ('JsonIsPredicate' in node) {
+    const test = node.JsonIsPredicate;
+    const shape = test.item_type !== 'JS_TYPE_ANY' && test.item_type?.replace('JS_TYPE_', '');
+    const options = [shape, test.unique_keys && 'WITH UNIQUE KEYS'];
+    return construct(reader, 'is json', test, [readExpression(reader, test.expr)], options);
+  }
+  if ('JsonArrayAgg' in node) {
+    const { constructor, arg, absent_on_null: strict } = node.JsonArrayAgg;
+    return readAggregate(reader, strict ? 'agg_strict' : 'agg', constructor!, [readValue(reader, arg)]);
+  }
+  if ('JsonObjectAgg' in node) {
+    const { constructor, arg, absent_on_null: strict, unique } = node.JsonObjectAgg;
+    const suffix = `object_agg${unique ? '_unique' : ''}${strict ? '_strict' : ''}`;
+    return readAggregate(reader, suffix, constructor!, readPair(reader, arg!));
+  }
+  if ('JsonArrayQueryConstructor' in node) return readArrayOfQuery(reader, node.JsonArrayQueryConstructor);
+  return undefined;
+}

@@ -1,0 +1,79 @@
+import type { Node, ParseResult } from 'libpg-query';
+import { SqlError } from '../../support/errors.js';
+import { checkCharacters, isAscii } from '../characters.js';
+import { checkParsable, nestedTooDeeply } from '../limits.js';
+import type { Span } from '../script.js';
+
+type Library = typeof import('libpg-query');
+
+let library: Library | undefined;
+
+export async function loadLibpgQuery(): Promise<void> {
+  const loaded = await import('libpg-query');
+  await loaded.loadModule();
+  library = loaded;
+}
+
+export interface RawStatement extends Span {
+  readonly node: Node;
+}
+
+/** PostgreSQL's own parse tree, in which false, zero and empty fields are left out. */
+export interface RawScript {
+  readonly statements: readonly RawStatement[];
+  /** The index into the SQL string for a node's `location`, which counts UTF-8 bytes. */
+  readonly place: (location: number | undefined) => number;
+}
+
+function byteLocator(sql: string): RawScript['place'] {
+  if (isAscii(sql)) return (location = 0) => location;
+  const indexes = new Uint32Array(3 * sql.length + 1);
+  let bytes = 0;
+  let index = 0;
+  for (const character of sql) {
+    const code = character.charCodeAt(0);
+    indexes[bytes] = index;
+    bytes += character.length === 2 ? 4 : code < 0x80 ? 1 : code < 0x800 ? 2 : 3;
+    index += character.length;
+  }
+  indexes[bytes] = index;
+  return (location = 0) => (location < 0 ? location : indexes[location]);
+}
+
+/** A syntax error's position counts code points. */
+function indexOfCodePoint(sql: string, position: number): number {
+  let index = 0;
+  for (let seen = 0; seen < position && index < sql.length; seen++) index += sql.codePointAt(index)! > 0xffff ? 2 : 1;
+  return index;
+}
+
+const LONGEST_MESSAGE = 200;
+
+function runParser(sql: string): ParseResult {
+  if (!library) throw new Error('loadParsers() must finish before SQL is parsed');
+  try {
+    return library.parseSync(sql);
+  } catch (error) {
+    if (error instanceof RangeError) throw nestedTooDeeply();
+    if (!library.hasSqlDetails(error)) throw error;
+    const at = indexOfCodePoint(sql, error.sqlDetails?.cursorPosition ?? 0);
+    if (/^(memory exhausted|stack depth)/.test(error.message)) throw nestedTooDeeply(at);
+    // An unterminated string is quoted to the end of the input.
+    const brief = error.message.split(/[\r\n]/, 1)[0].slice(0, LONGEST_MESSAGE);
+    throw new SqlError('syntax', brief === error.message ? brief : `${brief}..."`, at);
+  }
+}
+
+/** Parses any SQL, DDL included. Malformed or oversized text gets a `SqlError`. */
+export function parseRaw(sql: string): RawScript {
+  checkCharacters(sql);
+  checkParsable(sql);
+  const place = byteLocator(sql);
+  const parsed = sql === '' ? [] : (runParser(sql).stmts ?? []);
+  const statements = parsed.map(({ stmt, stmt_location: location = 0, stmt_len: length }) => ({
+    node: stmt!,
+    start: place(location),
+    end: length ? place(location + length) : sql.length,
+  }));
+  return { statements, place };
+}

@@ -1,0 +1,69 @@
+import type * as Pg from 'libpg-query';
+import { invalidSql } from '../../support/errors.js';
+import { DepthGauge } from '../limits.js';
+import type { Name, TypeName } from '../syntax.js';
+import type { RawScript } from './raw.js';
+
+/** The state of turning one script's raw tree into ours. */
+export interface Reader {
+  readonly place: RawScript['place'];
+  readonly gauge: DepthGauge;
+}
+
+export function newReader({ place }: RawScript): Reader {
+  return { place, gauge: new DepthGauge() };
+}
+
+type KeysOf<T> = T extends unknown ? keyof T : never;
+type Tag = KeysOf<Pg.Node>;
+type Body<T extends Tag> = Extract<Pg.Node, Record<T, unknown>>[T];
+
+/** The content of a node whose kind the grammar fixes. */
+export function unwrap<T extends Tag>(node: Pg.Node | undefined, tag: T): Body<T> {
+  return Reflect.get(node!, tag) as Body<T>;
+}
+
+export function unwrapAll<T extends Tag>(nodes: readonly Pg.Node[] | undefined, tag: T): Body<T>[] {
+  return (nodes ?? []).map((node) => unwrap(node, tag));
+}
+
+export function listItems(node: Pg.Node | undefined): Pg.Node[] {
+  return node && 'List' in node ? (node.List.items ?? []) : [];
+}
+
+export function strings(nodes: readonly Pg.Node[] | undefined): string[] {
+  return (nodes ?? []).map((node) => unwrap(node, 'String').sval ?? '');
+}
+
+/** The last part of a dotted name. */
+export function bareName(nodes: readonly Pg.Node[] | undefined): string {
+  return unwrap(nodes?.at(-1), 'String').sval ?? '';
+}
+
+export function readName(nodes: readonly Pg.Node[] | undefined, at: number): Name {
+  const parts = strings(nodes);
+  return { at, schema: parts.at(-2) ?? null, name: parts[parts.length - 1] };
+}
+
+/** The text of a constant or a bare word, as they stand in options and type modifiers. */
+export function scalarText(node: Pg.Node): string | undefined {
+  if ('String' in node) return node.String.sval ?? '';
+  if ('Integer' in node) return String(node.Integer.ival ?? 0);
+  if ('Float' in node) return node.Float.fval;
+  if ('Boolean' in node) return String(node.Boolean.boolval ?? false);
+  if ('ColumnRef' in node) return scalarText(node.ColumnRef.fields![0]);
+  if ('TypeCast' in node) return scalarText(node.TypeCast.arg!);
+  if (!('A_Const' in node)) return undefined;
+  const { ival, fval, sval } = node.A_Const;
+  return ival ? String(ival.ival ?? 0) : (fval?.fval ?? sval?.sval);
+}
+
+export function readTypeName(reader: Reader, type: Pg.TypeName): TypeName {
+  const at = reader.place(type.location);
+  const modifiers = (type.typmods ?? []).map((node) => {
+    const text = scalarText(node);
+    if (text === undefined) throw invalidSql('type modifiers must be simple constants or identifiers', at);
+    return text;
+  });
+  return { ...readName(type.names, at), modifiers, isArray: type.arrayBounds !== undefined };
+}

@@ -1,0 +1,206 @@
+import type * as Pg from 'libpg-query';
+import { unsupported } from '../../support/errors.js';
+import { QUERY_DEPTH } from '../limits.js';
+import type {
+  Alias,
+  ColumnDefinition,
+  CommonTable,
+  FromItem,
+  GroupItem,
+  Join,
+  Locking,
+  Output,
+  Select,
+  SelectClauses,
+  TableName,
+  With,
+} from '../syntax.js';
+import { readExpression, readExpressions, readOptional, readOrderings } from './expressions.js';
+import { readQuery } from './modify.js';
+import { bareName, listItems, readTypeName, strings, unwrap, unwrapAll, type Reader } from './reader.js';
+import { readWindow } from './windows.js';
+
+export function readSelect(reader: Reader, select: Pg.SelectStmt): Select {
+  const levels = select.larg ? 1 : QUERY_DEPTH;
+  reader.gauge.enter(levels);
+  const result = readSelectForm(reader, select, readClauses(reader, select));
+  reader.gauge.leave(levels);
+  return result;
+}
+
+function readSelectForm(reader: Reader, select: Pg.SelectStmt, clauses: SelectClauses): Select {
+  const { op, all = false, larg, rarg, valuesLists, distinctClause: distinct } = select;
+  if (select.intoClause) throw unsupported('SELECT INTO', reader.place(select.intoClause.rel?.location));
+  if (larg && rarg) {
+    const operator = op === 'SETOP_UNION' ? 'union' : op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
+    const left = readSelect(reader, larg);
+    return { kind: 'set-operation', ...clauses, operator, all, left, right: readSelect(reader, rarg) };
+  }
+  if (valuesLists) {
+    return { kind: 'values', ...clauses, rows: valuesLists.map((row) => readExpressions(reader, listItems(row))) };
+  }
+  return {
+    kind: 'select',
+    ...clauses,
+    // A plain DISTINCT is a list of one empty node.
+    distinct: distinct !== undefined && (Object.keys(distinct[0]).length === 0 || readExpressions(reader, distinct)),
+    outputs: readOutputs(reader, select.targetList),
+    from: readFromList(reader, select.fromClause),
+    where: readOptional(reader, select.whereClause),
+    groupBy: readGroupItems(reader, select.groupClause),
+    groupDistinct: select.groupDistinct ?? false,
+    having: readOptional(reader, select.havingClause),
+    windows: unwrapAll(select.windowClause, 'WindowDef').map((window) => readWindow(reader, window)),
+  };
+}
+
+const LOCK_STRENGTHS: Partial<Record<Pg.LockClauseStrength, Locking['strength']>> = {
+  LCS_FORKEYSHARE: 'key share',
+  LCS_FORSHARE: 'share',
+  LCS_FORNOKEYUPDATE: 'no key update',
+};
+const LOCK_WAITS = { LockWaitBlock: 'block', LockWaitSkip: 'skip locked', LockWaitError: 'nowait' } as const;
+
+function readClauses(reader: Reader, select: Pg.SelectStmt): SelectClauses {
+  return {
+    with: readWith(reader, select.withClause),
+    orderBy: readOrderings(reader, select.sortClause),
+    limit: readOptional(reader, select.limitCount),
+    offset: readOptional(reader, select.limitOffset),
+    withTies: select.limitOption === 'LIMIT_OPTION_WITH_TIES',
+    locking: unwrapAll(select.lockingClause, 'LockingClause').map(({ strength, waitPolicy, lockedRels }) => ({
+      strength: LOCK_STRENGTHS[strength!] ?? 'update',
+      wait: LOCK_WAITS[waitPolicy!],
+      tables: unwrapAll(lockedRels, 'RangeVar').map((table) => readTable(reader, table)),
+    })),
+  };
+}
+
+const MATERIALIZATIONS = {
+  CTEMaterializeDefault: 'default',
+  CTEMaterializeAlways: 'always',
+  CTEMaterializeNever: 'never',
+} as const;
+
+function readCommonTable(reader: Reader, cte: Pg.CommonTableExpr): CommonTable {
+  if (cte.search_clause) throw unsupported('SEARCH in a recursive query', reader.place(cte.search_clause.location));
+  if (cte.cycle_clause) throw unsupported('CYCLE in a recursive query', reader.place(cte.cycle_clause.location));
+  return {
+    at: reader.place(cte.location),
+    name: cte.ctename!,
+    columns: strings(cte.aliascolnames),
+    materialized: MATERIALIZATIONS[cte.ctematerialized!],
+    query: readQuery(reader, cte.ctequery!)!,
+  };
+}
+
+export function readWith(reader: Reader, clause: Pg.WithClause | undefined): With | null {
+  if (!clause) return null;
+  const ctes = unwrapAll(clause.ctes, 'CommonTableExpr').map((cte) => readCommonTable(reader, cte));
+  return { recursive: clause.recursive ?? false, ctes };
+}
+
+export function readOutputs(reader: Reader, nodes: readonly Pg.Node[] | undefined): Output[] {
+  return unwrapAll(nodes, 'ResTarget').map(({ val, name }) => ({
+    value: readExpression(reader, val),
+    alias: name ?? null,
+  }));
+}
+
+function readGroupItems(reader: Reader, nodes: readonly Pg.Node[] = []): GroupItem[] {
+  reader.gauge.enter(1);
+  const items = nodes.map((node): GroupItem => {
+    if ('RowExpr' in node && node.RowExpr.row_format === 'COERCE_IMPLICIT_CAST') {
+      return { kind: 'group-list', items: readGroupItems(reader, node.RowExpr.args) };
+    }
+    if (!('GroupingSet' in node)) return readExpression(reader, node);
+    const { kind, content, location } = node.GroupingSet;
+    if (kind === 'GROUPING_SET_EMPTY') return { kind: 'group-list', items: [] };
+    return {
+      kind: kind === 'GROUPING_SET_ROLLUP' ? 'rollup' : kind === 'GROUPING_SET_CUBE' ? 'cube' : 'sets',
+      at: reader.place(location),
+      items: readGroupItems(reader, content),
+    };
+  });
+  reader.gauge.leave(1);
+  return items;
+}
+
+function readAlias(alias: Pg.Alias | undefined): Alias | null {
+  return alias ? { name: alias.aliasname!, columns: strings(alias.colnames) } : null;
+}
+
+export function readTable(reader: Reader, table: Pg.RangeVar): TableName {
+  return {
+    kind: 'table',
+    at: reader.place(table.location),
+    schema: table.schemaname ?? null,
+    name: table.relname!,
+    only: !table.inh,
+    alias: readAlias(table.alias),
+    sample: null,
+  };
+}
+
+export function readFromList(reader: Reader, nodes: readonly Pg.Node[] = []): FromItem[] {
+  return nodes.map((node) => readFromItem(reader, node));
+}
+
+export function readFromItem(reader: Reader, node: Pg.Node): FromItem {
+  if ('RangeVar' in node) return readTable(reader, node.RangeVar);
+  if ('JoinExpr' in node) return readJoin(reader, node.JoinExpr);
+  if ('RangeSubselect' in node) {
+    const { subquery, lateral = false, alias } = node.RangeSubselect;
+    const query = readSelect(reader, unwrap(subquery, 'SelectStmt'));
+    return { kind: 'derived', query, lateral, alias: readAlias(alias) };
+  }
+  if ('RangeFunction' in node) {
+    const { functions = [], coldeflist, ordinality = false, alias } = node.RangeFunction;
+    const calls = functions.map(listItems).map(([call, columns]) => ({
+      call: readExpression(reader, call),
+      columns: readColumnDefinitions(reader, coldeflist ?? listItems(columns)),
+    }));
+    return { kind: 'functions', calls, ordinality, alias: readAlias(alias) };
+  }
+  if ('RangeTableSample' in node) {
+    const { relation, method, args, repeatable, location } = node.RangeTableSample;
+    const sample = {
+      at: reader.place(location),
+      method: bareName(method),
+      args: readExpressions(reader, args),
+      seed: readOptional(reader, repeatable),
+    };
+    return { ...readTable(reader, unwrap(relation, 'RangeVar')), sample };
+  }
+  if ('JsonTable' in node) throw unsupported('JSON_TABLE', reader.place(node.JsonTable.location));
+  throw unsupported('XMLTABLE', reader.place(unwrap(node, 'RangeTableFunc').location));
+}
+
+function readColumnDefinitions(reader: Reader, nodes: readonly Pg.Node[]): ColumnDefinition[] {
+  return unwrapAll(nodes, 'ColumnDef').map(({ colname, typeName }) => ({
+    name: colname!,
+    type: readTypeName(reader, typeName!),
+  }));
+}
+
+const JOIN_TYPES: Partial<Record<Pg.JoinType, Join['type']>> = {
+  JOIN_LEFT: 'left',
+  JOIN_RIGHT: 'right',
+  JOIN_FULL: 'full',
+};
+
+function readJoin(reader: Reader, join: Pg.JoinExpr): Join {
+  reader.gauge.enter(1);
+  const result: Join = {
+    kind: 'join',
+    type: JOIN_TYPES[join.jointype!] ?? 'inner',
+    left: readFromItem(reader, join.larg!),
+    right: readFromItem(reader, join.rarg!),
+    on: readOptional(reader, join.quals),
+    using: join.isNatural ? 'natural' : join.usingClause ? strings(join.usingClause) : null,
+    usingAlias: join.join_using_alias?.aliasname ?? null,
+    alias: readAlias(join.alias),
+  };
+  reader.gauge.leave(1);
+  return result;
+}

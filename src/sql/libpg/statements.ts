@@ -1,0 +1,81 @@
+import type * as Pg from 'libpg-query';
+import { invalidSql, SqlError } from '../../support/errors.js';
+import type { ExplainOption, QueryStatement, ScriptStatement, Span } from '../script.js';
+import { tokenize } from '../tokens.js';
+import { readExpressions } from './expressions.js';
+import { readQuery } from './modify.js';
+import { parseRaw } from './raw.js';
+import { newReader, readTypeName, scalarText, unwrapAll, type Reader } from './reader.js';
+
+interface ScriptReader extends Reader {
+  readonly sql: string;
+  readonly prepared: Map<string, QueryStatement>;
+  /** A PREPARE is planned in its own right only if no EXECUTE gives it values. */
+  readonly executed: Set<ScriptStatement>;
+}
+
+export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
+  const raw = parseRaw(sql);
+  const reader: ScriptReader = { ...newReader(raw), sql, prepared: new Map(), executed: new Set() };
+  return raw.statements
+    .flatMap(({ node, start, end }) => readStatement(reader, node, { start, end }) ?? [])
+    .filter((statement) => !reader.executed.has(statement));
+}
+
+/** Null for a statement that has no bearing on plans. */
+function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | null {
+  if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, span);
+  if ('DeallocateStmt' in node) return null;
+  if ('TransactionStmt' in node) {
+    const { kind } = node.TransactionStmt;
+    return kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK' ? { kind: 'transaction-end', ...span } : null;
+  }
+  if ('PrepareStmt' in node) {
+    const { name, argtypes, query } = node.PrepareStmt;
+    const parameterTypes = unwrapAll(argtypes, 'TypeName').map((type) => readTypeName(reader, type));
+    const statement = { ...readPlannable(reader, query!, span), parameterTypes };
+    reader.prepared.set(name!, statement);
+    return statement;
+  }
+  if (!('ExplainStmt' in node)) return readPlannable(reader, node, span);
+  const explain = unwrapAll(node.ExplainStmt.options, 'DefElem').map(({ defname, arg, location }): ExplainOption => ({
+    at: reader.place(location),
+    name: defname!,
+    value: (arg && scalarText(arg)) ?? null,
+  }));
+  return { ...readPlannable(reader, node.ExplainStmt.query!, span), explain };
+}
+
+function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QueryStatement {
+  if ('ExecuteStmt' in node) {
+    const { name, params } = node.ExecuteStmt;
+    const prepared = reader.prepared.get(name!);
+    if (!prepared) throw invalidSql(`prepared statement "${name}" does not exist`, span.start);
+    reader.executed.add(prepared);
+    return { ...prepared, ...span, arguments: readExpressions(reader, params) };
+  }
+  const query = readQuery(reader, node);
+  if (query) return { kind: 'query', ...span, query, explain: null, parameterTypes: [], arguments: [] };
+  const hint = 'pgplan plans SELECT, VALUES, INSERT, UPDATE, DELETE and MERGE, and follows SET and RESET.';
+  const command = commandName(reader.sql.slice(span.start, span.end));
+  throw new SqlError('unsupported', `${command} is not supported`, span.start, hint);
+}
+
+function commandName(statement: string): string {
+  const words: string[] = [];
+  for (const { kind, text } of tokenize(statement)) {
+    if (kind !== 'word' || /^(explain|analy[sz]e|verbose|or|replace|unique)$/.test(text)) continue;
+    words.push(text.toUpperCase());
+    if (!/^(create|alter|drop)$/.test(text)) break;
+  }
+  return words.join(' ');
+}
+
+function readSet(
+  { kind, name, args = [], is_local: local = false }: Pg.VariableSetStmt,
+  span: Span,
+): ScriptStatement | null {
+  if (kind === 'VAR_SET_MULTI' || kind === 'VAR_SET_CURRENT') return null;
+  if (kind !== 'VAR_SET_VALUE') return { kind: 'reset', ...span, name: name ?? null };
+  return { kind: 'set', ...span, name: name!, values: args.map((arg) => scalarText(arg) ?? ''), local };
+}
