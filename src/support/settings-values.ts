@@ -94,14 +94,18 @@ export function memory(initial: number, base: 'kB' | 'pages', min: number, max =
   };
 }
 
-/** The first choice is the default. Where `on` and `off` are choices, every boolean spelling stands for them. */
+const ON_OFF_SYNONYMS = new Map([
+  ...['true', 'yes', '1'].map((synonym) => [synonym, 'on'] as const),
+  ...['false', 'no', '0'].map((synonym) => [synonym, 'off'] as const),
+]);
+
+/** The first choice is the default. */
 export function choice<const Choice extends string>(...choices: Choice[]): Definition<Choice> {
   return {
     initial: choices[0],
     read(name, text) {
       const word = text.trim().toLowerCase();
-      const asFlag = readBoolean(word);
-      const value = choices.find((item) => item === word || (asFlag !== undefined && item === (asFlag ? 'on' : 'off')));
+      const value = choices.find((item) => item === word || item === ON_OFF_SYNONYMS.get(word));
       if (value) return value;
       throw invalidValue(name, text, didYouMean(word, choices) ?? `It takes one of: ${choices.join(', ')}.`);
     },
