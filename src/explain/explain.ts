@@ -1,7 +1,7 @@
 import { PgplanError } from '../support/errors.js';
 import { planToJson } from './json.js';
 import type { PlanNode } from './plan-tree.js';
-import { planToText } from './text.js';
+import { planToLines } from './text.js';
 
 export interface ExplainOptions {
   /** `'text'` unless given. */
@@ -29,7 +29,7 @@ export function explain({ plan, explainOptions }: Explainable, options: ExplainO
   const format = options.format ?? explainOptions?.format ?? 'text';
   const costs = options.costs ?? explainOptions?.costs ?? true;
   const display = { costs, verbose: explainOptions?.verbose ?? false };
-  if (format === 'text') return planToText(plan, display);
+  if (format === 'text') return planToLines(plan, display).join('\n');
   if (format === 'json') return planToJson(plan, display);
   throw new PgplanError('input', `unknown EXPLAIN format "${String(format)}"`, 'The formats are text and json.');
 }

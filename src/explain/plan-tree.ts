@@ -124,14 +124,3 @@ export interface PlanNode extends PlanTarget {
   readonly conflictArbiterIndexes?: readonly string[];
   readonly conflictFilter?: string;
 }
-
-/** Every node of a plan, in the order that EXPLAIN prints them. */
-export function planNodes(root: PlanNode): PlanNode[] {
-  const nodes: PlanNode[] = [];
-  const visit = (node: PlanNode): void => {
-    nodes.push(node);
-    node.children.forEach(visit);
-  };
-  visit(root);
-  return nodes;
-}

@@ -165,6 +165,7 @@ function callArguments(args: readonly Expr[], variadic: boolean, scope: PrintSco
 function printCall(call: CallExpr, scope: PrintScope, showImplicit: boolean): string {
   if (call.form === 'explicit-cast') return printCoercion(call, true, scope);
   if (call.form === 'implicit-cast') return printCoercion(call, showImplicit, scope);
+  if (call.template) return call.template.reduce((text, piece, i) => text + printExpr(call.args[i - 1], scope) + piece);
   const special = call.form === 'sql-syntax' ? printSqlSyntax(call, (arg) => printExpr(arg, scope)) : null;
   return special ?? `${routineName(call.fn, scope)}(${callArguments(call.args, call.variadic, scope)})`;
 }

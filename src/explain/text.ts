@@ -28,7 +28,7 @@ function targetText(target: PlanTarget, verbose: boolean): string {
 }
 
 /** A node's first line without its costs, such as `Index Scan using orders_pkey on orders o`. */
-export function nodeHeading(node: PlanNode, verbose = false): string {
+function nodeHeading(node: PlanNode, verbose: boolean): string {
   const name = `${node.parallelAware ? 'Parallel ' : ''}${operationName(node)}`;
   if (node.index === undefined) return name + targetText(node, verbose);
   if (node.type === 'Bitmap Index Scan') return `${name} on ${quoteIdentifier(node.index)}`;
@@ -42,7 +42,7 @@ function groupingSetLines({ hashed, sortKey, sets }: GroupingSets): string[] {
 }
 
 /** The lines under a node's heading, such as `Filter: (id > 5)`. */
-export function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
+function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
   const lines = node.disabled ? ['Disabled: true'] : [];
   for (const [field, label] of DETAILS) {
     if (!node[field] || (field === 'innerUnique' && !verbose) || (field === 'plannedPartitions' && !costs)) continue;
@@ -65,7 +65,8 @@ function costText({ startupCost, totalCost, rows, width }: PlanNode): string {
   return `  (cost=${formatCost(startupCost)}..${formatCost(totalCost)} rows=${formatRows(rows)} width=${width})`;
 }
 
-export function planToText(root: PlanNode, display: Display): string {
+/** EXPLAIN's lines. A literal with a line break in it stays within one of them. */
+export function planToLines(root: PlanNode, display: Display): string[] {
   const lines: string[] = [];
   const write = (node: PlanNode, margin: string): void => {
     if (node.subplanName) {
@@ -79,5 +80,5 @@ export function planToText(root: PlanNode, display: Display): string {
     for (const child of node.children) write(child, inner);
   };
   write(root, '');
-  return lines.join('\n');
+  return lines;
 }

@@ -21,7 +21,7 @@ export class SqlError extends PgplanError {
   excerpt?: string;
 
   constructor(
-    code: 'syntax' | 'invalid-sql' | 'unsupported' | 'limit',
+    code: 'syntax' | 'invalid-sql' | 'unsupported' | 'limit' | 'setting',
     message: string,
     /** Index into the SQL string, if the error has a place. */
     readonly offset?: number,

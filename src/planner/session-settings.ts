@@ -1,0 +1,60 @@
+import type { Catalog } from '../catalog/catalog.js';
+import type { ResetStatement, SetStatement, TransactionEnd } from '../sql/script.js';
+import { CatalogError, PgplanError, SqlError } from '../support/errors.js';
+import {
+  applySettings,
+  DEFAULT_SETTINGS,
+  findSetting,
+  isMisspeltSetting,
+  type SettingOverrides,
+  type Settings,
+  unknownSetting,
+} from '../support/settings.js';
+
+/** A server of another version has settings that PostgreSQL 18 lacks, so unknown names are no error here. */
+function catalogSettings(catalog: Catalog, warnings: string[]): Settings {
+  let settings: Settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath };
+  for (const [name, value] of catalog.settings) {
+    try {
+      if (findSetting(name)) settings = applySettings(settings, { [name]: value });
+      else if (isMisspeltSetting(name)) warnings.push(`the catalog's setting "${name}" is unknown and is passed over`);
+    } catch (error) {
+      throw error instanceof PgplanError ? new CatalogError(`settings.${name}`, error.message, error.hint) : error;
+    }
+  }
+  return settings;
+}
+
+/** The settings in force as a script runs: the defaults, then the catalog's, then the caller's, then its own. */
+export class SessionSettings {
+  current: Settings;
+  private readonly initial: Settings;
+  /** `current` without the effect of SET LOCAL. */
+  private lasting: Settings;
+
+  constructor(catalog: Catalog, overrides: SettingOverrides | undefined, warnings: string[]) {
+    this.initial = this.lasting = this.current = applySettings(catalogSettings(catalog, warnings), overrides);
+  }
+
+  follow(statement: SetStatement | ResetStatement | TransactionEnd): void {
+    if (statement.kind === 'transaction-end') {
+      this.current = this.lasting;
+      return;
+    }
+    try {
+      this.current = this.changed(this.current, statement);
+      if (statement.kind === 'reset' || !statement.local) this.lasting = this.changed(this.lasting, statement);
+    } catch (error) {
+      throw error instanceof PgplanError ? new SqlError('setting', error.message, statement.start, error.hint) : error;
+    }
+  }
+
+  private changed(settings: Settings, statement: SetStatement | ResetStatement): Settings {
+    if (statement.name === null) return this.initial;
+    const name = findSetting(statement.name);
+    if (!name && isMisspeltSetting(statement.name)) throw unknownSetting(statement.name);
+    if (!name) return settings;
+    if (statement.kind === 'reset') return { ...settings, [name]: this.initial[name] };
+    return applySettings(settings, { [name]: name === 'search_path' ? statement.values : statement.values.join(', ') });
+  }
+}
