@@ -1,0 +1,104 @@
+import { foldTextQuery } from '../estimate/text-query.js';
+import type { IndexKey } from '../jointree/index-info.js';
+import type { Statement } from '../query/statement.js';
+import type { Datum, Operator } from '../types/model.js';
+import { arrayElements } from '../types/values.js';
+import { isJsonArray, isJsonObject } from '../types/values/json.js';
+import type { Json, Jsonb } from '../types/values/json.js';
+
+/** The entries that a GIN index looks up for one condition. */
+export interface GinLookup {
+  readonly exact: number;
+  readonly prefixes: number;
+  /** Whether rows with none of the entries can match too. */
+  readonly readsAll: boolean;
+}
+
+export const SINGLE_ENTRY: GinLookup = { exact: 1, prefixes: 0, readsAll: false };
+const ENTRY_RANGE: GinLookup = { exact: 0, prefixes: 1, readsAll: false };
+
+/** For a condition that needs all of its entries. */
+function allOf(count: number): GinLookup {
+  return { exact: count, prefixes: 0, readsAll: count === 0 };
+}
+
+function anyOf(count: number): GinLookup | null {
+  return count === 0 ? null : allOf(count);
+}
+
+/** What the key's operator class extracts from the value searched for; null if nothing can match. */
+export function ginLookup(statement: Statement, { opclass }: IndexKey, op: Operator, value: Datum): GinLookup | null {
+  const lookup = lookupIn(opclass.name, op, value);
+  if (lookup !== undefined) return lookup;
+  statement.warn(
+    `the entries that ${opclass.name} looks up for ${op.name} are not known, so the cost of the index is approximate`,
+  );
+  return SINGLE_ENTRY;
+}
+
+function lookupIn(opclass: string, { name }: Operator, value: Datum): GinLookup | null | undefined {
+  switch (opclass) {
+    case 'array_ops': {
+      // Empty arrays have an entry of their own.
+      const count = arrayElements(value).length;
+      return name === '&&'
+        ? anyOf(count)
+        : allOf(name === '<@' ? count + 1 : name === '=' ? Math.max(count, 1) : count);
+    }
+    case 'jsonb_ops':
+    case 'jsonb_path_ops':
+      return name === '@>'
+        ? allOf(jsonEntries((value as Jsonb).root, opclass === 'jsonb_ops'))
+        : keyLookup(name, value);
+    case 'gin_hstore_ops':
+      return name === '@>' ? allOf(2 * (String(value).split('=>').length - 1)) : keyLookup(name, value);
+    case 'tsvector_ops':
+      return wordLookup(String(value));
+    case 'gin_trgm_ops':
+      return name === '~' || name === '~*' ? undefined : allOf(trigramCount(String(value), name.startsWith('~~')));
+    default:
+      // The classes of btree_gin scan the entries from or up to a value.
+      return name === '=' ? SINGLE_ENTRY : /^[<>]=?$/.test(name) ? ENTRY_RANGE : undefined;
+  }
+}
+
+function keyLookup(operator: string, value: Datum): GinLookup | null | undefined {
+  if (operator === '?') return SINGLE_ENTRY;
+  if (operator !== '?|' && operator !== '?&') return undefined;
+  const count = arrayElements(value).filter((key) => key !== null).length;
+  return operator === '?|' ? anyOf(count) : allOf(count);
+}
+
+function jsonEntries(json: Json, withKeys: boolean): number {
+  const children = isJsonObject(json) ? [...json.values()] : isJsonArray(json) ? json : null;
+  if (children === null) return 1;
+  const keys = withKeys && isJsonObject(json) ? json.size : 0;
+  return children.reduce((count: number, child) => count + jsonEntries(child, withKeys), keys);
+}
+
+function wordLookup(query: string): GinLookup | null {
+  const join = (a: GinLookup, b: GinLookup, readsAll: boolean): GinLookup => ({
+    exact: a.exact + b.exact,
+    prefixes: a.prefixes + b.prefixes,
+    readsAll,
+  });
+  const lookup = foldTextQuery<GinLookup>(query, {
+    word: (_, isPrefix) => (isPrefix ? ENTRY_RANGE : SINGLE_ENTRY),
+    not: (operand) => ({ ...operand, readsAll: true }),
+    and: (a, b) => join(a, b, a.readsAll && b.readsAll),
+    or: (a, b) => join(a, b, a.readsAll || b.readsAll),
+  });
+  return lookup ?? null;
+}
+
+/** pg_trgm pads each word with two spaces in front and one behind, but not where a wildcard touches it. */
+function trigramCount(text: string, isPattern: boolean): number {
+  const unescape = (_: string, char: string): string => (char === '%' || char === '_' ? ' ' : char);
+  const marked = isPattern ? text.replace(/\\(.)/gs, unescape) : text.replace(/[%_]/g, ' ');
+  const trigrams = new Set<string>();
+  for (const [, before, word, after] of marked.toLowerCase().matchAll(/(?<=([%_])?)([\p{L}\p{N}]+)(?=([%_])?)/gu)) {
+    const padded = Array.from((before ? '' : '  ') + word + (after ? '' : ' '));
+    for (let i = 3; i <= padded.length; i++) trigrams.add(padded.slice(i - 3, i).join(''));
+  }
+  return trigrams.size;
+}

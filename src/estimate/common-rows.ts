@@ -1,0 +1,153 @@
+import type { ExtendedStats } from '../catalog/model.js';
+import type { ArrayOpExpr, Expr, OpExpr } from '../query/expr.js';
+import { columnsOf, stripRelabel } from '../query/traverse.js';
+import { clampProbability } from '../support/arithmetic.js';
+import type { Datum } from '../types/model.js';
+import { arrayElements } from '../types/values.js';
+import { operatorTest } from './comparisons.js';
+import { exprOf } from './conditions.js';
+import type { Condition } from './conditions.js';
+import { columnOf } from './dependencies.js';
+import type { IndependentEstimator, RelationStats } from './extended-stats.js';
+
+/** Conditions that must all hold: one item of an AND list, or one arm of an OR. */
+type Term = readonly Condition[];
+type CommonRow = ExtendedStats['commonRows'][number];
+type RowTest = (row: CommonRow) => boolean;
+
+/** Terms that one list of common rows can judge. */
+export interface CoveredGroup {
+  readonly object: ExtendedStats;
+  readonly terms: readonly Term[];
+}
+
+const COMPARISONS = /^(eq|neq|scalar(lt|le|gt|ge))sel$/;
+
+/** Hands terms to the list that covers the most columns, and what is left to the next. */
+export function coveredGroups(
+  stats: RelationStats,
+  terms: readonly Term[],
+): { groups: CoveredGroup[]; remaining: readonly Term[] } {
+  const lists = stats.objects.filter((object) => object.commonRows.length > 0);
+  const groups: CoveredGroup[] = [];
+  let remaining = terms;
+  for (;;) {
+    const testable = remaining.filter((term) => term.every((condition) => isTestable(exprOf(condition))));
+    const [best] = lists
+      .map((object) => {
+        const covered = testable.filter((term) => columnsIn([term]).every((column) => object.columns.includes(column)));
+        return { object, terms: covered, width: columnsIn(covered).length };
+      })
+      .filter(({ width }) => width >= 2)
+      .sort((a, b) => b.width - a.width || a.object.columns.length - b.object.columns.length);
+    if (best === undefined) return { groups, remaining };
+    groups.push(best);
+    const taken = new Set(best.terms);
+    remaining = remaining.filter((term) => !taken.has(term));
+  }
+}
+
+export function commonRowsAnd(
+  stats: RelationStats,
+  { object, terms }: CoveredGroup,
+  independent: IndependentEstimator,
+): number {
+  const conditions = terms.flat();
+  return corrected(independent(conditions), object.commonRows.filter(termTest(stats, object, conditions)), object);
+}
+
+/** Adds each arm, less its overlap with the arms before it. */
+export function commonRowsOr(
+  stats: RelationStats,
+  { object, terms }: CoveredGroup,
+  independent: IndependentEstimator,
+): number {
+  const seen = new Set<CommonRow>();
+  let independentTotal = 0;
+  let total = 0;
+  for (const term of terms) {
+    const alone = independent(term);
+    const rows = object.commonRows.filter(termTest(stats, object, term));
+    const independentOverlap = independentTotal * alone;
+    const overlap = corrected(
+      independentOverlap,
+      rows.filter((row) => seen.has(row)),
+      object,
+    );
+    // A single column's own statistics are finer than the list.
+    const share = columnsIn([term]).length === 1 ? alone : corrected(alone, rows, object);
+    independentTotal = clampProbability(independentTotal + (alone - independentOverlap));
+    total = clampProbability(total + (share - overlap));
+    for (const row of rows) seen.add(row);
+  }
+  return total;
+}
+
+/** Replaces what independence predicts for the matching common rows by their real frequencies. */
+function corrected(independent: number, matching: readonly CommonRow[], { commonRows }: ExtendedStats): number {
+  const frequencyOf = (rows: readonly CommonRow[]): number => rows.reduce((total, row) => total + row.frequency, 0);
+  const predicted = matching.reduce((total, row) => total + row.baseFrequency, 0);
+  const unlisted = Math.min(clampProbability(independent - predicted), 1 - frequencyOf(commonRows));
+  return clampProbability(frequencyOf(matching) + unlisted);
+}
+
+function columnsIn(terms: readonly Term[]): number[] {
+  return [...new Set(columnsOf(terms.flat().map(exprOf)).map(({ column }) => column))];
+}
+
+/** Which operand is the column, if the other is a constant. */
+function columnSide({ kind, op, args }: OpExpr | ArrayOpExpr): 0 | 1 | null {
+  if (!COMPARISONS.test(op.restrictEstimator ?? '')) return null;
+  if (columnOf(args[0]) > 0 && stripRelabel(args[1]).kind === 'const') return 0;
+  return kind === 'op' && columnOf(args[1]) > 0 && stripRelabel(args[0]).kind === 'const' ? 1 : null;
+}
+
+function isTestable(expr: Expr): boolean {
+  if (expr.kind === 'op' || expr.kind === 'array-op') return columnSide(expr) !== null;
+  if (expr.kind === 'and' || expr.kind === 'or' || expr.kind === 'not') return expr.args.every(isTestable);
+  return columnOf(expr.kind === 'null-test' ? expr.args[0] : expr) > 0;
+}
+
+function termTest(stats: RelationStats, object: ExtendedStats, term: Term): RowTest {
+  const tests = term.map((condition) => rowTest(stats, object, exprOf(condition)));
+  return (row) => tests.every((test) => test(row));
+}
+
+function rowTest(stats: RelationStats, object: ExtendedStats, expr: Expr): RowTest {
+  const onColumn = (column: Expr, passes: (value: Datum) => boolean): RowTest => {
+    const position = object.columns.indexOf(columnOf(column));
+    return (row) => passes(row.values[position]);
+  };
+  switch (expr.kind) {
+    case 'and':
+      return termTest(stats, object, expr.args);
+    case 'or':
+    case 'not': {
+      const tests = expr.args.map((arg) => rowTest(stats, object, arg));
+      return (row) => tests.some((test) => test(row)) === (expr.kind === 'or');
+    }
+    case 'null-test':
+      return onColumn(expr.args[0], (value) => (value === null) !== expr.negated);
+    case 'op':
+    case 'array-op': {
+      const side = columnSide(expr) ?? 0;
+      return onColumn(expr.args[side], valueTest(stats, expr, side));
+    }
+    default:
+      return onColumn(expr, (value) => value === true);
+  }
+}
+
+function valueTest({ statement }: RelationStats, expr: OpExpr | ArrayOpExpr, side: 0 | 1): (value: Datum) => boolean {
+  const [left, right] = expr.args.map(stripRelabel);
+  const constant = side === 0 ? right : left;
+  if (constant.kind !== 'const' || constant.value === null) return () => false;
+  const rightType = expr.kind === 'op' ? right.type : (right.type.element ?? right.type);
+  const { collation } = side === 0 ? left : right;
+  const test = operatorTest(statement, expr.op, collation, left.type, rightType);
+  const holds = (a: Datum, b: Datum): boolean => a !== null && b !== null && test(a, b);
+  if (expr.kind === 'op') return (value) => (side === 0 ? holds(value, constant.value) : holds(constant.value, value));
+  const elements = arrayElements(constant.value);
+  if (expr.quantifier === 'any') return (value) => elements.some((element) => holds(value, element));
+  return (value) => value !== null && elements.every((element) => holds(value, element));
+}
