@@ -84,6 +84,8 @@ export interface CallExpr extends Node<'call'> {
   /** Whether the last argument is the array of a VARIADIC parameter. */
   readonly variadic: boolean;
   readonly inputCollation: Collation;
+  /** For syntax that has no routine of its own, such as SQL/JSON: the text before, between and after `args`. */
+  readonly template?: readonly string[];
 }
 
 /** A cast that calls no cast function of its own. */

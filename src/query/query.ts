@@ -88,6 +88,8 @@ export interface RowLock {
   readonly rel: number;
   readonly strength: 'key share' | 'share' | 'no key update' | 'update';
   readonly wait: 'block' | 'skip locked' | 'nowait';
+  /** Whether it comes from an enclosing query's FOR UPDATE, and so does not keep this one from being pulled up. */
+  readonly inherited: boolean;
 }
 
 export interface Cte {
