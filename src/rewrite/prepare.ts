@@ -1,0 +1,52 @@
+import type { Cte, Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import { fillEmptyFrom } from './fill-empty-from.js';
+import { maskGroupedExpressions, unmaskGroupedExpressions } from './grouped-expressions.js';
+import { havingToWhere } from './having-to-where.js';
+import { inlineCtes } from './inline-ctes.js';
+import { mergeToJoin } from './merge-to-join.js';
+import { pullUpSublinks } from './pull-up-sublinks.js';
+import { flattenUnionAll, pullUpSubqueries } from './pull-up-subqueries.js';
+import { reduceOuterJoins } from './reduce-outer-joins.js';
+import { removeResultEntries } from './remove-result-entries.js';
+import { simplifyExpressions } from './simplify-expressions.js';
+import type { FinishExpr } from './simplify-expressions.js';
+
+/** The steps of preparation that need the planner, because they plan subqueries. */
+export interface PrepareHooks {
+  /** Gets the CTEs that were not inlined. */
+  planCtes(ctes: readonly Cte[]): void;
+  /** Gets each folded expression, to turn its sublinks into subplans and its outer references into parameters. */
+  finishExpr: FinishExpr;
+}
+
+type Pass = (query: Query, statement: Statement, hooks: PrepareHooks) => Query;
+
+const planCtes: Pass = (query, _statement, hooks) => {
+  if (query.ctes.length > 0) hooks.planCtes(query.ctes);
+  return query;
+};
+
+const finishExpressions: Pass = (query, statement, hooks) =>
+  simplifyExpressions(query, statement, (expr, isQual) => hooks.finishExpr(expr, isQual));
+
+const PASSES: readonly Pass[] = [
+  inlineCtes,
+  planCtes,
+  mergeToJoin,
+  fillEmptyFrom,
+  maskGroupedExpressions,
+  pullUpSublinks,
+  pullUpSubqueries,
+  flattenUnionAll,
+  finishExpressions,
+  havingToWhere,
+  unmaskGroupedExpressions,
+  reduceOuterJoins,
+  removeResultEntries,
+];
+
+/** Rewrites one query level into the form that is planned. Subqueries that remain in its FROM are left as they are. */
+export function prepareQuery(query: Query, statement: Statement, hooks: PrepareHooks): Query {
+  return PASSES.reduce((current, pass) => pass(current, statement, hooks), query);
+}
