@@ -26,7 +26,8 @@ export function tableSize(table: Table): TableSize {
   const mayBeFilling = reltuples < 0 && table.children.length === 0;
   const pages = mayBeFilling ? Math.max(currentPages, MIN_UNANALYZED_PAGES) : currentPages;
   if (pages === 0) return { pages, tuples: 0, allVisibleFraction: 0 };
-  const density = reltuples >= 0 && relpages > 0 ? reltuples / relpages : clampRows(rowsPerPage(rowWidth(table)));
+  const density =
+    reltuples >= 0 && relpages > 0 ? reltuples / relpages : clampRows(rowsPerPage(rowWidth(table), table.fillfactor));
   return { pages, tuples: roundHalfEven(density * pages), allVisibleFraction: Math.min(relallvisible / pages, 1) };
 }
 
@@ -50,8 +51,8 @@ export function rowWidth(table: Table): number {
   return table.columns.reduce((width, column) => width + (column.stats?.avgWidth || declaredWidth(column)), 0);
 }
 
-function rowsPerPage(width: number): number {
-  return Math.floor(USABLE_PAGE_BYTES / (width + ROW_OVERHEAD_BYTES));
+function rowsPerPage(width: number, fillfactor = 100): number {
+  return Math.floor((USABLE_PAGE_BYTES * fillfactor) / 100 / (width + ROW_OVERHEAD_BYTES));
 }
 
 function declaredWidth(column: Column): number {

@@ -3,7 +3,6 @@ import { selectivityOfAll } from '../estimate/selectivity.js';
 import { searchValuesCost } from './index-model.js';
 import type { IndexAccess, IndexSearch } from './index-model.js';
 
-const DEFAULT_PAGES_PER_RANGE = 128;
 const RANGES_PER_MAP_PAGE = 1360;
 const MIN_CORRELATION = 1e-10;
 /** The cost of marking one table page in the bitmap, in operator calls. */
@@ -13,7 +12,7 @@ const MARK_OPERATIONS = 0.1;
 export function brinAccess(search: IndexSearch): IndexAccess {
   const { scope, index, clauses, conditions, loops } = search;
   const { seq_page_cost, random_page_cost, cpu_operator_cost } = scope.statement.settings;
-  const pagesPerRange = DEFAULT_PAGES_PER_RANGE;
+  const { pagesPerRange } = index.index;
   const ranges = Math.max(Math.ceil((scope.relation(index.rel)?.pages ?? 0) / pagesPerRange), 1);
   // The server does not count the first page of the range map.
   const mapPages = Math.ceil(ranges / RANGES_PER_MAP_PAGE) - 1;

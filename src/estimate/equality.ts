@@ -16,6 +16,7 @@ export function shareOfValue(operand: Operand, position: number): number {
   if (operand.stats === null) return 1 / operand.distinct;
   const frequencies = operand.commonFrequencies;
   if (position >= 0) return frequencies[position];
+  if (frequencies.length > operand.values.common.length) return shareOfAnyValue(operand);
   const rest = clampProbability(1 - sum(frequencies) - operand.nullFraction);
   const share = rest / Math.max(operand.distinct - frequencies.length, 1);
   return Math.min(share, frequencies.at(-1) ?? 1);

@@ -24,7 +24,7 @@ export interface Bound {
 
 export function inequalitySelectivity(statement: Statement, operand: Operand, bound: Bound): number {
   const { expr, relation, stats } = operand;
-  if (stats === null) {
+  if (stats === null || operand.lacksValues) {
     const isRowAddress = expr.kind === 'column' && expr.column === SystemColumn.ctid;
     return isRowAddress && relation !== null ? rowAddressShare(relation, bound) : DEFAULT_INEQUALITY;
   }
@@ -101,7 +101,7 @@ function actualRange({ relation, expr, sampledAs }: Operand, ordering: Operator)
       matchesKey(expr, key),
   );
   const key = probed?.index.columns[0];
-  return (key?.column ?? key)?.actualRange ?? null;
+  return key?.column ? key.column.actualRange : (key?.actualRange(sampledAs.type) ?? null);
 }
 
 /** `ctid` has no statistics, but rows are spread evenly over the pages, of which the last is half full. */

@@ -49,7 +49,7 @@ export function isReversed(left: Operand, right: Operand, join: JoinSides): bool
 }
 
 function hasBothLists(left: Operand, right: Operand): boolean {
-  return left.commonFrequencies.length > 0 && right.commonFrequencies.length > 0;
+  return left.values.common.length > 0 && right.values.common.length > 0;
 }
 
 function pairSelectivity(

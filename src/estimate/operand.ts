@@ -11,7 +11,7 @@ import type { PgType } from '../types/model.js';
 import { DEFAULT_DISTINCT } from './defaults.js';
 import type { EstimationScope, RelationFacts } from './scope.js';
 
-const NO_VALUES: SampledValues = { common: [], histogram: [], elements: [] };
+const NO_VALUES: SampledValues = { common: [], histogram: [], elements: [], rangeBounds: [] };
 const NO_FREQUENCIES: readonly number[] = [];
 
 /** An expression with all that is known about its values. */
@@ -48,6 +48,13 @@ export class Operand {
 
   get values(): SampledValues {
     return this.stats === null ? NO_VALUES : this.stats.values(this.sampledAs.type);
+  }
+
+  /** Whether the catalog has counts for it but leaves out the sampled values, which a server would have. */
+  get lacksValues(): boolean {
+    const { common, histogram } = this.values;
+    if (this.stats === null || common.length > 0 || histogram.length > 0) return false;
+    return this.commonFrequencies.length > 0 || (this.nullFraction < 1 && this.distinct > 2);
   }
 
   /** The number of distinct values, or null if nothing tells. */

@@ -4,7 +4,7 @@ import type { TextMatcher } from '../support/like.js';
 import { compileRegex } from '../support/regex.js';
 import type { FixedPrefix } from '../support/regex.js';
 import { Types } from '../types/builtin.js';
-import { isCOrder } from '../types/collation.js';
+import { hasAsciiCaseOnly } from '../types/collation.js';
 import type { Collation, Operator, PgType, Routine } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
 import { envOf } from './comparisons.js';
@@ -56,7 +56,7 @@ export function readPattern(
   if (kind === 'prefix') {
     return { prefix: { text, exact: false }, matches: (value) => value.startsWith(text), shareAfterPrefix: () => 1 };
   }
-  const asciiOnly = hasAsciiCase(statement, collation);
+  const asciiOnly = hasAsciiCaseOnly(collation, envOf(statement));
   if (kind === 'like' || kind === 'ilike') return readLike(text, kind === 'ilike', asciiOnly, type === Types.bytea);
   const regex = compileRegex(text, { ignoreCase: kind === 'iregex', asciiOnly });
   if (regex === null) {
@@ -71,13 +71,6 @@ export function readPattern(
     matches: (value) => regex.test(value),
     shareAfterPrefix: () => regexShare(text, prefix?.text ?? ''),
   };
-}
-
-/** Some locales sort by code point and yet know the cases of all letters. */
-function hasAsciiCase(statement: Statement, collation: Collation): boolean {
-  const env = envOf(statement);
-  const name = collation === 'default' ? env.collation : collation;
-  return isCOrder(collation, env) && !/utf|unicode/i.test(name ?? '');
 }
 
 function readLike(text: string, ignoreCase: boolean, asciiOnly: boolean, isBinary: boolean): Pattern {

@@ -35,8 +35,8 @@ export function sampleTest(
 
 /** The share of rows that pass: the common values are tested, and `shareOfRest` stands for the other non-null rows. */
 export function withCommonValues(operand: Operand, passes: SampleTest, shareOfRest: number): number {
-  const frequencies = operand.commonFrequencies;
   const { common } = operand.values;
+  const frequencies = common.length > 0 ? operand.commonFrequencies : [];
   let passing = 0;
   for (let i = 0; i < common.length; i++) if (passes(common[i])) passing += frequencies[i];
   return shareOfRest * (1 - operand.nullFraction - sum(frequencies)) + passing;

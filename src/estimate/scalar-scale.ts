@@ -1,8 +1,8 @@
 import type { Statement } from '../query/statement.js';
 import { Types } from '../types/builtin.js';
-import { isCOrder } from '../types/collation.js';
+import { collationProvider, textComparator } from '../types/collation.js';
 import type { Collation, Datum, PgType } from '../types/model.js';
-import { toUtf8 } from '../types/text.js';
+import { compareCodePoints, toUtf8 } from '../types/text.js';
 import { toNumber } from '../types/values.js';
 import { envOf } from './comparisons.js';
 import { sortKey } from './sort-keys.js';
@@ -44,7 +44,7 @@ export function positionBetween(
   ];
   switch (scale) {
     case 'text': {
-      const keyOf = isCOrder(collation, envOf(statement)) ? String : sortKey;
+      const keyOf = sortKeyUnder(statement, collation);
       return interpolate(textScalars(each((datum) => codesOf(toUtf8(keyOf(String(datum)))))));
     }
     case 'bytes':
@@ -59,6 +59,15 @@ export function positionBetween(
     default:
       return interpolate(each((datum, of) => toNumber(of, datum)));
   }
+}
+
+function sortKeyUnder(statement: Statement, collation: Collation): (text: string) => string {
+  const env = envOf(statement);
+  if (textComparator(collation, env) === compareCodePoints) return String;
+  if (collationProvider(collation, env) === 'icu') {
+    statement.warn('under an ICU collation, the row estimate of a text range can be off by part of a histogram bin');
+  }
+  return sortKey;
 }
 
 function codesOf(bytes: string): number[] {
