@@ -55,3 +55,7 @@ export function columnName(names: readonly string[], at: number): Expression {
 export function builtinTypeName(name: string, at: number): TypeName {
   return { at, schema: 'pg_catalog', name, modifiers: [], isArray: false };
 }
+
+export function hasOwnClauses({ orderBy, limit, offset, locking, with: ctes }: SelectClauses): boolean {
+  return orderBy.length > 0 || limit !== null || offset !== null || locking.length > 0 || ctes !== null;
+}

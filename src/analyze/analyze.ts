@@ -1,0 +1,29 @@
+import { makeConst } from '../query/build.js';
+import type { Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import type { QueryStatement } from '../sql/script.js';
+import { Types } from '../types/builtin.js';
+import { Analysis } from './analysis.js';
+import { analyzeIn } from './expressions.js';
+import { Level } from './level.js';
+import { analyzeQuery } from './query.js';
+import { resolveType } from './type-names.js';
+
+/**
+ * Resolves the names and types of a statement, expands its views and fills in its defaults. With `params`, values in
+ * PostgreSQL's text form, each `$n` becomes a constant, as in a custom plan. An EXECUTE brings its own values.
+ */
+export function analyzeStatement(
+  syntax: QueryStatement,
+  statement: Statement,
+  params?: readonly (string | null)[],
+): Query {
+  const analysis = new Analysis(statement);
+  const { parameters } = analysis;
+  const level = new Level(analysis, null);
+  if (syntax.arguments.length > 0)
+    parameters.supply(syntax.arguments.map((value) => analyzeIn(level, 'EXECUTE parameters', value)));
+  else if (params?.length) parameters.supply(params.map((text) => makeConst(Types.unknown, text)));
+  parameters.declare(syntax.parameterTypes.map((type) => resolveType(analysis, type).type));
+  return analyzeQuery(level, syntax.query);
+}

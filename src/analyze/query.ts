@@ -1,0 +1,51 @@
+import type { OutputColumn, Query } from '../query/query.js';
+import { QUERY_DEPTH } from '../sql/limits.js';
+import type * as Syntax from '../sql/syntax.js';
+import { analyzeWith } from './ctes.js';
+import { analyzeInsert } from './insert.js';
+import { Level } from './level.js';
+import { applyLocking } from './locking.js';
+import { analyzeMerge } from './merge.js';
+import { analyzeSimpleSelect } from './select.js';
+import { analyzeSetOperation } from './set-operations.js';
+import { analyzeUpdateOrDelete } from './update.js';
+import { analyzeValues } from './values.js';
+
+export interface QueryOptions {
+  /** Leaves literals in the select list untyped, for an enclosing UNION or INSERT to decide. */
+  readonly keepUntyped?: boolean;
+  /** For a recursive CTE, which learns its column types from the first branch of its UNION. */
+  readonly onFirstBranch?: (columns: readonly OutputColumn[]) => void;
+}
+
+function analyzeByKind(level: Level, syntax: Syntax.Query, options: QueryOptions): Query {
+  switch (syntax.kind) {
+    case 'select':
+      return applyLocking(analyzeSimpleSelect(level, syntax, options.keepUntyped ?? false), syntax.locking);
+    case 'values':
+      return applyLocking(analyzeValues(level, syntax), syntax.locking);
+    case 'set-operation':
+      return applyLocking(analyzeSetOperation(level, syntax, options.onFirstBranch), syntax.locking);
+    case 'insert':
+      return analyzeInsert(level, syntax);
+    case 'update':
+    case 'delete':
+      return analyzeUpdateOrDelete(level, syntax);
+    case 'merge':
+      return analyzeMerge(level, syntax);
+  }
+}
+
+/** Analyzes `syntax` as the query of `level`, which must be new. */
+export function analyzeQuery(level: Level, syntax: Syntax.Query, options: QueryOptions = {}): Query {
+  const { gauge } = level.analysis;
+  gauge.enter(QUERY_DEPTH);
+  if (syntax.with) analyzeWith(level, syntax.with);
+  const query = analyzeByKind(level, syntax, options);
+  gauge.leave(QUERY_DEPTH);
+  return query;
+}
+
+export function analyzeSubquery(parent: Level, syntax: Syntax.Query, options?: QueryOptions): Query {
+  return analyzeQuery(new Level(parent.analysis, parent), syntax, options);
+}
