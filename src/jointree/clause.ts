@@ -1,7 +1,7 @@
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
 import type { OperatorFamily } from '../types/model.js';
-import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
+import type { EquivalenceClass, EquivalenceMember, PathKey } from './equivalence-class.js';
 
 export interface ExprCost {
   readonly startup: number;
@@ -28,6 +28,26 @@ export interface Placement {
 export interface BucketStats {
   readonly bucketFraction: number;
   readonly commonFrequency: number;
+}
+
+/** The part of each input, as fractions, that a merge join reads before its first and up to its last match. */
+export interface MergeRange {
+  readonly outerStart: number;
+  readonly outerEnd: number;
+  readonly innerStart: number;
+  readonly innerEnd: number;
+}
+
+/** An equality as a join sees it, once it is known which operand comes from the outer input. */
+export interface JoinKey {
+  readonly clause: Clause;
+  readonly outer: Expr;
+  readonly inner: Expr;
+  readonly outerClass: EquivalenceClass | null;
+  readonly innerClass: EquivalenceClass | null;
+  /** Estimates, filled in on first use. */
+  bucket: BucketStats | null;
+  readonly ranges: Map<PathKey, MergeRange>;
 }
 
 const NO_FAMILIES: readonly OperatorFamily[] = [];
@@ -66,8 +86,8 @@ export class Clause implements Placement {
   innerSelectivity = -1;
   outerSelectivity = -1;
   cost: ExprCost | null = null;
-  leftBucket: BucketStats | null = null;
-  rightBucket: BucketStats | null = null;
+  leftOuter: JoinKey | null = null;
+  rightOuter: JoinKey | null = null;
 
   constructor(
     readonly expr: Expr,
@@ -83,6 +103,16 @@ export class Clause implements Placement {
     this.preserved = placement.preserved;
     this.incompatible = placement.incompatible;
     this.version = placement.version;
+  }
+
+  asKey(outerIsLeft: boolean): JoinKey {
+    const known = outerIsLeft ? this.leftOuter : this.rightOuter;
+    if (known !== null) return known;
+    const [outer, inner] = outerIsLeft ? this.expr.args : this.expr.args.toReversed();
+    const outerClass = outerIsLeft ? this.leftClass : this.rightClass;
+    const innerClass = outerIsLeft ? this.rightClass : this.leftClass;
+    const key = { clause: this, outer, inner, outerClass, innerClass, bucket: null, ranges: new Map() };
+    return outerIsLeft ? (this.leftOuter = key) : (this.rightOuter = key);
   }
 
   /** Whether it filters the rows of the outer join that forms `joined`, as opposed to deciding which rows match. */

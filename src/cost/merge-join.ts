@@ -1,0 +1,47 @@
+import type { ExprCost, MergeRange } from '../jointree/clause.js';
+import { clampRows, roundHalfEven } from '../support/arithmetic.js';
+import type { Settings } from '../support/settings.js';
+import { JoinCost } from './model.js';
+import type { Cost } from './model.js';
+
+export class MergeJoinCost extends JoinCost {
+  private innerRun = 0.5;
+  private outerSkipped = 0.5;
+  private outerRead = 0.5;
+  private innerSkipped = 0.5;
+  private innerRead = 0.5;
+
+  /** Reading the sorted inputs, of which only `range` matters: the join ends when either runs out. */
+  start(outer: Cost, outerRows: number, inner: Cost, innerRows: number, range: MergeRange): void {
+    this.outerSkipped = roundHalfEven(outerRows * range.outerStart);
+    this.innerSkipped = roundHalfEven(innerRows * range.innerStart);
+    this.outerRead = clampRows(outerRows * range.outerEnd);
+    this.innerRead = clampRows(innerRows * range.innerEnd);
+    const outerStart = this.outerSkipped / outerRows;
+    const innerStart = this.innerSkipped / innerRows;
+    const outerRun = outer.total - outer.startup;
+    const innerRun = inner.total - inner.startup;
+    this.startup = outer.startup + outerRun * outerStart + inner.startup + innerRun * innerStart;
+    this.run = outerRun * (this.outerRead / outerRows - outerStart);
+    this.innerRun = innerRun * (this.innerRead / innerRows - innerStart);
+    this.total = this.startup + this.run + this.innerRun;
+  }
+
+  /** Whether storing the inner rows pays, when `reread` of them are fetched again for outer rows with equal keys. */
+  gainsByMaterializing(settings: Settings, reread: number): boolean {
+    return this.innerCost(settings, reread, true) < this.innerCost(settings, reread, false);
+  }
+
+  addMerging(settings: Settings, reread: number, materializes: boolean, comparison: ExprCost): void {
+    const repeats = 1 + reread / this.innerRead;
+    const beforeFirstMatch = this.outerSkipped + this.innerSkipped * repeats;
+    const afterIt = this.outerRead - this.outerSkipped + (this.innerRead - this.innerSkipped) * repeats;
+    this.startup = this.startup + comparison.startup + comparison.perRow * beforeFirstMatch;
+    this.run = this.run + this.innerCost(settings, reread, materializes) + comparison.perRow * afterIt;
+  }
+
+  private innerCost(settings: Settings, reread: number, materializes: boolean): number {
+    const repeats = 1 + reread / this.innerRead;
+    return materializes ? this.innerRun + settings.cpu_operator_cost * this.innerRead * repeats : this.innerRun * repeats;
+  }
+}

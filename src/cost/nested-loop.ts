@@ -1,0 +1,66 @@
+import type { ExprCost } from '../jointree/clause.js';
+import { roundHalfEven } from '../support/arithmetic.js';
+import type { Settings } from '../support/settings.js';
+import type { Cost, FirstMatch, Input, JoinCost } from './model.js';
+
+/** Running the inputs. If the inner scan can stop at its first match, how far it runs is left to the second step. */
+export function startNestedLoop(cost: JoinCost, outer: Input, inner: Input, rescan: Cost, stopsEarly: boolean): void {
+  const rescans = outer.rows - 1;
+  let run = outer.total - outer.startup;
+  if (rescans > 0) run += rescans * rescan.startup;
+  if (!stopsEarly) {
+    run += inner.total - inner.startup;
+    if (rescans > 0) run += rescans * (rescan.total - rescan.startup);
+  }
+  cost.startup = outer.startup + inner.startup;
+  cost.run = run;
+  cost.total = cost.startup + run;
+}
+
+/** Adds inner scans that stop at the first match, and returns the number of row pairs that they test. */
+export function addEarlyStoppingScans(
+  cost: JoinCost,
+  outer: Input,
+  inner: Input,
+  rescan: Cost,
+  { matchedFraction, scanFraction }: FirstMatch,
+  isIndexed: boolean,
+): number {
+  const outerRows = outer.rows <= 0 ? 1 : outer.rows;
+  const innerRows = inner.rows <= 0 ? 1 : inner.rows;
+  const firstScan = inner.total - inner.startup;
+  const laterScan = rescan.total - rescan.startup;
+  let matched = roundHalfEven(outerRows * matchedFraction);
+  let unmatched = outerRows - matched;
+  const pairs = matched * innerRows * scanFraction;
+  if (isIndexed) {
+    // An index tells at once that there is no match, for about the price of one row.
+    cost.run += firstScan * scanFraction;
+    if (matched > 1) cost.run += (matched - 1) * laterScan * scanFraction;
+    cost.run += (unmatched * laterScan) / innerRows;
+    return pairs;
+  }
+  const allPairs = pairs + unmatched * innerRows;
+  // The first scan is charged in full, as it may fill a cache that makes the others cheap.
+  cost.run += firstScan;
+  if (unmatched >= 1) unmatched -= 1;
+  else matched -= 1;
+  if (matched > 0) cost.run += matched * laterScan * scanFraction;
+  if (unmatched > 0) cost.run += unmatched * laterScan;
+  return allPairs;
+}
+
+/** The last step for every kind of join: filtering `pairs` of rows and computing the `rows` that pass. */
+export function finishJoin(
+  cost: JoinCost,
+  settings: Settings,
+  pairs: number,
+  filterStartup: number,
+  filterPerRow: number,
+  rows: number,
+  output: ExprCost,
+): void {
+  cost.startup = cost.startup + filterStartup + output.startup;
+  cost.run = cost.run + (settings.cpu_tuple_cost + filterPerRow) * pairs + output.perRow * rows;
+  cost.total = cost.startup + cost.run;
+}

@@ -1,0 +1,124 @@
+import { checkConstraints } from '../analyze/stored.js';
+import type { Table } from '../catalog/model.js';
+import { conjuncts, isNeverTrue, makeColumn, makeNullTest } from '../query/build.js';
+import { WHOLE_ROW } from '../query/expr.js';
+import type { ColumnRef, Expr } from '../query/expr.js';
+import { hasColumns, isMutable, isVolatile } from '../query/properties.js';
+import type { AppendEntry, RangeEntry, TableEntry } from '../query/query.js';
+import { foldConstants, foldQual } from '../rewrite/fold.js';
+import { partitionConstraint, partitionsInOrder, prunePartitions } from '../rewrite/partitions.js';
+import { refutes } from '../rewrite/proof.js';
+import { CatalogError } from '../support/errors.js';
+import { BaseRelation } from './base-relation.js';
+import type { Clause } from './clause.js';
+import type { JoinGraph } from './join-graph.js';
+
+/** Adds the partitions, inheritance children or UNION ALL members of a relation, and theirs, to the graph. */
+export function expandChildren(graph: JoinGraph, parent: BaseRelation): void {
+  if (!parent.hasChildren) return;
+  const { entry } = parent;
+  const children = entry.kind === 'append' ? unionMembers(graph, parent, entry) : childTables(graph, parent, entry as TableEntry);
+  parent.children = children.map((make) => {
+    const child = graph.add(make());
+    child.nulledBy = parent.nulledBy;
+    child.lateral = parent.lateral;
+    child.directLateral = parent.directLateral;
+    child.lateralReaders = parent.lateralReaders;
+    child.restrictions = parent.restrictions.flatMap((clause) => restrictChild(graph, child, clause));
+    expandChildren(graph, child);
+    return child;
+  });
+}
+
+/** Children are made one at a time, so that ids follow the order in which EXPLAIN names them. */
+type ChildMaker = () => BaseRelation;
+
+function unionMembers(graph: JoinGraph, parent: BaseRelation, { members }: AppendEntry): ChildMaker[] {
+  const entries = new Map(graph.query.relations.map((entry) => [entry.id, entry]));
+  return members.map(({ rel, columns }) => () => {
+    const column = (of: ColumnRef): Expr => {
+      if (of.column !== WHOLE_ROW) return columns[of.column - 1];
+      const names = parent.entry.columns.map(({ name }) => name);
+      return { kind: 'row', type: of.type, typmod: -1, collation: null, args: columns, names };
+    };
+    return new BaseRelation(entries.get(rel) as RangeEntry, graph.statement, { relation: parent, column });
+  });
+}
+
+function childTables(graph: JoinGraph, parent: BaseRelation, entry: TableEntry): ChildMaker[] {
+  const { statement } = graph;
+  const isPartitioned = entry.table.partitionBy !== null;
+  const quals = parent.restrictions.map(({ expr }) => expr);
+  const partitions = (): Table[] =>
+    statement.settings.enable_partition_pruning && quals.length > 0
+      ? prunePartitions(statement, entry.table, entry.id, quals, 'plan')
+      : partitionsInOrder(statement, entry.table);
+  return (isPartitioned ? partitions() : withDescendants(entry.table)).map((table) => () => {
+    const id = statement.ids.next('relation');
+    const column = (of: ColumnRef): Expr => {
+      if (of.column <= WHOLE_ROW) return makeColumn(id, of.column, of);
+      const { name } = entry.table.columns[of.column - 1];
+      const own = table.column(name);
+      if (!own) throw new CatalogError(`tables[${table.order}].columns`, `column "${name}" of the parent table is missing`);
+      return makeColumn(id, own.number, of);
+    };
+    const child = { ...entry, id, table, columns: table.columns, inherit: isPartitioned };
+    return new BaseRelation(child, statement, { relation: parent, column });
+  });
+}
+
+/** An inheritance tree is scanned flat, level by level, starting with the parent's own rows. */
+function withDescendants(root: Table): Table[] {
+  const tables = [root];
+  for (const table of tables) tables.push(...table.children);
+  return tables;
+}
+
+function restrictChild(graph: JoinGraph, child: BaseRelation, { expr, isFilter, version }: Clause): Clause[] {
+  return conjuncts(foldConstants(child.fromParent(expr), graph.statement)).flatMap((qual) => {
+    const isGate = !hasColumns(qual) && !isVolatile(qual);
+    return graph.simplifyNullTests(graph.clauses.make(qual, { isFilter, isGate, version })) ?? [];
+  });
+}
+
+/** Gives a child its versions of the parent's join clauses and equivalence members. */
+export function inheritJoins(graph: JoinGraph, child: BaseRelation, parent: BaseRelation): void {
+  child.joinClauses = parent.joinClauses
+    .filter((clause) => !clause.relids.overlaps(parent.nulledBy))
+    .map((clause) => {
+      const required = child.relidsFromParent(clause.required);
+      const placement = { ...clause, required, preserved: child.relidsFromParent(clause.preserved) };
+      const own = graph.clauses.make(child.fromParent(clause.expr), placement, clause.serial, child.relidsFromParent(clause.relids));
+      own.leftClass = clause.leftClass;
+      own.rightClass = clause.rightClass;
+      return own;
+    });
+  const { top } = child;
+  for (const values of top.classes) {
+    if (values.volatileRef !== 0) continue;
+    for (const member of values.members) {
+      if (!member.relids.equals(top.relids)) continue;
+      const expr = child.fromTop(member.expr);
+      values.addChildMember(child.id, { ...member, expr, relids: child.relids, parent: member, derived: new Map() });
+    }
+  }
+}
+
+/** Whether a relation's conditions contradict each other or its constraints, as far as `constraint_exclusion` looks. */
+export function isProvablyEmpty({ statement }: JoinGraph, relation: BaseRelation): boolean {
+  const quals = relation.restrictions.map(({ expr }) => expr);
+  if (quals.some(isNeverTrue)) return true;
+  const mode = statement.settings.constraint_exclusion;
+  if (quals.length === 0 || mode === 'off' || (mode === 'partition' && relation.parent === null)) return false;
+  const immutable = quals.filter((qual) => !isMutable(qual));
+  if (refutes(immutable, immutable, statement, true)) return true;
+
+  const { entry, id } = relation;
+  if (entry.kind !== 'table') return false;
+  const constraints = [
+    ...checkConstraints(statement, entry.table, id).flatMap((check) => foldQual(check, statement, 'check')),
+    ...entry.table.columns.flatMap((c) => (relation.isNotNull(c.number) ? makeNullTest(makeColumn(id, c.number, c), true) : [])),
+    ...(relation.parent === null && entry.table.partitionBound !== null ? partitionConstraint(statement, entry.table, id) : []),
+  ];
+  return refutes(quals, constraints.filter((constraint) => !isMutable(constraint)), statement);
+}

@@ -1,0 +1,87 @@
+import { conjuncts } from '../query/build.js';
+import type { Expr, OpExpr } from '../query/expr.js';
+import { isVolatile } from '../query/properties.js';
+import { Relids } from '../support/relids.js';
+import type { Operator, PgType } from '../types/model.js';
+import type { TypeSystem } from '../types/type-system.js';
+import { Clause } from './clause.js';
+import type { Placement } from './clause.js';
+import type { Placeholders } from './placeholders.js';
+
+export function isBinaryOp(expr: Expr): expr is OpExpr {
+  return expr.kind === 'op' && expr.args.length === 2;
+}
+
+/** Equality of arrays and records can sort only if their parts can. */
+export function canMerge(op: Operator, operand: PgType, types: TypeSystem): boolean {
+  return op.canMerge && (op.right.kind !== 'pseudo' || types.sortOperators(operand).less !== null);
+}
+
+export function canHash(op: Operator, operand: PgType, types: TypeSystem): boolean {
+  return op.canHash && (op.right.kind !== 'pseudo' || types.sortOperators(operand).hashable);
+}
+
+/** Makes the clauses of one query level. */
+export class ClauseFactory {
+  private lastSerial = 0;
+
+  constructor(
+    private readonly types: TypeSystem,
+    private readonly placeholders: Placeholders,
+    private readonly outerJoins: Relids,
+  ) {}
+
+  nextSerial(): number {
+    return ++this.lastSerial;
+  }
+
+  /** What `placement` leaves out is as for a WHERE condition that is tested as soon as its columns are there. */
+  make(expr: Expr, placement: Partial<Placement> = {}, serial: number = this.nextSerial(), extra = Relids.EMPTY): Clause {
+    const isBinary = isBinaryOp(expr);
+    const left = isBinary ? this.placeholders.relidsOf(expr.args[0]) : Relids.EMPTY;
+    const right = isBinary ? this.placeholders.relidsOf(expr.args[1]) : Relids.EMPTY;
+    const relids = (isBinary ? left.union(right) : this.placeholders.relidsOf(expr)).union(extra);
+    const clause = new Clause(expr, relids, serial, {
+      isFilter: placement.isFilter ?? true,
+      isGate: placement.isGate ?? false,
+      required: placement.required ?? relids,
+      preserved: placement.preserved ?? Relids.EMPTY,
+      incompatible: placement.incompatible ?? Relids.EMPTY,
+      version: placement.version ?? 'only',
+    });
+    clause.baseRelCount = relids.minus(this.outerJoins).size;
+    if (isBinary) {
+      clause.leftRelids = left;
+      clause.rightRelids = right;
+      clause.canJoin = !left.isEmpty && !right.isEmpty && !left.overlaps(right);
+      this.markJoinMethods(clause, expr);
+    } else if (expr.kind === 'or') {
+      const { isFilter, isGate, preserved, incompatible, version } = clause;
+      const armPlacement = { isFilter, isGate, preserved, incompatible, version };
+      clause.arms = expr.args.map((arm) => (arm.kind === 'and' ? conjuncts(arm) : [arm]).map((e) => this.make(e, armPlacement)));
+    }
+    return clause;
+  }
+
+  /** Another expression in the same place and with the same identity. */
+  replace(clause: Clause, expr: Expr): Clause {
+    return this.make(expr, clause, clause.serial);
+  }
+
+  /** The same binary condition with its operands swapped. */
+  commute(clause: Clause, commutator: Operator): Clause {
+    const expr = clause.expr as OpExpr;
+    const swapped = this.replace(clause, { ...expr, op: commutator, args: [expr.args[1], expr.args[0]] });
+    swapped.derivedFrom = clause.derivedFrom;
+    swapped.innerSelectivity = clause.innerSelectivity;
+    swapped.outerSelectivity = clause.outerSelectivity;
+    return swapped;
+  }
+
+  private markJoinMethods(clause: Clause, expr: OpExpr): void {
+    const { op, args } = expr;
+    if (clause.isGate || !(op.canMerge || op.canHash) || isVolatile(expr)) return;
+    if (canMerge(op, args[0].type, this.types)) clause.mergeFamilies = op.equalityFamilies;
+    clause.canHash = canHash(op, args[0].type, this.types);
+  }
+}

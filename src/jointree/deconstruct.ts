@@ -1,0 +1,57 @@
+import type { Expr } from '../query/expr.js';
+import type { Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import { QUERY_RESULT } from './base-relation.js';
+import { placeClauses } from './clause-placement.js';
+import { addImpliedRestrictions } from './implied-restrictions.js';
+import { JoinGraph } from './join-graph.js';
+import { reduceUniqueSemiJoins, removeUselessLeftJoins } from './join-removal.js';
+import { buildJoinlist } from './joinlist.js';
+import type { CollapseCut, Joinlist } from './joinlist.js';
+import { findLateralReferences, linkLateralRelations } from './lateral.js';
+import { carryConstantsAcrossOuterJoins } from './outer-join-constants.js';
+import { removeSelfJoins } from './self-join-removal.js';
+
+export interface Deconstruction {
+  /** Its `query` is the one to go on with: joins may have been removed. */
+  readonly graph: JoinGraph;
+  readonly joinlist: Joinlist;
+  readonly cuts: readonly CollapseCut[];
+}
+
+/**
+ * Takes a prepared query apart. Whether a join is needless shows only in the graph; the query is then rewritten without
+ * it and taken apart anew, so no derived fact is ever patched.
+ */
+export function deconstruct(prepared: Query, statement: Statement, results: (query: Query) => readonly Expr[]): Deconstruction {
+  for (let query = prepared; ; ) {
+    const graph = buildGraph(query, statement, results(query));
+    const { joinlist, cuts } = buildJoinlist(query.from, statement.settings);
+    const simpler =
+      removeUselessLeftJoins(graph) ??
+      reduceUniqueSemiJoins(graph) ??
+      (statement.settings.enable_self_join_elimination ? removeSelfJoins(graph, joinlist) : null);
+    if (simpler === null) {
+      linkLateralRelations(graph);
+      return { graph, joinlist, cuts };
+    }
+    query = simpler;
+  }
+}
+
+function buildGraph(query: Query, statement: Statement, results: readonly Expr[]): JoinGraph {
+  const graph = new JoinGraph(query, statement);
+  graph.require(results, QUERY_RESULT);
+  for (const { node } of graph.syntax.scopes) graph.placeholders.register(node.quals);
+  findLateralReferences(graph);
+  carryConstantsAcrossOuterJoins(graph, placeClauses(graph));
+  addImpliedRestrictions(graph);
+  graph.finishClasses();
+  for (const { expr, computedAt } of graph.placeholders.all) graph.require(expr.args, computedAt);
+  for (const { type, id, syntacticLeft, syntacticRight } of graph.specialJoins) {
+    if (id === 0) continue;
+    const nulled = type === 'full' ? syntacticLeft.union(syntacticRight) : syntacticRight;
+    for (const relation of graph.relationsIn(nulled)) relation.nulledBy = relation.nulledBy.with(id);
+  }
+  return graph;
+}

@@ -1,0 +1,134 @@
+import { makeBoolean } from '../query/build.js';
+import type { Expr } from '../query/expr.js';
+import type { Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import { variablesOf } from '../query/traverse.js';
+import { Relids } from '../support/relids.js';
+import { BaseRelation } from './base-relation.js';
+import type { Clause } from './clause.js';
+import { ClauseFactory } from './clause-factory.js';
+import type { EquivalenceClass } from './equivalence-class.js';
+import { Equivalences } from './equivalences.js';
+import { findJoinScopes } from './join-scopes.js';
+import type { JoinScopes } from './join-scopes.js';
+import { Placeholders } from './placeholders.js';
+import type { SpecialJoinInfo } from './special-join.js';
+
+/** A query's FROM and WHERE, taken apart for the join search: relations, the clauses between them, and the rules. */
+export class JoinGraph {
+  /** The leaves of the join tree, in range-table order. */
+  readonly relations: readonly BaseRelation[];
+  readonly baseRels: Relids;
+  readonly outerJoins: Relids;
+  readonly allRels: Relids;
+  /** Lower joins first. */
+  readonly specialJoins: SpecialJoinInfo[] = [];
+  readonly placeholders = new Placeholders();
+  readonly equivalences: Equivalences;
+  readonly clauses: ClauseFactory;
+  readonly syntax: JoinScopes;
+  hasLateral = false;
+
+  private readonly byId = new Map<number, BaseRelation>();
+  private classesAreFinal = false;
+
+  constructor(
+    readonly query: Query,
+    readonly statement: Statement,
+  ) {
+    this.syntax = findJoinScopes(query.from);
+    this.baseRels = this.syntax.baseRels;
+    this.outerJoins = this.syntax.outerJoins;
+    this.allRels = this.baseRels.union(this.outerJoins);
+    this.relations = query.relations
+      .filter((entry) => this.baseRels.has(entry.id))
+      .map((entry) => this.add(new BaseRelation(entry, statement)));
+    this.clauses = new ClauseFactory(statement.catalog.types, this.placeholders, this.outerJoins);
+    this.equivalences = new Equivalences(this.placeholders, this.syntax.domains[0], (created) => {
+      if (this.classesAreFinal) this.indexClass(created);
+    });
+  }
+
+  add(relation: BaseRelation): BaseRelation {
+    this.byId.set(relation.id, relation);
+    return relation;
+  }
+
+  find(id: number): BaseRelation | undefined {
+    return this.byId.get(id);
+  }
+
+  relation(id: number): BaseRelation {
+    const relation = this.byId.get(id);
+    if (!relation) throw new Error(`relation ${id} is not in the join tree`);
+    return relation;
+  }
+
+  /** The relations among `relids`, which may also hold outer joins. */
+  relationsIn(relids: Relids): BaseRelation[] {
+    return relids.members().flatMap((id) => this.byId.get(id) ?? []);
+  }
+
+  /** Makes the values that `exprs` read travel up to the join of `place`. */
+  require(exprs: readonly Expr[], place: Relids): void {
+    for (const variable of variablesOf(exprs)) {
+      if (variable.kind === 'placeholder') {
+        const info = this.placeholders.infoFor(variable);
+        info.neededAt = info.neededAt.union(place);
+        continue;
+      }
+      const { columns, relids } = this.relation(variable.rel);
+      if (place.isSubsetOf(relids)) continue;
+      const known = columns.get(variable.column);
+      if (known) known.neededAt = known.neededAt.union(place);
+      else columns.set(variable.column, { expr: { ...variable, nulledBy: Relids.EMPTY }, neededAt: place });
+    }
+  }
+
+  /** Hands a clause to the relations that it needs. */
+  attach(clause: Clause): void {
+    const kept = this.simplifyNullTests(clause);
+    if (kept === null) return;
+    const single = kept.required.single;
+    if (single !== 0) this.relation(single).restrictions.push(kept);
+    else for (const relation of this.relationsIn(kept.required)) relation.joinClauses.push(kept);
+  }
+
+  /** Settles what NOT NULL constraints decide: null for a clause that always holds, FALSE for one that never does. */
+  simplifyNullTests(clause: Clause): Clause | null {
+    const verdict = this.decidedByNotNull(clause);
+    return verdict === undefined ? clause : verdict ? null : this.clauses.replace(clause, makeBoolean(false));
+  }
+
+  /** Ends the merging of equivalence classes, after which each relation knows its own. */
+  finishClasses(): void {
+    this.classesAreFinal = true;
+    for (const values of this.equivalences.all) this.indexClass(values);
+    for (const relation of this.relations) {
+      for (const clause of [...relation.restrictions, ...relation.joinClauses]) followMerges(clause);
+    }
+    for (const values of this.equivalences.all) values.sources.forEach(followMerges);
+  }
+
+  private indexClass(values: EquivalenceClass): void {
+    for (const relation of this.relationsIn(values.relids)) relation.classes.push(values);
+  }
+
+  private decidedByNotNull({ expr, arms, version }: Clause): boolean | undefined {
+    // The versions of a clause differ in their nulling marks, so the marks of one prove nothing.
+    if (version !== 'only') return undefined;
+    if (arms) {
+      const verdicts = arms.map((arm) => (arm.length === 1 ? this.decidedByNotNull(arm[0]) : undefined));
+      return verdicts.includes(true) ? true : verdicts.includes(undefined) ? undefined : false;
+    }
+    if (expr.kind !== 'null-test' || expr.rowWise) return undefined;
+    const [tested] = expr.args;
+    const neverNull = tested.kind === 'column' && tested.nulledBy.isEmpty && this.relation(tested.rel).isNotNull(tested.column);
+    return neverNull ? expr.negated : undefined;
+  }
+}
+
+function followMerges(clause: Clause): void {
+  clause.leftClass &&= clause.leftClass.canonical;
+  clause.rightClass &&= clause.rightClass.canonical;
+}

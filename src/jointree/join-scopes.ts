@@ -1,0 +1,88 @@
+import type { Expr } from '../query/expr.js';
+import type { FromList, JoinNode, JoinTree } from '../query/query.js';
+import { Relids } from '../support/relids.js';
+import type { JoinDomain } from './equivalence-class.js';
+
+/** A join or FROM list with the sets of relations that its conditions are judged by. */
+export interface JoinScope {
+  readonly node: JoinNode | FromList;
+  /** Where its conditions hold. For a left or anti join that is the nullable side. */
+  readonly domain: JoinDomain;
+  /** Everything at or below it, outer joins included. */
+  readonly relids: Relids;
+  /** The part of `relids` that lies under an inner join. */
+  readonly innerJoined: Relids;
+  /** Empty for a list. */
+  readonly left: Relids;
+  readonly right: Relids;
+  /** The rows that it keeps whether or not they match. */
+  readonly preserved: Relids;
+  parent: JoinScope | null;
+  /** Conditions from below that had to wait for a relation which they read laterally. */
+  readonly deferred: Expr[];
+}
+
+export interface JoinScopes {
+  /** Children before their parents, left before right. */
+  readonly scopes: readonly JoinScope[];
+  /** The first is that of the query itself. */
+  readonly domains: readonly JoinDomain[];
+  readonly baseRels: Relids;
+  readonly outerJoins: Relids;
+}
+
+type Subtree = Pick<JoinScope, 'relids' | 'innerJoined' | 'parent'>;
+
+export function findJoinScopes(from: FromList): JoinScopes {
+  const scopes: JoinScope[] = [];
+  const domains: JoinDomain[] = [];
+  const outerJoins: number[] = [];
+
+  function newDomain(): JoinDomain {
+    const domain = { relids: Relids.EMPTY };
+    domains.push(domain);
+    return domain;
+  }
+
+  function add(scope: Omit<JoinScope, 'parent' | 'deferred'>, children: readonly Subtree[]): JoinScope {
+    const complete = { ...scope, parent: null, deferred: [] };
+    for (const child of children) child.parent = complete;
+    scopes.push(complete);
+    return complete;
+  }
+
+  function visitList(node: FromList, domain: JoinDomain): Subtree {
+    const items = node.items.map((item) => visit(item, domain));
+    const relids = items.reduce((all, item) => all.union(item.relids), Relids.EMPTY);
+    const innerJoined = items.length === 1 ? items[0].innerJoined : relids;
+    const none = Relids.EMPTY;
+    return add({ node, domain, relids, innerJoined, left: none, right: none, preserved: none }, items);
+  }
+
+  function visitJoin(node: JoinNode, outerDomain: JoinDomain): Subtree {
+    const isFull = node.type === 'full';
+    const isOuter = node.type !== 'inner' && node.type !== 'semi';
+    const domain = isOuter ? newDomain() : outerDomain;
+    const left = visit(node.left, isFull ? newDomain() : outerDomain);
+    const right = visit(node.right, isFull ? newDomain() : domain);
+    const inputs = left.relids.union(right.relids);
+    const relids = node.id === 0 ? inputs : inputs.with(node.id);
+    if (node.id !== 0) outerJoins.push(node.id);
+    if (isFull) domain.relids = inputs;
+    outerDomain.relids = outerDomain.relids.union(relids);
+    const innerJoined = node.type === 'inner' ? relids : left.innerJoined.union(right.innerJoined);
+    const preserved = isFull ? relids : isOuter ? left.relids : Relids.EMPTY;
+    return add({ node, domain, relids, innerJoined, left: left.relids, right: right.relids, preserved }, [left, right]);
+  }
+
+  function visit(node: JoinTree, domain: JoinDomain): Subtree {
+    if (node.kind === 'list') return visitList(node, domain);
+    if (node.kind === 'join') return visitJoin(node, domain);
+    domain.relids = domain.relids.with(node.id);
+    return { relids: Relids.of(node.id), innerJoined: Relids.EMPTY, parent: null };
+  }
+
+  const { relids } = visit(from, newDomain());
+  const outer = Relids.from(outerJoins);
+  return { scopes, domains, baseRels: relids.minus(outer), outerJoins: outer };
+}

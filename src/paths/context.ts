@@ -1,0 +1,72 @@
+import type { Expr, SubPlan } from '../query/expr.js';
+import type { Query, SetOperation } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import type { Level } from './level.js';
+import type { Ordering, Path } from './path.js';
+import type { Rel } from './rel.js';
+
+/** How a query's result will be used. */
+export interface Demand {
+  /** 0 for all rows, below 1 for that fraction of them, else their number. */
+  readonly wanted: number;
+  /** The set operation that would like them sorted. */
+  readonly sortedFor?: SetOperation;
+}
+
+export interface PlannedQuery {
+  readonly level: Level;
+  /** Its paths produce the query's targets, junk included. */
+  readonly rel: Rel;
+}
+
+/** A value of the enclosing query that a subquery reads through an `exec-param`. */
+export interface OuterValue {
+  readonly id: number;
+  readonly value: Expr;
+}
+
+export interface PlannedSubquery extends PlannedQuery {
+  readonly outerValues: readonly OuterValue[];
+}
+
+export interface PlannedCte {
+  readonly subplan: SubPlan;
+  readonly level: Level;
+  readonly path: Path;
+}
+
+/** What a query level needs from the levels around it. The planner hands it in, which is how planning recurses. */
+export interface LevelContext {
+  readonly statement: Statement;
+  readonly isTopLevel: boolean;
+  /** Whether the statement may use workers at all. */
+  readonly allowsParallel: boolean;
+  /** The uncorrelated subqueries and CTEs of this level, which its topmost node runs. */
+  readonly initPlans: SubPlan[];
+  /** In a recursive CTE, the path of its non-recursive term, once that is known. */
+  seedPath: Path | null;
+  isParallelSafe(expr: Expr): boolean;
+  planSubquery(query: Query, demand: Demand): PlannedSubquery;
+  /** A context for another query beside this one, with the same enclosing levels. */
+  sibling(query: Query): LevelContext;
+  /** Folds an expression that a subquery reads from this level, and plans its sublinks. */
+  prepareExpr(expr: Expr): Expr;
+  cte(id: number): PlannedCte;
+  /** The rows of the non-recursive term of a CTE that is being planned. */
+  seedRows(cte: number): number;
+  /** Joins all relations of a level whose scans have their paths. */
+  searchJoins(level: Level): Rel;
+}
+
+/** What the steps above the joins would like of them. */
+export interface Goal {
+  /** As in `Demand`, with the query's own LIMIT taken into account. */
+  wanted: number;
+  /** The most rows that can be fetched from the joins, or -1. */
+  limit: number;
+  /** The order that would help the next step most. */
+  order: Ordering;
+  groupOrder: Ordering;
+  distinctOrder: Ordering;
+  setOperationOrder: Ordering;
+}

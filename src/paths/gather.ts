@@ -1,0 +1,69 @@
+import { gatherCost, gatherMergeCost, parallelDivisor } from '../cost/parallel.js';
+import type { EquivalenceClass } from '../jointree/equivalence-class.js';
+import { returnsSet } from '../query/properties.js';
+import { clampRows } from '../support/arithmetic.js';
+import type { Level } from './level.js';
+import { satisfies } from './ordering.js';
+import { addPath } from './pareto.js';
+import { UNORDERED, stackPath } from './path.js';
+import type { Ordering, Path } from './path.js';
+import { exprsOf } from './projection.js';
+import type { Projection } from './projection.js';
+import type { Rel } from './rel.js';
+import { isComputableFrom } from './row-values.js';
+import { sortedIfPromising } from './steps.js';
+
+/** The rows of all workers together. */
+export function gatheredRows({ settings }: Level, partial: Path): number {
+  return clampRows(partial.rows * parallelDivisor(settings, partial.workers));
+}
+
+export function gathered({ settings }: Level, rel: Rel, input: Path, rows: number): Path {
+  const changes = { ...gatherCost(settings, input, rows), rows, output: rel.output, ordering: UNORDERED };
+  return stackPath('gather', rel, { workers: input.workers }, input, { ...changes, workers: 0, parallelSafe: false });
+}
+
+export function gatherMerged({ settings }: Level, rel: Rel, input: Path, rows: number, ordering: Ordering, output: Projection): Path {
+  const { workers } = input;
+  const changes = { ...gatherMergeCost(settings, input, rows, workers), rows, output, ordering };
+  return stackPath('gather-merge', rel, { workers }, input, {
+    ...changes,
+    workers: 0,
+    parallelSafe: false,
+    isDisabled: !settings.enable_gathermerge,
+  });
+}
+
+/**
+ * Offers the relation's partial paths as whole ones. `countsWorkers` is for a relation whose rows depend on the number
+ * of workers, as each produces its own groups.
+ */
+export function addGatherPaths(level: Level, rel: Rel, countsWorkers = false): void {
+  if (rel.partialPaths.length === 0) return;
+  const [cheapest] = rel.partialPaths;
+  const rowsOf = (path: Path): number => (countsWorkers ? gatheredRows(level, path) : rel.rows);
+  const addMerged = (path: Path): void => addPath(rel, gatherMerged(level, rel, path, rowsOf(path), path.ordering, rel.output));
+  addPath(rel, gathered(level, rel, cheapest, rowsOf(cheapest)));
+  for (const path of rel.partialPaths) if (path.ordering.length > 0) addMerged(path);
+
+  const { order } = level.goal;
+  const unsortable = order.findIndex(({ values }) => !canSortInWorkers(level, rel, values));
+  const useful = unsortable < 0 ? order : order.slice(0, unsortable);
+  for (const path of rel.partialPaths) {
+    const inOrder = satisfies(path.ordering, useful) ? null : sortedIfPromising(level, rel, path, cheapest, useful);
+    if (inOrder) addMerged(inOrder);
+  }
+}
+
+function canSortInWorkers(level: Level, rel: Rel, values: EquivalenceClass): boolean {
+  if (values.volatileRef !== 0) return false;
+  const available = exprsOf(rel.output);
+  return values.members.some(
+    ({ expr, relids, isConstant }) =>
+      !isConstant &&
+      (rel.relids.isEmpty || relids.isSubsetOf(rel.relids)) &&
+      isComputableFrom(expr, available) &&
+      !returnsSet(expr) &&
+      level.context.isParallelSafe(expr),
+  );
+}

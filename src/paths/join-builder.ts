@@ -1,0 +1,74 @@
+import { plainJoin } from '../jointree/special-join.js';
+import type { RelidsMap } from '../support/relids-map.js';
+import { addGatherPaths } from './gather.js';
+import { isOrderRestricted, joinedRelids, legalJoin, mustBeTried, shareClause } from './join-legality.js';
+import { addJoinPaths } from './joins/join-methods.js';
+import { Workbench } from './joins/join-pair.js';
+import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
+import { estimateJoinRows } from './joins/join-rows.js';
+import type { Level } from './level.js';
+import type { Rel } from './rel.js';
+
+/** The relations that a search has built, one for each set. */
+export type Memo = RelidsMap<Rel>;
+
+/** Joins the relations of one join problem. Every search builds its joins here, so all are costed alike. */
+export class JoinBuilder {
+  relationsBuilt = 0;
+  pairsTried = 0;
+  pathsKept = 0;
+  private readonly bench = new Workbench();
+
+  constructor(
+    readonly level: Level,
+    /** What is to be joined: base relations, and the results of nested join problems. */
+    readonly items: readonly Rel[],
+    /** Called for each pair, so that the search can be stopped. */
+    private readonly onWork: () => void,
+  ) {}
+
+  /** Whether a clause or a rule of order connects the relation with any other. */
+  hasPartners(rel: Rel): boolean {
+    return rel.hasJoins || isOrderRestricted(this.level, rel);
+  }
+
+  /** Whether there is a reason to join two relations. Without one, their join is a Cartesian product. */
+  areConnected(a: Rel, b: Rel): boolean {
+    return shareClause(a, b) || mustBeTried(this.level, a, b, this.items);
+  }
+
+  /**
+   * Adds the paths for joining two finished, disjoint relations to the memo's relation for their union, or to a new one
+   * if there is no memo. Returns null if the join is illegal. The pair that comes first decides the row estimate.
+   */
+  join(a: Rel, b: Rel, memo: Memo | null): Rel | null {
+    const { level } = this;
+    const legal = legalJoin(level, a, b);
+    if (legal === null) return null;
+    this.pairsTried++;
+    this.onWork();
+    const left = legal.reversed ? b : a;
+    const right = legal.reversed ? a : b;
+    const relids = joinedRelids(level, a.relids.union(b.relids), legal.special);
+    const special = legal.special ?? plainJoin(left.relids, right.relids);
+    const clauses = clausesBetween(level, relids, left, right, special);
+    let rel = memo?.get(relids);
+    if (rel === undefined) {
+      rel = makeJoinRel(level, relids, left, right, clauses);
+      rel.rows = estimateJoinRows(level, relids, left, right, special, clauses);
+      level.joinRows?.set(relids, rel.rows);
+      memo?.set(relids, rel);
+      this.relationsBuilt++;
+    }
+    if (!rel.isEmpty) addJoinPaths(level, this.bench, rel, left, right, special, clauses);
+    return rel;
+  }
+
+  /** Readies a relation for being joined in its turn, once all pairs that form it have been tried. */
+  finish(rel: Rel): void {
+    // The topmost relation is gathered later, when it is known what it must compute.
+    if (rel.partialPaths.length > 0 && !rel.relids.equals(this.level.graph.allRels)) addGatherPaths(this.level, rel);
+    rel.settle();
+    this.pathsKept += rel.paths.length + rel.partialPaths.length;
+  }
+}

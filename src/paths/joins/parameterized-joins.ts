@@ -1,0 +1,85 @@
+import type { Clause } from '../../jointree/clause.js';
+import { deriveJoinClauses } from '../../jointree/derived-joins.js';
+import type { SpecialJoinInfo } from '../../jointree/special-join.js';
+import type { Relids } from '../../support/relids.js';
+import type { Level } from '../level.js';
+import type { Parameterization, Path } from '../path.js';
+import type { Rel } from '../rel.js';
+import { knownParameterization, movesInto } from '../scans/parameters.js';
+import { estimateJoinRows } from './join-rows.js';
+
+/**
+ * The relations that a join may usefully take parameters from: those that an outer or semi join keeps it from being
+ * joined to first. Any other source could simply be joined earlier.
+ */
+export function parameterSources({ graph }: Level, { relids, lateral }: Rel): Relids {
+  let sources = lateral;
+  for (const { type, minLeft, minRight } of graph.specialJoins) {
+    const [hasLeft, hasRight] = [relids.overlaps(minLeft), relids.overlaps(minRight)];
+    if (hasRight && !hasLeft) sources = sources.union(graph.baseRels.minus(minRight));
+    if (type === 'full' && hasLeft && !hasRight) sources = sources.union(graph.baseRels.minus(minLeft));
+  }
+  return sources;
+}
+
+function testsItself(path: Path, clause: Clause): boolean {
+  return !path.needs.isEmpty && movesInto(clause, path.rel.relids, path.rel.relids.union(path.needs));
+}
+
+/** The clauses to relations in `needs` that neither input tests, so that the join must. */
+export function clausesFromParameters({ graph }: Level, rel: Rel, outer: Path, inner: Path, needs: Relids): Clause[] {
+  const available = rel.relids.union(needs);
+  const clauses = rel.joinClauses.filter(
+    (clause) => movesInto(clause, rel.relids, available) && !testsItself(outer, clause) && !testsItself(inner, clause),
+  );
+  const derived: Clause[] = [];
+  for (let id = rel.classes.next(-1); id >= 0; id = rel.classes.next(id)) {
+    const values = graph.equivalences.byId[id];
+    if (values.relids.minus(graph.outerJoins).overlaps(needs)) deriveJoinClauses(graph, values, available, needs, rel.relids, derived);
+  }
+  // Where the inner input tests a class's clause, the outer input's members may still be untied from the parameter.
+  const forOuter: Clause[] = [];
+  for (const clause of derived) {
+    if (testsItself(outer, clause)) continue;
+    if (!testsItself(inner, clause)) clauses.push(clause);
+    else if (clause.leftClass) deriveJoinClauses(graph, clause.leftClass, outer.rel.relids.union(needs), needs, outer.rel.relids, forOuter);
+  }
+  return [...clauses, ...forOuter.filter((clause) => !testsItself(outer, clause))];
+}
+
+/** The first path with a given set of parameters decides the row estimate for all. */
+export function parameterizeJoin(
+  level: Level,
+  rel: Rel,
+  outer: Path,
+  inner: Path,
+  needs: Relids,
+  join: SpecialJoinInfo,
+  clauses: readonly Clause[],
+): Parameterization {
+  const known = knownParameterization(rel, needs);
+  if (known) return known;
+  const [left, right] = [outer, inner].map(({ rel: { relids }, rows }) => ({ relids, rows }));
+  const rows = Math.min(estimateJoinRows(level, rel.relids, left, right, join, clauses), rel.rows);
+  const parameterization = { outer: needs, rows, clauses: [] };
+  rel.parameterizations.push(parameterization);
+  return parameterization;
+}
+
+/** Whether a parameterized path tests some version of a clause, at whatever depth. */
+export function enforces(path: Path, serial: number): boolean {
+  if (path.parameterization === null) return false;
+  const has = (clauses: readonly Clause[]): boolean => clauses.some((clause) => clause.serial === serial);
+  switch (path.kind) {
+    case 'nested-loop':
+    case 'merge-join':
+    case 'hash-join': {
+      const { clauses } = path.kind === 'nested-loop' ? path.detail : path.detail.join;
+      return has(clauses) || enforces(path.input as Path, serial) || enforces(path.inner as Path, serial);
+    }
+    case 'append':
+      return path.detail.members.length > 0 && path.detail.members.every((member) => enforces(member, serial));
+    default:
+      return has(path.parameterization.clauses);
+  }
+}

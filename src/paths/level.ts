@@ -1,0 +1,99 @@
+import type { EstimationScope } from '../estimate/scope.js';
+import type { BaseRelation } from '../jointree/base-relation.js';
+import type { Deconstruction } from '../jointree/deconstruct.js';
+import { findJoinedForeignKeys } from '../jointree/foreign-keys.js';
+import type { JoinedForeignKey } from '../jointree/foreign-keys.js';
+import type { JoinGraph } from '../jointree/join-graph.js';
+import type { CollapseCut, Joinlist } from '../jointree/joinlist.js';
+import type { Expr } from '../query/expr.js';
+import type { Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import type { Relids } from '../support/relids.js';
+import { RelidsMap } from '../support/relids-map.js';
+import type { Settings } from '../support/settings.js';
+import type { Goal, LevelContext } from './context.js';
+import { UNORDERED } from './path.js';
+import { Rel } from './rel.js';
+import { Scan } from './scan.js';
+
+/** One query level while its paths are being built. */
+export class Level implements EstimationScope {
+  readonly statement: Statement;
+  readonly settings: Settings;
+  readonly query: Query;
+  readonly graph: JoinGraph;
+  readonly joinlist: Joinlist;
+  readonly cuts: readonly CollapseCut[];
+  readonly outerJoins: Relids;
+  readonly foreignKeys: readonly JoinedForeignKey[];
+  readonly goal: Goal;
+  /** The pages of all its tables, which compete for the cache. */
+  totalTablePages = 0;
+  /** The number of aggregate states of the query, which PostgreSQL counts into every hash table of the level. */
+  aggregateStates = 0;
+  /** The latest row estimate of each join that has been built, kept only if a semi or anti join will ask for it. */
+  readonly joinRows: RelidsMap<number> | null;
+
+  private readonly scans = new Map<number, Scan>();
+
+  constructor(
+    readonly context: LevelContext,
+    { graph, joinlist, cuts }: Deconstruction,
+    wanted: number,
+  ) {
+    this.statement = graph.statement;
+    this.settings = graph.statement.settings;
+    this.query = graph.query;
+    this.graph = graph;
+    this.joinlist = joinlist;
+    this.cuts = cuts;
+    this.outerJoins = graph.outerJoins;
+    this.foreignKeys = findJoinedForeignKeys(graph);
+    this.joinRows = graph.specialJoins.length > 0 ? new RelidsMap() : null;
+    const none = UNORDERED;
+    this.goal = { wanted, limit: -1, order: none, groupOrder: none, distinctOrder: none, setOperationOrder: none };
+  }
+
+  /** Parents before their children. */
+  get allScans(): Scan[] {
+    return [...this.scans.values()];
+  }
+
+  addScan(relation: BaseRelation): Scan {
+    const scan = new Scan(relation, this.goal.wanted > 0);
+    this.scans.set(relation.id, scan);
+    return scan;
+  }
+
+  relation(id: number): Scan | undefined {
+    return this.scans.get(id);
+  }
+
+  scan(id: number): Scan {
+    const scan = this.scans.get(id);
+    if (!scan) throw new Error(`relation ${id} has no scan`);
+    return scan;
+  }
+
+  newRel(relids: Relids): Rel {
+    return new Rel(relids, this.goal.wanted > 0);
+  }
+
+  rowsOf(relids: Relids): number {
+    const rows = this.scans.get(relids.single)?.rows ?? this.joinRows?.get(relids);
+    if (rows === undefined) throw new Error(`the join of ${relids.members().join(', ')} has not been built`);
+    return rows;
+  }
+
+  relidsOf(expr: Expr): Relids {
+    return this.graph.placeholders.relidsOf(expr);
+  }
+
+  knownEqual(a: Expr, b: Expr): boolean {
+    return this.graph.equivalences.knownEqual(a, b);
+  }
+
+  areParallelSafe(exprs: readonly Expr[]): boolean {
+    return exprs.every((expr) => this.context.isParallelSafe(expr));
+  }
+}

@@ -1,0 +1,149 @@
+import type { Clause } from '../jointree/clause.js';
+import { Relids } from '../support/relids.js';
+import { commonPrefix, satisfies } from './ordering.js';
+import { UNORDERED, isEmptyPath, makePath } from './path.js';
+import type { Ordering, Parameterization, Path } from './path.js';
+import { NO_COLUMNS } from './projection.js';
+import type { Projection } from './projection.js';
+import type { Scan } from './scan.js';
+
+const NO_CLAUSES: readonly Clause[] = [];
+
+/** A set of rows, such as a table, a join or a grouping, with the paths to it that are worth keeping. */
+export class Rel {
+  rows = 0.5;
+  output: Projection = NO_COLUMNS;
+  /** Fewest disabled nodes first, then cheapest. */
+  paths: Path[] = [];
+  partialPaths: Path[] = [];
+  /** Whether all that it computes may run in a worker. */
+  parallelSafe = false;
+  /** Whether a path may be kept just for starting fast. */
+  wantsFastStart: boolean;
+  wantsFastRestart = false;
+
+  /** Set by `settle`: the cheapest path that takes no parameters, or else the one that takes fewest. */
+  cheapest!: Path;
+  fastestStart: Path | null = null;
+  /** The cheapest path without parameters, followed by all those with. */
+  candidates: readonly Path[] = [];
+  /** `cheapest` made distinct for a semi join: undefined until asked for, null if that cannot be done. */
+  uniquified: Path | null | undefined = undefined;
+  readonly parameterizations: Parameterization[] = [];
+
+  /** Set for a leaf of the join tree or a child of one. */
+  scan: Scan | null = null;
+  /** `relids` without outer joins. */
+  baseRelids: Relids;
+  /** `relids`, but for a child those of its ancestor in the join tree. */
+  topRelids: Relids;
+  /** The clauses that link it to relations outside it, apart from those of equivalence classes. */
+  joinClauses = NO_CLAUSES;
+  /** The ids of the equivalence classes of several members that mention it. */
+  classes = Relids.EMPTY;
+  hasClassJoins = false;
+  /** The relations outside it that it reads laterally. */
+  lateral = Relids.EMPTY;
+  directLateral = Relids.EMPTY;
+
+  constructor(
+    readonly relids: Relids,
+    wantsFastStart: boolean,
+  ) {
+    this.baseRelids = relids;
+    this.topRelids = relids;
+    this.wantsFastStart = wantsFastStart;
+  }
+
+  get hasJoins(): boolean {
+    return this.hasClassJoins || this.joinClauses.length > 0;
+  }
+
+  /** Whether it is known to have no rows. */
+  get isEmpty(): boolean {
+    return this.paths.length > 0 && isEmptyPath(this.paths[0]);
+  }
+
+  markEmpty(): void {
+    if (this.isEmpty) return;
+    const parameterization = this.lateral.isEmpty ? null : { outer: this.lateral, rows: 0, clauses: [] };
+    this.rows = 0;
+    this.paths = [makePath('append', this, { members: [], limit: -1 }, { startup: 0, total: 0, rows: 0, parameterization })];
+    this.partialPaths = [];
+    this.settle();
+  }
+
+  /** Picks out the best paths, once all have been offered. */
+  settle(): void {
+    let cheapest: Path | null = null;
+    let fastest: Path | null = null;
+    let leastNeedy: Path | null = null;
+    const parameterized: Path[] = [];
+    for (const path of this.paths) {
+      if (path.parameterization === null) {
+        if (cheapest === null || beats(compareTotal(path, cheapest), path, cheapest)) cheapest = path;
+        if (fastest === null || beats(compareStartup(path, fastest), path, fastest)) fastest = path;
+        continue;
+      }
+      parameterized.push(path);
+      if (leastNeedy !== null && !path.needs.isSubsetOf(leastNeedy.needs)) continue;
+      if (leastNeedy === null || !path.needs.equals(leastNeedy.needs) || compareTotal(path, leastNeedy) < 0) leastNeedy = path;
+    }
+    const best = cheapest ?? leastNeedy;
+    if (best === null) throw new Error('a relation has no path');
+    if (cheapest !== null) parameterized.unshift(cheapest);
+    this.cheapest = best;
+    this.fastestStart = fastest;
+    this.candidates = parameterized;
+  }
+}
+
+/** Between paths of equal cost, the better sorted wins. */
+function beats(comparison: number, path: Path, other: Path): boolean {
+  if (comparison !== 0) return comparison < 0;
+  return path.ordering.length > other.ordering.length && commonPrefix(path.ordering, other.ordering) === other.ordering.length;
+}
+
+export function compareTotal(a: Path, b: Path): number {
+  return a.disabled - b.disabled || a.total - b.total || a.startup - b.startup;
+}
+
+export function compareStartup(a: Path, b: Path): number {
+  return a.disabled - b.disabled || a.startup - b.startup || a.total - b.total;
+}
+
+/** Compares the cost of the first `fraction` of the rows. */
+export function compareFraction(fraction: number): (a: Path, b: Path) => number {
+  if (fraction <= 0 || fraction >= 1) return compareTotal;
+  const cost = ({ startup, total }: Path): number => startup + fraction * (total - startup);
+  return (a, b) => a.disabled - b.disabled || cost(a) - cost(b);
+}
+
+/** The first of the best paths that are in the given order and need no more than `available`. */
+export function bestPath(
+  paths: readonly Path[],
+  compare: (a: Path, b: Path) => number,
+  ordering: Ordering = UNORDERED,
+  available: Relids = Relids.EMPTY,
+  mustBeParallelSafe = false,
+): Path | null {
+  let best: Path | null = null;
+  for (const path of paths) {
+    if (!satisfies(path.ordering, ordering) || !path.needs.isSubsetOf(available)) continue;
+    if ((path.parallelSafe || !mustBeParallelSafe) && (best === null || compare(path, best) < 0)) best = path;
+  }
+  return best;
+}
+
+export function cheapestParallelSafe(rel: Rel): Path | null {
+  return rel.paths.find((path) => path.parallelSafe && path.needs.isEmpty) ?? null;
+}
+
+/** The best path for a caller who fetches `wanted` of the rows: all if 0, a fraction if below 1, else that many. */
+export function cheapestFor(rel: Rel, wanted: number): Path {
+  let best = rel.cheapest;
+  if (wanted <= 0) return best;
+  const compare = compareFraction(wanted >= 1 && best.rows > 0 ? wanted / best.rows : wanted);
+  for (const path of rel.paths) if (path.parameterization === null && compare(path, best) < 0) best = path;
+  return best;
+}

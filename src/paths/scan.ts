@@ -1,0 +1,65 @@
+import { FREE } from '../cost/model.js';
+import type { EstimationScope, RelationFacts } from '../estimate/scope.js';
+import type { BaseRelation } from '../jointree/base-relation.js';
+import type { Clause, ExprCost } from '../jointree/clause.js';
+import type { IndexInfo } from '../jointree/index-info.js';
+import type { RangeEntry } from '../query/query.js';
+import { Relids } from '../support/relids.js';
+import type { PlannedSubquery } from './context.js';
+import { Rel } from './rel.js';
+
+/** A base relation with its estimates and paths. */
+export class Scan implements RelationFacts {
+  readonly id: number;
+  readonly entry: RangeEntry;
+  readonly indexes: readonly IndexInfo[];
+  readonly hasChildren: boolean;
+  readonly rel: Rel;
+  tuples: number;
+  pages: number;
+  inner: EstimationScope | null = null;
+  /** Set once a subquery in FROM has been planned. */
+  subquery: PlannedSubquery | null = null;
+  /** The average width of the columns that it hands on, by number. */
+  readonly columnWidths = new Map<number, number>();
+  /** Of testing `relation.restrictions` on one row. */
+  filterCost: ExprCost = FREE;
+  /** For partial indexes, the restrictions that the predicate does not make needless. */
+  readonly indexRestrictions = new Map<IndexInfo, readonly Clause[]>();
+  /** The outer sides for which each outer row is known to match at most one of its rows. */
+  readonly uniqueFor: Relids[] = [];
+
+  constructor(
+    readonly relation: BaseRelation,
+    wantsFastStart: boolean,
+  ) {
+    this.id = relation.id;
+    this.entry = relation.entry;
+    this.indexes = relation.indexes;
+    this.hasChildren = relation.hasChildren;
+    this.tuples = relation.storage.tuples;
+    this.pages = relation.storage.pages;
+    const classes = relation.top.classes.filter(({ members }) => members.length > 1);
+    this.rel = new Rel(relation.relids, wantsFastStart);
+    this.rel.rows = 0;
+    this.rel.scan = this;
+    this.rel.topRelids = relation.top.relids;
+    this.rel.joinClauses = relation.joinClauses;
+    this.rel.classes = Relids.from(classes.map(({ id }) => id));
+    this.rel.hasClassJoins = classes.some(({ relids }) => relids.single === 0);
+    this.rel.lateral = relation.lateral;
+    this.rel.directLateral = relation.directLateral;
+  }
+
+  get rows(): number {
+    return this.rel.rows;
+  }
+
+  get isChild(): boolean {
+    return this.relation.parent !== null;
+  }
+
+  restrictionsFor(index: IndexInfo): readonly Clause[] {
+    return this.indexRestrictions.get(index) ?? this.relation.restrictions;
+  }
+}

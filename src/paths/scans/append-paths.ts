@@ -1,0 +1,126 @@
+// The paths of a relation that consists of partitions, inheritance children or UNION ALL members.
+import { partitionKey } from '../../analyze/stored.js';
+import type { PathKey } from '../../jointree/equivalence-class.js';
+import { arePartitionsOrdered } from '../../rewrite/partitions.js';
+import { Relids } from '../../support/relids.js';
+import { BtreeStrategy } from '../../types/model.js';
+import type { Level } from '../level.js';
+import { isRedundant, sameOrdering, satisfies } from '../ordering.js';
+import { addPartialPath, addPath } from '../pareto.js';
+import type { Ordering, Path } from '../path.js';
+import { bestPath, cheapestFor, cheapestParallelSafe, compareFraction, compareStartup, compareTotal } from '../rel.js';
+import type { Rel } from '../rel.js';
+import type { Scan } from '../scan.js';
+import { appended, mergeAppended, parallelAppended, workersForAppend } from './append.js';
+import { cheapestNeeding, parameterizeAppend } from './reparameterize.js';
+
+/** Nested Appends are flattened, but for a Parallel Append that has whole members to hand out. */
+function flattened(paths: readonly Path[]): Path[] {
+  return paths.flatMap((path) => {
+    if (path.kind !== 'append' && path.kind !== 'merge-append') return path;
+    return path.parallelAware && path.detail.members.some(({ workers }) => workers === 0) ? path : path.detail.members;
+  });
+}
+
+/** One path of each child, or null if some child has none to offer. */
+function oneOfEach(children: readonly Rel[], choose: (child: Rel) => Path | null | undefined): Path[] | null {
+  const paths = children.flatMap((child) => choose(child) ?? []);
+  return paths.length === children.length ? paths : null;
+}
+
+function distinct<T>(items: readonly T[], same: (a: T, b: T) => boolean): T[] {
+  const kept: T[] = [];
+  for (const item of items) if (!kept.some((other) => same(item, other))) kept.push(item);
+  return kept;
+}
+
+export function addAppendPaths(level: Level, scan: Scan, children: readonly Rel[]): void {
+  const { rel } = scan;
+  const cheapest = oneOfEach(children, (child) => (child.cheapest.parameterization === null ? child.cheapest : null));
+  if (cheapest) addPath(rel, appended(level, rel, flattened(cheapest)));
+  const fastest = rel.wantsFastStart ? oneOfEach(children, (child) => child.fastestStart && cheapestFor(child, level.goal.wanted)) : null;
+  if (fastest) addPath(rel, appended(level, rel, flattened(fastest)));
+  addParallelAppends(level, rel, children);
+
+  const all = children.flatMap(({ paths }) => paths);
+  const orderings = distinct(all.map(({ ordering }) => ordering).filter(({ length }) => length > 0), sameOrdering);
+  if (cheapest) for (const ordering of orderings) addOrderedAppends(level, scan, children, ordering);
+  for (const outer of distinct(all.map(({ needs }) => needs).filter((needs) => !needs.isEmpty), (a, b) => a.equals(b))) {
+    const members = oneOfEach(children, (child) => cheapestNeeding(level, child, outer));
+    if (members) addPath(rel, appended(level, rel, flattened(members), { parameterization: parameterizeAppend(level, scan, outer) }));
+  }
+  // A lone child's partial paths keep their order.
+  for (const path of children.length === 1 ? children[0].partialPaths.slice(1) : []) {
+    if (path.ordering.length > 0) addPartialPath(rel, parallelAppended(level, rel, [], [path], path.workers));
+  }
+}
+
+function addParallelAppends(level: Level, rel: Rel, children: readonly Rel[]): void {
+  if (!rel.parallelSafe) return;
+  const spreads = level.settings.enable_parallel_append;
+  const shared = oneOfEach(children, (child) => child.partialPaths[0]);
+  let rows: number | undefined;
+  if (shared) {
+    const members = flattened(shared);
+    const workers = workersForAppend(level, members, children.length);
+    const path = spreads ? parallelAppended(level, rel, [], members, workers) : appended(level, rel, members, { workers });
+    rows = path.rows;
+    addPartialPath(rel, path);
+  }
+  const mixed = spreads ? oneOfEach(children, wholeOrShared) : null;
+  const members = mixed?.flatMap((path) => (path.kind === 'append' ? path.detail.members : flattened([path]))) ?? [];
+  const whole = members.filter(({ workers }) => workers === 0);
+  const partial = members.filter(({ workers }) => workers > 0);
+  if (whole.length === 0) return;
+  const path = parallelAppended(level, rel, whole, partial, workersForAppend(level, partial, children.length));
+  path.rows = rows ?? path.rows;
+  addPartialPath(rel, path);
+}
+
+function wholeOrShared(child: Rel): Path | null {
+  const whole = cheapestParallelSafe(child);
+  const partial = child.partialPaths.at(0);
+  return partial && (!whole || partial.total < whole.total) ? partial : whole;
+}
+
+/** Partitions whose bounds follow the wanted order are simply read one after the other; all else is merged. */
+function addOrderedAppends(level: Level, scan: Scan, children: readonly Rel[], ordering: Ordering): void {
+  const { rel } = scan;
+  const { wanted } = level.goal;
+  const backward = [false, true].find((direction) => partitionsYield(level, scan, children, ordering, direction));
+  const inSequence = backward ? children.toReversed() : children;
+  const choose = (compare: (child: Rel) => typeof compareTotal): Path[] =>
+    inSequence.map((child) => bestPath(child.paths, compare(child), ordering) ?? child.cheapest);
+  const fastest = choose(() => compareStartup);
+  const cheapest = choose(() => compareTotal);
+  const choices = [fastest];
+  if (cheapest.some((path, i) => path !== fastest[i])) choices.push(cheapest);
+  if (wanted > 0) choices.push(choose((child) => compareFraction(wanted >= 1 ? wanted / child.cheapest.rows : wanted)));
+
+  const unwrapped = (path: Path): Path =>
+    (path.kind === 'append' || path.kind === 'merge-append') && path.detail.members.length === 1 ? path.detail.members[0] : path;
+  for (const members of choices) {
+    if (backward === undefined) addPath(rel, mergeAppended(level, rel, flattened(members), ordering));
+    else addPath(rel, appended(level, rel, members.map(unwrapped), { ordering }));
+  }
+}
+
+function partitionsYield(level: Level, scan: Scan, children: readonly Rel[], wanted: Ordering, backward: boolean): boolean {
+  const { statement, graph } = level;
+  const { entry } = scan;
+  if (entry.kind !== 'table' || entry.table.partitionBy === null) return false;
+  const live = scan.relation.children.flatMap((child) => (child.entry.kind === 'table' ? child.entry.table : []));
+  if (children.length === 0 || !arePartitionsOrdered(statement, entry.table, live)) return false;
+
+  const ordering: PathKey[] = [];
+  for (const { expr, opclass, collation } of partitionKey(statement, entry.table, scan.id).keys) {
+    const { family, inputType: type } = opclass;
+    const families = family.member(type, type, BtreeStrategy.equal)?.equalityFamilies ?? [];
+    const values = graph.equivalences.lookUp(expr, { families, type, collation }, 0, scan.isChild ? scan.rel.relids : Relids.EMPTY);
+    if (!values) return satisfies(ordering, wanted);
+    const key = values.pathkey(family, backward, backward);
+    if (!isRedundant(key, ordering)) ordering.push(key);
+  }
+  // Once the whole key is covered, rows that tie in it lie in one partition, which can order them further.
+  return satisfies(ordering, wanted) || satisfies(wanted, ordering);
+}

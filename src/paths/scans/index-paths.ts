@@ -1,0 +1,106 @@
+import { matchesKey } from '../../jointree/base-relation.js';
+import { deriveClausesFor } from '../../jointree/derived-joins.js';
+import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
+import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
+import type { Relids } from '../../support/relids.js';
+import type { Level } from '../level.js';
+import { addPath } from '../pareto.js';
+import type { Bitmap } from '../path-details.js';
+import type { Scan } from '../scan.js';
+import { addPartialBitmapScan, bitmapScan, chooseBitmap } from './bitmap-scans.js';
+import { BitmapUnions } from './bitmap-unions.js';
+import { collationFits, matchClauses } from './index-matching.js';
+import type { KeyClauses } from './index-matching.js';
+import { abilitiesOf, isKnownMethod } from './index-methods.js';
+import { IndexScans } from './index-scans.js';
+import { canMoveToScan } from './parameters.js';
+
+/** Bounds the sets of outer relations that one index is tried with, for each join clause that it can use. */
+const OUTER_SETS_PER_CLAUSE = 10;
+
+/** Offers a table's index and bitmap scans, both on its own conditions and driven by other relations. */
+export function addIndexPaths(level: Level, scan: Scan): void {
+  const { rel, relation } = scan;
+  const indexes = scan.indexes.filter((index) => isUsable(level, index)).map((index) => new IndexScans(level, scan, index));
+  if (indexes.length === 0) return;
+  const joinClauses = relation.joinClauses.filter((clause) => canMoveToScan(clause, relation));
+  const standalone: Bitmap[] = [];
+  const driven: Bitmap[] = [];
+  for (const scans of indexes) {
+    const { index } = scans;
+    if (index.predicate.length > 0 && !index.predicateHolds) continue;
+    const own = matchClauses(level, index, scan.restrictionsFor(index));
+    standalone.push(...addScans(scan, scans, own));
+    const joined = matchClauses(level, index, joinClauses);
+    const derived = matchClauses(level, index, rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : []);
+    for (const outer of outerSets(joined, derived)) {
+      const isAvailable = ({ source }: IndexClause): boolean => source.relids.isSubsetOf(outer);
+      // The clauses of one class are redundant together, so one is enough.
+      const clauses = own.map((fixed, key) => [...joined[key].filter(isAvailable), ...derived[key].filter(isAvailable).slice(0, 1), ...fixed]);
+      driven.push(...addScans(scan, scans, clauses));
+    }
+  }
+
+  const unions = new BitmapUnions(level, scan, indexes);
+  standalone.push(...unions.find(relation.restrictions, []));
+  driven.push(...unions.find(joinClauses.filter(({ arms }) => arms !== null), relation.restrictions));
+  if (standalone.length > 0) {
+    const bitmap = chooseBitmap(level, scan, standalone);
+    addPath(rel, bitmapScan(level, scan, bitmap, rel.lateral, 1));
+    if (rel.parallelSafe && rel.lateral.isEmpty) addPartialBitmapScan(level, scan, bitmap);
+  }
+  driven.forEach(({ needs }, i) => {
+    if (driven.findIndex((other) => other.needs.equals(needs)) < i) return;
+    const usable = driven.filter((other) => other.needs.isSubsetOf(needs));
+    addPath(rel, bitmapScan(level, scan, chooseBitmap(level, scan, [...usable, ...standalone])));
+  });
+}
+
+function isUsable({ statement }: Level, index: IndexInfo): boolean {
+  const { name, method } = index.index;
+  if (!isKnownMethod(index)) statement.warn(`index ${name} is passed over: its method, ${method}, belongs to an extension`);
+  return isKnownMethod(index);
+}
+
+/** Offers the index scans for some conditions, and returns the bitmaps that they could feed. */
+function addScans({ rel }: Scan, scans: IndexScans, clauses: KeyClauses): Bitmap[] {
+  const { searchesArrays, returnsRows } = abilitiesOf(scans.index);
+  const isArray = ({ source }: IndexClause): boolean => source.expr.kind === 'array-op';
+  // A bitmap can be filled by one search for each element, even if the index itself knows no arrays.
+  const needsBitmap = !searchesArrays && clauses.some((forKey) => forKey.some(isArray));
+  const paths = scans.ordinary(needsBitmap ? clauses.map((forKey) => forKey.filter((clause) => !isArray(clause))) : clauses);
+  if (returnsRows) for (const path of paths) addPath(rel, path);
+  const selective = paths.filter(({ ordering, detail }) => ordering.length === 0 || detail.selectivity < 1);
+  return needsBitmap ? [...selective, ...scans.forBitmap(clauses, scans.index.predicateHolds)] : selective;
+}
+
+function clausesFromClasses({ graph }: Level, scan: Scan, index: IndexInfo, key: IndexKey): ReturnType<typeof deriveClausesFor> {
+  const isKey = ({ owner, expr }: EquivalenceMember): boolean =>
+    (index.index.method !== 'btree' || owner.families.includes(key.opclass.family)) &&
+    collationFits(key, owner.collation) &&
+    matchesKey(expr, key);
+  return deriveClausesFor(graph, scan.relation, isKey);
+}
+
+/** The sets of relations to drive an index with: those of each join clause, and unions of them that add a condition. */
+function outerSets(joined: KeyClauses, derived: KeyClauses): Relids[] {
+  const sets: Relids[] = [];
+  const isNew = (relids: Relids): boolean => !sets.some((known) => known.equals(relids));
+  let clauseCount = 0;
+  for (const clauses of joined.flatMap((forKey, key) => [forKey, derived[key]])) {
+    clauseCount += clauses.length;
+    for (const { source } of clauses) {
+      const { relids, derivedFrom } = source;
+      if (!isNew(relids)) continue;
+      for (const earlier of sets.slice()) {
+        if (relids.isSubsetOf(earlier) || earlier.isSubsetOf(relids)) continue;
+        const repeatsClass = ({ source: other }: IndexClause): boolean => other.derivedFrom === derivedFrom && other.relids.isSubsetOf(earlier);
+        if (derivedFrom !== null && clauses.some(repeatsClass)) continue;
+        if (sets.length >= OUTER_SETS_PER_CLAUSE * clauseCount) break;
+        if (isNew(relids.union(earlier))) sets.push(relids.union(earlier));
+      }
+      sets.push(relids);
+    }
+  }
+  return sets;
+}

@@ -1,0 +1,142 @@
+import { costOfClauses } from '../../cost/expression.js';
+import { indexAccessCost } from '../../cost/index-access.js';
+import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
+import { indexedHeapReads, scanCost } from '../../cost/scan.js';
+import type { IndexClause, IndexInfo } from '../../jointree/index-info.js';
+import type { Expr } from '../../query/expr.js';
+import { columnsOf } from '../../query/traverse.js';
+import { clampRows } from '../../support/arithmetic.js';
+import type { Relids } from '../../support/relids.js';
+import type { Level } from '../level.js';
+import { orderingMayHelp, usefulPart } from '../ordering.js';
+import { addPartialPath } from '../pareto.js';
+import { UNORDERED, makePath } from '../path.js';
+import type { Ordering, PathNode } from '../path.js';
+import { exprsOf } from '../projection.js';
+import type { Scan } from '../scan.js';
+import { isEnforcedBy } from './index-matching.js';
+import type { KeyClauses } from './index-matching.js';
+import { abilitiesOf } from './index-methods.js';
+import { distancesFor, orderOfIndex } from './index-order.js';
+import { expectedLoops, parameterizeScan } from './parameters.js';
+
+export type IndexPath = PathNode<'index-scan'>;
+
+/** One way to walk an index. */
+export interface IndexWalk {
+  readonly index: IndexInfo;
+  readonly clauses: readonly IndexClause[];
+  readonly orderBy: readonly Expr[];
+  readonly backward: boolean;
+  readonly indexOnly: boolean;
+}
+
+/** Builds the scans of one index, working out only once what they all share. */
+export class IndexScans {
+  private readonly indexOnly: boolean;
+  private readonly forward: Ordering = UNORDERED;
+  private readonly backward: Ordering = UNORDERED;
+  private readonly distances: readonly Expr[] = [];
+
+  constructor(
+    private readonly level: Level,
+    private readonly scan: Scan,
+    readonly index: IndexInfo,
+  ) {
+    const { isOrdered, ordersByDistance } = abilitiesOf(index);
+    this.indexOnly = level.settings.enable_indexonlyscan && coversQuery(scan, index);
+    if (!orderingMayHelp(level, scan.rel)) return;
+    if (isOrdered) {
+      this.forward = usefulPart(level, scan.rel, orderOfIndex(level, scan, index, false));
+      this.backward = usefulPart(level, scan.rel, orderOfIndex(level, scan, index, true));
+    } else if (ordersByDistance) {
+      this.distances = distancesFor(level, scan, index);
+      this.forward = level.goal.order.slice(0, this.distances.length);
+    }
+  }
+
+  /** The scans that return rows, in each useful direction. Their parallel forms go straight to the relation. */
+  ordinary(byKey: KeyClauses): IndexPath[] {
+    const { level, scan, index, indexOnly } = this;
+    const clauses = byKey.flat();
+    if (!this.canSearch(byKey)) return [];
+    const outer = this.outerFor(clauses);
+    const isUseful = clauses.length > 0 || this.forward.length > 0 || index.predicateHolds || indexOnly;
+    const mayShare = abilitiesOf(index).isParallel && scan.rel.parallelSafe && outer.isEmpty;
+    return [...(isUseful ? [false] : []), ...(this.backward.length > 0 ? [true] : [])].map((backward) => {
+      const walk = { index, clauses, orderBy: this.distances, backward, indexOnly };
+      const { whole, partial } = indexPaths(level, scan, walk, backward ? this.backward : this.forward, outer, mayShare);
+      if (partial) addPartialPath(scan.rel, partial);
+      return whole;
+    });
+  }
+
+  /** The scan that only feeds a bitmap. */
+  forBitmap(byKey: KeyClauses, predicateHelps: boolean): IndexPath[] {
+    const clauses = byKey.flat();
+    if (!this.canSearch(byKey) || (clauses.length === 0 && !predicateHelps)) return [];
+    const walk = { index: this.index, clauses, orderBy: [], backward: false, indexOnly: false };
+    return [indexPaths(this.level, this.scan, walk, UNORDERED, this.outerFor(clauses), false).whole];
+  }
+
+  private canSearch(byKey: KeyClauses): boolean {
+    return byKey[0].length > 0 || !abilitiesOf(this.index).needsFirstKey;
+  }
+
+  private outerFor(clauses: readonly IndexClause[]): Relids {
+    return clauses.reduce((all, { source }) => all.union(source.relids), this.scan.rel.lateral).without(this.scan.id);
+  }
+}
+
+function coversQuery(scan: Scan, index: IndexInfo): boolean {
+  const { keys, index: definition } = index;
+  const isStored = (column: number): boolean =>
+    keys.some((key) => column > 0 && key.column === column && key.opclass.canReturn) ||
+    definition.include.some(({ number }) => number === column);
+  if (!abilitiesOf(index).returnsRows || definition.method === 'hash') return false;
+  const read = columnsOf([...exprsOf(scan.rel.output), ...scan.restrictionsFor(index).map(({ expr }) => expr)]);
+  return read.every(({ rel, column }) => rel !== scan.id || isStored(column));
+}
+
+export function indexPaths(
+  level: Level,
+  scan: Scan,
+  walk: IndexWalk,
+  ordering: Ordering,
+  outer: Relids,
+  mayShare: boolean,
+  loops = expectedLoops(level, scan, outer),
+): { whole: IndexPath; partial: IndexPath | null } {
+  const { settings, totalTablePages } = level;
+  const { index, clauses, orderBy, backward, indexOnly } = walk;
+  const { rel, pages, tuples } = scan;
+  const parameterization = parameterizeScan(level, scan, outer);
+  const rows = parameterization?.rows ?? rel.rows;
+  const access = indexAccessCost(level, index, clauses, orderBy, loops, totalTablePages);
+  const { selectivity } = access;
+  const visited = indexOnly ? 1 - scan.relation.storage.allVisibleFraction : 1;
+  const heapAccess = { pages, tuples, selectivity, indexPages: index.pages, loops, totalTablePages };
+  const heap = indexedHeapReads(settings, heapAccess, access.correlation, visited);
+  const conditions = [...scan.restrictionsFor(index), ...(parameterization?.clauses ?? [])];
+  const filter = costOfClauses(level, conditions.filter((clause) => !clause.isGate && !isEnforcedBy(clause, clauses)));
+  const detail = { index, clauses, orderBy, backward, indexOnly, indexCost: access.total, selectivity };
+
+  const sharedBy = (workers: number): IndexPath => {
+    const divisor = workers > 0 ? parallelDivisor(settings, workers) : 1;
+    const io = access.total - access.startup + heap.io;
+    const work = { startup: access.startup, io, tuplesRead: heap.tuples, perTuple: 0, filter, rows, output: rel.output.cost, divisor };
+    const { startup, total } = scanCost(settings, work);
+    return makePath('index-scan', rel, detail, {
+      startup,
+      total,
+      rows: workers > 0 ? clampRows(rows / divisor) : rows,
+      ordering,
+      parameterization,
+      disabled: settings.enable_indexscan ? 0 : 1,
+      workers,
+      parallelAware: workers > 0,
+    });
+  };
+  const workers = mayShare ? plannedWorkers(settings, indexOnly ? null : heap.randomPages, access.pages, scan.isChild) : 0;
+  return { whole: sharedBy(0), partial: workers > 0 ? sharedBy(workers) : null };
+}

@@ -1,0 +1,29 @@
+import { deriveParameterClauses } from '../../jointree/derived-joins.js';
+import { isMutable } from '../../query/properties.js';
+import { implies } from '../../rewrite/proof.js';
+import type { Level } from '../level.js';
+import type { Scan } from '../scan.js';
+import { abilitiesOf } from './index-methods.js';
+import { canMoveToScan } from './parameters.js';
+
+/** Finds the partial indexes that the query's conditions allow, and the conditions that each makes needless. */
+export function checkIndexPredicates({ graph, statement, query }: Level, scan: Scan): void {
+  const { relation } = scan;
+  const partial = scan.indexes.filter(({ predicate }) => predicate.length > 0);
+  if (partial.length === 0) return;
+  const others = graph.allRels.minus(relation.top.relids).minus(relation.nulledBy);
+  const known = [
+    ...relation.restrictions,
+    ...relation.joinClauses.filter((clause) => canMoveToScan(clause, relation)),
+    ...deriveParameterClauses(graph, relation, others),
+  ].map(({ expr }) => expr);
+  // A row that is locked or written may change under the scan, and must then pass every condition again.
+  const isRechecked = query.modification ? query.modification.command !== 'insert' : query.locks.length > 0;
+
+  for (const index of partial) {
+    index.predicateHolds = implies(known, index.predicate, statement);
+    if (isRechecked || abilitiesOf(index).needsFirstKey) continue;
+    const needed = relation.restrictions.filter(({ expr }) => isMutable(expr) || !implies(index.predicate, [expr], statement));
+    scan.indexRestrictions.set(index, needed);
+  }
+}

@@ -1,0 +1,150 @@
+import { FREE } from '../../cost/model.js';
+import type { BaseRelation } from '../../jointree/base-relation.js';
+import { expandChildren, inheritJoins, isProvablyEmpty } from '../../jointree/children.js';
+import type { Expr } from '../../query/expr.js';
+import type { Query, RangeEntry } from '../../query/query.js';
+import { roundHalfEven } from '../../support/arithmetic.js';
+import { typicalWidth } from '../../types/width.js';
+import { addGatherPaths } from '../gather.js';
+import type { Level } from '../level.js';
+import { addPath } from '../pareto.js';
+import { exprsOf } from '../projection.js';
+import type { Scan } from '../scan.js';
+import { addAppendPaths } from './append-paths.js';
+import { addIndexPaths } from './index-paths.js';
+import { addRestrictionsFromOrs } from './or-restrictions.js';
+import { checkIndexPredicates } from './partial-indexes.js';
+import { addSequentialScans, applySample, sourceScan, tuplesOfSource } from './plain-scans.js';
+import { planSubqueryScan } from './subquery-scans.js';
+import { addTidScans } from './tid-scans.js';
+import { estimateScanSize, valuesNeededFrom } from './widths.js';
+
+/** Gives every base relation its size and then its paths. Sizes come first, since index costs depend on all of them. */
+export function planScans(level: Level): void {
+  const { graph } = level;
+  const scans = graph.relations.map((relation) => level.addScan(relation));
+  for (const scan of scans) {
+    scan.rel.output = { values: valuesNeededFrom(level, scan), width: 0, cost: FREE };
+    addRestrictionsFromOrs(level, scan.relation);
+  }
+  for (const { relation } of scans) {
+    expandChildren(graph, relation);
+    addChildScans(level, relation);
+  }
+  for (const { type, syntacticRight } of graph.specialJoins) {
+    // The inner scan of a semi or anti join stops at its first row.
+    const inner = type === 'semi' || type === 'anti' ? level.relation(syntacticRight.single) : undefined;
+    if (inner) inner.rel.wantsFastRestart = true;
+  }
+  for (const scan of scans) estimateSize(level, scan, level.context.allowsParallel);
+  level.totalTablePages = level.allScans.reduce((sum, { rel, pages }) => (rel.isEmpty ? sum : sum + pages), 0);
+  for (const scan of scans) addPaths(level, scan);
+}
+
+function addChildScans(level: Level, parent: BaseRelation): void {
+  for (const child of parent.children) {
+    level.addScan(child);
+    addChildScans(level, child);
+  }
+}
+
+export function liveChildren(level: Level, { relation }: Scan): Scan[] {
+  return relation.children.map(({ id }) => level.scan(id)).filter(({ rel }) => !rel.isEmpty);
+}
+
+function markEmpty({ rel }: Scan): void {
+  rel.output = { ...rel.output, width: 0 };
+  rel.markEmpty();
+}
+
+function estimateSize(level: Level, scan: Scan, mayBeParallel: boolean): void {
+  const { entry, rel, relation } = scan;
+  rel.parallelSafe = mayBeParallel && canRunInWorker(level, scan);
+  if (!scan.isChild && isProvablyEmpty(level.graph, relation)) return markEmpty(scan);
+  if (scan.hasChildren) return estimateParentSize(level, scan);
+  if (entry.kind === 'subquery') {
+    planSubqueryScan(level, scan, entry);
+    if (rel.isEmpty) rel.paths[0].width = 0;
+    return;
+  }
+  if (entry.kind !== 'table') {
+    scan.tuples = tuplesOfSource(level, scan);
+    if (entry.kind === 'cte' && !entry.selfReference) scan.inner = level.context.cte(entry.cte).level;
+  } else if (entry.table.partitionBy !== null) {
+    return markEmpty(scan);
+  } else {
+    checkIndexPredicates(level, scan);
+    if (entry.sample) applySample(level, scan, entry.sample);
+  }
+  estimateScanSize(level, scan);
+}
+
+/** A parent's rows are the sum of its children's, and its widths their weighted mean. */
+function estimateParentSize(level: Level, parent: Scan): void {
+  const { rel, relation } = parent;
+  for (const child of relation.children.map(({ id }) => level.scan(id))) {
+    if (isProvablyEmpty(level.graph, child.relation)) {
+      markEmpty(child);
+      continue;
+    }
+    inheritJoins(level.graph, child.relation, relation);
+    child.rel.joinClauses = child.relation.joinClauses;
+    const values = rel.output.values.map((value) => ({ ...value, expr: child.relation.fromParent(value.expr) }));
+    child.rel.output = { ...rel.output, values };
+    estimateSize(level, child, rel.parallelSafe);
+    if (!child.rel.isEmpty && !child.rel.parallelSafe) rel.parallelSafe = false;
+  }
+
+  const children = liveChildren(level, parent);
+  if (children.length === 0) return markEmpty(parent);
+  const sum = (measure: (child: Scan) => number): number => children.reduce((total, child) => total + measure(child), 0);
+  const meanWidth = (width: (child: Scan) => number): number => roundHalfEven(sum((child) => width(child) * child.rows) / rel.rows);
+  parent.tuples = sum(({ tuples }) => tuples);
+  rel.rows = sum(({ rows }) => rows);
+  const values = rel.output.values.map(({ expr, neededAt }, i) => {
+    if (expr.kind !== 'column') return { expr, width: typicalWidth(expr.type, expr.typmod), neededAt };
+    const width = meanWidth((child) => child.rel.output.values[i].width);
+    parent.columnWidths.set(expr.column, width);
+    return { expr, width, neededAt };
+  });
+  rel.output = { values, width: meanWidth((child) => child.rel.output.width), cost: FREE };
+}
+
+function addPaths(level: Level, scan: Scan): void {
+  const { entry, rel } = scan;
+  if (rel.isEmpty) return;
+  if (scan.hasChildren) {
+    for (const child of liveChildren(level, scan)) {
+      child.rel.parallelSafe &&= rel.parallelSafe;
+      addPaths(level, child);
+    }
+    addAppendPaths(level, scan, liveChildren(level, scan).map((child) => child.rel));
+  } else if (entry.kind === 'table' && !entry.sample) {
+    addTidScans(level, scan);
+    addSequentialScans(level, scan);
+    addIndexPaths(level, scan);
+  } else if (entry.kind !== 'subquery') {
+    addPath(rel, sourceScan(level, scan));
+  }
+  // The topmost relation is gathered later, when it is known what it must compute.
+  if (!scan.isChild && !rel.relids.equals(level.graph.allRels)) addGatherPaths(level, rel);
+  rel.settle();
+}
+
+function canRunInWorker(level: Level, { entry, relation, rel }: Scan): boolean {
+  // Workers could disagree on which rows a LIMIT keeps, and they cannot share a CTE's rows.
+  if (entry.kind === 'cte' || (entry.kind === 'subquery' && isLimited(entry.query))) return false;
+  return level.areParallelSafe([...sourceExprs(entry), ...relation.restrictions.map(({ expr }) => expr), ...exprsOf(rel.output)]);
+}
+
+function sourceExprs(entry: RangeEntry): readonly Expr[] {
+  if (entry.kind === 'table') return entry.sample ? [entry.sample.percent] : [];
+  return entry.kind === 'function' ? entry.calls : entry.kind === 'values' ? entry.rows.flat() : [];
+}
+
+/** `LIMIT ALL` and `OFFSET 0` need no Limit node. */
+export function isLimited({ limit, offset }: Query): boolean {
+  const isIdle = (expr: Expr | null, idle: number | null): boolean =>
+    expr === null || (expr.kind === 'const' && (expr.value === null || expr.value === idle));
+  return !isIdle(limit, null) || !isIdle(offset, 0);
+}

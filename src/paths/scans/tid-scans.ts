@@ -1,0 +1,71 @@
+import { costOfClauses } from '../../cost/expression.js';
+import { scanCost } from '../../cost/scan.js';
+import { selectivityOfAll } from '../../estimate/selectivity.js';
+import { arrayLength } from '../../estimate/sizes.js';
+import type { Clause } from '../../jointree/clause.js';
+import { deriveClausesFor } from '../../jointree/derived-joins.js';
+import { SystemColumn } from '../../query/expr.js';
+import type { Expr } from '../../query/expr.js';
+import { isVolatile } from '../../query/properties.js';
+import type { Relids } from '../../support/relids.js';
+import type { Level } from '../level.js';
+import { addPath } from '../pareto.js';
+import { makePath } from '../path.js';
+import type { Scan } from '../scan.js';
+import { canMoveToScan, filterCostOf, parameterizeScan } from './parameters.js';
+
+const RANGE_OPERATORS = ['<', '<=', '>', '>='];
+
+/** Scans that go straight to the rows which conditions on `ctid` name. */
+export function addTidScans(level: Level, scan: Scan): void {
+  if (!level.settings.enable_tidscan) return;
+  const { relation, rel } = scan;
+  const lookUps = findLookUps(level, scan, relation.restrictions);
+  if (lookUps.length > 0) addTidScan(level, scan, lookUps, false, rel.lateral);
+  const bounds = relation.restrictions.filter((clause) => comparesTid(level, scan, clause, RANGE_OPERATORS));
+  if (bounds.length > 0) addTidScan(level, scan, bounds, true, rel.lateral);
+
+  const derived = rel.hasClassJoins ? deriveClausesFor(level.graph, relation, ({ expr }) => isTid(scan, expr)) : [];
+  for (const clause of [...derived, ...relation.joinClauses]) {
+    if (!comparesTid(level, scan, clause, ['=']) || !canMoveToScan(clause, relation)) continue;
+    addTidScan(level, scan, [clause], false, clause.required.union(rel.lateral).without(scan.id));
+  }
+}
+
+function isTid(scan: Scan, expr: Expr): boolean {
+  return expr.kind === 'column' && expr.column === SystemColumn.ctid && expr.rel === scan.id && expr.nulledBy.isEmpty;
+}
+
+function comparesTid(level: Level, scan: Scan, { expr, isGate }: Clause, operators: readonly string[]): boolean {
+  const isList = expr.kind === 'array-op' && expr.quantifier === 'any' && operators.includes('=');
+  if (isGate || (expr.kind !== 'op' && !isList) || expr.args.length !== 2) return false;
+  const value = isTid(scan, expr.args[0]) ? expr.args[1] : isTid(scan, expr.args[1]) ? expr.args[0] : null;
+  return value !== null && operators.includes(expr.op.name) && !level.relidsOf(value).has(scan.id) && !isVolatile(value);
+}
+
+/** Conditions that between them name every row that the conjunction `clauses` can pass. */
+function findLookUps(level: Level, scan: Scan, clauses: readonly Clause[]): Clause[] {
+  const single = clauses.find((clause) => comparesTid(level, scan, clause, ['=']));
+  if (single) return [single];
+  const unions = clauses.flatMap(({ arms }) => {
+    const found = arms?.map((arm) => findLookUps(level, scan, arm));
+    return found?.every((arm) => arm.length > 0) ? [found.flat()] : [];
+  });
+  return unions.reduce((a, b) => (b.length < a.length ? b : a), unions[0] ?? []);
+}
+
+function addTidScan(level: Level, scan: Scan, clauses: readonly Clause[], isRange: boolean, outer: Relids): void {
+  const { random_page_cost: random, seq_page_cost: sequential } = level.settings;
+  const parameterization = parameterizeScan(level, scan, outer);
+  const rows = parameterization?.rows ?? scan.rows;
+  const share = isRange ? selectivityOfAll(level, clauses, scan.id) : 0;
+  const named = clauses.reduce((sum, { expr }) => sum + (expr.kind === 'array-op' ? arrayLength(level, expr.args[1]) : 1), 0);
+  const io = isRange ? random + sequential * (Math.max(Math.ceil(share * scan.pages), 1) - 1) : random * named;
+  // The conditions on ctid are evaluated once, not for each row.
+  const once = costOfClauses(level, clauses).perRow;
+  const all = filterCostOf(level, scan, parameterization);
+  const filter = { startup: all.startup, perRow: all.perRow - once };
+  const tuplesRead = isRange ? share * scan.tuples : named;
+  const work = { startup: once, io, tuplesRead, perTuple: 0, filter, rows, output: scan.rel.output.cost, divisor: 1 };
+  addPath(scan.rel, makePath('tid-scan', scan.rel, { clauses, isRange }, { ...scanCost(level.settings, work), rows, parameterization }));
+}

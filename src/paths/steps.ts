@@ -1,0 +1,90 @@
+// Nodes that scans, joins and upper planning all put on top of a path.
+import { materializeCost } from '../cost/caching.js';
+import type { Cost } from '../cost/model.js';
+import { incrementalSortCost, sortCost } from '../cost/sort.js';
+import { estimateGroups } from '../estimate/groups.js';
+import { sameExprs } from '../query/equal.js';
+import { columnsOf } from '../query/traverse.js';
+import type { Level } from './level.js';
+import { commonPrefix } from './ordering.js';
+import { inputOf, isEmptyPath, stackPath } from './path.js';
+import type { Ordering, Path, PathKind } from './path.js';
+import { exprsOf } from './projection.js';
+import type { Projection } from './projection.js';
+import type { Rel } from './rel.js';
+
+const DEFAULT_GROUPS = 200;
+
+export function materialized({ settings }: Level, input: Path): Path {
+  const changes = { ...materializeCost(settings, input), output: input.rel.output, isDisabled: !settings.enable_material };
+  return stackPath('materialize', input.rel, null, input, changes);
+}
+
+export function incrementalSortCostOf(level: Level, input: Path, presorted: Ordering, limit = -1): Cost {
+  const rows = Math.max(input.rows, 2);
+  const keys = presorted.map(({ values }) => values.members[0].expr);
+  // The columns of a set operation belong to no relation that has statistics.
+  const isKnown = columnsOf(keys).every(({ rel }) => level.relation(rel) !== undefined);
+  const groups = isKnown ? estimateGroups(level, keys, rows) : Math.min(rows, DEFAULT_GROUPS);
+  return incrementalSortCost(level.settings, input, groups, limit);
+}
+
+export function fullySorted({ settings }: Level, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
+  return stackPath('sort', rel, null, input, { ...sortCost(settings, input, limit), ordering, isDisabled: !settings.enable_sort });
+}
+
+/** The input in the given order, with as little sorting as that takes. */
+export function sorted(level: Level, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
+  const presorted = commonPrefix(input.ordering, ordering);
+  if (presorted === ordering.length) return input;
+  if (presorted === 0 || !level.settings.enable_incremental_sort) return fullySorted(level, rel, input, ordering, limit);
+  const cost = incrementalSortCostOf(level, input, ordering.slice(0, presorted), limit);
+  return stackPath('incremental-sort', rel, { presorted }, input, { ...cost, ordering });
+}
+
+/** Like `sorted`, but null for a path that would take a full sort, unless it is the cheapest. */
+export function sortedIfPromising(level: Level, rel: Rel, input: Path, cheapest: Path, ordering: Ordering, limit = -1): Path | null {
+  const presorted = commonPrefix(input.ordering, ordering);
+  const hasHeadStart = presorted === ordering.length || (presorted > 0 && level.settings.enable_incremental_sort);
+  return input === cheapest || hasHeadStart ? sorted(level, rel, input, ordering, limit) : null;
+}
+
+const HANDS_ON_INPUT: ReadonlySet<PathKind> = new Set([
+  'materialize',
+  'memoize',
+  'sort',
+  'incremental-sort',
+  'unique',
+  'uniquify',
+  'set-op',
+  'lock-rows',
+  'limit',
+  'modify',
+  'append',
+  'merge-append',
+  'recursive-union',
+  'project-set',
+]);
+
+/** Whether the node can compute other expressions than its input gives it. */
+export function canProject(path: Path): boolean {
+  return !HANDS_ON_INPUT.has(path.kind) || (path.kind === 'append' && isEmptyPath(path));
+}
+
+export function sameOutput(a: Projection, b: Projection): boolean {
+  return a === b || sameExprs(exprsOf(a), exprsOf(b));
+}
+
+/** The path with another output, computed by its top node if that can and else by a Result. */
+export function projected(level: Level, rel: Rel, path: Path, output: Projection): Path {
+  const input = path.kind === 'projection' ? inputOf(path) : path;
+  const isMerged = canProject(input) || sameOutput(input.output, output);
+  const startup = output.cost.startup - (isMerged ? input.output.cost.startup : 0);
+  const perRow = isMerged ? output.cost.perRow - input.output.cost.perRow : level.settings.cpu_tuple_cost + output.cost.perRow;
+  return stackPath('projection', rel, null, input, {
+    startup: input.startup + startup,
+    total: input.total + startup + perRow * input.rows,
+    output,
+    parallelSafe: rel.parallelSafe && level.areParallelSafe(exprsOf(output)),
+  });
+}
