@@ -12,6 +12,11 @@ export interface Table {
   readonly relpages: number;
   readonly relallvisible: number;
   readonly currentPages: number;
+  /** A percentage; 100 unless the table sets it. */
+  readonly fillfactor: number;
+  /** The table's `parallel_workers` option. */
+  readonly parallelWorkers: number | null;
+  readonly rowType: PgType;
   readonly columns: readonly Column[];
   /** In creation order. */
   readonly indexes: readonly Index[];
@@ -41,7 +46,9 @@ export interface Column {
   readonly typmod: number;
   readonly collation: Collation;
   readonly notNull: boolean;
+  /** For a generated column, the expression that generates it. */
   readonly default: string | null;
+  readonly generated: 'identity' | 'stored' | 'virtual' | null;
   readonly stats: ColumnStats | null;
   readonly inheritedStats: ColumnStats | null;
   readonly actualRange: readonly [least: Datum, greatest: Datum] | null;
@@ -55,9 +62,12 @@ export interface ColumnStats {
   /** Negative for a fraction of the rows, 0 if unknown. */
   readonly nDistinct: number;
   readonly correlation: number | null;
+  /** A catalog without sampled values has these, though `values().common` is empty. The same goes for elements. */
   readonly commonFreqs: readonly number[];
   readonly elementFreqs: readonly number[];
   readonly elementCountHistogram: readonly number[];
+  readonly rangeEmptyFrac: number | null;
+  readonly rangeLengths: readonly number[];
   /** The sampled values, read on first use. The caller gives the type because an index expression's is not stored. */
   values(type: PgType): SampledValues;
 }
@@ -66,12 +76,14 @@ export interface SampledValues {
   readonly common: readonly Datum[];
   readonly histogram: readonly Datum[];
   readonly elements: readonly Datum[];
+  readonly rangeBounds: readonly Datum[];
 }
 
 export interface Index {
   readonly name: string;
   readonly table: Table;
   readonly method: string;
+  /** False for a deferrable constraint, which proves nothing within a transaction. */
   readonly unique: boolean;
   readonly primary: boolean;
   readonly columns: readonly IndexColumn[];
@@ -83,6 +95,8 @@ export interface Index {
   /** Levels above the leaves of a B-tree; -1 for other methods. */
   readonly treeHeight: number;
   readonly gin: GinStats | null;
+  /** Of a BRIN index. */
+  readonly pagesPerRange: number;
 }
 
 /** Exactly one of `column` and `expression` is set. */
@@ -92,7 +106,11 @@ export interface IndexColumn {
   readonly descending: boolean;
   readonly nullsFirst: boolean;
   readonly opclass: string | null;
+  /** Set if the index names a collation of its own. */
+  readonly collation: string | null;
   readonly stats: ColumnStats | null;
+  /** The least and greatest value of an expression, whose type the caller gives. */
+  actualRange(type: PgType): readonly [least: Datum, greatest: Datum] | null;
 }
 
 export interface GinStats {

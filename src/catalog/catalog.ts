@@ -1,0 +1,208 @@
+import { CatalogError } from '../support/errors.js';
+import { didYouMean } from '../support/suggest.js';
+import { memoize } from '../types/memo.js';
+import type { ValueEnv } from '../types/model.js';
+import { TypeSystem } from '../types/type-system.js';
+import { timestampFromUnixMillis } from '../types/values/calendar.js';
+import { parseTimestamp } from '../types/values/datetime-input.js';
+import { Definitions } from './definitions.js';
+import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument } from './format.js';
+import type { ForeignKey, Table, View } from './model.js';
+import { at } from './statistics.js';
+import { CatalogTable } from './tables.js';
+
+const MODELLED_VERSION = 18;
+const MAX_WARNINGS = 20;
+
+/** The name in `pg_collation` of the order that the database's own locale gives. */
+function databaseCollation({ collation = 'C', collation_provider }: CatalogDocument['server'] = {}): string {
+  if (collation_provider === 'icu') return collation.endsWith('-x-icu') ? collation : `${collation}-x-icu`;
+  if (collation_provider !== 'builtin' || collation === 'C') return collation;
+  return /^C\./.test(collation) ? 'pg_c_utf8' : 'pg_unicode_fast';
+}
+
+/** A validated and indexed statistics file. It never changes, so one can serve any number of plans. */
+export class Catalog {
+  readonly types: TypeSystem;
+  readonly searchPath: readonly string[];
+  /** As the file spells them. */
+  readonly settings: Readonly<Record<string, string>>;
+  readonly collation: string;
+  readonly capturedAt: string | null;
+  readonly serverVersion: string | null;
+  /** What is odd about the file, though not wrong enough to refuse it. */
+  readonly warnings: readonly string[];
+  /** In creation order. */
+  readonly tables: readonly Table[];
+  readonly views: readonly View[];
+  /** By schema, then by name. */
+  private readonly relations = new Map<string, Map<string, CatalogTable | View>>();
+  private readonly now: number;
+
+  /** Use `loadCatalog`. */
+  constructor(
+    readonly document: CatalogDocument,
+    earlierWarnings: readonly string[] = [],
+  ) {
+    const warnings = [...earlierWarnings];
+    this.searchPath = document.search_path ?? ['public'];
+    this.settings = document.settings ?? {};
+    this.collation = databaseCollation(document.server);
+    this.capturedAt = document.captured_at ?? null;
+    this.serverVersion = document.server?.version ?? null;
+    const timezone = Object.entries(this.settings).find(([name]) => name.toLowerCase() === 'timezone')?.[1] ?? 'UTC';
+    this.now = this.readNow(timezone);
+    this.types = new TypeSystem(this.searchPath, (schema, name, searchPath) => {
+      const relation = this.findRelation(schema, name, searchPath);
+      return relation?.kind === 'table' ? relation.rowType : undefined;
+    });
+
+    const defaultSchema = this.searchPath.find((schema) => schema !== '$user' && schema !== 'pg_catalog') ?? 'public';
+    const tables = document.tables.map((entry, i) =>
+      this.register(new CatalogTable(entry, entry.schema ?? defaultSchema, i, this.types), `tables[${i}]`),
+    );
+    this.tables = tables;
+    this.views = (document.views ?? []).map(({ schema = defaultSchema, name, definition }, i) =>
+      this.register<View>({ kind: 'view', schema, name, definition }, `views[${i}]`),
+    );
+
+    const definitions = new Definitions(this.types, defaultSchema, warnings);
+    for (const extension of document.extensions ?? []) this.types.addExtension(extension);
+    definitions.addTypes(document.types ?? []);
+    const indexNames = memoize((schema: string) => new Set(this.relations.get(schema)?.keys()));
+    const context = { types: this.types, definitions, env: this.valueEnv(timezone), indexNames };
+    for (const table of tables) table.complete(context);
+    for (const table of tables) this.link(table);
+    for (const table of tables) checkAncestry(table);
+    document.functions?.forEach((entry, i) => definitions.addFunction(entry, `functions[${i}]`));
+
+    const major = parseInt(this.serverVersion ?? '', 10);
+    const notice = `the catalog is from PostgreSQL ${major}; plans are those that PostgreSQL ${MODELLED_VERSION} would choose`;
+    if (major > 0 && major !== MODELLED_VERSION && !warnings.includes(notice)) warnings.unshift(notice);
+    const distinct = [...new Set(warnings)];
+    const excess = distinct.length - MAX_WARNINGS;
+    this.warnings =
+      excess > 1 ? [...distinct.slice(0, MAX_WARNINGS), `and ${excess} more warnings about the catalog`] : distinct;
+  }
+
+  /** What values and stable functions depend on, in a session with this `timezone` setting. */
+  readonly valueEnv: (timezone: string) => ValueEnv = memoize((timezone) => ({
+    timezone,
+    now: this.now,
+    collation: this.collation,
+  }));
+
+  findRelation(
+    schema: string | null,
+    name: string,
+    searchPath: readonly string[] = this.searchPath,
+  ): Table | View | undefined {
+    return this.lookUp(schema === null ? searchPath : [schema], name);
+  }
+
+  private lookUp(schemas: readonly string[], name: string): CatalogTable | View | undefined {
+    for (const schema of schemas) {
+      const relation = this.relations.get(schema)?.get(name);
+      if (relation) return relation;
+    }
+    return undefined;
+  }
+
+  private readNow(timezone: string): number {
+    const { capturedAt, collation } = this;
+    const loadedAt = timestampFromUnixMillis(Date.now());
+    if (capturedAt === null) return loadedAt;
+    const now = at('captured_at', () => parseTimestamp(capturedAt, { timezone, now: loadedAt, collation }, true));
+    if (typeof now === 'number' && Number.isFinite(now)) return now;
+    throw new CatalogError('captured_at', `"${capturedAt}" is too far from the present`);
+  }
+
+  private register<R extends CatalogTable | View>(relation: R, path: string): R {
+    const { schema, name } = relation;
+    const inSchema = this.relations.get(schema) ?? new Map<string, CatalogTable | View>();
+    const earlier = inSchema.get(name);
+    if (earlier) {
+      const first = earlier.kind === 'table' ? `, first at ${earlier.path}` : '';
+      throw new CatalogError(path, `duplicate ${relation.kind} "${schema}.${name}"${first}`);
+    }
+    this.relations.set(schema, inSchema.set(name, relation));
+    return relation;
+  }
+
+  private referencedTable(
+    from: Table,
+    { schema, name }: { schema?: string; name: string },
+    path: string,
+  ): CatalogTable {
+    const table = this.lookUp(schema ? [schema] : [from.schema, ...this.searchPath], name);
+    if (table?.kind === 'table') return table;
+    const hint = didYouMean(
+      name,
+      this.tables.map((other) => other.name).filter((other) => other !== name),
+    );
+    throw new CatalogError(path, `table "${schema ? `${schema}.` : ''}${name}" is not in the catalog`, hint);
+  }
+
+  private link(table: CatalogTable): void {
+    const { entry, path } = table;
+    if (entry.parent) {
+      const parent = this.referencedTable(table, entry.parent, `${path}.parent`);
+      const missing = parent.columns.find(({ name, type }) => table.column(name)?.type !== type);
+      if (missing)
+        throw new CatalogError(
+          `${path}.columns`,
+          `column "${missing.name}" of its parent is missing or of another type`,
+        );
+      table.parent = parent;
+      parent.children.push(table);
+    }
+    if ((table.partitionBound === null) !== ((table.parent?.partitionBy ?? null) === null)) {
+      throw new CatalogError(path, 'a partition needs both a "partition_bound" and a "parent" that has "partition_by"');
+    }
+    entry.foreign_keys?.forEach((key, i) =>
+      table.foreignKeys.push(this.buildForeignKey(table, key, `${path}.foreign_keys[${i}]`)),
+    );
+  }
+
+  private buildForeignKey(
+    table: CatalogTable,
+    { columns: names, references }: ForeignKeyEntry,
+    path: string,
+  ): ForeignKey {
+    const columns = table.columnsNamed(names, `${path}.columns`);
+    const referencedTable = this.referencedTable(table, references, `${path}.references`);
+    const referencedColumns = references.columns
+      ? referencedTable.columnsNamed(references.columns, `${path}.references.columns`)
+      : referencedTable.indexes.find((index) => index.primary)?.columns.flatMap((key) => key.column ?? []);
+    if (!referencedColumns)
+      throw new CatalogError(`${path}.references`, `needs "columns", since "${references.name}" has no primary key`);
+    if (referencedColumns.length === columns.length) return { columns, referencedTable, referencedColumns };
+    throw new CatalogError(path, `has ${columns.length} columns but refers to ${referencedColumns.length}`);
+  }
+}
+
+function checkAncestry(table: CatalogTable): void {
+  let depth = 0;
+  for (let ancestor = table.parent; ancestor; ancestor = ancestor.parent) {
+    if (ancestor === table) throw new CatalogError(`${table.path}.parent`, `table "${table.name}" is its own ancestor`);
+    if (++depth > CatalogLimits.inheritanceDepth) {
+      throw new CatalogError(
+        `${table.path}.parent`,
+        `has more than ${CatalogLimits.inheritanceDepth} levels of parents`,
+      );
+    }
+  }
+}
+
+/**
+ * Validates and indexes a parsed statistics file. A bad one throws a `CatalogError` that names the place. Sampled
+ * values are read only when a query needs them, so a bad one among those is reported by that query.
+ *
+ * @example
+ * const catalog = loadCatalog(JSON.parse(fs.readFileSync('stats.json', 'utf8')));
+ */
+export function loadCatalog(json: unknown): Catalog {
+  if (json instanceof Catalog) return json;
+  const { document, warnings } = readDocument(json);
+  return new Catalog(document, warnings);
+}

@@ -1,0 +1,226 @@
+import { CatalogError } from '../support/errors.js';
+import { closestName, didYouMean } from '../support/suggest.js';
+import { baseType, findBuiltinType, Types } from '../types/builtin.js';
+import type { AggregateFacts, Field, PgType, Routine, TypeWithModifier } from '../types/model.js';
+import { makeRoutine } from '../types/stand-ins.js';
+import { readTypeName, type WrittenType } from '../types/type-names.js';
+import type { TypeSystem } from '../types/type-system.js';
+import { CatalogLimits, type FunctionEntry, type TypeEntry } from './format.js';
+import { at } from './statistics.js';
+
+/** Types of well-known extensions whose names look like misspellings of built-in ones. */
+const NOT_MISSPELT = new Set([
+  'vector',
+  'cube',
+  'seg',
+  'box2d',
+  'box3d',
+  'isbn',
+  'issn',
+  'lo',
+  'hll',
+  'spoint',
+  'sbox',
+  'uint1',
+  'uint2',
+  'uint4',
+  'uint8',
+]);
+const MAX_TYPE_LENGTH = 300;
+const DEFAULT_SET_ROWS = 1000;
+const INTERPRETED_COST = 100;
+
+/** Enters a catalog's types and functions into its type system, and resolves the type names that the file uses. */
+export class Definitions {
+  private readonly resolved = new Map<string, TypeWithModifier>();
+  private readonly pending = new Map<string, { entry: TypeEntry; path: string }[]>();
+  private depth = 0;
+
+  constructor(
+    private readonly types: TypeSystem,
+    private readonly defaultSchema: string,
+    private readonly warnings: string[],
+  ) {}
+
+  addTypes(entries: readonly TypeEntry[]): void {
+    entries.forEach((entry, i) => {
+      const namesakes = this.pending.get(entry.name) ?? [];
+      if (
+        namesakes.some((other) => (other.entry.schema ?? this.defaultSchema) === (entry.schema ?? this.defaultSchema))
+      ) {
+        throw new CatalogError(`types[${i}]`, `type "${entry.name}" is defined twice`);
+      }
+      namesakes.push({ entry, path: `types[${i}]` });
+      this.pending.set(entry.name, namesakes);
+    });
+    for (const name of this.pending.keys()) this.definePending(name);
+  }
+
+  /** A type may be listed after one that is built on it. */
+  private definePending(name: string): void {
+    const namesakes = this.pending.get(name) ?? [];
+    this.pending.delete(name);
+    for (const { entry, path } of namesakes) {
+      if (++this.depth > CatalogLimits.inheritanceDepth) throw new CatalogError(path, 'types are nested too deeply');
+      this.define(entry, path);
+      this.depth--;
+    }
+  }
+
+  private define(
+    { schema = this.defaultSchema, name, labels, base_type, subtype, fields }: TypeEntry,
+    path: string,
+  ): void {
+    const { types } = this;
+    if (labels) types.addType({ schema, name, kind: 'enum', category: 'E', length: 4, byValue: true, labels });
+    else if (base_type) {
+      const base = this.resolve(base_type, `${path}.base_type`);
+      const { length, byValue, alignment, category, collation } = base.type;
+      types.addType({ schema, name, kind: 'domain', length, byValue, alignment, category, collation, base });
+    } else if (subtype) {
+      const { type } = this.resolve(subtype, `${path}.subtype`);
+      types.addType({
+        schema,
+        name,
+        kind: type.kind === 'range' ? 'multirange' : 'range',
+        category: 'R',
+        subtype: type,
+      });
+    } else if (fields) {
+      const resolved = fields.map((field, i) => this.field(field.name, field.type, `${path}.fields[${i}].type`));
+      types.addType({ schema, name, kind: 'composite', category: 'C', fields: resolved });
+    } else if (!this.useExtensionType(name)) types.addType({ schema, name, kind: 'opaque' });
+  }
+
+  private useExtensionType(name: string): PgType | undefined {
+    const type = findBuiltinType(name);
+    if (type?.extension) this.types.addExtension(type.extension);
+    return type?.extension ? type : undefined;
+  }
+
+  private field(name: string, typeName: string, path: string): Field {
+    const { type, typmod } = this.resolve(typeName, path, false);
+    return { name, type, typmod, collation: type.collation };
+  }
+
+  /** An unknown name is taken for an extension's type. A `careful` caller wants to hear of that. */
+  resolve(text: string, path: string, careful = true): TypeWithModifier {
+    let found = this.resolved.get(text);
+    if (found) return found;
+    const written = text.length <= MAX_TYPE_LENGTH ? readTypeName(text) : undefined;
+    if (!written) {
+      throw new CatalogError(
+        path,
+        `"${text.slice(0, MAX_TYPE_LENGTH)}" is not the name of a type`,
+        didYouMean(text, this.types.typeNames()),
+      );
+    }
+    this.definePending(written.name);
+    const named =
+      this.types.findType(written.schema, written.name) ??
+      this.useExtensionType(written.name) ??
+      this.assumeType(written, path, careful);
+    const typmod = at(path, () => this.types.encodeTypmod(named, written.modifiers));
+    found = { type: (written.isArray && this.types.arrayOf(named)) || named, typmod };
+    this.resolved.set(text, found);
+    return found;
+  }
+
+  private assumeType({ schema, name }: WrittenType, path: string, careful: boolean): PgType {
+    if (careful) {
+      const meant = schema === null && !NOT_MISSPELT.has(name) && closestName(name, this.types.typeNames());
+      if (meant && meant !== name) {
+        const hint = `Did you mean "${meant}"? If it is an extension's type, list it under "types".`;
+        throw new CatalogError(path, `type "${name}" does not exist`, hint);
+      }
+      this.warnings.push(`${path}: type "${name}" is unknown, and is taken for an extension's type`);
+    }
+    return this.types.addType({ schema: schema ?? this.defaultSchema, name, kind: 'opaque' });
+  }
+
+  addFunction(entry: FunctionEntry, path: string): void {
+    const { schema = this.defaultSchema, name, kind = 'function', language = 'sql' } = entry;
+    const argumentTypes = (entry.arguments ?? []).map(
+      (type, i) => this.resolve(type, `${path}.arguments[${i}]`, false).type,
+    );
+    const { argument_names: names = [], defaults = [] } = entry;
+    if (names.length > argumentTypes.length || defaults.length > argumentTypes.length) {
+      throw new CatalogError(path, 'has more argument names or defaults than arguments');
+    }
+    const result = this.result(entry, path);
+    const last = argumentTypes.at(-1);
+    const routine = makeRoutine({
+      oid: this.types.nextOid(),
+      schema,
+      name,
+      kind,
+      argumentTypes,
+      argumentNames: names.length > 0 ? argumentTypes.map((_, i) => names[i] ?? '') : [],
+      variadic: entry.variadic && last ? variadicElement(last) : null,
+      defaults,
+      ...result,
+      volatility: entry.volatility ?? (kind === 'function' ? 'volatile' : 'immutable'),
+      parallel: entry.parallel ?? 'unsafe',
+      strict: entry.strict ?? false,
+      leakproof: entry.leakproof ?? false,
+      cost: Math.fround(
+        entry.procost ?? (/^(c|internal)$/i.test(language) || kind !== 'function' ? 1 : INTERPRETED_COST),
+      ),
+      rows: result.returnsSet ? Math.fround(entry.prorows || DEFAULT_SET_ROWS) : 0,
+      body: entry.body ?? null,
+      origin: 'catalog',
+    });
+    this.types.addRoutine(
+      kind === 'aggregate' ? { ...routine, aggregate: this.aggregateFacts(routine, entry, path) } : routine,
+    );
+  }
+
+  private result(
+    { returns = 'text', outputs = [] }: FunctionEntry,
+    path: string,
+  ): Pick<Routine, 'returns' | 'returnsSet' | 'outputs'> {
+    const table = /^table\s*\(([^]*)\)$/i.exec(returns);
+    const declared = table ? tableColumns(table[1]) : outputs;
+    const fields = declared.map(({ name, type }) => this.field(name, type, `${path}.returns`));
+    if (table)
+      return { returns: fields.length === 1 ? fields[0].type : Types.record, returnsSet: true, outputs: fields };
+    const single = returns.replace(/^setof\s+/i, '');
+    return {
+      returns: this.resolve(single, `${path}.returns`, false).type,
+      returnsSet: single !== returns,
+      outputs: fields,
+    };
+  }
+
+  private aggregateFacts(routine: Routine, { aggregate = {} }: FunctionEntry, path: string): AggregateFacts {
+    const step = (cost: number): Routine => ({ ...routine, oid: this.types.nextOid(), kind: 'function', cost });
+    const { state_type, state_space = 0, transition_cost = routine.cost, final_cost, combine_cost } = aggregate;
+    return {
+      kind: 'normal',
+      directCount: 0,
+      transition: step(transition_cost),
+      final: final_cost === undefined ? null : step(final_cost),
+      combine: combine_cost === undefined ? null : step(combine_cost),
+      serialize: null,
+      deserialize: null,
+      stateType: state_type ? this.resolve(state_type, `${path}.aggregate.state_type`, false).type : routine.returns,
+      stateSpace: state_space,
+      initialValue: null,
+      sharesState: true,
+      sortOperator: null,
+    };
+  }
+}
+
+function variadicElement(type: PgType): PgType {
+  if (type === Types.anyarray) return Types.anyelement;
+  return type === Types.anycompatiblearray ? Types.anycompatible : (baseType(type).element ?? type);
+}
+
+/** Splits `id integer, "Total" numeric(10,2)`. */
+function tableColumns(text: string): { name: string; type: string }[] {
+  return (text.match(/(?:"[^"]*"|\([^()]*\)|[^,"(])+/g) ?? []).map((column) => {
+    const [, quotedName, plainName = '', type = ''] = /^(?:"((?:[^"]|"")*)"|(\S+))\s(.*)$/s.exec(column.trim()) ?? [];
+    return { name: quotedName?.replaceAll('""', '"') ?? plainName.toLowerCase(), type };
+  });
+}

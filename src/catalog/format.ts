@@ -1,0 +1,286 @@
+import { CatalogError } from '../support/errors.js';
+import { dictionary, flag, isObject, list, name, named, number, object, oneOf, orShorthand } from './shapes.js';
+import { Reading, scalar, text, uncheckedList } from './shapes.js';
+import type { Infer, JsonSchema, Shape } from './shapes.js';
+
+// The statistics file, field by field.
+
+export const FORMAT_VERSION = 1;
+
+/** PostgreSQL's own limits where it has them; otherwise far above any real database. */
+export const CatalogLimits = {
+  objects: 200_000,
+  columns: 1600,
+  indexColumns: 32,
+  functionArguments: 100,
+  perTable: 10_000,
+  sampledValues: 200_000,
+  inheritanceDepth: 100,
+} as const;
+
+const { objects, perTable, sampledValues } = CatalogLimits;
+const fraction = number(0, 1);
+const pages = number(0, 2 ** 32, 'integer');
+const rows = number(-1, 1e15);
+const cost = number(0, 1e30);
+const sampled = uncheckedList(sampledValues);
+const fractions = list(fraction, sampledValues);
+const names = list(name, CatalogLimits.columns, 1);
+const schema = [name, 'Default: the first schema of the search path.'] as const;
+const actualRange = [
+  list(scalar, 2, 2),
+  'The least and the greatest value, which PostgreSQL reads from a B-tree.',
+] as const;
+
+/** Range lengths can be infinite, which JSON can only spell as a string. */
+const length: Shape<number> = { read: number(0, Infinity).read, schema: () => ({ type: ['number', 'string'] }) };
+
+const STATS = named(
+  'stats',
+  object({
+    null_frac: [fraction, 'The fraction of rows that are NULL.'],
+    avg_width: [number(0, 2 ** 30), 'Average bytes of a value.'],
+    n_distinct: [number(-1, 1e15), 'Distinct values; if negative, minus their fraction of the rows.'],
+    most_common_vals: [sampled, "Values in PostgreSQL's text form."],
+    most_common_freqs: [fractions, 'The fraction of rows with each common value.'],
+    histogram_bounds: [sampled, 'Values that split the other rows into equal groups.'],
+    correlation: [number(-1.001, 1.001), 'Between the order of values and the order of rows on disk.'],
+    most_common_elems: [sampled, 'Common elements of arrays, or lexemes.'],
+    most_common_elem_freqs: [fractions, 'Their frequencies, then the least, the greatest and that of NULL.'],
+    elem_count_histogram: [list(number(0, 1e15), sampledValues), 'Of distinct elements in a value, then the average.'],
+    range_empty_frac: [fraction, 'The fraction of ranges that are empty.'],
+    range_length_histogram: [list(length, sampledValues), 'Of the lengths of ranges.'],
+    range_bounds_histogram: [sampled, 'Of lower and of upper bounds, written together as ranges.'],
+  }),
+);
+
+const FIELD = object({ name: [text, 'Its name.'], type: [name, 'Its type.'] }, 'name', 'type');
+
+const TYPE = object(
+  {
+    schema,
+    name: [name, "The type's name. With no other field, it is an extension's type."],
+    labels: [list(text, objects), 'Of an enum, in sort order.'],
+    base_type: [name, 'Of a domain.'],
+    subtype: [name, 'Of a range; for a multirange, its range type.'],
+    fields: [list(FIELD, CatalogLimits.columns), 'Of a composite type.'],
+  },
+  'name',
+);
+
+const AGGREGATE = object({
+  state_type: [name, 'Default: the result type.'],
+  state_space: [number(0, 2 ** 31), 'Bytes of state, if declared.'],
+  transition_cost: [cost, 'The cost of the transition function.'],
+  final_cost: [cost, 'The cost of the final function, if there is one.'],
+  combine_cost: [cost, 'The cost of the combine function, if there is one.'],
+});
+
+const FUNCTION = object(
+  {
+    schema,
+    name: [name, "The function's name."],
+    arguments: [list(name, CatalogLimits.functionArguments), 'The types of its input arguments.'],
+    argument_names: [list(text, CatalogLimits.functionArguments), 'Their names; an empty string for none.'],
+    defaults: [list(text, CatalogLimits.functionArguments), 'SQL for the defaults of the last arguments.'],
+    variadic: [flag, 'Whether the last argument is VARIADIC.'],
+    outputs: [list(FIELD, CatalogLimits.columns), 'Its OUT arguments.'],
+    returns: [name, 'A type, SETOF a type, or TABLE(name type, ...). Default: text.'],
+    kind: [oneOf('function', 'aggregate', 'window'), 'Default: function.'],
+    language: [name, 'Decides the default cost.'],
+    body: [text, 'The SELECT of an SQL function that PostgreSQL may inline.'],
+    volatility: [oneOf('immutable', 'stable', 'volatile'), 'Default: volatile.'],
+    parallel: [oneOf('safe', 'restricted', 'unsafe'), 'Default: unsafe.'],
+    strict: [flag, 'Whether a NULL argument gives NULL.'],
+    leakproof: [flag, 'As declared.'],
+    procost: [cost, 'In units of cpu_operator_cost. Default: 1 for C functions, otherwise 100.'],
+    prorows: [number(0, 1e15), 'Rows that a set-returning function yields. Default: 1000.'],
+    aggregate: [AGGREGATE, 'What an aggregate costs.'],
+  },
+  'name',
+);
+
+const VIEW = object(
+  { schema, name: [name, "The view's name."], definition: [text, 'Its query.'] },
+  'name',
+  'definition',
+);
+
+const COLUMN = object(
+  {
+    name: [name, 'As stored, without quotes.'],
+    type: [name, 'As in CREATE TABLE.'],
+    not_null: [flag, 'Implied for the columns of a primary key.'],
+    default: [scalar, 'SQL for its default, or for the value of a generated column.'],
+    generated: [oneOf('identity', 'stored', 'virtual'), 'How it is generated, if it is.'],
+    collation: [name, "If it is not the database's."],
+    stats: [STATS, 'Its row of pg_stats.'],
+    inherited_stats: [STATS, 'The same over the table and all its partitions or children.'],
+    actual_range: actualRange,
+  },
+  'name',
+  'type',
+);
+
+const INDEX_COLUMN = object({
+  column: [name, 'A column of the table.'],
+  expression: [name, 'SQL, in place of a column.'],
+  descending: [flag, 'Whether it is DESC.'],
+  nulls: [oneOf('first', 'last'), 'Default: last, or first if descending.'],
+  opclass: [name, "If it is not the type's default."],
+  collation: [name, "If it is not the column's."],
+  stats: [STATS, 'The statistics of an expression.'],
+  actual_range: actualRange,
+});
+
+const GIN = object({
+  pending_pages: [pages, 'Pages of the pending list.'],
+  total_pages: [pages, 'All pages at the last VACUUM.'],
+  entry_pages: [pages, 'Pages of the entry tree.'],
+  data_pages: [pages, 'Pages of posting trees.'],
+  entries: [number(0, 1e15), 'Distinct keys.'],
+});
+
+const INDEX = object(
+  {
+    name: [name, 'Default: the name that PostgreSQL would choose.'],
+    method: [name, 'Default: btree.'],
+    unique: [flag, 'Implied by primary.'],
+    primary: [flag, 'Whether it is the primary key.'],
+    deferrable: [flag, 'Whether its uniqueness may be checked only at commit.'],
+    columns: [
+      list(
+        orShorthand(INDEX_COLUMN, (column) => ({ column })),
+        CatalogLimits.indexColumns,
+        1,
+      ),
+      'Its keys.',
+    ],
+    include: [list(name, CatalogLimits.indexColumns), 'Columns stored beside the keys.'],
+    where: [name, 'SQL for the condition of a partial index.'],
+    reltuples: [rows, "Entries. Default: the table's rows."],
+    relpages: [pages, 'Pages at the last VACUUM or ANALYZE. Default: estimated from the keys.'],
+    current_pages: [pages, 'Pages on disk now. Default: relpages.'],
+    tree_height: [number(-1, 64, 'integer'), "Levels above a B-tree's leaves. Default: estimated."],
+    gin: [GIN, "From a GIN index's metapage."],
+    pages_per_range: [number(1, 131_072, 'integer'), 'Of a BRIN index. Default: 128.'],
+  },
+  'columns',
+);
+
+const tableName = {
+  schema: [name, 'Default: found through the search path.'],
+  name: [name, "The table's name."],
+} as const;
+const PARENT = orShorthand(object(tableName, 'name'), (short) => ({ name: short }));
+const REFERENCE = orShorthand(
+  object({ ...tableName, columns: [names, 'Default: its primary key.'] }, 'name'),
+  (short) => ({ name: short }),
+);
+
+const FOREIGN_KEY = object(
+  { columns: [names, 'The referencing columns.'], references: [REFERENCE, 'The referenced table.'] },
+  'columns',
+  'references',
+);
+
+const EXTENDED_STATS = object(
+  {
+    name: [name, 'The name of the statistics object.'],
+    columns: [list(name, CatalogLimits.columns), 'The columns it covers.'],
+    n_distinct: [dictionary(number(0, 1e15)), 'By column numbers, such as "3, 4".'],
+    dependencies: [dictionary(fraction), 'By column numbers, such as "3 => 4".'],
+    most_common_vals: [
+      list(uncheckedList(CatalogLimits.columns), sampledValues),
+      'Rows of values, in the order of columns.',
+    ],
+    most_common_freqs: [fractions, 'The frequency of each row.'],
+    most_common_base_freqs: [fractions, 'What it would be if the columns were independent.'],
+  },
+  'columns',
+);
+
+const TABLE = object(
+  {
+    schema,
+    name: [name, 'As stored, without quotes.'],
+    reltuples: [rows, 'Rows at the last VACUUM or ANALYZE. Default: -1, never analyzed.'],
+    relpages: [number(-1, 2 ** 32, 'integer'), 'Pages at that time. Default: estimated from rows and widths.'],
+    relallvisible: [pages, 'Pages that an index-only scan need not visit. Default: 0.'],
+    current_pages: [pages, 'Pages on disk now, which scale reltuples. Default: relpages.'],
+    fillfactor: [number(10, 100, 'integer'), 'The storage parameter.'],
+    parallel_workers: [number(0, 1024, 'integer'), 'The storage parameter.'],
+    partition_by: [name, 'Such as RANGE (created_at).'],
+    parent: [PARENT, 'The table that it is a partition of, or inherits from.'],
+    partition_bound: [name, 'FOR VALUES ..., or DEFAULT.'],
+    columns: [list(COLUMN, CatalogLimits.columns), 'In order.'],
+    indexes: [list(INDEX, perTable), 'In creation order.'],
+    foreign_keys: [list(FOREIGN_KEY, perTable), 'Those that this table holds.'],
+    checks: [list(name, perTable), 'SQL for each CHECK constraint.'],
+    extended_stats: [list(EXTENDED_STATS, perTable), 'From CREATE STATISTICS.'],
+  },
+  'name',
+  'columns',
+);
+
+const SERVER = object({
+  version: [scalar, 'Such as 18.1.'],
+  collation: [name, "The database's locale. Default: C."],
+  collation_provider: [oneOf('libc', 'icu', 'builtin'), 'Default: libc.'],
+});
+
+const CATALOG = object(
+  {
+    $schema: [text, 'For editors.'],
+    version: [number(1, FORMAT_VERSION, 'integer'), 'The version of this format.'],
+    captured_at: [name, 'What now() means in estimates. Default: the time of loading.'],
+    server: [SERVER, 'Where the statistics come from.'],
+    settings: [dictionary(scalar), "Planner settings that differ from PostgreSQL's defaults."],
+    search_path: [list(name, objects), 'Default: public.'],
+    extensions: [list(name, objects), 'The names of the installed extensions.'],
+    types: [list(TYPE, objects), 'In creation order.'],
+    functions: [list(FUNCTION, objects), "The database's own functions."],
+    views: [list(VIEW, objects), 'Materialized views are tables.'],
+    tables: [list(TABLE, objects), 'In creation order, which can decide ties.'],
+  },
+  'tables',
+);
+
+/** A statistics file that has passed validation, with every lenient form made plain. */
+export type CatalogDocument = Infer<typeof CATALOG>;
+export type TypeEntry = Infer<typeof TYPE>;
+export type FunctionEntry = Infer<typeof FUNCTION>;
+export type ViewEntry = Infer<typeof VIEW>;
+export type TableEntry = Infer<typeof TABLE>;
+export type ColumnEntry = Infer<typeof COLUMN>;
+export type StatsEntry = Infer<typeof STATS>;
+export type IndexEntry = Infer<typeof INDEX>;
+export type IndexColumnEntry = Infer<typeof INDEX_COLUMN>;
+export type ForeignKeyEntry = Infer<typeof FOREIGN_KEY>;
+export type ExtendedStatsEntry = Infer<typeof EXTENDED_STATS>;
+
+export function readDocument(json: unknown): { document: CatalogDocument; warnings: string[] } {
+  const reading = new Reading();
+  if (!isObject(json)) {
+    const hint =
+      typeof json === 'string' ? 'Pass JSON through JSON.parse first, and SQL to loadSqlCatalog.' : undefined;
+    reading.expected('an object with "tables"', json, hint);
+  } else if (
+    (typeof json.version === 'number' || typeof json.version === 'string') &&
+    Number(json.version) > FORMAT_VERSION
+  ) {
+    // Before all else, since any field may have changed its meaning.
+    const problem = `the catalog is in format ${json.version}, and this pgplan reads format ${FORMAT_VERSION}`;
+    throw new CatalogError('version', problem, 'Upgrade pgplan, or take a new snapshot with this one.');
+  }
+  return { document: CATALOG.read(json, reading), warnings: reading.warnings };
+}
+
+export function catalogJsonSchema(): JsonSchema {
+  return {
+    $schema: 'https://json-schema.org/draft/2020-12/schema',
+    title: `pgplan statistics file, version ${FORMAT_VERSION}`,
+    ...CATALOG.schema(),
+    $defs: STATS.definition(),
+  };
+}

@@ -1,0 +1,256 @@
+import { CatalogError } from '../support/errors.js';
+import { didYouMean } from '../support/suggest.js';
+import { builtinClassesOf } from '../types/builtin-operators.js';
+import { Types } from '../types/builtin.js';
+import type { Datum, PgType, ValueEnv } from '../types/model.js';
+import type { TypeSystem } from '../types/type-system.js';
+import type { Definitions } from './definitions.js';
+import type { ColumnEntry, IndexColumnEntry, IndexEntry, TableEntry } from './format.js';
+import type { Column, ExtendedStats, ForeignKey, Index, IndexColumn, Table } from './model.js';
+import { chooseName, expressionName } from './names.js';
+import { buildExtendedStats, buildStats, readValues } from './statistics.js';
+import { estimateHeapPages, estimateIndexPages, estimateTreeHeight, type IndexLayout, type Stored } from './storage.js';
+
+const DEFAULT_PAGES_PER_RANGE = 128;
+
+export interface TableContext {
+  readonly types: TypeSystem;
+  readonly definitions: Definitions;
+  readonly env: ValueEnv;
+  /** The names of all indexes so far, by schema. */
+  readonly indexNames: (schema: string) => Set<string>;
+}
+
+type Range = readonly [Datum, Datum];
+
+function readRange(range: readonly string[] | undefined, type: PgType, env: ValueEnv, path: string): Range | null {
+  if (!range) return null;
+  const [least, greatest] = readValues(range, type, env, `${path}.actual_range`);
+  return [least, greatest];
+}
+
+class CatalogColumn implements Column {
+  readonly name: string;
+  readonly type: PgType;
+  readonly typmod: number;
+  readonly collation: Column['collation'];
+  readonly default: string | null;
+  readonly generated: Column['generated'];
+  readonly stats: Column['stats'];
+  readonly inheritedStats: Column['stats'];
+  private knownRange: Range | null = null;
+
+  constructor(
+    private readonly entry: ColumnEntry,
+    readonly number: number,
+    readonly notNull: boolean,
+    private readonly context: TableContext,
+    private readonly path: string,
+  ) {
+    const { type, typmod } = context.definitions.resolve(entry.type, `${path}.type`);
+    if (type.kind === 'pseudo')
+      throw new CatalogError(`${path}.type`, `a column cannot be of the pseudo-type ${type.name}`);
+    this.name = entry.name;
+    this.type = type;
+    this.typmod = typmod;
+    this.collation = type.collation && (entry.collation ?? type.collation);
+    this.default = entry.default ?? null;
+    this.generated = entry.generated ?? null;
+    this.stats = buildStats(entry.stats, context.env, `${path}.stats`);
+    this.inheritedStats = buildStats(entry.inherited_stats, context.env, `${path}.inherited_stats`);
+  }
+
+  get actualRange(): Range | null {
+    return (this.knownRange ??= readRange(this.entry.actual_range, this.type, this.context.env, this.path));
+  }
+}
+
+/** A table is built in steps, since its columns may be of another table's row type and its keys may refer to any. */
+export class CatalogTable implements Table {
+  readonly kind = 'table';
+  readonly name: string;
+  readonly reltuples: number;
+  readonly relallvisible: number;
+  readonly fillfactor: number;
+  readonly parallelWorkers: number | null;
+  readonly rowType: PgType;
+  readonly checks: readonly string[];
+  readonly partitionBy: string | null;
+  readonly partitionBound: string | null;
+  readonly columns: Column[] = [];
+  readonly indexes: Index[] = [];
+  readonly foreignKeys: ForeignKey[] = [];
+  readonly extendedStats: ExtendedStats[] = [];
+  readonly children: Table[] = [];
+  relpages = 0;
+  currentPages = 0;
+  parent: Table | null = null;
+  private readonly byName = new Map<string, Column>();
+
+  constructor(
+    readonly entry: TableEntry,
+    readonly schema: string,
+    readonly order: number,
+    types: TypeSystem,
+  ) {
+    const { name, reltuples = -1 } = entry;
+    this.name = name;
+    this.reltuples = reltuples < 0 ? -1 : Math.fround(reltuples);
+    this.relallvisible = entry.relallvisible ?? 0;
+    this.fillfactor = entry.fillfactor ?? 100;
+    this.parallelWorkers = entry.parallel_workers ?? null;
+    this.rowType = types.makeType({
+      schema,
+      name,
+      kind: 'composite',
+      category: 'C',
+      alignment: 8,
+      fields: this.columns,
+    });
+    this.checks = entry.checks ?? [];
+    this.partitionBy = entry.partition_by ?? null;
+    this.partitionBound = entry.partition_bound ?? null;
+  }
+
+  get path(): string {
+    return `tables[${this.order}]`;
+  }
+
+  column(name: string): Column | undefined {
+    return this.byName.get(name);
+  }
+
+  columnsNamed(names: readonly string[], path: string): Column[] {
+    return names.map((name, i) => this.requireColumn(name, `${path}[${i}]`));
+  }
+
+  private requireColumn(name: string, path: string): Column {
+    const column = this.byName.get(name);
+    if (column) return column;
+    throw new CatalogError(path, `table "${this.name}" has no column "${name}"`, didYouMean(name, this.byName.keys()));
+  }
+
+  complete(context: TableContext): void {
+    const { entry, path } = this;
+    const primaryKey = entry.indexes?.find((index) => index.primary)?.columns.map((key) => key.column) ?? [];
+    entry.columns.forEach((source, i) => {
+      const place = `${path}.columns[${i}]`;
+      if (this.byName.has(source.name)) throw new CatalogError(place, `column "${source.name}" is listed twice`);
+      const column = new CatalogColumn(
+        source,
+        i + 1,
+        source.not_null === true || primaryKey.includes(source.name),
+        context,
+        place,
+      );
+      this.columns.push(column);
+      this.byName.set(column.name, column);
+    });
+    const isSized = this.reltuples >= 0 && this.partitionBy === null;
+    this.relpages =
+      entry.relpages ??
+      (isSized ? (entry.current_pages ?? estimateHeapPages(this.reltuples, this.columns, this.fillfactor)) : 0);
+    this.currentPages = entry.current_pages ?? Math.max(this.relpages, 0);
+    entry.indexes?.forEach((index, i) => this.indexes.push(this.buildIndex(index, context, `${path}.indexes[${i}]`)));
+    entry.extended_stats?.forEach((stats, i) => {
+      const place = `${path}.extended_stats[${i}]`;
+      this.extendedStats.push(
+        buildExtendedStats(stats, this.columnsNamed(stats.columns, `${place}.columns`), context.env, place),
+      );
+    });
+  }
+
+  private buildKey(entry: IndexColumnEntry, method: string, { env, types }: TableContext, path: string): IndexColumn {
+    if ((entry.column === undefined) === (entry.expression === undefined)) {
+      throw new CatalogError(path, 'needs either "column" or "expression"');
+    }
+    const column = entry.column === undefined ? null : this.requireColumn(entry.column, path);
+    const opclass = entry.opclass ?? null;
+    // A file need not list its extensions: an index that only one of them allows gives it away.
+    if (opclass !== null || method !== 'btree') {
+      const used = builtinClassesOf(method).find((candidate) =>
+        opclass ? candidate.name === opclass : candidate.isDefault && candidate.inputType === column?.type,
+      );
+      if (used?.extension) types.addExtension(used.extension);
+    }
+    const descending = entry.descending ?? false;
+    return {
+      column,
+      expression: entry.expression ?? null,
+      descending,
+      nullsFirst: entry.nulls ? entry.nulls === 'first' : descending,
+      opclass,
+      collation: entry.collation ?? null,
+      stats: buildStats(entry.stats, env, `${path}.stats`),
+      actualRange: (type) => readRange(entry.actual_range, type, env, path),
+    };
+  }
+
+  private buildIndex(entry: IndexEntry, context: TableContext, path: string): Index {
+    const method = entry.method?.toLowerCase() ?? 'btree';
+    const columns = entry.columns.map((key, i) => this.buildKey(key, method, context, `${path}.columns[${i}]`));
+    const include = this.columnsNamed(entry.include ?? [], `${path}.include`);
+    const primary = entry.primary ?? false;
+    const unique = primary || (entry.unique ?? false);
+    const pagesPerRange = entry.pages_per_range ?? DEFAULT_PAGES_PER_RANGE;
+    const layout: IndexLayout = {
+      method,
+      unique,
+      keys: columns.map((key) => this.storedKey(key)),
+      include,
+      pagesPerRange,
+    };
+    const reltuples = Math.fround(entry.reltuples ?? Math.max(this.reltuples, 0));
+    const isStored = this.partitionBy === null;
+    const relpages =
+      entry.relpages ??
+      entry.current_pages ??
+      (isStored ? estimateIndexPages(layout, Math.max(reltuples, 0), this.currentPages) : 0);
+    const currentPages = entry.current_pages ?? relpages;
+    const { pending_pages = 0, total_pages = 0, entry_pages = 0, data_pages = 0, entries = 0 } = entry.gin ?? {};
+    return {
+      name: this.nameIndex(entry, context.indexNames(this.schema), path),
+      table: this,
+      method,
+      unique: unique && !entry.deferrable,
+      primary,
+      columns,
+      include,
+      where: entry.where ?? null,
+      reltuples,
+      relpages,
+      currentPages,
+      treeHeight: method === 'btree' && isStored ? (entry.tree_height ?? estimateTreeHeight(layout, currentPages)) : -1,
+      gin: entry.gin
+        ? {
+            pendingPages: pending_pages,
+            totalPages: total_pages,
+            entryPages: entry_pages,
+            dataPages: data_pages,
+            entries,
+          }
+        : null,
+      pagesPerRange,
+    };
+  }
+
+  /** An expression without statistics is taken to be as wide and as varied as the first column that it mentions. */
+  private storedKey({ column, expression, stats }: IndexColumn): Stored {
+    if (column) return column;
+    const mentioned = stats ? undefined : expression?.match(/\w+/g)?.find((word) => this.byName.has(word));
+    return this.byName.get(mentioned ?? '') ?? { type: Types.text, typmod: -1, stats };
+  }
+
+  private nameIndex(entry: IndexEntry, taken: Set<string>, path: string): string {
+    let { name } = entry;
+    if (name === undefined) {
+      const keys = entry.columns.map((key) => key.column ?? expressionName(key.expression ?? ''));
+      const parts = entry.primary ? [] : [...keys, ...(entry.include ?? [])];
+      name = chooseName(this.name, parts, entry.primary ? 'pkey' : 'idx', (candidate) => taken.has(candidate));
+    } else if (this.indexes.some((index) => index.name === name)) {
+      throw new CatalogError(`${path}.name`, `index "${name}" is listed twice`);
+    }
+    taken.add(name);
+    return name;
+  }
+}
