@@ -1,25 +1,53 @@
 import { SqlError } from '../support/errors.js';
+import { admit, AUTO_MAX_TOKENS, FORCED_MAX_TOKENS } from './ast/gate.js';
+import { loadAstParser, parseWithAstParser } from './ast/statements.js';
+import { checkCharacters } from './characters.js';
 import { loadLibpgQuery } from './libpg/raw.js';
 import { parseWithLibpgQuery } from './libpg/statements.js';
 import { overLimit, SQL_LIMITS } from './limits.js';
 import type { ScriptStatement } from './script.js';
 import type { Expression, Select, TypeName } from './syntax.js';
+import type { Token } from './tokens.js';
 
 export const PARSER_NAMES = ['auto', 'pgsql-ast-parser', 'libpg-query'] as const;
 export type ParserName = (typeof PARSER_NAMES)[number];
 
-/**
- * Must finish before anything is parsed. A program that parses one known script can pass it, and then loads no more
- * than that script needs.
- */
-export async function loadParsers(_only?: { readonly sql: string; readonly parser?: ParserName }): Promise<void> {
-  await loadLibpgQuery();
+/** The tokens of a script that `parser` hands to pgsql-ast-parser; null if it goes straight to libpg-query. */
+function admitted(sql: string, parser: ParserName): Token[] | null {
+  return parser === 'libpg-query' ? null : admit(sql, parser === 'auto' ? AUTO_MAX_TOKENS : FORCED_MAX_TOKENS);
 }
 
-/** The statements of a script that bear on planning. Offsets in the tree and in errors index into `sql`. */
-export function parseScript(sql: string, _parser: ParserName = 'auto'): ScriptStatement[] {
-  if (sql.length > SQL_LIMITS.characters) throw overLimit('the SQL has too many characters', SQL_LIMITS.characters);
-  return parseWithLibpgQuery(sql.replace(/^\ufeff/, ' '));
+function withoutByteOrderMark(sql: string): string {
+  return sql.startsWith('\ufeff') ? ` ${sql.slice(1)}` : sql;
+}
+
+/**
+ * Must finish before anything is parsed. A program that parses one known script can pass it, and is spared
+ * pgsql-ast-parser unless that will read it. libpg-query is always needed, for errors and for the SQL in a catalog.
+ */
+export async function loadParsers(only?: { readonly sql: string; readonly parser?: ParserName }): Promise<void> {
+  const needsBoth = !only || admitted(withoutByteOrderMark(only.sql), only.parser ?? 'auto') !== null;
+  await Promise.all([loadLibpgQuery(), needsBoth && loadAstParser()]);
+}
+
+/** The statements of a script that bear on planning. Offsets in the tree and in errors index into `text`. */
+export function parseScript(text: string, parser: ParserName = 'auto'): ScriptStatement[] {
+  if (text.length > SQL_LIMITS.characters) throw overLimit('the SQL has too many characters', SQL_LIMITS.characters);
+  const sql = withoutByteOrderMark(text);
+  checkCharacters(sql);
+  const tokens = admitted(sql, parser);
+  const read = tokens && parseWithAstParser(sql, tokens);
+  if (read) return read;
+  // Also when the other parser was asked for, so that malformed SQL always gets PostgreSQL's message.
+  const statements = parseWithLibpgQuery(sql);
+  if (parser !== 'pgsql-ast-parser' || statements.length === 0) return statements;
+  const hint = 'Choose the parser "auto" or "libpg-query".';
+  throw new SqlError(
+    'unsupported',
+    'this SQL is outside the subset that pgsql-ast-parser reads correctly',
+    undefined,
+    hint,
+  );
 }
 
 /** A view's definition. */

@@ -13,7 +13,7 @@ const SIMPLE_TOKENS: readonly (readonly [Token['kind'], RegExp])[] = [
   ['word', /[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*/y],
   ['number', /(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:[eE][+-]?\d)?\w*/y],
   ['operator', /::|(?:[+*<>=~!@#%^&|`?]|-(?!-)|\/(?!\*)){1,64}/y],
-  ['parameter', /\$\d+/y],
+  ['parameter', /\$\d\w*/y],
 ];
 
 /** The index after the pattern's match at `at`, or -1. */

@@ -1,0 +1,41 @@
+import type * as Ast from 'pgsql-ast-parser';
+import type { ScriptStatement } from '../script.js';
+import type { Token } from '../tokens.js';
+import { Cursor, decline, Declined } from './cursor.js';
+import { readSelect } from './select.js';
+
+type Library = Pick<typeof Ast, 'parse'>;
+
+let library: Library | undefined;
+
+export async function loadAstParser(): Promise<void> {
+  const loaded: Library & { default?: Library } = await import('pgsql-ast-parser');
+  // Node cannot see the named exports of its CommonJS bundle.
+  library = loaded.default ?? loaded;
+}
+
+function runParser(sql: string): Ast.Statement[] | null {
+  if (!library) throw new Error('loadParsers() must finish before SQL is parsed');
+  try {
+    return library.parse(sql);
+  } catch {
+    return null;
+  }
+}
+
+/** Null if pgsql-ast-parser rejects the script, or reads it otherwise than PostgreSQL. `tokens` have passed the gate. */
+export function parseWithAstParser(sql: string, tokens: readonly Token[]): ScriptStatement[] | null {
+  const cursor = new Cursor(tokens);
+  try {
+    const statements = runParser(sql)?.map((node): ScriptStatement => {
+      const { at: start } = cursor.peek() ?? decline();
+      const query = readSelect(cursor, node);
+      const end = cursor.peek() ? cursor.expect(';') : sql.length;
+      return { kind: 'query', start, end, query, explain: null, parameterTypes: [], arguments: [] };
+    });
+    return statements && !cursor.peek() ? statements : null;
+  } catch (error) {
+    if (error instanceof Declined) return null;
+    throw error;
+  }
+}
