@@ -167,7 +167,7 @@ class Folder {
   }
 
   private foldCall(fn: Routine, node: CallExpr | OpExpr): Expr | null {
-    if (fn.returnsSet || fn.returns === Types.record) return null;
+    if (fn.returnsSet || fn.returns === Types.record || 'template' in node) return null;
     if (fn.strict && node.args.some(isNull)) return constLike(node, null);
     // A function written in SQL is computed by folding its body.
     const body = inlineCall(fn, node, this.statement);

@@ -1,4 +1,5 @@
 import { partitionBound, partitionKey } from '../analyze/stored.js';
+import { onRelation, StoredCache } from '../analyze/stored-cache.js';
 import type { Table } from '../catalog/model.js';
 import type { Expr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
@@ -6,7 +7,7 @@ import { CatalogError } from '../support/errors.js';
 import { comparator } from '../types/compare.js';
 import type { Collation, Datum, OperatorClass, PgType } from '../types/model.js';
 import { valueEnv } from './evaluate.js';
-import { foldForEstimate } from './fold.js';
+import { foldConstants, foldForEstimate } from './fold.js';
 
 export interface KeyColumn {
   readonly expr: Expr;
@@ -42,14 +43,13 @@ export interface PartitionLayout {
 
 function boundComparator(statement: Statement, table: Table, keys: readonly KeyColumn[]): PartitionLayout['compare'] {
   const env = valueEnv(statement);
+  if (keys.some(({ expr: { type }, collation }) => !comparator(type, type, collation, env))) {
+    statement.warn(`the partitions of ${table.name} are ordered and pruned as if their key were text`);
+  }
   return (a, b) => {
     for (let i = 0; i < b.length; i++) {
       if (a[i].infinity !== 0 || b[i].infinity !== 0) return a[i].infinity - b[i].infinity;
       const compare = comparator(a[i].type, b[i].type, keys[i].collation, env);
-      if (!compare)
-        statement.warn(
-          `the order of the partitions of ${table.name} is a guess, as that of their key's type is unknown`,
-        );
       const order = compare ? compare(a[i].value, b[i].value) : String(a[i].value).localeCompare(String(b[i].value));
       if (order !== 0) return order;
     }
@@ -70,9 +70,9 @@ function readBoundPart(
   return { infinity: 0, value: folded.value, type };
 }
 
-export function partitionLayout(statement: Statement, table: Table, rel: number): PartitionLayout {
-  const { strategy, keys: written } = partitionKey(statement, table, rel);
-  const keys = written.map((key) => ({ ...key, expr: foldForEstimate(key.expr, statement) }));
+function buildLayout(statement: Statement, table: Table): PartitionLayout {
+  const { strategy, keys: written } = partitionKey(statement, table, 0);
+  const keys = written.map((key) => ({ ...key, expr: foldConstants(key.expr, statement) }));
   const compare = boundComparator(statement, table, keys);
   const spans: { from: Bound; to: Bound; table: Table }[] = [];
   const hashes: PartitionLayout['hashes'][number][] = [];
@@ -85,7 +85,7 @@ export function partitionLayout(statement: Statement, table: Table, rel: number)
       parts.map((part, i) => readBoundPart(statement, child, part, keys[i].expr.type));
     if (bound.kind === 'default') defaultPartition = child;
     else if (bound.kind === 'hash') hashes.push({ modulus: bound.modulus, remainder: bound.remainder, table: child });
-    else if (bound.kind === 'range') spans.push({ from: read(bound.from), to: read(bound.to), table: child });
+    else if (bound.kind === 'range') spans.push({ from: read(bound.lower), to: read(bound.upper), table: child });
     else {
       for (const item of bound.values.map((value) => read([value]))) {
         if (item[0].value === null) nullPartition = child;
@@ -110,4 +110,12 @@ export function partitionLayout(statement: Statement, table: Table, rel: number)
   const ordered = [...owners, ...hashes.map((hash) => hash.table), nullPartition, defaultPartition];
   const partitions = [...new Set(ordered)].filter((partition) => partition !== null);
   return { strategy, keys, partitions, bounds, owners, hashes, nullPartition, defaultPartition, compare };
+}
+
+const layouts = new StoredCache<Table, PartitionLayout>();
+
+/** With the key in terms of the relation `rel`. */
+export function partitionLayout(statement: Statement, table: Table, rel = 0): PartitionLayout {
+  const layout = layouts.get(statement, table, (level) => buildLayout(level.analysis.statement, table));
+  return { ...layout, keys: layout.keys.map((key) => ({ ...key, expr: onRelation(key.expr, rel) })) };
 }

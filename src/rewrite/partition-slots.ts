@@ -61,8 +61,8 @@ export function rangeSlots(layout: PartitionLayout, strategy: number, key: Bound
   if (strategy === BtreeStrategy.equal) {
     if (first < last && bounds[first][key.length].infinity < 0) first++;
   } else {
-    if (!owners[first] && bounds[first]?.[key.length - 1].infinity < 0) first++;
-    if (!owners[last] && bounds[last - 1]?.[key.length - 1].infinity > 0) last--;
+    if (!owners[first] && bounds[first]?.[0].infinity < 0) first++;
+    if (!owners[last] && bounds[last - 1]?.[0].infinity > 0) last--;
   }
   return new Set(isPrefix ? [...span(first, last), DEFAULT_SLOT] : span(first, last));
 }

@@ -10,12 +10,9 @@ import { partitionsAt } from './partition-slots.js';
 
 export { partitionConstraint };
 
-/** For a layout whose key expressions are not looked at. */
-const ANY_RELATION = 1;
-
 /** The direct partitions, in the order in which PostgreSQL scans them. */
 export function partitionsInOrder(statement: Statement, table: Table): Table[] {
-  return [...partitionLayout(statement, table, ANY_RELATION).partitions];
+  return [...partitionLayout(statement, table).partitions];
 }
 
 /** The direct partitions that can hold rows which pass `quals`, by what is known when planning or at start-up. */
@@ -37,8 +34,7 @@ export function prunePartitions(
 export function arePartitionsOrdered(statement: Statement, table: Table, live: readonly Table[]): boolean {
   const { strategy, partitions, owners, nullPartition, defaultPartition } = partitionLayout(
     statement,
-    table,
-    ANY_RELATION,
+    table
   );
   if (strategy === 'hash') return false;
   if (strategy === 'list' && partitions.length === 1) return true;

@@ -137,7 +137,7 @@ class SubqueryPuller {
 
   private canPullUp(entry: SubqueryEntry, subquery: Query, { outerJoinStart }: Position): boolean {
     // A lock that the subquery asks for itself must be taken before the parent filters its rows.
-    if (subquery.locks.length > 0 && !this.locks.some(({ rel }) => rel === entry.id)) return false;
+    if (subquery.locks.some(({ inherited }) => !inherited)) return false;
     if (!isPlainSelect(subquery)) return false;
     return (
       !entry.lateral ||
