@@ -144,7 +144,10 @@ export function forEachNodeInQuery(query: Query, visit: (node: Expr) => 'skip' |
 
 export function someNodeInQuery(query: Query, test: (node: Expr) => boolean): boolean {
   let found = false;
-  forEachNodeInQuery(query, (node) => ((found ||= test(node)) ? 'skip' : undefined));
+  forEachNodeInQuery(query, (node) => {
+    found ||= test(node);
+    return found ? 'skip' : undefined;
+  });
   return found;
 }
 

@@ -60,6 +60,7 @@ export function rangeSlots(layout: PartitionLayout, strategy: number, key: Bound
   // No value lies below MINVALUE or above MAXVALUE.
   if (strategy === BtreeStrategy.equal) {
     if (first < last && bounds[first][key.length].infinity < 0) first++;
+    if (first < last && bounds[last - 1][key.length].infinity > 0) last--;
   } else {
     if (!owners[first] && bounds[first]?.[0].infinity < 0) first++;
     if (!owners[last] && bounds[last - 1]?.[0].infinity > 0) last--;
