@@ -24,10 +24,12 @@ const RANKINGS = new Set(
   ['row_number', 'rank', 'dense_rank', 'percent_rank', 'cume_dist', 'ntile'].map((name) => `window_${name}_support`),
 );
 
-function trendOf({ fn }: WindowCallExpr, { orderBy, frame }: Window): Trend {
+function trendOf({ fn, star, hasFilter }: WindowCallExpr, { orderBy, frame }: Window): Trend {
   if (fn.support !== 'int8inc_support') return { neverFalls: RANKINGS.has(fn.support ?? ''), neverRises: false };
-  // A count follows the size of its frame. Without ORDER BY all rows are peers, and share one frame.
-  if (frame?.exclude) return { neverFalls: false, neverRises: false };
+  // A count follows the size of its frame, unless EXCLUDE takes away more for some rows than for others.
+  const excludesEvenly = !frame?.exclude || (frame.exclude === 'current row' && star && !hasFilter);
+  if (!excludesEvenly) return { neverFalls: false, neverRises: false };
+  // Without ORDER BY all rows are peers, and share one frame.
   if (orderBy.length === 0 && frame?.unit !== 'rows') return { neverFalls: true, neverRises: true };
   return {
     neverFalls: frame === null || frame.start.kind === 'unbounded preceding',
