@@ -15,7 +15,7 @@ export function integerResult(value: Int64, { resultType }: Call): Int64 {
 export function floatResult(value: number, call: Call, ...operands: number[]): number {
   const rounded = call.resultType === Types.float4 ? Math.fround(value) : value;
   if (Number.isFinite(rounded) || !operands.every(Number.isFinite)) return rounded;
-  throw invalidSql(Number.isNaN(rounded) ? 'input is out of range' : 'value out of range: overflow');
+  throw invalidSql('value out of range: overflow');
 }
 
 function onIntegers(operate: (a: bigint, b: bigint) => bigint): Implementation {
@@ -26,8 +26,14 @@ function onFloats(operate: (a: number, b: number) => number): Implementation {
   return (a: number, b: number, call: Call) => floatResult(operate(a, b), call, a, b);
 }
 
+/** Outside a function's domain, some fail and some do not. That is left to the server. */
 function onFloat(operate: (a: number) => number): Implementation {
-  return (a: number, call: Call) => floatResult(operate(a), call, a);
+  return (a: number) => (Number.isFinite(a) && Number.isFinite(operate(a)) ? operate(a) : undefined);
+}
+
+function floatPower(base: number, exponent: number): number | undefined {
+  const result = base ** exponent;
+  return Number.isFinite(base + exponent + result) && (result !== 0 || base === 0) ? result : undefined;
 }
 
 /** Shifts wrap around, as the processor's do. */
@@ -87,10 +93,10 @@ export const ARITHMETIC: FunctionTable = {
   '-(float,float)': onFloats((a, b) => a - b),
   '*(float,float)': onFloats((a, b) => a * b),
   '/(float,float)': onFloats((a, b) => (Number.isNaN(a) ? a : a / nonZero(b))),
-  '^(float,float) power(float,float) pow(float,float)': onFloats((a, b) => (a === 1 ? 1 : a ** b)),
+  '^(float,float) power(float,float) pow(float,float)': floatPower,
   'atan2(float,float)': onFloats(Math.atan2),
-  '-(float)': onFloat((a) => -a),
-  '@(float) abs(float)': onFloat(Math.abs),
+  '-(float)': (a: number) => -a,
+  '@(float) abs(float)': (a: number) => Math.abs(a),
   '|/(float) sqrt(float)': onFloat(Math.sqrt),
   '||/(float) cbrt(float)': onFloat(Math.cbrt),
   'ln(float)': onFloat(Math.log),

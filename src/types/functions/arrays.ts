@@ -73,6 +73,7 @@ export const ARRAYS: FunctionTable = {
   'array_upper(anyarray,int)': ({ lengths, lowerBounds }: ArrayValue, dimension: number) =>
     lengths[dimension - 1] ? lowerBounds[dimension - 1] + lengths[dimension - 1] - 1 : null,
   'array_position(anyarray,anyelement)': (array: MaybeArray, value: Datum) => {
+    if (array && array.lengths.length > 1) return undefined;
     const position = array ? array.elements.findIndex(matcher(array, value)) : -1;
     return array && position >= 0 ? array.lowerBounds[0] + position : null;
   },

@@ -171,8 +171,10 @@ function justify(interval: Interval): Interval {
 }
 
 function offsetZone({ months, days, micros }: Interval): TimeZone {
-  if (months !== 0 || days !== 0) throw invalidSql('an interval time zone must not include months or days');
-  return fixedZone(Math.trunc(Number(micros) / SECOND));
+  return () => {
+    if (months !== 0 || days !== 0) throw invalidSql('an interval time zone must not include months or days');
+    return Math.trunc(Number(micros) / SECOND);
+  };
 }
 
 export const DATE_ARITHMETIC: FunctionTable = {
@@ -231,8 +233,10 @@ export const DATE_ARITHMETIC: FunctionTable = {
   'timestamptz(date)': (date: number, call: Call) => toInstant(timestampOf(date, 0), zoneOf(call)),
   'timestamptz(timestamp) timezone(timestamp)': (local: Int64, call: Call) => toInstant(local, zoneOf(call)),
   'timestamp(timestamptz) timezone(timestamptz)': (instant: Int64, call: Call) => toLocal(instant, zoneOf(call)),
-  'timezone(text,timestamp)': (zone: string, local: Int64) => toInstant(local, namedZone(zone)),
-  'timezone(text,timestamptz)': (zone: string, instant: Int64) => toLocal(instant, namedZone(zone)),
+  'timezone(text,timestamp)': (zone: string, local: Int64) =>
+    isInfinite(local) ? local : toInstant(local, namedZone(zone)),
+  'timezone(text,timestamptz)': (zone: string, instant: Int64) =>
+    isInfinite(instant) ? instant : toLocal(instant, namedZone(zone)),
   'timezone(interval,timestamp)': (offset: Interval, local: Int64) => toInstant(local, offsetZone(offset)),
   'timezone(interval,timestamptz)': (offset: Interval, instant: Int64) => toLocal(instant, offsetZone(offset)),
   'date(timestamp)': dateOfTimestamp,

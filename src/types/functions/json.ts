@@ -115,7 +115,8 @@ export const JSON_FUNCTIONS: FunctionTable = {
   },
   '||(jsonb,jsonb)': concatenate,
   '-(jsonb,text)': (json: Jsonb, key: string) => without(json, [key]),
-  '-(jsonb,_text)': (json: Jsonb, keys: ArrayValue) => without(json, keys.elements),
+  '-(jsonb,_text)': (json: Jsonb, keys: ArrayValue) =>
+    keys.lengths.length > 1 ? undefined : without(json, keys.elements),
   'jsonb_typeof(jsonb)': (json: Jsonb) => jsonKind(json.root),
   'jsonb_array_length(jsonb)': ({ root }: Jsonb) => {
     if (!isJsonArray(root)) throw invalidSql('cannot get array length of a non-array');

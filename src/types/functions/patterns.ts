@@ -12,6 +12,8 @@ function compile(pattern: string, isLike: boolean, ignoreCase: boolean, call: Ca
     const regex = compileRegex(pattern, { ignoreCase, asciiOnly: hasAsciiCaseOnly(call.collation, call.env) });
     return (text) => regex?.test(text);
   }
+  // A last, lone backslash is an error, but only if the match gets that far.
+  if (pattern.replaceAll('\\\\', '').endsWith('\\')) return () => undefined;
   if (!ignoreCase) return likeMatcher(pattern);
   const matches = likeMatcher(lowerCase(pattern, call));
   return (text) => matches(lowerCase(text, call));
