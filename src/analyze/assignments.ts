@@ -4,7 +4,6 @@ import type { Expr } from '../query/expr.js';
 import type { TableEntry } from '../query/query.js';
 import type { Assignment, Destination, Expression } from '../sql/syntax.js';
 import { invalidSql } from '../support/errors.js';
-import { didYouMean } from '../support/suggest.js';
 import { Types } from '../types/builtin.js';
 import type { TypeWithModifier } from '../types/model.js';
 import { analyzeSubscripts } from './arrays.js';
@@ -15,20 +14,11 @@ import { analyzeList } from './rows.js';
 import { makeSpecialCall } from './special-calls.js';
 import { columnDefault } from './stored.js';
 import { analyzeSublinkQuery, makeSublink } from './sublinks.js';
+import { findDestination, type TargetTable } from './target-table.js';
 import { outputColumns } from './targets.js';
 
 /** A value for a column, not yet cast to its type; null for DEFAULT. */
 export type Given = Expr | null;
-
-export function findDestination({ table }: TableEntry, { name, at }: Destination): Column {
-  const column = table.column(name);
-  if (column) return column;
-  const hint = didYouMean(
-    name,
-    table.columns.map((each) => each.name),
-  );
-  throw invalidSql(`column "${name}" of relation "${table.name}" does not exist`, at, hint);
-}
 
 export function castForColumn(level: Level, value: Expr, name: string, target: TypeWithModifier, at: number): Expr {
   const { analysis } = level;
@@ -82,7 +72,8 @@ function analyzeSource(level: Level, { multiple, value }: Assignment, subqueries
 }
 
 /** The SET list of an UPDATE, an ON CONFLICT or a MERGE action. */
-export function analyzeAssignments(level: Level, entry: TableEntry, assignments: readonly Assignment[]): Assigned {
+export function analyzeAssignments(level: Level, target: TargetTable, assignments: readonly Assignment[]): Assigned {
+  const { entry } = target;
   const subqueries: Expr[] = [];
   const assigned = new Map<number, Expr>();
   const sources = level.within('UPDATE', () => assignments.map((each) => analyzeSource(level, each, subqueries)));
@@ -90,7 +81,7 @@ export function analyzeAssignments(level: Level, entry: TableEntry, assignments:
     if (sources[i].length !== columns.length)
       throw invalidSql('number of columns does not match number of values', value.at);
     columns.forEach((destination, j) => {
-      const column = findDestination(entry, destination);
+      const column = findDestination(target, destination);
       const earlier = assigned.get(column.number);
       if (earlier && destination.subscripts.length === 0) {
         throw invalidSql(`multiple assignments to same column "${column.name}"`, destination.at);

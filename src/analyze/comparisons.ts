@@ -89,9 +89,7 @@ export function analyzeInList(level: Level, syntax: InList): Expr {
   const { analysis } = level;
   const { negated, at } = syntax;
   const name = negated ? '<>' : '=';
-  const sublinks = analysis.sublinkSyntax.size;
   const value = analyzeExpr(level, syntax.value);
-  const hasSublink = analysis.sublinkSyntax.size > sublinks;
 
   const fixed: Expr[] = [];
   const varying: Expr[] = [];
@@ -113,8 +111,8 @@ export function analyzeInList(level: Level, syntax: InList): Expr {
     singles = varying;
   }
   for (const item of singles) {
-    // Each copy of a subquery needs relations of its own.
-    const left = hasSublink && tests.length > 0 ? analyzeExpr(level, syntax.value) : value;
+    // Each copy counts towards the limits, and a subquery in it needs relations of its own.
+    const left = tests.length > 0 ? analyzeExpr(level, syntax.value) : value;
     const test =
       left.kind === 'row' && item.kind === 'row'
         ? compareRows(analysis, name, left.args, item.args, at)

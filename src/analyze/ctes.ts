@@ -5,7 +5,14 @@ import { Types } from '../types/builtin.js';
 import { renameColumns } from './aliases.js';
 import type { Level } from './level.js';
 import { analyzeSubquery } from './query.js';
+import { widenFirstBranch, widenRecursiveBranch } from './search-cycle.js';
 import { outputColumns } from './targets.js';
+
+interface SelfReference {
+  readonly level: Level;
+  readonly rel: number;
+  readonly at: number;
+}
 
 /** A WITH query. Under RECURSIVE it is analyzed when first needed, since an earlier one may refer to it. */
 export class CteBinding {
@@ -14,7 +21,7 @@ export class CteBinding {
   private query: Query | null = null;
   private columns: readonly OutputColumn[] | null = null;
   private references = 0;
-  private recursive = false;
+  private selfReference: SelfReference | null = null;
   /** Its place among the CTEs of its level: after those that it reads. */
   order = 0;
 
@@ -30,11 +37,17 @@ export class CteBinding {
     const { owner, syntax } = this;
     const enclosing = owner.openCte;
     [this.state, owner.openCte] = ['open', this];
-    const query = analyzeSubquery(owner, syntax.query, { onFirstBranch: (columns) => this.setColumns(columns) });
+    const isWidened = syntax.search !== null || syntax.cycle !== null;
+    const query = analyzeSubquery(owner, isWidened ? widenFirstBranch(syntax) : syntax.query, {
+      onFirstBranch: (columns) => {
+        const names = this.setColumns(columns).map(({ name }) => name);
+        return isWidened ? widenRecursiveBranch(syntax, names) : null;
+      },
+    });
     if (query.modification && owner.parent) {
       throw invalidSql('WITH clause containing a data-modifying statement must be at the top level', syntax.at);
     }
-    if (this.recursive) this.checkRecursiveTypes(outputColumns(query));
+    if (this.selfReference) this.checkRecursiveTerm(this.selfReference, outputColumns(query));
     else this.setColumns(outputColumns(query));
     [this.state, owner.openCte] = ['done', enclosing];
     this.query = query;
@@ -46,14 +59,15 @@ export class CteBinding {
     this.analyze();
     const { name } = this.syntax;
     const selfReference = this.state === 'open';
-    if (selfReference) this.noteSelfReference(level, at);
+    const id = level.analysis.newRelationId();
+    if (selfReference) this.noteSelfReference(level, id, at);
     else this.references++;
     if (this.query?.modification?.returning.length === 0) {
       throw invalidSql(`WITH query "${name}" does not have a RETURNING clause`, at);
     }
     return {
       kind: 'cte',
-      id: level.analysis.newRelationId(),
+      id,
       alias: alias?.name ?? name,
       columns: renameColumns(this.columns!, alias, at),
       lateral: false,
@@ -64,7 +78,8 @@ export class CteBinding {
   }
 
   toCte(): Cte {
-    const { id, recursive, references } = this;
+    const { id, references } = this;
+    const recursive = this.selfReference !== null;
     return {
       id,
       name: this.syntax.name,
@@ -75,14 +90,14 @@ export class CteBinding {
     };
   }
 
-  private setColumns(columns: readonly OutputColumn[]): void {
+  private setColumns(columns: readonly OutputColumn[]): readonly OutputColumn[] {
     const typed = columns.map((column) =>
       column.type === Types.unknown ? { ...column, type: Types.text, collation: Types.text.collation } : column,
     );
-    this.columns = renameColumns(typed, this.syntax, this.syntax.at);
+    return (this.columns = renameColumns(typed, this.syntax, this.syntax.at));
   }
 
-  private noteSelfReference(level: Level, at: number): void {
+  private noteSelfReference(level: Level, rel: number, at: number): void {
     const { name, query } = this.syntax;
     if (this.owner.openCte !== this) throw unsupported('mutual recursion between WITH items', at);
     if (query.kind !== 'set-operation' || query.operator !== 'union') {
@@ -96,15 +111,19 @@ export class CteBinding {
       throw invalidSql(`recursive reference to query "${name}" must not appear ${where}`, at);
     };
     if (!this.columns) refuse('within its non-recursive term');
-    if (this.recursive) refuse('more than once');
+    if (this.selfReference) refuse('more than once');
     for (let outer = level.parent!; outer !== this.owner; outer = outer.parent!) {
       if (outer.clause !== 'FROM') refuse('within a subquery');
     }
-    this.recursive = true;
+    this.selfReference = { level, rel, at };
   }
 
-  private checkRecursiveTypes(overall: readonly OutputColumn[]): void {
+  private checkRecursiveTerm(self: SelfReference, overall: readonly OutputColumn[]): void {
     const { name, at } = this.syntax;
+    if (self.level.hasAggregates)
+      throw invalidSql("aggregate functions are not allowed in a recursive query's recursive term", self.at);
+    if (self.level.nulledBy.has(self.rel))
+      throw invalidSql(`recursive reference to query "${name}" must not appear within an outer join`, self.at);
     this.columns!.forEach((column, i) => {
       if (column.type === overall[i].type && column.typmod === overall[i].typmod) return;
       const [first, final] = [column, overall[i]].map(({ type, typmod }) =>

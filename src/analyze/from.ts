@@ -2,7 +2,7 @@ import type { JoinTree, RangeEntry, SubqueryEntry } from '../query/query.js';
 import type { DerivedTable, FromItem } from '../sql/syntax.js';
 import { invalidSql } from '../support/errors.js';
 import { renameColumns } from './aliases.js';
-import { functionEntry } from './function-tables.js';
+import { functionEntry, jsonTableEntry } from './function-tables.js';
 import { analyzeJoin } from './joins.js';
 import type { Level } from './level.js';
 import { analyzeSubquery } from './query.js';
@@ -44,6 +44,8 @@ export function analyzeFromItem(level: Level, item: FromItem): FromResult {
       return relationItem(level, derivedEntry(level, item), item.alias !== null);
     case 'functions':
       return relationItem(level, functionEntry(level, item));
+    case 'json-table':
+      return relationItem(level, jsonTableEntry(level, item));
     case 'join':
       return analyzeJoin(level, item);
   }
@@ -52,7 +54,7 @@ export function analyzeFromItem(level: Level, item: FromItem): FromResult {
 /** A place for errors about a whole item, where it has one. */
 export function placeOfItem(item: FromItem): number | undefined {
   if (item.kind === 'join') return placeOfItem(item.left);
-  return item.kind === 'table' ? item.at : item.kind === 'functions' ? item.calls[0].call.at : undefined;
+  return 'at' in item ? item.at : item.kind === 'functions' ? item.calls[0].call.at : undefined;
 }
 
 /** Tables of one name from two schemas may stand together if neither has an alias. */

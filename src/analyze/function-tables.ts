@@ -1,11 +1,13 @@
 import type { Expr } from '../query/expr.js';
 import type { FunctionEntry, OutputColumn } from '../query/query.js';
-import type { FunctionTable } from '../sql/syntax.js';
+import { someNode } from '../query/traverse.js';
+import type { FunctionTable, JsonTable } from '../sql/syntax.js';
 import { invalidSql } from '../support/errors.js';
 import { Types } from '../types/builtin.js';
 import { renameColumns } from './aliases.js';
 import { textIfUntyped } from './coerce.js';
-import { analyzeIn } from './expressions.js';
+import { analyzeExpr } from './expressions.js';
+import { analyzeJsonTable } from './json.js';
 import type { Level } from './level.js';
 import { outputName } from './output-names.js';
 import { fieldsOf } from './rows.js';
@@ -48,28 +50,50 @@ function columnsOfCall(
 }
 
 /** A function in FROM sees the items before it even without LATERAL. */
+function seeingEarlierItems<T>(level: Level, work: () => T): { result: T; lateral: boolean } {
+  const mark = level.analysis.columnLevels.length;
+  level.inLateral = true;
+  const result = level.within('functions in FROM', work);
+  level.inLateral = false;
+  return { result, lateral: level.isReferencedSince(mark) };
+}
+
+function analyzeFunction(level: Level, { call }: FunctionItem): Expr {
+  const expr = textIfUntyped(level.analysis, analyzeExpr(level, call));
+  if (expr.args.some((arg) => someNode(arg, (node) => node.kind === 'call' && node.fn.returnsSet))) {
+    throw invalidSql('set-returning functions must appear at top level of FROM', call.at);
+  }
+  return expr;
+}
+
 export function functionEntry(level: Level, syntax: FunctionTable): FunctionEntry {
-  const { analysis } = level;
   const { alias, ordinality } = syntax;
   const items = syntax.calls.flatMap(splitUnnest);
-  const mark = analysis.columnLevels.length;
-  const outerSetReturningCall = level.lastSetReturningCall;
-  level.inLateral = true;
-  const calls = items.map(({ call }) => textIfUntyped(analysis, analyzeIn(level, 'functions in FROM', call)));
-  level.inLateral = false;
-  level.lastSetReturningCall = outerSetReturningCall;
-
+  const { result: calls, lateral } = seeingEarlierItems(level, () => items.map((item) => analyzeFunction(level, item)));
   const columns = items.flatMap((item, i) =>
     columnsOfCall(level, calls[i], item, alias && items.length === 1 ? alias.name : outputName(item.call)),
   );
   if (ordinality) columns.push({ name: 'ordinality', type: Types.int8, typmod: -1, collation: null });
   return {
     kind: 'function',
-    id: analysis.newRelationId(),
+    id: level.analysis.newRelationId(),
     alias: alias?.name ?? outputName(items[0].call),
     columns: renameColumns(columns, alias, items[0].call.at),
-    lateral: level.isReferencedSince(mark),
+    lateral,
     calls,
     ordinality,
+  };
+}
+
+export function jsonTableEntry(level: Level, syntax: JsonTable): FunctionEntry {
+  const { result, lateral } = seeingEarlierItems(level, () => analyzeJsonTable(level, syntax));
+  return {
+    kind: 'function',
+    id: level.analysis.newRelationId(),
+    alias: syntax.alias?.name ?? 'json_table',
+    columns: renameColumns(result.columns, syntax.alias, syntax.at),
+    lateral,
+    calls: [result.call],
+    ordinality: false,
   };
 }

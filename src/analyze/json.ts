@@ -1,6 +1,7 @@
 import type { Expr } from '../query/expr.js';
-import type { Expression, JsonConstructor, JsonQuery } from '../sql/syntax.js';
-import { quoteIdentifier } from '../support/identifiers.js';
+import type { OutputColumn } from '../query/query.js';
+import type { Expression, JsonConstructor, JsonQuery, JsonTable } from '../sql/syntax.js';
+import { quoteIdentifier, quoteLiteral } from '../support/identifiers.js';
 import { Types } from '../types/builtin.js';
 import type { PgType, TypeWithModifier } from '../types/model.js';
 import { castExplicitly } from './casts.js';
@@ -47,6 +48,14 @@ export function analyzeJsonConstructor(
   return makeSpecialCall('json_constructor', result.type, result.typmod, pieces);
 }
 
+function passingClause(level: Level, variables: JsonQuery['passing']): Piece[] {
+  return variables.flatMap(({ name, value }, i) => [
+    i === 0 ? ' PASSING ' : ', ',
+    textIfUntyped(level.analysis, analyzeExpr(level, value)),
+    ` AS ${quoteIdentifier(name)}`,
+  ]);
+}
+
 const QUERY_RESULTS = { json_exists: Types.bool, json_query: Types.jsonb, json_value: Types.text } as const;
 
 export function analyzeJsonQuery(level: Level, syntax: JsonQuery): Expr {
@@ -63,12 +72,7 @@ export function analyzeJsonQuery(level: Level, syntax: JsonQuery): Expr {
   };
 
   const pieces: Piece[] = [`${name.toUpperCase()}(`, analyzeAs(syntax.value, unmodified(Types.jsonb)), ', '];
-  const path = analyzeAs(syntax.path, unmodified(Types.jsonpath));
-  pieces.push(path);
-  syntax.passing.forEach((variable, i) => {
-    const value = textIfUntyped(analysis, analyzeExpr(level, variable.value));
-    pieces.push(i === 0 ? ' PASSING ' : ', ', value, ` AS ${quoteIdentifier(variable.name)}`);
-  });
+  pieces.push(analyzeAs(syntax.path, unmodified(Types.jsonpath)), ...passingClause(level, syntax.passing));
   if (name !== 'json_exists') pieces.push(returningClause(level, result));
   if (name === 'json_query') {
     pieces.push(wrapper ? ` WITH ${wrapper.toUpperCase()} WRAPPER` : ' WITHOUT WRAPPER');
@@ -76,4 +80,26 @@ export function analyzeJsonQuery(level: Level, syntax: JsonQuery): Expr {
   }
   pieces.push(...behavior(syntax.onEmpty, 'EMPTY'), ...behavior(syntax.onError, 'ERROR'), ')');
   return makeSpecialCall('json_query', result.type, result.typmod, pieces);
+}
+
+/** JSON_TABLE as one set-returning call. Each column that is read from the document costs as much as a JSON_VALUE. */
+export function analyzeJsonTable(level: Level, syntax: JsonTable): { call: Expr; columns: OutputColumn[] } {
+  const { analysis } = level;
+  const document = castExplicitly(analysis, analyzeExpr(level, syntax.value), unmodified(Types.jsonb), syntax.at);
+  const pieces: Piece[] = [
+    'JSON_TABLE(',
+    document,
+    `, ${quoteLiteral(syntax.path)}`,
+    ...passingClause(level, syntax.passing),
+  ];
+  const columns = syntax.columns.map(({ name, type: written }, i) => {
+    const { type, typmod } = written ? resolveType(analysis, written) : unmodified(Types.int4);
+    const definition = `${quoteIdentifier(name)} ${written ? analysis.types.typeName(type, typmod) : 'FOR ORDINALITY'}`;
+    pieces.push(
+      i === 0 ? ' COLUMNS (' : ', ',
+      written ? makeSpecialCall('json_query', type, typmod, [definition]) : definition,
+    );
+    return { name, type, typmod, collation: type.collation };
+  });
+  return { call: makeSpecialCall('json_table', Types.record, -1, [...pieces, '))']), columns };
 }

@@ -11,7 +11,7 @@ function later<T>(order: readonly T[], a: T, b: T): T {
 }
 
 /** What keeps a query's rows from being traced to rows of its tables. */
-function obstacle(query: Query): string | null {
+export function untraceableBy(query: Query): string | null {
   if (query.setOperation) return 'UNION/INTERSECT/EXCEPT';
   if (query.distinct.length > 0) return 'DISTINCT clause';
   if (query.groupBy.length > 0 || query.groupingSets) return 'GROUP BY clause';
@@ -32,7 +32,7 @@ function isLockable({ kind }: RangeEntry): boolean {
 function lock(query: Query, clause: Locking, inherited: boolean): Query {
   const { strength, wait } = clause;
   const words = `FOR ${strength.toUpperCase()}`;
-  const problem = obstacle(query);
+  const problem = untraceableBy(query);
   if (problem) throw invalidSql(`${words} is not allowed with ${problem}`);
   const named = (inherited ? [] : clause.tables).map(({ name, at }) => {
     const entry = query.relations.find(({ alias }) => alias === name);

@@ -1,18 +1,19 @@
 import type { Expr } from '../query/expr.js';
-import type { MergeAction, Query, TableEntry } from '../query/query.js';
+import type { MergeAction, Query } from '../query/query.js';
 import type * as Syntax from '../sql/syntax.js';
-import { invalidSql } from '../support/errors.js';
+import { invalidSql, unsupported } from '../support/errors.js';
 import { analyzeAssignments } from './assignments.js';
 import { analyzeCondition } from './expressions.js';
 import { analyzeFromList, checkNameClashes } from './from.js';
 import { analyzeSingleRow } from './insert.js';
 import type { Level } from './level.js';
-import { addTargetTable, makeModification } from './modification.js';
-import { sourceOf, visible } from './sources.js';
+import { makeModification } from './modification.js';
+import { visible } from './sources.js';
+import { addTargetTable, type TargetTable } from './target-table.js';
 
-function analyzeValues(level: Level, entry: TableEntry, action: Syntax.MergeAction): readonly Expr[] {
-  if (action.command === 'insert') return analyzeSingleRow(level, entry, action.columns, action.values);
-  const { values, subqueries } = analyzeAssignments(level, entry, action.assignments);
+function analyzeValues(level: Level, target: TargetTable, action: Syntax.MergeAction): readonly Expr[] {
+  if (action.command === 'insert') return analyzeSingleRow(level, target, action.columns, action.values);
+  const { values, subqueries } = analyzeAssignments(level, target, action.assignments);
   return [...values, ...subqueries];
 }
 
@@ -28,13 +29,14 @@ function checkReachable({ actions, table }: Syntax.Merge): void {
 export function analyzeMerge(level: Level, syntax: Syntax.Merge): Query {
   checkReachable(syntax);
   level.isMerge = true;
-  const entry = addTargetTable(level, syntax.table, 'merge');
+  const target = addTargetTable(level, syntax.table, 'merge');
+  if (!target.source.entry) throw unsupported('MERGE into a view', syntax.table.at);
   const items = analyzeFromList(level, [syntax.source]);
   const source = level.namespace;
-  const target = [visible(sourceOf(entry))];
-  checkNameClashes(target, source, syntax.source);
-  const both = [...source, ...target];
-  const inSight = { matched: both, 'not matched by target': source, 'not matched by source': target };
+  const own = [visible(target.source)];
+  checkNameClashes(own, source, syntax.source);
+  const both = [...source, ...own];
+  const inSight = { matched: both, 'not matched by target': source, 'not matched by source': own };
 
   level.namespace = both;
   const on = analyzeCondition(level, 'JOIN conditions', syntax.on);
@@ -42,9 +44,9 @@ export function analyzeMerge(level: Level, syntax: Syntax.Merge): Query {
     const { when, command, condition } = action;
     level.namespace = inSight[when];
     const quals = analyzeCondition(level, 'MERGE WHEN conditions', condition);
-    return { when, command, quals, values: analyzeValues(level, entry, action) };
+    return { when, command, quals, values: analyzeValues(level, target, action) };
   });
   level.namespace = both;
-  const modification = makeModification(level, entry, syntax, { merge: { on, actions } });
+  const modification = makeModification(level, target, syntax, { merge: { on, actions } });
   return level.toQuery({ from: { kind: 'list', items, quals: [] }, modification });
 }

@@ -3,13 +3,14 @@ import { conjuncts } from '../query/build.js';
 import { includesExpr } from '../query/equal.js';
 import type { OnConflict, TableEntry } from '../query/query.js';
 import type * as Syntax from '../sql/syntax.js';
-import { invalidSql } from '../support/errors.js';
+import { invalidSql, unsupported } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import { analyzeAssignments } from './assignments.js';
 import { analyzeCondition, analyzeIn } from './expressions.js';
 import type { Level } from './level.js';
 import { sourceOf, visible } from './sources.js';
 import { indexDefinition } from './stored.js';
+import type { TargetTable } from './target-table.js';
 
 /** A constraint has the name of its index. */
 function namedArbiter({ table }: TableEntry, name: string, at: number): Index {
@@ -49,7 +50,9 @@ function inferredArbiters(
   return [onKeys[0].index];
 }
 
-export function analyzeOnConflict(level: Level, entry: TableEntry, syntax: Syntax.OnConflict): OnConflict {
+export function analyzeOnConflict(level: Level, target: TargetTable, syntax: Syntax.OnConflict): OnConflict {
+  const { entry } = target;
+  if (!target.source.entry) throw unsupported('ON CONFLICT on a view', syntax.at);
   const { constraint, keys, assignments, at } = syntax;
   const arbiters =
     constraint !== null
@@ -63,7 +66,7 @@ export function analyzeOnConflict(level: Level, entry: TableEntry, syntax: Synta
   }
   const excluded = level.add({ ...entry, id: level.analysis.newRelationId(), alias: 'excluded' });
   level.namespace.push(visible(sourceOf(excluded)));
-  const { values, subqueries } = analyzeAssignments(level, entry, assignments);
+  const { values, subqueries } = analyzeAssignments(level, target, assignments);
   const quals = analyzeCondition(level, 'WHERE', syntax.where);
   level.namespace.pop();
   return { action: 'update', arbiters, excluded: excluded.id, values: [...values, ...subqueries], quals };

@@ -14,8 +14,8 @@ import { analyzeValues } from './values.js';
 export interface QueryOptions {
   /** Leaves literals in the select list untyped, for an enclosing UNION or INSERT to decide. */
   readonly keepUntyped?: boolean;
-  /** For a recursive CTE, which learns its column types from the first branch of its UNION. */
-  readonly onFirstBranch?: (columns: readonly OutputColumn[]) => void;
+  /** For a recursive CTE, which learns its columns from the first branch of its UNION. It may replace the other. */
+  readonly onFirstBranch?: (columns: readonly OutputColumn[]) => Syntax.Select | null;
 }
 
 function analyzeByKind(level: Level, syntax: Syntax.Query, options: QueryOptions): Query {

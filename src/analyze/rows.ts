@@ -9,6 +9,7 @@ import { expandStar } from './columns.js';
 import { analyzeExpr } from './expressions.js';
 import type { Level } from './level.js';
 import { typeResolver } from './overloads.js';
+import { DEPTH_FIELD } from './search-cycle.js';
 import type { DerivedColumn } from './sources.js';
 
 export function makeRow(columns: readonly DerivedColumn[]): RowExpr {
@@ -61,6 +62,8 @@ function fieldAt(row: Expr, fields: readonly OutputColumn[], position: number): 
 }
 
 export function selectField(level: Level, row: Expr, name: string, at: number): Expr {
+  if (name === DEPTH_FIELD)
+    return { kind: 'field', type: Types.int8, typmod: -1, collation: null, args: [row], field: 1, name: 'f1' };
   const fields = requireFields(level, row, at);
   const names = fields.map((field) => field.name);
   if (names.includes(name)) return fieldAt(row, fields, names.indexOf(name));

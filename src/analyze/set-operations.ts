@@ -1,6 +1,6 @@
 import { makeColumn, NO_ARGS } from '../query/build.js';
 import type { Expr, Typed } from '../query/expr.js';
-import type { OutputColumn, Query, RelationNode, SetOperation } from '../query/query.js';
+import type { Query, RelationNode, SetOperation } from '../query/query.js';
 import { hasOwnClauses } from '../sql/build.js';
 import type * as Syntax from '../sql/syntax.js';
 import { invalidSql } from '../support/errors.js';
@@ -8,7 +8,7 @@ import { Types } from '../types/builtin.js';
 import { unify } from './common-type.js';
 import type { Level } from './level.js';
 import { groupingOrder } from './ordering.js';
-import { analyzeSubquery } from './query.js';
+import { analyzeSubquery, type QueryOptions } from './query.js';
 import { analyzeLimits, analyzeOrderBy } from './select.js';
 import { visible } from './sources.js';
 import { outputColumns, TargetList } from './targets.js';
@@ -73,7 +73,7 @@ function combine(
 export function analyzeSetOperation(
   level: Level,
   syntax: Syntax.SetOperation,
-  onFirstBranch?: (columns: readonly OutputColumn[]) => void,
+  onFirstBranch?: QueryOptions['onFirstBranch'],
 ): Query {
   const { analysis } = level;
   const leaves: Leaf[] = [];
@@ -95,8 +95,10 @@ export function analyzeSetOperation(
   const left = analyzeBranch(syntax.left);
   const [first] = leaves;
   const names = outputColumns(first.query).map(({ name }) => name);
-  onFirstBranch?.(left.outputs.map(({ type, typmod, collation }, i) => ({ name: names[i], type, typmod, collation })));
-  const { node: setOperation } = combine(level, syntax, left, analyzeBranch(syntax.right));
+  const replaced = onFirstBranch?.(
+    left.outputs.map(({ type, typmod, collation }, i) => ({ name: names[i], type, typmod, collation })),
+  );
+  const { node: setOperation } = combine(level, syntax, left, analyzeBranch(replaced ?? syntax.right));
   leaves.forEach(({ id, query }, i) => {
     level.add({
       kind: 'subquery',

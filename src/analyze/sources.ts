@@ -29,8 +29,8 @@ export interface Visible {
   readonly lateral: 'no' | 'only' | 'forbidden';
 }
 
-export function sourceOf(entry: RangeEntry, name: string = entry.alias): Source {
-  return { name, columns: entry.columns, entry };
+export function sourceOf(entry: RangeEntry): Source {
+  return { name: entry.alias, columns: entry.columns, entry };
 }
 
 export function visible(source: Source): Visible {

@@ -15,6 +15,7 @@ const ROUTINES = {
   merge_action: special(-3, 'merge_action', 0),
   assign_element: special(-4, 'assign_element', 0),
   next_identity: { ...special(-5, 'next_identity', 1), volatility: 'volatile', parallel: 'unsafe' },
+  json_table: { ...special(-6, 'json_table', 1), returnsSet: true, rows: 100 },
 } as const;
 
 /** `pieces` are the text and the operands in the order in which they are printed. */

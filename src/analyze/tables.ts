@@ -62,7 +62,7 @@ export function tableEntry(level: Level, table: Table, { alias, only, sample, at
 
 const definitions = new WeakMap<View, Select>();
 
-function expandView(analysis: Analysis, view: View, at: number): Query {
+export function expandView(analysis: Analysis, view: View, at: number): Query {
   const { openViews, searchPath } = analysis;
   if (openViews.has(view)) throw invalidSql(`view "${view.name}" is defined in terms of itself`, at);
   openViews.add(view);

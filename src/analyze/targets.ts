@@ -13,6 +13,9 @@ import type { Clause, Level } from './level.js';
 import { outputName } from './output-names.js';
 import { expandIfStar } from './rows.js';
 
+/** PostgreSQL's own limit. */
+const MAX_TARGETS = 1664;
+
 export type DraftTarget = { -readonly [K in keyof Target]: Target[K] };
 
 export function outputColumns(query: Query): OutputColumn[] {
@@ -49,6 +52,8 @@ export class TargetList {
   constructor(readonly level: Level) {}
 
   add(expr: Expr, name: string, junk: boolean): DraftTarget {
+    if (this.items.length === MAX_TARGETS)
+      throw invalidSql(`target lists can have at most ${MAX_TARGETS} entries`, this.level.analysis.places.get(expr));
     const target = { expr, name, ref: 0, junk };
     this.items.push(target);
     return target;

@@ -264,6 +264,15 @@ export interface ColumnDefinition {
   readonly type: TypeName;
 }
 
+export interface JsonTable extends Node<'json-table'> {
+  readonly value: Expression;
+  readonly path: string;
+  readonly passing: JsonQuery['passing'];
+  /** Those under NESTED PATH included. A FOR ORDINALITY column has no type. */
+  readonly columns: readonly { readonly name: string; readonly type: TypeName | null }[];
+  readonly alias: Alias | null;
+}
+
 export interface Join {
   readonly kind: 'join';
   /** CROSS JOIN is an inner join without a condition. */
@@ -277,7 +286,7 @@ export interface Join {
   readonly alias: Alias | null;
 }
 
-export type FromItem = TableName | DerivedTable | FunctionTable | Join;
+export type FromItem = TableName | DerivedTable | FunctionTable | JsonTable | Join;
 
 export interface Output {
   readonly value: Expression;
@@ -313,6 +322,24 @@ export interface CommonTable extends Placed {
   readonly columns: readonly string[];
   readonly materialized: 'default' | 'always' | 'never';
   readonly query: Query;
+  readonly search: Search | null;
+  readonly cycle: Cycle | null;
+}
+
+/** `SEARCH DEPTH FIRST BY keys SET column`. */
+export interface Search {
+  readonly breadthFirst: boolean;
+  readonly keys: readonly string[];
+  readonly column: string;
+}
+
+/** `CYCLE keys SET mark TO found DEFAULT notFound USING path`. */
+export interface Cycle {
+  readonly keys: readonly string[];
+  readonly mark: string;
+  readonly found: Expression;
+  readonly notFound: Expression;
+  readonly path: string;
 }
 
 /** What any form of SELECT can have around it. */

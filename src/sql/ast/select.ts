@@ -33,6 +33,8 @@ function readCommonTable(
     name,
     columns: [],
     materialized: 'default',
+    search: null,
+    cycle: null,
     query: cursor.enclosed(() => readSelect(cursor, statement)),
   };
 }

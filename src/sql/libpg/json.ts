@@ -1,9 +1,9 @@
 import type * as Pg from 'libpg-query';
 import { columnName, plainCall, simpleSelect } from '../build.js';
-import type { Call, Expression, JsonConstructor, JsonQuery, TypeName } from '../syntax.js';
+import type { Call, Expression, JsonConstructor, JsonQuery, JsonTable, TypeName } from '../syntax.js';
 import { readExpression, readOptional, readOrderings } from './expressions.js';
-import { readTypeName, unwrap, unwrapAll, type Reader } from './reader.js';
-import { readSelect } from './select.js';
+import { readTypeName, scalarText, unwrap, unwrapAll, type Reader } from './reader.js';
+import { readAlias, readSelect } from './select.js';
 import { readOver } from './windows.js';
 
 function readValue(reader: Reader, value: Pg.JsonValueExpr | undefined): Expression {
@@ -64,6 +64,34 @@ function readBehavior(reader: Reader, behavior: Pg.JsonBehavior | undefined): Ex
   return behavior.btype!.replace('JSON_BEHAVIOR_', '').replace('_', ' ');
 }
 
+function readPassing(reader: Reader, nodes: readonly Pg.Node[] | undefined): JsonQuery['passing'] {
+  return unwrapAll(nodes, 'JsonArgument').map(({ name, val }) => ({ name: name!, value: readValue(reader, val) }));
+}
+
+/** The columns of a NESTED PATH come after the others of their list. */
+function readTableColumns(reader: Reader, nodes: readonly Pg.Node[] | undefined): JsonTable['columns'] {
+  const columns = unwrapAll(nodes, 'JsonTableColumn');
+  reader.gauge.enter(1);
+  const nested = columns.flatMap((column) => readTableColumns(reader, column.columns));
+  reader.gauge.leave(1);
+  const own = columns.flatMap(({ name, typeName }) =>
+    name === undefined ? [] : { name, type: typeName ? readTypeName(reader, typeName) : null },
+  );
+  return [...own, ...nested];
+}
+
+export function readJsonTable(reader: Reader, table: Pg.JsonTable): JsonTable {
+  return {
+    kind: 'json-table',
+    at: reader.place(table.location),
+    value: readValue(reader, table.context_item),
+    path: scalarText(table.pathspec!.string!) ?? '',
+    passing: readPassing(reader, table.passing),
+    columns: readTableColumns(reader, table.columns),
+    alias: readAlias(table.alias),
+  };
+}
+
 function readQueryFunction(reader: Reader, call: Pg.JsonFuncExpr): JsonQuery {
   const { op, wrapper } = call;
   return {
@@ -72,10 +100,7 @@ function readQueryFunction(reader: Reader, call: Pg.JsonFuncExpr): JsonQuery {
     name: op === 'JSON_EXISTS_OP' ? 'json_exists' : op === 'JSON_QUERY_OP' ? 'json_query' : 'json_value',
     value: readValue(reader, call.context_item),
     path: readExpression(reader, call.pathspec),
-    passing: unwrapAll(call.passing, 'JsonArgument').map(({ name, val }) => ({
-      name: name!,
-      value: readValue(reader, val),
-    })),
+    passing: readPassing(reader, call.passing),
     returning: readReturning(reader, call.output),
     wrapper: wrapper === 'JSW_CONDITIONAL' ? 'conditional' : wrapper === 'JSW_UNCONDITIONAL' ? 'unconditional' : null,
     omitQuotes: call.quotes === 'JS_QUOTES_OMIT',

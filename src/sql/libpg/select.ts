@@ -5,17 +5,20 @@ import type {
   Alias,
   ColumnDefinition,
   CommonTable,
+  Cycle,
   FromItem,
   GroupItem,
   Join,
   Locking,
   Output,
+  Search,
   Select,
   SelectClauses,
   TableName,
   With,
 } from '../syntax.js';
 import { readExpression, readExpressions, readOptional, readOrderings } from './expressions.js';
+import { readJsonTable } from './json.js';
 import { readQuery } from './modify.js';
 import { bareName, listItems, readTypeName, strings, unwrap, unwrapAll, type Reader } from './reader.js';
 import { readWindow } from './windows.js';
@@ -82,15 +85,35 @@ const MATERIALIZATIONS = {
   CTEMaterializeNever: 'never',
 } as const;
 
+function readSearch(search: Pg.CTESearchClause): Search {
+  return {
+    breadthFirst: search.search_breadth_first ?? false,
+    keys: strings(search.search_col_list),
+    column: search.search_seq_column!,
+  };
+}
+
+function readCycle(reader: Reader, cycle: Pg.CTECycleClause): Cycle {
+  const at = reader.place(cycle.location);
+  return {
+    keys: strings(cycle.cycle_col_list),
+    mark: cycle.cycle_mark_column!,
+    found: { ...readExpression(reader, cycle.cycle_mark_value), at },
+    notFound: { ...readExpression(reader, cycle.cycle_mark_default), at },
+    path: cycle.cycle_path_column!,
+  };
+}
+
 function readCommonTable(reader: Reader, cte: Pg.CommonTableExpr): CommonTable {
-  if (cte.search_clause) throw unsupported('SEARCH in a recursive query', reader.place(cte.search_clause.location));
-  if (cte.cycle_clause) throw unsupported('CYCLE in a recursive query', reader.place(cte.cycle_clause.location));
+  const { search_clause: search, cycle_clause: cycle } = cte;
   return {
     at: reader.place(cte.location),
     name: cte.ctename!,
     columns: strings(cte.aliascolnames),
     materialized: MATERIALIZATIONS[cte.ctematerialized!],
     query: readQuery(reader, cte.ctequery!)!,
+    search: search ? readSearch(search) : null,
+    cycle: cycle ? readCycle(reader, cycle) : null,
   };
 }
 
@@ -126,7 +149,7 @@ function readGroupItems(reader: Reader, nodes: readonly Pg.Node[] = []): GroupIt
   return items;
 }
 
-function readAlias(alias: Pg.Alias | undefined): Alias | null {
+export function readAlias(alias: Pg.Alias | undefined): Alias | null {
   return alias ? { name: alias.aliasname!, columns: strings(alias.colnames) } : null;
 }
 
@@ -172,7 +195,7 @@ export function readFromItem(reader: Reader, node: Pg.Node): FromItem {
     };
     return { ...readTable(reader, unwrap(relation, 'RangeVar')), sample };
   }
-  if ('JsonTable' in node) throw unsupported('JSON_TABLE', reader.place(node.JsonTable.location));
+  if ('JsonTable' in node) return readJsonTable(reader, node.JsonTable);
   throw unsupported('XMLTABLE', reader.place(unwrap(node, 'RangeTableFunc').location));
 }
 
