@@ -1,5 +1,6 @@
 import { makeConst, makeNullTest, NO_ARGS } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
+import { CONSTRUCT_DEPTH } from '../sql/limits.js';
 import type { Case, Collate, Expression, IsTest, Listing } from '../sql/syntax.js';
 import { invalidSql } from '../support/errors.js';
 import { baseType, Types } from '../types/builtin.js';
@@ -22,9 +23,10 @@ import { analyzeSublink } from './sublinks.js';
 export function analyzeExpr(level: Level, syntax: Expression): Expr {
   const { analysis } = level;
   analysis.countExpressions(1, syntax.at);
-  analysis.gauge.enter(1, syntax.at);
+  const levels = syntax.kind === 'operator' || syntax.kind === 'cast' ? 1 : CONSTRUCT_DEPTH;
+  analysis.gauge.enter(levels, syntax.at);
   const expr = analyzeByKind(level, syntax);
-  analysis.gauge.leave(1);
+  analysis.gauge.leave(levels);
   return expr;
 }
 

@@ -7,7 +7,7 @@ export const SQL_LIMITS = {
   characters: 5_000_000,
   /** In one statement. */
   tokens: 500_000,
-  /** Each operator, call, JOIN or set operation around a part is one level, and each query `QUERY_DEPTH` levels. */
+  /** Each operator, cast, JOIN or set operation around a part is one level. Other constructs count for more. */
   depth: 1_200,
   /** In one statement, with its views expanded. */
   relations: 5_000,
@@ -15,7 +15,8 @@ export const SQL_LIMITS = {
   expressions: 500_000,
 } as const;
 
-/** Planning a subquery takes about as much stack as this many levels of an expression. */
+/** The levels that a call, a CASE or their like counts for, and a query. They follow the stack that each takes. */
+export const CONSTRUCT_DEPTH = 3;
 export const QUERY_DEPTH = 10;
 
 export function overLimit(problem: string, limit: number, at?: number): SqlError {

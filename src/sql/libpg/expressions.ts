@@ -1,6 +1,7 @@
 import type * as Pg from 'libpg-query';
 import { invalidSql, unsupported } from '../../support/errors.js';
 import { literal } from '../build.js';
+import { CONSTRUCT_DEPTH } from '../limits.js';
 import type { Call, Expression, IsTest, Listing, Ordering, Subquery, Subscript } from '../syntax.js';
 import { readJsonExpression } from './json.js';
 import { bareName, listItems, readName, readTypeName, strings, unwrap, unwrapAll, type Reader } from './reader.js';
@@ -11,9 +12,11 @@ export function readExpression(reader: Reader, node: Pg.Node | undefined): Expre
   if (!node) throw new Error('the parse tree lacks an operand');
   if ('ColumnRef' in node) return readColumn(reader, node.ColumnRef);
   if ('A_Const' in node) return readConstant(reader, node.A_Const);
-  reader.gauge.enter(1);
+  const isOperator = 'TypeCast' in node || ('A_Expr' in node && node.A_Expr.kind === 'AEXPR_OP');
+  const levels = isOperator ? 1 : CONSTRUCT_DEPTH;
+  reader.gauge.enter(levels);
   const expression = readCompound(reader, node);
-  reader.gauge.leave(1);
+  reader.gauge.leave(levels);
   return expression;
 }
 
