@@ -1,6 +1,6 @@
 import { SqlError } from '../support/errors.js';
 import { admit, AUTO_MAX_TOKENS, FORCED_MAX_TOKENS } from './ast/gate.js';
-import { loadAstParser, parseWithAstParser } from './ast/statements.js';
+import { isAstParserLoaded, loadAstParser, parseWithAstParser } from './ast/statements.js';
 import { checkCharacters } from './characters.js';
 import { loadLibpgQuery } from './libpg/raw.js';
 import { parseWithLibpgQuery } from './libpg/statements.js';
@@ -21,13 +21,18 @@ function withoutByteOrderMark(sql: string): string {
   return sql.startsWith('\ufeff') ? ` ${sql.slice(1)}` : sql;
 }
 
-/**
- * Must finish before anything is parsed. A program that parses one known script can pass it, and is spared
- * pgsql-ast-parser unless that will read it. libpg-query is always needed, for errors and for the SQL in a catalog.
- */
-export async function loadParsers(only?: { readonly sql: string; readonly parser?: ParserName }): Promise<void> {
-  const needsBoth = !only || admitted(withoutByteOrderMark(only.sql), only.parser ?? 'auto') !== null;
-  await Promise.all([loadLibpgQuery(), needsBoth && loadAstParser()]);
+export interface LoadOptions {
+  /** The only script that the program will parse. pgsql-ast-parser is then loaded only if it is to read it. */
+  readonly sql?: string;
+  readonly parser?: ParserName;
+  /** Node's `require`, which loads these two CommonJS packages in half the time that `import` takes. */
+  readonly require?: (name: string) => unknown;
+}
+
+/** Must finish before anything is parsed. libpg-query is always loaded, for errors and for the SQL in a catalog. */
+export async function loadParsers({ sql, parser = 'auto', require }: LoadOptions = {}): Promise<void> {
+  const needsBoth = sql === undefined || admitted(withoutByteOrderMark(sql), parser) !== null;
+  await Promise.all([loadLibpgQuery(require), needsBoth && loadAstParser(require)]);
 }
 
 /** The statements of a script that bear on planning. Offsets in the tree and in errors index into `text`. */
@@ -52,7 +57,8 @@ export function parseScript(text: string, parser: ParserName = 'auto'): ScriptSt
 
 /** A view's definition. */
 export function parseSelect(sql: string): Select {
-  const [statement, ...others] = parseWithLibpgQuery(sql);
+  // libpg-query's first parse costs 30 ms, which a run on a short query can do without.
+  const [statement, ...others] = parseScript(sql, isAstParserLoaded() ? 'auto' : 'libpg-query');
   if (statement?.kind === 'query' && others.length === 0) {
     const { query } = statement;
     if (query.kind === 'select' || query.kind === 'values' || query.kind === 'set-operation') return query;

@@ -8,10 +8,16 @@ type Library = Pick<typeof Ast, 'parse'>;
 
 let library: Library | undefined;
 
-export async function loadAstParser(): Promise<void> {
-  const loaded: Library & { default?: Library } = await import('pgsql-ast-parser');
+export async function loadAstParser(require?: (name: string) => unknown): Promise<void> {
+  const loaded = (require?.('pgsql-ast-parser') ?? (await import('pgsql-ast-parser'))) as Library & {
+    default?: Library;
+  };
   // Node cannot see the named exports of its CommonJS bundle.
   library = loaded.default ?? loaded;
+}
+
+export function isAstParserLoaded(): boolean {
+  return library !== undefined;
 }
 
 function runParser(sql: string): Ast.Statement[] | null {
