@@ -18,7 +18,8 @@ export function castExplicitly(analysis: Analysis, expr: Expr, target: TypeWithM
 }
 
 export function analyzeCast(level: Level, { value, type, at }: Cast): Expr {
-  const target = resolveType(level.analysis, type);
+  // In `name 'text'`, an unknown type is more likely a column that lacks its operator.
+  const target = resolveType(level.analysis, type, at !== type.at);
   const base = baseType(target.type);
   // The cast reaches the elements of `ARRAY[...]`, which then need no common type of their own.
   const expr =

@@ -2,7 +2,7 @@ import { makeColumn } from '../query/build.js';
 import { WHOLE_ROW, type Expr, type RowExpr } from '../query/expr.js';
 import type { OutputColumn, RangeEntry } from '../query/query.js';
 import type { Expression, Listing } from '../sql/syntax.js';
-import { invalidSql } from '../support/errors.js';
+import { invalidSql, unsupported } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import { baseType, Types } from '../types/builtin.js';
 import { expandStar } from './columns.js';
@@ -11,6 +11,7 @@ import type { Level } from './level.js';
 import { typeResolver } from './overloads.js';
 import { DEPTH_FIELD } from './search-cycle.js';
 import type { DerivedColumn } from './sources.js';
+import { isOpaque } from './unknown-objects.js';
 
 export function makeRow(columns: readonly DerivedColumn[]): RowExpr {
   const args = columns.map(({ expr }) => expr);
@@ -51,6 +52,7 @@ function requireFields(level: Level, row: Expr, at: number): readonly OutputColu
   const fields = fieldsOf(level, row, at);
   if (fields) return fields;
   if (row.type === Types.record) throw invalidSql('the fields of this record are not known', at);
+  if (isOpaque(row.type)) throw unsupported(`reading a field of ${row.type.name}, whose fields the catalog lacks,`, at);
   throw invalidSql(`type ${level.analysis.types.typeName(row.type)} is not composite`, at);
 }
 

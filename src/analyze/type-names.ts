@@ -6,10 +6,10 @@ import { encodeTypmod } from '../types/typmod.js';
 import { withPlace, type Analysis } from './analysis.js';
 import { looksMisspelt } from './unknown-objects.js';
 
-function assumeType(analysis: Analysis, { schema, name, at }: TypeName): PgType {
+function assumeType(analysis: Analysis, { schema, name, at }: TypeName, mayAssume: boolean): PgType {
   const closest = closestName(name, analysis.types.typeNames());
-  if (looksMisspelt(name, closest)) {
-    const hint = closest === name ? undefined : `Did you mean "${closest}"?`;
+  if (!mayAssume || looksMisspelt(name, closest)) {
+    const hint = closest && closest !== name ? `Did you mean "${closest}"?` : undefined;
     throw invalidSql(`type "${schema ? `${schema}.` : ''}${name}" does not exist`, at, hint);
   }
   analysis.statement.warn(`type ${name} is not known; it is planned with default estimates`);
@@ -21,10 +21,11 @@ function assumeType(analysis: Analysis, { schema, name, at }: TypeName): PgType 
   return type;
 }
 
-export function resolveType(analysis: Analysis, written: TypeName): TypeWithModifier {
+/** With `mayAssume`, a name that the catalog lacks is taken for an extension's type. */
+export function resolveType(analysis: Analysis, written: TypeName, mayAssume = true): TypeWithModifier {
   const { schema, name, modifiers, isArray, at } = written;
   const { types } = analysis;
-  const named = types.findType(schema, name, analysis.searchPath) ?? assumeType(analysis, written);
+  const named = types.findType(schema, name, analysis.searchPath) ?? assumeType(analysis, written, mayAssume);
   const type = isArray ? types.arrayOf(named) : named;
   if (!type) throw invalidSql(`type "${name}[]" does not exist`, at);
   return { type, typmod: withPlace(at, () => encodeTypmod(named, modifiers.map(Number))) };
