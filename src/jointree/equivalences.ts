@@ -48,7 +48,9 @@ export class Equivalences {
       { expr: asCompared(args[0], args[0].type, collation), type: op.left as PgType, relids: clause.leftRelids },
       { expr: asCompared(args[1], args[1].type, collation), type: op.right, relids: clause.rightRelids },
     ];
-    const found = sides.map(({ expr, type, relids }) => this.find(expr, relids, { families, type, collation }, domain, 0));
+    const found = sides.map(({ expr, type, relids }) =>
+      this.find(expr, relids, { families, type, collation }, domain, 0),
+    );
     const values = (found[0] ?? found[1])?.owner ?? this.create(families, collation, 0);
     if (found[1] && found[1].owner !== values) this.merge(found[1].owner, values);
     const [left, right] = sides.map(
@@ -63,7 +65,8 @@ export class Equivalences {
   /** The class of a sort expression, if it has one. `child` admits that child relation's members too. */
   lookUp(expr: Expr, comparison: Comparison, ref = 0, child: Relids = Relids.EMPTY): EquivalenceClass | null {
     const compared = asCompared(expr, comparison.type, comparison.collation);
-    const own = this.find(compared, this.placeholders.relidsOf(compared), comparison, this.topDomain, ref)?.owner ?? null;
+    const own =
+      this.find(compared, this.placeholders.relidsOf(compared), comparison, this.topDomain, ref)?.owner ?? null;
     if (child.isEmpty) return own;
     const isMatch = (member: EquivalenceMember): boolean =>
       member.parent !== null && member.type === comparison.type && sameExpr(member.expr, compared);
@@ -86,6 +89,21 @@ export class Equivalences {
     this.addMember(values, compared, relids, comparison.type, this.topDomain, isConstant);
     this.onCreate(values);
     return values;
+  }
+
+  /** A class that nothing else joins or finds, for a value that only looks like `expr`. */
+  isolatedClass(expr: Expr, { families, type, collation }: Comparison): EquivalenceClass {
+    const owner = new EquivalenceClass(-1, families, collation, 0);
+    const member = { expr: asCompared(expr, type, collation), relids: this.placeholders.relidsOf(expr), type };
+    owner.members.push({
+      ...member,
+      isConstant: false,
+      domain: this.topDomain,
+      parent: null,
+      owner,
+      derived: new Map(),
+    });
+    return owner;
   }
 
   knownEqual(a: Expr, b: Expr): boolean {
@@ -157,5 +175,9 @@ export class Equivalences {
 }
 
 function comparesAlike(values: EquivalenceClass, { families, collation }: Comparison, ref: number): boolean {
-  return values.families === families && values.collation === collation && (values.volatileRef === 0 || values.volatileRef === ref);
+  return (
+    values.families === families &&
+    values.collation === collation &&
+    (values.volatileRef === 0 || values.volatileRef === ref)
+  );
 }

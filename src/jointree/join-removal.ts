@@ -1,8 +1,8 @@
 // SELECT a.* FROM a LEFT JOIN b ON b.id = a.b_id   becomes   SELECT a.* FROM a
 // a SEMI JOIN b ON b.id = a.b_id                   becomes   a JOIN b ON b.id = a.b_id
 import type { FromList, JoinNode, JoinTree, Query } from '../query/query.js';
-import { mapQueryExprsDeep, relidsOfTree } from '../query/query-traverse.js';
-import { withoutNulling } from '../query/traverse.js';
+import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
+import { isVariable, withoutNulling } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import type { BaseRelation } from './base-relation.js';
 import { deriveParameterClauses } from './derived-joins.js';
@@ -17,7 +17,9 @@ export function removeUselessLeftJoins(graph: JoinGraph): Query | null {
   if (useless.length === 0) return null;
   const gone = useless.reduce((all, join) => all.union(join.minRight).with(join.id), Relids.EMPTY);
   const from = rewriteJoins(graph.query.from, (join) => (gone.has(join.id) ? join.left : join));
-  return mapQueryExprsDeep({ ...graph.query, from }, (expr) => withoutNulling(expr, gone));
+  return substituteInQuery({ ...graph.query, from }, (node) =>
+    isVariable(node) ? withoutNulling(node, gone) : undefined,
+  );
 }
 
 /** The query with inner joins for the semi joins that can match only one row anyway; null if it has none. */

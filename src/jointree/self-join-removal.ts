@@ -5,8 +5,8 @@ import { includesExpr, sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
 import type { FromList, JoinTree, Query } from '../query/query.js';
-import { mapQueryExprsDeep, relidsOfTree } from '../query/query-traverse.js';
-import { mapArgs, relidsOf, stripRelabel } from '../query/traverse.js';
+import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
+import { isVariable, mapArgs, relidsOf, stripRelabel } from '../query/traverse.js';
 import type { Relids } from '../support/relids.js';
 import type { BaseRelation } from './base-relation.js';
 import type { Clause } from './clause.js';
@@ -44,7 +44,8 @@ function sameTableGroups(graph: JoinGraph, joinlist: Joinlist): BaseRelation[][]
 
 function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation): boolean {
   const separates = (side: Relids): boolean => side.has(dropped.id) !== side.has(kept.id);
-  const lockOn = ({ id }: BaseRelation): string | undefined => graph.query.locks.find(({ rel }) => rel === id)?.strength;
+  const lockOn = ({ id }: BaseRelation): string | undefined =>
+    graph.query.locks.find(({ rel }) => rel === id)?.strength;
   const equalities = deriveParameterClauses(graph, kept, dropped.relids);
   if (equalities.length === 0 || lockOn(dropped) !== lockOn(kept)) return false;
   if (graph.specialJoins.some((join) => separates(join.syntacticLeft) || separates(join.syntacticRight))) return false;
@@ -58,7 +59,9 @@ function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation):
   // A key that a constant pins must be pinned to the same constant on the other side.
   const hasTwin = (clause: Clause): boolean =>
     dropped.restrictions.some(
-      (other) => other.mergeFamilies.length > 0 && clause.expr.args.every((arg) => includesExpr(other.expr.args.map(asKept), arg)),
+      (other) =>
+        other.mergeFamilies.length > 0 &&
+        clause.expr.args.every((arg) => includesExpr(other.expr.args.map(asKept), arg)),
     );
   return constants !== null && constants.every(hasTwin);
 }
@@ -66,11 +69,13 @@ function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation):
 function redirect(expr: Expr, from: number, to: number): Expr {
   if (expr.kind === 'column') return expr.rel === from ? { ...expr, rel: to } : expr;
   const node = mapArgs(expr, (arg) => redirect(arg, from, to));
-  return node.kind === 'placeholder' && node.rels.has(from) ? { ...node, rels: node.rels.without(from).with(to) } : node;
+  return node.kind === 'placeholder' && node.rels.has(from)
+    ? { ...node, rels: node.rels.without(from).with(to) }
+    : node;
 }
 
 function merge(query: Query, dropped: number, kept: number): Query {
-  const redirected = mapQueryExprsDeep(query, (expr) => redirect(expr, dropped, kept));
+  const redirected = substituteInQuery(query, (node) => (isVariable(node) ? redirect(node, dropped, kept) : undefined));
   const { tree } = dropRelation(redirected.from, dropped, kept);
   return { ...redirected, from: tree as FromList, locks: query.locks.filter(({ rel }) => rel !== dropped) };
 }
@@ -83,7 +88,9 @@ interface Pruned {
 
 function dropRelation(node: JoinTree, dropped: number, kept: number): Pruned {
   if (node.kind === 'relation') return { tree: node.id === dropped ? null : node, rising: [] };
-  const parts = (node.kind === 'list' ? node.items : [node.left, node.right]).map((n) => dropRelation(n, dropped, kept));
+  const parts = (node.kind === 'list' ? node.items : [node.left, node.right]).map((n) =>
+    dropRelation(n, dropped, kept),
+  );
   const items = parts.flatMap(({ tree }) => tree ?? []);
   const all = [...parts.flatMap(({ rising }) => rising), ...node.quals];
   if (items.length === 0) return { tree: null, rising: all };
@@ -91,7 +98,10 @@ function dropRelation(node: JoinTree, dropped: number, kept: number): Pruned {
   const rising = seesKept ? [] : all.filter((qual) => relidsOf(qual).has(kept));
   const quals = seesKept ? tidy(all, kept) : all.filter((qual) => !rising.includes(qual));
   const isWholeJoin = node.kind === 'join' && items.length === 2;
-  return { tree: isWholeJoin ? { ...node, left: items[0], right: items[1], quals } : { kind: 'list', items, quals }, rising };
+  return {
+    tree: isWholeJoin ? { ...node, left: items[0], right: items[1], quals } : { kind: 'list', items, quals },
+    rising,
+  };
 }
 
 /** `x = x` only says that `x` is not NULL, and what was asked of both relations need be asked once. */

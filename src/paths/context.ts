@@ -47,10 +47,8 @@ export interface LevelContext {
   seedPath: Path | null;
   isParallelSafe(expr: Expr): boolean;
   planSubquery(query: Query, demand: Demand): PlannedSubquery;
-  /** A context for another query beside this one, with the same enclosing levels. */
-  sibling(query: Query): LevelContext;
-  /** Folds an expression that a subquery reads from this level, and plans its sublinks. */
-  prepareExpr(expr: Expr): Expr;
+  /** A context for a copy of this level that will run as one of its InitPlans. */
+  nested(): LevelContext;
   cte(id: number): PlannedCte;
   /** The rows of the non-recursive term of a CTE that is being planned. */
   seedRows(cte: number): number;

@@ -9,6 +9,8 @@ import { estimateJoinRows } from './joins/join-rows.js';
 import type { Level } from './level.js';
 import type { Rel } from './rel.js';
 
+const PAIRS_BETWEEN_CHECKS = 16;
+
 /** The relations that a search has built, one for each set. */
 export type Memo = RelidsMap<Rel>;
 
@@ -23,8 +25,8 @@ export class JoinBuilder {
     readonly level: Level,
     /** What is to be joined: base relations, and the results of nested join problems. */
     readonly items: readonly Rel[],
-    /** Called for each pair, so that the search can be stopped. */
-    private readonly onWork: () => void,
+    /** Throws if the search has run too long, or holds too many relations. */
+    readonly checkLimits: (held?: number) => void,
   ) {}
 
   /** Whether a clause or a rule of order connects the relation with any other. */
@@ -45,8 +47,7 @@ export class JoinBuilder {
     const { level } = this;
     const legal = legalJoin(level, a, b);
     if (legal === null) return null;
-    this.pairsTried++;
-    this.onWork();
+    if (++this.pairsTried % PAIRS_BETWEEN_CHECKS === 0) this.checkLimits(memo?.size);
     const left = legal.reversed ? b : a;
     const right = legal.reversed ? a : b;
     const relids = joinedRelids(level, a.relids.union(b.relids), legal.special);
@@ -61,6 +62,13 @@ export class JoinBuilder {
       this.relationsBuilt++;
     }
     if (!rel.isEmpty) addJoinPaths(level, this.bench, rel, left, right, special, clauses);
+    return rel;
+  }
+
+  /** A finished relation that only this pair forms. */
+  joinOnce(a: Rel, b: Rel): Rel | null {
+    const rel = this.join(a, b, null);
+    if (rel !== null) this.finish(rel);
     return rel;
   }
 

@@ -1,7 +1,7 @@
 import type { Clause, JoinKey } from '../jointree/clause.js';
 import type { IndexClause, IndexInfo } from '../jointree/index-info.js';
 import type { AggregateExpr, Expr } from '../query/expr.js';
-import type { Modification, SortOrder, Window } from '../query/query.js';
+import type { Modification, SortKey, Window } from '../query/query.js';
 import type { Operator } from '../types/model.js';
 import type { Level } from './level.js';
 import type { Ordering, Path, PathNode } from './path.js';
@@ -70,7 +70,8 @@ export interface UniquifyDetail {
   readonly operators: readonly Operator[];
 }
 
-export interface GroupKey extends SortOrder {
+/** A target to group or sort by. */
+export interface GroupKey extends SortKey {
   readonly expr: Expr;
 }
 

@@ -1,4 +1,5 @@
 import type { Index } from '../catalog/model.js';
+import type { PhysicalJoinType } from '../paths/path-details.js';
 import type { Expr, SubPlan } from '../query/expr.js';
 import type { Modification, RangeEntry, TableSample, WindowFrame } from '../query/query.js';
 import type { Relids } from '../support/relids.js';
@@ -83,8 +84,7 @@ export interface CteScan extends Scan<'cte-scan'> {
   readonly subplan: number;
 }
 
-/** The `right` kinds keep or return rows of the inner input. */
-export type PhysicalJoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'right-semi' | 'right-anti';
+export type { PhysicalJoinType };
 
 interface Join<Kind extends string> extends Node<Kind> {
   readonly joinType: PhysicalJoinType;

@@ -1,11 +1,12 @@
 // Which conditions an index can answer, and how it is asked.
 import { patternIndexConditions } from '../../estimate/pattern-prefix.js';
+import { subnetIndexConditions } from '../../estimate/subnet-range.js';
 import { matchesKey } from '../../jointree/base-relation.js';
 import type { Clause } from '../../jointree/clause.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
 import { makeBoolean, makeComparison, makeConst } from '../../query/build.js';
-import type { Expr, OpExpr, RowCompareExpr } from '../../query/expr.js';
+import type { CallExpr, Expr, OpExpr, RowCompareExpr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
 import { Types } from '../../types/builtin.js';
 import { BtreeStrategy } from '../../types/model.js';
@@ -18,7 +19,12 @@ import { abilitiesOf } from './index-methods.js';
 export type KeyClauses = readonly (readonly IndexClause[])[];
 
 /** A clause goes to the first key that can take it. */
-export function matchClauses(level: Level, index: IndexInfo, clauses: readonly Clause[], earlier?: KeyClauses): KeyClauses {
+export function matchClauses(
+  level: Level,
+  index: IndexInfo,
+  clauses: readonly Clause[],
+  earlier?: KeyClauses,
+): KeyClauses {
   const byKey = index.keys.map((_, key) => (earlier ? [...earlier[key]] : []));
   for (const clause of clauses) {
     if (clause.isGate) continue;
@@ -56,16 +62,28 @@ export function withKeyOnLeft(level: Level, index: IndexInfo, key: IndexKey, exp
   const [left, right] = expr.args;
   if (matchesKey(left, key) && isFixed(level, index, right)) return expr;
   const { commutator } = expr.op;
-  return commutator && matchesKey(right, key) && isFixed(level, index, left) ? { ...expr, op: commutator, args: [right, left] } : null;
+  return commutator && matchesKey(right, key) && isFixed(level, index, left)
+    ? { ...expr, op: commutator, args: [right, left] }
+    : null;
 }
 
 function matchClause(level: Level, index: IndexInfo, position: number, source: Clause): IndexClause | null {
   const key = index.keys[position];
   const { expr } = source;
   const { clauses } = level.graph;
-  const asked = (conditions: readonly Clause[], lossy = false): IndexClause => ({ source, key: position, conditions, lossy });
+  const asked = (conditions: readonly Clause[], lossy = false): IndexClause => ({
+    source,
+    key: position,
+    conditions,
+    lossy,
+  });
   const derived = (exprs: readonly Expr[] | null, lossy: boolean): IndexClause | null =>
-    exprs && exprs.length > 0 ? asked(exprs.map((e) => clauses.make(e)), lossy) : null;
+    exprs && exprs.length > 0
+      ? asked(
+          exprs.map((e) => clauses.make(e)),
+          lossy,
+        )
+      : null;
 
   const asEquality = booleanEquality(level, key, expr);
   if (asEquality) return derived([asEquality], false);
@@ -75,16 +93,18 @@ function matchClause(level: Level, index: IndexInfo, position: number, source: C
       if (turned && collationFits(key, expr.inputCollation) && strategyFor(turned.op, key) > 0) {
         return asked([turned === expr ? source : clauses.commute(source, turned.op)]);
       }
-      return turned === expr ? derived(patternIndexConditions(level.statement, expr, key), true) : null;
+      return derived(coarserConditions(level, index, key, expr), true);
     }
     case 'call':
-      return expr.args.length === 2 && matchesKey(expr.args[0], key) ? derived(patternIndexConditions(level.statement, expr, key), true) : null;
+      return derived(coarserConditions(level, index, key, expr), true);
     case 'array-op': {
       const fits = expr.quantifier === 'any' && matchesKey(expr.args[0], key) && isFixed(level, index, expr.args[1]);
       return fits && collationFits(key, expr.inputCollation) && strategyFor(expr.op, key) > 0 ? asked([source]) : null;
     }
     case 'null-test':
-      return abilitiesOf(index).searchesNulls && !expr.rowWise && matchesKey(expr.args[0], key) ? asked([source]) : null;
+      return abilitiesOf(index).searchesNulls && !expr.rowWise && matchesKey(expr.args[0], key)
+        ? asked([source])
+        : null;
     case 'or':
       return abilitiesOf(index).searchesArrays ? derived(orAsArray(level, index, key, expr.args), false) : null;
     case 'row-compare': {
@@ -94,6 +114,17 @@ function matchClause(level: Level, index: IndexInfo, position: number, source: C
     default:
       return null;
   }
+}
+
+/** The range of keys that a prefix pattern or a subnet test stays within. */
+function coarserConditions(level: Level, index: IndexInfo, key: IndexKey, expr: OpExpr | CallExpr): Expr[] | null {
+  const { args } = expr;
+  const side =
+    args.length === 2 ? args.findIndex((arg, i) => matchesKey(arg, key) && isFixed(level, index, args[1 - i])) : -1;
+  if (side < 0) return null;
+  return (
+    (side === 0 ? patternIndexConditions(level.statement, expr, key) : null) ?? subnetIndexConditions(expr, side, key)
+  );
 }
 
 /** `flag`, `NOT flag` and `flag IS TRUE` as the equalities that an index on `flag` understands. */
@@ -132,7 +163,9 @@ function orAsArray(level: Level, index: IndexInfo, key: IndexKey, arms: readonly
 function usableRowComparison(level: Level, index: IndexInfo, key: IndexKey, expr: RowCompareExpr): Expr | null {
   const size = expr.ops.length;
   const isTurned = !matchesKey(expr.args[0], key);
-  const [columns, values] = isTurned ? [expr.args.slice(size), expr.args.slice(0, size)] : [expr.args.slice(0, size), expr.args.slice(size)];
+  const [columns, values] = isTurned
+    ? [expr.args.slice(size), expr.args.slice(0, size)]
+    : [expr.args.slice(0, size), expr.args.slice(size)];
   const ops = expr.ops.map((op) => (isTurned ? op.commutator : op));
   const strategy = ops[0] ? strategyFor(ops[0], key) : 0;
   if (strategy === 0 || strategy === BtreeStrategy.equal) return null;
@@ -140,7 +173,10 @@ function usableRowComparison(level: Level, index: IndexInfo, key: IndexKey, expr
   const usable: { op: Operator; key: IndexKey }[] = [];
   for (const [i, op] of ops.entries()) {
     const fits = (k: IndexKey): boolean =>
-      op !== null && matchesKey(columns[i], k) && strategyFor(op, k) === strategy && collationFits(k, expr.inputCollations[i]);
+      op !== null &&
+      matchesKey(columns[i], k) &&
+      strategyFor(op, k) === strategy &&
+      collationFits(k, expr.inputCollations[i]);
     const found = (i === 0 ? [key] : index.keys).find(fits);
     if (!op || !found || !isFixed(level, index, values[i])) break;
     usable.push({ op, key: found });
@@ -150,7 +186,9 @@ function usableRowComparison(level: Level, index: IndexInfo, key: IndexKey, expr
   if (count === size && !isTurned) return expr;
 
   const inclusive = strategy < BtreeStrategy.equal ? BtreeStrategy.lessOrEqual : BtreeStrategy.greaterOrEqual;
-  const kept = usable.map(({ op, key: k }) => (count === size ? op : (k.opclass.family.member(op.left as PgType, op.right, inclusive) ?? op)));
+  const kept = usable.map(({ op, key: k }) =>
+    count === size ? op : (k.opclass.family.member(op.left as PgType, op.right, inclusive) ?? op),
+  );
   if (count === 1) return makeComparison(kept[0], columns[0], values[0], expr.inputCollations[0]);
   const args = [...columns.slice(0, count), ...values.slice(0, count)];
   return { ...expr, args, ops: kept, inputCollations: expr.inputCollations.slice(0, count) };
@@ -159,7 +197,8 @@ function usableRowComparison(level: Level, index: IndexInfo, key: IndexKey, expr
 /** Whether the index conditions already guarantee a clause. All clauses of one class say the same of a scan. */
 export function isEnforcedBy(clause: Clause, indexClauses: readonly IndexClause[]): boolean {
   for (const { source, lossy } of indexClauses) {
-    if (!lossy && (source === clause || (clause.derivedFrom !== null && clause.derivedFrom === source.derivedFrom))) return true;
+    if (!lossy && (source === clause || (clause.derivedFrom !== null && clause.derivedFrom === source.derivedFrom)))
+      return true;
   }
   return false;
 }

@@ -1,6 +1,6 @@
+import { columnWidth, rowWidth } from '../../catalog/sizes.js';
 import { costOfClauses, costOfExprs } from '../../cost/expression.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
-import { columnWidth, rowWidth } from '../../estimate/sizes.js';
 import { WHOLE_ROW } from '../../query/expr.js';
 import type { ColumnRef } from '../../query/expr.js';
 import { clampRows } from '../../support/arithmetic.js';
@@ -27,14 +27,19 @@ export function estimateScanSize(level: Level, scan: Scan): void {
 
   const exprs = rel.output.values.map(({ expr }) => expr);
   const own = exprs.filter((expr): expr is ColumnRef => expr.kind === 'column' && expr.rel === scan.id);
-  for (const column of own) if (column.column !== WHOLE_ROW) scan.columnWidths.set(column.column, widthOfColumn(scan, column));
-  if (own.some(({ column }) => column === WHOLE_ROW)) scan.columnWidths.set(WHOLE_ROW, ROW_HEADER_BYTES + dataWidth(scan));
+  for (const column of own)
+    if (column.column !== WHOLE_ROW) scan.columnWidths.set(column.column, widthOfColumn(scan, column));
+  if (own.some(({ column }) => column === WHOLE_ROW))
+    scan.columnWidths.set(WHOLE_ROW, ROW_HEADER_BYTES + dataWidth(scan));
 
   const values = rel.output.values.map(({ expr, neededAt }) => {
     const known = expr.kind === 'column' && expr.rel === scan.id ? scan.columnWidths.get(expr.column) : undefined;
     return { expr, width: known ?? typicalWidth(expr.type, expr.typmod), neededAt };
   });
-  const cost = costOfExprs(level, exprs.map((expr) => (expr.kind === 'placeholder' ? expr.args[0] : expr)));
+  const cost = costOfExprs(
+    level,
+    exprs.map((expr) => (expr.kind === 'placeholder' ? expr.args[0] : expr)),
+  );
   rel.output = { values, width: values.reduce((sum, { width }) => sum + width, 0), cost };
 }
 

@@ -1,0 +1,67 @@
+import type { Table } from '../catalog/model.js';
+import type { BaseRelation } from '../jointree/base-relation.js';
+import { satisfies } from '../paths/ordering.js';
+import type { Path, PathNode } from '../paths/path.js';
+import { makeBoolean } from '../query/build.js';
+import type { Expr } from '../query/expr.js';
+import { someNode } from '../query/traverse.js';
+import { prunePartitions } from '../rewrite/partitions.js';
+import type { PlanBuilder } from './builder.js';
+import { common, resultOver, withTargets } from './draft.js';
+import type { Draft, Shape } from './draft.js';
+import { findSortColumns, plainSort } from './sorting.js';
+
+export function appendDraft(
+  builder: PlanBuilder,
+  path: PathNode<'append'> | PathNode<'merge-append'>,
+  shape: Shape,
+): Draft {
+  const { members, limit } = path.detail;
+  const { ordering, rel } = path;
+  const own = builder.targetsOf(path);
+  if (members.length === 0) return { kind: 'result', ...common(path, own), oneTimeFilter: [makeBoolean(false)] };
+
+  const { keys, targets } = findSortColumns(builder, own, ordering, rel.relids);
+  const memberDraft = (member: Path): Draft => {
+    let node = builder.build(member, 'narrow');
+    // Sort expressions that the Append had to add to its row come from each member, in the member's terms.
+    const added = targets.slice(own.length).map((expr) => member.rel.scan?.relation.fromTop(expr) ?? expr);
+    if (added.length > 0) node = withTargets(node, [...node.targets, ...added]);
+    return satisfies(member.ordering, ordering) ? node : plainSort(builder, node, keys, limit);
+  };
+  // With one member the Append is left out of the plan, and its pruning with it.
+  const running =
+    members.length === 1 ? members : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation));
+  const node: Draft = {
+    kind: path.kind,
+    ...common(path, targets, running.map(memberDraft), [], path.parallelAware),
+    parents: rel.relids,
+    keys,
+    removedAtStartup: running.length < members.length ? members.length - running.length : null,
+  };
+  return targets !== own && shape === 'narrow' ? resultOver(node, own) : node;
+}
+
+/** Whether a partition is left once conditions such as `at > now() - interval '1 day'` have their values. */
+function survivesStartup(builder: PlanBuilder, relation: BaseRelation | undefined): boolean {
+  const parent = relation?.parent?.relation;
+  if (!relation || !parent || !builder.level.settings.enable_partition_pruning) return true;
+  const survivors = relation.entry.kind === 'table' ? survivorsOf(builder, parent) : null;
+  return (
+    (relation.entry.kind !== 'table' || survivors === null || survivors.has(relation.entry.table)) &&
+    survivesStartup(builder, parent)
+  );
+}
+
+function survivorsOf({ level, survivingPartitions }: PlanBuilder, parent: BaseRelation): ReadonlySet<Table> | null {
+  const { entry } = parent;
+  if (entry.kind !== 'table' || entry.table.partitionBy === null) return null;
+  let survivors = survivingPartitions.get(parent);
+  if (!survivors) {
+    const hasValue = (expr: Expr): boolean => !someNode(expr, ({ kind }) => kind === 'param');
+    const quals = parent.restrictions.map(({ expr }) => expr).filter(hasValue);
+    survivors = new Set(prunePartitions(level.statement, entry.table, entry.id, quals, 'startup'));
+    survivingPartitions.set(parent, survivors);
+  }
+  return survivors;
+}

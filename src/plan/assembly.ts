@@ -1,0 +1,59 @@
+import type { Level } from '../paths/level.js';
+import type { Path } from '../paths/path.js';
+import type { SubPlan } from '../query/expr.js';
+import type { RangeEntry } from '../query/query.js';
+import { bindPlan } from './bind.js';
+import { PlanBuilder } from './builder.js';
+import type { PlanServices } from './builder.js';
+import type { Draft } from './draft.js';
+import { draftOf } from './draft-path.js';
+import type { PhysicalNode, PhysicalPlan } from './nodes.js';
+
+interface LevelDraft {
+  readonly root: Draft;
+  readonly level: Level;
+}
+
+/** Collects the plans of a statement's levels, and joins them into one. */
+export class PlanAssembly implements PlanServices {
+  readonly draftOf = draftOf;
+  private readonly subplans = new Map<number, LevelDraft>();
+  private readonly subqueries = new Map<number, Level>();
+
+  /** The plan of one level, topped with its InitPlans. */
+  draftLevel(level: Level, path: Path): Draft {
+    const root = new PlanBuilder(level, this).build(path, 'narrow');
+    const { initPlans } = level.context;
+    return initPlans.length === 0 ? root : { ...root, initPlans };
+  }
+
+  draftSubquery(rel: number, level: Level, path: Path): Draft {
+    this.subqueries.set(rel, level);
+    return this.draftLevel(level, path);
+  }
+
+  addSubplan({ id }: SubPlan, level: Level, root: Draft): void {
+    this.subplans.set(id, { root, level });
+  }
+
+  finish(top: Level, path: Path): PhysicalPlan {
+    const relations: RangeEntry[] = [];
+    const parents = new Map<number, number>();
+    const enter = (level: Level): void => {
+      relations.push(...level.query.relations);
+      for (const { relation } of level.allScans) {
+        const parent = relation.parent?.relation;
+        if (parent?.entry.kind !== 'table') continue;
+        relations.push(relation.entry);
+        parents.set(relation.id, parent.id);
+      }
+    };
+    const bind = ({ root, level }: LevelDraft): PhysicalNode => {
+      enter(level);
+      return bindPlan(root, (rel) => enter(this.subqueries.get(rel) as Level));
+    };
+    const root = bind({ root: this.draftLevel(top, path), level: top });
+    const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));
+    return { root, subplans, relations, parents, hasManyRelations: top.statement.ids.issued('relation') > 1 };
+  }
+}

@@ -1,0 +1,117 @@
+// The last pass: each node's expressions are pointed at its inputs, and nodes that do nothing are left out.
+import { sameExpr } from '../query/equal.js';
+import type { Expr } from '../query/expr.js';
+import { substitute } from '../query/traverse.js';
+import { asPartial } from '../upper/aggregates.js';
+import { costOfInitPlans } from '../upper/init-plans.js';
+import { passesRowsOn } from './draft.js';
+import type { Draft } from './draft.js';
+import { InputRow, bindExpr, inputRef } from './input-refs.js';
+import type { PhysicalNode } from './nodes.js';
+
+/** `enterSubquery` is told of each subquery in FROM, in the order in which EXPLAIN names their relations. */
+export function bindPlan(draft: Draft, enterSubquery: (rel: number) => void): PhysicalNode {
+  if (draft.kind === 'subquery-scan') enterSubquery(draft.rel);
+  const children = draft.children.map((child) => bindPlan(child, enterSubquery));
+  if (isIdle(draft)) {
+    const [child] = children;
+    const cost = costOfInitPlans(draft.initPlans);
+    return cost === 0
+      ? child
+      : {
+          ...child,
+          startup: child.startup + cost,
+          total: child.total + cost,
+          initPlans: [...draft.initPlans, ...child.initPlans],
+        };
+  }
+
+  const inputs = inputsOf(draft);
+  const final = draft.kind === 'aggregate' && draft.split === 'final';
+  const bind = (exprs: readonly Expr[], calls: number): readonly Expr[] =>
+    exprs.length === 0 ? exprs : exprs.map((expr) => bindExpr(final ? combiningStates(expr) : expr, inputs, calls));
+  // A condition is guessed to see twice as many rows as pass it.
+  const bindConditions = (exprs: readonly Expr[]): readonly Expr[] => bind(exprs, 2 * draft.rows);
+  const handsOn = passesRowsOn(draft) && children.length > 0;
+  const targets = handsOn
+    ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
+    : bind(draft.targets, draft.rows);
+  return {
+    ...draft,
+    children,
+    targets,
+    filter: bindConditions(draft.filter),
+    ...bindOwnFields(draft, bindConditions),
+  } as PhysicalNode;
+}
+
+/** A Subquery Scan that hands on its input as it is, or an Append of one member. */
+function isIdle(draft: Draft): boolean {
+  const [child] = draft.children;
+  if (draft.kind === 'append' || draft.kind === 'merge-append') {
+    return (
+      draft.children.length === 1 && draft.removedAtStartup === null && child.parallelAware === draft.parallelAware
+    );
+  }
+  if (draft.kind !== 'subquery-scan' || draft.filter.length > 0 || draft.targets.length !== child.targets.length)
+    return false;
+  return draft.targets.every((target, i) =>
+    target.kind === 'column' ? target.column === i + 1 : target.kind === 'const' && sameExpr(target, child.targets[i]),
+  );
+}
+
+function inputsOf(draft: Draft): InputRow[] {
+  if (draft.kind === 'index-only-scan') return [new InputRow('index', draft.indexColumns)];
+  if ('rel' in draft || draft.kind === 'modify' || passesRowsOn(draft)) return [];
+  return draft.children.map(({ targets }, i) => new InputRow(i === 0 ? 'outer' : 'inner', targets));
+}
+
+/** Each aggregate as the step that combines the states which workers have computed. */
+function combiningStates(expr: Expr): Expr {
+  return substitute(expr, (node) => {
+    if (node.kind !== 'aggregate') return undefined;
+    return {
+      ...node,
+      split: 'final',
+      args: [asPartial(node)],
+      directCount: 0,
+      argumentCount: 1,
+      hasFilter: false,
+      star: false,
+    };
+  });
+}
+
+function bindOwnFields(draft: Draft, bind: (exprs: readonly Expr[]) => readonly Expr[]): object {
+  switch (draft.kind) {
+    case 'index-scan':
+    case 'index-only-scan':
+      return { conditions: bind(draft.conditions), orderBy: bind(draft.orderBy) };
+    case 'tid-scan':
+    case 'tid-range-scan':
+    case 'bitmap-index-scan':
+      return { conditions: bind(draft.conditions) };
+    case 'bitmap-heap-scan':
+      return { recheck: bind(draft.recheck) };
+    case 'function-scan':
+      return { calls: bind(draft.calls) };
+    case 'values-scan':
+      return { values: draft.values.map(bind) };
+    case 'nested-loop':
+      return {
+        joinFilter: bind(draft.joinFilter),
+        params: draft.params.map(({ id, value }) => ({ id, value: bind([value])[0] })),
+      };
+    case 'merge-join':
+    case 'hash-join':
+      return { joinFilter: bind(draft.joinFilter), conditions: bind(draft.conditions) };
+    case 'memoize':
+      return { keys: bind(draft.keys) };
+    case 'result':
+      return { oneTimeFilter: draft.oneTimeFilter.map((expr) => bindExpr(expr, [], 1)) };
+    case 'window':
+      return { runConditions: bind(draft.runConditions) };
+    default:
+      return {};
+  }
+}

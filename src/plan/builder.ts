@@ -1,0 +1,91 @@
+import type { Table } from '../catalog/model.js';
+import { costOfClause, costOfExprs } from '../cost/expression.js';
+import type { BaseRelation } from '../jointree/base-relation.js';
+import type { Clause } from '../jointree/clause.js';
+import type { OuterValue } from '../paths/context.js';
+import type { Level } from '../paths/level.js';
+import type { Path } from '../paths/path.js';
+import { exprsOf } from '../paths/projection.js';
+import { sameValue } from '../paths/row-values.js';
+import { NO_ARGS } from '../query/build.js';
+import { sameExpr } from '../query/equal.js';
+import type { Expr, SubPlan, Typed } from '../query/expr.js';
+import { isVariable, substitute } from '../query/traverse.js';
+import type { Variable } from '../query/traverse.js';
+import { Relids } from '../support/relids.js';
+import type { Draft, Shape } from './draft.js';
+
+export function execParam(id: number, { type, typmod, collation }: Typed): Expr {
+  return { kind: 'exec-param', type, typmod, collation, args: NO_ARGS, id };
+}
+
+/** The parts of plan building that reach beyond one query level. */
+export interface PlanServices {
+  draftOf(builder: PlanBuilder, path: Path, shape: Shape): Draft;
+  /** The plan of a subquery in FROM. */
+  draftSubquery(rel: number, level: Level, path: Path): Draft;
+  draftLevel(level: Level, path: Path): Draft;
+  addSubplan(subplan: SubPlan, level: Level, root: Draft): void;
+}
+
+/** The state of turning one level's chosen path into a plan. */
+export class PlanBuilder {
+  /** The relations on the outer side of the nested loops being built. Their values reach inner scans as parameters. */
+  driving = Relids.EMPTY;
+  /** The parameters that no nested loop has yet undertaken to set. */
+  params: OuterValue[] = [];
+  /** Aggregates that an InitPlan has computed. */
+  readonly precomputed: { readonly expr: Expr; readonly by: Expr }[] = [];
+  readonly survivingPartitions = new Map<BaseRelation, ReadonlySet<Table>>();
+
+  constructor(
+    readonly level: Level,
+    readonly services: PlanServices,
+  ) {}
+
+  build(path: Path, shape: Shape): Draft {
+    return this.services.draftOf(this, path, shape);
+  }
+
+  targetsOf(path: Path): Expr[] {
+    return this.localize(exprsOf(path.output));
+  }
+
+  /** The conditions of some clauses, cheapest first, gates apart. */
+  conditions(clauses: readonly Clause[]): Expr[] {
+    const tested = clauses.filter(({ isGate, expr }) => !isGate && !(expr.kind === 'const' && expr.value === true));
+    if (tested.length > 1)
+      tested.sort((a, b) => costOfClause(this.level, a).perRow - costOfClause(this.level, b).perRow);
+    return this.localize(tested.map(({ expr }) => expr));
+  }
+
+  cheapestFirst(quals: readonly Expr[]): Expr[] {
+    const cost = (qual: Expr): number => costOfExprs(this.level, [qual]).perRow;
+    return this.localize(quals.toSorted((a, b) => cost(a) - cost(b)));
+  }
+
+  /** Replaces the values that come from elsewhere in the plan with the parameters that carry them. */
+  localize(exprs: readonly Expr[]): Expr[] {
+    if (this.driving.isEmpty && this.precomputed.length === 0) return [...exprs];
+    const replace = (node: Expr): Expr | undefined => {
+      if (node.kind === 'aggregate') return this.precomputed.find(({ expr }) => sameExpr(expr, node))?.by;
+      return isVariable(node) && this.sourceOf(node).isSubsetOf(this.driving) ? this.paramFor(node) : undefined;
+    };
+    return exprs.map((expr) => substitute(expr, replace));
+  }
+
+  sourceOf(variable: Variable): Relids {
+    return variable.kind === 'column'
+      ? Relids.of(variable.rel)
+      : this.level.graph.placeholders.infoFor(variable).computedAt;
+  }
+
+  private paramFor(value: Variable): Expr {
+    let param = this.params.find((other) => sameValue(other.value, value));
+    if (!param) {
+      param = { id: this.level.statement.ids.next('param'), value };
+      this.params.push(param);
+    }
+    return execParam(param.id, value);
+  }
+}

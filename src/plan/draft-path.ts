@@ -1,0 +1,122 @@
+import { inputOf } from '../paths/path.js';
+import type { Path, PathNode } from '../paths/path.js';
+import { canProject } from '../paths/steps.js';
+import { sameExprs } from '../query/equal.js';
+import { appendDraft } from './appends.js';
+import type { PlanBuilder } from './builder.js';
+import { common, passing, resultOver } from './draft.js';
+import type { Draft, Shape } from './draft.js';
+import { groupDraft, groupingSetsDraft, minMaxDraft, windowDraft } from './grouping.js';
+import { hashJoinDraft, mergeJoinDraft, nestedLoopDraft, uniquifyDraft } from './joins.js';
+import { returnsStoredRow, scanDraft } from './scans.js';
+import { findSortColumns, prepareSort } from './sorting.js';
+
+/** The plan for a path. */
+export function draftOf(builder: PlanBuilder, path: Path, shape: Shape): Draft {
+  const input = (wanted: Shape): Draft => builder.build(inputOf(path), wanted);
+  const bothInputs = (): Draft[] => [input('narrow'), builder.build(path.inner as Path, 'narrow')];
+  switch (path.kind) {
+    case 'scan':
+    case 'subquery-scan':
+    case 'tid-scan':
+    case 'index-scan':
+    case 'bitmap-scan':
+      return scanDraft(builder, path, shape);
+    case 'bitmap-and':
+    case 'bitmap-or':
+      throw new Error('a bitmap is not a source of rows');
+    case 'append':
+    case 'merge-append':
+      return appendDraft(builder, path, shape);
+    case 'nested-loop':
+      return nestedLoopDraft(builder, path);
+    case 'merge-join':
+      return mergeJoinDraft(builder, path);
+    case 'hash-join':
+      return hashJoinDraft(builder, path);
+    case 'uniquify':
+      return uniquifyDraft(builder, path, inputOf(path), path.detail, shape);
+    case 'materialize':
+      return { kind: 'materialize', ...passing(path, input('narrow')) };
+    case 'memoize':
+      return {
+        kind: 'memoize',
+        ...passing(path, input('narrow')),
+        keys: builder.localize(path.detail.keys),
+        binary: path.detail.binary,
+      };
+    case 'gather':
+    case 'gather-merge':
+      return gatherDraft(builder, path);
+    case 'sort':
+    case 'incremental-sort': {
+      const { input: prepared, keys } = prepareSort(builder, input('narrow'), path.ordering, inputOf(path).rel.relids);
+      return { kind: path.kind, ...passing(path, prepared), keys, presorted: path.detail?.presorted ?? 0 };
+    }
+    case 'projection':
+      return projectionDraft(builder, path, shape);
+    case 'project-set': {
+      const child = input('free');
+      return { kind: 'project-set', ...common(path, builder.targetsOf(path), [child]) };
+    }
+    case 'result':
+      return {
+        kind: 'result',
+        ...common(path, builder.targetsOf(path)),
+        oneTimeFilter: builder.cheapestFirst(path.detail.quals),
+      };
+    case 'group':
+    case 'aggregate':
+      return groupDraft(builder, path);
+    case 'grouping-sets':
+      return groupingSetsDraft(builder, path);
+    case 'min-max':
+      return minMaxDraft(builder, path);
+    case 'window':
+      return windowDraft(builder, path);
+    case 'unique': {
+      const child = input(shape === 'narrow' ? shape : 'keys');
+      const { keys } = findSortColumns(
+        builder,
+        child.targets,
+        path.ordering.slice(0, path.detail.keys),
+        inputOf(path).rel.relids,
+      );
+      return { kind: 'unique', ...passing(path, child), keys: keys.map(({ position }) => position) };
+    }
+    case 'set-op':
+      return { kind: 'set-op', ...common(path, builder.targetsOf(path), bothInputs()), ...path.detail };
+    case 'recursive-union':
+      return { kind: 'recursive-union', ...common(path, builder.targetsOf(path), bothInputs()), ...path.detail };
+    case 'lock-rows':
+      return { kind: 'lock-rows', ...passing(path, input(shape)) };
+    case 'limit':
+      return { kind: 'limit', ...passing(path, input(shape)), ...path.detail };
+    case 'modify':
+      return { kind: 'modify', ...common(path, builder.targetsOf(path), [input('narrow')]), ...path.detail };
+  }
+}
+
+function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'gather-merge'>): Draft {
+  const partial = inputOf(path);
+  const { input } = prepareSort(builder, builder.build(partial, 'narrow'), path.ordering, partial.rel.relids);
+  return {
+    kind: path.kind,
+    ...common(path, builder.targetsOf(path), [input]),
+    workers: path.detail.workers,
+    singleCopy: false,
+  };
+}
+
+/** A projection becomes a node of its own only if the node below cannot compute it. */
+function projectionDraft(builder: PlanBuilder, path: PathNode<'projection'>, shape: Shape): Draft {
+  const source = inputOf(path);
+  const { startup, total, rows, width } = path;
+  const isSkipped = returnsStoredRow(builder, path, shape);
+  const isMerged = !isSkipped && canProject(source);
+  const input = builder.build(source, isMerged ? 'replaced' : 'free');
+  const targets = isSkipped ? input.targets : builder.targetsOf(path);
+  if (isSkipped || isMerged || sameExprs(targets, input.targets))
+    return { ...input, targets, startup, total, rows, width };
+  return resultOver(input, targets, path);
+}

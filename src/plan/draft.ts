@@ -1,0 +1,61 @@
+import type { Path } from '../paths/path.js';
+import type { Expr } from '../query/expr.js';
+import type { Estimates, PhysicalNode } from './nodes.js';
+
+/**
+ * A plan node whose expressions still name the query's columns, whatever node produces them. Binding turns it into its
+ * final form, where each node reads its inputs by position.
+ */
+export type Draft = PhysicalNode;
+
+/**
+ * What a node's parent asks of its target list. Left free, a scan returns the table's row as it is stored, which is
+ * cheapest. `keys` needs the planned expressions, `narrow` nothing beyond them, and `replaced` will overwrite the list.
+ */
+export type Shape = 'free' | 'keys' | 'narrow' | 'replaced';
+
+type Common = Pick<PhysicalNode, keyof Estimates | 'parallelAware' | 'targets' | 'filter' | 'children' | 'initPlans'>;
+
+/** The fields that all nodes have. */
+export function common(
+  { startup, total, rows, width, disabled }: Estimates,
+  targets: readonly Expr[],
+  children: readonly Draft[] = [],
+  filter: readonly Expr[] = [],
+  parallelAware = false,
+): Common {
+  return { startup, total, rows, width, disabled, parallelAware, targets, filter, children, initPlans: [] };
+}
+
+/** The fields of a node that hands on its input's rows unchanged. */
+export function passing(estimates: Estimates | Path, input: Draft): Common {
+  return common(estimates, input.targets, [input]);
+}
+
+const PASSES_ROWS_ON: ReadonlySet<PhysicalNode['kind']> = new Set([
+  'hash',
+  'materialize',
+  'memoize',
+  'sort',
+  'incremental-sort',
+  'unique',
+  'set-op',
+  'lock-rows',
+  'limit',
+  'append',
+  'merge-append',
+  'recursive-union',
+]);
+
+export function passesRowsOn({ kind }: Draft): boolean {
+  return PASSES_ROWS_ON.has(kind);
+}
+
+export function resultOver(input: Draft, targets: readonly Expr[], estimates: Estimates = input): Draft {
+  return { kind: 'result', ...common(estimates, targets, [input]), oneTimeFilter: [] };
+}
+
+/** The node with other targets, under a Result if it cannot compute them itself. */
+export function withTargets(node: Draft, targets: readonly Expr[]): Draft {
+  return passesRowsOn(node) || node.kind === 'project-set' ? resultOver(node, targets) : { ...node, targets };
+}

@@ -1,0 +1,14 @@
+import type { Clause } from '../jointree/clause.js';
+import type { Path } from '../paths/path.js';
+import type { PlanBuilder } from './builder.js';
+import { common } from './draft.js';
+import type { Draft } from './draft.js';
+
+/** Puts a Result on top that tests the gates among `clauses` once, and runs the node only if they hold. */
+export function gated(builder: PlanBuilder, path: Path, node: Draft, clauses: readonly Clause[]): Draft {
+  const gates = clauses.filter(({ isGate, expr }) => isGate && !(expr.kind === 'const' && expr.value === true));
+  if (gates.length === 0) return node;
+  const isBare = node.kind === 'result' && node.children.length === 0 && node.oneTimeFilter.length === 0;
+  const oneTimeFilter = builder.localize(gates.map(({ expr }) => expr));
+  return { kind: 'result', ...common(node, builder.targetsOf(path), isBare ? [] : [node]), oneTimeFilter };
+}

@@ -1,0 +1,165 @@
+import type { Clause, JoinKey } from '../jointree/clause.js';
+import type { OuterValue } from '../paths/context.js';
+import { commonPrefix } from '../paths/ordering.js';
+import type { Ordering, Path, PathNode } from '../paths/path.js';
+import type { JoinDetail, UniquifyDetail } from '../paths/path-details.js';
+import { sameValue } from '../paths/row-values.js';
+import { incrementalSortCostOf } from '../paths/steps.js';
+import { includesExpr, sameExprs } from '../query/equal.js';
+import type { Expr, OpExpr } from '../query/expr.js';
+import type { Variable } from '../query/traverse.js';
+import { BtreeStrategy } from '../types/model.js';
+import type { Operator } from '../types/model.js';
+import type { PlanBuilder } from './builder.js';
+import { common, passing, withTargets } from './draft.js';
+import type { Draft, Shape } from './draft.js';
+import { gated } from './gates.js';
+import type { KeyedJoin } from './nodes.js';
+import { incrementalSort, plainSort, positionOf, prepareSort, sortColumnFor } from './sorting.js';
+
+type JoinPath = PathNode<'nested-loop'> | PathNode<'merge-join'> | PathNode<'hash-join'>;
+
+function inputsOf({ input, inner }: JoinPath): [outer: Path, inner: Path] {
+  if (!input || !inner) throw new Error('a join lacks an input');
+  return [input, inner];
+}
+
+function joinFields(
+  builder: PlanBuilder,
+  path: JoinPath,
+  { type, innerUnique, clauses }: JoinDetail,
+  keys: readonly JoinKey[],
+  children: readonly Draft[],
+): Omit<KeyedJoin, 'kind' | 'conditions'> {
+  const keyExprs = keys.map(({ clause }) => clause.expr);
+  const isOuterJoin = type !== 'inner' && type !== 'semi' && type !== 'right-semi';
+  const filtersResult = (clause: Clause): boolean => isOuterJoin && clause.filtersAt(path.rel.relids);
+  const joinFilter = builder.conditions(
+    clauses.filter((clause) => !filtersResult(clause) && !includesExpr(keyExprs, clause.expr)),
+  );
+  const filter = builder.conditions(clauses.filter(filtersResult));
+  return {
+    ...common(path, builder.targetsOf(path), children, filter, path.parallelAware),
+    joinType: type,
+    innerUnique,
+    joinFilter,
+  };
+}
+
+function keyConditions(builder: PlanBuilder, keys: readonly JoinKey[]): Expr[] {
+  const outerFirst = ({ clause, outer, inner }: JoinKey): Expr => {
+    const expr = clause.expr as OpExpr;
+    return outer === expr.args[0] ? expr : { ...expr, op: expr.op.commutator as Operator, args: [outer, inner] };
+  };
+  return builder.localize(keys.map(outerFirst));
+}
+
+export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loop'>): Draft {
+  const [outerPath, innerPath] = inputsOf(path);
+  let outer = builder.build(outerPath, 'free');
+  const { relids } = outerPath.rel;
+  const enclosing = builder.driving;
+  builder.driving = enclosing.union(relids);
+  const inner = builder.build(innerPath, 'free');
+  builder.driving = enclosing;
+
+  const isOurs = ({ value }: OuterValue): boolean => {
+    const source = builder.sourceOf(value as Variable);
+    return source.overlaps(relids) && source.isSubsetOf(relids.union(path.needs));
+  };
+  const params = builder.params.filter(isOurs);
+  builder.params = builder.params.filter((param) => !isOurs(param));
+  // A placeholder that also reads this join's own parameters has not been computed by any join below.
+  const missing = params
+    .map(({ value }) => value)
+    .filter((value) => !outer.targets.some((target) => sameValue(target, value)));
+  if (missing.length > 0) outer = withTargets(outer, [...outer.targets, ...builder.localize(missing)]);
+  const node: Draft = { kind: 'nested-loop', ...joinFields(builder, path, path.detail, [], [outer, inner]), params };
+  return gated(builder, path, node, path.detail.clauses);
+}
+
+export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'>): Draft {
+  const { join, keys, sortOuter, sortInner, materializeInner } = path.detail;
+  const [outerPath, innerPath] = inputsOf(path);
+  const outer = mergeInput(builder, outerPath, sortOuter, builder.level.settings.enable_incremental_sort);
+  let inner = mergeInput(builder, innerPath, sortInner, false);
+  if (materializeInner) {
+    const total = inner.total + builder.level.settings.cpu_operator_cost * inner.rows;
+    inner = { kind: 'materialize', ...passing(inner, inner), total };
+  }
+  const node: Draft = {
+    kind: 'merge-join',
+    ...joinFields(builder, path, join, keys, [outer, inner]),
+    conditions: keyConditions(builder, keys),
+  };
+  return gated(builder, path, node, join.clauses);
+}
+
+function mergeInput(builder: PlanBuilder, path: Path, ordering: Ordering | null, mayBeIncremental: boolean): Draft {
+  if (!ordering) return builder.build(path, 'free');
+  const { input, keys } = prepareSort(builder, builder.build(path, 'narrow'), ordering, path.rel.relids);
+  const presorted = mayBeIncremental ? commonPrefix(path.ordering, ordering) : 0;
+  if (presorted === 0) return plainSort(builder, input, keys);
+  return incrementalSort(
+    input,
+    keys,
+    presorted,
+    incrementalSortCostOf(builder.level, path, ordering.slice(0, presorted)),
+  );
+}
+
+export function hashJoinDraft(builder: PlanBuilder, path: PathNode<'hash-join'>): Draft {
+  const { join, keys, spills } = path.detail;
+  const [outerPath, innerPath] = inputsOf(path);
+  const outer = builder.build(outerPath, spills ? 'narrow' : 'free');
+  const inner = builder.build(innerPath, 'narrow');
+  const hash: Draft = {
+    kind: 'hash',
+    ...passing(inner, inner),
+    startup: inner.total,
+    parallelAware: path.parallelAware,
+  };
+  const node: Draft = {
+    kind: 'hash-join',
+    ...joinFields(builder, path, join, keys, [outer, hash]),
+    conditions: keyConditions(builder, keys),
+  };
+  return gated(builder, path, node, join.clauses);
+}
+
+export function uniquifyDraft(
+  builder: PlanBuilder,
+  path: Path,
+  inputPath: Path,
+  { method, keys, operators }: UniquifyDetail,
+  shape: Shape,
+): Draft {
+  let input = builder.build(inputPath, shape);
+  if (method === 'none') return input;
+  const own = builder.targetsOf(path);
+  const exprs = builder.localize(keys);
+  const targets = [...own, ...exprs.filter((key) => !own.some((target) => sameValue(target, key)))];
+  if ((method === 'sort' || targets.length > own.length) && !sameExprs(targets, input.targets))
+    input = withTargets(input, targets);
+  const positions = exprs.map((key) => positionOf(input, key));
+  if (method === 'hash') {
+    return {
+      kind: 'aggregate',
+      ...common(path, own, [input]),
+      strategy: 'hashed',
+      split: 'simple',
+      keys: positions,
+      rollups: null,
+      plannedPartitions: 0,
+    };
+  }
+  const columns = exprs.map((expr, i) => {
+    const { equalityFamilies, right } = operators[i];
+    return sortColumnFor(input, {
+      expr,
+      ordering: equalityFamilies[0].member(right, right, BtreeStrategy.less),
+      nullsFirst: false,
+    });
+  });
+  return { kind: 'unique', ...passing(path, plainSort(builder, input, columns)), keys: positions };
+}

@@ -1,0 +1,126 @@
+import type { Clause } from '../jointree/clause.js';
+import type { Path } from '../paths/path.js';
+import { inputOf } from '../paths/path.js';
+import { exprsOf } from '../paths/projection.js';
+import type { Scan } from '../paths/scan.js';
+import { makeColumn } from '../query/build.js';
+import type { Expr } from '../query/expr.js';
+import type { PlanBuilder } from './builder.js';
+import { common } from './draft.js';
+import type { Draft, Shape } from './draft.js';
+import { gated } from './gates.js';
+import { bitmapScanDraft, indexColumnsOf, indexScanDraft } from './index-scans.js';
+
+export function scanDraft(builder: PlanBuilder, path: Path, wanted: Shape): Draft {
+  const scan = path.rel.scan as Scan;
+  const own = path.kind === 'index-scan' ? scan.restrictionsFor(path.detail.index) : scan.relation.restrictions;
+  const clauses = [...own, ...(path.parameterization?.clauses ?? [])];
+  // Under a gate, the Result does the projecting.
+  const shape = clauses.some(({ isGate }) => isGate) ? 'free' : wanted;
+  const targets =
+    shape === 'replaced'
+      ? []
+      : returnsStoredRow(builder, path, shape)
+        ? storedRow(scan, path)
+        : builder.targetsOf(path);
+  return gated(builder, path, draftByMethod(builder, scan, path, targets, clauses), clauses);
+}
+
+/** Whether a scan can skip projecting, by handing on the whole row as it finds it. */
+export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Shape): boolean {
+  const { scan, relids } = path.rel;
+  if (shape === 'narrow' || scan === null || scan.isChild || scan.hasChildren || scan.entry.kind === 'result')
+    return false;
+  const exprs = exprsOf(path.output);
+  if (path.kind === 'bitmap-scan' && exprs.length === 0) return false;
+  if ([...scan.relation.columns.keys()].some((column) => column <= 0)) return false;
+  if (
+    level.graph.placeholders.all.some(
+      ({ computedAt, neededAt }) => computedAt.isSubsetOf(relids) && !neededAt.isSubsetOf(relids),
+    )
+  )
+    return false;
+  if (
+    path.kind === 'index-scan' &&
+    path.detail.indexOnly &&
+    !path.detail.index.keys.every(({ opclass }) => opclass.canReturn)
+  )
+    return false;
+  return shape !== 'keys' || exprs.every(({ kind }) => kind === 'column');
+}
+
+function storedRow({ entry, id }: Scan, path: Path): Expr[] {
+  if (path.kind === 'index-scan' && path.detail.indexOnly) return indexColumnsOf(path.detail.index);
+  const columns = path.kind === 'subquery-scan' ? exprsOf(inputOf(path).output) : entry.columns;
+  return columns.map((column, i) => makeColumn(id, i + 1, column));
+}
+
+function draftByMethod(
+  builder: PlanBuilder,
+  scan: Scan,
+  path: Path,
+  targets: readonly Expr[],
+  clauses: readonly Clause[],
+): Draft {
+  const { entry, id: rel } = scan;
+  if (path.kind === 'index-scan') return indexScanDraft(builder, path, targets, clauses);
+  if (path.kind === 'bitmap-scan') return bitmapScanDraft(builder, path, targets, clauses);
+  if (path.kind === 'subquery-scan') return subqueryScanDraft(builder, scan, path, targets, clauses);
+  if (path.kind === 'tid-scan') return tidScanDraft(builder, path, targets, clauses);
+
+  const fields = common(path, targets, [], builder.conditions(clauses), path.parallelAware);
+  switch (entry.kind) {
+    case 'table': {
+      if (!entry.sample) return { kind: 'seq-scan', ...fields, rel };
+      const { method, percent, seed } = entry.sample;
+      const [localPercent, localSeed = null] = builder.localize(seed ? [percent, seed] : [percent]);
+      return { kind: 'sample-scan', ...fields, rel, sample: { method, percent: localPercent, seed: localSeed } };
+    }
+    case 'function':
+      return { kind: 'function-scan', ...fields, rel, calls: builder.localize(entry.calls) };
+    case 'values':
+      return { kind: 'values-scan', ...fields, rel, values: entry.rows.map((row) => builder.localize(row)) };
+    case 'cte':
+      if (entry.selfReference) return { kind: 'worktable-scan', ...fields, rel };
+      return { kind: 'cte-scan', ...fields, rel, subplan: builder.level.context.cte(entry.cte).subplan.id };
+    default:
+      return { kind: 'result', ...fields, filter: [], oneTimeFilter: fields.filter };
+  }
+}
+
+function subqueryScanDraft(
+  builder: PlanBuilder,
+  scan: Scan,
+  path: Path,
+  targets: readonly Expr[],
+  clauses: readonly Clause[],
+): Draft {
+  if (!scan.subquery) throw new Error(`subquery ${scan.id} has not been planned`);
+  const { level, outerValues } = scan.subquery;
+  const input = builder.services.draftSubquery(scan.id, level, inputOf(path));
+  builder.params.push(...outerValues.filter(({ id }) => !builder.params.some((param) => param.id === id)));
+  return { kind: 'subquery-scan', ...common(path, targets, [input], builder.conditions(clauses)), rel: scan.id };
+}
+
+function tidScanDraft(
+  builder: PlanBuilder,
+  path: Extract<Path, { kind: 'tid-scan' }>,
+  targets: readonly Expr[],
+  clauses: readonly Clause[],
+): Draft {
+  const { clauses: used, isRange } = path.detail;
+  const isSameAs = (clause: Clause, other: Clause): boolean =>
+    clause === other || (clause.derivedFrom !== null && clause.derivedFrom === other.derivedFrom);
+  const isEnforced = (clause: Clause): boolean =>
+    clause.arms
+      ? clause.arms.every((arm) => arm.length === 1 && used.includes(arm[0]))
+      : used.some((other) => isSameAs(clause, other));
+  const filter = builder.conditions(clauses.filter((clause) => !isEnforced(clause)));
+  const conditions = builder.localize(used.map(({ expr }) => expr));
+  return {
+    kind: isRange ? 'tid-range-scan' : 'tid-scan',
+    ...common(path, targets, [], filter),
+    rel: path.rel.relids.single,
+    conditions,
+  };
+}

@@ -1,0 +1,32 @@
+import type { OuterValue } from '../paths/context.js';
+import { execParam } from '../plan/builder.js';
+import { sameExpr } from '../query/equal.js';
+import type { Expr } from '../query/expr.js';
+import type { Query } from '../query/query.js';
+import { belongsTo, relationsWithin, substituteInQuery } from '../query/query-traverse.js';
+import type { IdSource } from '../query/statement.js';
+import { isVariable } from '../query/traverse.js';
+
+/**
+ * Replaces all that a subquery reads from the query around it, at any depth, with parameters. Levels are planned from
+ * the outside in, so what lies further out has been replaced already.
+ */
+export function detachSubquery(
+  subquery: Query,
+  parentId: number,
+  ids: IdSource,
+): { query: Query; outerValues: OuterValue[] } {
+  const own = relationsWithin(subquery);
+  const outerValues: OuterValue[] = [];
+  const isOuter = (node: Expr): boolean =>
+    isVariable(node)
+      ? !belongsTo(node, own)
+      : (node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId;
+  const query = substituteInQuery(subquery, (node) => {
+    if (!isOuter(node)) return undefined;
+    let known = outerValues.find(({ value }) => sameExpr(value, node));
+    if (!known) outerValues.push((known = { id: ids.next('param'), value: node }));
+    return execParam(known.id, node);
+  });
+  return { query, outerValues };
+}

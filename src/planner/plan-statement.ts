@@ -1,0 +1,52 @@
+import type { Level } from '../paths/level.js';
+import { PlanAssembly } from '../plan/assembly.js';
+import type { PhysicalPlan } from '../plan/nodes.js';
+import { queryParallelSafety } from '../query/properties.js';
+import type { Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
+import { JoinSearcher } from '../search/join-searcher.js';
+import type { SearchOptions, SearchReport } from '../search/join-searcher.js';
+import { LevelPlanner } from './level-planner.js';
+
+export type { SearchOptions, SearchReport };
+
+export interface PlannedStatement {
+  readonly plan: PhysicalPlan;
+  readonly searches: readonly SearchReport[];
+  /** The levels whose joins were searched, in that order. */
+  readonly levels: readonly Level[];
+}
+
+/** Settings that change the server's plans, and that pgplan accepts without following them. */
+const UNMODELLED_SETTINGS = [
+  'enable_partitionwise_join',
+  'enable_partitionwise_aggregate',
+  'debug_parallel_query',
+] as const;
+
+/**
+ * Plans an analyzed statement. Each query level is rewritten (rewrite/), taken apart (jointree/), given paths for its
+ * scans (paths/), its joins (search/) and what lies above them (upper/); the cheapest path becomes the plan (plan/).
+ */
+export function planStatement(query: Query, statement: Statement, options: SearchOptions = {}): PlannedStatement {
+  const { settings } = statement;
+  for (const name of UNMODELLED_SETTINGS) {
+    if (settings[name] !== false && settings[name] !== 'off')
+      statement.warn(`${name} is not modelled: the plan is that for "off"`);
+  }
+  const writes = query.modification !== null || query.ctes.some((cte) => cte.query.modification !== null);
+  const safety = writes || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
+  const searcher = new JoinSearcher(options);
+  const assembly = new PlanAssembly();
+  const planning = {
+    statement,
+    searcher,
+    assembly,
+    allowsParallel: safety !== 'unsafe',
+    isAllParallelSafe: safety === 'safe',
+    ctes: new Map(),
+    usedParams: new Set<number>(),
+  };
+  const { level, rel } = new LevelPlanner(planning, query).plan({ wanted: 0 });
+  return { plan: assembly.finish(level, rel.cheapest), searches: searcher.reports, levels: searcher.levels };
+}

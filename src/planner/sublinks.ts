@@ -1,0 +1,151 @@
+// Subqueries that stay in expressions. One that reads nothing from its query runs once, as an InitPlan, if only its
+// value is needed; all others are SubPlans.
+import { materializeCost } from '../cost/caching.js';
+import { costOfExprs } from '../cost/expression.js';
+import { bytesOf, hashMemory } from '../cost/pages.js';
+import { canHash, isBinaryOp } from '../jointree/clause-factory.js';
+import type { LevelContext, PlannedSubquery } from '../paths/context.js';
+import type { Path } from '../paths/path.js';
+import { cheapestFor } from '../paths/rel.js';
+import type { PlanAssembly } from '../plan/assembly.js';
+import { execParam } from '../plan/builder.js';
+import { passing } from '../plan/draft.js';
+import type { Draft } from '../plan/draft.js';
+import { conjuncts } from '../query/build.js';
+import type { Expr, SubPlan, Sublink, SublinkMode } from '../query/expr.js';
+import { hasColumns } from '../query/properties.js';
+import { renumberQuery } from '../query/query-traverse.js';
+import { mapArgs, someNode, substitute } from '../query/traverse.js';
+import { existsAsAny, simplifyExists } from '../rewrite/exists-to-any.js';
+import { clampRows } from '../support/arithmetic.js';
+import { costOfInitPlans } from '../upper/init-plans.js';
+
+/** EXISTS stops at its first row, and ANY and ALL halfway on average. */
+const ROWS_WANTED: Readonly<Record<SublinkMode, number>> = {
+  exists: 1,
+  any: 0.5,
+  all: 0.5,
+  'row-compare': 0,
+  scalar: 0,
+  array: 0,
+};
+
+const STORES_ITS_ROWS: ReadonlySet<Draft['kind']> = new Set([
+  'materialize',
+  'sort',
+  'function-scan',
+  'cte-scan',
+  'worktable-scan',
+]);
+
+export class SublinkPlanner {
+  constructor(
+    private readonly context: LevelContext,
+    private readonly assembly: PlanAssembly,
+  ) {}
+
+  /** The expression with each of its sublinks planned. */
+  planWithin(expr: Expr): Expr {
+    const node = mapArgs(expr, (arg) => this.planWithin(arg));
+    return node.kind === 'sublink' ? this.plan(node) : node;
+  }
+
+  private plan(sublink: Sublink): Expr {
+    const { context } = this;
+    const { statement } = context;
+    const simple = sublink.mode === 'exists' ? simplifyExists(sublink.query, statement) : null;
+    const wanted = ROWS_WANTED[sublink.mode];
+    const planned = context.planSubquery(simple ?? sublink.query, { wanted });
+    const direct = this.build(sublink, planned, cheapestFor(planned.rel, wanted));
+
+    // A correlated EXISTS that is called often enough does better as one hashed IN.
+    const asAny =
+      simple && direct.kind === 'subplan' ? existsAsAny(renumberQuery(simple, statement.ids), statement) : null;
+    const whole = asAny && context.planSubquery(asAny.query, { wanted: 0 });
+    if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest)) return direct;
+    const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest);
+    return { kind: 'alternatives', type: direct.type, typmod: -1, collation: null, args: [direct, hashed] };
+  }
+
+  private build(sublink: Sublink, { level, outerValues }: PlannedSubquery, path: Path): Expr {
+    const { mode, type, typmod, collation } = sublink;
+    const { ids, settings } = level.statement;
+    const isCorrelated = outerValues.length > 0;
+    const scansRows = mode === 'any' || mode === 'all';
+    const isInitPlan = !isCorrelated && !scansRows;
+    const hashed = mode === 'any' && !isCorrelated && this.fitsInMemory(path) && this.isHashable(sublink.args[0]);
+    let root = this.assembly.draftLevel(level, path);
+    if (scansRows && !isCorrelated && !hashed && settings.enable_material && !STORES_ITS_ROWS.has(root.kind))
+      root = this.materialize(root);
+
+    const hasTest = sublink.args.length > 0;
+    const columnCount = hasTest ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
+    const outputs = Array.from({ length: columnCount }, () => ids.next('param'));
+    const test = sublink.args.map((arg) =>
+      substitute(arg, (node) =>
+        node.kind === 'sublink-output' ? execParam(outputs[node.column - 1], node) : undefined,
+      ),
+    );
+    const args = outerValues.map(({ value }) => this.planWithin(value));
+
+    const testCost = costOfExprs(level, isInitPlan ? [] : test);
+    const { startup, perCall } = this.costOf(root, mode, hashed, isCorrelated);
+    const subplan: SubPlan = {
+      id: ids.next('subplan'),
+      role: isInitPlan ? 'initplan' : 'subplan',
+      mode,
+      cteName: null,
+      hashed,
+      inputs: outerValues.map(({ id }) => id),
+      outputs,
+      startupCost: testCost.startup + startup,
+      perCallCost: testCost.perRow + perCall,
+      parallelSafe: path.parallelSafe,
+    };
+    this.assembly.addSubplan(subplan, level, root);
+    if (!isInitPlan) return { kind: 'subplan', type, typmod, collation, args: [...test, ...args], subplan, hasTest };
+    this.context.initPlans.push(subplan);
+    return hasTest ? test[0] : execParam(outputs[0], sublink);
+  }
+
+  private costOf(
+    root: Draft,
+    mode: SublinkMode,
+    hashed: boolean,
+    isCorrelated: boolean,
+  ): { startup: number; perCall: number } {
+    const { cpu_operator_cost: perOperator } = this.context.statement.settings;
+    if (hashed) return { startup: root.total + perOperator * root.rows, perCall: 0 };
+    const run = root.total - root.startup;
+    const fetching =
+      mode === 'exists'
+        ? run / clampRows(root.rows)
+        : mode === 'any' || mode === 'all'
+          ? 0.5 * run + 0.5 * root.rows * perOperator
+          : run;
+    const startsOnce = !isCorrelated && STORES_ITS_ROWS.has(root.kind);
+    return startsOnce ? { startup: root.startup, perCall: fetching } : { startup: 0, perCall: fetching + root.startup };
+  }
+
+  /** The InitPlans move up to the new top node, and their cost with them. */
+  private materialize(root: Draft): Draft {
+    const { initPlans } = root;
+    const moved = costOfInitPlans(initPlans);
+    const input = { ...root, startup: root.startup - moved, total: root.total - moved, initPlans: [] };
+    const { startup, total } = materializeCost(this.context.statement.settings, input);
+    return { kind: 'materialize', ...passing(input, input), startup: startup + moved, total: total + moved, initPlans };
+  }
+
+  private fitsInMemory({ rows, width }: Path): boolean {
+    return bytesOf(rows, width) <= hashMemory(this.context.statement.settings);
+  }
+
+  /** Each part of the test must compare a value of the query, on the left, with one of the subquery. */
+  private isHashable(test: Expr): boolean {
+    const { types } = this.context.statement.catalog;
+    return conjuncts(test).every((part) => {
+      if (!isBinaryOp(part) || !part.op.fn.strict || !canHash(part.op, part.args[0].type, types)) return false;
+      return !someNode(part.args[0], ({ kind }) => kind === 'sublink-output') && !hasColumns(part.args[1]);
+    });
+  }
+}

@@ -1,0 +1,50 @@
+// PostgreSQL's genetic search: a steady-state pool of join orders, in which each generation breeds one child.
+import type { JoinBuilder } from '../../paths/join-builder.js';
+import type { Rel } from '../../paths/rel.js';
+import type { Settings } from '../../support/settings.js';
+import { JoinCache } from '../join-cache.js';
+import { noJoinOrder } from '../search.js';
+import type { Trace } from '../search.js';
+import { CROSSOVERS } from './crossovers.js';
+import { Pool } from './pool.js';
+import type { Individual } from './pool.js';
+import { Random } from './random.js';
+import { followTour, randomTour } from './tour.js';
+import type { Tour } from './tour.js';
+
+/** The random tours that may fail before the first one that works. */
+const MAX_FAILED_TOURS = 10_000;
+
+export function poolSize({ geqo_pool_size, geqo_effort }: Settings, items: number): number {
+  return geqo_pool_size >= 2
+    ? geqo_pool_size
+    : Math.min(Math.max(2 ** (items + 1), 10 * geqo_effort), 50 * geqo_effort);
+}
+
+export function searchGeqo(builder: JoinBuilder, trace: Trace, joins = new JoinCache(builder)): Rel {
+  const { settings } = builder.level;
+  const random = new Random(settings.geqo_seed);
+  const evaluate = (tour: Tour): Individual => {
+    builder.checkLimits();
+    return { tour, cost: followTour(builder, joins, tour)?.cheapest.total ?? Infinity };
+  };
+
+  const size = poolSize(settings, builder.items.length);
+  const founders: Individual[] = [];
+  for (let tries = 1; founders.length < size; tries++) {
+    const founder = evaluate(randomTour(builder.items.length, random));
+    if (founder.cost < Infinity) founders.push(founder);
+    else if (founders.length === 0 && tries >= MAX_FAILED_TOURS) throw noJoinOrder('geqo');
+  }
+  const pool = new Pool(founders);
+  const generations = settings.geqo_generations || size;
+  trace?.(`pool of ${size}, ${generations} generations: best cost ${pool.best.cost.toFixed(2)}`);
+
+  const breed = CROSSOVERS[settings.geqo_crossover];
+  for (let generation = 1; generation <= generations; generation++) {
+    const child = evaluate(breed(...pool.chooseParents(settings.geqo_selection_bias, random), random));
+    if (child.cost < pool.best.cost) trace?.(`generation ${generation}: best cost ${child.cost.toFixed(2)}`);
+    pool.admit(child);
+  }
+  return followTour(builder, joins, pool.best.tour) as Rel;
+}

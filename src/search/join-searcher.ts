@@ -1,0 +1,100 @@
+import type { Joinlist } from '../jointree/joinlist.js';
+import { JoinBuilder } from '../paths/join-builder.js';
+import type { Level } from '../paths/level.js';
+import type { Rel } from '../paths/rel.js';
+import { PgplanError } from '../support/errors.js';
+import { didYouMean } from '../support/suggest.js';
+import { customSearch } from './custom.js';
+import type { SearchFunction } from './custom.js';
+import { aliasesOf } from './search.js';
+import { ALGORITHMS, SEARCH_NAMES, algorithmFor } from './searches.js';
+import type { Algorithm, SearchName } from './searches.js';
+
+export interface SearchOptions {
+  /** How join orders are searched; by default as PostgreSQL does. */
+  readonly search?: SearchName | SearchFunction;
+  /** Ends a search that runs longer with an error. */
+  readonly timeoutMs?: number;
+  /** Gets a line for each level of DP, each improvement by GEQO, each merge of GOO. */
+  readonly trace?: (line: string) => void;
+}
+
+/** The work of searching one list of a joinlist. */
+export interface SearchReport {
+  readonly algorithm: Algorithm | 'custom';
+  /** The aliases of the tables that it joined. */
+  readonly aliases: readonly string[];
+  /** How many things it ordered: tables, and joins that a collapse limit had fixed. */
+  readonly items: number;
+  readonly relationsBuilt: number;
+  readonly pairsTried: number;
+  readonly pathsKept: number;
+  readonly ms: number;
+}
+
+const ANOTHER_SEARCH = 'Try the search "adaptive" or "goo", whose work grows slowly with the number of tables.';
+
+/** Runs the join searches of one statement. */
+export class JoinSearcher {
+  readonly reports: SearchReport[] = [];
+  readonly levels: Level[] = [];
+  private readonly search: SearchName | SearchFunction;
+  private readonly deadline: number;
+
+  constructor(private readonly options: SearchOptions) {
+    const { search = 'postgres', timeoutMs = Infinity } = options;
+    if (typeof search !== 'function' && !SEARCH_NAMES.includes(search)) {
+      const hint = didYouMean(String(search), SEARCH_NAMES) ?? `The searches are ${SEARCH_NAMES.join(', ')}.`;
+      throw new PgplanError('input', `there is no search "${String(search)}"`, hint);
+    }
+    if (!(timeoutMs > 0)) throw new PgplanError('input', 'the time limit must be a positive number of milliseconds');
+    this.search = search;
+    this.deadline = performance.now() + timeoutMs;
+  }
+
+  joinAll(level: Level): Rel {
+    this.levels.push(level);
+    return this.solve(level, level.joinlist);
+  }
+
+  private solve(level: Level, joinlist: Joinlist): Rel {
+    const items = joinlist.map((item) => (typeof item === 'number' ? level.scan(item).rel : this.solve(level, item)));
+    if (items.length === 1) return items[0];
+    const { search, options } = this;
+    const algorithm = typeof search === 'function' ? 'custom' : algorithmFor(search, level.settings, items.length);
+    const run = typeof search === 'function' ? customSearch(search) : ALGORITHMS[algorithm as Algorithm];
+    const builder = new JoinBuilder(level, items, (held) => this.checkLimits(level, algorithm, held));
+    const started = performance.now();
+    options.trace?.(`${algorithm} search of ${items.length} items`);
+    const rel = run(builder, options.trace ? (line) => options.trace?.(`  ${line}`) : null);
+    const { relationsBuilt, pairsTried, pathsKept } = builder;
+    const ms = performance.now() - started;
+    this.reports.push({
+      algorithm,
+      aliases: aliasesOf(builder, rel),
+      items: items.length,
+      relationsBuilt,
+      pairsTried,
+      pathsKept,
+      ms,
+    });
+    return rel;
+  }
+
+  private checkLimits({ settings }: Level, algorithm: string, held = 0): void {
+    if (held > settings.max_join_relations) {
+      throw new PgplanError(
+        'limit',
+        `the ${algorithm} search needs more than max_join_relations (${settings.max_join_relations}) joins`,
+        ANOTHER_SEARCH,
+      );
+    }
+    if (this.deadline !== Infinity && performance.now() > this.deadline) {
+      throw new PgplanError(
+        'limit',
+        `the ${algorithm} search ran past the time limit of ${this.options.timeoutMs} ms`,
+        ANOTHER_SEARCH,
+      );
+    }
+  }
+}

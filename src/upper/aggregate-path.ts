@@ -1,0 +1,85 @@
+import { aggregateCost, hashEntryBytes, hashSpill } from '../cost/aggregate.js';
+import type { AggregateWork, Grouping } from '../cost/aggregate.js';
+import { costOfExprs } from '../cost/expression.js';
+import type { Cost, Input } from '../cost/model.js';
+import { selectivityOfAll } from '../estimate/selectivity.js';
+import type { Level } from '../paths/level.js';
+import { UNORDERED, stackPath } from '../paths/path.js';
+import type { Path } from '../paths/path.js';
+import type { AggregateDetail, GroupKey } from '../paths/path-details.js';
+import type { Projection } from '../paths/projection.js';
+import type { Rel } from '../paths/rel.js';
+import type { Expr } from '../query/expr.js';
+import { clampRows } from '../support/arithmetic.js';
+
+export interface Sized extends Cost {
+  readonly rows: number;
+}
+
+export function afterHaving(level: Level, { startup, total, rows }: Sized, having: readonly Expr[]): Sized {
+  if (having.length === 0) return { startup, total, rows };
+  const cost = costOfExprs(level, having);
+  const passing = clampRows(rows * selectivityOfAll(level, having));
+  return { startup: startup + cost.startup, total: total + (cost.startup + rows * cost.perRow), rows: passing };
+}
+
+export function afterComputing({ startup, total, rows }: Sized, { cost }: Projection): Sized {
+  return { startup: startup + cost.startup, total: total + (cost.startup + cost.perRow * rows), rows };
+}
+
+export function sizeOfGrouping(level: Level, input: Input, grouping: Grouping, having: readonly Expr[]): Sized {
+  const rows = grouping.strategy === 'plain' ? 1 : grouping.groups;
+  return afterHaving(level, { ...aggregateCost(level.settings, input, grouping), rows }, having);
+}
+
+export function plannedPartitions({ settings }: Level, input: Path, work: AggregateWork, groups: number): number {
+  return hashSpill(settings, hashEntryBytes(work, input.width), groups).partitions;
+}
+
+export interface AggregateStep extends Omit<AggregateDetail, 'plannedPartitions'> {
+  readonly groups: number;
+  readonly work: AggregateWork;
+  readonly output: Projection;
+}
+
+export function aggregated(level: Level, rel: Rel, input: Path, step: AggregateStep): Path {
+  const { strategy, split, keys, having, groups, work, output } = step;
+  const grouping = { strategy, keys: keys.length, groups, work: { ...work, states: level.aggregateStates } };
+  const isHashed = strategy === 'hashed';
+  const detail = {
+    strategy,
+    split,
+    keys,
+    having,
+    plannedPartitions: isHashed ? plannedPartitions(level, input, work, groups) : 0,
+  };
+  return stackPath('aggregate', rel, detail, input, {
+    ...afterComputing(sizeOfGrouping(level, input, grouping, having), output),
+    output,
+    // What was sorted only for the aggregates' sake is gone from the result.
+    ordering: strategy === 'sorted' ? input.ordering.slice(0, keys.length) : UNORDERED,
+    isDisabled: isHashed && !level.settings.enable_hashagg,
+  });
+}
+
+/** GROUP BY without aggregates, over sorted rows. */
+export function grouped(
+  level: Level,
+  rel: Rel,
+  input: Path,
+  keys: readonly GroupKey[],
+  having: readonly Expr[],
+  groups: number,
+): Path {
+  const total = input.total + level.settings.cpu_operator_cost * input.rows * keys.length;
+  const size = afterComputing(afterHaving(level, { startup: input.startup, total, rows: groups }, having), rel.output);
+  return stackPath('group', rel, { keys, having }, input, { ...size, output: rel.output });
+}
+
+/** Drops the sorted rows that repeat their first `keys` pathkeys. */
+export function deduplicated({ settings }: Level, rel: Rel, input: Path, keys: number, rows: number): Path {
+  return stackPath('unique', rel, { keys }, input, {
+    total: input.total + settings.cpu_operator_cost * input.rows * keys,
+    rows,
+  });
+}

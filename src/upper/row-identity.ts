@@ -1,0 +1,58 @@
+// A query that locks or writes rows must carry along what finds each of them again.
+import { makeColumn } from '../query/build.js';
+import { includesExpr } from '../query/equal.js';
+import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
+import type { Expr } from '../query/expr.js';
+import type { Modification, Query, RangeEntry, TableEntry } from '../query/query.js';
+import { relidsOfTree } from '../query/query-traverse.js';
+import { variablesOf } from '../query/traverse.js';
+import { Types } from '../types/builtin.js';
+import type { PgType } from '../types/model.js';
+import { distinctExprs } from './projections.js';
+
+export function withRowIdentity(query: Query): Query {
+  const { modification, locks, relations } = query;
+  const findsRows = modification ? modification.command !== 'insert' : locks.length > 0;
+  if (!findsRows) return query;
+  // A concurrent change makes the server test the row again, with the rows of the other relations that it had met.
+  const inTree = relidsOfTree(query.from, false);
+  const identities = relations
+    .filter(({ id }) => inTree.has(id))
+    .sort((a, b) => rank(query, a) - rank(query, b))
+    .flatMap(identityOf);
+  const known = [...query.targets.map(({ expr }) => expr), ...identities];
+  const used = distinctExprs(modification ? valuesFromOthers(modification) : []).filter(
+    (expr) => !includesExpr(known, expr),
+  );
+  return {
+    ...query,
+    targets: [...query.targets, ...[...identities, ...used].map((expr) => ({ expr, name: '', ref: 0, junk: true }))],
+  };
+}
+
+/** The written table comes first, then the locked ones. */
+function rank({ modification, locks }: Query, { id }: RangeEntry): number {
+  return id === modification?.rel ? 0 : locks.some(({ rel }) => rel === id) ? 1 : 2;
+}
+
+function identityOf(entry: RangeEntry): Expr[] {
+  const column = (number: number, type: PgType): Expr =>
+    makeColumn(entry.id, number, { type, typmod: -1, collation: null });
+  if (entry.kind === 'result') return [];
+  if (entry.kind === 'function' && entry.columns.length === 1) return [makeColumn(entry.id, 1, entry.columns[0])];
+  if (entry.kind !== 'table') return [column(WHOLE_ROW, Types.record)];
+  const ctid = column(SystemColumn.ctid, Types.tid);
+  return hasChildTables(entry) ? [column(SystemColumn.tableoid, Types.oid), ctid] : [ctid];
+}
+
+function hasChildTables({ inherit, table }: TableEntry): boolean {
+  return inherit && (table.partitionBy !== null || table.children.length > 0);
+}
+
+/** What RETURNING and the actions of MERGE read from other relations than the written one. */
+function valuesFromOthers({ rel, returning, merge }: Modification): Expr[] {
+  const actions = merge ? [...merge.actions.flatMap(({ quals, values }) => [...quals, ...values]), ...merge.on] : [];
+  return variablesOf([...actions, ...returning.map(({ expr }) => expr)]).filter(
+    (value) => value.kind !== 'column' || value.rel !== rel,
+  );
+}

@@ -1,0 +1,88 @@
+// The part of a query below its grouping: FROM and WHERE.
+import { deconstruct } from '../jointree/deconstruct.js';
+import type { LevelContext } from '../paths/context.js';
+import { addGatherPaths } from '../paths/gather.js';
+import { Level } from '../paths/level.js';
+import { addPath } from '../paths/pareto.js';
+import { exprsOf } from '../paths/projection.js';
+import type { Projection } from '../paths/projection.js';
+import type { Rel } from '../paths/rel.js';
+import { addAppendPaths } from '../paths/scans/append-paths.js';
+import { liveChildren, planScans } from '../paths/scans/plan-scans.js';
+import { projected, sameOutput } from '../paths/steps.js';
+import type { Expr } from '../query/expr.js';
+import type { Query } from '../query/query.js';
+import { expandSets } from './set-returning.js';
+import type { Stages } from './set-returning.js';
+import { singleRow } from './upper-rel.js';
+
+export function openLevel(query: Query, context: LevelContext, wanted: number): Level {
+  // A set operation has no join tree: its targets only name its columns.
+  const results = ({ targets, having, setOperation }: Query): Expr[] =>
+    setOperation ? [] : [...targets.map(({ expr }) => expr), ...having];
+  return new Level(context, deconstruct(query, context.statement, results), wanted);
+}
+
+/** Plans the scans and joins of a level whose goal has been set. */
+export function planJoins(level: Level): Rel {
+  const { graph, query, context } = level;
+  const [first] = query.from.items;
+  if (graph.relations.length > 1 || first.kind !== 'relation' || graph.relations[0].entry.kind !== 'result') {
+    planScans(level);
+    return context.searchJoins(level);
+  }
+  const { rel } = level.addScan(graph.relations[0]);
+  rel.parallelSafe = context.allowsParallel && !context.isTopLevel && level.areParallelSafe(query.from.quals);
+  addPath(rel, singleRow(level, rel, query.from.quals));
+  rel.settle();
+  return rel;
+}
+
+/** Makes the paths of the topmost scan or join compute what the next step needs. */
+export function applyOutput(level: Level, rel: Rel, stages: Stages): void {
+  const [{ output }] = stages;
+  const isSame = stages.length === 1 && sameOutput(rel.output, output);
+  projectRel(level, rel, stages, isSame, level.areParallelSafe(exprsOf(output)));
+}
+
+function projectRel(level: Level, rel: Rel, stages: Stages, isSame: boolean, isParallelSafe: boolean): void {
+  const { scan } = rel;
+  // Partitions compute the output themselves, below their Append.
+  const isPartitioned = scan?.entry.kind === 'table' && scan.entry.table.partitionBy !== null && !rel.isEmpty;
+  if (isPartitioned) rel.paths = [];
+  if (!isParallelSafe) {
+    addGatherPaths(level, rel);
+    rel.parallelSafe = false;
+  }
+  if (isPartitioned || !isParallelSafe) rel.partialPaths = [];
+  if (!isSame) {
+    rel.paths = rel.paths.map((path) => projected(level, rel, path, stages[0].output));
+    rel.partialPaths = rel.partialPaths.map((path) => projected(level, rel, path, stages[0].output));
+  }
+  expandSets(level, rel, stages);
+  rel.output = stages[stages.length - 1].output;
+
+  if (scan && isPartitioned) {
+    const children = liveChildren(level, scan);
+    for (const { rel: child, relation } of children) {
+      const translate = (output: Projection): Projection => ({
+        ...output,
+        values: output.values.map((value) => ({ ...value, expr: relation.fromParent(value.expr) })),
+      });
+      projectRel(
+        level,
+        child,
+        stages.map((stage) => ({ ...stage, output: translate(stage.output) })),
+        isSame,
+        isParallelSafe,
+      );
+    }
+    addAppendPaths(
+      level,
+      scan,
+      children.map((child) => child.rel),
+    );
+  }
+  if (!scan?.isChild) addGatherPaths(level, rel);
+  rel.settle();
+}

@@ -1,0 +1,87 @@
+// The queries at the leaves of a set operation.
+import { implicitCast } from '../analyze/coerce.js';
+import { estimateGroups } from '../estimate/groups.js';
+import { BaseRelation } from '../jointree/base-relation.js';
+import type { PlannedSubquery } from '../paths/context.js';
+import type { Level } from '../paths/level.js';
+import { addPartialPath, addPath } from '../paths/pareto.js';
+import type { Ordering } from '../paths/path.js';
+import { exprsOf, projectionOf } from '../paths/projection.js';
+import type { Scan } from '../paths/scan.js';
+import { adoptSubquery, subqueryScan } from '../paths/scans/subquery-scans.js';
+import { sortedIfPromising } from '../paths/steps.js';
+import { makeColumn, relabel } from '../query/build.js';
+import type { Expr, Typed } from '../query/expr.js';
+import type { SetOperation, SubqueryEntry } from '../query/query.js';
+
+/** A column as the type that the set operation gives it. */
+export function castColumn({ statement }: Level, expr: Expr, wanted: Typed): Expr {
+  const cast = expr.type === wanted.type ? expr : implicitCast(statement, expr, wanted.type);
+  return cast.collation === wanted.collation ? cast : relabel(cast, { ...wanted, typmod: cast.typmod });
+}
+
+export class SetMember {
+  readonly scan: Scan;
+  private readonly planned: PlannedSubquery;
+  private readonly isTrivial: boolean;
+
+  constructor(
+    private readonly level: Level,
+    id: number,
+    columns: readonly Typed[],
+    wanted: number,
+    sortedFor: SetOperation | undefined,
+  ) {
+    const entry = level.query.relations.find((other) => other.id === id) as SubqueryEntry;
+    this.scan = level.addScan(level.graph.add(new BaseRelation(entry, level.statement)));
+    this.planned = level.context.planSubquery(entry.query, { wanted, sortedFor });
+    const own = columns.map((_, i) => {
+      const { expr } = this.planned.level.query.targets[i];
+      return expr.kind === 'const' ? expr : makeColumn(id, i + 1, expr);
+    });
+    const exprs = own.map((expr, i) => castColumn(level, expr, columns[i]));
+    this.isTrivial = exprs.every((expr, i) => expr === own[i]);
+    this.scan.rel.output = projectionOf(level, exprs);
+  }
+
+  /** Offers its cheapest path, and paths in the order of the set operation's columns if that is asked for. */
+  addPaths(ordering: Ordering): void {
+    const { level, scan, planned, isTrivial } = this;
+    const { rel } = scan;
+    const exprs = exprsOf(rel.output);
+    ordering.forEach(({ values }, i) => {
+      const [parent] = values.members;
+      values.addChildMember(scan.id, { ...parent, expr: exprs[i], relids: rel.relids, parent, derived: new Map() });
+    });
+    adoptSubquery(level, scan, planned);
+    const { cheapest, paths, partialPaths, parallelSafe } = planned.rel;
+    const { setOperationOrder, limit } = planned.level.goal;
+    rel.parallelSafe = parallelSafe;
+    for (const path of paths) {
+      if (path === cheapest) addPath(rel, subqueryScan(level, scan, path, isTrivial));
+      const inOrder =
+        ordering.length > 0
+          ? sortedIfPromising(planned.level, planned.rel, path, cheapest, setOperationOrder, limit)
+          : null;
+      if (inOrder && inOrder !== cheapest) addPath(rel, subqueryScan(level, scan, inOrder, isTrivial));
+    }
+    if (parallelSafe && partialPaths.length > 0) {
+      const partial = subqueryScan(level, scan, partialPaths[0], isTrivial);
+      partial.ordering = [];
+      addPartialPath(rel, partial);
+    }
+    rel.settle();
+  }
+
+  get distinctRows(): number {
+    const { level } = this.planned;
+    const { targets, groupBy, groupingSets, distinct, hasAggregates, having } = level.query;
+    const { rows } = this.scan.rel.cheapest;
+    if (hasAggregates || groupingSets || groupBy.length + distinct.length + having.length > 0) return rows;
+    return estimateGroups(
+      level,
+      targets.filter(({ junk }) => !junk).map(({ expr }) => expr),
+      rows,
+    );
+  }
+}

@@ -1,0 +1,244 @@
+import { NO_AGGREGATES } from '../cost/aggregate.js';
+import { hashMemory } from '../cost/pages.js';
+import { gathered } from '../paths/gather.js';
+import type { Level } from '../paths/level.js';
+import { satisfies } from '../paths/ordering.js';
+import { addPath } from '../paths/pareto.js';
+import { UNORDERED, stackPath } from '../paths/path.js';
+import type { Ordering, Path } from '../paths/path.js';
+import type { GroupKey } from '../paths/path-details.js';
+import { exprsOf, projectionOf } from '../paths/projection.js';
+import { bestPath, compareTotal } from '../paths/rel.js';
+import type { Rel } from '../paths/rel.js';
+import { appended, mergeAppended, parallelAppended, workersForAppend } from '../paths/scans/append.js';
+import { fullySorted, projected, sameOutput } from '../paths/steps.js';
+import { makeColumn } from '../query/build.js';
+import type { Typed } from '../query/expr.js';
+import type { RelationNode, SetOperation } from '../query/query.js';
+import { align8 } from '../support/arithmetic.js';
+import { invalidSql } from '../support/errors.js';
+import { aggregated, deduplicated } from './aggregate-path.js';
+import { Orderings, areHashable, areSortable } from './keys.js';
+import { SetMember, castColumn } from './set-members.js';
+
+/** How often the recursive term of a CTE is assumed to run. */
+const RECURSIONS = 10;
+
+type Operand = SetOperation | RelationNode;
+
+/** An input of a set operation. A leaf gets its paths only when it is known which order would help. */
+interface Input {
+  readonly rel: Rel;
+  readonly member: SetMember | null;
+}
+
+/** Plans the UNION, INTERSECT and EXCEPT of one query level. */
+export class SetOperations {
+  /** The relation that the columns of every intermediate result are said to belong to. */
+  private readonly resultId: number;
+
+  constructor(private readonly level: Level) {
+    this.resultId = level.statement.ids.next('relation');
+  }
+
+  plan(operation: SetOperation, wanted = this.level.goal.wanted): Rel {
+    const rel = operation.kind === 'union' ? this.planUnion(operation, wanted) : this.planDifference(operation);
+    if (rel.paths.length === 0) {
+      throw invalidSql(
+        `could not implement ${operation.kind.toUpperCase()}: some of its types can only be hashed, and others only sorted`,
+      );
+    }
+    rel.settle();
+    return rel;
+  }
+
+  planRecursion(operation: SetOperation): Rel {
+    const { level } = this;
+    const planTerm = (term: Operand): Rel => {
+      const { rel, member } = this.input(term, operation, level.goal.wanted, undefined);
+      member?.addPaths(UNORDERED);
+      return rel;
+    };
+    const seed = planTerm(operation.left).cheapest;
+    level.context.seedPath = seed;
+    const step = planTerm(operation.right).cheapest;
+    const rel = this.resultRel(operation, [seed.rel, step.rel], true);
+    rel.output = { ...rel.output, width: Math.max(seed.width, step.width) };
+    const rows = seed.rows + RECURSIONS * step.rows;
+    const total = seed.total + RECURSIONS * step.total + level.settings.cpu_tuple_cost * rows;
+    addPath(
+      rel,
+      stackPath('recursive-union', rel, { all: operation.all }, seed, {
+        total,
+        rows,
+        output: rel.output,
+        ordering: UNORDERED,
+        inner: step,
+      }),
+    );
+    rel.settle();
+    return rel;
+  }
+
+  private input(operand: Operand, parent: SetOperation, wanted: number, sortedFor: SetOperation | undefined): Input {
+    const { level } = this;
+    if (operand.kind === 'relation') {
+      const member = new SetMember(level, operand.id, parent.columns, wanted, sortedFor);
+      return { rel: member.scan.rel, member };
+    }
+    const rel = this.plan(operand, wanted);
+    const output = projectionOf(
+      level,
+      exprsOf(rel.output).map((expr, i) => castColumn(level, expr, parent.columns[i])),
+    );
+    if (!sameOutput(output, rel.output)) {
+      rel.paths = rel.paths.map((path) => projected(level, rel, path, output));
+      rel.output = output;
+      rel.settle();
+    }
+    return { rel, member: null };
+  }
+
+  /** Rows from several inputs keep a type modifier only if all of them have it. */
+  private resultRel({ columns }: SetOperation, inputs: readonly Rel[], isMixed: boolean): Rel {
+    const { level } = this;
+    const exprs = columns.map((column, i) => {
+      const [first, ...others] = (isMixed ? inputs : inputs.slice(0, 1)).map(
+        ({ output }) => output.values[i].expr.typmod,
+      );
+      const typed: Typed = { ...column, typmod: others.every((typmod) => typmod === first) ? first : -1 };
+      return makeColumn(this.resultId, i + 1, typed);
+    });
+    const rel = level.newRel(inputs.map(({ relids }) => relids).reduce((a, b) => a.union(b)));
+    rel.output = projectionOf(level, exprs);
+    return rel;
+  }
+
+  private keysOf({ comparisons }: SetOperation, { output }: Rel): GroupKey[] {
+    return comparisons.map((comparison, i) => ({ ...comparison, ref: i + 1, expr: output.values[i].expr }));
+  }
+
+  private orderOf(keys: readonly GroupKey[]): Ordering {
+    return new Orderings(this.level).of(keys).ordering;
+  }
+
+  /** Nested unions of the same columns are one union, as duplicates need be removed only at the top. */
+  private unionInputs(top: SetOperation, operand: Operand, wanted: number): Input[] {
+    const isAlike = ({ all, columns }: SetOperation): boolean =>
+      (all || !top.all) &&
+      columns.every(({ type, collation }, i) => type === top.columns[i].type && collation === top.columns[i].collation);
+    if (operand.kind !== 'union' || !isAlike(operand))
+      return [this.input(operand, top, wanted, top.all ? undefined : top)];
+    return [operand.left, operand.right].flatMap((side) => this.unionInputs(top, side, wanted));
+  }
+
+  private planUnion(operation: SetOperation, wanted: number): Rel {
+    const { level } = this;
+    const inputs = this.unionInputs(operation, operation, wanted);
+    const rels = inputs.map((input) => input.rel);
+    const rel = this.resultRel(operation, rels, true);
+    const keys = this.keysOf(operation, rel);
+    const ordering = this.orderOf(keys);
+    if (ordering.length > 0) level.goal.order = ordering;
+    for (const { member } of inputs) member?.addPaths(ordering);
+    rel.wantsFastStart = wanted > 0;
+    rel.parallelSafe = rels.every(({ parallelSafe }) => parallelSafe);
+
+    const serial = appended(
+      level,
+      rel,
+      rels.map(({ cheapest }) => cheapest),
+    );
+    rel.rows = serial.rows;
+    const appends = [serial, ...this.gatheredAppend(rel, rels)];
+    if (operation.all) {
+      for (const path of appends) addPath(rel, path);
+      return rel;
+    }
+    // Nothing is known of duplicates, so the safe assumption is that there are none.
+    const step = {
+      strategy: 'hashed',
+      split: 'simple',
+      keys,
+      having: [],
+      groups: rel.rows,
+      work: NO_AGGREGATES,
+      output: rel.output,
+    } as const;
+    for (const path of areHashable(keys) ? appends : []) addPath(rel, aggregated(level, rel, path, step));
+    if (!areSortable(keys)) return rel;
+    const inOrder = appends.map((path) => (keys.length > 0 ? fullySorted(level, rel, path, ordering) : path));
+    const presorted = rels.flatMap(({ paths }) => bestPath(paths, compareTotal, ordering) ?? []);
+    if (keys.length > 0 && presorted.length === rels.length)
+      inOrder.push(mergeAppended(level, rel, presorted, ordering));
+    for (const path of inOrder) addPath(rel, deduplicated(level, rel, path, keys.length, rel.rows));
+    return rel;
+  }
+
+  private gatheredAppend(rel: Rel, inputs: readonly Rel[]): Path[] {
+    const { level } = this;
+    const members = inputs.flatMap(({ partialPaths }) => partialPaths.slice(0, 1));
+    if (!rel.parallelSafe || members.length < inputs.length) return [];
+    const workers = workersForAppend(level, members, members.length);
+    const spreads = level.settings.enable_parallel_append;
+    return [
+      gathered(
+        level,
+        rel,
+        spreads ? parallelAppended(level, rel, [], members, workers) : appended(level, rel, members, { workers }),
+        rel.rows,
+      ),
+    ];
+  }
+
+  /** INTERSECT and EXCEPT, which read both inputs to the end. */
+  private planDifference(operation: SetOperation): Rel {
+    const { level } = this;
+    const { settings } = level;
+    const command = operation.kind as 'intersect' | 'except';
+    const inputs = [operation.left, operation.right].map((side) => this.input(side, operation, 0, operation));
+    const rel = this.resultRel(
+      operation,
+      inputs.map((input) => input.rel),
+      false,
+    );
+    const keys = this.keysOf(operation, rel);
+    const ordering = this.orderOf(keys);
+    if (ordering.length > 0) level.goal.order = ordering;
+    const sides = inputs.map(({ rel: side, member }) => {
+      member?.addPaths(ordering);
+      return { side, groups: member?.distinctRows ?? side.rows };
+    });
+    // The hash table is built from the first input, and INTERSECT is free to choose which that is.
+    if (command === 'intersect' && sides[0].groups > sides[1].groups) sides.reverse();
+    const [{ side: left, groups }, { side: right }] = sides;
+    const allRows = command === 'except' ? left.cheapest.rows : Math.min(left.cheapest.rows, right.cheapest.rows);
+    rel.rows = operation.all ? allRows : groups;
+
+    const offer = (strategy: 'sorted' | 'hashed', outer: Path, inner: Path, isDisabled: boolean): void => {
+      const compared = outer.total + inner.total + settings.cpu_operator_cost * (outer.rows + inner.rows) * keys.length;
+      const isHashed = strategy === 'hashed';
+      const startup = isHashed ? compared : outer.startup + inner.startup;
+      const size = {
+        startup,
+        total: compared + settings.cpu_operator_cost * rel.rows,
+        rows: rel.rows,
+        output: rel.output,
+      };
+      const changes = { ...size, ordering: isHashed ? UNORDERED : outer.ordering, inner, isDisabled };
+      addPath(rel, stackPath('set-op', rel, { command, all: operation.all, strategy }, outer, changes));
+    };
+    // This hash table cannot spill to disk.
+    const overflows = (align8(left.cheapest.width) + 16) * groups > hashMemory(settings);
+    if (areHashable(keys)) offer('hashed', left.cheapest, right.cheapest, overflows || !settings.enable_hashagg);
+    if (areSortable(keys))
+      offer('sorted', this.inOrder(operation, left, ordering), this.inOrder(operation, right, ordering), false);
+    return rel;
+  }
+
+  private inOrder(operation: SetOperation, side: Rel, shared: Ordering): Path {
+    const own = this.orderOf(this.keysOf(operation, side));
+    if (satisfies(side.cheapest.ordering, own)) return side.cheapest;
+    return bestPath(side.paths, compareTotal, shared) ?? fullySorted(this.level, side, side.cheapest, own);
+  }
+}

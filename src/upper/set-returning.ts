@@ -1,0 +1,81 @@
+// SELECT upper(unnest(tags))   takes three stages: read tags, expand it, compute upper.
+import { setReturningRows } from '../estimate/sizes.js';
+import type { Level } from '../paths/level.js';
+import { stackPath } from '../paths/path.js';
+import type { Path } from '../paths/path.js';
+import { exprsOf, projectionOf } from '../paths/projection.js';
+import type { Projection } from '../paths/projection.js';
+import type { Rel } from '../paths/rel.js';
+import { projected } from '../paths/steps.js';
+import { includesExpr } from '../query/equal.js';
+import type { Expr } from '../query/expr.js';
+import { returnsSet } from '../query/properties.js';
+import { distinctExprs, isFinishedValue } from './projections.js';
+
+export interface Stage {
+  readonly output: Projection;
+  /** Whether it calls set-returning functions, which must stand at the top of its columns. */
+  readonly expands: boolean;
+}
+
+/** The first stage never expands; the last yields the wanted output. */
+export type Stages = readonly Stage[];
+
+function isSetCall(expr: Expr): boolean {
+  return expr.kind === 'call' ? expr.fn.returnsSet : expr.kind === 'op' && expr.op.fn.returnsSet;
+}
+
+/** `given` is what the step's input already has. */
+export function splitAtSets(level: Level, output: Projection, given: Projection | null): Stages {
+  const exprs = exprsOf(output);
+  if (output === given || !exprs.some(returnsSet)) return [{ output, expands: false }];
+  const ready = given ? exprsOf(given) : [];
+  const isReady = (expr: Expr): boolean => isFinishedValue(expr) || includesExpr(ready, expr);
+  const depthOf = (expr: Expr): number =>
+    isReady(expr) ? 0 : Math.max(0, ...expr.args.map(depthOf)) + Number(isSetCall(expr));
+  /** What must be there after `depth` expansions, for `expr` to be computed later. */
+  const neededAfter = (depth: number, expr: Expr): Expr[] =>
+    isReady(expr) || (isSetCall(expr) && depthOf(expr) <= depth)
+      ? [expr]
+      : expr.args.flatMap((arg) => neededAfter(depth, arg));
+
+  const deepest = Math.max(...exprs.map(depthOf));
+  const needsFinishing = exprs.some((expr) => deepest > 0 && depthOf(expr) === deepest && !isSetCall(expr));
+  const stages = Array.from({ length: needsFinishing ? deepest + 1 : deepest }, (_, depth) => ({
+    output: projectionOf(level, distinctExprs(exprs.flatMap((expr) => neededAfter(depth, expr)))),
+    expands: depth > 0,
+  }));
+  return [...stages, { output, expands: deepest > 0 && !needsFinishing }];
+}
+
+/** Puts the later stages on top of each of the relation's paths, which must yield the first. */
+export function expandSets(level: Level, rel: Rel, stages: Stages): void {
+  if (stages.length === 1) return;
+  const finish = (path: Path): Path =>
+    stages
+      .slice(1)
+      .reduce(
+        (input, { output, expands }) =>
+          expands ? expanded(level, rel, input, output) : projected(level, rel, input, output),
+        path,
+      );
+  rel.paths = rel.paths.map(finish);
+  rel.partialPaths = rel.partialPaths.map(finish);
+  if (rel.paths.length > 0) rel.settle();
+}
+
+function expanded(level: Level, rel: Rel, input: Path, output: Projection): Path {
+  const { cpu_tuple_cost: perTuple } = level.settings;
+  const rows = input.rows * Math.max(1, ...exprsOf(output).map((expr) => setReturningRows(level, expr)));
+  return stackPath('project-set', rel, null, input, {
+    startup: input.startup + output.cost.startup,
+    total:
+      input.total +
+      output.cost.startup +
+      (perTuple + output.cost.perRow) * input.rows +
+      ((rows - input.rows) * perTuple) / 2,
+    rows,
+    output,
+    parallelSafe: level.areParallelSafe(exprsOf(output)),
+  });
+}

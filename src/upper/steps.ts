@@ -1,0 +1,99 @@
+import type { Demand } from '../paths/context.js';
+import type { Level } from '../paths/level.js';
+import { extendOrdering } from '../paths/ordering.js';
+import { UNORDERED } from '../paths/path.js';
+import type { Ordering } from '../paths/path.js';
+import type { GroupKey } from '../paths/path-details.js';
+import type { SetOperation, Window } from '../query/query.js';
+import { invalidSql } from '../support/errors.js';
+import { Aggregates } from './aggregates.js';
+import { groupKeys, withAggregateOrder } from './group-keys.js';
+import { arrangeGroupingSets } from './grouping-sets.js';
+import type { GroupingSets } from './grouping-sets.js';
+import { Orderings, areSortable, withExprs } from './keys.js';
+import type { SortedKeys } from './keys.js';
+import { nameWindows, windowsInOrder } from './window-list.js';
+
+export interface WindowStep {
+  readonly window: Window;
+  readonly name: string;
+  /** Without the keys that are constant. */
+  readonly partitionBy: readonly GroupKey[];
+  readonly ordering: Ordering;
+}
+
+/** The steps that a query takes above its joins, each with the order that it wants of its input. */
+export interface Steps {
+  readonly isGrouped: boolean;
+  readonly aggregates: Aggregates;
+  /** Its ordering may go on past its keys, for the sake of ordered aggregates. */
+  readonly group: SortedKeys;
+  readonly groupingSets: GroupingSets | null;
+  readonly windows: readonly WindowStep[];
+  readonly distinct: SortedKeys;
+  readonly sortOrder: Ordering;
+}
+
+/** Works out the steps, and sets the level's goal to what the first of them would like. */
+export function chooseSteps(level: Level, demand: Demand, hasHaving: boolean): Steps {
+  const { query, goal } = level;
+  const aggregates = new Aggregates(query);
+  level.aggregateStates = aggregates.states.length;
+  const groupingSets = query.groupingSets && arrangeGroupingSets(level, query.groupingSets);
+  const group = groupOrder(level, aggregates, groupingSets);
+
+  const nulled = group.keys
+    .filter(({ ref }) => query.groupingSets?.some((set) => !set.includes(ref)))
+    .map(({ expr }) => expr);
+  const orderings = new Orderings(level, nulled);
+  const windows = windowsInOrder(query);
+  const names = nameWindows(windows);
+  const steps = {
+    isGrouped: query.hasAggregates || query.groupBy.length > 0 || groupingSets !== null || hasHaving,
+    aggregates,
+    group,
+    groupingSets,
+    windows: windows.map((window, i) => windowStep(level, orderings, window, names[i])),
+    distinct: orderings.of(withExprs(query, query.distinct)),
+    sortOrder: orderings.of(withExprs(query, query.orderBy)).ordering,
+  };
+
+  goal.groupOrder = group.ordering;
+  goal.distinctOrder = steps.distinct.ordering;
+  goal.setOperationOrder = demand.sortedFor ? orderForSetOperation(level, orderings, demand.sortedFor) : UNORDERED;
+  // Of DISTINCT and ORDER BY, one is a prefix of the other; the longer serves both.
+  const last = goal.distinctOrder.length > steps.sortOrder.length ? goal.distinctOrder : steps.sortOrder;
+  goal.order =
+    [group.ordering, steps.windows.at(0)?.ordering, last, goal.setOperationOrder].find((order) => order?.length) ??
+    UNORDERED;
+  return steps;
+}
+
+function groupOrder(level: Level, aggregates: Aggregates, sets: GroupingSets | null): SortedKeys {
+  const { query, settings } = level;
+  const orderings = new Orderings(level);
+  if (sets)
+    return { keys: withExprs(query, query.groupBy), ordering: orderings.of(sets.chains.at(0)?.keys ?? []).ordering };
+  const { keys, ordering } = orderings.of(groupKeys(level));
+  const helpsAggregates = settings.enable_presorted_aggregate && areSortable(keys);
+  return { keys, ordering: helpsAggregates ? withAggregateOrder(orderings, ordering, aggregates.calls) : ordering };
+}
+
+function windowStep({ query }: Level, orderings: Orderings, window: Window, name: string): WindowStep {
+  if (!areSortable([...window.partitionBy, ...window.orderBy]))
+    throw invalidSql('the keys of a window must be of types that can be sorted');
+  const partition = orderings.of(withExprs(query, window.partitionBy));
+  const ordering = extendOrdering(partition.ordering, orderings.of(withExprs(query, window.orderBy)).ordering);
+  return { window, name, partitionBy: partition.keys, ordering };
+}
+
+/** A column that the set operation will cast cannot be sorted for it here. */
+function orderForSetOperation(
+  { query }: Level,
+  orderings: Orderings,
+  { columns, comparisons }: SetOperation,
+): Ordering {
+  const targets = query.targets.filter(({ junk }) => !junk);
+  if (comparisons.length === 0 || targets.some(({ expr }, i) => expr.type !== columns[i].type)) return UNORDERED;
+  return orderings.of(targets.map(({ expr, ref }, i) => ({ ...comparisons[i], expr, ref: ref || -1 - i }))).ordering;
+}

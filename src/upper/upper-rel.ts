@@ -1,0 +1,27 @@
+import { costOfExprs } from '../cost/expression.js';
+import type { Level } from '../paths/level.js';
+import { makePath } from '../paths/path.js';
+import type { Path } from '../paths/path.js';
+import { exprsOf } from '../paths/projection.js';
+import type { Projection } from '../paths/projection.js';
+import type { Rel } from '../paths/rel.js';
+import type { Expr } from '../query/expr.js';
+import { Relids } from '../support/relids.js';
+
+/** The relation for a step above the joins. `exprs` is all else that the step evaluates. */
+export function upperRel(level: Level, input: Rel, output: Projection, exprs: readonly Expr[] = []): Rel {
+  const rel = level.newRel(Relids.EMPTY);
+  rel.rows = 0;
+  rel.output = output;
+  rel.parallelSafe = input.parallelSafe && level.areParallelSafe([...exprsOf(output), ...exprs]);
+  return rel;
+}
+
+/** One row computed from nothing, if `quals` hold. */
+export function singleRow(level: Level, rel: Rel, quals: readonly Expr[]): Path {
+  const test = costOfExprs(level, quals);
+  const { cost } = rel.output;
+  const startup = cost.startup + (test.startup + test.perRow);
+  const total = cost.startup + level.settings.cpu_tuple_cost + cost.perRow + (test.startup + test.perRow);
+  return makePath('result', rel, { quals }, { startup, total, rows: 1 });
+}
