@@ -1,4 +1,5 @@
 import type { ParallelSafety, PgType, Routine, Volatility } from '../types/model.js';
+import { arrayElements } from '../types/values.js';
 import type { Expr } from './expr.js';
 import type { Query } from './query.js';
 import { forEachLevel, forEachQueryExpr, someNodeInQuery } from './query-traverse.js';
@@ -77,6 +78,11 @@ export function isMutable(expr: Expr): boolean {
   return someNodeDeep(expr, isMutableNode);
 }
 
+export function isNonEmptyArray(array: Expr): boolean {
+  if (array.kind === 'const') return array.value !== null && arrayElements(array.value).length > 0;
+  return array.kind === 'array' && array.args.length > 0 && array.args[0].type !== array.type;
+}
+
 /** Whether a NULL input might give a result other than NULL. */
 export function hasNonStrict(expr: Expr): boolean {
   switch (expr.kind) {
@@ -100,6 +106,8 @@ export function hasNonStrict(expr: Expr): boolean {
     case 'null-test':
     case 'boolean-test':
       return true;
+    case 'array-op':
+      return !expr.op.fn.strict || !isNonEmptyArray(expr.args[1]) || expr.args.some(hasNonStrict);
     case 'coerce':
       return hasNonStrict(expr.args[0]);
     default:

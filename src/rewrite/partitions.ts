@@ -32,10 +32,7 @@ export function prunePartitions(
 
 /** Whether scanning the `live` partitions one after another yields their rows in the order of the key. */
 export function arePartitionsOrdered(statement: Statement, table: Table, live: readonly Table[]): boolean {
-  const { strategy, partitions, owners, nullPartition, defaultPartition } = partitionLayout(
-    statement,
-    table
-  );
+  const { strategy, partitions, owners, nullPartition, defaultPartition } = partitionLayout(statement, table);
   if (strategy === 'hash') return false;
   if (strategy === 'list' && partitions.length === 1) return true;
   const interleaved = new Set([defaultPartition]);

@@ -4,12 +4,12 @@
 import { makeComparison, makeConst } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { ArrayOpExpr, Expr, NullTest } from '../query/expr.js';
+import { isNonEmptyArray } from '../query/properties.js';
 import type { Statement } from '../query/statement.js';
 import { stripRelabel } from '../query/traverse.js';
 import { baseType, Types } from '../types/builtin.js';
 import { arrayElements } from '../types/values.js';
 import { proveComparison } from './proof-comparisons.js';
-import { isNonEmptyArray } from './strictness.js';
 
 /** Longer IN lists are not taken apart, because proofs take time quadratic in their length. */
 const MOST_EXPANDED_ELEMENTS = 100;

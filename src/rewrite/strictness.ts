@@ -1,6 +1,6 @@
 import type { ColumnRef, Expr } from '../query/expr.js';
+import { isNonEmptyArray } from '../query/properties.js';
 import { Relids } from '../support/relids.js';
-import { arrayElements } from '../types/values.js';
 
 /** Sets of things that a condition needs to be other than NULL. */
 interface Domain<Set> {
@@ -10,11 +10,6 @@ interface Domain<Set> {
   ofPlaceholder(rels: Relids): Set;
   union(a: Set, b: Set): Set;
   intersect(a: Set, b: Set): Set;
-}
-
-export function isNonEmptyArray(array: Expr): boolean {
-  if (array.kind === 'const') return array.value !== null && arrayElements(array.value).length > 0;
-  return array.kind === 'array' && array.args.length > 0 && array.args[0].type !== array.type;
 }
 
 /**
