@@ -133,7 +133,7 @@ export class Definitions {
         const hint = `Did you mean "${meant}"? If it is an extension's type, list it under "types".`;
         throw new CatalogError(path, `type "${name}" does not exist`, hint);
       }
-      this.warnings.push(`${path}: type "${name}" is unknown, and is taken for an extension's type`);
+      this.warnings.push(`type "${name}" is unknown, and is taken for an extension's type`);
     }
     return this.types.addType({ schema: schema ?? this.defaultSchema, name, kind: 'opaque' });
   }
@@ -155,7 +155,7 @@ export class Definitions {
       name,
       kind,
       argumentTypes,
-      argumentNames: names.length > 0 ? argumentTypes.map((_, i) => names[i] ?? '') : [],
+      argumentNames: names.some(Boolean) ? argumentTypes.map((_, i) => names[i] ?? '') : [],
       variadic: entry.variadic && last ? variadicElement(last) : null,
       defaults,
       ...result,

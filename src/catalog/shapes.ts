@@ -1,7 +1,7 @@
 import { CatalogError, PgplanError } from '../support/errors.js';
+import { readBoolean } from '../support/settings-values.js';
 import { didYouMean } from '../support/suggest.js';
 import { readArrayText } from '../types/values/array.js';
-import { readBoolean } from '../types/values/scalars.js';
 
 // A small vocabulary for describing JSON, from which come the validator, its TypeScript type and a JSON Schema.
 // A validation library would take longer to load than planning a query does.

@@ -82,16 +82,23 @@ function duplicateGroups(keys: readonly Stored[], rows: number): [count: number,
 /** Equal values of these types can differ in their bytes, so a B-tree stores each. */
 function deduplicates({ type }: Stored): boolean {
   const base = baseType(type);
-  const inexact = [Types.numeric, Types.float4, Types.float8, Types.jsonb, Types.interval].includes(base);
+  const inexact = [Types.numeric, Types.float4, Types.float8, Types.jsonb, Types.interval, Types.bpchar].includes(base);
   return !inexact && (base.kind === 'enum' || (base.kind === 'base' && !base.element));
 }
 
-function btreeLeafPages({ unique, keys, include }: IndexLayout, rows: number): number {
+/** How many rows with one key a leaf entry can stand for. */
+function rowsPerEntry({ unique, keys, include }: IndexLayout): number {
+  if (unique || include.length > 0 || !keys.every(deduplicates)) return 1;
+  return Math.max(1, Math.floor((MAX_POSTING_BYTES - tupleBytes(keys)) / TID_BYTES));
+}
+
+function btreeLeafPages(layout: IndexLayout, rows: number): number {
+  const { keys, include } = layout;
   const tuple = tupleBytes([...keys, ...include]);
   const room = INDEX_PAGE_SPACE - PAGE_BYTES / 10;
   const plainPages = (count: number): number => count / Math.floor(room / (tuple + LINE_POINTER));
-  if (unique || include.length > 0 || !keys.every(deduplicates)) return Math.ceil(plainPages(rows));
-  const perList = Math.max(1, Math.floor((MAX_POSTING_BYTES - tuple) / TID_BYTES));
+  const perList = rowsPerEntry(layout);
+  if (perList === 1) return Math.ceil(plainPages(rows));
   let pages = 0;
   for (const [count, size] of duplicateGroups(keys, rows)) {
     // Below two rows a key, some keys have one row and the others a list of two.
@@ -104,19 +111,25 @@ function btreeLeafPages({ unique, keys, include }: IndexLayout, rows: number): n
   return Math.ceil(pages);
 }
 
-function btreeFanout({ keys }: IndexLayout): number {
-  return Math.max(2, Math.floor((INDEX_PAGE_SPACE - 0.3 * PAGE_BYTES) / (tupleBytes(keys) + LINE_POINTER)));
+/** Inner pages are left 30% empty. A separator between two equal keys also needs a row's address. */
+function btreeFanout(layout: IndexLayout, rows: number): number {
+  const perEntry = rowsPerEntry(layout);
+  const groups = layout.unique ? [] : duplicateGroups(layout.keys, rows);
+  const repeated = groups.reduce((sum, [count, size]) => sum + count * Math.max(0, size - perEntry), 0);
+  const separator = tupleBytes(layout.keys) + LINE_POINTER + (align8(TID_BYTES) * repeated) / (rows || 1);
+  return Math.max(2, Math.floor((INDEX_PAGE_SPACE - 0.3 * PAGE_BYTES) / separator));
 }
 
-/** The pages on each level above the leaves. The root may fill its page, which the others may not. */
+/** The pages on each level above the leaves. */
 function upperLevels(leaves: number, fanout: number): number[] {
   const levels: number[] = [];
   for (let pages = leaves; pages > 1;) levels.push((pages = Math.ceil(pages / fanout)));
   return levels;
 }
 
-export function estimateTreeHeight(layout: IndexLayout, pages: number): number {
-  return upperLevels(pages - 2 + Number(pages === 3), btreeFanout(layout)).length;
+export function estimateTreeHeight(layout: IndexLayout, rows: number, pages: number): number {
+  const metapageAndRoot = 2;
+  return upperLevels(pages - metapageAndRoot, btreeFanout(layout, rows)).length;
 }
 
 function hashPages(layout: IndexLayout, rows: number): number {
@@ -157,7 +170,7 @@ export function estimateIndexPages(layout: IndexLayout, rows: number, tablePages
   switch (layout.method) {
     case 'btree': {
       const leaves = btreeLeafPages(layout, rows);
-      return upperLevels(leaves, btreeFanout(layout)).reduce((sum, pages) => sum + pages, 1 + leaves);
+      return upperLevels(leaves, btreeFanout(layout, rows)).reduce((sum, pages) => sum + pages, 1 + leaves);
     }
     case 'hash':
       return hashPages(layout, rows);

@@ -220,7 +220,10 @@ export class CatalogTable implements Table {
       reltuples,
       relpages,
       currentPages,
-      treeHeight: method === 'btree' && isStored ? (entry.tree_height ?? estimateTreeHeight(layout, currentPages)) : -1,
+      treeHeight:
+        method === 'btree' && isStored
+          ? (entry.tree_height ?? estimateTreeHeight(layout, Math.max(reltuples, 0), currentPages))
+          : -1,
       gin: entry.gin
         ? {
             pendingPages: pending_pages,

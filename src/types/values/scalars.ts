@@ -1,4 +1,5 @@
 import { invalidSql } from '../../support/errors.js';
+import { readBoolean } from '../../support/settings-values.js';
 import { toUtf8 } from '../text.js';
 import { Decimal } from './decimal.js';
 import { badInput, quoted } from './errors.js';
@@ -6,15 +7,6 @@ import { BIGINT, checkedInteger, type Int64 } from './integer.js';
 
 // The small types. A bytea is a string of one character a byte, a bit string is its digits, and a uuid or a MAC
 // address is its printed form, so that all of them sort as strings.
-
-export function readBoolean(text: string): boolean | undefined {
-  const word = text.trim().toLowerCase();
-  if (word === '') return undefined;
-  if (word === '1' || word === 'on' || 'true'.startsWith(word) || 'yes'.startsWith(word)) return true;
-  if (word === '0' || word === 'of' || word === 'off' || 'false'.startsWith(word) || 'no'.startsWith(word))
-    return false;
-  return undefined;
-}
 
 export function parseBoolean(text: string): boolean {
   const value = readBoolean(text);

@@ -1,0 +1,62 @@
+import type { Command } from 'commander';
+import { formatCatalog } from '../snapshot/format.js';
+import { takeSnapshot } from '../snapshot/snapshot.js';
+import { writeFileAtomically } from './files.js';
+import { numberArgument } from './options.js';
+import { printNotice, printResult, printWarning } from './terminal.js';
+
+interface SnapshotFlags {
+  readonly output?: string;
+  readonly schema?: readonly string[];
+  readonly table?: readonly string[];
+  readonly values: boolean;
+  readonly timeout: number;
+}
+
+const HELP = `
+It runs one read-only transaction and scans no table. The role needs only SELECT.
+What the connection leaves out comes from PGHOST, PGUSER, PGPASSWORD and the rest, and from ~/.pgpass.
+
+Examples:
+  pgplan snapshot postgresql://reader@db.example.com/shop -o stats.json
+  pgplan snapshot shop --schema public --table 'order*' -o stats.json
+  pgplan snapshot "host=db.example.com dbname=shop sslmode=require" --no-values -o stats.json`;
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function configure(command: Command): void {
+  command
+    .description("Write a database's schema and statistics to a catalog file.")
+    .argument('[connection]', 'a URL, keyword=value pairs or a database name, as for psql')
+    .option('-o, --output <file>', 'where to write; default: standard output')
+    .option('-n, --schema <pattern>', 'only these schemas; repeatable, with * as a wildcard', collect)
+    .option('-t, --table <pattern>', 'only these tables and views; repeatable, with * as a wildcard', collect)
+    .option('--no-values', 'leave out every value sampled from the rows, at a cost in accuracy')
+    .option('--timeout <seconds>', 'for each statement; 0 for no limit', numberArgument, 60)
+    .addHelpText('after', HELP)
+    .action(run);
+}
+
+async function run(
+  connection: string | undefined,
+  { output, schema, table, values, timeout }: SnapshotFlags,
+): Promise<void> {
+  const { document, warnings } = await takeSnapshot({
+    connection,
+    schemas: schema,
+    tables: table,
+    values,
+    timeoutMs: 1000 * timeout,
+  });
+  const text = formatCatalog(document);
+  if (output === undefined || output === '-') printResult(text.trimEnd());
+  else writeFileAtomically(output, text);
+  for (const warning of warnings) printWarning(warning);
+  const { length } = document.tables;
+  const privacy = values
+    ? 'The statistics hold real values from your rows; --no-values leaves them out.'
+    : 'It holds the schema, counts and frequencies, and no value from your rows.';
+  printNotice(`wrote a catalog of ${length} ${length === 1 ? 'table' : 'tables'}. ${privacy}`);
+}

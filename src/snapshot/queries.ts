@@ -1,0 +1,164 @@
+// The queries on the system catalogs. They run with an empty search path, so that every name they print carries its
+// schema. A column that only some of the versions from 13 on have is guarded by the version or read through to_jsonb.
+
+const USER_SCHEMA = `n.nspname !~ '^pg_' and n.nspname <> 'information_schema'`;
+
+function option(relation: string, name: string): string {
+  return `(select option_value::int from pg_options_to_table(${relation}.reloptions) where option_name = '${name}')`;
+}
+
+function columnNames(relation: string, numbers: string): string {
+  return `array(select attname::text from unnest(${numbers}) with ordinality u(number, position)
+    join pg_attribute on attrelid = ${relation} and attnum = number order by position)`;
+}
+
+/** Runs before the search path and the settings are changed. */
+export const SESSION = `
+  select pg_catalog.to_jsonb(pg_catalog.now()) as captured_at,
+    pg_catalog.current_setting('server_version') as version,
+    pg_catalog.current_setting('server_version_num')::pg_catalog.int4 as version_number,
+    pg_catalog.current_schemas(false)::pg_catalog.text[] as search_path,
+    (select pg_catalog.json_object_agg(name, setting) from pg_catalog.pg_settings) as settings`;
+
+export const DATABASE = `
+  select case facts ->> 'datlocprovider' when 'i' then 'icu' when 'b' then 'builtin' end as collation_provider,
+    coalesce(facts ->> 'datlocale', facts ->> 'daticulocale', facts ->> 'datcollate') as collation,
+    array(select extname::text from pg_extension where extname <> 'plpgsql' order by extname) as extensions
+  from pg_database d, to_jsonb(d) facts where datname = current_database()`;
+
+/** `needs` is what must come along with a relation: its partitions or children, or what a view reads. */
+export const RELATIONS = `
+  select c.oid, n.nspname as schema, relname as name, relkind as kind,
+    array(select inhrelid from pg_inherits where inhparent = c.oid
+      union select refobjid from pg_rewrite r join pg_depend on classid = 'pg_rewrite'::regclass and objid = r.oid
+        where relkind = 'v' and ev_class = c.oid and refclassid = 'pg_class'::regclass) as needs
+  from pg_class c join pg_namespace n on n.oid = relnamespace
+  where ${USER_SCHEMA} and relkind in ('r', 'p', 'm', 'v', 'f') order by c.oid`;
+
+export const VIEWS = `
+  select n.nspname as schema, relname as name, pg_get_viewdef(c.oid) as definition
+  from pg_class c join pg_namespace n on n.oid = relnamespace where c.oid = any($1) and relkind = 'v' order by c.oid`;
+
+export function typesQuery(version: number): string {
+  const multirange = `(select format_type(rngtypid, null) from pg_range where rngmultitypid = t.oid)`;
+  return `
+  select n.nspname as schema, typname as name,
+    case when typtype = 'e' then array(select enumlabel::text from pg_enum where enumtypid = t.oid order by enumsortorder) end as labels,
+    case when typtype = 'd' then format_type(typbasetype, typtypmod) end as base_type,
+    coalesce((select format_type(rngsubtype, null) from pg_range where rngtypid = t.oid), ${version >= 14 ? multirange : 'null'}) as subtype,
+    (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod)) order by attnum)
+      from pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped) as fields
+  from pg_type t join pg_namespace n on n.oid = typnamespace left join pg_class c on c.oid = typrelid
+  where ${USER_SCHEMA} and typisdefined and not (typtype = 'b' and typcategory = 'A' and typelem <> 0)
+    and (typrelid = 0 or relkind = 'c')
+  order by t.oid`;
+}
+
+export function functionsQuery(version: number): string {
+  const stepCost = (step: string): string => `(select procost from pg_proc where oid = ${step})`;
+  const argumentsOf = `unnest(coalesce(proallargtypes, proargtypes::oid[]), proargmodes, proargnames) with ordinality a(type, mode, name, position)`;
+  return `
+  select n.nspname as schema, proname as name,
+    array(select format_type(type, null) from unnest(proargtypes) type) as arguments,
+    (select array_agg(coalesce(name, '') order by position) from ${argumentsOf}
+      where coalesce(mode, 'i') in ('i', 'b', 'v') having max(name) <> '') as argument_names,
+    array(select value from ${argumentsOf}, pg_get_function_arg_default(p.oid, position::int) value
+      where value is not null order by position) as defaults,
+    nullif(provariadic <> 0, false) as variadic,
+    (select json_agg(json_build_object('name', coalesce(name, ''), 'type', format_type(type, null)) order by position)
+      from ${argumentsOf} where mode in ('o', 'b', 't')) as outputs,
+    case when proretset then 'SETOF ' else '' end || format_type(prorettype, null) as returns,
+    case prokind when 'a' then 'aggregate' when 'w' then 'window' end as kind,
+    lanname as language,
+    case when lanname = 'sql' and not prosecdef and proconfig is null
+      then coalesce(${version >= 14 ? 'pg_get_function_sqlbody(p.oid)' : 'null'}, prosrc) end as body,
+    case provolatile when 'i' then 'immutable' when 's' then 'stable' else 'volatile' end as volatility,
+    case proparallel when 's' then 'safe' when 'r' then 'restricted' else 'unsafe' end as parallel,
+    proisstrict as strict, nullif(proleakproof, false) as leakproof, procost, nullif(prorows, 0) as prorows,
+    (select json_build_object('state_type', format_type(aggtranstype, null), 'state_space', nullif(aggtransspace, 0),
+        'transition_cost', ${stepCost('aggtransfn')}, 'final_cost', ${stepCost('aggfinalfn')}, 'combine_cost', ${stepCost('aggcombinefn')})
+      from pg_aggregate where aggfnoid = p.oid) as aggregate
+  from pg_proc p join pg_namespace n on n.oid = pronamespace join pg_language l on l.oid = prolang
+  where ${USER_SCHEMA} and prokind <> 'p'
+    and not (proargtypes::oid[] || prorettype) && '{internal,cstring,trigger,event_trigger}'::regtype[]::oid[]
+  order by p.oid`;
+}
+
+export function tablesQuery(version: number): string {
+  // Before 14, a table that was never analyzed looks like one that was found empty.
+  const reltuples = version >= 14 ? 'reltuples' : 'case when relpages = 0 and reltuples = 0 then -1 else reltuples end';
+  return `
+  select c.oid, n.nspname as schema, relname as name, (${reltuples})::float8 as reltuples, relpages, relallvisible,
+    (pg_relation_size(c.oid) / current_setting('block_size')::int)::float8 as current_pages,
+    ${option('c', 'fillfactor')} as fillfactor, ${option('c', 'parallel_workers')} as parallel_workers,
+    pg_get_partkeydef(c.oid) as partition_by,
+    (select inhparent from pg_inherits where inhrelid = c.oid order by inhseqno limit 1) as parent,
+    pg_get_expr(relpartbound, c.oid) as partition_bound,
+    not row_security_active(c.oid) and (select bool_and(has_column_privilege(c.oid, attnum, 'select')) is not false
+      from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as readable,
+    (select count(*)::int from pg_statistic_ext where stxrelid = c.oid) as statistics_objects,
+    (select json_agg(json_build_object('number', attnum, 'name', attname, 'type', format_type(atttypid, atttypmod),
+        'not_null', nullif(attnotnull and not exists (select from pg_constraint
+          where conrelid = c.oid and contype = 'n' and conkey[1] = attnum and not convalidated), false),
+        'default', (select pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid = c.oid and adnum = attnum),
+        'generated', case when attidentity <> '' then 'identity' when attgenerated = 's' then 'stored' when attgenerated = 'v' then 'virtual' end,
+        'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
+      from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
+    (select json_agg(json_build_object('columns', ${columnNames('conrelid', 'conkey')}, 'table', confrelid::int8,
+        'referenced', ${columnNames('confrelid', 'confkey')}) order by conname)
+      from pg_constraint k where conrelid = c.oid and contype = 'f' and to_jsonb(k) ->> 'conenforced' is distinct from 'false') as foreign_keys,
+    array(select pg_get_expr(conbin, conrelid) from pg_constraint
+      where conrelid = c.oid and contype = 'c' and convalidated order by conname) as checks
+  from pg_class c join pg_namespace n on n.oid = relnamespace
+  where c.oid = any($1) and relkind in ('r', 'p', 'm') order by c.oid`;
+}
+
+/** `sql` is a key's value, and `ordering` what follows it in an ORDER BY that only this kind of index can serve. */
+export const INDEXES = `
+  select indrelid as table, c.relname as name, amname as method,
+    nullif(indisunique, false) as unique, nullif(indisprimary, false) as primary, nullif(not indimmediate, false) as deferrable,
+    (select json_agg(json_build_object(
+        'column', a.attname,
+        'expression', case when indkey[k] = 0 then pg_get_indexdef(indexrelid, k + 1, false) end,
+        'descending', nullif(indoption[k] & 1 = 1, false),
+        'nulls', case indoption[k] when 1 then 'last' when 2 then 'first' end,
+        'opclass', case when not opcdefault or opcintype::regtype::text = 'character' and a.atttypid::regtype::text <> 'character' then opcname end,
+        'collation', case when l.oid is distinct from coalesce(a.attcollation, 100) then collname end,
+        'label', (select attname from pg_attribute where attrelid = indexrelid and attnum = k + 1),
+        'sql', '(' || pg_get_indexdef(indexrelid, k + 1, false) || ')'
+          || coalesce(' collate ' || l.collnamespace::regnamespace || '.' || quote_ident(collname), ''),
+        'ordering', (select format('using operator(%s.%s) nulls %s', oprnamespace::regnamespace, oprname,
+            case when indoption[k] & 2 = 2 then 'first' else 'last' end)
+          from pg_amop join pg_operator p on p.oid = amopopr
+          where amopfamily = opcfamily and amoplefttype = opcintype and amoprighttype = opcintype
+            and amopstrategy = case when indoption[k] & 1 = 1 then 5 else 1 end limit 1)) order by k)
+      from generate_series(0, indnkeyatts - 1) k join pg_opclass o on o.oid = indclass[k]
+        left join pg_attribute a on attrelid = indrelid and attnum = indkey[k]
+        left join pg_collation l on l.oid = indcollation[k]) as columns,
+    ${columnNames('indrelid', '(indkey::int2[])[indnkeyatts:]')} as include,
+    pg_get_expr(indpred, indrelid) as where,
+    reltuples::float8, relpages, (pg_relation_size(c.oid) / current_setting('block_size')::int)::float8 as current_pages,
+    ${option('c', 'pages_per_range')} as pages_per_range
+  from pg_index join pg_class c on c.oid = indexrelid join pg_am m on m.oid = relam
+  where indrelid = any($1) and indisvalid order by c.oid`;
+
+export function statisticsQuery(version: number, withValues: boolean): string {
+  const values = (column: string): string => `'${column}', ${withValues ? `${column}::text::text[]` : 'null'}`;
+  const ranges = `, 'range_empty_frac', range_empty_frac, ${values('range_length_histogram')}, ${values('range_bounds_histogram')}`;
+  return `
+  select schemaname as schema, tablename as relation, attname as column, inherited, json_build_object(
+      'null_frac', null_frac, 'avg_width', avg_width, 'n_distinct', n_distinct,
+      ${values('most_common_vals')}, 'most_common_freqs', most_common_freqs, ${values('histogram_bounds')},
+      'correlation', correlation, ${values('most_common_elems')}, 'most_common_elem_freqs', most_common_elem_freqs,
+      'elem_count_histogram', elem_count_histogram ${version >= 17 ? ranges : ''}) as stats
+  from pg_stats where schemaname = any($1) and tablename = any($2)`;
+}
+
+export function extendedStatisticsQuery(version: number, withValues: boolean): string {
+  return `
+  select schemaname as schema, tablename as relation, statistics_name as name, attnames::text[] as columns,
+    n_distinct::text::json, dependencies::text::json, ${withValues ? 'most_common_vals' : 'null'} as most_common_vals,
+    most_common_freqs, most_common_base_freqs, ${version >= 15 ? 'inherited' : 'false'} as inherited
+  from pg_stats_ext where schemaname = any($1) and tablename = any($2) and attnames is not null
+  order by statistics_schemaname, statistics_name, 10`;
+}
