@@ -10,7 +10,7 @@ import type { JoinGraph } from './join-graph.js';
 export interface JoinedForeignKey {
   readonly referencing: BaseRelation;
   readonly referenced: BaseRelation;
-  /** For the columns that a class equates, the referencing column's member. */
+  /** For the columns that a class equates, the referenced column's member. */
   readonly members: readonly EquivalenceMember[];
   /** The equalities of the other columns, which are those of outer joins. */
   readonly clauses: readonly Clause[];
@@ -53,7 +53,7 @@ function match(
     const isTarget = (expr: Expr): boolean => isColumn(expr, referenced, referencedColumns[i]);
     const holdsBoth = ({ relids, members: all }: EquivalenceClass): boolean =>
       relids.has(referenced.id) && all.some(({ expr }) => isTarget(expr)) && all.some(({ expr }) => isSource(expr));
-    const member = referencing.classes.find(holdsBoth)?.members.find(({ expr }) => isSource(expr));
+    const member = referencing.classes.find(holdsBoth)?.members.find(({ expr }) => isTarget(expr));
     if (member) {
       members.push(member);
       continue;

@@ -46,9 +46,10 @@ function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation):
   const separates = (side: Relids): boolean => side.has(dropped.id) !== side.has(kept.id);
   const lockOn = ({ id }: BaseRelation): string | undefined =>
     graph.query.locks.find(({ rel }) => rel === id)?.strength;
-  const equalities = deriveParameterClauses(graph, kept, dropped.relids);
-  if (equalities.length === 0 || lockOn(dropped) !== lockOn(kept)) return false;
+  if (lockOn(dropped) !== lockOn(kept)) return false;
   if (graph.specialJoins.some((join) => separates(join.syntacticLeft) || separates(join.syntacticRight))) return false;
+  const equalities = deriveParameterClauses(graph, kept, dropped.relids);
+  if (equalities.length === 0) return false;
 
   const asKept = (expr: Expr): Expr => redirect(expr, dropped.id, kept.id);
   const sameColumns = equalities.filter(({ expr }) => {

@@ -16,7 +16,11 @@ import type { Rel } from './rel.js';
 const DEFAULT_GROUPS = 200;
 
 export function materialized({ settings }: Level, input: Path): Path {
-  const changes = { ...materializeCost(settings, input), output: input.rel.output, isDisabled: !settings.enable_material };
+  const changes = {
+    ...materializeCost(settings, input),
+    output: input.rel.output,
+    isDisabled: !settings.enable_material,
+  };
   return stackPath('materialize', input.rel, null, input, changes);
 }
 
@@ -30,20 +34,32 @@ export function incrementalSortCostOf(level: Level, input: Path, presorted: Orde
 }
 
 export function fullySorted({ settings }: Level, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
-  return stackPath('sort', rel, null, input, { ...sortCost(settings, input, limit), ordering, isDisabled: !settings.enable_sort });
+  return stackPath('sort', rel, null, input, {
+    ...sortCost(settings, input, limit),
+    ordering,
+    isDisabled: !settings.enable_sort,
+  });
 }
 
 /** The input in the given order, with as little sorting as that takes. */
 export function sorted(level: Level, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
   const presorted = commonPrefix(input.ordering, ordering);
   if (presorted === ordering.length) return input;
-  if (presorted === 0 || !level.settings.enable_incremental_sort) return fullySorted(level, rel, input, ordering, limit);
+  if (presorted === 0 || !level.settings.enable_incremental_sort)
+    return fullySorted(level, rel, input, ordering, limit);
   const cost = incrementalSortCostOf(level, input, ordering.slice(0, presorted), limit);
-  return stackPath('incremental-sort', rel, { presorted }, input, { ...cost, ordering });
+  return stackPath('incremental-sort', rel, { presorted }, input, { ...cost, rows: Math.max(input.rows, 2), ordering });
 }
 
 /** Like `sorted`, but null for a path that would take a full sort, unless it is the cheapest. */
-export function sortedIfPromising(level: Level, rel: Rel, input: Path, cheapest: Path, ordering: Ordering, limit = -1): Path | null {
+export function sortedIfPromising(
+  level: Level,
+  rel: Rel,
+  input: Path,
+  cheapest: Path,
+  ordering: Ordering,
+  limit = -1,
+): Path | null {
   const presorted = commonPrefix(input.ordering, ordering);
   const hasHeadStart = presorted === ordering.length || (presorted > 0 && level.settings.enable_incremental_sort);
   return input === cheapest || hasHeadStart ? sorted(level, rel, input, ordering, limit) : null;
@@ -80,7 +96,9 @@ export function projected(level: Level, rel: Rel, path: Path, output: Projection
   const input = path.kind === 'projection' ? inputOf(path) : path;
   const isMerged = canProject(input) || sameOutput(input.output, output);
   const startup = output.cost.startup - (isMerged ? input.output.cost.startup : 0);
-  const perRow = isMerged ? output.cost.perRow - input.output.cost.perRow : level.settings.cpu_tuple_cost + output.cost.perRow;
+  const perRow = isMerged
+    ? output.cost.perRow - input.output.cost.perRow
+    : level.settings.cpu_tuple_cost + output.cost.perRow;
   return stackPath('projection', rel, null, input, {
     startup: input.startup + startup,
     total: input.total + startup + perRow * input.rows,

@@ -54,6 +54,7 @@ export class PlanAssembly implements PlanServices {
     };
     const root = bind({ root: this.draftLevel(top, path), level: top });
     const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));
-    return { root, subplans, relations, parents, hasManyRelations: top.statement.ids.issued('relation') > 1 };
+    const hasManyRelations = relations.length > 1 || relations[0].kind === 'subquery';
+    return { root, subplans, relations, parents, hasManyRelations };
   }
 }

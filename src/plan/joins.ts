@@ -67,7 +67,11 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
     const source = builder.sourceOf(value as Variable);
     return source.overlaps(relids) && source.isSubsetOf(relids.union(path.needs));
   };
-  const params = builder.params.filter(isOurs);
+  // A lateral subquery's copy of a placeholder may have had its sublinks planned once more.
+  const { placeholders } = builder.level.graph;
+  const params = builder.params
+    .filter(isOurs)
+    .map(({ id, value }) => ({ id, value: value.kind === 'placeholder' ? placeholders.infoFor(value).expr : value }));
   builder.params = builder.params.filter((param) => !isOurs(param));
   // A placeholder that also reads this join's own parameters has not been computed by any join below.
   const missing = params

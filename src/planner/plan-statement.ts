@@ -8,6 +8,7 @@ import { JoinSearcher } from '../search/join-searcher.js';
 import type { SearchOptions, SearchReport } from '../search/join-searcher.js';
 import { LevelPlanner } from './level-planner.js';
 
+export { SEARCH_NAMES, type SearchName } from '../search/searches.js';
 export type { SearchOptions, SearchReport };
 
 export interface PlannedStatement {
@@ -15,6 +16,7 @@ export interface PlannedStatement {
   readonly searches: readonly SearchReport[];
   /** The levels whose joins were searched, in that order. */
   readonly levels: readonly Level[];
+  readonly ignoresCollapseLimits: boolean;
 }
 
 /** Settings that change the server's plans, and that pgplan accepts without following them. */
@@ -48,5 +50,10 @@ export function planStatement(query: Query, statement: Statement, options: Searc
     usedParams: new Set<number>(),
   };
   const { level, rel } = new LevelPlanner(planning, query).plan({ wanted: 0 });
-  return { plan: assembly.finish(level, rel.cheapest), searches: searcher.reports, levels: searcher.levels };
+  return {
+    plan: assembly.finish(level, rel.cheapest),
+    searches: searcher.reports,
+    levels: searcher.levels,
+    ignoresCollapseLimits: searcher.ignoresCollapseLimits,
+  };
 }

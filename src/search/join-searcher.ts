@@ -52,6 +52,10 @@ export class JoinSearcher {
     this.deadline = performance.now() + timeoutMs;
   }
 
+  get ignoresCollapseLimits(): boolean {
+    return false;
+  }
+
   joinAll(level: Level): Rel {
     this.levels.push(level);
     return this.solve(level, level.joinlist);

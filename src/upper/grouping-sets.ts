@@ -3,11 +3,12 @@ import type { AggregateWork } from '../cost/aggregate.js';
 import { hashMemory } from '../cost/pages.js';
 import { sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
+import { EquivalenceClass } from '../jointree/equivalence-class.js';
 import type { Level } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
 import { addPath } from '../paths/pareto.js';
 import { UNORDERED, stackPath } from '../paths/path.js';
-import type { Path } from '../paths/path.js';
+import type { Ordering, Path } from '../paths/path.js';
 import type { GroupKey, GroupingSetsDetail, RollupDetail } from '../paths/path-details.js';
 import type { Rel } from '../paths/rel.js';
 import { sortedIfPromising } from '../paths/steps.js';
@@ -54,6 +55,7 @@ function canHash({ keys }: Chain): boolean {
 export class GroupingSetPaths {
   private readonly sorted: readonly RollupDetail[];
   private readonly unsortable: readonly RollupDetail[];
+  private readonly resultOrder: Ordering;
 
   constructor(
     private readonly level: Level,
@@ -64,6 +66,14 @@ export class GroupingSetPaths {
   ) {
     this.sorted = sets.chains.map((chain) => this.rollup(chain, false));
     this.unsortable = sets.unsortable.map((chain) => this.rollup(chain, true));
+    // The order of a key that some set turns to NULL is of no use to anything above, so its class is left empty.
+    const alwaysPresent = Math.min(...(sets.chains.at(0)?.sets ?? []));
+    this.resultOrder = level.goal.groupOrder.map((key, i) => {
+      const { values, family, descending, nullsFirst } = key;
+      return i < alwaysPresent
+        ? key
+        : new EquivalenceClass(-1, values.families, values.collation, 0).pathkey(family, descending, nullsFirst);
+    });
   }
 
   offer(allowsHashing: boolean): void {
@@ -127,7 +137,7 @@ export class GroupingSetPaths {
 
   private add(input: Path, wanted: GroupingSetsDetail['strategy'], rollups: readonly RollupDetail[]): void {
     const { level, rel, work } = this;
-    const { settings, query, goal } = level;
+    const { settings, query } = level;
     const isSingle = rollups.length === 1;
     const strategy = wanted === 'sorted' && isSingle && rollups[0].keys.length === 0 ? 'plain' : wanted;
     const firstSorted = rollups.findIndex(({ hashed }) => !hashed);
@@ -157,7 +167,7 @@ export class GroupingSetPaths {
     const path = stackPath('grouping-sets', rel, detail, input, {
       ...afterComputing({ startup: parts[0].startup, total: sum('total'), rows: sum('rows') }, rel.output),
       output: rel.output,
-      ordering: strategy === 'sorted' && isSingle ? goal.groupOrder : UNORDERED,
+      ordering: strategy === 'sorted' && isSingle ? this.resultOrder : UNORDERED,
     });
     path.disabled += parts.filter(({ isDisabled }) => isDisabled).length;
     addPath(rel, path);
