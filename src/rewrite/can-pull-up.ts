@@ -31,8 +31,10 @@ export function lateralReferencesAllowPullUp(query: Query, locate: Whereabouts):
     for (const expr of exprs) {
       forEachNodeDeep(expr, (node) => {
         if (!isVariable(node)) return;
-        allowed &&= relidsOf(node).members().every(isAllowed);
-        return 'skip';
+        const rels = relidsOf(node).members();
+        allowed &&= rels.every(isAllowed);
+        // The subquery's own placeholders can hold lateral references.
+        return locate(rels[0]) === 'other level' ? undefined : 'skip';
       });
     }
     return allowed;

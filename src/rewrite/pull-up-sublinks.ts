@@ -145,8 +145,8 @@ class SublinkPuller {
   private localRelsOf(exprs: readonly Expr[]): Relids {
     let rels = Relids.EMPTY;
     const visit = (node: Expr): 'skip' | void => {
-      if (!isVariable(node)) return;
-      if (belongsTo(node, this.localRels)) rels = rels.union(relidsOf(node));
+      if (!isVariable(node) || !belongsTo(node, this.localRels)) return;
+      rels = rels.union(relidsOf(node));
       return 'skip';
     };
     for (const expr of exprs) forEachNodeDeep(expr, visit);
