@@ -1,13 +1,13 @@
 import type { CallExpr, Expr } from '../query/expr.js';
 import { parseExpression } from '../sql/parse.js';
 import type { Call, Expression } from '../sql/syntax.js';
-import { invalidSql, unsupported, type SqlError } from '../support/errors.js';
+import { invalidSql, SqlError, unsupported } from '../support/errors.js';
 import { closestName } from '../support/suggest.js';
 import { baseType, Types } from '../types/builtin.js';
 import { coercionPath } from '../types/casts.js';
-import { memoize } from '../types/memo.js';
 import type { Routine } from '../types/model.js';
 import { analyzeAggregate, startOperands } from './aggregates.js';
+import { relocated } from './analysis.js';
 import { arrayTypeFor, makeArray } from './arrays.js';
 import { coerce } from './coerce.js';
 import { commonCollation, resultCollation } from './collations.js';
@@ -37,8 +37,18 @@ export interface ResolvedCall extends Applied {
   readonly variadic: boolean;
 }
 
-/** The few default arguments of the built-in routines. */
-const parseDefault: (text: string) => Expression = memoize(parseExpression);
+const parsedDefaults = new WeakMap<Routine, readonly Expression[]>();
+
+/** `position` counts the routine's arguments from 0. */
+function defaultArgument(level: Level, fn: Routine, position: number, at: number): Expr {
+  try {
+    let defaults = parsedDefaults.get(fn);
+    if (!defaults) parsedDefaults.set(fn, (defaults = fn.defaults.map(parseExpression)));
+    return analyzeExpr(level, defaults[position - (fn.argumentTypes.length - defaults.length)]);
+  } catch (error) {
+    throw error instanceof SqlError ? relocated(error, at) : error;
+  }
+}
 
 function applyCandidate(level: Level, candidate: Candidate, given: readonly Expr[], call: Call): ResolvedCall {
   const { analysis } = level;
@@ -50,9 +60,8 @@ function applyCandidate(level: Level, candidate: Candidate, given: readonly Expr
     const rest = makeArray(arrayTypeFor(level, args[last].type, call.at), args.slice(last), call.at);
     return { fn, args: [...args.slice(0, last), rest], type, variadic: true };
   }
-  const firstDefault = last + 1 - fn.defaults.length;
   const complete = fn.argumentTypes.map(
-    (_, i) => given[positions.indexOf(i)] ?? analyzeExpr(level, parseDefault(fn.defaults[i - firstDefault])),
+    (_, i) => given[positions.indexOf(i)] ?? defaultArgument(level, fn, i, call.at),
   );
   const applied = applyOverload(analysis, fn.argumentTypes, fn.returns, complete, call.at);
   return { fn, ...applied, variadic: call.variadic && fn.variadic !== null };
