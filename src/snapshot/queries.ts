@@ -23,7 +23,9 @@ export const SESSION = `
 export const DATABASE = `
   select case facts ->> 'datlocprovider' when 'i' then 'icu' when 'b' then 'builtin' end as collation_provider,
     coalesce(facts ->> 'datlocale', facts ->> 'daticulocale', facts ->> 'datcollate') as collation,
-    array(select extname::text from pg_extension where extname <> 'plpgsql' order by extname) as extensions
+    array(select extname::text from pg_extension where extname <> 'plpgsql' order by extname) as extensions,
+    (select extnamespace::regnamespace::text from pg_extension
+      where extname = 'pageinspect' and current_setting('is_superuser')::bool) as inspector
   from pg_database d, to_jsonb(d) facts where datname = current_database()`;
 
 /** `needs` is what must come along with a relation: its partitions or children, or what a view reads. */

@@ -23,6 +23,8 @@ export interface DatabaseRow {
   readonly collation: string;
   readonly collation_provider?: 'icu' | 'builtin';
   readonly extensions?: readonly string[];
+  /** The schema of pageinspect, quoted, if it is installed and this role may use it. */
+  readonly inspector?: string;
 }
 
 export interface RelationRow {

@@ -11,7 +11,7 @@ import { PgplanError } from '../support/errors.js';
 import { applySettings, DEFAULT_SETTINGS, findSetting } from '../support/settings.js';
 import { connect, serverError } from './connection.js';
 import { tableEntry } from './entries.js';
-import { probeSettings, probeTable } from './probes.js';
+import { probeGinIndexes, probeSettings, probeTable } from './probes.js';
 import * as queries from './queries.js';
 import { withoutAbsent } from './rows.js';
 import type {
@@ -162,7 +162,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
     );
   await client.query(OUTPUT_SETTINGS);
 
-  const [{ extensions, ...locale }] = await select<DatabaseRow>(client, queries.DATABASE);
+  const [{ extensions, inspector, ...locale }] = await select<DatabaseRow>(client, queries.DATABASE);
   const relations = selectRelations(
     await select<RelationRow>(client, queries.RELATIONS),
     options.schemas ?? [],
@@ -177,7 +177,9 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
   await client.query(probeSettings(timeoutMs));
   const unprobed: TableRow[] = [];
   for (const table of tables) {
-    if (table.row.readable && !table.row.partition_by && !(await probeTable(client, table))) unprobed.push(table.row);
+    if (!table.row.readable || table.row.partition_by) continue;
+    if (!(await probeTable(client, table))) unprobed.push(table.row);
+    if (inspector) await probeGinIndexes(client, table, inspector);
   }
   await client.query('rollback');
 

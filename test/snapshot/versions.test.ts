@@ -70,6 +70,10 @@ describe.each([['18', undefined], ['13', postgres13()], ...others.map((folder) =
       await run('create extension pageinspect');
       const heights = await run(`select relname, (bt_metap(relname::text)).fastlevel::int from pg_class
       where relname in ('books_pkey', 'books_lower_price_state_idx', 'books_title_idx', '__proto___pkey')`);
+      const gin = (await snapshotAs('postgres'))
+        .table('books')
+        .indexes.find(({ name }) => name === 'books_tags_idx')!.gin!;
+      expect(gin.pendingPages + gin.entryPages).toBeGreaterThan(1);
       await run('drop extension pageinspect; select pg_sleep(0.6)');
       const before = await run(scans);
       const { catalog, table } = await snapshotAs('reader');
