@@ -1,10 +1,27 @@
 import { loadParsers } from './sql/parse.js';
 
 export { type Catalog, loadCatalog } from './catalog/catalog.js';
+export type { CatalogDocument } from './catalog/format.js';
+export { loadSqlCatalog } from './catalog/sql-catalog.js';
+export type { Baseline } from './check/baseline.js';
+export { type CheckOptions, type CheckResult, checkSql } from './check/check.js';
 export { explain, type ExplainOptions } from './explain/explain.js';
 export type { PlanNode } from './explain/plan-tree.js';
+export type { CollapseCut, JoinLevel, Joinlist, SpecialJoin } from './planner/describe-joins.js';
 export type { ParameterValue } from './planner/parameters.js';
-export { type PlanOptions, type PlanResult, planScript, planSql } from './planner/plan-sql.js';
+export {
+  describeJoins,
+  type JoinDescription,
+  type PlanOptions,
+  type PlanResult,
+  planScript,
+  planSql,
+} from './planner/plan-sql.js';
+export type { SearchName, SearchReport } from './planner/plan-statement.js';
+export type { JoinProblem, JoinRelation, SearchFunction } from './search/custom.js';
+export { formatCatalog } from './snapshot/format.js';
+export { type Snapshot, type SnapshotOptions, takeSnapshot } from './snapshot/snapshot.js';
+export { whatIf, type WhatIfChanges } from './snapshot/what-if.js';
 export { CatalogError, type ErrorCode, PgplanError, SqlError } from './support/errors.js';
 export type { Settings } from './support/settings.js';
 

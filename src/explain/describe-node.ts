@@ -1,4 +1,4 @@
-import type { Aggregate, ModifyTable, PhysicalNode, SortColumn, WindowAgg } from '../plan/nodes.js';
+import type { Aggregate, FunctionScan, ModifyTable, PhysicalNode, SortColumn, WindowAgg } from '../plan/nodes.js';
 import type { Expr } from '../query/expr.js';
 import type { FrameBound } from '../query/query.js';
 import { quoteIdentifier } from '../support/identifiers.js';
@@ -132,15 +132,8 @@ export class NodeDescription {
         draft.sampling = freeze(seed ? { method, parameters, seed: this.print(seed) } : { method, parameters });
         return;
       }
-      case 'function-scan': {
-        const [call] = node.calls;
-        if (node.calls.length === 1 && call.kind === 'call') {
-          draft.functionName = call.fn.name;
-          draft.schema = call.fn.schema;
-        }
-        if (this.survey.verbose) draft.functionCall = node.calls.map((item) => this.print(item)).join(', ');
-        return;
-      }
+      case 'function-scan':
+        return this.addFunction(node);
       case 'nested-loop':
       case 'merge-join':
       case 'hash-join':
@@ -198,6 +191,17 @@ export class NodeDescription {
 
   private addCondition(field: ConditionField, conditions: readonly Expr[], junction: 'and' | 'or' = 'and'): void {
     if (conditions.length) this.draft[field] = printJunction(conditions, junction, this.scope);
+  }
+
+  private addFunction({ calls }: FunctionScan): void {
+    const { draft } = this;
+    const [call] = calls;
+    if (calls.length === 1 && call.kind === 'call') {
+      draft.functionName = call.fn.name;
+      if (call.template && call.fn.name === 'json_table') draft.type = 'Table Function Scan';
+      else draft.schema = call.fn.schema;
+    }
+    if (this.survey.verbose) draft.functionCall = calls.map((item) => this.print(item)).join(', ');
   }
 
   private addAggregation({ strategy, split, keys, rollups, plannedPartitions }: Aggregate): void {

@@ -1,5 +1,6 @@
 import { PgplanError } from '../support/errors.js';
-import { planToJson } from './json.js';
+import type { Display } from './details.js';
+import { plansToJson } from './json.js';
 import type { PlanNode } from './plan-tree.js';
 import { planToLines } from './text.js';
 
@@ -16,6 +17,17 @@ export interface Explainable {
   readonly explainOptions?: ExplainOptions & { readonly verbose?: boolean };
 }
 
+export function displayOf(
+  { explainOptions }: Explainable,
+  options: ExplainOptions,
+): Display & Required<ExplainOptions> {
+  return {
+    format: options.format ?? explainOptions?.format ?? 'text',
+    costs: options.costs ?? explainOptions?.costs ?? true,
+    verbose: explainOptions?.verbose ?? false,
+  };
+}
+
 /**
  * The plan as PostgreSQL 18's EXPLAIN prints it, without a final newline. `options` override those of a leading
  * `EXPLAIN (...)` in the SQL.
@@ -25,11 +37,9 @@ export interface Explainable {
  * // Index Scan using orders_pkey on orders
  * //   Index Cond: (id = 7)
  */
-export function explain({ plan, explainOptions }: Explainable, options: ExplainOptions = {}): string {
-  const format = options.format ?? explainOptions?.format ?? 'text';
-  const costs = options.costs ?? explainOptions?.costs ?? true;
-  const display = { costs, verbose: explainOptions?.verbose ?? false };
-  if (format === 'text') return planToLines(plan, display).join('\n');
-  if (format === 'json') return planToJson(plan, display);
-  throw new PgplanError('input', `unknown EXPLAIN format "${String(format)}"`, 'The formats are text and json.');
+export function explain(result: Explainable, options: ExplainOptions = {}): string {
+  const display = displayOf(result, options);
+  if (display.format === 'text') return planToLines(result.plan, display).join('\n');
+  if (display.format === 'json') return plansToJson([{ plan: result.plan, display }]);
+  throw new PgplanError('input', `unknown EXPLAIN format "${display.format}"`, 'The formats are text and json.');
 }

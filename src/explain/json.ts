@@ -1,6 +1,6 @@
 import { DETAILS, type Display } from './details.js';
 import { formatCost, formatRows } from './numbers.js';
-import type { GroupingSets, PlanNode, PlanTarget } from './plan-tree.js';
+import type { GroupingSets, NodeType, PlanNode, PlanTarget } from './plan-tree.js';
 
 // JSON.stringify would not do: the server keeps a cost's trailing zeros and a list of keys on one line.
 
@@ -30,11 +30,11 @@ function objects<T>(items: readonly T[], members: (item: T, margin: string) => M
   return block('[', texts, ']', margin);
 }
 
-function targetMembers(target: PlanTarget, { verbose }: Display): Member[] {
+function targetMembers(target: PlanTarget & { readonly type?: NodeType }, { verbose }: Display): Member[] {
   return [
     ['Relation Name', inline(target.relation)],
     ['CTE Name', inline(target.cteName)],
-    ['Function Name', inline(target.functionName)],
+    [target.type === 'Table Function Scan' ? 'Table Function Name' : 'Function Name', inline(target.functionName)],
     ['Schema', verbose ? inline(target.schema) : undefined],
     ['Alias', inline(target.alias)],
   ];
@@ -71,8 +71,9 @@ function detailMembers(node: PlanNode, display: Display, margin: string): Member
   });
 }
 
-export function planToJson(root: PlanNode, display: Display): string {
-  const nodeMembers = (node: PlanNode, margin: string): Member[] => [
+function nodeMembers(node: PlanNode, display: Display, margin: string): Member[] {
+  const childMembers = (child: PlanNode, at: string): Member[] => nodeMembers(child, display, at);
+  return [
     ['Node Type', inline(node.type)],
     ['Strategy', inline(node.strategy)],
     ['Partial Mode', inline(node.partialMode)],
@@ -89,7 +90,24 @@ export function planToJson(root: PlanNode, display: Display): string {
     ...(display.costs ? costMembers(node) : []),
     ['Disabled', inline(node.disabled)],
     ...detailMembers(node, display, margin),
-    ['Plans', node.children.length || node.subplansRemoved ? objects(node.children, nodeMembers, margin) : undefined],
+    ['Plans', node.children.length || node.subplansRemoved ? objects(node.children, childMembers, margin) : undefined],
   ];
-  return objects([root], (plan, margin) => [['Plan', object(nodeMembers(plan, `${margin}  `), margin)]], '');
+}
+
+export interface JsonEntry {
+  readonly plan: PlanNode;
+  readonly display: Display;
+  /** Keys to put beside `Plan`. */
+  readonly extra?: Readonly<Record<string, unknown>>;
+}
+
+export function plansToJson(entries: readonly JsonEntry[]): string {
+  const members = ({ plan, display, extra = {} }: JsonEntry, margin: string): Member[] => [
+    ['Plan', object(nodeMembers(plan, display, `${margin}  `), margin)],
+    ...Object.entries(extra).map(([key, value]): Member => [
+      key,
+      JSON.stringify(value, null, 2).replaceAll('\n', `\n${margin}`),
+    ]),
+  ];
+  return objects(entries, members, '');
 }

@@ -31,6 +31,7 @@ export type NodeType =
   | 'SetOp'
   | 'Sort'
   | 'Subquery Scan'
+  | 'Table Function Scan'
   | 'Tid Range Scan'
   | 'Tid Scan'
   | 'Unique'

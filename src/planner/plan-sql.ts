@@ -2,6 +2,7 @@ import { describePlan } from '../explain/describe-plan.js';
 import type { Explainable } from '../explain/explain.js';
 import type { PlanNode } from '../explain/plan-tree.js';
 import type { Settings } from '../support/settings.js';
+import { type CollapseCut, describeCuts, describeLevels, type JoinLevel } from './describe-joins.js';
 import { planStatement, type SearchOptions, type SearchReport } from './plan-statement.js';
 import {
   type CatalogSource,
@@ -24,6 +25,8 @@ export interface PlanResult extends Explainable {
   readonly warnings: readonly string[];
   /** The figures of each join search that ran. */
   readonly searches: readonly SearchReport[];
+  /** Where a collapse limit kept the search from trying some join orders. */
+  readonly collapseCuts: readonly CollapseCut[];
   /** Analysis and planning, without parsing. */
   readonly planningMs: number;
 }
@@ -32,14 +35,15 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}): Pla
   const started = performance.now();
   const { script, syntax, settings, explain } = source;
   return withAnalyzed(source, ({ query, statement, warnings }) => {
-    const { plan, searches } = planStatement(query, statement, options);
+    const planned = planStatement(query, statement, options);
     return Object.freeze({
-      plan: describePlan(plan, statement, explain.verbose),
+      plan: describePlan(planned.plan, statement, explain.verbose),
       sql: script.slice(syntax.start, syntax.end).trim(),
       settings,
       explainOptions: explain,
       warnings: [...warnings],
-      searches,
+      searches: planned.searches,
+      collapseCuts: describeCuts(planned),
       planningMs: performance.now() - started,
     });
   });
@@ -61,4 +65,24 @@ export function planSql(sql: string, catalog: CatalogSource, options: PlanOption
 /** Plans each statement of a script, under the settings that its `SET`s have made by then. */
 export function planScript(sql: string, catalog: CatalogSource, options: PlanOptions = {}): PlanResult[] {
   return readScript(sql, catalog, options).map((source) => planQuery(source, options));
+}
+
+export interface JoinDescription {
+  /** The statement's own joins, then those of each subquery that is planned apart. */
+  readonly levels: readonly JoinLevel[];
+  readonly warnings: readonly string[];
+}
+
+/**
+ * The joins of one statement as the search gets them, after subqueries are pulled up and useless joins removed.
+ *
+ * @example
+ * describeJoins('SELECT * FROM a JOIN b USING (x) JOIN c USING (y)', catalog, { settings: { join_collapse_limit: 2 } })
+ *   .levels[0].joinlist; // [['a', 'b'], 'c']
+ */
+export function describeJoins(sql: string, catalog: CatalogSource, options: PlanOptions = {}): JoinDescription {
+  return withAnalyzed(readQuery(sql, catalog, options), ({ query, statement, warnings }) => ({
+    levels: describeLevels(planStatement(query, statement, options)),
+    warnings: [...warnings],
+  }));
 }

@@ -1,5 +1,5 @@
 import { analyzeStatement } from '../analyze/analyze.js';
-import { Catalog, loadCatalog } from '../catalog/catalog.js';
+import { type Catalog, loadCatalog } from '../catalog/catalog.js';
 import type { Query } from '../query/query.js';
 import { IdSource, type Statement } from '../query/statement.js';
 import { PARSER_NAMES, type ParserName, parseScript } from '../sql/parse.js';
@@ -10,8 +10,6 @@ import type { SettingOverrides, Settings } from '../support/settings.js';
 import { type ExplainRequest, readExplainOptions } from './explain-options.js';
 import { parameterText, type ParameterValue } from './parameters.js';
 import { SessionSettings } from './session-settings.js';
-
-const MODELLED_VERSION = 18;
 
 /** A loaded catalog, or the parsed JSON of a statistics file. */
 export type CatalogSource = Catalog | object;
@@ -43,18 +41,6 @@ export interface AnalyzedQuery {
   readonly warnings: ReadonlySet<string>;
 }
 
-function openCatalog(source: CatalogSource, warnings: string[]): Catalog {
-  const catalog = source instanceof Catalog ? source : loadCatalog(source);
-  if (catalog !== source) warnings.push(...catalog.warnings);
-  const major = parseInt(catalog.serverVersion ?? '');
-  if (major && major !== MODELLED_VERSION) {
-    warnings.push(
-      `the catalog is from PostgreSQL ${major}; this is the plan that PostgreSQL ${MODELLED_VERSION} would choose`,
-    );
-  }
-  return catalog;
-}
-
 /** The statements to plan, at least one, each under the settings that the script has made by then. */
 export function readScript(script: string, source: CatalogSource, options: ScriptOptions = {}): ScriptQuery[] {
   const { parser = 'auto' } = options;
@@ -62,8 +48,8 @@ export function readScript(script: string, source: CatalogSource, options: Scrip
   if (!PARSER_NAMES.includes(parser)) {
     throw new PgplanError('input', `unknown parser "${parser}"`, `The parsers are ${PARSER_NAMES.join(', ')}.`);
   }
-  const common: string[] = [];
-  const catalog = openCatalog(source, common);
+  const catalog = loadCatalog(source);
+  const common = [...catalog.warnings];
   const session = new SessionSettings(catalog, options.settings, common);
   const params = options.params?.length ? options.params.map(parameterText) : undefined;
 

@@ -14,7 +14,7 @@ import {
 /** A server of another version has settings that PostgreSQL 18 lacks, so unknown names are no error here. */
 function catalogSettings(catalog: Catalog, warnings: string[]): Settings {
   let settings: Settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath };
-  for (const [name, value] of catalog.settings) {
+  for (const [name, value] of Object.entries(catalog.settings)) {
     try {
       if (findSetting(name)) settings = applySettings(settings, { [name]: value });
       else if (isMisspeltSetting(name)) warnings.push(`the catalog's setting "${name}" is unknown and is passed over`);

@@ -1,0 +1,57 @@
+import { isUtf8 } from 'node:buffer';
+import { PgplanError } from '../support/errors.js';
+
+const SAVE_AS_UTF8 = 'Save it as UTF-8.';
+
+function startsWith(bytes: Buffer, ...prefix: number[]): boolean {
+  return prefix.every((byte, i) => bytes[i] === byte);
+}
+
+/** Without a byte-order mark, UTF-16 shows in the zero byte beside each of the ASCII characters that SQL and JSON open with. */
+function utf16Order(bytes: Buffer): 'little' | 'big' | null {
+  if (startsWith(bytes, 0xff, 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[3] === 0)) return 'little';
+  if (startsWith(bytes, 0xfe, 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0)) return 'big';
+  return null;
+}
+
+function decodeUtf16(bytes: Buffer, order: 'little' | 'big', name: string): string {
+  if (bytes.length % 2) throw new PgplanError('input', `${name} is UTF-16 that ends within a character`, SAVE_AS_UTF8);
+  return (order === 'big' ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
+}
+
+/** The bytes of a legacy code page do not say which one it is, and a wrong guess would change literals. */
+function notUtf8(bytes: Buffer, name: string): PgplanError {
+  const lines = bytes.toString('latin1').split('\n');
+  const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+  const hint = `It may be in a legacy code page such as Windows-1252. ${SAVE_AS_UTF8}`;
+  return new PgplanError('input', `${name} is not valid UTF-8 or UTF-16 (line ${line})`, hint);
+}
+
+function decodeUnicode(bytes: Buffer, name: string): string {
+  if (startsWith(bytes, 0x1f, 0x8b) || startsWith(bytes, 0x50, 0x4b, 3, 4)) {
+    throw new PgplanError('input', `${name} is compressed`, 'Unpack it first.');
+  }
+  if (bytes.toString('latin1', 0, 5) === 'PGDMP') {
+    throw new PgplanError(
+      'input',
+      `${name} is a pg_dump archive`,
+      'Turn it into SQL with pg_restore --no-data -f FILE.',
+    );
+  }
+  if (startsWith(bytes, 0xff, 0xfe, 0, 0) || startsWith(bytes, 0, 0, 0xfe, 0xff)) {
+    throw new PgplanError('input', `${name} is UTF-32`, SAVE_AS_UTF8);
+  }
+  const order = utf16Order(bytes);
+  if (order) return decodeUtf16(bytes, order, name);
+  if (!isUtf8(bytes)) throw notUtf8(bytes, name);
+  return bytes.toString('utf8');
+}
+
+/** The text of a UTF-8 or UTF-16 file, with LF line ends and no byte-order or end-of-file mark. */
+export function decodeText(bytes: Buffer, name: string): string {
+  let text = decodeUnicode(bytes, name);
+  while (text.startsWith('\ufeff')) text = text.slice(1);
+  if (text.endsWith('\x1a')) text = text.slice(0, -1);
+  if (text.includes('\0')) throw new PgplanError('input', `${name} is not text: it has a zero byte`);
+  return text.includes('\r') ? text.replace(/\r\r\n|\r\n?/g, '\n') : text;
+}

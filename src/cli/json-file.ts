@@ -1,0 +1,48 @@
+import { PgplanError } from '../support/errors.js';
+import { locate } from '../support/locate.js';
+
+function hintAt(text: string, offset: number): string | undefined {
+  const next = text[offset];
+  if (/[\u2018\u2019\u201c\u201d']/.test(next)) return 'JSON takes straight double quotes only.';
+  if (next === '\u00a0') return 'This is a no-break space. Replace it with an ordinary one.';
+  if (next === '/' || next === '#') return 'JSON has no comments.';
+  if (/[\]}]/.test(next) && text.slice(0, offset).trimEnd().endsWith(','))
+    return 'JSON allows no comma after the last item.';
+  return undefined;
+}
+
+function parseError(text: string): string | null {
+  try {
+    JSON.parse(text);
+    return null;
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+/** V8 gives no position for an unexpected token, so that is found as the shortest start of the text that has it. */
+function errorOffset(text: string, message: string): number {
+  const position = /at position (\d+)/.exec(message);
+  if (position) return Number(position[1]);
+  if (!message.startsWith('Unexpected token')) return text.trimEnd().length;
+  let [good, bad] = [0, text.length];
+  while (bad - good > 1) {
+    const middle = (good + bad) >>> 1;
+    if (parseError(text.slice(0, middle))?.startsWith('Unexpected token')) bad = middle;
+    else good = middle;
+  }
+  return good;
+}
+
+/** `JSON.parse`, with errors that show the place in `file`. */
+export function parseJsonFile(text: string, file: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const offset = errorOffset(text, (error as Error).message);
+    const { line, column, excerpt } = locate(text, offset);
+    const problem = offset >= text.trimEnd().length ? 'ends before its JSON is complete' : 'is not valid JSON';
+    const place = `  at ${file}:${line}:${column}\n${excerpt.replace(/^/gm, '    ')}`;
+    throw new PgplanError('input', `${file} ${problem}\n${place}`, hintAt(text, offset));
+  }
+}

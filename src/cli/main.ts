@@ -1,0 +1,13 @@
+#!/usr/bin/env node
+import { runProgram } from './program.js';
+import { ExitCode, printError } from './terminal.js';
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') process.exit();
+  printError(`cannot write the result: ${error.message}`);
+  process.exit(ExitCode.badInput);
+});
+process.stderr.on('error', () => {});
+
+await runProgram(process.argv.slice(2));

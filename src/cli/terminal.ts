@@ -1,0 +1,43 @@
+export const ExitCode = { done: 0, checkFailed: 1, badInput: 2, bug: 70 } as const;
+
+const STYLES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+} as const;
+
+export type Paint = (style: keyof typeof STYLES, text: string) => string;
+
+/** Colours text bound for `stream`, if that is a terminal and NO_COLOR is not set. */
+export function painterFor(stream: NodeJS.WriteStream): Paint {
+  const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  return (style, text) => (coloured ? `\x1b[${STYLES[style][0]}m${text}\x1b[${STYLES[style][1]}m` : text);
+}
+
+/** Results go to standard output, and all else to standard error. */
+export function printResult(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printDiagnostic(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
+function printLabelled(label: string, style: keyof typeof STYLES, text: string): void {
+  printDiagnostic(`${painterFor(process.stderr)(style, `${label}:`)} ${text}`);
+}
+
+export function printNotice(text: string): void {
+  printLabelled('notice', 'cyan', text);
+}
+
+export function printWarning(text: string): void {
+  printLabelled('warning', 'yellow', text);
+}
+
+export function printError(text: string): void {
+  printLabelled('error', 'red', text);
+}
