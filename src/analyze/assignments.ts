@@ -56,7 +56,7 @@ export interface Assigned {
   /** Ascending. */
   readonly columns: readonly number[];
   readonly values: readonly Expr[];
-  /** The subqueries of `(a, b) = (SELECT ...)`, each run once a row. NULLs of the right types stand for their outputs. */
+  /** The subqueries of `(a, b) = (SELECT ...)`, each run once a row. Calls that cost nothing stand for their outputs. */
   readonly subqueries: readonly Expr[];
 }
 
@@ -68,7 +68,9 @@ function analyzeSource(level: Level, { multiple, value }: Assignment, subqueries
   }
   const query = analyzeSublinkQuery(level, value);
   subqueries.push(makeSublink('scalar', query, { type: Types.record, typmod: -1, collation: null }));
-  return outputColumns(query).map(({ type, typmod, collation }) => makeConst(type, null, typmod, collation));
+  return outputColumns(query).map(({ type, typmod }, i) =>
+    makeSpecialCall('subquery_output', type, typmod, [`(SubPlan).col${i + 1}`]),
+  );
 }
 
 /** The SET list of an UPDATE, an ON CONFLICT or a MERGE action. */

@@ -1,6 +1,7 @@
 import { SystemColumn, type ColumnRef, type Expr } from '../query/expr.js';
-import { forEachNodeDeep } from '../query/query-traverse.js';
+import { forEachNodeDeep, mapTargets } from '../query/query-traverse.js';
 import type { Query, RangeEntry } from '../query/query.js';
+import { someNode, substitute } from '../query/traverse.js';
 import { invalidSql } from '../support/errors.js';
 import type { Analysis } from './analysis.js';
 import { sameMeaning } from './targets.js';
@@ -48,4 +49,17 @@ export function checkGroupedColumns(analysis: Analysis, query: Query): void {
   };
   for (const { expr, ref } of targets) if (!keyRefs.has(ref)) forEachNodeDeep(expr, check);
   for (const condition of having) forEachNodeDeep(condition, check);
+}
+
+/** Makes each repetition of a grouped expression that has a subquery the key itself, so that it is planned once. */
+export function shareGroupedSubqueries(analysis: Analysis, query: Query): Query {
+  const keys = query.targets.filter(
+    ({ ref, expr }) => query.groupBy.some((key) => key.ref === ref) && someNode(expr, ({ kind }) => kind === 'sublink'),
+  );
+  if (keys.length === 0) return query;
+  const share = (expr: Expr): Expr =>
+    substitute(expr, (node) =>
+      node.kind === 'aggregate' ? node : keys.find((key) => sameMeaning(analysis, node, key.expr))?.expr,
+    );
+  return { ...query, targets: mapTargets(query.targets, share), having: query.having.map(share) };
 }

@@ -4,6 +4,7 @@ import type { Expression, JsonConstructor, JsonQuery, JsonTable } from '../sql/s
 import { quoteIdentifier, quoteLiteral } from '../support/identifiers.js';
 import { Types } from '../types/builtin.js';
 import type { PgType, TypeWithModifier } from '../types/model.js';
+import { formatValue } from '../types/values.js';
 import { castExplicitly } from './casts.js';
 import { textIfUntyped } from './coerce.js';
 import { analyzeExpr } from './expressions.js';
@@ -45,7 +46,8 @@ export function analyzeJsonConstructor(
   const list = args.flatMap((arg, i): Piece[] => [i === 0 ? '' : keepsLiterals(i - 1) ? ' : ' : ', ', arg]);
   const suffix = name === 'json' || name === 'json_scalar' ? '' : returningClause(level, result);
   const pieces = [`${name.toUpperCase()}(`, ...list, `${clauses}${suffix})`];
-  return makeSpecialCall('json_constructor', result.type, result.typmod, pieces);
+  const isConversion = name === 'json' || name === 'json_serialize';
+  return makeSpecialCall(isConversion ? 'json_through_text' : 'json_constructor', result.type, result.typmod, pieces);
 }
 
 function passingClause(level: Level, variables: JsonQuery['passing']): Piece[] {
@@ -72,7 +74,13 @@ export function analyzeJsonQuery(level: Level, syntax: JsonQuery): Expr {
   };
 
   const pieces: Piece[] = [`${name.toUpperCase()}(`, analyzeAs(syntax.value, unmodified(Types.jsonb)), ', '];
-  pieces.push(analyzeAs(syntax.path, unmodified(Types.jsonpath)), ...passingClause(level, syntax.passing));
+  const path = analyzeAs(syntax.path, unmodified(Types.jsonpath));
+  // A constant path is printed without its type.
+  const isConstant = path.kind === 'const' && path.value !== null;
+  pieces.push(
+    isConstant ? quoteLiteral(formatValue(path.type, path.value, analysis.env)) : path,
+    ...passingClause(level, syntax.passing),
+  );
   if (name !== 'json_exists') pieces.push(returningClause(level, result));
   if (name === 'json_query') {
     pieces.push(wrapper ? ` WITH ${wrapper.toUpperCase()} WRAPPER` : ' WITHOUT WRAPPER');

@@ -6,7 +6,7 @@ import { Types } from '../types/builtin.js';
 import { coerceArgument } from './coerce.js';
 import { analyzeCondition, analyzeIn } from './expressions.js';
 import { analyzeFromList } from './from.js';
-import { checkGroupedColumns } from './grouped-columns.js';
+import { checkGroupedColumns, shareGroupedSubqueries } from './grouped-columns.js';
 import { analyzeGroupBy } from './grouping.js';
 import type { Level } from './level.js';
 import { distinctKeys, distinctOnKeys, sortKeys } from './ordering.js';
@@ -70,5 +70,5 @@ export function analyzeSimpleSelect(level: Level, syntax: SimpleSelect, keepUnty
     ...limits,
   });
   checkGroupedColumns(level.analysis, query);
-  return query;
+  return shareGroupedSubqueries(level.analysis, query);
 }

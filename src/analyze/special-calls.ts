@@ -16,6 +16,8 @@ const ROUTINES = {
   assign_element: special(-4, 'assign_element', 0),
   next_identity: { ...special(-5, 'next_identity', 1), volatility: 'volatile', parallel: 'unsafe' },
   json_table: { ...special(-6, 'json_table', 1), returnsSet: true, rows: 100 },
+  json_through_text: special(-7, 'json_through_text', 2),
+  subquery_output: special(-8, 'subquery_output', 0),
 } as const;
 
 /** `pieces` are the text and the operands in the order in which they are printed. */

@@ -57,6 +57,11 @@ describe('grouping and ordering', () => {
     expect(analyze('select (select c.tier) from customers c group by (select c.tier)').targets).toHaveLength(1);
   });
 
+  it('plan a grouped subquery once, wherever it is repeated', () => {
+    const { targets } = analyze('select (select c.id) + 1 from customers c group by (select c.id)');
+    expect(targets[0].expr.args[0]).toBe(targets[1].expr);
+  });
+
   it.each([
     ['rollup (country, tier)', [[], [1], [1, 2]]],
     ['cube (country, tier)', [[], [1], [2], [1, 2]]],
