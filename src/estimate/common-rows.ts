@@ -145,7 +145,7 @@ function valueTest({ statement }: RelationStats, expr: OpExpr | ArrayOpExpr, sid
   const rightType = expr.kind === 'op' ? right.type : (right.type.element ?? right.type);
   const { collation } = side === 0 ? left : right;
   const test = operatorTest(statement, expr.op, collation, left.type, rightType);
-  const holds = (a: Datum, b: Datum): boolean => a !== null && b !== null && test(a, b);
+  const holds = (a: Datum, b: Datum): boolean => a !== null && b !== null && test(a, b) === true;
   if (expr.kind === 'op') return (value) => (side === 0 ? holds(value, constant.value) : holds(constant.value, value));
   const elements = arrayElements(constant.value);
   if (expr.quantifier === 'any') return (value) => elements.some((element) => holds(value, element));

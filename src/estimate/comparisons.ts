@@ -4,7 +4,7 @@ import { comparator } from '../types/compare.js';
 import { routineImplementation } from '../types/evaluate.js';
 import type { Collation, Datum, Operator, PgType, ValueEnv } from '../types/model.js';
 
-export type ValueTest = (left: Datum, right: Datum) => boolean;
+export type ValueTest = (left: Datum, right: Datum) => boolean | undefined;
 
 export function envOf({ catalog, settings }: Statement): ValueEnv {
   return catalog.valueEnv(settings.timezone);
@@ -21,7 +21,7 @@ export function shareBtreeFamily(a: Operator, b: Operator): boolean {
   );
 }
 
-/** Runs an operator on non-null values. One that pgplan cannot run passes nothing, with a warning. */
+/** Runs an operator on non-null values. For one that pgplan cannot run it warns and yields undefined. */
 export function operatorTest(
   statement: Statement,
   op: Operator,
@@ -45,7 +45,7 @@ export function operatorTest(
         `the operator ${leftName} ${op.name} ${rightName} cannot be run on sampled values, so its row estimate is approximate`,
       );
     }
-    return result === true;
+    return result === undefined ? undefined : result === true;
   };
 }
 

@@ -7,7 +7,7 @@ import { TID_BLOCK } from '../types/values/scalars.js';
 import { operatorTest, shareBtreeFamily } from './comparisons.js';
 import { DEFAULT_INEQUALITY } from './defaults.js';
 import type { Operand } from './operand.js';
-import { withCommonValues } from './samples.js';
+import { canTest, withCommonValues } from './samples.js';
 import type { SampleTest } from './samples.js';
 import { positionBetween } from './scalar-scale.js';
 import type { RelationFacts } from './scope.js';
@@ -28,8 +28,9 @@ export function inequalitySelectivity(statement: Statement, operand: Operand, bo
     const isRowAddress = expr.kind === 'column' && expr.column === SystemColumn.ctid;
     return isRowAddress && relation !== null ? rowAddressShare(relation, bound) : DEFAULT_INEQUALITY;
   }
-  const share = histogramShare(statement, operand, bound) ?? 0.5;
-  return clampProbability(withCommonValues(operand, boundTest(statement, operand, bound), share));
+  const passes = boundTest(statement, operand, bound);
+  if (!canTest(operand, passes)) return DEFAULT_INEQUALITY;
+  return clampProbability(withCommonValues(operand, passes, histogramShare(statement, operand, bound) ?? 0.5));
 }
 
 /** The share of the histogram's rows that satisfy the bound; null without a histogram. */

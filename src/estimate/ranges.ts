@@ -28,7 +28,8 @@ export function rangeSelectivity(
   if (!type?.subtype || (op.left?.name !== 'anyrange' && op.left?.name !== 'anymultirange')) return rangeDefault(op);
   const algebra = rangeAlgebra(type, envOf(statement));
   const range = asRange(algebra, constant, columnType, type);
-  if (range === null) return rangeDefault(op);
+  // The server has no estimate for a multirange within a plain range.
+  if (range === null || (op.name === '<@' && constant.type !== columnType)) return rangeDefault(op);
 
   const { stats } = operand;
   if (stats !== null && stats.rangeEmptyFrac === null) {
@@ -58,7 +59,10 @@ function asRange(
   columnType: PgType,
   rangeType: PgType,
 ): RangeValue | null {
-  if (type === rangeType.subtype) return algebra.make(value, value, '[]');
+  if (type === rangeType.subtype) {
+    const point = { value, inclusive: true, isLower: true };
+    return { empty: false, lower: point, upper: point };
+  }
   if (type === rangeType) return value as RangeValue;
   if (type !== columnType) return null;
   return (value as RangeValue[]).reduce((span, range) => algebra.merge(span, range), EMPTY_RANGE);

@@ -6,7 +6,7 @@ import { DEFAULT_MATCHING } from './defaults.js';
 import type { Operand } from './operand.js';
 import type { Restriction } from './restriction.js';
 
-export type SampleTest = (sample: Datum) => boolean;
+export type SampleTest = (sample: Datum) => boolean | undefined;
 
 const MIN_HISTOGRAM = 10;
 const TRUSTED_HISTOGRAM = 100;
@@ -31,6 +31,12 @@ export function sampleTest(
   }
   const test = operatorTest(statement, op, collation, other.type, type);
   return (sample) => test(value, sample);
+}
+
+/** False for an operator that pgplan cannot run, where a default is better than a count of no matches. */
+export function canTest({ values }: Operand, passes: SampleTest): boolean {
+  const sample = values.common[0] ?? values.histogram[0];
+  return sample === undefined || passes(sample) !== undefined;
 }
 
 /** The share of rows that pass: the common values are tested, and `shareOfRest` stands for the other non-null rows. */
@@ -60,5 +66,6 @@ export function sampledSelectivity(operand: Operand, passes: SampleTest, guess: 
 /** For operators such as jsonb's `@>`, of which nothing is known but how to run them. */
 export function matchingSelectivity(restriction: Restriction, { value }: Const): number {
   const passes = sampleTest(restriction, value);
+  if (!canTest(restriction.operand, passes)) return DEFAULT_MATCHING;
   return clampProbability(sampledSelectivity(restriction.operand, passes, () => DEFAULT_MATCHING));
 }

@@ -124,7 +124,8 @@ class Estimation {
       case 'or':
         return this.any(expr.args.map((arm) => [arm]));
       case 'call':
-        return this.call(expr, this.joinFor(expr, clause));
+        // Constructs such as IS JSON only look like calls here.
+        return expr.template ? trueShare(examine(scope, expr, focus)) : this.call(expr, this.joinFor(expr, clause));
       case 'array-op': {
         const join = this.joinFor(expr, clause);
         const estimate = (comparison: Comparison): number => this.comparison(comparison, join);

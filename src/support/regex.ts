@@ -39,22 +39,31 @@ export class Regex {
 
   /** Null unless the expression is anchored and starts with fixed characters. */
   fixedPrefix(): FixedPrefix | null {
-    const atStart = (state: State): boolean => state.test?.kind === 'boundary' && state.test.anchor === 'start';
-    const atEnd = (state: State): boolean => state.test?.kind === 'boundary' && state.test.anchor === 'end';
+    const isAnchor = ({ test }: State, anchor: Boundary['anchor']): boolean =>
+      test?.kind === 'boundary' && test.anchor === anchor;
     const anchors = this.frontier([this.start], () => false);
-    if (!anchors.every(atStart)) return null;
-    let states = this.frontier(anchors, (test) => test.kind === 'boundary' && test.anchor === 'start');
+    if (anchors.length > 1 || !isAnchor(anchors[0], 'start')) return null;
+
+    // Other conditions only narrow the matches, so the prefix goes on past them.
+    let isNarrowed = false;
+    const passes = (test: Boundary | Look): boolean => {
+      const isEnd = test.kind === 'boundary' && test.anchor === 'end';
+      isNarrowed ||= !isEnd;
+      return !isEnd;
+    };
     let text = '';
-    while (states.length > 0 && text.length < MAX_STATES) {
+    let states = this.frontier(anchors[0].next, passes);
+    while (text.length < MAX_STATES) {
       const chars = states.map(({ test }) => (test?.kind === 'char' ? test.only : null));
-      if (chars[0] === null || chars.some((char) => char !== chars[0])) break;
+      if (!chars[0] || chars.some((char) => char !== chars[0])) break;
       text += chars[0];
-      states = this.frontier(
-        states.flatMap((state) => state.next),
-        () => false,
-      );
+      // PostgreSQL does not follow alternatives beyond their first character.
+      if (states.length > 1) return { text, exact: false };
+      states = this.frontier(states[0].next, passes);
     }
-    const exact = states.every(atEnd);
+    const ends = (state: State): boolean =>
+      isAnchor(state, 'end') && this.frontier(state.next, () => false).includes(this.accept);
+    const exact = !isNarrowed && states.every(ends);
     return text !== '' || exact ? { text, exact } : null;
   }
 

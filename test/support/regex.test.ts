@@ -42,7 +42,7 @@ describe('compileRegex', () => {
     ['^abc', { text: 'abc', exact: false }],
     ['^abc$', { text: 'abc', exact: true }],
     ['^abc?', { text: 'ab', exact: false }],
-    ['^(abx|aby)', { text: 'ab', exact: false }],
+    ['^(abx|aby)', { text: 'a', exact: false }],
     ['^a{2}[b]\\.', { text: 'aab.', exact: false }],
     ['(?i)^12ab', { text: '12', exact: false }],
     ['^a|b', null],
