@@ -1,6 +1,7 @@
 import type { Aggregate, FunctionScan, ModifyTable, PhysicalNode, SortColumn, WindowAgg } from '../plan/nodes.js';
 import type { Expr } from '../query/expr.js';
 import type { FrameBound } from '../query/query.js';
+import { substitute } from '../query/traverse.js';
 import { quoteIdentifier } from '../support/identifiers.js';
 import { NodeScope, type Place, placeOfChild } from './node-scope.js';
 import type { PlanSurvey } from './plan-survey.js';
@@ -183,10 +184,20 @@ export class NodeDescription {
   }
 
   private addOutput(node: PhysicalNode): void {
-    const exprs = node.kind === 'modify' ? node.modification.returning.map((target) => target.expr) : node.targets;
+    const exprs = node.kind === 'modify' ? this.returned(node) : node.targets;
     if (exprs.length === 0 || WITHOUT_OUTPUT.has(node.kind)) return;
     const scope = new NodeScope(this.survey, this.place, this.survey.plan.hasManyRelations);
     this.draft.output = freeze(exprs.map((expr) => printExpr(expr, scope)));
+  }
+
+  /** RETURNING is shown as the first of the tables written computes it. */
+  private returned({ modification: { rel, returning }, written: [first = rel] }: ModifyTable): Expr[] {
+    const { names } = this.survey;
+    const inFirst = (expr: Expr): Expr | undefined =>
+      expr.kind === 'column' && expr.rel === rel
+        ? { ...expr, rel: first, column: names.counterpart(rel, expr.column, first) ?? expr.column }
+        : undefined;
+    return returning.map(({ expr }) => substitute(expr, inFirst));
   }
 
   private addCondition(field: ConditionField, conditions: readonly Expr[], junction: 'and' | 'or' = 'and'): void {
@@ -201,7 +212,9 @@ export class NodeDescription {
       if (call.template && call.fn.name === 'json_table') draft.type = 'Table Function Scan';
       else draft.schema = call.fn.schema;
     }
-    if (this.survey.verbose) draft.functionCall = calls.map((item) => this.print(item)).join(', ');
+    if (!this.survey.verbose) return;
+    const field = draft.type === 'Table Function Scan' ? 'tableFunctionCall' : 'functionCall';
+    draft[field] = calls.map((item) => this.print(item)).join(', ');
   }
 
   private addAggregation({ strategy, split, keys, rollups, plannedPartitions }: Aggregate): void {

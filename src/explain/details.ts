@@ -6,6 +6,7 @@ export const DETAILS = [
   ['innerUnique', 'Inner Unique'],
   ['sampling', 'Sampling'],
   ['functionCall', 'Function Call'],
+  ['tableFunctionCall', 'Table Function Call'],
   ['indexCondition', 'Index Cond'],
   ['orderBy', 'Order By'],
   ['recheckCondition', 'Recheck Cond'],

@@ -38,9 +38,7 @@ export class NodeScope implements PrintScope {
     if (this.appended.isEmpty) return names.column(rel, column, this.qualified);
     let [top, topColumn] = [rel, column];
     for (let parent = plan.parents.get(top); parent !== undefined; parent = plan.parents.get(top)) {
-      const [from, to] = [names.entry(top), names.entry(parent)];
-      if (from.kind !== 'table' || to.kind !== 'table') break;
-      const number = topColumn > 0 ? to.table.column(from.table.columns[topColumn - 1].name)?.number : topColumn;
+      const number = names.counterpart(top, topColumn, parent);
       if (number === undefined) break;
       [top, topColumn] = [parent, number];
     }

@@ -52,6 +52,9 @@ export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: bo
   };
   visit(plan.root);
 
-  const names = new RelationNames(plan.relations, (entry) => shown.has(entry.id));
+  // A plan that scans nothing names every relation.
+  const names = new RelationNames(plan.relations, ({ id, kind }) =>
+    shown.size ? shown.has(id) : kind !== 'outer-join',
+  );
   return { plan, statement, verbose, names, results, calls };
 }

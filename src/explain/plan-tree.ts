@@ -93,6 +93,7 @@ export interface PlanNode extends PlanTarget {
   readonly tidCondition?: string;
   /** Only under VERBOSE. */
   readonly functionCall?: string;
+  readonly tableFunctionCall?: string;
   readonly sampling?: { readonly method: string; readonly parameters: readonly string[]; readonly seed?: string };
 
   readonly joinType?: 'Inner' | 'Left' | 'Right' | 'Full' | 'Semi' | 'Anti' | 'Right Semi' | 'Right Anti';

@@ -78,7 +78,7 @@ export function printExpr(expr: Expr, scope: PrintScope, showImplicit = false): 
     case 'array':
       return `ARRAY[${operands(args, scope)}]${args.length ? '' : printCast(expr, scope.statement)}`;
     case 'row':
-      return `ROW(${fields(args, scope)})`;
+      return `ROW(${fields(args, scope)})${expr.type.kind === 'composite' ? printCast(expr, scope.statement) : ''}`;
     case 'field': {
       const row = operand(args[0], scope);
       return `${args[0].kind === 'field' || args[0].kind === 'subscript' ? row : `(${row})`}.${quoteIdentifier(expr.name)}`;
@@ -86,7 +86,7 @@ export function printExpr(expr: Expr, scope: PrintScope, showImplicit = false): 
     case 'subscript':
       return printSubscript(expr, scope, showImplicit);
     case 'sql-value':
-      return expr.keyword;
+      return expr.typmod >= 0 ? `${expr.keyword}(${expr.typmod})` : expr.keyword;
     case 'aggregate':
       return printAggregate(expr, scope, expr.split === 'partial');
     case 'window-call':

@@ -55,6 +55,13 @@ export class RelationNames {
     return alias === undefined ? name : `${quoteIdentifier(alias)}.${name}`;
   }
 
+  /** The number that a column of the table `from` has in its parent or child `to`, if it has one. */
+  counterpart(from: number, column: number, to: number): number | undefined {
+    const [source, target] = [this.entry(from), this.entry(to)];
+    if (source.kind !== 'table' || target.kind !== 'table') return undefined;
+    return column > 0 ? target.table.column(source.table.columns[column - 1].name)?.number : column;
+  }
+
   private columnName(rel: number, column: number): string {
     const entry = this.entry(rel);
     if (column < 0) return SYSTEM_COLUMN_NAMES.get(column) ?? '?column?';

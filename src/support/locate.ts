@@ -19,8 +19,8 @@ export function locate(text: string, offset: number): TextPlace {
   const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
   const before = lines[lines.length - 1].replace(/^\ufeff/, '');
   const [after] = text.slice(offset, offset + CONTEXT + 1).split(/[\r\n]/);
-  const left = before.length > CONTEXT ? `...${before.slice(-CONTEXT)}` : before;
-  const right = after.length > CONTEXT ? `${after.slice(0, CONTEXT)}...` : after;
+  const left = before.length > CONTEXT ? `...${before.slice(-CONTEXT).replace(/^[\udc00-\udfff]/, '')}` : before;
+  const right = after.length > CONTEXT ? `${after.slice(0, CONTEXT).replace(/[\ud800-\udbff]$/, '')}...` : after;
   // A tab would shift the caret, and an escape would reach the terminal.
   const shown = (left + right).replace(/\p{Cc}/gu, ' ');
   return {
