@@ -1,0 +1,51 @@
+// The format of grammar-fixtures/. A .sql file is a list of cases with a blank line between them. A case is a
+// `-- title` line, any SET statements, and one query. The .plan file beside it has the same titles over the plans.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const FIXTURES = fileURLToPath(new URL('../grammar-fixtures', import.meta.url));
+export const FIXTURE_CATALOG = path.join(FIXTURES, 'catalog.json');
+
+function readSections(file) {
+  if (!fs.existsSync(file)) return new Map();
+  const sections = fs
+    .readFileSync(file, 'utf8')
+    .trim()
+    .split(/\r?\n\r?\n/);
+  return new Map(
+    sections.map((text) => text.split(/\r?\n/)).map(([title, ...body]) => [title.slice(3), body.join('\n')]),
+  );
+}
+
+/** Each topic with its cases: `{ title, sql, plan }`, where `plan` is undefined until it is recorded. */
+export function readFixtures() {
+  const topics = fs.readdirSync(FIXTURES).filter((name) => name.endsWith('.sql'));
+  return topics.sort().map((name) => {
+    const topic = path.basename(name, '.sql');
+    const plans = readSections(path.join(FIXTURES, `${topic}.plan`));
+    const cases = [...readSections(path.join(FIXTURES, name))].map(([title, sql]) => ({
+      title,
+      sql,
+      plan: plans.get(title),
+    }));
+    return { topic, cases };
+  });
+}
+
+export function writePlans(topic, cases) {
+  fs.writeFileSync(
+    path.join(FIXTURES, `${topic}.plan`),
+    cases.map(({ title, plan }) => `-- ${title}\n${plan}\n`).join('\n'),
+  );
+}
+
+/** What the server behind `client` prints for a case. */
+export async function serverPlan(client, sql) {
+  const [, settings, query] = /^((?:set .*\n)*)([^]*)$/.exec(sql);
+  await client.query(`reset all; set jit = off; ${settings}`);
+  const text = query.startsWith('explain') ? query : `explain (generic_plan ${/\$\d/.test(query)}) ${query}`;
+  // The driver would parse JSON, and lose the server's own layout.
+  const { rows } = await client.query({ text, types: { getTypeParser: () => String } });
+  return rows.map((row) => row['QUERY PLAN']).join('\n');
+}
