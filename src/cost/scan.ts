@@ -10,6 +10,8 @@ export interface ScanWork {
   readonly startup: number;
   /** Reading, which workers do not speed up. */
   readonly io: number;
+  /** Adds the reading last, as PostgreSQL does for a sequential scan: GEQO ranks plans by the very last bit. */
+  readonly isSequential?: boolean;
   readonly tuplesRead: number;
   /** For each tuple read, beyond `cpu_tuple_cost` and the filter. */
   readonly perTuple: number;
@@ -24,7 +26,7 @@ export function scanCost(settings: Settings, work: ScanWork): Cost {
   const startup = work.startup + work.filter.startup + work.output.startup;
   const perTuple = work.perTuple + (settings.cpu_tuple_cost + work.filter.perRow);
   const cpu = (perTuple * work.tuplesRead + work.output.perRow * work.rows) / work.divisor;
-  return { startup, total: startup + (work.io + cpu) };
+  return { startup, total: work.isSequential ? startup + cpu + work.io : startup + (work.io + cpu) };
 }
 
 /** A table as read through one or more indexes. */
@@ -59,7 +61,8 @@ export function indexedHeapReads(
   const range = Math.ceil(access.selectivity * access.pages);
   const orderedPages = Math.ceil((loops > 1 ? pagesFor(settings, access, range) : range) * visitedFraction);
   const worst = (randomPages * random) / loops;
-  const best = loops > 1 ? (orderedPages * random) / loops : orderedPages > 0 ? random + (orderedPages - 1) * sequential : 0;
+  const best =
+    loops > 1 ? (orderedPages * random) / loops : orderedPages > 0 ? random + (orderedPages - 1) * sequential : 0;
   return { io: worst + correlation * correlation * (best - worst), tuples, randomPages };
 }
 

@@ -50,7 +50,7 @@ function isCacheable(clause: Clause, focus: number): boolean {
 /** Negative if the clause must be estimated. */
 function remembered(clause: Clause, focus: number, joinType: JoinType): number {
   // A gate lets all rows through or none, and the plan matters only in the first case.
-  if (clause.isGate && clause.expr.kind !== 'const') return 1;
+  if (clause.isImplied || (clause.isGate && clause.expr.kind !== 'const')) return 1;
   if (!isCacheable(clause, focus)) return -1;
   return joinType === 'inner' ? clause.innerSelectivity : clause.outerSelectivity;
 }

@@ -17,7 +17,8 @@ import type { JoinGraph } from './join-graph.js';
 export function expandChildren(graph: JoinGraph, parent: BaseRelation): void {
   if (!parent.hasChildren) return;
   const { entry } = parent;
-  const children = entry.kind === 'append' ? unionMembers(graph, parent, entry) : childTables(graph, parent, entry as TableEntry);
+  const children =
+    entry.kind === 'append' ? unionMembers(graph, parent, entry) : childTables(graph, parent, entry as TableEntry);
   parent.children = children.map((make) => {
     const child = graph.add(make());
     child.nulledBy = parent.nulledBy;
@@ -59,7 +60,8 @@ function childTables(graph: JoinGraph, parent: BaseRelation, entry: TableEntry):
       if (of.column <= WHOLE_ROW) return makeColumn(id, of.column, of);
       const { name } = entry.table.columns[of.column - 1];
       const own = table.column(name);
-      if (!own) throw new CatalogError(`tables[${table.order}].columns`, `column "${name}" of the parent table is missing`);
+      if (!own)
+        throw new CatalogError(`tables[${table.order}].columns`, `column "${name}" of the parent table is missing`);
       return makeColumn(id, own.number, of);
     };
     const child = { ...entry, id, table, columns: table.columns, inherit: isPartitioned };
@@ -88,7 +90,13 @@ export function inheritJoins(graph: JoinGraph, child: BaseRelation, parent: Base
     .map((clause) => {
       const required = child.relidsFromParent(clause.required);
       const placement = { ...clause, required, preserved: child.relidsFromParent(clause.preserved) };
-      const own = graph.clauses.make(child.fromParent(clause.expr), placement, clause.serial, child.relidsFromParent(clause.relids));
+      const own = graph.clauses.make(
+        child.fromParent(clause.expr),
+        placement,
+        clause.serial,
+        child.relidsFromParent(clause.relids),
+      );
+      own.isImplied = clause.isImplied;
       own.leftClass = clause.leftClass;
       own.rightClass = clause.rightClass;
       return own;
@@ -117,8 +125,16 @@ export function isProvablyEmpty({ statement }: JoinGraph, relation: BaseRelation
   if (entry.kind !== 'table') return false;
   const constraints = [
     ...checkConstraints(statement, entry.table, id).flatMap((check) => foldQual(check, statement, 'check')),
-    ...entry.table.columns.flatMap((c) => (relation.isNotNull(c.number) ? makeNullTest(makeColumn(id, c.number, c), true) : [])),
-    ...(relation.parent === null && entry.table.partitionBound !== null ? partitionConstraint(statement, entry.table, id) : []),
+    ...entry.table.columns.flatMap((c) =>
+      relation.isNotNull(c.number) ? makeNullTest(makeColumn(id, c.number, c), true) : [],
+    ),
+    ...(relation.parent === null && entry.table.partitionBound !== null
+      ? partitionConstraint(statement, entry.table, id)
+      : []),
   ];
-  return refutes(quals, constraints.filter((constraint) => !isMutable(constraint)), statement);
+  return refutes(
+    quals,
+    constraints.filter((constraint) => !isMutable(constraint)),
+    statement,
+  );
 }

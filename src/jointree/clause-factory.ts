@@ -36,7 +36,12 @@ export class ClauseFactory {
   }
 
   /** What `placement` leaves out is as for a WHERE condition that is tested as soon as its columns are there. */
-  make(expr: Expr, placement: Partial<Placement> = {}, serial: number = this.nextSerial(), extra = Relids.EMPTY): Clause {
+  make(
+    expr: Expr,
+    placement: Partial<Placement> = {},
+    serial: number = this.nextSerial(),
+    extra = Relids.EMPTY,
+  ): Clause {
     const isBinary = isBinaryOp(expr);
     const left = isBinary ? this.placeholders.relidsOf(expr.args[0]) : Relids.EMPTY;
     const right = isBinary ? this.placeholders.relidsOf(expr.args[1]) : Relids.EMPTY;
@@ -58,7 +63,9 @@ export class ClauseFactory {
     } else if (expr.kind === 'or') {
       const { isFilter, isGate, preserved, incompatible, version } = clause;
       const armPlacement = { isFilter, isGate, preserved, incompatible, version };
-      clause.arms = expr.args.map((arm) => (arm.kind === 'and' ? conjuncts(arm) : [arm]).map((e) => this.make(e, armPlacement)));
+      clause.arms = expr.args.map((arm) =>
+        (arm.kind === 'and' ? conjuncts(arm) : [arm]).map((e) => this.make(e, armPlacement)),
+      );
     }
     return clause;
   }
@@ -73,6 +80,7 @@ export class ClauseFactory {
     const expr = clause.expr as OpExpr;
     const swapped = this.replace(clause, { ...expr, op: commutator, args: [expr.args[1], expr.args[0]] });
     swapped.derivedFrom = clause.derivedFrom;
+    swapped.isImplied = clause.isImplied;
     swapped.innerSelectivity = clause.innerSelectivity;
     swapped.outerSelectivity = clause.outerSelectivity;
     return swapped;

@@ -71,6 +71,9 @@ export class Clause implements Placement {
   /** For an OR, the conjuncts of each arm. */
   arms: readonly (readonly Clause[])[] | null = null;
 
+  /** Whether other clauses already make it hold, so that it removes no rows. */
+  isImplied = false;
+
   /** Not empty if a merge join can use it. */
   mergeFamilies = NO_FAMILIES;
   canHash = false;
@@ -82,7 +85,7 @@ export class Clause implements Placement {
   rightMember: EquivalenceMember | null = null;
 
   // Estimates that depend on the clause alone, filled in on first use.
-  /** Negative until known. A clause that repeats others is given 1, so that it is not counted twice. */
+  /** Negative until known. */
   innerSelectivity = -1;
   outerSelectivity = -1;
   cost: ExprCost | null = null;

@@ -28,7 +28,7 @@ export function reduceUniqueSemiJoins(graph: JoinGraph): Query | null {
     const right = join.type === 'semi' ? uniqueCandidate(graph, join.syntacticRight) : null;
     if (!right) return false;
     const clauses = [...deriveParameterClauses(graph, right, join.minLeft), ...right.joinClauses];
-    return isUniqueFor(right, valuesPinnedByJoin(right, join.minLeft, clauses));
+    return clauses.length > 0 && isUniqueFor(right, valuesPinnedByJoin(right, join.minLeft, clauses));
   });
   if (reducible.length === 0) return null;
   const isReducible = (node: JoinNode): boolean =>

@@ -15,13 +15,16 @@ const OPERAND_ORDER = ['left', 'right', 'both'];
 export function carryConstantsAcrossOuterJoins(graph: JoinGraph, equalities: readonly OuterJoinEquality[]): void {
   let pending = OPERAND_ORDER.flatMap((side) => equalities.filter((e) => e.preservedOperand === side));
   // One constant can open the way for the next, down a chain of outer joins.
-  for (let before = Infinity; pending.length < before; ) {
+  for (let before = Infinity; pending.length < before;) {
     before = pending.length;
     pending = pending.filter((equality) => {
       if (!carry(graph, equality)) return true;
-      // Something must still connect the two sides, or the search would put off joining them.
-      const { isFilter, required, preserved, incompatible, version } = equality.clause;
-      graph.attach(graph.clauses.make(makeBoolean(true), { isFilter, required, preserved, incompatible, version }));
+      // Something must still connect the two sides, or the search would put off joining them. A clause with several
+      // versions stays as it is, since all of them must say the same.
+      const { clause } = equality;
+      const link = clause.version === 'only' ? graph.clauses.replace(clause, makeBoolean(true)) : clause;
+      link.isImplied = true;
+      graph.attach(link);
       return false;
     });
   }
@@ -43,7 +46,8 @@ function carry(graph: JoinGraph, { clause, join, preservedOperand }: OuterJoinEq
     .find((member) => isSource(member.expr));
   if (!source) return false;
 
-  const pin = (operand: number, side: Relids): boolean => pinToConstants(graph, source.owner, args[operand], types[operand], side);
+  const pin = (operand: number, side: Relids): boolean =>
+    pinToConstants(graph, source.owner, args[operand], types[operand], side);
   if (preservedOperand !== 'both') return pin(preservedOperand === 'left' ? 1 : 0, join.syntacticRight);
   const pinned = [pin(0, join.syntacticLeft), pin(1, join.syntacticRight)].every(Boolean);
   if (pinned) graph.equivalences.removeMember(source);

@@ -35,11 +35,11 @@ function sameTableGroups(graph: JoinGraph, joinlist: Joinlist): BaseRelation[][]
   for (const relation of graph.relations) {
     const { entry } = relation;
     if (!members.has(entry.id) || entry.kind !== 'table' || entry.id === graph.query.modification?.rel) continue;
-    if (entry.sample || relation.hasChildren || !mayBeUnique(relation)) continue;
+    if (entry.sample || relation.hasChildren) continue;
     byTable.set(entry.table, [...(byTable.get(entry.table) ?? []), relation]);
   }
   const nested = joinlist.flatMap((item) => (typeof item === 'number' ? [] : sameTableGroups(graph, item)));
-  return [...nested, ...byTable.values()];
+  return [...nested, ...[...byTable].sort(([a], [b]) => a.order - b.order).map(([, group]) => group)];
 }
 
 function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation): boolean {
@@ -48,8 +48,9 @@ function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation):
     graph.query.locks.find(({ rel }) => rel === id)?.strength;
   if (lockOn(dropped) !== lockOn(kept)) return false;
   if (graph.specialJoins.some((join) => separates(join.syntacticLeft) || separates(join.syntacticRight))) return false;
+  // Derived even without a unique index, because the first derivation fixes the order of a clause's operands.
   const equalities = deriveParameterClauses(graph, kept, dropped.relids);
-  if (equalities.length === 0) return false;
+  if (equalities.length === 0 || !mayBeUnique(kept)) return false;
 
   const asKept = (expr: Expr): Expr => redirect(expr, dropped.id, kept.id);
   const sameColumns = equalities.filter(({ expr }) => {

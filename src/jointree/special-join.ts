@@ -3,6 +3,7 @@ import { isVolatile } from '../query/properties.js';
 import type { JoinNode, JoinType } from '../query/query.js';
 import { someNode } from '../query/traverse.js';
 import { nonNullableRels } from '../rewrite/strictness.js';
+import { invalidSql } from '../support/errors.js';
 import { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
 import { canHash, canMerge, isBinaryOp } from './clause-factory.js';
@@ -66,6 +67,10 @@ export function plainJoin(left: Relids, right: Relids): SpecialJoinInfo {
 /** Describes the join at `scope` and adds it to the graph, which must hold all special joins below it. */
 export function addSpecialJoin(graph: JoinGraph, scope: JoinScope, quals: readonly Expr[]): SpecialJoinInfo {
   const node = scope.node as JoinNode;
+  const nullable = node.type === 'full' ? scope.relids : scope.right;
+  const lock = graph.query.locks.find(({ rel }) => nullable.has(rel));
+  if (lock)
+    throw invalidSql(`FOR ${lock.strength.toUpperCase()} cannot be applied to the nullable side of an outer join`);
   const join: SpecialJoinInfo = {
     ...plainJoin(scope.left, scope.right),
     type: node.type as SpecialJoinInfo['type'],
@@ -81,7 +86,10 @@ export function addSpecialJoin(graph: JoinGraph, scope: JoinScope, quals: readon
   return join;
 }
 
-type Constraints = Pick<SpecialJoinInfo, 'minLeft' | 'minRight' | 'leftStrict' | 'commutesBelowLeft' | 'commutesBelowRight'>;
+type Constraints = Pick<
+  SpecialJoinInfo,
+  'minLeft' | 'minRight' | 'leftStrict' | 'commutesBelowLeft' | 'commutesBelowRight'
+>;
 
 /** What an upper join's condition says, as far as reordering goes. */
 interface Condition {
@@ -152,7 +160,9 @@ function relateOnRight(upper: Condition, lower: SpecialJoinInfo): Relationship {
 }
 
 function usesPlaceholderAbove({ quals }: Condition, lower: SpecialJoinInfo): boolean {
-  return lower.id !== 0 && quals.some((qual) => someNode(qual, (e) => e.kind === 'placeholder' && e.rels.has(lower.id)));
+  return (
+    lower.id !== 0 && quals.some((qual) => someNode(qual, (e) => e.kind === 'placeholder' && e.rels.has(lower.id)))
+  );
 }
 
 /** The right side's values that a semi join compares, provided that it compares them for equality only. */
@@ -170,7 +180,9 @@ function semiJoinKeys(graph: JoinGraph, right: Relids, quals: readonly Expr[]): 
     }
     if (!isBinaryOp(qual)) return null;
     const sides = qual.args.map((arg) => graph.placeholders.relidsOf(arg));
-    const keySide = [1, 0].find((i) => !sides[i].isEmpty && sides[i].isSubsetOf(right) && !sides[1 - i].overlaps(right));
+    const keySide = [1, 0].find(
+      (i) => !sides[i].isEmpty && sides[i].isSubsetOf(right) && !sides[1 - i].overlaps(right),
+    );
     const op = keySide === 1 ? qual.op : qual.op.commutator;
     if (keySide === undefined || op === null || isVolatile(qual.args[keySide])) return null;
     sortable &&= canMerge(op, qual.args[0].type, catalog.types) && op.equalityFamilies.length > 0;

@@ -1,4 +1,8 @@
+import type { Clause } from '../jointree/clause.js';
 import { plainJoin } from '../jointree/special-join.js';
+import type { SpecialJoinInfo } from '../jointree/special-join.js';
+import { clampRows } from '../support/arithmetic.js';
+import type { Relids } from '../support/relids.js';
 import type { RelidsMap } from '../support/relids-map.js';
 import { addGatherPaths } from './gather.js';
 import { isOrderRestricted, joinedRelids, legalJoin, mustBeTried, shareClause } from './join-legality.js';
@@ -6,8 +10,10 @@ import { addJoinPaths } from './joins/join-methods.js';
 import { Workbench } from './joins/join-pair.js';
 import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
 import { estimateJoinRows } from './joins/join-rows.js';
+import type { Side } from './joins/join-rows.js';
 import type { Level } from './level.js';
 import type { Rel } from './rel.js';
+import type { SteadyRows } from './steady-rows.js';
 
 const PAIRS_BETWEEN_CHECKS = 16;
 
@@ -19,6 +25,8 @@ export class JoinBuilder {
   relationsBuilt = 0;
   pairsTried = 0;
   pathsKept = 0;
+  /** If set, joins are costed by these instead of by PostgreSQL's estimates. */
+  estimates: SteadyRows | null = null;
   private readonly bench = new Workbench();
 
   constructor(
@@ -56,13 +64,29 @@ export class JoinBuilder {
     let rel = memo?.get(relids);
     if (rel === undefined) {
       rel = makeJoinRel(level, relids, left, right, clauses);
-      rel.rows = estimateJoinRows(level, relids, left, right, special, clauses);
+      rel.rows = clampRows(this.estimate(relids, left, right, special, clauses));
       level.joinRows?.set(relids, rel.rows);
       memo?.set(relids, rel);
       this.relationsBuilt++;
     }
     if (!rel.isEmpty) addJoinPaths(level, this.bench, rel, left, right, special, clauses);
     return rel;
+  }
+
+  private estimate(
+    relids: Relids,
+    left: Rel,
+    right: Rel,
+    special: SpecialJoinInfo,
+    clauses: readonly Clause[],
+  ): number {
+    const { level, estimates } = this;
+    if (estimates === null) return estimateJoinRows(level, relids, left, right, special, clauses);
+    const unrounded = (rel: Rel): Side => ({ relids: rel.relids, rows: estimates.get(rel.relids) ?? rel.rows });
+    return (
+      estimates.get(relids) ??
+      estimates.set(relids, estimateJoinRows(level, relids, unrounded(left), unrounded(right), special, clauses))
+    );
   }
 
   /** A finished relation that only this pair forms. */

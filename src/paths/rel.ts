@@ -39,7 +39,7 @@ export class Rel {
   topRelids: Relids;
   /** The clauses that link it to relations outside it, apart from those of equivalence classes. */
   joinClauses = NO_CLAUSES;
-  /** The ids of the equivalence classes of several members that mention it. */
+  /** The ids of the equivalence classes that link it to relations outside it. */
   classes = Relids.EMPTY;
   hasClassJoins = false;
   /** The relations outside it that it reads laterally. */
@@ -68,7 +68,9 @@ export class Rel {
     if (this.isEmpty) return;
     const parameterization = this.lateral.isEmpty ? null : { outer: this.lateral, rows: 0, clauses: [] };
     this.rows = 0;
-    this.paths = [makePath('append', this, { members: [], limit: -1 }, { startup: 0, total: 0, rows: 0, parameterization })];
+    this.paths = [
+      makePath('append', this, { members: [], limit: -1 }, { startup: 0, total: 0, rows: 0, parameterization }),
+    ];
     this.partialPaths = [];
     this.settle();
   }
@@ -87,7 +89,8 @@ export class Rel {
       }
       parameterized.push(path);
       if (leastNeedy !== null && !path.needs.isSubsetOf(leastNeedy.needs)) continue;
-      if (leastNeedy === null || !path.needs.equals(leastNeedy.needs) || compareTotal(path, leastNeedy) < 0) leastNeedy = path;
+      if (leastNeedy === null || !path.needs.equals(leastNeedy.needs) || compareTotal(path, leastNeedy) < 0)
+        leastNeedy = path;
     }
     const best = cheapest ?? leastNeedy;
     if (best === null) throw new Error('a relation has no path');
@@ -101,7 +104,10 @@ export class Rel {
 /** Between paths of equal cost, the better sorted wins. */
 function beats(comparison: number, path: Path, other: Path): boolean {
   if (comparison !== 0) return comparison < 0;
-  return path.ordering.length > other.ordering.length && commonPrefix(path.ordering, other.ordering) === other.ordering.length;
+  return (
+    path.ordering.length > other.ordering.length &&
+    commonPrefix(path.ordering, other.ordering) === other.ordering.length
+  );
 }
 
 export function compareTotal(a: Path, b: Path): number {

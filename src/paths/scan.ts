@@ -39,14 +39,14 @@ export class Scan implements RelationFacts {
     this.hasChildren = relation.hasChildren;
     this.tuples = relation.storage.tuples;
     this.pages = relation.storage.pages;
-    const classes = relation.top.classes.filter(({ members }) => members.length > 1);
+    const classes = relation.top.classes.filter(({ members, relids }) => members.length > 1 && relids.single === 0);
     this.rel = new Rel(relation.relids, wantsFastStart);
     this.rel.rows = 0;
     this.rel.scan = this;
     this.rel.topRelids = relation.top.relids;
     this.rel.joinClauses = relation.joinClauses;
     this.rel.classes = Relids.from(classes.map(({ id }) => id));
-    this.rel.hasClassJoins = classes.some(({ relids }) => relids.single === 0);
+    this.rel.hasClassJoins = classes.length > 0;
     this.rel.lateral = relation.lateral;
     this.rel.directLateral = relation.directLateral;
   }

@@ -3,7 +3,6 @@ import { materializeCost } from '../cost/caching.js';
 import type { Cost } from '../cost/model.js';
 import { incrementalSortCost, sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
-import { sameExprs } from '../query/equal.js';
 import { columnsOf } from '../query/traverse.js';
 import type { Level } from './level.js';
 import { commonPrefix } from './ordering.js';
@@ -12,6 +11,7 @@ import type { Ordering, Path, PathKind } from './path.js';
 import { exprsOf } from './projection.js';
 import type { Projection } from './projection.js';
 import type { Rel } from './rel.js';
+import { sameValue } from './row-values.js';
 
 const DEFAULT_GROUPS = 200;
 
@@ -88,7 +88,7 @@ export function canProject(path: Path): boolean {
 }
 
 export function sameOutput(a: Projection, b: Projection): boolean {
-  return a === b || sameExprs(exprsOf(a), exprsOf(b));
+  return a.values.length === b.values.length && a.values.every(({ expr }, i) => sameValue(expr, b.values[i].expr));
 }
 
 /** The path with another output, computed by its top node if that can and else by a Result. */

@@ -17,12 +17,15 @@ interface LevelDraft {
 /** Collects the plans of a statement's levels, and joins them into one. */
 export class PlanAssembly implements PlanServices {
   readonly draftOf = draftOf;
+  /** The path of each level that has a plan, inner levels first. */
+  readonly chosenPaths: Path[] = [];
   private readonly subplans = new Map<number, LevelDraft>();
   private readonly subqueries = new Map<number, Level>();
 
   /** The plan of one level, topped with its InitPlans. */
   draftLevel(level: Level, path: Path): Draft {
     const root = new PlanBuilder(level, this).build(path, 'narrow');
+    this.chosenPaths.push(path);
     const { initPlans } = level.context;
     return initPlans.length === 0 ? root : { ...root, initPlans };
   }

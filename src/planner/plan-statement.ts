@@ -4,8 +4,10 @@ import type { PhysicalPlan } from '../plan/nodes.js';
 import { queryParallelSafety } from '../query/properties.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
+import { joinOrderOf } from '../search/join-order.js';
+import type { JoinOrder } from '../search/join-order.js';
 import { JoinSearcher } from '../search/join-searcher.js';
-import type { SearchOptions, SearchReport } from '../search/join-searcher.js';
+import type { Replay, SearchOptions, SearchReport } from '../search/join-searcher.js';
 import { LevelPlanner } from './level-planner.js';
 
 export { SEARCH_NAMES, type SearchName } from '../search/searches.js';
@@ -17,6 +19,8 @@ export interface PlannedStatement {
   /** The levels whose joins were searched, in that order. */
   readonly levels: readonly Level[];
   readonly ignoresCollapseLimits: boolean;
+  /** The chosen order of each level that joins anything, the outermost first. */
+  readonly joinOrders: readonly JoinOrder[];
 }
 
 /** Settings that change the server's plans, and that pgplan accepts without following them. */
@@ -30,7 +34,12 @@ const UNMODELLED_SETTINGS = [
  * Plans an analyzed statement. Each query level is rewritten (rewrite/), taken apart (jointree/), given paths for its
  * scans (paths/), its joins (search/) and what lies above them (upper/); the cheapest path becomes the plan (plan/).
  */
-export function planStatement(query: Query, statement: Statement, options: SearchOptions = {}): PlannedStatement {
+export function planStatement(
+  query: Query,
+  statement: Statement,
+  options: SearchOptions = {},
+  replay: Replay | null = null,
+): PlannedStatement {
   const { settings } = statement;
   for (const name of UNMODELLED_SETTINGS) {
     if (settings[name] !== false && settings[name] !== 'off')
@@ -38,7 +47,7 @@ export function planStatement(query: Query, statement: Statement, options: Searc
   }
   const writes = query.modification !== null || query.ctes.some((cte) => cte.query.modification !== null);
   const safety = writes || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
-  const searcher = new JoinSearcher(options);
+  const searcher = new JoinSearcher(options, replay);
   const assembly = new PlanAssembly();
   const planning = {
     statement,
@@ -50,8 +59,13 @@ export function planStatement(query: Query, statement: Statement, options: Searc
     usedParams: new Set<number>(),
   };
   const { level, rel } = new LevelPlanner(planning, query).plan({ wanted: 0 });
+  const plan = assembly.finish(level, rel.cheapest);
   return {
-    plan: assembly.finish(level, rel.cheapest),
+    plan,
+    joinOrders: assembly.chosenPaths
+      .map(joinOrderOf)
+      .filter((order) => order !== null && typeof order !== 'number')
+      .reverse(),
     searches: searcher.reports,
     levels: searcher.levels,
     ignoresCollapseLimits: searcher.ignoresCollapseLimits,

@@ -63,11 +63,11 @@ export class SublinkPlanner {
       simple && direct.kind === 'subplan' ? existsAsAny(renumberQuery(simple, statement.ids), statement) : null;
     const whole = asAny && context.planSubquery(asAny.query, { wanted: 0 });
     if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest)) return direct;
-    const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest);
+    const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest, true);
     return { kind: 'alternatives', type: direct.type, typmod: -1, collation: null, args: [direct, hashed] };
   }
 
-  private build(sublink: Sublink, { level, outerValues }: PlannedSubquery, path: Path): Expr {
+  private build(sublink: Sublink, { level, outerValues }: PlannedSubquery, path: Path, unknownIsFalse = false): Expr {
     const { mode, type, typmod, collation } = sublink;
     const { ids, settings } = level.statement;
     const isCorrelated = outerValues.length > 0;
@@ -96,6 +96,7 @@ export class SublinkPlanner {
       mode,
       cteName: null,
       hashed,
+      unknownIsFalse,
       inputs: outerValues.map(({ id }) => id),
       outputs,
       startupCost: testCost.startup + startup,

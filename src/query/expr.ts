@@ -202,6 +202,8 @@ export interface SubPlan {
   readonly mode: SublinkMode;
   readonly cteName: string | null;
   readonly hashed: boolean;
+  /** Set where an ANY stands in for an EXISTS, which is never NULL. */
+  readonly unknownIsFalse?: boolean;
   /** The `exec-param` ids of its outer references. */
   readonly inputs: readonly number[];
   /** The `exec-param` ids of its columns: an InitPlan's results, or the row that the test reads. */

@@ -2,10 +2,14 @@ import type { Joinlist } from '../jointree/joinlist.js';
 import { JoinBuilder } from '../paths/join-builder.js';
 import type { Level } from '../paths/level.js';
 import type { Rel } from '../paths/rel.js';
+import type { SteadyRows } from '../paths/steady-rows.js';
 import { PgplanError } from '../support/errors.js';
+import { Relids } from '../support/relids.js';
 import { didYouMean } from '../support/suggest.js';
 import { customSearch } from './custom.js';
 import type { SearchFunction } from './custom.js';
+import { joinInOrder, relationsOf } from './join-order.js';
+import type { JoinOrder } from './join-order.js';
 import { aliasesOf } from './search.js';
 import { ALGORITHMS, SEARCH_NAMES, algorithmFor } from './searches.js';
 import type { Algorithm, SearchName } from './searches.js';
@@ -32,6 +36,12 @@ export interface SearchReport {
   readonly ms: number;
 }
 
+/** Join orders to follow instead of searching, one for each query level, and the estimates to cost them by. */
+export interface Replay {
+  readonly joinOrders: readonly JoinOrder[];
+  readonly estimates: SteadyRows;
+}
+
 const ANOTHER_SEARCH = 'Try the search "adaptive" or "goo", whose work grows slowly with the number of tables.';
 
 /** Runs the join searches of one statement. */
@@ -41,7 +51,10 @@ export class JoinSearcher {
   private readonly search: SearchName | SearchFunction;
   private readonly deadline: number;
 
-  constructor(private readonly options: SearchOptions) {
+  constructor(
+    private readonly options: SearchOptions,
+    private readonly replay: Replay | null,
+  ) {
     const { search = 'postgres', timeoutMs = Infinity } = options;
     if (typeof search !== 'function' && !SEARCH_NAMES.includes(search)) {
       const hint = didYouMean(String(search), SEARCH_NAMES) ?? `The searches are ${SEARCH_NAMES.join(', ')}.`;
@@ -58,7 +71,13 @@ export class JoinSearcher {
 
   joinAll(level: Level): Rel {
     this.levels.push(level);
-    return this.solve(level, level.joinlist);
+    const order = this.replay?.joinOrders.find((candidate) =>
+      level.graph.baseRels.equals(Relids.from(relationsOf(candidate))),
+    );
+    if (!this.replay || !order) return this.solve(level, level.joinlist);
+    const builder = new JoinBuilder(level, [], () => undefined);
+    builder.estimates = this.replay.estimates;
+    return joinInOrder(builder, order);
   }
 
   private solve(level: Level, joinlist: Joinlist): Rel {

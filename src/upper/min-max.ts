@@ -27,7 +27,7 @@ export function planFirstValues(query: Query, context: LevelContext): FirstValue
     query.groupBy.length === 0 && (query.groupingSets?.length ?? 0) <= 1 && query.windows.length === 0;
   if (!query.hasAggregates || !isUngrouped || query.ctes.length > 0 || !readsOneTable(query, query.from)) return null;
   const { calls } = new Aggregates(query);
-  if (calls.length === 0 || !calls.every(isMinOrMax)) return null;
+  if (!calls.every(isMinOrMax)) return null;
   const values: FirstValue[] = [];
   for (const call of calls) {
     // NULLs are filtered out, so an index may keep them at either end.

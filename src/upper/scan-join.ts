@@ -55,9 +55,13 @@ function projectRel(level: Level, rel: Rel, stages: Stages, isSame: boolean, isP
     rel.parallelSafe = false;
   }
   if (isPartitioned || !isParallelSafe) rel.partialPaths = [];
-  if (!isSame) {
-    rel.paths = rel.paths.map((path) => projected(level, rel, path, stages[0].output));
-    rel.partialPaths = rel.partialPaths.map((path) => projected(level, rel, path, stages[0].output));
+  const [{ output }] = stages;
+  if (isSame) {
+    // Nothing is computed, but from here on the columns carry their nulling marks.
+    for (const path of [...rel.paths, ...rel.partialPaths]) path.output = { ...path.output, values: output.values };
+  } else {
+    rel.paths = rel.paths.map((path) => projected(level, rel, path, output));
+    rel.partialPaths = rel.partialPaths.map((path) => projected(level, rel, path, output));
   }
   expandSets(level, rel, stages);
   rel.output = stages[stages.length - 1].output;
@@ -65,9 +69,9 @@ function projectRel(level: Level, rel: Rel, stages: Stages, isSame: boolean, isP
   if (scan && isPartitioned) {
     const children = liveChildren(level, scan);
     for (const { rel: child, relation } of children) {
-      const translate = (output: Projection): Projection => ({
-        ...output,
-        values: output.values.map((value) => ({ ...value, expr: relation.fromParent(value.expr) })),
+      const translate = (parent: Projection): Projection => ({
+        ...parent,
+        values: parent.values.map((value) => ({ ...value, expr: relation.fromParent(value.expr) })),
       });
       projectRel(
         level,

@@ -1,7 +1,7 @@
 import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
-import { clampProbability, clampRows } from '../../support/arithmetic.js';
+import { clampProbability } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { Level } from '../level.js';
 
@@ -11,6 +11,7 @@ export interface Side {
   readonly rows: number;
 }
 
+/** Not yet rounded. */
 export function estimateJoinRows(
   level: Level,
   joined: Relids,
@@ -23,13 +24,25 @@ export function estimateJoinRows(
   const { selectivity: byKeys, rest } = applyForeignKeys(level, left.relids, right.relids, join, allClauses);
   if (type === 'inner' || type === 'semi') {
     const candidates = type === 'inner' ? left.rows * right.rows : left.rows;
-    return clampRows(candidates * byKeys * selectivityOfAll(level, rest, 0, type, join));
+    return candidates * byKeys * selectivityOfAll(level, rest, 0, type, join);
   }
-  const matching = selectivityOfAll(level, rest.filter((clause) => !clause.filtersAt(joined)), 0, type, join);
-  const passing = selectivityOfAll(level, rest.filter((clause) => clause.filtersAt(joined)), 0, type, join);
-  if (type === 'anti') return clampRows(left.rows * (1 - byKeys * matching) * passing);
+  const matching = selectivityOfAll(
+    level,
+    rest.filter((clause) => !clause.filtersAt(joined)),
+    0,
+    type,
+    join,
+  );
+  const passing = selectivityOfAll(
+    level,
+    rest.filter((clause) => clause.filtersAt(joined)),
+    0,
+    type,
+    join,
+  );
+  if (type === 'anti') return left.rows * (1 - byKeys * matching) * passing;
   const preserved = type === 'full' ? Math.max(left.rows, right.rows) : left.rows;
-  return clampRows(Math.max(left.rows * right.rows * byKeys * matching, preserved) * passing);
+  return Math.max(left.rows * right.rows * byKeys * matching, preserved) * passing;
 }
 
 /**

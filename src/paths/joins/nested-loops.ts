@@ -32,12 +32,21 @@ export function storesItsRows({ kind, rel }: Path): boolean {
   return kind === 'materialize' || kind === 'sort' || source === 'function' || source === 'cte';
 }
 
+function isTableFunction({ rel }: Path): boolean {
+  const entry = rel.scan?.entry;
+  return (
+    entry?.kind === 'function' && entry.calls.some((call) => call.kind === 'call' && call.fn.name === 'json_table')
+  );
+}
+
 function rescanCost({ settings }: Level, path: Path): Cost {
   const source = path.kind === 'scan' ? path.rel.scan?.entry.kind : null;
-  if (path.kind === 'materialize' || path.kind === 'sort') return rereadCost(settings, path, settings.cpu_operator_cost);
+  if (path.kind === 'materialize' || path.kind === 'sort')
+    return rereadCost(settings, path, settings.cpu_operator_cost);
   if (source === 'cte') return rereadCost(settings, path, settings.cpu_tuple_cost);
   // A function's result and a hash table of one batch are kept.
-  const keepsSetUp = source === 'function' || (path.kind === 'hash-join' && !path.detail.spills);
+  const keepsSetUp =
+    (source === 'function' && !isTableFunction(path)) || (path.kind === 'hash-join' && !path.detail.spills);
   return keepsSetUp ? { startup: 0, total: path.total - path.startup } : { startup: path.startup, total: path.total };
 }
 
@@ -78,7 +87,12 @@ export class NestedLoops {
     const isDriven = inner.needs.overlaps(pair.outer.relids);
     const stillNeeded = inner.needs.minus(pair.outer.relids);
     const needs = outer.needs.union(stillNeeded);
-    if (isPartial ? !needs.isEmpty : !pair.mayNeed(needs, outer, inner) && !this.isStarJoin(outer, inner, isDriven && !stillNeeded.isEmpty)) return;
+    if (
+      isPartial
+        ? !needs.isEmpty
+        : !pair.mayNeed(needs, outer, inner) && !this.isStarJoin(outer, inner, isDriven && !stillNeeded.isEmpty)
+    )
+      return;
 
     const cost = pair.bench.nestedLoop;
     const rescan = (inner.rescan ??= rescanCost(level, inner));
@@ -86,13 +100,22 @@ export class NestedLoops {
     const disabled = outer.disabled + inner.disabled + (level.settings.enable_nestloop ? 0 : 1);
     if (!pair.consider(cost, disabled, ordering, needs, isPartial)) return;
 
-    option.detail ??= isDriven ? { ...pair.detail, clauses: pair.clauses.filter(({ serial }) => !enforces(inner, serial)) } : pair.detail;
+    option.detail ??= isDriven
+      ? { ...pair.detail, clauses: pair.clauses.filter(({ serial }) => !enforces(inner, serial)) }
+      : pair.detail;
     pair.setInputs(outer, inner, option.detail, isPartial);
     const detail = pair.candidateDetail;
     const pairs =
       firstMatch === null
         ? (outer.rows <= 0 ? 1 : outer.rows) * (inner.rows <= 0 ? 1 : inner.rows)
-        : addEarlyStoppingScans(cost, outer, inner, rescan, firstMatch, detail.clauses.length === 0 && this.isIndexLookUp(inner));
+        : addEarlyStoppingScans(
+            cost,
+            outer,
+            inner,
+            rescan,
+            firstMatch,
+            detail.clauses.length === 0 && this.isIndexLookUp(inner),
+          );
     const filter = pair.costOf(detail);
     finishJoin(cost, level.settings, pairs, filter.startup, filter.perRow, pair.candidateRows, pair.joined.output.cost);
     if (pair.admits(cost, isPartial)) pair.keep('nested-loop', detail, isPartial);

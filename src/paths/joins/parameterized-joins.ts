@@ -1,6 +1,7 @@
 import type { Clause } from '../../jointree/clause.js';
 import { deriveJoinClauses } from '../../jointree/derived-joins.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
+import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { Level } from '../level.js';
 import type { Parameterization, Path } from '../path.js';
@@ -35,14 +36,16 @@ export function clausesFromParameters({ graph }: Level, rel: Rel, outer: Path, i
   const derived: Clause[] = [];
   for (let id = rel.classes.next(-1); id >= 0; id = rel.classes.next(id)) {
     const values = graph.equivalences.byId[id];
-    if (values.relids.minus(graph.outerJoins).overlaps(needs)) deriveJoinClauses(graph, values, available, needs, rel.relids, derived);
+    if (values.relids.minus(graph.outerJoins).overlaps(needs))
+      deriveJoinClauses(graph, values, available, needs, rel.relids, derived);
   }
   // Where the inner input tests a class's clause, the outer input's members may still be untied from the parameter.
   const forOuter: Clause[] = [];
   for (const clause of derived) {
     if (testsItself(outer, clause)) continue;
     if (!testsItself(inner, clause)) clauses.push(clause);
-    else if (clause.leftClass) deriveJoinClauses(graph, clause.leftClass, outer.rel.relids.union(needs), needs, outer.rel.relids, forOuter);
+    else if (clause.leftClass)
+      deriveJoinClauses(graph, clause.leftClass, outer.rel.relids.union(needs), needs, outer.rel.relids, forOuter);
   }
   return [...clauses, ...forOuter.filter((clause) => !testsItself(outer, clause))];
 }
@@ -60,7 +63,7 @@ export function parameterizeJoin(
   const known = knownParameterization(rel, needs);
   if (known) return known;
   const [left, right] = [outer, inner].map(({ rel: { relids }, rows }) => ({ relids, rows }));
-  const rows = Math.min(estimateJoinRows(level, rel.relids, left, right, join, clauses), rel.rows);
+  const rows = Math.min(clampRows(estimateJoinRows(level, rel.relids, left, right, join, clauses)), rel.rows);
   const parameterization = { outer: needs, rows, clauses: [] };
   rel.parameterizations.push(parameterization);
   return parameterization;

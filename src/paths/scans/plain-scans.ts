@@ -1,5 +1,6 @@
 // Relations that can be read in only one way, and the sequential scan of a table.
 import { costOfExprs } from '../../cost/expression.js';
+import { FREE } from '../../cost/model.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { scanCost } from '../../cost/scan.js';
 import { setReturningRows } from '../../estimate/sizes.js';
@@ -34,7 +35,9 @@ function scanPath(level: Level, scan: Scan, source: Source, outer = scan.rel.lat
   const rows = parameterization?.rows ?? rel.rows;
   const divisor = workers > 0 ? parallelDivisor(level.settings, workers) : 1;
   const filter = filterCostOf(level, scan, parameterization);
-  const work = { startup, io, tuplesRead: scan.tuples, perTuple, filter, rows, output: rel.output.cost, divisor };
+  // PostgreSQL charges nothing for what the one row of an empty FROM computes.
+  const output = scan.entry.kind === 'result' ? FREE : rel.output.cost;
+  const work = { startup, io, isSequential: true, tuplesRead: scan.tuples, perTuple, filter, rows, output, divisor };
   return makePath('scan', rel, null, {
     ...scanCost(level.settings, work),
     rows: workers > 0 ? clampRows(rows / divisor) : rows,
@@ -54,7 +57,8 @@ export function sequentialScan(level: Level, scan: Scan, outer = scan.rel.latera
 export function addSequentialScans(level: Level, scan: Scan): void {
   const { rel } = scan;
   addPath(rel, sequentialScan(level, scan));
-  const workers = rel.parallelSafe && rel.lateral.isEmpty ? plannedWorkers(level.settings, scan.pages, null, scan.isChild) : 0;
+  const workers =
+    rel.parallelSafe && rel.lateral.isEmpty ? plannedWorkers(level.settings, scan.pages, null, scan.isChild) : 0;
   if (workers > 0) addPartialPath(rel, sequentialScan(level, scan, rel.lateral, workers));
 }
 
@@ -75,7 +79,8 @@ export function tuplesOfSource(level: Level, { entry, id }: Scan): number {
     case 'values':
       return entry.rows.length;
     case 'cte':
-      if (entry.selfReference) return clampRows(level.settings.recursive_worktable_factor * level.context.seedRows(entry.cte));
+      if (entry.selfReference)
+        return clampRows(level.settings.recursive_worktable_factor * level.context.seedRows(entry.cte));
       return level.context.cte(entry.cte).path.rows;
     case 'result':
       return 1;
@@ -94,7 +99,9 @@ function describeSource(level: Level, scan: Scan): Source {
   const { entry } = scan;
   switch (entry.kind) {
     case 'table':
-      return { io: scan.pages * (entry.sample?.method === 'system' ? settings.random_page_cost : settings.seq_page_cost) };
+      return {
+        io: scan.pages * (entry.sample?.method === 'system' ? settings.random_page_cost : settings.seq_page_cost),
+      };
     case 'function': {
       // A function runs to its end before the first row is returned.
       const { startup, perRow } = costOfExprs(level, entry.calls);
@@ -114,9 +121,16 @@ function cteOrder(level: Level, scan: Scan, { selfReference, cte }: CteEntry): O
 }
 
 function ordinalityOrder({ graph, statement }: Level, scan: Scan, { ordinality, columns }: FunctionEntry): Ordering {
-  const counter = exprsOf(scan.rel.output).find((e) => e.kind === 'column' && e.rel === scan.id && e.column === columns.length);
+  const counter = exprsOf(scan.rel.output).find(
+    (e) => e.kind === 'column' && e.rel === scan.id && e.column === columns.length,
+  );
   const families = statement.catalog.types.sortOperators(Types.int8).equal?.equalityFamilies;
   if (!ordinality || !counter || !families) return UNORDERED;
-  const values = graph.equivalences.lookUp(counter, { families, type: Types.int8, collation: null }, 0, scan.rel.relids);
+  const values = graph.equivalences.lookUp(
+    counter,
+    { families, type: Types.int8, collation: null },
+    0,
+    scan.rel.relids,
+  );
   return values ? [values.pathkey(families[0], false, false)] : UNORDERED;
 }

@@ -11,12 +11,14 @@ import type { Scan } from '../scan.js';
 
 const ROW_HEADER_BYTES = 24;
 
-/** The values that a leaf of the join tree hands upwards, their widths not yet known. */
+/** The values that a leaf of the join tree hands upwards, the widths of its columns not yet known. */
 export function valuesNeededFrom({ graph }: Level, { relation }: Scan): OutputValue[] {
   const placeholders = graph.placeholders.all.filter(
     ({ computedAt, neededAt }) => computedAt.equals(relation.relids) && !neededAt.isSubsetOf(computedAt),
   );
-  return [...relation.columns.values(), ...placeholders].map(({ expr, neededAt }) => ({ expr, neededAt, width: 0 }));
+  return [...relation.columns.values(), ...placeholders].map(({ expr, neededAt }) => {
+    return { expr, width: expr.kind === 'column' ? 0 : typicalWidth(expr.type, expr.typmod), neededAt };
+  });
 }
 
 /** Estimates the rows and widths of a relation whose `tuples` are known. */
