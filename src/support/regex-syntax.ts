@@ -147,7 +147,12 @@ class RegexReader {
     const parts: RegexNode[] = [];
     this.skipComments();
     while (this.at < this.pattern.length && !'|)'.includes(this.pattern[this.at])) {
-      parts.push(this.quantified(this.atom(depth)));
+      const captures = this.pattern[this.at] === '(' && this.pattern[this.at + 1] !== '?';
+      const part = this.quantified(this.atom(depth));
+      if (captures && part.kind === 'repeat' && part.min > 0) {
+        // PostgreSQL sets the captured repetition apart, which shortens the prefix that it finds.
+        parts.push({ ...part, min: part.min - 1, max: part.max - 1 }, part.body);
+      } else parts.push(part);
       this.skipComments();
     }
     return { kind: 'sequence', parts };

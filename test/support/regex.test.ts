@@ -45,6 +45,8 @@ describe('compileRegex', () => {
     ['^(abx|aby)', { text: 'a', exact: false }],
     ['^a{2}[b]\\.', { text: 'aab.', exact: false }],
     ['(?i)^12ab', { text: '12', exact: false }],
+    ['^(ab)+', { text: 'a', exact: false }],
+    ['^\\mab', { text: 'ab', exact: false }],
     ['^a|b', null],
     ['abc', null],
   ])('finds the prefix of %s', (source, prefix) => {
