@@ -28,7 +28,7 @@ const STABLE_OUTPUT = new Set(['date', 'timestamp', 'timestamptz', 'interval', '
 const STABLE_INPUT_ONLY = new Set(['time', 'timetz', 'xml']);
 
 /** Whether a type's text form depends on settings or on the catalog. */
-function textFormVolatility(type: PgType, direction: 'input' | 'output'): Volatility {
+export function textFormVolatility(type: PgType, direction: 'input' | 'output'): Volatility {
   if (type.base) return direction === 'input' ? 'stable' : textFormVolatility(type.base.type, direction);
   if (type.kind === 'opaque' || type.name === 'unknown' || type.name === 'cstring') return 'immutable';
   const isStable =

@@ -6,15 +6,7 @@ import { baseType, Types } from '../types/builtin.js';
 import { comparator } from '../types/compare.js';
 import { evaluateRoutine } from '../types/evaluate.js';
 import type { Collation, Datum, PgType, Routine, ValueEnv } from '../types/model.js';
-import {
-  arrayElementAt,
-  arrayElements,
-  formatValue,
-  makeArray,
-  makeRecord,
-  parseValue,
-  stackArrays,
-} from '../types/values.js';
+import { arrayElementAt, arrayElements, makeArray, makeRecord, parseValue, stackArrays } from '../types/values.js';
 import type { ArrayValue } from '../types/values/array.js';
 
 /** A value, or undefined where pgplan cannot compute what the server would. */
@@ -108,7 +100,7 @@ export function evaluateNode(node: Expr, env: ValueEnv): Outcome {
     case 'array-op':
       return compareWithElements(node, args, env);
     case 'coerce':
-      return values[0] === null ? null : parseValue(node.type, formatValue(args[0].type, values[0], env), -1, env);
+      return parseValue(node.type, values[0] as string, -1, env);
     case 'greatest':
     case 'least':
       return extremeOf(node, args, env);

@@ -13,12 +13,12 @@ import {
 import { WHOLE_ROW } from '../query/expr.js';
 import type { CallExpr, CaseExpr, CoerceExpr, Const, Expr, FieldExpr, NullTest, OpExpr } from '../query/expr.js';
 import { caseParts } from '../query/parts.js';
-import { isMutable } from '../query/properties.js';
+import { isMutable, textFormVolatility } from '../query/properties.js';
 import type { Statement } from '../query/statement.js';
 import { mapArgs } from '../query/traverse.js';
 import { Types } from '../types/builtin.js';
 import type { Datum, Routine, Volatility } from '../types/model.js';
-import { recordFields } from '../types/values.js';
+import { formatValue, recordFields } from '../types/values.js';
 import { canonicalizeQual } from './canonicalize-quals.js';
 import { castElements, evaluateNode, valueEnv } from './evaluate.js';
 import { negate } from './negate.js';
@@ -241,7 +241,11 @@ class Folder {
     const node = { ...original, args: [arg] };
     if (node.via === 'domain') return node;
     if (isNull(arg)) return constLike(node, null);
-    return isConst(arg) ? (this.computed(node, isMutable(node) ? 'stable' : 'immutable') ?? node) : node;
+    if (!isConst(arg) || !this.mayCompute(textFormVolatility(arg.type, 'output'))) return node;
+    // The value can be written as text now, even if reading that text must wait.
+    const text = makeConst(Types.cstring, formatValue(arg.type, arg.value, valueEnv(this.statement)));
+    const reading = { ...node, args: [text] };
+    return this.computed(reading, textFormVolatility(node.type, 'input')) ?? reading;
   }
 
   private foldArrayCast(original: CoerceExpr, array: Expr): Expr {

@@ -6,6 +6,7 @@ import type { Cte, Query, RangeEntry } from '../query/query.js';
 import { forEachLevel, mapLevels, renumberQuery, updated } from '../query/query-traverse.js';
 import type { Statement } from '../query/statement.js';
 import { mapShared } from '../query/traverse.js';
+import { checkRelationCount } from './growth.js';
 
 /** Whether it reads the work table of a recursive CTE that is defined around it. */
 export function readsOuterWorkTable(query: Query): boolean {
@@ -32,6 +33,11 @@ function canInline({ materialized, references, recursive, query }: Cte): boolean
   return !hasSideEffects(query) && (references === 1 || !readsOuterWorkTable(query));
 }
 
+function copyOf(query: Query, { ids }: Statement): Query {
+  checkRelationCount(ids);
+  return renumberQuery(query, ids);
+}
+
 /** The CTEs that remain are those that need a plan of their own. */
 export function inlineCtes(query: Query, statement: Statement): Query {
   if (query.ctes.length === 0) return query;
@@ -41,7 +47,7 @@ export function inlineCtes(query: Query, statement: Statement): Query {
     const body = entry.kind === 'cte' && bodies.get(entry.cte);
     if (!body) return entry;
     const { id, alias, columns } = entry;
-    const copy = body.uses++ === 0 ? body.query : renumberQuery(body.query, statement.ids);
+    const copy = body.uses++ === 0 ? body.query : copyOf(body.query, statement);
     return { kind: 'subquery', id, alias, columns, lateral: false, query: copy, view: null };
   }
 

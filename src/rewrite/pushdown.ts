@@ -10,6 +10,7 @@ import { renumberQuery } from '../query/query-traverse.js';
 import type { Statement } from '../query/statement.js';
 import { columnsOf, substitute, variablesOf } from '../query/traverse.js';
 import { hasGrouping, hasLimit } from './entries.js';
+import { CopyMeter } from './growth.js';
 import { asRunCondition } from './run-conditions.js';
 
 /** What a condition must keep clear of to give the same result inside the subquery. */
@@ -73,8 +74,9 @@ function withCondition(query: Query, condition: Expr, statement: Statement): Que
     );
     return { ...query, relations };
   }
+  const copies = new CopyMeter();
   const inside = substitute(condition, (node) =>
-    node.kind === 'column' ? query.targets[node.column - 1].expr : undefined,
+    node.kind === 'column' ? copies.count(query.targets[node.column - 1].expr) : undefined,
   );
   if (hasGrouping(query)) return { ...query, having: [...query.having, inside] };
   // In WHERE a sublink can become a join, whose relations must not be those of the target's own copy.

@@ -13,6 +13,7 @@ import {
 import type { IdSource } from '../query/statement.js';
 import { isVariable, mapShared, relidsOf, variablesOf, withNulling } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
+import { CopyMeter } from './growth.js';
 
 /** A relation that has left the join tree, and what its columns stand for. */
 export interface PulledUp {
@@ -37,6 +38,7 @@ type Identity = 'none' | 'grouping sets' | 'full join';
 export class OutputReplacer {
   private readonly sources = new Map<number, PulledUp & { readonly placeholders: Map<number, Placeholder> }>();
   private readonly identity: Identity;
+  private readonly copies = new CopyMeter();
 
   constructor(
     query: Query,
@@ -81,7 +83,7 @@ export class OutputReplacer {
   private replace(node: Expr, identity: Identity): Expr | undefined {
     const source = node.kind === 'column' && this.sources.get(node.rel);
     if (!source) return undefined;
-    const value = node.column === WHOLE_ROW ? rowOf(source, node) : source.outputs[node.column - 1];
+    const value = this.copies.count(node.column === WHOLE_ROW ? rowOf(source, node) : source.outputs[node.column - 1]);
     if (identity === 'none' && node.nulledBy.isEmpty) return value;
 
     let placeholder = source.placeholders.get(node.column);

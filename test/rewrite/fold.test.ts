@@ -29,6 +29,7 @@ test.each([
   ["'no. ' || x", "('no. '::text || (a.x)::text)"],
   ["'no. ' || 1", "'no. 1'::text"],
   ["x <@ '[1,10)'::int4range", '((a.x >= 1) AND (a.x < 10))'],
+  ["'2025-01-01'::text::date", "('2025-01-01'::cstring)::date"],
   ['current_date + 1', '(CURRENT_DATE + 1)'],
 ])('%s folds to %s', (text, expected) => expect(folded(text)).toBe(expected));
 

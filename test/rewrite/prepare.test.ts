@@ -58,6 +58,20 @@ describe('subqueries', () => {
   });
 });
 
+describe('a statement that doubles at each level is refused', () => {
+  const levels = Array.from({ length: 40 }, (_, i) => i);
+
+  test('by its outputs', () => {
+    const sql = levels.reduce((inner) => `select x + x as x from (${inner}) s`, 'select x from a');
+    expect(() => joinTree(sql)).toThrow('too many expressions');
+  });
+
+  test('by its CTEs', () => {
+    const ctes = levels.map((i) => `w${i + 1} as not materialized (select from w${i} l, w${i} r)`);
+    expect(() => joinTree(`with w0 as (select from a), ${ctes.join()} select from w40`)).toThrow('too many relations');
+  });
+});
+
 describe('outer joins', () => {
   becomes([
     ['select from a right join b on true', '[(b left a)]'],
