@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { FIXTURE_CATALOG, readFixtures, serverPlan, writePlans } from './fixtures.mjs';
 import { startPostgres } from './postgres-server.mjs';
 
-const COMMAND = process.argv[2] ?? fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const SHOP = new URL('databases/shop.sql', import.meta.url);
 
 /** All plans are taken before any file is written, so that a bad case leaves the old recording whole. */

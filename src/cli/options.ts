@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PlanOptions } from '../planner/plan-sql.js';
 import { SEARCH_NAMES, type SearchName } from '../planner/plan-statement.js';
@@ -80,17 +81,24 @@ export function addSqlInput(command: Command): Command {
     .option('-f, --file <file>', 'read the SQL from a file');
 }
 
+function requireCatalog(command: Command): void {
+  if (command.getOptionValue('catalog') !== undefined) return;
+  const example = createRequire(import.meta.url).resolve('pgplan/examples/shop.json');
+  throw new PgplanError('input', '--catalog is required', `Make one with pgplan snapshot, or try --catalog ${example}`);
+}
+
 /** The options of `PlanningFlags`, except `--search`. */
 export function addPlanningOptions(command: Command): Command {
   return command
-    .requiredOption('-c, --catalog <file>', 'the statistics file, or a schema in SQL (required)')
+    .option('-c, --catalog <file>', 'the statistics file, or a schema in SQL (required)')
     .option('--set <name=value>', 'a planner setting, such as work_mem=64MB; repeatable', repeated(settingArgument))
     .option('--param <value>', 'the value of $1, then of $2, ...; or N=VALUE; NULL is null', repeated(String))
     .addOption(new Option('--parser <name>', 'the SQL parser').choices(PARSER_NAMES).default('auto'))
     .option('--timeout <time>', 'end a join search after this long: 500ms, 10s, 2min', durationArgument)
     .option('--rows <table=rows>', 'what if the table had this many rows; repeatable', repeated(rowsArgument))
     .option('--index <sql>', 'what if this CREATE INDEX had run; repeatable', repeated(String))
-    .option('--drop-index <name>', 'what if this index were gone; repeatable', repeated(String));
+    .option('--drop-index <name>', 'what if this index were gone; repeatable', repeated(String))
+    .hook('preAction', requireCatalog);
 }
 
 function parameterValues(given: readonly string[]): (string | null)[] {

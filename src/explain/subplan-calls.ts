@@ -24,6 +24,9 @@ function exprsOf(node: PhysicalNode): (readonly Expr[])[] {
       return [targets, filter, node.recheck];
     case 'sample-scan':
       return [targets, filter, [node.sample.percent], node.sample.seed ? [node.sample.seed] : []];
+    case 'worktable-scan':
+      // It prepares its targets only when it first runs, so EXPLAIN never sees their SubPlans.
+      return [filter];
     case 'function-scan':
       return [node.calls, targets, filter];
     case 'values-scan':
