@@ -24,6 +24,7 @@ export function useCommand() {
 
   return {
     main,
+    installed,
     cwd,
     pgplan(args: readonly string[], options: SpawnSyncOptions = {}) {
       const { status, stdout, stderr } = spawnSync(process.execPath, [main, ...args], {
