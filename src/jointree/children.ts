@@ -1,6 +1,6 @@
 import { checkConstraints } from '../analyze/stored.js';
 import type { Table } from '../catalog/model.js';
-import { conjuncts, isNeverTrue, makeColumn, makeNullTest } from '../query/build.js';
+import { conjuncts, isNeverTrue, makeColumn, makeNullTest, relabel } from '../query/build.js';
 import { WHOLE_ROW } from '../query/expr.js';
 import type { ColumnRef, Expr } from '../query/expr.js';
 import { hasColumns, isMutable, isVolatile } from '../query/properties.js';
@@ -9,6 +9,7 @@ import { foldConstants, foldQual } from '../rewrite/fold.js';
 import { partitionConstraint, partitionsInOrder, prunePartitions } from '../rewrite/partitions.js';
 import { refutes } from '../rewrite/proof.js';
 import { CatalogError } from '../support/errors.js';
+import { Types } from '../types/builtin.js';
 import { BaseRelation } from './base-relation.js';
 import type { Clause } from './clause.js';
 import type { JoinGraph } from './join-graph.js';
@@ -57,6 +58,9 @@ function childTables(graph: JoinGraph, parent: BaseRelation, entry: TableEntry):
   return (isPartitioned ? partitions() : withDescendants(entry.table)).map((table) => () => {
     const id = statement.ids.next('relation');
     const column = (of: ColumnRef): Expr => {
+      if (of.column === WHOLE_ROW && of.type !== Types.record && table !== entry.table) {
+        return relabel(makeColumn(id, WHOLE_ROW, { ...of, type: table.rowType }), of);
+      }
       if (of.column <= WHOLE_ROW) return makeColumn(id, of.column, of);
       const { name } = entry.table.columns[of.column - 1];
       const own = table.column(name);

@@ -42,6 +42,12 @@ export function appendDraft(
   return targets !== own && shape === 'narrow' ? resultOver(node, own) : node;
 }
 
+/** The partitions that a statement can still write once it has started. The executor keeps at least one open. */
+export function writtenAfterStartup(builder: PlanBuilder, written: readonly number[]): readonly number[] {
+  const left = written.filter((id) => survivesStartup(builder, builder.level.relation(id)?.relation));
+  return left.length > 0 ? left : written.slice(0, 1);
+}
+
 /** Whether a partition is left once conditions such as `at > now() - interval '1 day'` have their values. */
 function survivesStartup(builder: PlanBuilder, relation: BaseRelation | undefined): boolean {
   const parent = relation?.parent?.relation;

@@ -1,6 +1,7 @@
 // The last pass: each node's expressions are pointed at its inputs, and nodes that do nothing are left out.
 import { sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
+import { mapModificationExprs } from '../query/query-traverse.js';
 import { substitute } from '../query/traverse.js';
 import { asPartial } from '../upper/aggregates.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
@@ -109,6 +110,10 @@ function bindOwnFields(draft: Draft, bind: (exprs: readonly Expr[]) => readonly 
       return { keys: bind(draft.keys) };
     case 'result':
       return { oneTimeFilter: draft.oneTimeFilter.map((expr) => bindExpr(expr, [], 1)) };
+    case 'modify': {
+      const value = (expr: Expr): Expr => bindExpr(expr, [], draft.rows);
+      return { modification: mapModificationExprs(draft.modification, value, (qual) => bind([qual])[0]) };
+    }
     case 'window':
       return { runConditions: bind(draft.runConditions) };
     default:

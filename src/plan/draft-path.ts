@@ -2,7 +2,7 @@ import { inputOf } from '../paths/path.js';
 import type { Path, PathNode } from '../paths/path.js';
 import { canProject } from '../paths/steps.js';
 import { sameExprs } from '../query/equal.js';
-import { appendDraft } from './appends.js';
+import { appendDraft, writtenAfterStartup } from './appends.js';
 import type { PlanBuilder } from './builder.js';
 import { common, passing, resultOver } from './draft.js';
 import type { Draft, Shape } from './draft.js';
@@ -93,7 +93,12 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: Shape): Draft {
     case 'limit':
       return { kind: 'limit', ...passing(path, input(shape)), ...path.detail };
     case 'modify':
-      return { kind: 'modify', ...common(path, builder.targetsOf(path), [input('narrow')]), ...path.detail };
+      return {
+        kind: 'modify',
+        ...common(path, builder.targetsOf(path), [input('narrow')]),
+        modification: path.detail.modification,
+        written: writtenAfterStartup(builder, path.detail.written),
+      };
   }
 }
 

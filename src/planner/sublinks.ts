@@ -17,6 +17,7 @@ import { hasColumns } from '../query/properties.js';
 import { renumberQuery } from '../query/query-traverse.js';
 import { mapArgs, someNode, substitute } from '../query/traverse.js';
 import { existsAsAny, simplifyExists } from '../rewrite/exists-to-any.js';
+import { foldConstants } from '../rewrite/fold.js';
 import { clampRows } from '../support/arithmetic.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
 
@@ -86,7 +87,7 @@ export class SublinkPlanner {
         node.kind === 'sublink-output' ? execParam(outputs[node.column - 1], node) : undefined,
       ),
     );
-    const args = outerValues.map(({ value }) => this.planWithin(value));
+    const args = outerValues.map(({ value }) => this.planWithin(foldConstants(value, level.statement)));
 
     const testCost = costOfExprs(level, isInitPlan ? [] : test);
     const { startup, perCall } = this.costOf(root, mode, hashed, isCorrelated);

@@ -4,7 +4,9 @@ import type {
   FrameBound,
   FromList,
   JoinTree,
+  MergeAction,
   Modification,
+  OnConflict,
   Query,
   RangeEntry,
   RelationNode,
@@ -70,17 +72,18 @@ export function mapWindowExprs(window: Window, change: Change): Window {
   });
 }
 
-function mapModificationExprs(modification: Modification, change: Change): Modification {
+export function mapModificationExprs(modification: Modification, change: Change, changeQual = change): Modification {
   const { onConflict, merge } = modification;
-  const all = (exprs: readonly Expr[]): readonly Expr[] => mapShared(exprs, change);
+  const action = <T extends OnConflict | MergeAction>(old: T): T =>
+    updated(old, { values: mapShared(old.values, change), quals: mapShared(old.quals, changeQual) } as Partial<T>);
   return updated(modification, {
     returning: mapTargets(modification.returning, change),
-    onConflict: onConflict && updated(onConflict, { values: all(onConflict.values), quals: all(onConflict.quals) }),
+    onConflict: onConflict && action(onConflict),
     merge:
       merge &&
       updated(merge, {
-        actions: mapShared(merge.actions, (old) => updated(old, { values: all(old.values), quals: all(old.quals) })),
-        on: all(merge.on),
+        actions: mapShared(merge.actions, action),
+        on: mapShared(merge.on, changeQual),
       }),
   });
 }

@@ -124,7 +124,7 @@ function finishLevel(level: Level, input: Rel, estimate: LimitEstimate): Rel {
 function writing(level: Level, rel: Rel, input: Path, modification: Modification): Path {
   const leavesOf = (scan: Scan): Scan[] => (scan.hasChildren ? liveChildren(level, scan).flatMap(leavesOf) : [scan]);
   const target = level.relation(modification.rel);
-  const leaves = target ? leavesOf(target).map(({ id }) => id) : [];
+  const leaves = target && !target.rel.isEmpty ? leavesOf(target).map(({ id }) => id) : [];
   const returns = modification.returning.length > 0;
   return stackPath('modify', rel, { modification, written: leaves.length > 0 ? leaves : [modification.rel] }, input, {
     rows: returns ? input.rows : 0,

@@ -39,7 +39,6 @@ function identityOf(entry: RangeEntry): Expr[] {
   const column = (number: number, type: PgType): Expr =>
     makeColumn(entry.id, number, { type, typmod: -1, collation: null });
   if (entry.kind === 'result') return [];
-  if (entry.kind === 'function' && entry.columns.length === 1) return [makeColumn(entry.id, 1, entry.columns[0])];
   if (entry.kind !== 'table') return [column(WHOLE_ROW, Types.record)];
   const ctid = column(SystemColumn.ctid, Types.tid);
   return hasChildTables(entry) ? [column(SystemColumn.tableoid, Types.oid), ctid] : [ctid];
