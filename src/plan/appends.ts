@@ -42,10 +42,9 @@ export function appendDraft(
   return targets !== own && shape === 'narrow' ? resultOver(node, own) : node;
 }
 
-/** The partitions that a statement can still write once it has started. The executor keeps at least one open. */
+/** The partitions that a statement can still write once it has started. */
 export function writtenAfterStartup(builder: PlanBuilder, written: readonly number[]): readonly number[] {
-  const left = written.filter((id) => survivesStartup(builder, builder.level.relation(id)?.relation));
-  return left.length > 0 ? left : written.slice(0, 1);
+  return written.filter((id) => survivesStartup(builder, builder.level.relation(id)?.relation));
 }
 
 /** Whether a partition is left once conditions such as `at > now() - interval '1 day'` have their values. */
