@@ -73,6 +73,16 @@ export class JoinBuilder {
     return rel;
   }
 
+  /** The unrounded rows of a join, without building it; null if it is illegal. */
+  estimateJoin(a: Rel, b: Rel): number | null {
+    const legal = legalJoin(this.level, a, b);
+    if (legal === null) return null;
+    const [left, right] = legal.reversed ? [b, a] : [a, b];
+    const relids = joinedRelids(this.level, a.relids.union(b.relids), legal.special);
+    const special = legal.special ?? plainJoin(left.relids, right.relids);
+    return this.estimate(relids, left, right, special, clausesBetween(this.level, relids, left, right, special));
+  }
+
   private estimate(
     relids: Relids,
     left: Rel,

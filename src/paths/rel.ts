@@ -31,6 +31,8 @@ export class Rel {
   uniquified: Path | null | undefined = undefined;
   readonly parameterizations: Parameterization[] = [];
 
+  /** For a join, the pair that gave it its row estimate. */
+  firstPair: readonly [Rel, Rel] | null = null;
   /** Set for a leaf of the join tree or a child of one. */
   scan: Scan | null = null;
   /** `relids` without outer joins. */
@@ -57,6 +59,10 @@ export class Rel {
 
   get hasJoins(): boolean {
     return this.hasClassJoins || this.joinClauses.length > 0;
+  }
+
+  get isSettled(): boolean {
+    return this.candidates.length > 0;
   }
 
   /** Whether it is known to have no rows. */

@@ -18,6 +18,10 @@ const MEASURES: Readonly<Record<Strategy, (joined: Rel, a: Rel, b: Rel) => numbe
   selectivity: ({ rows }, a, b) => rows / Math.max(a.rows * b.rows, 1),
 };
 
+/** Past this many items, costing every neighbour after every merge would take cubic time. */
+const MAX_THOROUGH_ITEMS = 128;
+const PARTNERS_BEYOND = 16;
+
 /** How often a greedy search may take back a merge that led to a dead end. */
 const MAX_RETREATS = 50;
 
@@ -36,7 +40,13 @@ export function searchGoo(builder: JoinBuilder, trace: Trace): Rel {
   const joins = new JoinCache(builder);
   const results = strategies.map((strategy) => {
     trace?.(`by ${strategy}`);
-    return searchGreedily(builder, joins, strategy, trace);
+    return joinGreedily(
+      builder,
+      joins,
+      strategy,
+      builder.items.length > MAX_THOROUGH_ITEMS ? PARTNERS_BEYOND : Infinity,
+      trace,
+    );
   });
   return results.reduce((best, rel) => (isCheaper(rel, best) ? rel : best));
 }
@@ -45,10 +55,16 @@ export function searchGoo(builder: JoinBuilder, trace: Trace): Rel {
  * Outer and lateral joins can make a legal merge a dead end. The search then starts over without the last merge, which
  * the cache makes cheap; in the end there is always the order that the query was written in.
  */
-function searchGreedily(builder: JoinBuilder, joins: JoinCache, strategy: Strategy, trace: Trace): Rel {
+export function joinGreedily(
+  builder: JoinBuilder,
+  joins: JoinCache,
+  strategy: Strategy,
+  maxPartners: number,
+  trace: Trace,
+): Rel {
   const forbidden: Rel[] = [];
   while (forbidden.length <= MAX_RETREATS) {
-    const merges = mergeAll(builder, joins, strategy, forbidden);
+    const merges = mergeAll(builder, joins, strategy, maxPartners, forbidden);
     const last = merges.at(-1);
     if (!last) break;
     if (merges.length < builder.items.length - 1) {
@@ -72,18 +88,32 @@ function comesFirst(x: Merge, y: Merge): boolean {
   return (a.disabled - b.disabled || x.measure - y.measure || a.total - b.total || x.serial - y.serial) < 0;
 }
 
-/** Each pair is costed once, when the younger of its two relations comes into being. */
-function mergeAll(builder: JoinBuilder, joins: JoinCache, strategy: Strategy, forbidden: readonly Rel[]): Merge[] {
+/**
+ * Each pair is costed once, when the younger of its two relations comes into being. Of more than `maxPartners`, only
+ * those are costed that multiplied the rows least when they were last tried.
+ */
+function mergeAll(
+  builder: JoinBuilder,
+  joins: JoinCache,
+  strategy: Strategy,
+  maxPartners: number,
+  forbidden: readonly Rel[],
+): Merge[] {
   const clumps = new Set<Rel>();
   const queue = new Heap(comesFirst);
+  const growth = new WeakMap<Rel, number>();
   let serial = 0;
   const propose = (a: Rel, b: Rel): void => {
     const joined = joins.join(a, b);
     if (joined === null || forbidden.some(({ relids }) => relids.equals(joined.relids))) return;
+    growth.set(a, joined.rows / Math.max(b.rows, 1)).set(b, joined.rows / Math.max(a.rows, 1));
     queue.push({ a, b, joined, measure: MEASURES[strategy](joined, a, b), serial: serial++ });
   };
   const add = (rel: Rel): void => {
-    for (const other of clumps) if (builder.areConnected(other, rel)) propose(other, rel);
+    const partners: Rel[] = [];
+    for (const other of clumps) if (builder.areConnected(other, rel)) partners.push(other);
+    if (partners.length > maxPartners) partners.sort((a, b) => (growth.get(a) ?? 0) - (growth.get(b) ?? 0));
+    for (const other of partners.slice(0, maxPartners)) propose(other, rel);
     clumps.add(rel);
   };
   const next = (): Merge | undefined => {
@@ -91,10 +121,13 @@ function mergeAll(builder: JoinBuilder, joins: JoinCache, strategy: Strategy, fo
     while (merge && !(clumps.has(merge.a) && clumps.has(merge.b))) merge = queue.pop();
     return merge;
   };
-  const nextProduct = (): Merge | undefined => {
+  const nextAmong = (isWanted: (a: Rel, b: Rel) => boolean): Merge | undefined => {
     const all = [...clumps];
-    all.forEach((a, i) => all.slice(i + 1).forEach((b) => propose(a, b)));
-    const merge = queue.pop();
+    all.forEach((a, i) => all.slice(i + 1).forEach((b) => isWanted(a, b) && propose(a, b)));
+    return queue.pop();
+  };
+  const nextProduct = (): Merge | undefined => {
+    const merge = nextAmong(() => true);
     queue.clear();
     return merge;
   };
@@ -102,7 +135,7 @@ function mergeAll(builder: JoinBuilder, joins: JoinCache, strategy: Strategy, fo
   builder.items.forEach(add);
   const merges: Merge[] = [];
   while (clumps.size > 1) {
-    const merge = next() ?? nextProduct();
+    const merge = next() ?? nextAmong((a, b) => builder.areConnected(a, b)) ?? nextProduct();
     if (!merge) break;
     merges.push(merge);
     clumps.delete(merge.a);

@@ -1,4 +1,5 @@
 import type { Joinlist } from '../jointree/joinlist.js';
+import { buildJoinlist } from '../jointree/joinlist.js';
 import { JoinBuilder } from '../paths/join-builder.js';
 import type { Level } from '../paths/level.js';
 import type { Rel } from '../paths/rel.js';
@@ -42,6 +43,8 @@ export interface Replay {
   readonly estimates: SteadyRows;
 }
 
+const NO_LIMITS = { join_collapse_limit: Infinity, from_collapse_limit: Infinity };
+
 const ANOTHER_SEARCH = 'Try the search "adaptive" or "goo", whose work grows slowly with the number of tables.';
 
 /** Runs the join searches of one statement. */
@@ -66,7 +69,7 @@ export class JoinSearcher {
   }
 
   get ignoresCollapseLimits(): boolean {
-    return false;
+    return this.search === 'adaptive';
   }
 
   joinAll(level: Level): Rel {
@@ -74,7 +77,11 @@ export class JoinSearcher {
     const order = this.replay?.joinOrders.find((candidate) =>
       level.graph.baseRels.equals(Relids.from(relationsOf(candidate))),
     );
-    if (!this.replay || !order) return this.solve(level, level.joinlist);
+    if (!this.replay || !order)
+      return this.solve(
+        level,
+        this.ignoresCollapseLimits ? buildJoinlist(level.query.from, NO_LIMITS).joinlist : level.joinlist,
+      );
     const builder = new JoinBuilder(level, [], () => undefined);
     builder.estimates = this.replay.estimates;
     return joinInOrder(builder, order);

@@ -1,5 +1,7 @@
 import type { Settings } from '../support/settings.js';
+import { searchAdaptive } from './adaptive/adaptive.js';
 import { searchDp } from './dp.js';
+import { searchDphyp } from './dphyp/dphyp.js';
 import { searchGeqo } from './geqo/geqo.js';
 import { searchGoo } from './goo.js';
 import type { Search } from './search.js';
@@ -8,6 +10,8 @@ export const ALGORITHMS = {
   dp: searchDp,
   geqo: searchGeqo,
   goo: searchGoo,
+  dphyp: searchDphyp,
+  adaptive: searchAdaptive,
 } as const satisfies Record<string, Search>;
 
 export type Algorithm = keyof typeof ALGORITHMS;

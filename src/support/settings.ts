@@ -77,7 +77,7 @@ const DEFINITIONS = {
   geqo_crossover: choice('erx', 'pmx', 'cx', 'px', 'ox1', 'ox2'),
   enable_goo_join_search: flag(false),
   goo_greedy_strategy: choice('combined', 'cost', 'result_size', 'rows', 'selectivity'),
-  adaptive_work_budget: integer(100000, 1),
+  adaptive_work_budget: integer(20000, 1),
   max_join_relations: integer(500000, 1),
 };
 

@@ -11,14 +11,21 @@ import type { OutputValue, Projection } from '../projection.js';
 import type { Rel } from '../rel.js';
 
 /** The clauses that become testable when two relations form `joined`. */
-export function clausesBetween({ graph }: Level, joined: Relids, left: Rel, right: Rel, join: SpecialJoinInfo): Clause[] {
+export function clausesBetween(
+  { graph }: Level,
+  joined: Relids,
+  left: Rel,
+  right: Rel,
+  join: SpecialJoinInfo,
+): Clause[] {
   const clauses: Clause[] = [];
   if (left.joinClauses.length + right.joinClauses.length > 0) {
     const inputs = left.relids.union(right.relids);
     const applies = ({ required, version, incompatible }: Clause): boolean =>
       version === 'only' ? required.isSubsetOf(joined) : required.isSubsetOf(inputs) && !incompatible.overlaps(inputs);
     for (const clause of left.joinClauses) if (applies(clause)) clauses.push(clause);
-    for (const clause of right.joinClauses) if (!clause.required.overlaps(left.baseRelids) && applies(clause)) clauses.push(clause);
+    for (const clause of right.joinClauses)
+      if (!clause.required.overlaps(left.baseRelids) && applies(clause)) clauses.push(clause);
   }
   // Forming an outer join can complete a member, such as a nulled column, of a class that only one side mentions.
   const classes = join.id === 0 ? left.classes.intersect(right.classes) : left.classes.union(right.classes);
@@ -31,6 +38,7 @@ export function clausesBetween({ graph }: Level, joined: Relids, left: Rel, righ
 /** The relation for a join, with all that does not depend on how it is carried out, except its rows. */
 export function makeJoinRel(level: Level, joined: Relids, left: Rel, right: Rel, clauses: readonly Clause[]): Rel {
   const rel = level.newRel(joined);
+  rel.firstPair = [left, right];
   rel.baseRelids = left.baseRelids.union(right.baseRelids);
   rel.lateral = left.lateral.union(right.lateral).minus(joined);
   rel.directLateral = left.directLateral.union(right.directLateral).minus(joined);
@@ -40,7 +48,9 @@ export function makeJoinRel(level: Level, joined: Relids, left: Rel, right: Rel,
   if (left.joinClauses.length + right.joinClauses.length > 0) {
     rel.joinClauses = [
       ...left.joinClauses.filter(({ required }) => !required.isSubsetOf(joined)),
-      ...right.joinClauses.filter(({ required }) => !required.isSubsetOf(joined) && !required.overlaps(left.baseRelids)),
+      ...right.joinClauses.filter(
+        ({ required }) => !required.isSubsetOf(joined) && !required.overlaps(left.baseRelids),
+      ),
     ];
   }
   // Classes that lie wholly inside the join have nothing more to say, and are dropped to keep the set small.
@@ -72,9 +82,14 @@ function addPlaceholders(level: Level, rel: Rel, left: Rel, right: Rel): void {
   for (const { expr, computedAt, neededAt, lateral } of level.graph.placeholders.all) {
     if (!computedAt.isSubsetOf(rel.relids)) continue;
     rel.directLateral = rel.directLateral.union(lateral.minus(rel.relids));
-    if (neededAt.isSubsetOf(rel.relids) || computedAt.isSubsetOf(left.relids) || computedAt.isSubsetOf(right.relids)) continue;
+    if (neededAt.isSubsetOf(rel.relids) || computedAt.isSubsetOf(left.relids) || computedAt.isSubsetOf(right.relids))
+      continue;
     const value = { expr, width: typicalWidth(expr.type, expr.typmod), neededAt };
     const { values, width, cost } = rel.output;
-    rel.output = { values: [...values, value], width: width + value.width, cost: addCosts(cost, costOfExprs(level, expr.args)) };
+    rel.output = {
+      values: [...values, value],
+      width: width + value.width,
+      cost: addCosts(cost, costOfExprs(level, expr.args)),
+    };
   }
 }
