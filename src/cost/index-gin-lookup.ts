@@ -3,6 +3,7 @@ import type { IndexKey } from '../jointree/index-info.js';
 import type { Statement } from '../query/statement.js';
 import type { Datum, Operator } from '../types/model.js';
 import { arrayElements } from '../types/values.js';
+import type { Hstore } from '../types/values/hstore.js';
 import { isJsonArray, isJsonObject } from '../types/values/json.js';
 import type { Json, Jsonb } from '../types/values/json.js';
 
@@ -51,7 +52,7 @@ function lookupIn(opclass: string, { name }: Operator, value: Datum): GinLookup 
         ? allOf(jsonEntries((value as Jsonb).root, opclass === 'jsonb_ops'))
         : keyLookup(name, value);
     case 'gin_hstore_ops':
-      return name === '@>' ? allOf(2 * (String(value).split('=>').length - 1)) : keyLookup(name, value);
+      return name === '@>' ? allOf(2 * (value as Hstore).size) : keyLookup(name, value);
     case 'tsvector_ops':
       return wordLookup(String(value));
     case 'gin_trgm_ops':
@@ -82,13 +83,12 @@ function wordLookup(query: string): GinLookup | null {
     prefixes: a.prefixes + b.prefixes,
     readsAll,
   });
-  const lookup = foldTextQuery<GinLookup>(query, {
+  return foldTextQuery<GinLookup>(query, {
     word: (_, isPrefix) => (isPrefix ? ENTRY_RANGE : SINGLE_ENTRY),
     not: (operand) => ({ ...operand, readsAll: true }),
     and: (a, b) => join(a, b, a.readsAll && b.readsAll),
     or: (a, b) => join(a, b, a.readsAll || b.readsAll),
   });
-  return lookup ?? null;
 }
 
 /** pg_trgm pads each word with two spaces in front and one behind, but not where a wildcard touches it. */

@@ -1,23 +1,22 @@
-import type { ExtendedStats } from '../catalog/model.js';
 import type { ArrayOpExpr, Expr, OpExpr } from '../query/expr.js';
-import { columnsOf, stripRelabel } from '../query/traverse.js';
+import { stripRelabel } from '../query/traverse.js';
 import { clampProbability } from '../support/arithmetic.js';
 import type { Datum } from '../types/model.js';
 import { arrayElements } from '../types/values.js';
 import { operatorTest } from './comparisons.js';
 import { exprOf } from './conditions.js';
 import type { Condition } from './conditions.js';
-import { columnOf } from './dependencies.js';
-import type { IndependentEstimator, RelationStats } from './extended-stats.js';
+import type { IndependentEstimator } from './extended-stats.js';
+import type { CommonRow, RelationStats, StatsObject } from './relation-stats.js';
 
 /** Conditions that must all hold: one item of an AND list, or one arm of an OR. */
 type Term = readonly Condition[];
-type CommonRow = ExtendedStats['commonRows'][number];
+
 type RowTest = (row: CommonRow) => boolean;
 
 /** Terms that one list of common rows can judge. */
 export interface CoveredGroup {
-  readonly object: ExtendedStats;
+  readonly object: StatsObject;
   readonly terms: readonly Term[];
 }
 
@@ -32,11 +31,12 @@ export function coveredGroups(
   const groups: CoveredGroup[] = [];
   let remaining = terms;
   for (;;) {
-    const testable = remaining.filter((term) => term.every((condition) => isTestable(exprOf(condition))));
     const [best] = lists
       .map((object) => {
-        const covered = testable.filter((term) => columnsIn([term]).every((column) => object.columns.includes(column)));
-        return { object, terms: covered, width: columnsIn(covered).length };
+        const covered = remaining.filter((term) =>
+          columnsIn(stats, [term]).every((column) => object.columns.includes(column)),
+        );
+        return { object, terms: covered, width: columnsIn(stats, covered).length };
       })
       .filter(({ width }) => width >= 2)
       .sort((a, b) => b.width - a.width || a.object.columns.length - b.object.columns.length);
@@ -75,7 +75,7 @@ export function commonRowsOr(
       object,
     );
     // A single column's own statistics are finer than the list.
-    const share = columnsIn([term]).length === 1 ? alone : corrected(alone, rows, object);
+    const share = columnsIn(stats, [term]).length === 1 ? alone : corrected(alone, rows, object);
     independentTotal = clampProbability(independentTotal + (alone - independentOverlap));
     total = clampProbability(total + (share - overlap));
     for (const row of rows) seen.add(row);
@@ -84,38 +84,39 @@ export function commonRowsOr(
 }
 
 /** Replaces what independence predicts for the matching common rows by their real frequencies. */
-function corrected(independent: number, matching: readonly CommonRow[], { commonRows }: ExtendedStats): number {
+function corrected(independent: number, matching: readonly CommonRow[], { commonRows }: StatsObject): number {
   const frequencyOf = (rows: readonly CommonRow[]): number => rows.reduce((total, row) => total + row.frequency, 0);
   const predicted = matching.reduce((total, row) => total + row.baseFrequency, 0);
   const unlisted = Math.min(clampProbability(independent - predicted), 1 - frequencyOf(commonRows));
   return clampProbability(frequencyOf(matching) + unlisted);
 }
 
-function columnsIn(terms: readonly Term[]): number[] {
-  return [...new Set(columnsOf(terms.flat().map(exprOf)).map(({ column }) => column))];
+/** The columns that terms test; 0 stands for anything that no list can judge. */
+function columnsIn(stats: RelationStats, terms: readonly Term[]): number[] {
+  const tested = (expr: Expr): number[] => {
+    if (expr.kind === 'and' || expr.kind === 'or' || expr.kind === 'not') return expr.args.flatMap(tested);
+    const side =
+      expr.kind === 'op' || expr.kind === 'array-op' ? testedSide(expr) : expr.kind === 'null-test' ? 0 : null;
+    return [stats.columnOf(side === null ? expr : expr.args[side])];
+  };
+  return [...new Set(terms.flat().map(exprOf).flatMap(tested))];
 }
 
-/** Which operand is the column, if the other is a constant. */
-function columnSide({ kind, op, args }: OpExpr | ArrayOpExpr): 0 | 1 | null {
+/** For a comparison with a constant, the other operand. */
+function testedSide({ kind, op, args }: OpExpr | ArrayOpExpr): 0 | 1 | null {
   if (!COMPARISONS.test(op.restrictEstimator ?? '')) return null;
-  if (columnOf(args[0]) > 0 && stripRelabel(args[1]).kind === 'const') return 0;
-  return kind === 'op' && columnOf(args[1]) > 0 && stripRelabel(args[0]).kind === 'const' ? 1 : null;
+  if (stripRelabel(args[1]).kind === 'const') return 0;
+  return kind === 'op' && stripRelabel(args[0]).kind === 'const' ? 1 : null;
 }
 
-function isTestable(expr: Expr): boolean {
-  if (expr.kind === 'op' || expr.kind === 'array-op') return columnSide(expr) !== null;
-  if (expr.kind === 'and' || expr.kind === 'or' || expr.kind === 'not') return expr.args.every(isTestable);
-  return columnOf(expr.kind === 'null-test' ? expr.args[0] : expr) > 0;
-}
-
-function termTest(stats: RelationStats, object: ExtendedStats, term: Term): RowTest {
+function termTest(stats: RelationStats, object: StatsObject, term: Term): RowTest {
   const tests = term.map((condition) => rowTest(stats, object, exprOf(condition)));
   return (row) => tests.every((test) => test(row));
 }
 
-function rowTest(stats: RelationStats, object: ExtendedStats, expr: Expr): RowTest {
+function rowTest(stats: RelationStats, object: StatsObject, expr: Expr): RowTest {
   const onColumn = (column: Expr, passes: (value: Datum) => boolean): RowTest => {
-    const position = object.columns.indexOf(columnOf(column));
+    const position = object.columns.indexOf(stats.columnOf(column));
     return (row) => passes(row.values[position]);
   };
   switch (expr.kind) {
@@ -130,7 +131,8 @@ function rowTest(stats: RelationStats, object: ExtendedStats, expr: Expr): RowTe
       return onColumn(expr.args[0], (value) => (value === null) !== expr.negated);
     case 'op':
     case 'array-op': {
-      const side = columnSide(expr) ?? 0;
+      const side = testedSide(expr);
+      if (side === null) return onColumn(expr, (value) => value === true);
       return onColumn(expr.args[side], valueTest(stats, expr, side));
     }
     default:

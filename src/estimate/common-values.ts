@@ -1,8 +1,9 @@
 import type { Statement } from '../query/statement.js';
 import { baseType, Types } from '../types/builtin.js';
+import { isDeterministic } from '../types/collation.js';
 import { equalityKey } from '../types/compare.js';
 import type { Collation, Datum, Operator, PgType } from '../types/model.js';
-import { operatorTest, seenAs } from './comparisons.js';
+import { envOf, operatorTest, seenAs } from './comparisons.js';
 import type { Operand } from './operand.js';
 
 type Positions = ReadonlyMap<unknown, number>;
@@ -41,7 +42,7 @@ export function commonValueFinder(
   const own = seenAs(op.left, operand.sampledAs.type);
   const other = seenAs(op.right, valueType);
   const shareKeys = own === other || INTERCHANGEABLE.some((group) => group.includes(own) && group.includes(other));
-  if (op.name === '=' && (op.canMerge || op.canHash) && shareKeys) {
+  if (op.name === '=' && (op.canMerge || op.canHash) && shareKeys && isDeterministic(collation, envOf(statement))) {
     const positions = positionsOf(common, own);
     return (value) => positions.get(equalityKey(other, value)) ?? -1;
   }

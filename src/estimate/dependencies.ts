@@ -1,10 +1,10 @@
 import type { ExtendedStats } from '../catalog/model.js';
 import type { Expr } from '../query/expr.js';
-import { stripRelabel } from '../query/traverse.js';
 import { clampProbability } from '../support/arithmetic.js';
 import { exprOf, isFixed } from './conditions.js';
 import type { Condition } from './conditions.js';
-import type { IndependentEstimator, PartialEstimate, RelationStats } from './extended-stats.js';
+import type { IndependentEstimator, PartialEstimate } from './extended-stats.js';
+import type { RelationStats } from './relation-stats.js';
 
 type Dependency = ExtendedStats['dependencies'][number];
 
@@ -14,7 +14,7 @@ export function applyDependencies(
   conditions: readonly Condition[],
   independent: IndependentEstimator,
 ): PartialEstimate<Condition> {
-  const pinned = conditions.map((condition) => pinnedColumn(exprOf(condition)));
+  const pinned = conditions.map((condition) => pinnedColumn(stats, exprOf(condition)));
   const chain = strongestChain(
     stats.objects.flatMap((object) => object.dependencies),
     new Set(pinned),
@@ -43,28 +43,26 @@ function strongestChain(dependencies: readonly Dependency[], columns: Set<number
 }
 
 /** The column that a condition ties to one value or a list of values, or 0. */
-function pinnedColumn(expr: Expr): number {
+function pinnedColumn(stats: RelationStats, expr: Expr): number {
   switch (expr.kind) {
     case 'op':
       if (expr.op.restrictEstimator !== 'eqsel') return 0;
-      return isFixed(expr.args[1]) ? columnOf(expr.args[0]) : isFixed(expr.args[0]) ? columnOf(expr.args[1]) : 0;
+      return isFixed(expr.args[1])
+        ? stats.columnOf(expr.args[0])
+        : isFixed(expr.args[0])
+          ? stats.columnOf(expr.args[1])
+          : 0;
     case 'array-op': {
       const isList = expr.quantifier === 'any' && expr.op.restrictEstimator === 'eqsel' && isFixed(expr.args[1]);
-      return isList ? columnOf(expr.args[0]) : 0;
+      return isList ? stats.columnOf(expr.args[0]) : 0;
     }
     case 'or': {
-      const columns = expr.args.map(pinnedColumn);
+      const columns = expr.args.map((arm) => pinnedColumn(stats, arm));
       return columns.every((column) => column === columns[0]) ? columns[0] : 0;
     }
     case 'not':
-      return columnOf(expr.args[0]);
+      return stats.columnOf(expr.args[0]);
     default:
-      return columnOf(expr);
+      return stats.columnOf(expr);
   }
-}
-
-/** The number of the table column that an expression is, or 0. */
-export function columnOf(expr: Expr): number {
-  const bare = stripRelabel(expr);
-  return bare.kind === 'column' && bare.column > 0 ? bare.column : 0;
 }

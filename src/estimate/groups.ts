@@ -5,9 +5,11 @@ import { columnsOf, withoutNulling } from '../query/traverse.js';
 import { clampRows } from '../support/arithmetic.js';
 import { Types } from '../types/builtin.js';
 import { DEFAULT_DISTINCT } from './defaults.js';
-import { combinedDistinct, extendedStatsOf } from './extended-stats.js';
+
 import { examine } from './operand.js';
 import type { Operand } from './operand.js';
+import { relationStats } from './relation-stats.js';
+import type { RelationStats } from './relation-stats.js';
 import type { EstimationScope, RelationFacts } from './scope.js';
 import { setReturningRows } from './sizes.js';
 
@@ -64,7 +66,7 @@ export function estimateGroupsInDetail(
     const { relation } = keys[i];
     if (keys.findIndex((key) => key.relation.id === relation.id) < i) continue;
     const own = withCombinedCounts(
-      relation,
+      relationStats(scope.statement, relation),
       keys.length === 1 ? keys : keys.filter((key) => key.relation.id === relation.id),
     );
     usedDefault ||= own.some((key) => key.isGuess);
@@ -90,14 +92,13 @@ function addKey(scope: EstimationScope, keys: GroupKey[], written: Expr, operand
 }
 
 /** Merges the keys whose combinations extended statistics have counted. */
-function withCombinedCounts(relation: RelationFacts, keys: readonly GroupKey[]): readonly GroupKey[] {
-  const objects = extendedStatsOf(relation);
-  if (objects.length === 0) return keys;
-  const numberOf = ({ expr }: GroupKey): number => (expr.kind === 'column' ? expr.column : 0);
-  const combined = combinedDistinct(objects, keys.map(numberOf));
+function withCombinedCounts(stats: RelationStats | null, keys: readonly GroupKey[]): readonly GroupKey[] {
+  if (stats === null || keys.length < 2) return keys;
+  const numberOf = ({ expr }: GroupKey): number => stats.countedAs(expr);
+  const combined = stats.combinedDistinct(keys.map(numberOf));
   if (combined === null) return keys;
   const rest = keys.filter((key) => !combined.columns.includes(numberOf(key)));
-  return [{ ...keys[0], distinct: combined.count, isGuess: false }, ...withCombinedCounts(relation, rest)];
+  return [{ ...keys[0], distinct: combined.count, isGuess: false }, ...withCombinedCounts(stats, rest)];
 }
 
 function groupsInRelation({ tuples, rows }: RelationFacts, keys: readonly GroupKey[]): number {

@@ -7,10 +7,11 @@ import { BtreeStrategy } from '../types/model.js';
 import type { Collation, Datum, Operator, OperatorFamily, PgType } from '../types/model.js';
 import { operatorTest } from './comparisons.js';
 import { DEFAULT_INEQUALITY } from './defaults.js';
-import { combinedDistinct, extendedStatsOf } from './extended-stats.js';
+
 import { histogramOrdering, inequalitySelectivity } from './inequality.js';
 import { examine } from './operand.js';
 import type { Operand } from './operand.js';
+import { relationStats } from './relation-stats.js';
 import { sum } from './samples.js';
 import type { EstimationScope } from './scope.js';
 
@@ -50,17 +51,19 @@ export function multiColumnBucketFraction(
   innerRelids: Relids,
   clauses: readonly Clause[],
 ): { fraction: number; remaining: readonly Clause[] } {
-  const innerKey = ({ expr, rightRelids }: Clause): Expr => expr.args[rightRelids.isSubsetOf(innerRelids) ? 1 : 0];
-  const relOf = (key: Expr): number => (key.kind === 'column' ? key.rel : 0);
-  const columnOf = (key: Expr): number => (key.kind === 'column' ? key.column : 0);
+  const innerSide = ({ rightRelids }: Clause): number => (rightRelids.isSubsetOf(innerRelids) ? 1 : 0);
+  const innerRel = (clause: Clause): number =>
+    (innerSide(clause) === 1 ? clause.rightRelids : clause.leftRelids).single;
   let remaining = clauses;
   let combinations = 1;
   for (let i = 0; i + 1 < clauses.length; i++) {
-    const rel = relOf(innerKey(clauses[i]));
-    const objects = extendedStatsOf(rel === 0 ? null : scope.relation(rel));
-    while (objects.length > 0) {
-      const columns = remaining.map(innerKey).map((key) => (relOf(key) === rel ? columnOf(key) : 0));
-      const combined = combinedDistinct(objects, columns);
+    const rel = innerRel(clauses[i]);
+    const stats = rel === 0 ? null : relationStats(scope.statement, scope.relation(rel));
+    while (stats !== null) {
+      const columns = remaining.map((clause) =>
+        innerRel(clause) === rel ? stats.countedAs(clause.expr.args[innerSide(clause)]) : 0,
+      );
+      const combined = stats.combinedDistinct(columns);
       if (combined === null) break;
       combinations = Math.max(combinations, combined.count);
       remaining = remaining.filter((_, position) => !combined.columns.includes(columns[position]));

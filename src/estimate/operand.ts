@@ -9,6 +9,7 @@ import { Relids } from '../support/relids.js';
 import { Types } from '../types/builtin.js';
 import type { PgType } from '../types/model.js';
 import { DEFAULT_DISTINCT } from './defaults.js';
+import { relationStats } from './relation-stats.js';
 import type { EstimationScope, RelationFacts } from './scope.js';
 
 const NO_VALUES: SampledValues = { common: [], histogram: [], elements: [], rangeBounds: [] };
@@ -98,7 +99,11 @@ export function examine(scope: EstimationScope, expr: Expr, focus = 0): Operand 
   const { single } = sources;
   if (single === 0 && focus === 0) operand.joined = relids;
   else operand.relation = scope.relation(single || focus) ?? null;
-  if (single !== 0) findExpressionStats(operand, withoutNulling(bare, scope.outerJoins));
+  if (single !== 0) {
+    const unnulled = withoutNulling(bare, scope.outerJoins);
+    findIndexStats(operand, unnulled);
+    operand.stats ??= relationStats(scope.statement, operand.relation)?.statsOf(unnulled) ?? null;
+  }
   return operand;
 }
 
@@ -162,7 +167,7 @@ function unscannedTable({ query }: EstimationScope, id: number): RelationFacts |
   return entry && { id, entry, tuples: 0, rows: 0, pages: 0, indexes: [], hasChildren: false, inner: null };
 }
 
-function findExpressionStats(operand: Operand, expr: Expr): void {
+function findIndexStats(operand: Operand, expr: Expr): void {
   for (const index of operand.relation?.indexes ?? []) {
     for (const key of index.keys) {
       if (key.column !== 0 || !matchesKey(expr, key)) continue;

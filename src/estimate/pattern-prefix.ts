@@ -3,7 +3,7 @@ import { makeComparison, makeConst } from '../query/build.js';
 import type { CallExpr, Expr, OpExpr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
 import { Types } from '../types/builtin.js';
-import { isCOrder } from '../types/collation.js';
+import { isCOrder, isDeterministic } from '../types/collation.js';
 import type { Operator } from '../types/model.js';
 import { envOf } from './comparisons.js';
 import { greaterString } from './greater-string.js';
@@ -34,6 +34,7 @@ export function patternIndexConditions(statement: Statement, expr: OpExpr | Call
     const equal = indexed('=');
     return equal && key.collation === expr.inputCollation ? [condition(equal, prefix.text)] : null;
   }
+  if (!isDeterministic(expr.inputCollation, envOf(statement))) return null;
   const startsWith = indexed('^@');
   if (startsWith) return [condition(startsWith, prefix.text)];
 

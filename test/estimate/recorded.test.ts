@@ -16,7 +16,7 @@ const cases = read('cases.jsonl')
   .split('\n')
   .map((line): Case => JSON.parse(line));
 
-describe('rows and costs of randomly drawn queries, as a real PostgreSQL 18 gave them', () => {
+describe('rows and costs, as a real PostgreSQL 18 gave them', () => {
   it.each(cases)('$sql', ({ sql, off, nodes }) => {
     const settings = {
       max_parallel_workers_per_gather: 0,

@@ -65,4 +65,16 @@ create index on x (c, a);
 create statistics x_all on a, c, e from x;
 create statistics x_without_list (dependencies, ndistinct) on a, b, d from x;
 
+create statistics x_expressions on (a % 10), upper(d), c from x;
+create table parent as select a, b from x where c = 1;
+create table child () inherits (parent);
+insert into child select a, c from x;
+create statistics parent_pairs on a, b from parent;
+
+create extension pg_trgm;
+create extension hstore;
+create table extras as select tx, hstore('k' || few, bp::text) h from t where id < 5000;
+create index on extras using gin (tx gin_trgm_ops);
+create index on extras using gin (h);
+
 vacuum analyze;
