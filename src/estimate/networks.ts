@@ -76,13 +76,16 @@ function overHistogram({ histogram, rest }: Samples, share: (value: Network) => 
 
 function pairShare(left: Samples, right: Samples, inclusion: Inclusion): number {
   const inLeftHistogram = (value: Network): number => histogramShare(left.histogram, value, inclusion);
-  const withLeftCommon = overCommon(
-    left,
-    (value) =>
-      overCommon(right, (other) => Number(order(value, other, inclusion) === 0)) +
-      right.rest * histogramShare(right.histogram, value, -inclusion),
+  let bothCommon = 0;
+  left.common.forEach((value, i) => {
+    right.common.forEach((other, k) => {
+      if (order(value, other, inclusion) === 0) bothCommon += Math.fround(left.frequencies[i] * right.frequencies[k]);
+    });
+  });
+  const leftCommon = right.rest * overCommon(left, (value) => histogramShare(right.histogram, value, -inclusion));
+  return (
+    bothCommon + leftCommon + left.rest * (overCommon(right, inLeftHistogram) + overHistogram(right, inLeftHistogram))
   );
-  return withLeftCommon + left.rest * (overCommon(right, inLeftHistogram) + overHistogram(right, inLeftHistogram));
 }
 
 function matchedShare(outer: Operand, inner: Operand, inclusion: Inclusion): number {
