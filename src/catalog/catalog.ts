@@ -1,7 +1,7 @@
 import { CatalogError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
-import type { ValueEnv } from '../types/model.js';
+import type { OwnCollation, ValueEnv } from '../types/model.js';
 import { TypeSystem } from '../types/type-system.js';
 import { timestampFromUnixMillis } from '../types/values/calendar.js';
 import { parseTimestamp } from '../types/values/datetime-input.js';
@@ -14,11 +14,11 @@ import { CatalogTable } from './tables.js';
 const MODELLED_VERSION = 18;
 const MAX_WARNINGS = 20;
 
-/** The name in `pg_collation` of the order that the database's own locale gives. */
-function databaseCollation({ collation = 'C', collation_provider }: CatalogDocument['server'] = {}): string {
-  if (collation_provider === 'icu') return collation.endsWith('-x-icu') ? collation : `${collation}-x-icu`;
-  if (collation_provider !== 'builtin' || collation === 'C') return collation;
-  return /^C\./.test(collation) ? 'pg_c_utf8' : 'pg_unicode_fast';
+/** The name in `pg_collation` of the order that a locale gives. */
+function collationName(locale = 'C', provider?: string): string {
+  if (provider === 'icu') return locale.endsWith('-x-icu') ? locale : `${locale}-x-icu`;
+  if (provider !== 'builtin' || locale === 'C') return locale;
+  return /^C\./.test(locale) ? 'pg_c_utf8' : 'pg_unicode_fast';
 }
 
 /** A validated and indexed statistics file. It never changes, so one can serve any number of plans. */
@@ -37,6 +37,7 @@ export class Catalog {
   readonly views: readonly View[];
   /** By schema, then by name. */
   private readonly relations = new Map<string, Map<string, CatalogTable | View>>();
+  private readonly ownCollations: ReadonlyMap<string, OwnCollation>;
   private readonly now: number;
 
   /** Use `loadCatalog`. */
@@ -47,7 +48,13 @@ export class Catalog {
     const warnings = [...earlierWarnings];
     this.searchPath = document.search_path ?? ['public'];
     this.settings = document.settings ?? {};
-    this.collation = databaseCollation(document.server);
+    this.collation = collationName(document.server?.collation, document.server?.collation_provider);
+    this.ownCollations = new Map(
+      document.collations?.map(({ name, locale, provider, deterministic = true }) => [
+        name,
+        { like: collationName(locale, provider), deterministic },
+      ]),
+    );
     this.capturedAt = document.captured_at ?? null;
     this.serverVersion = document.server?.version ?? null;
     const timezone = Object.entries(this.settings).find(([name]) => name.toLowerCase() === 'timezone')?.[1] ?? 'UTC';
@@ -90,6 +97,7 @@ export class Catalog {
     timezone,
     now: this.now,
     collation: this.collation,
+    ownCollations: this.ownCollations,
   }));
 
   findRelation(

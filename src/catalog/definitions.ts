@@ -68,13 +68,14 @@ export class Definitions {
   }
 
   private define(
-    { schema = this.defaultSchema, name, labels, base_type, subtype, fields }: TypeEntry,
+    { schema = this.defaultSchema, name, labels, base_type, constrained = true, subtype, fields }: TypeEntry,
     path: string,
   ): void {
     const { types } = this;
     if (labels) types.addType({ schema, name, kind: 'enum', category: 'E', length: 4, byValue: true, labels });
     else if (base_type) {
-      const base = this.resolve(base_type, `${path}.base_type`);
+      const under = this.resolve(base_type, `${path}.base_type`);
+      const base = { ...under, constrained: constrained || (under.type.base?.constrained ?? false) };
       const { length, byValue, alignment, category, collation } = base.type;
       types.addType({ schema, name, kind: 'domain', length, byValue, alignment, category, collation, base });
     } else if (subtype) {

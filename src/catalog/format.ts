@@ -62,6 +62,7 @@ const TYPE = object(
     name: [name, "The type's name. With no other field, it is an extension's type."],
     labels: [list(text, objects), 'Of an enum, in sort order.'],
     base_type: [name, 'Of a domain.'],
+    constrained: [flag, 'Whether a domain has a CHECK or NOT NULL. Default: true.'],
     subtype: [name, 'Of a range; for a multirange, its range type.'],
     fields: [list(FIELD, CatalogLimits.columns), 'Of a composite type.'],
   },
@@ -184,21 +185,26 @@ const FOREIGN_KEY = object(
   'references',
 );
 
-const EXTENDED_STATS = object(
-  {
-    name: [name, 'The name of the statistics object.'],
-    columns: [list(name, CatalogLimits.columns), 'The columns it covers.'],
-    n_distinct: [dictionary(number(0, 1e15)), 'By column numbers, such as "3, 4".'],
-    dependencies: [dictionary(fraction), 'By column numbers, such as "3 => 4".'],
-    most_common_vals: [
-      list(uncheckedList(CatalogLimits.columns), sampledValues),
-      'Rows of values, in the order of columns.',
-    ],
-    most_common_freqs: [fractions, 'The frequency of each row.'],
-    most_common_base_freqs: [fractions, 'What it would be if the columns were independent.'],
-  },
-  'columns',
-);
+const EXTENDED_STATS = object({
+  name: [name, 'The name of the statistics object.'],
+  columns: [list(name, CatalogLimits.columns), 'The columns it covers.'],
+  expressions: [
+    list(
+      object({ expression: [name, 'SQL.'], stats: [STATS, 'Its statistics.'] }, 'expression'),
+      CatalogLimits.indexColumns,
+    ),
+    'The expressions it covers, numbered -1, -2 and so on. Their values follow those of the columns.',
+  ],
+  inherited: [flag, "Whether it covers the table's children too. Default: whether the table is partitioned."],
+  n_distinct: [dictionary(number(0, 1e15)), 'By column numbers, such as "3, 4".'],
+  dependencies: [dictionary(fraction), 'By column numbers, such as "3 => 4".'],
+  most_common_vals: [
+    list(uncheckedList(CatalogLimits.columns), sampledValues),
+    'Rows of values, in the order of columns.',
+  ],
+  most_common_freqs: [fractions, 'The frequency of each row.'],
+  most_common_base_freqs: [fractions, 'What it would be if the columns were independent.'],
+});
 
 const TABLE = object(
   {
@@ -223,11 +229,24 @@ const TABLE = object(
   'columns',
 );
 
+const PROVIDER = oneOf('libc', 'icu', 'builtin');
+
 const SERVER = object({
   version: [scalar, 'Such as 18.1.'],
   collation: [name, "The database's locale. Default: C."],
-  collation_provider: [oneOf('libc', 'icu', 'builtin'), 'Default: libc.'],
+  collation_provider: [PROVIDER, 'Default: libc.'],
 });
+
+const COLLATION = object(
+  {
+    name: [name, 'As columns and indexes name it.'],
+    locale: [name, 'Such as de_DE.UTF-8 or und-u-ks-level2.'],
+    provider: [PROVIDER, 'Default: libc.'],
+    deterministic: [flag, 'Default: true.'],
+  },
+  'name',
+  'locale',
+);
 
 const CATALOG = object(
   {
@@ -238,6 +257,7 @@ const CATALOG = object(
     settings: [dictionary(scalar), "Planner settings that differ from PostgreSQL's defaults."],
     search_path: [list(name, objects), 'Default: public.'],
     extensions: [list(name, objects), 'The names of the installed extensions.'],
+    collations: [list(COLLATION, objects), 'From CREATE COLLATION.'],
     types: [list(TYPE, objects), 'In creation order.'],
     functions: [list(FUNCTION, objects), "The database's own functions."],
     views: [list(VIEW, objects), 'Materialized views are tables.'],
@@ -248,6 +268,7 @@ const CATALOG = object(
 
 /** A statistics file that has passed validation, with every lenient form made plain. */
 export type CatalogDocument = Infer<typeof CATALOG>;
+export type CollationEntry = Infer<typeof COLLATION>;
 export type TypeEntry = Infer<typeof TYPE>;
 export type FunctionEntry = Infer<typeof FUNCTION>;
 export type ViewEntry = Infer<typeof VIEW>;

@@ -127,15 +127,20 @@ export interface ForeignKey {
   readonly referencedColumns: readonly Column[];
 }
 
-/** Columns are given by number throughout. */
+/** Columns are given by number throughout; the expressions are -1, -2 and so on. */
 export interface ExtendedStats {
   readonly name: string;
   readonly columns: readonly number[];
+  readonly expressions: readonly { readonly text: string; readonly stats: ColumnStats | null }[];
+  /** Whether they describe the table together with its partitions or children. */
+  readonly inherited: boolean;
   readonly nDistinct: readonly { readonly columns: readonly number[]; readonly count: number }[];
   readonly dependencies: readonly { readonly from: readonly number[]; readonly to: number; readonly degree: number }[];
   /** `values` follows the order of `columns`. */
   readonly commonRows: readonly {
     readonly values: readonly Datum[];
+    /** As text, since the expressions' types are not stored. */
+    readonly expressionValues: readonly (string | null)[];
     readonly frequency: number;
     readonly baseFrequency: number;
   }[];

@@ -71,7 +71,7 @@ function tableEntry(table: TableDraft, draft: Draft): object {
  */
 export function loadSqlCatalog(text: string): Catalog {
   const sql = text.replace(/^\ufeff/, '');
-  const { draft, views, types, functions, extensions, locale, warnings } = readScript(sql);
+  const { draft, views, types, functions, extensions, collations, locale, warnings } = readScript(sql);
   const tables = [...draft.tables.values()];
   if (tables.length === 0)
     throw new CatalogError('', 'the catalog is neither JSON nor SQL with a CREATE TABLE statement');
@@ -84,6 +84,7 @@ export function loadSqlCatalog(text: string): Catalog {
     const { document } = readDocument({
       server: { version: /^-- Dumped from database version (\S+)/m.exec(sql)?.[1], ...locale },
       extensions,
+      collations,
       types: [...types.values()],
       functions: [...functions.values()],
       views: [...views.values()],

@@ -122,11 +122,11 @@ export function buildStats(entry: StatsEntry | undefined, env: ValueEnv, path: s
   };
 }
 
-/** The numbers in a key such as `3, 4 => 5`, or null if one of them stands for an expression. */
+/** The numbers in a key such as `3, 4 => 5`, or null if one of them is an expression that the file does not list. */
 function columnNumbers(key: string, pattern: RegExp, covered: readonly number[], path: string): number[] | null {
   if (!pattern.test(key.replaceAll(' ', ''))) throw new CatalogError(path, `"${key}" is not a list of column numbers`);
   const numbers = key.split(/,|=>/).map(Number);
-  if (numbers.some((number) => number < 0)) return null;
+  if (numbers.some((number) => number < 0 && !covered.includes(number))) return null;
   const stray = numbers.find((number) => !covered.includes(number));
   if (stray === undefined) return numbers;
   throw new CatalogError(path, `column ${stray} in "${key}" is not among the columns of these statistics`);
@@ -149,6 +149,8 @@ export function buildExtendedStats(
 ): ExtendedStats {
   const numbers = columns.map((column) => column.number);
   const renumber = renumbering(entry, numbers);
+  const { expressions = NONE } = entry;
+  const covered = [...numbers, ...expressions.map((_, i) => -1 - i)];
   const { most_common_vals: rows, most_common_freqs: frequencies = NONE, most_common_base_freqs: bases = NONE } = entry;
   checkFrequencies(rows, frequencies, `${path}.most_common_freqs`);
   checkFrequencies(rows, bases, `${path}.most_common_base_freqs`);
@@ -156,12 +158,17 @@ export function buildExtendedStats(
   return {
     name: entry.name ?? columns.map((column) => column.name).join('_'),
     columns: numbers,
+    expressions: expressions.map(({ expression, stats }, i) => ({
+      text: expression,
+      stats: buildStats(stats, env, `${path}.expressions[${i}].stats`),
+    })),
+    inherited: entry.inherited ?? false,
     nDistinct: Object.entries(entry.n_distinct ?? {}).flatMap(([key, count]) => {
-      const group = columnNumbers(renumber(key), /^-?\d+(,-?\d+)+$/, numbers, `${path}.n_distinct`);
+      const group = columnNumbers(renumber(key), /^-?\d+(,-?\d+)+$/, covered, `${path}.n_distinct`);
       return group ? [{ columns: group, count }] : [];
     }),
     dependencies: Object.entries(entry.dependencies ?? {}).flatMap(([key, degree]) => {
-      const group = columnNumbers(renumber(key), /^-?\d+(,-?\d+)*=>-?\d+$/, numbers, `${path}.dependencies`);
+      const group = columnNumbers(renumber(key), /^-?\d+(,-?\d+)*=>-?\d+$/, covered, `${path}.dependencies`);
       return group ? [{ from: group.slice(0, -1), to: group[group.length - 1], degree }] : [];
     }),
     get commonRows() {
@@ -169,6 +176,7 @@ export function buildExtendedStats(
         values: columns.map(({ type }, k) =>
           row[k] === null ? null : readValue(row[k], type, env, `${path}.most_common_vals[${i}]`, k),
         ),
+        expressionValues: expressions.map((_, k) => asText(row[columns.length + k], Types.text) ?? null),
         frequency: frequencies[i],
         baseFrequency: bases[i],
       })));

@@ -52,8 +52,13 @@ export function estimateHeapPages(rows: number, columns: readonly Stored[], fill
   return Math.ceil(rows / Math.max(1, perPage));
 }
 
+/** An entry with a NULL lacks that value, and has a second header word for a bitmap. */
 function tupleBytes(values: readonly Stored[]): number {
-  return Math.min(INDEX_TUPLE_HEADER + align8(dataBytes(values, false)), INDEX_PAGE_SPACE / 3);
+  const nullFrac = ({ stats }: Stored): number => stats?.nullFrac ?? 0;
+  const [sparsest, ...others] = values.toSorted((a, b) => nullFrac(b) - nullFrac(a));
+  const full = INDEX_TUPLE_HEADER + align8(dataBytes(values, false));
+  const withNull = 2 * INDEX_TUPLE_HEADER + align8(dataBytes(others, false));
+  return Math.min(full + nullFrac(sparsest) * (withNull - full), INDEX_PAGE_SPACE / 3);
 }
 
 function distinctCount({ type, stats }: Stored, rows: number): number {

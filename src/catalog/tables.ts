@@ -155,7 +155,12 @@ export class CatalogTable implements Table {
     entry.extended_stats?.forEach((stats, i) => {
       const place = `${path}.extended_stats[${i}]`;
       this.extendedStats.push(
-        buildExtendedStats(stats, this.columnsNamed(stats.columns, `${place}.columns`), context.env, place),
+        buildExtendedStats(
+          { inherited: this.partitionBy !== null, ...stats },
+          this.columnsNamed(stats.columns ?? [], `${place}.columns`),
+          context.env,
+          place,
+        ),
       );
     });
   }

@@ -27,7 +27,7 @@ function extendedEntry(row: ExtendedStatsRow, columns: readonly ColumnRow[]): Ex
           Object.entries(byKey).map(([key, value]) => [key.replace(/(?<![-\d])\d+/g, position), value]),
         );
   return {
-    ...omit(row, 'schema', 'relation', 'inherited'),
+    ...omit(row, 'schema', 'relation'),
     n_distinct: renumber(row.n_distinct),
     dependencies: renumber(row.dependencies),
   };
@@ -62,8 +62,6 @@ export function tableEntry(
         : [];
     }),
     checks: row.checks,
-    extended_stats: extendedStats
-      .filter(({ inherited }) => !inherited || row.partition_by !== undefined)
-      .map((stats) => extendedEntry(stats, columns)),
+    extended_stats: extendedStats.map((stats) => extendedEntry(stats, columns)),
   };
 }

@@ -28,6 +28,11 @@ export const DATABASE = `
       where extname = 'pageinspect' and current_setting('is_superuser')::bool) as inspector
   from pg_database d, to_jsonb(d) facts where datname = current_database()`;
 
+export const COLLATIONS = `
+  select collname as name, coalesce(facts ->> 'colllocale', facts ->> 'colliculocale', facts ->> 'collcollate') as locale,
+    case collprovider when 'i' then 'icu' when 'b' then 'builtin' end as provider, collisdeterministic as deterministic
+  from pg_collation c join pg_namespace n on n.oid = collnamespace, to_jsonb(c) facts where ${USER_SCHEMA} order by c.oid`;
+
 /** `needs` is what must come along with a relation: its partitions or children, or what a view reads. */
 export const RELATIONS = `
   select c.oid, n.nspname as schema, relname as name, relkind as kind,
@@ -47,6 +52,7 @@ export function typesQuery(version: number): string {
   select n.nspname as schema, typname as name,
     case when typtype = 'e' then array(select enumlabel::text from pg_enum where enumtypid = t.oid order by enumsortorder) end as labels,
     case when typtype = 'd' then format_type(typbasetype, typtypmod) end as base_type,
+    case when typtype = 'd' then typnotnull or exists (select from pg_constraint where contypid = t.oid) end as constrained,
     coalesce((select format_type(rngsubtype, null) from pg_range where rngtypid = t.oid), ${version >= 14 ? multirange : 'null'}) as subtype,
     (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod)) order by attnum)
       from pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped) as fields
@@ -144,23 +150,47 @@ export const INDEXES = `
   from pg_index join pg_class c on c.oid = indexrelid join pg_am m on m.oid = relam
   where indrelid = any($1) and indisvalid order by c.oid`;
 
+/** A row of pg_stats, or of pg_stats_ext_exprs, as JSON. */
+function statsObject(alias: string, withValues: boolean, withRanges: boolean): string {
+  const numbers = [
+    'null_frac',
+    'avg_width',
+    'n_distinct',
+    'correlation',
+    'most_common_freqs',
+    'most_common_elem_freqs',
+    'elem_count_histogram',
+  ];
+  const values = ['most_common_vals', 'histogram_bounds', 'most_common_elems'];
+  if (withRanges) {
+    numbers.push('range_empty_frac');
+    values.push('range_length_histogram', 'range_bounds_histogram');
+  }
+  const fields = [
+    ...numbers.map((name) => `'${name}', ${alias}.${name}`),
+    ...(withValues ? values.map((name) => `'${name}', ${alias}.${name}::text::text[]`) : []),
+  ];
+  return `json_build_object(${fields.join(', ')})`;
+}
+
 export function statisticsQuery(version: number, withValues: boolean): string {
-  const values = (column: string): string => `'${column}', ${withValues ? `${column}::text::text[]` : 'null'}`;
-  const ranges = `, 'range_empty_frac', range_empty_frac, ${values('range_length_histogram')}, ${values('range_bounds_histogram')}`;
   return `
-  select schemaname as schema, tablename as relation, attname as column, inherited, json_build_object(
-      'null_frac', null_frac, 'avg_width', avg_width, 'n_distinct', n_distinct,
-      ${values('most_common_vals')}, 'most_common_freqs', most_common_freqs, ${values('histogram_bounds')},
-      'correlation', correlation, ${values('most_common_elems')}, 'most_common_elem_freqs', most_common_elem_freqs,
-      'elem_count_histogram', elem_count_histogram ${version >= 17 ? ranges : ''}) as stats
-  from pg_stats where schemaname = any($1) and tablename = any($2)`;
+  select schemaname as schema, tablename as relation, attname as column, inherited,
+    ${statsObject('s', withValues, version >= 17)} as stats
+  from pg_stats s where schemaname = any($1) and tablename = any($2)`;
 }
 
 export function extendedStatisticsQuery(version: number, withValues: boolean): string {
+  const expressions = `(select json_agg(json_build_object('expression', source, 'stats',
+      (select ${statsObject('x', withValues, false)} from pg_stats_ext_exprs x
+        where (x.statistics_schemaname, x.statistics_name, x.expr) = (e.statistics_schemaname, e.statistics_name, source)
+          ${version >= 15 ? 'and x.inherited = e.inherited' : ''} limit 1)) order by position)
+    from unnest(e.exprs) with ordinality u(source, position))`;
   return `
   select schemaname as schema, tablename as relation, statistics_name as name, attnames::text[] as columns,
+    ${version >= 14 ? expressions : 'null'} as expressions, ${version >= 15 ? 'inherited' : 'null'} as inherited,
     n_distinct::text::json, dependencies::text::json, ${withValues ? 'most_common_vals' : 'null'} as most_common_vals,
-    most_common_freqs, most_common_base_freqs, ${version >= 15 ? 'inherited' : 'false'} as inherited
-  from pg_stats_ext where schemaname = any($1) and tablename = any($2) and attnames is not null
-  order by statistics_schemaname, statistics_name, 10`;
+    most_common_freqs, most_common_base_freqs
+  from pg_stats_ext e where schemaname = any($1) and tablename = any($2)
+  order by statistics_schemaname, statistics_name, inherited`;
 }

@@ -68,11 +68,11 @@ export interface IndexRow extends Writable<Omit<IndexEntry, 'columns'>> {
 interface OfRelation {
   readonly schema: string;
   readonly relation: string;
-  readonly inherited: boolean;
 }
 
 export interface StatsRow extends OfRelation {
   readonly column: string;
+  readonly inherited: boolean;
   readonly stats: StatsEntry;
 }
 

@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import {
   type CatalogDocument,
+  type CollationEntry,
   FORMAT_VERSION,
   type FunctionEntry,
   type TypeEntry,
@@ -169,6 +170,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
     options.tables ?? [],
   );
   const oids = relations.map(({ oid }) => oid);
+  const collations = await select<CollationEntry>(client, queries.COLLATIONS);
   const types = await select<TypeEntry>(client, queries.typesQuery(version));
   const functions = await select<FunctionEntry>(client, queries.functionsQuery(version));
   const views = await select<ViewEntry>(client, queries.VIEWS, oids);
@@ -192,6 +194,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
       settings: changedSettings(session.settings),
       search_path: session.search_path ?? [],
       extensions,
+      collations,
       types,
       functions: functions.map((fn) => ({ ...fn, body: fn.body && singleSelect(fn.body) })),
       views,

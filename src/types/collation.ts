@@ -8,7 +8,12 @@ const ASCII_ONLY = new Set(['C', 'POSIX', 'ucs_basic']);
 const BUILTIN_UNICODE = new Set(['pg_c_utf8', 'pg_unicode_fast']);
 
 function resolve(collation: Collation, env: ValueEnv): string {
-  return collation === null || collation === 'default' ? env.collation : collation;
+  if (collation === null || collation === 'default') return env.collation;
+  return env.ownCollations?.get(collation)?.like ?? collation;
+}
+
+export function isDeterministic(collation: Collation, env: ValueEnv): boolean {
+  return collation === null || (env.ownCollations?.get(collation)?.deterministic ?? true);
 }
 
 /** Whether PostgreSQL knows that the collation sorts by bytes. It does not know that of libc's `C.UTF-8`. */
@@ -32,12 +37,15 @@ const UNTAILORED = /^(?:en|und|unicode|de|fr|it|nl|pt|es|ru|id)(?:-[a-z]{2})?$/i
 
 function intlComparator(locale: string): TextComparator {
   let collator: Intl.Collator | undefined;
+  // Intl takes the strength only as an option, and knows no locale `und`.
+  const level = /-ks-level(\d)/.exec(locale)?.[1];
+  const options = { sensitivity: level === '1' ? 'base' : level === '2' ? 'accent' : 'variant' } as const;
   const start = (): Intl.Collator => {
     try {
       // English is the root order, and keeps the machine's own locale from standing in for an unknown one.
-      return new Intl.Collator([locale, 'en']);
+      return new Intl.Collator([locale.replace(/^und\b/, 'en'), 'en'], options);
     } catch {
-      return new Intl.Collator('en');
+      return new Intl.Collator('en', options);
     }
   };
   return (a, b) => (collator ??= start()).compare(a, b);
@@ -94,6 +102,8 @@ const comparatorNamed = memoize((name: string): TextComparator => {
   };
 });
 
+const tieKeepingComparator = memoize((name: string) => intlComparator(name.replace(/-x-icu$/, '')));
+
 export function textComparator(collation: Collation, env: ValueEnv): TextComparator {
-  return comparatorNamed(resolve(collation, env));
+  return (isDeterministic(collation, env) ? comparatorNamed : tieKeepingComparator)(resolve(collation, env));
 }

@@ -43,6 +43,7 @@ const FIXED_ORDERS: ReadonlyMap<PgType, Comparator> = new Map([
       'uuid',
       'macaddr',
       'macaddr8',
+      'pg_lsn',
     ] as const
   ).map((name): [PgType, Comparator] => [Types[name], NATURAL]),
   [Types.float4, over(compareFloats)],
@@ -124,6 +125,9 @@ export function comparator(
     );
   }
   if (left !== right) return undefined;
+  // Labels compare one by one, so the dot between them must sort below every character.
+  if (left.name === 'ltree' && isBuiltinType(left))
+    return over<string>((a, b) => compareOrdered(a.replaceAll('.', '\0'), b.replaceAll('.', '\0')));
   const { labels, subtype } = left;
   if (labels) return over<string>((a, b) => (a === b ? 0 : labels.indexOf(a) - labels.indexOf(b)));
   if (left === Types.jsonb) {

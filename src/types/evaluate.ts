@@ -1,4 +1,5 @@
 import { baseType, isPolymorphic, Types } from './builtin.js';
+import { isDeterministic } from './collation.js';
 import { comparator } from './compare.js';
 import { ARITHMETIC } from './functions/arithmetic.js';
 import { ARRAYS } from './functions/arrays.js';
@@ -7,11 +8,13 @@ import { CONVERSIONS } from './functions/conversions.js';
 import { DATE_ARITHMETIC } from './functions/date-arithmetic.js';
 import { DATE_FIELDS } from './functions/date-fields.js';
 import { DATE_TEMPLATES } from './functions/date-templates.js';
+import { EXTENSIONS } from './functions/extensions.js';
 import { JSON_FUNCTIONS } from './functions/json.js';
 import { NETWORKS } from './functions/networks.js';
 import { patternTest } from './functions/patterns.js';
-import { RANGES } from './functions/ranges.js';
+import { rangeConstructor, RANGES } from './functions/ranges.js';
 import { STRINGS } from './functions/strings.js';
+import { TEXT_SEARCH } from './functions/text-search.js';
 import type { Datum, PgType, Routine } from './model.js';
 
 export type { Call } from './functions/call.js';
@@ -30,10 +33,12 @@ function implementationNamed(signature: string): Implementation | undefined {
       DATE_ARITHMETIC,
       DATE_FIELDS,
       DATE_TEMPLATES,
+      EXTENSIONS,
       JSON_FUNCTIONS,
       NETWORKS,
       RANGES,
       STRINGS,
+      TEXT_SEARCH,
     ]
       .flatMap((table) => Object.entries(table))
       .flatMap(([signatures, implementation]) => signatures.split(' ').map((one) => [one, implementation] as const)),
@@ -81,7 +86,12 @@ function comparison(fn: Routine, call: Call): Evaluator | undefined {
   const [left, right] = fn.argumentTypes.map((type, i) =>
     isPolymorphic(type) ? baseType(call.argumentTypes[i]) : type,
   );
-  if (left === Types.text && right === Types.text && (name === '=' || name === '<>')) {
+  if (
+    left === Types.text &&
+    right === Types.text &&
+    (name === '=' || name === '<>') &&
+    isDeterministic(call.collation, call.env)
+  ) {
     return (args) => (args[0] === args[1]) === (name === '=');
   }
   const compare = comparator(left, right, bytewise ? 'C' : call.collation, call.env);
@@ -98,8 +108,9 @@ function general(fn: Routine, call: Call): Evaluator | undefined {
 
 /** Prepares a routine for many calls, or yields undefined if pgplan cannot compute it. */
 export function routineImplementation(fn: Routine, call: Call): Evaluator | undefined {
-  if (fn.origin !== 'builtin') return undefined;
-  const evaluate = comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call);
+  const evaluate =
+    rangeConstructor(fn, call) ??
+    (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : undefined);
   return evaluate && fn.strict ? (args) => (args.includes(null) ? null : evaluate(args)) : evaluate;
 }
 

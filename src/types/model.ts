@@ -18,8 +18,8 @@ export interface PgType {
   readonly collation: Collation;
   /** Set for array types. */
   readonly element: PgType | null;
-  /** Set for domains. */
-  readonly base: TypeWithModifier | null;
+  /** Set for domains. A cast to one that is not `constrained` costs nothing. */
+  readonly base: (TypeWithModifier & { readonly constrained: boolean }) | null;
   /** Set for enums, in sort order. */
   readonly labels: readonly string[] | null;
   /** What a range is a range of, or the range type of a multirange. */
@@ -57,6 +57,15 @@ export interface ValueEnv {
   readonly now: number;
   /** What the collation `default` stands for. */
   readonly collation: string;
+  /** The collations that the database itself defines, by name. */
+  readonly ownCollations?: ReadonlyMap<string, OwnCollation>;
+}
+
+export interface OwnCollation {
+  /** The built-in collation that it sorts like, such as `und-u-ks-level2-x-icu`. */
+  readonly like: string;
+  /** False if strings that tie are equal even where their bytes differ. */
+  readonly deterministic: boolean;
 }
 
 export type CastContext = 'implicit' | 'assignment' | 'explicit';

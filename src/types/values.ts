@@ -1,5 +1,5 @@
 import { invalidSql, unsupported } from '../support/errors.js';
-import { baseType, isArrayType, isBuiltinType, Types } from './builtin.js';
+import { baseType, builtinType, isArrayType, isBuiltinType, Types } from './builtin.js';
 import { rangeAlgebra } from './compare.js';
 import type { Datum, PgType, ValueEnv } from './model.js';
 import { clipName, fitText } from './text.js';
@@ -10,6 +10,8 @@ import { formatClock, formatDate, formatOffset, formatTimestamp } from './values
 import { Decimal } from './values/decimal.js';
 import { quoted } from './values/errors.js';
 import { formatFloat, parseFloatValue } from './values/float.js';
+import { parseBox, parseCircle, parsePoint } from './values/geometry.js';
+import { formatHstore, parseHstore } from './values/hstore.js';
 import { BIGINT, type Int64, INTEGER, OID, parseInteger, SMALLINT } from './values/integer.js';
 import { formatInterval, type Interval, parseInterval } from './values/interval.js';
 import { formatJson, type Jsonb, parseJson } from './values/json.js';
@@ -17,6 +19,7 @@ import { formatNetwork, type Network, parseNetwork } from './values/network.js';
 import { formatRange, type RangeValue } from './values/range.js';
 import { makeRecord, quoteField, type RecordValue, splitFields } from './values/record.js';
 import * as scalars from './values/scalars.js';
+import { formatTextQuery, parseTextQuery } from './values/text-query.js';
 import { sessionZone } from './values/time-zone.js';
 
 export { arrayElementAt, arrayElements, makeArray, stackArrays } from './values/array.js';
@@ -105,7 +108,12 @@ const CODECS: ReadonlyMap<PgType, Codec<Datum>> = new Map([
     ),
   ],
   [Types.interval, codec(parseInterval, formatInterval)],
-  [Types.point, codec(normalizePoint)],
+  [Types.point, codec(parsePoint)],
+  [builtinType('box'), codec(parseBox)],
+  [builtinType('circle'), codec(parseCircle)],
+  [Types.tsquery, codec((text) => formatTextQuery(parseTextQuery(text)))],
+  [Types.pg_lsn, codec(scalars.parseLogPosition, scalars.formatLogPosition)],
+  [builtinType('hstore'), codec(parseHstore, formatHstore)],
 ]);
 
 function checkJson(text: string): string {
@@ -116,12 +124,6 @@ function checkJson(text: string): string {
 function parseRoundedTimeWithZone(text: string, typmod: number, env: ValueEnv): TimeWithZone {
   const { time, offset } = parseTimeWithZone(text, env);
   return { time: Number(roundMicros(time, typmod)), offset };
-}
-
-function normalizePoint(text: string): string {
-  const coordinates = text.replace(/[()]/g, '').split(',');
-  if (coordinates.length !== 2) throw invalidSql(`invalid input syntax for type point: ${quoted(text)}`);
-  return `(${coordinates.map((coordinate) => formatFloat(parseFloatValue(coordinate, false), false)).join()})`;
 }
 
 function delimiterOf(element: PgType): string {

@@ -6,6 +6,7 @@ import { catalogJsonSchema } from '../../src/catalog/format.js';
 import type { Table } from '../../src/catalog/model.js';
 import { CatalogError } from '../../src/support/errors.js';
 import { Types } from '../../src/types/builtin.js';
+import { evaluateRoutine } from '../../src/types/evaluate.js';
 import { formatValue } from '../../src/types/values.js';
 import { fixture } from './outline.js';
 
@@ -248,6 +249,22 @@ test('a damaged file gives a catalog or a CatalogError', () => {
     }),
     { seed: 1, numRuns: 3000 },
   );
+});
+
+test('a collation that is not deterministic makes other spellings equal', () => {
+  const catalog = loadCatalog({
+    tables: [],
+    collations: [{ name: 'caseless', provider: 'icu', locale: 'und-u-ks-level2', deterministic: false }],
+  });
+  const { fn } = catalog.types.operator('=', Types.text, Types.text)!;
+  const call = { argumentTypes: fn.argumentTypes, resultType: Types.bool, env: catalog.valueEnv('UTC') };
+  const equal = (a: string, b: string, collation: string): unknown =>
+    evaluateRoutine(fn, [a, b], { ...call, collation });
+  expect([equal('Ab', 'aB', 'caseless'), equal('e', 'é', 'caseless'), equal('Ab', 'aB', 'default')]).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });
 
 test('an extension shows only in a catalog that uses it', () => {

@@ -51,6 +51,8 @@ export function outline(catalog: Catalog): object {
       catalog.tables.map((table) => [`${table.schema}.${table.name}`, outlineTable(table, catalog)]),
     ),
     views: catalog.views.map(({ name }) => name),
+    constrained: ['isbn_code', 'quantity'].map((name) => types.findType(null, name)?.base?.constrained),
+    collations: catalog.valueEnv('UTC').ownCollations,
     labels: types.findType(null, 'condition')?.labels,
     fields: types
       .findType(null, 'address')

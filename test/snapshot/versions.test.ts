@@ -23,7 +23,7 @@ const others = process.env.PGPLAN_TEST_SERVERS?.split(path.delimiter) ?? [];
 
 describe.each([['18', undefined], ['13', postgres13()], ...others.map((folder) => [folder, folder])])(
   'PostgreSQL %s',
-  (_, installation) => {
+  (name, installation) => {
     let server: Awaited<ReturnType<typeof startPostgres>>;
 
     async function run(sql: string): Promise<Record<string, unknown>[]> {
@@ -97,6 +97,21 @@ describe.each([['18', undefined], ['13', postgres13()], ...others.map((folder) =
         50,
       );
       expect(warnings.filter((warning) => !warning.startsWith('never analyzed'))).toEqual([]);
+    });
+
+    test.skipIf(name === '13')('the owner gets statistics on expressions', async () => {
+      await run(
+        'create table pairs as select i a, i % 7 b from generate_series(1, 100) i; create statistics on_expression on (a % 5), b from pairs; analyze pairs',
+      );
+      const { table } = await snapshotAs('postgres', { tables: ['pairs'] });
+      await run('drop table pairs');
+      const [stats] = table('pairs').extendedStats;
+      expect(stats).toMatchObject({
+        inherited: false,
+        expressions: [{ text: '(a % 5)', stats: { nDistinct: 5 } }],
+        nDistinct: [{ columns: [2, -1], count: 35 }],
+      });
+      expect(stats.commonRows[0].expressionValues).toEqual([expect.stringMatching(/^[0-4]$/)]);
     });
 
     test('what a role cannot see, or was never analyzed, draws a warning', async () => {

@@ -19,6 +19,9 @@ export const SAMPLES: Readonly<Record<string, readonly string[]>> = {
   bit: ['1010', 'x3', '1'],
   varbit: ['', '110'],
   uuid: ['{A0EEBC99-9C0B4EF8-BB6D6BB9-BD380A11}', '00000000-0000-0000-0000-000000000001'],
+  pg_lsn: ['0/10', 'ffffffff/1'],
+  hstore: ['', 'bb=>1, a => "x y", a=>2, l=>NULL', 'bb=>1'],
+  ltree: ['', 'a', 'a.b', 'a-b', 'ab'],
   tid: ['(0,1)', '(70000,2)'],
   macaddr: ['08-00-2B-01-02-03', '08002b:010204'],
   macaddr8: ['08:00:2b:01:02:03'],
@@ -58,7 +61,7 @@ export const INPUTS: Readonly<Record<string, readonly string[]>> = {
   date: [
     'January 8, 1999', '1/8/1999', '01/02/03', '1999-Jan-08', 'Jan-08-1999', '08-Jan-1999', '8 Jan 99', '19990108', '990108',
     '1999.008', '2024/2/3', '2024-2-3', '2024-02-30', '2024-13-01', '2024-01-01 10:00+02', 'epoch', '0000-01-01', '12345-01-01',
-    '2024-01', '2024', 'soon', '',
+    '2024-01', '2024', 'soon', '', 'J2451187',
   ],
   time: ['4:05 PM', '12:00 am', '040506', '04:05:06.7891234', '04:05 PST', 'allballs', '25:00', '23:59:60', '2024-01-01 10:00'],
   'time(1)': ['04:05:06.75'],
@@ -72,7 +75,7 @@ export const INPUTS: Readonly<Record<string, readonly string[]>> = {
   interval: [
     '1', '1.5 years', '1.5 mons', '1.5 weeks', '1.25 days', '1-2', '-1-2 3 4:05:06', '3 4:05', '@ 1 hour 2 min ago', '1d2h', 'P1Y2M3W4DT5H6M7.5S',
     'P0001-02-03T04:05:06', 'PT0S', '100:00:00', '-00:00:01.5', '1:30.5', '-1 day +2 hours', '1 day -1 hour', '2 centuries', '5 ms', '1 day 1 day',
-    '1 fortnight', 'day', '', '1:60', '3000000000 days', '- 1 day', '1 2 hours', '-1 year 1 day',
+    '1 fortnight', '2024-03-01', 'day', '', '1:60', '3000000000 days', '- 1 day', '1 2 hours', '-1 year 1 day',
   ],
   'interval day': ['90', '1 day 5 hours'],
   'interval year': ['1', '18 mons'],
@@ -89,4 +92,7 @@ export const INPUTS: Readonly<Record<string, readonly string[]>> = {
   tsrange: ['[2024-01-01,"2024-01-02 10:00")', '(2024-01-01,2024-01-01]'],
   int4multirange: ['{}', '{[5,7), [1,3), [3,4], empty}', '{[1,2)'],
   point: ['1, 2.50', '(1)'],
+  box: ['((0,3),(2,1))'],
+  circle: ['((1,2),3.0)'],
+  tsquery: ['a & (b | !c)', "'it''s':ba* <-> (x <2> y)", '!(a&b) | !!c', 'a<->b<->c & d', '', 'a b', 'a &', '(a'],
 };

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import fc from 'fast-check';
 import type pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -19,6 +20,8 @@ import { INPUTS, SAMPLES } from './samples.js';
 
 const env: ValueEnv = { timezone: 'America/New_York', now: 0, collation: 'C' };
 const types = new TypeSystem();
+const EXTENSIONS = ['hstore', 'ltree', 'pg_trgm'];
+for (const extension of EXTENSIONS) types.addExtension(extension);
 const FAILS = '(error)';
 
 let server: Awaited<ReturnType<typeof startPostgres>>;
@@ -27,6 +30,7 @@ let client: pg.Client;
 beforeAll(async () => {
   server = await startPostgres({ settings: { timezone: env.timezone } });
   client = await server.connect();
+  for (const extension of EXTENSIONS) await client.query(`create extension ${extension} schema pg_catalog`);
   await client.query(`
     create function attempt(expression text) returns text language plpgsql as $$
     declare result text;
@@ -214,6 +218,30 @@ describe('functions yield what the server does', () => {
       ]).flatMap((pair) => callCase(named('to_timestamp', 'text', 'text'), pair)),
     ];
     expect(cases.length).toBeGreaterThan(500);
+    expect(await differences(cases)).toEqual([]);
+  });
+
+  test('text-search queries, with the English of a large commented file', async () => {
+    const words = [
+      ...new Set(
+        fs
+          .readFileSync(new URL('../../node_modules/typescript/lib/lib.dom.d.ts', import.meta.url), 'utf8')
+          .match(/\b[a-z]+\b/g),
+      ),
+    ];
+    const texts = [
+      'The Running cats',
+      'skies of the dying, gently',
+      '"fat rats" or w5 -houses',
+      'the',
+      'cats:* & !(the | agreed)',
+      'a-b x.y',
+    ];
+    const cases = ['to_tsquery', 'plainto_tsquery', 'phraseto_tsquery', 'websearch_to_tsquery'].flatMap((name) =>
+      combinations([['english', 'simple'], texts]).flatMap((pair) => callCase(named(name, 'regconfig', 'text'), pair)),
+    );
+    cases.push(...words.flatMap((word) => callCase(named('to_tsquery', 'regconfig', 'text'), ['english', word])));
+    expect(cases.length).toBeGreaterThan(2000);
     expect(await differences(cases)).toEqual([]);
   });
 

@@ -3,9 +3,10 @@ import { type FunctionDefinition, readAggregate, readFunction } from '../../sql/
 import { readCreateIndex } from '../../sql/ddl/tables.js';
 import { invalidSql, SqlError } from '../../support/errors.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
+import { readBoolean } from '../../support/settings-values.js';
 import { didYouMean } from '../../support/suggest.js';
 import { readTypeName } from '../../types/type-names.js';
-import type { CatalogDocument, FunctionEntry, TypeEntry, ViewEntry } from '../format.js';
+import type { CatalogDocument, CollationEntry, FunctionEntry, TypeEntry, ViewEntry } from '../format.js';
 import { Draft, keyOf, type TableDraft } from './draft.js';
 import { restoreStatistics } from './restored-statistics.js';
 import { alterTable, createTable } from './table-statements.js';
@@ -39,6 +40,7 @@ export class SchemaScript {
   readonly types = new Map<string, TypeEntry>();
   readonly functions = new Map<string, FunctionEntry>();
   readonly extensions: string[] = [];
+  readonly collations: CollationEntry[] = [];
   readonly warnings: string[] = [];
   locale: CatalogDocument['server'];
 
@@ -47,6 +49,7 @@ export class SchemaScript {
     if (cursor.take('create or replace', 'create')) this.create(cursor);
     else if (cursor.take('alter table')) alterTable(this.draft, cursor);
     else if (cursor.take('alter type')) this.alterType(cursor);
+    else if (cursor.take('alter domain')) this.alterDomain(cursor);
     else if (cursor.take('drop')) this.drop(cursor);
     else if (cursor.take('set search_path to', 'set search_path =')) {
       const schemas = cursor.items().map((item) => item.literal());
@@ -66,7 +69,7 @@ export class SchemaScript {
     if (cursor.sees('index') || cursor.sees('unique')) return this.createIndex(cursor);
     // prettier-ignore
     const kind = cursor.take(
-      'table', 'foreign table', 'materialized view', 'view', 'recursive view', 'type', 'domain', 'function', 'aggregate', 'extension', 'database',
+      'table', 'foreign table', 'materialized view', 'view', 'recursive view', 'type', 'domain', 'function', 'aggregate', 'extension', 'collation', 'database',
     );
     const ifNotExists = Boolean(cursor.take('if not exists'));
     switch (kind) {
@@ -88,6 +91,8 @@ export class SchemaScript {
       case 'extension':
         this.extensions.push(cursor.name());
         return;
+      case 'collation':
+        return this.createCollation(cursor);
       case 'database':
         return this.readLocale(cursor);
     }
@@ -158,10 +163,9 @@ export class SchemaScript {
     const define = (entry: TypeEntry): unknown => this.types.set(keyOf(placed.schema, entry.name), entry);
     if (isDomain) {
       cursor.take('as');
-      define({
-        ...placed,
-        base_type: cursor.until('collate', 'default', 'constraint', 'not null', 'null', 'check').text('a type'),
-      });
+      const base_type = cursor.until('collate', 'default', 'constraint', 'not null', 'null', 'check').text('a type');
+      cursor.until('not null', 'check');
+      define({ ...placed, base_type, constrained: !cursor.done });
     } else if (cursor.take('as enum'))
       define({
         ...placed,
@@ -187,6 +191,12 @@ export class SchemaScript {
           .map((item) => ({ name: item.name(), type: item.until('collate').text('a type') })),
       });
     } else define(placed);
+  }
+
+  private alterDomain(cursor: Cursor): void {
+    const key = this.draft.resolve(this.types, cursor.qualifiedName()) ?? '';
+    const domain = this.types.get(key);
+    if (domain && cursor.take('add', 'set not null')) this.types.set(key, { ...domain, constrained: true });
   }
 
   private alterType(cursor: Cursor): void {
@@ -225,6 +235,21 @@ export class SchemaScript {
       combine_cost: cost(steps.combine),
     };
     this.addFunction({ ...fn, returns: find(steps.final)?.returns ?? stateType, aggregate });
+  }
+
+  private createCollation(cursor: Cursor): void {
+    const { name } = cursor.qualifiedName();
+    if (cursor.take('from')) {
+      this.collations.push({ name, locale: cursor.qualifiedName().name });
+      return;
+    }
+    const options = new Map([...cursor.options()].map(([option, value]) => [option, value.literal()]));
+    this.collations.push({
+      name,
+      locale: (options.get('locale') ?? options.get('lc_collate')) || 'und',
+      provider: (['icu', 'builtin'] as const).find((provider) => provider === options.get('provider')),
+      deterministic: readBoolean(options.get('deterministic') ?? 'true'),
+    });
   }
 
   private readLocale(cursor: Cursor): void {

@@ -226,6 +226,9 @@ export const DATE_ARITHMETIC: FunctionTable = {
   'make_timestamp(int,int,int,int,int,float)': makeTimestamp,
   'make_timestamptz(int,int,int,int,int,float)': (...args: [...Six, Call]) =>
     toInstant(makeTimestamp(...(args.slice(0, 6) as Six)), zoneOf(args[6])),
+  'make_timestamptz(int,int,int,int,int,float,text)': (...args: [...Six, string, Call]) =>
+    // Unlike in AT TIME ZONE, a positive offset lies east here.
+    /^[+-]?\d/.test(args[6]) ? undefined : toInstant(makeTimestamp(...(args.slice(0, 6) as Six)), namedZone(args[6])),
   'make_interval(int,int,int,int,int,int,float)': buildInterval,
   'to_timestamp(float)': fromUnixSeconds,
 

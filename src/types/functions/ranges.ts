@@ -1,7 +1,7 @@
 import { invalidSql } from '../../support/errors.js';
 import { baseType } from '../builtin.js';
 import { rangeAlgebra } from '../compare.js';
-import type { Datum } from '../model.js';
+import type { Datum, Routine } from '../model.js';
 import type { RangeAlgebra, RangeValue } from '../values/range.js';
 import type { Call, FunctionTable, Implementation } from './call.js';
 
@@ -17,29 +17,17 @@ function position(test: (algebra: RangeAlgebra, a: RangeValue, b: RangeValue) =>
   return onRanges((algebra, a: RangeValue, b: RangeValue) => !a.empty && !b.empty && test(algebra, a, b));
 }
 
-function construct(lower: Datum, upper: Datum, brackets: string | null, call: Call): RangeValue {
-  if (brackets === null || !/^[[(][\])]$/.test(brackets)) throw invalidSql('invalid range bound flags');
-  return rangeAlgebra(call.resultType, call.env).make(lower, upper, brackets);
-}
-
-const SUBTYPES = {
-  int4range: 'int4',
-  int8range: 'int8',
-  numrange: 'numeric',
-  daterange: 'date',
-  tsrange: 'timestamp',
-  tstzrange: 'timestamptz',
-};
-
-function constructors(more: string): string {
-  return Object.entries(SUBTYPES)
-    .map(([name, subtype]) => `${name}(${subtype},${subtype}${more})`)
-    .join(' ');
+/** Every range type, also a user's, comes with functions of its own name that take two bounds. */
+export function rangeConstructor(fn: Routine, { env }: Call): ((args: readonly Datum[]) => RangeValue) | undefined {
+  const { name, returns, argumentTypes } = fn;
+  if (returns.kind !== 'range' || name !== returns.name || argumentTypes[1] !== returns.subtype) return undefined;
+  return ([lower, upper, brackets = '[)']) => {
+    if (typeof brackets !== 'string' || !/^[[(][\])]$/.test(brackets)) throw invalidSql('invalid range bound flags');
+    return rangeAlgebra(returns, env).make(lower, upper, brackets);
+  };
 }
 
 export const RANGES: FunctionTable = {
-  [constructors('')]: (lower: Datum, upper: Datum, call: Call) => construct(lower, upper, '[)', call),
-  [constructors(',text')]: construct,
   '@>(anyrange,anyrange)': onRanges((algebra, a: RangeValue, b: RangeValue) => algebra.contains(a, b)),
   '<@(anyrange,anyrange)': onRanges((algebra, a: RangeValue, b: RangeValue) => algebra.contains(b, a)),
   '@>(anyrange,anyelement)': onRanges((algebra, range: RangeValue, value: Datum) =>

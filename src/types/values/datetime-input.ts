@@ -180,6 +180,7 @@ export function readInfinity(text: string): number | undefined {
 }
 
 export function parseDate(text: string, env: ValueEnv): number {
+  if (/^j\d+$/i.test(text)) return calendar.checkedDate(Number(text.slice(1)) + calendar.JULIAN_EPOCH_DAY);
   return readInfinity(text) ?? new DateTimeReader(text, 'date', env).read().date ?? 0;
 }
 

@@ -139,6 +139,7 @@ function readInterval(text: string, fields: number): Interval {
     ISO_UNITS.forEach((unit, i) => iso[i + 1] && sum.add(iso[i + 1], unit));
     return sum.total();
   }
+  if (/\d-\d+-/.test(text)) throw badInput('interval', text);
   const tokens =
     text
       .toLowerCase()

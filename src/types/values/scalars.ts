@@ -3,7 +3,7 @@ import { readBoolean } from '../../support/settings-values.js';
 import { toUtf8 } from '../text.js';
 import { Decimal } from './decimal.js';
 import { badInput, quoted } from './errors.js';
-import { BIGINT, checkedInteger, type Int64 } from './integer.js';
+import { BIGINT, checkedInteger, type Int64, narrow } from './integer.js';
 
 // The small types. A bytea is a string of one character a byte, a bit string is its digits, and a uuid or a MAC
 // address is its printed form, so that all of them sort as strings.
@@ -74,6 +74,18 @@ export function parseTid(text: string): number {
 
 export function formatTid(tid: number): string {
   return `(${Math.floor(tid / TID_BLOCK)},${tid % TID_BLOCK})`;
+}
+
+export function parseLogPosition(text: string): Int64 {
+  const match = /^([\da-f]{1,8})\/([\da-f]{1,8})$/i.exec(text);
+  if (!match) throw badInput('pg_lsn', text);
+  return narrow(BigInt(`0x${match[1]}${match[2].padStart(8, '0')}`));
+}
+
+export function formatLogPosition(position: Int64): string {
+  return [BigInt(position) >> 32n, BigInt.asUintN(32, BigInt(position))]
+    .map((half) => half.toString(16).toUpperCase())
+    .join('/');
 }
 
 /** `money` is a count of cents, written as under `lc_monetary = 'C'`. */
