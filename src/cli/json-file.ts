@@ -42,7 +42,7 @@ export function parseJsonFile(text: string, file: string): unknown {
     const offset = errorOffset(text, (error as Error).message);
     const { line, column, excerpt } = locate(text, offset);
     const problem = offset >= text.trimEnd().length ? 'ends before its JSON is complete' : 'is not valid JSON';
-    const place = `  at ${file}:${line}:${column}\n${excerpt.replace(/^/gm, '    ')}`;
+    const place = `  --> ${file}:${line}:${column}\n${excerpt.replace(/^/gm, '    ')}`;
     throw new PgplanError('input', `${file} ${problem}\n${place}`, hintAt(text, offset));
   }
 }

@@ -5,11 +5,11 @@ export function describeError(error: PgplanError, source?: string): string {
   const lines = [error.message];
   if (error instanceof SqlError && error.line !== undefined) {
     lines.push(
-      `  at ${source ? `${source}:${error.line}:${error.column}` : `line ${error.line}, column ${error.column}`}`,
+      `  --> ${source ? `${source}:${error.line}:${error.column}` : `line ${error.line}, column ${error.column}`}`,
     );
     lines.push(...(error.excerpt?.split('\n') ?? []).map((line) => `    ${line}`));
   } else if (source) {
-    lines.push(`  in ${source}`);
+    lines.push(`  --> ${source}`);
   }
   if (error.hint) lines.push(`hint: ${error.hint}`);
   return lines.join('\n');

@@ -86,7 +86,7 @@ describe('bad input exits 2 with its cause and no stack trace', () => {
       stdout: '',
       stderr: [
         'error: relation "ordrs" does not exist',
-        '  at bad.sql:2:6',
+        '  --> bad.sql:2:6',
         '    from ordrs',
         '         ^',
         'hint: Did you mean "orders"?\n',
