@@ -1,7 +1,9 @@
 import type { Level } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import type { SubPlan } from '../query/expr.js';
-import type { RangeEntry } from '../query/query.js';
+import type { Query, RangeEntry } from '../query/query.js';
+import { renumberQuery } from '../query/query-traverse.js';
+import type { IdSource } from '../query/statement.js';
 import { bindPlan } from './bind.js';
 import { PlanBuilder } from './builder.js';
 import type { PlanServices } from './builder.js';
@@ -20,7 +22,15 @@ export class PlanAssembly implements PlanServices {
   /** The path of each level that has a plan, inner levels first. */
   readonly chosenPaths: Path[] = [];
   private readonly subplans = new Map<number, LevelDraft>();
+  private readonly claimed = new Set<number>();
   private readonly subqueries = new Map<number, Level>();
+
+  /** Rewrites can copy a sublink. Each copy gets a plan of its own, and so needs relations of its own. */
+  claim(query: Query, ids: IdSource): Query {
+    if (this.claimed.has(query.id)) return renumberQuery(query, ids);
+    this.claimed.add(query.id);
+    return query;
+  }
 
   /** The plan of one level, topped with its InitPlans. */
   draftLevel(level: Level, path: Path): Draft {

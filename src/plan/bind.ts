@@ -36,7 +36,7 @@ export function bindPlan(draft: Draft, enterSubquery: (rel: number) => void): Ph
   const handsOn = passesRowsOn(draft) && children.length > 0;
   const targets = handsOn
     ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
-    : bind(draft.targets, draft.rows);
+    : bind(draft.targets, draft.rows).map((target) => asKeyFromInput(draft, target));
   return {
     ...draft,
     children,
@@ -59,6 +59,13 @@ function isIdle(draft: Draft): boolean {
   return draft.targets.every((target, i) =>
     target.kind === 'column' ? target.column === i + 1 : target.kind === 'const' && sameExpr(target, child.targets[i]),
   );
+}
+
+/** A constant that is grouped or sorted by is read from the input like any other key. */
+function asKeyFromInput({ kind, children }: Draft, target: Expr): Expr {
+  if (target.kind !== 'const' || (kind !== 'aggregate' && kind !== 'group' && kind !== 'window')) return target;
+  const position = children[0].targets.findIndex((value) => sameExpr(value, target));
+  return position < 0 ? target : inputRef('outer', position, target);
 }
 
 function inputsOf(draft: Draft): InputRow[] {

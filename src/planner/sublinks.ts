@@ -48,7 +48,8 @@ export class SublinkPlanner {
   /** The expression with each of its sublinks planned. */
   planWithin(expr: Expr): Expr {
     const node = mapArgs(expr, (arg) => this.planWithin(arg));
-    return node.kind === 'sublink' ? this.plan(node) : node;
+    if (node.kind !== 'sublink') return node;
+    return this.plan({ ...node, query: this.assembly.claim(node.query, this.context.statement.ids) });
   }
 
   private plan(sublink: Sublink): Expr {

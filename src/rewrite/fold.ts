@@ -235,8 +235,8 @@ class Folder {
 
   private foldCoercion(original: CoerceExpr): Expr {
     const arg = this.fold(original.args[0]);
-    if (original.via === 'relabel' || (original.via === 'domain' && this.estimating))
-      return relabel(arg, original, original.form);
+    const checksNothing = original.via === 'domain' && (this.estimating || original.type.base?.constrained === false);
+    if (original.via === 'relabel' || checksNothing) return relabel(arg, original, original.form);
     if (original.via === 'array') return this.foldArrayCast(original, arg);
     const node = { ...original, args: [arg] };
     if (node.via === 'domain') return node;

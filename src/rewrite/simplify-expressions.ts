@@ -3,16 +3,9 @@
 import { conjuncts, makeAnd } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import type { Modification, Query } from '../query/query.js';
-import {
-  mapEntryExprs,
-  mapTargets,
-  mapTreeQuals,
-  mapWindowExprs,
-  renumberQuery,
-  updated,
-} from '../query/query-traverse.js';
+import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs, updated } from '../query/query-traverse.js';
 import type { Statement } from '../query/statement.js';
-import { mapArgs, mapShared } from '../query/traverse.js';
+import { mapShared } from '../query/traverse.js';
 import { foldConstants, foldQual } from './fold.js';
 import { firstGroupedTarget } from './grouped-expressions.js';
 import { hashArrayOps } from './hash-array-ops.js';
@@ -25,24 +18,12 @@ export type FinishExpr = (expr: Expr, isQual: boolean) => Expr;
  */
 export function simplifyExpressions(query: Query, statement: Statement, finish: FinishExpr): Query {
   const { types } = statement.catalog;
-  const seenSublinks = new Set<number>();
-
-  // Each copy of a sublink gets a plan of its own, and so needs relations of its own.
-  const separate = (original: Expr): Expr => {
-    const node = mapArgs(original, separate);
-    if (node.kind !== 'sublink') return node;
-    if (seenSublinks.has(node.query.id)) return { ...node, query: renumberQuery(node.query, statement.ids) };
-    seenSublinks.add(node.query.id);
-    return node;
-  };
-  const value = (expr: Expr): Expr => finish(separate(foldConstants(expr, statement)), false);
-  const target = (expr: Expr): Expr => finish(separate(hashArrayOps(foldConstants(expr, statement), types)), false);
+  const value = (expr: Expr): Expr => finish(foldConstants(expr, statement), false);
+  const target = (expr: Expr): Expr => finish(hashArrayOps(foldConstants(expr, statement), types), false);
   const conditions = (quals: readonly Expr[]): readonly Expr[] =>
     quals.length === 0
       ? quals
-      : foldQual(makeAnd(quals), statement).flatMap((qual) =>
-          conjuncts(finish(separate(hashArrayOps(qual, types)), true)),
-        );
+      : foldQual(makeAnd(quals), statement).flatMap((qual) => conjuncts(finish(hashArrayOps(qual, types), true)));
 
   const finishActions = ({ onConflict, merge }: Modification): Pick<Modification, 'onConflict' | 'merge'> => ({
     onConflict: onConflict && {
