@@ -1,6 +1,6 @@
 import { PAGE_BYTES } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import type { Cost, Input } from './model.js';
+import type { Cost, Input, Rescanned } from './model.js';
 import { bytesOf, hashMemory, workMemory } from './pages.js';
 
 function spillCost(settings: Settings, { rows, width }: Input): number {
@@ -8,27 +8,40 @@ function spillCost(settings: Settings, { rows, width }: Input): number {
   return bytes > workMemory(settings) ? settings.seq_page_cost * Math.ceil(bytes / PAGE_BYTES) : 0;
 }
 
+/** What a Materialize spends after its input has started. */
+export function materializeRun(settings: Settings, input: Input): number {
+  return input.total - input.startup + 2 * settings.cpu_operator_cost * input.rows + spillCost(settings, input);
+}
+
 export function materializeCost(settings: Settings, input: Input): Cost {
-  const run = input.total - input.startup + 2 * settings.cpu_operator_cost * input.rows + spillCost(settings, input);
-  return { startup: input.startup, total: input.startup + run };
+  return { startup: input.startup, total: input.startup + materializeRun(settings, input) };
 }
 
 /** Reading stored rows once more. */
-export function rereadCost(settings: Settings, stored: Input, perRow: number): Cost {
-  return { startup: 0, total: perRow * stored.rows + spillCost(settings, stored) };
+export function rereadCost(settings: Settings, stored: Input, perRow: number): number {
+  return perRow * stored.rows + spillCost(settings, stored);
 }
 
 const ENTRY_OVERHEAD_BYTES = 48;
 const ROW_OVERHEAD_BYTES = 16;
 
-/** The average cost of one of `calls` look-ups in a cache of the input's results, by `distinct` keys. */
-export function memoizedRescanCost(settings: Settings, input: Input, keyWidth: number, calls: number, distinct: number): Cost {
+/** Sets the average cost of one of `calls` look-ups in a cache of the input's results, by `distinct` keys. */
+export function memoizedRescan(
+  into: Rescanned,
+  settings: Settings,
+  input: Input,
+  keyWidth: number,
+  calls: number,
+  distinct: number,
+): void {
   const { cpu_tuple_cost: perTuple, cpu_operator_cost: perOperator } = settings;
-  const entryBytes = bytesOf(input.rows, input.width) + (ENTRY_OVERHEAD_BYTES + ROW_OVERHEAD_BYTES * input.rows) + keyWidth;
+  const entryBytes =
+    bytesOf(input.rows, input.width) + (ENTRY_OVERHEAD_BYTES + ROW_OVERHEAD_BYTES * input.rows) + keyWidth;
   const capacity = Math.floor(hashMemory(settings) / entryBytes);
   const evictions = 1 - Math.min(capacity, distinct) / distinct;
   const misses = 1 - ((calls - distinct) / calls) * (capacity / Math.max(distinct, capacity));
   const lookUp = input.total * misses + perOperator;
   const withEviction = lookUp + perTuple * evictions + (perOperator / 10) * evictions * input.rows;
-  return { startup: input.startup * misses + perTuple, total: withEviction + (perTuple + perOperator * input.rows) };
+  into.rescanStartup = input.startup * misses + perTuple;
+  into.rescanTotal = withEviction + (perTuple + perOperator * input.rows);
 }

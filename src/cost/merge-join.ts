@@ -2,7 +2,7 @@ import type { ExprCost, MergeRange } from '../jointree/clause.js';
 import { clampRows, roundHalfEven } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 import { JoinCost } from './model.js';
-import type { Cost } from './model.js';
+import type { Cost, Input } from './model.js';
 
 export class MergeJoinCost extends JoinCost {
   private innerRun = 0.5;
@@ -11,8 +11,10 @@ export class MergeJoinCost extends JoinCost {
   private innerSkipped = 0.5;
   private innerRead = 0.5;
 
-  /** Reading the sorted inputs, of which only `range` matters: the join ends when either runs out. */
-  start(outer: Cost, outerRows: number, inner: Cost, innerRows: number, range: MergeRange): void {
+  /** Reading the inputs at their cost when sorted, of which only `range` matters: the join ends when either runs out. */
+  start(outerInput: Input, outer: Cost, innerInput: Input, inner: Cost, range: MergeRange): void {
+    const outerRows = outerInput.rows <= 0 ? 1 : outerInput.rows;
+    const innerRows = innerInput.rows <= 0 ? 1 : innerInput.rows;
     this.outerSkipped = roundHalfEven(outerRows * range.outerStart);
     this.innerSkipped = roundHalfEven(innerRows * range.innerStart);
     this.outerRead = clampRows(outerRows * range.outerEnd);
@@ -42,6 +44,8 @@ export class MergeJoinCost extends JoinCost {
 
   private innerCost(settings: Settings, reread: number, materializes: boolean): number {
     const repeats = 1 + reread / this.innerRead;
-    return materializes ? this.innerRun + settings.cpu_operator_cost * this.innerRead * repeats : this.innerRun * repeats;
+    return materializes
+      ? this.innerRun + settings.cpu_operator_cost * this.innerRead * repeats
+      : this.innerRun * repeats;
   }
 }

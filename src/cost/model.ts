@@ -13,6 +13,12 @@ export interface Input extends Cost {
   readonly width: number;
 }
 
+/** The inner input of a nested loop, with what each run after the first costs. */
+export interface Rescanned extends Input {
+  rescanStartup: number;
+  rescanTotal: number;
+}
+
 export const FREE: ExprCost = { startup: 0, perRow: 0 };
 
 export function addCosts(a: ExprCost, b: ExprCost): ExprCost {

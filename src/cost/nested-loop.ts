@@ -1,16 +1,16 @@
 import type { ExprCost } from '../jointree/clause.js';
 import { roundHalfEven } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import type { Cost, FirstMatch, Input, JoinCost } from './model.js';
+import type { FirstMatch, Input, JoinCost, Rescanned } from './model.js';
 
 /** Running the inputs. If the inner scan can stop at its first match, how far it runs is left to the second step. */
-export function startNestedLoop(cost: JoinCost, outer: Input, inner: Input, rescan: Cost, stopsEarly: boolean): void {
+export function startNestedLoop(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarly: boolean): void {
   const rescans = outer.rows - 1;
   let run = outer.total - outer.startup;
-  if (rescans > 0) run += rescans * rescan.startup;
+  if (rescans > 0) run += rescans * inner.rescanStartup;
   if (!stopsEarly) {
     run += inner.total - inner.startup;
-    if (rescans > 0) run += rescans * (rescan.total - rescan.startup);
+    if (rescans > 0) run += rescans * (inner.rescanTotal - inner.rescanStartup);
   }
   cost.startup = outer.startup + inner.startup;
   cost.run = run;
@@ -21,15 +21,14 @@ export function startNestedLoop(cost: JoinCost, outer: Input, inner: Input, resc
 export function addEarlyStoppingScans(
   cost: JoinCost,
   outer: Input,
-  inner: Input,
-  rescan: Cost,
+  inner: Rescanned,
   { matchedFraction, scanFraction }: FirstMatch,
   isIndexed: boolean,
 ): number {
   const outerRows = outer.rows <= 0 ? 1 : outer.rows;
   const innerRows = inner.rows <= 0 ? 1 : inner.rows;
   const firstScan = inner.total - inner.startup;
-  const laterScan = rescan.total - rescan.startup;
+  const laterScan = inner.rescanTotal - inner.rescanStartup;
   let matched = roundHalfEven(outerRows * matchedFraction);
   let unmatched = outerRows - matched;
   const pairs = matched * innerRows * scanFraction;

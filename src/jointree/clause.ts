@@ -1,3 +1,4 @@
+import { isNeverTrue } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
 import type { OperatorFamily } from '../types/model.js';
@@ -45,9 +46,11 @@ export interface JoinKey {
   readonly inner: Expr;
   readonly outerClass: EquivalenceClass | null;
   readonly innerClass: EquivalenceClass | null;
+  /** A list of just this key. */
+  readonly alone: readonly JoinKey[];
   /** Estimates, filled in on first use. */
   bucket: BucketStats | null;
-  readonly ranges: Map<PathKey, MergeRange>;
+  readonly ranges: { readonly order: PathKey; readonly range: MergeRange }[];
 }
 
 const NO_FAMILIES: readonly OperatorFamily[] = [];
@@ -60,6 +63,8 @@ export class Clause implements Placement {
   readonly preserved: Relids;
   readonly incompatible: Relids;
   readonly version: Placement['version'];
+  /** Whether it is the constant FALSE or NULL. */
+  readonly neverHolds: boolean;
 
   /** For a binary operator, what each operand refers to. */
   leftRelids = Relids.EMPTY;
@@ -106,20 +111,26 @@ export class Clause implements Placement {
     this.preserved = placement.preserved;
     this.incompatible = placement.incompatible;
     this.version = placement.version;
+    this.neverHolds = isNeverTrue(expr);
   }
 
-  asKey(outerIsLeft: boolean): JoinKey {
-    const known = outerIsLeft ? this.leftOuter : this.rightOuter;
-    if (known !== null) return known;
-    const [outer, inner] = outerIsLeft ? this.expr.args : this.expr.args.toReversed();
-    const outerClass = outerIsLeft ? this.leftClass : this.rightClass;
-    const innerClass = outerIsLeft ? this.rightClass : this.leftClass;
-    const key = { clause: this, outer, inner, outerClass, innerClass, bucket: null, ranges: new Map() };
-    return outerIsLeft ? (this.leftOuter = key) : (this.rightOuter = key);
+  /** Null if the outer operand is on the right and the operator cannot be turned round. */
+  asKey(outerIsLeft: boolean): JoinKey | null {
+    return outerIsLeft ? (this.leftOuter ??= this.makeKey(true)) : (this.rightOuter ??= this.makeKey(false));
   }
 
   /** Whether it filters the rows of the outer join that forms `joined`, as opposed to deciding which rows match. */
   filtersAt(joined: Relids): boolean {
     return this.isFilter || !this.required.isSubsetOf(joined);
+  }
+
+  private makeKey(outerIsLeft: boolean): JoinKey | null {
+    const { expr, leftClass, rightClass } = this;
+    if (expr.kind !== 'op' || (!outerIsLeft && expr.op.commutator === null)) return null;
+    const [outer, inner] = outerIsLeft ? expr.args : expr.args.toReversed();
+    const [outerClass, innerClass] = outerIsLeft ? [leftClass, rightClass] : [rightClass, leftClass];
+    const alone: JoinKey[] = [];
+    alone.push({ clause: this, outer, inner, outerClass, innerClass, alone, bucket: null, ranges: [] });
+    return alone[0];
   }
 }

@@ -32,6 +32,8 @@ export interface PathKey {
   readonly family: OperatorFamily;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
+  /** The order by this key only. Most orders are such, and sharing it spares allocating and comparing them. */
+  readonly alone: readonly PathKey[];
 }
 
 /** Expressions known to be equal. A lone member stands for a sort key or for one side of an outer join's condition. */
@@ -71,6 +73,10 @@ export class EquivalenceClass {
     return !this.hasConstant && this.members.length > 1;
   }
 
+  get ascending(): PathKey {
+    return this.pathkey(this.families[0], false, false);
+  }
+
   addChildMember(child: number, member: EquivalenceMember): void {
     this.childMembers ??= new Map();
     this.childMembers.set(child, [...(this.childMembers.get(child) ?? []), member]);
@@ -95,8 +101,9 @@ export class EquivalenceClass {
     for (const key of this.pathkeys) {
       if (key.family === family && key.descending === descending && key.nullsFirst === nullsFirst) return key;
     }
-    const key = { values: this, family, descending, nullsFirst };
-    this.pathkeys.push(key);
-    return key;
+    const alone: PathKey[] = [];
+    alone.push({ values: this, family, descending, nullsFirst, alone });
+    this.pathkeys.push(alone[0]);
+    return alone[0];
   }
 }

@@ -8,6 +8,9 @@ import type { BaseRelation } from './base-relation.js';
 import type { Clause } from './clause.js';
 import type { IndexInfo, IndexKey } from './index-info.js';
 
+/** Past this many, searching the failed proofs would take as long as trying again. */
+const MAX_FAILURES = 32;
+
 /** An expression of a relation that is tested for equality with a value from elsewhere. */
 export interface PinnedValue {
   readonly expr: Expr;
@@ -30,7 +33,9 @@ function provesUniqueness({ index, predicate }: IndexInfo): boolean {
 
 export function mayBeUnique(relation: BaseRelation): boolean {
   if (relation.parent !== null) return false;
-  return relation.entry.kind === 'subquery' ? canBeDistinct(relation.entry.query) : relation.indexes.some(provesUniqueness);
+  return relation.entry.kind === 'subquery'
+    ? canBeDistinct(relation.entry.query)
+    : relation.indexes.some(provesUniqueness);
 }
 
 function pinnedBy(clause: Clause, operand: number): PinnedByClause {
@@ -39,10 +44,15 @@ function pinnedBy(clause: Clause, operand: number): PinnedByClause {
 }
 
 /** The values of `relation` that the mergeable ones of `clauses` equate with values of `outer`. */
-export function valuesPinnedByJoin(relation: BaseRelation, outer: Relids, clauses: readonly Clause[]): PinnedByClause[] {
+export function valuesPinnedByJoin(
+  relation: BaseRelation,
+  outer: Relids,
+  clauses: readonly Clause[],
+): PinnedByClause[] {
   const pinned: PinnedByClause[] = [];
   for (const clause of clauses) {
-    const operand = clause.canJoin && clause.mergeFamilies.length > 0 ? innerOperand(clause, outer, relation.relids) : -1;
+    const operand =
+      clause.canJoin && clause.mergeFamilies.length > 0 ? innerOperand(clause, outer, relation.relids) : -1;
     if (operand >= 0) pinned.push(pinnedBy(clause, operand));
   }
   return pinned;
@@ -86,4 +96,37 @@ export function isUniqueFor(relation: BaseRelation, pinned: readonly PinnedValue
     return bare.kind === 'column' && bare.rel === relation.id ? [{ column: bare.column, op }] : [];
   });
   return isDistinctFor(relation.entry.query, columns);
+}
+
+/** Answers, for the join search, whether each outer row matches at most one row of a relation. */
+export class JoinUniqueness {
+  private readonly isPossible: boolean;
+  /** More relations only pin more values, so a proof holds for every larger outer side too. */
+  private readonly provenFor: Relids[] = [];
+  /** The lists of clauses that are known to prove nothing. */
+  private readonly failures: (readonly Clause[])[] = [];
+
+  constructor(private readonly relation: BaseRelation) {
+    this.isPossible = mayBeUnique(relation);
+  }
+
+  holdsFor(outer: Relids, clauses: readonly Clause[]): boolean {
+    const { relation, provenFor, failures } = this;
+    if (!this.isPossible) return false;
+    for (let i = 0; i < provenFor.length; i++) if (provenFor[i].isSubsetOf(outer)) return true;
+    for (let i = 0; i < failures.length; i++) if (sameClauses(failures[i], clauses)) return false;
+    const pinned = valuesPinnedByJoin(relation, outer, clauses);
+    if (isUniqueFor(relation, pinned)) {
+      provenFor.push(outer);
+      return true;
+    }
+    if (failures.length < MAX_FAILURES) failures.push(clauses);
+    return false;
+  }
+}
+
+function sameClauses(a: readonly Clause[], b: readonly Clause[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
 }

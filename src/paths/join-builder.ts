@@ -6,8 +6,7 @@ import type { Relids } from '../support/relids.js';
 import type { RelidsMap } from '../support/relids-map.js';
 import { addGatherPaths } from './gather.js';
 import { isOrderRestricted, joinedRelids, legalJoin, mustBeTried, shareClause } from './join-legality.js';
-import { addJoinPaths } from './joins/join-methods.js';
-import { Workbench } from './joins/join-pair.js';
+import { JoinMethods } from './joins/join-methods.js';
 import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
 import { estimateJoinRows } from './joins/join-rows.js';
 import type { Side } from './joins/join-rows.js';
@@ -27,7 +26,8 @@ export class JoinBuilder {
   pathsKept = 0;
   /** If set, joins are costed by these instead of by PostgreSQL's estimates. */
   estimates: SteadyRows | null = null;
-  private readonly bench = new Workbench();
+  private readonly methods = new JoinMethods();
+  private readonly hasOrderRules: boolean;
 
   constructor(
     readonly level: Level,
@@ -35,16 +35,19 @@ export class JoinBuilder {
     readonly items: readonly Rel[],
     /** Throws if the search has run too long, or holds too many relations. */
     readonly checkLimits: (held?: number) => void,
-  ) {}
+  ) {
+    const { specialJoins, placeholders, hasLateral } = level.graph;
+    this.hasOrderRules = specialJoins.length > 0 || placeholders.all.length > 0 || hasLateral;
+  }
 
   /** Whether a clause or a rule of order connects the relation with any other. */
   hasPartners(rel: Rel): boolean {
-    return rel.hasJoins || isOrderRestricted(this.level, rel);
+    return rel.hasJoins || (this.hasOrderRules && isOrderRestricted(this.level, rel));
   }
 
   /** Whether there is a reason to join two relations. Without one, their join is a Cartesian product. */
   areConnected(a: Rel, b: Rel): boolean {
-    return shareClause(a, b) || mustBeTried(this.level, a, b, this.items);
+    return shareClause(a, b) || (this.hasOrderRules && mustBeTried(this.level, a, b, this.items));
   }
 
   /**
@@ -69,7 +72,7 @@ export class JoinBuilder {
       memo?.set(relids, rel);
       this.relationsBuilt++;
     }
-    if (!rel.isEmpty) addJoinPaths(level, this.bench, rel, left, right, special, clauses);
+    if (!rel.isEmpty) this.methods.addPaths(level, rel, left, right, special, clauses);
     return rel;
   }
 

@@ -6,6 +6,7 @@ import type { Rel } from './rel.js';
 
 /** How many leading pathkeys two orderings share. */
 export function commonPrefix(a: Ordering, b: Ordering): number {
+  if (a === b) return a.length;
   const limit = a.length < b.length ? a.length : b.length;
   let length = 0;
   while (length < limit && a[length] === b[length]) length++;
@@ -19,6 +20,15 @@ export function satisfies(given: Ordering, wanted: Ordering): boolean {
 
 export function sameOrdering(a: Ordering, b: Ordering): boolean {
   return a.length === b.length && satisfies(a, b);
+}
+
+export function prefixOf(ordering: Ordering, length: number): Ordering {
+  if (length <= 1) return length === 0 ? UNORDERED : ordering[0].alone;
+  return length === ordering.length ? ordering : ordering.slice(0, length);
+}
+
+export function withPathKey(ordering: Ordering, key: PathKey): Ordering {
+  return ordering.length === 0 ? key.alone : ordering.concat(key.alone);
 }
 
 /** A key adds nothing if it is constant, or if an earlier key has sorted the same values. */
@@ -51,7 +61,7 @@ export function usefulPart(level: Level, rel: Rel, ordering: Ordering): Ordering
       leadingAmong(ordering, distinctOrder),
     );
   }
-  return length === ordering.length ? ordering : length === 0 ? UNORDERED : ordering.slice(0, length);
+  return prefixOf(ordering, length);
 }
 
 /** Grouping does not care in which order its keys come. */
@@ -62,18 +72,21 @@ export function leadingAmong(ordering: Ordering, keys: Ordering): number {
 }
 
 function helpsMerging(queryOrder: Ordering, rel: Rel, key: PathKey): boolean {
+  const { values } = key;
   // Either direction would merge; only the one that the query wants, or else ascending, is kept.
-  let descending = false;
-  for (const wanted of queryOrder) {
-    if (wanted.values !== key.values || wanted.family !== key.family) continue;
-    descending = wanted.descending;
-    break;
+  if (key.descending !== (queryOrder.length > 0 && wantsDescending(queryOrder, key))) return false;
+  if (rel.classes.has(values.id) && !values.hasConstant) {
+    const { members } = values;
+    for (let i = 0; i < members.length; i++) if (!members[i].relids.overlaps(rel.topRelids)) return true;
   }
-  if (key.descending !== descending) return false;
-  if (rel.hasClassJoins && key.values.joins && membersOutside(key.values, rel) > 0) return true;
-  for (const clause of rel.joinClauses) {
-    if (clause.mergeFamilies.length > 0 && (clause.leftClass === key.values || clause.rightClass === key.values)) return true;
-  }
+  const clauses = rel.joinClauses;
+  for (let i = 0; i < clauses.length; i++)
+    if (clauses[i].leftClass === values || clauses[i].rightClass === values) return true;
+  return false;
+}
+
+function wantsDescending(queryOrder: Ordering, { values, family }: PathKey): boolean {
+  for (const wanted of queryOrder) if (wanted.values === values && wanted.family === family) return wanted.descending;
   return false;
 }
 

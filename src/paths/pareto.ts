@@ -1,5 +1,6 @@
 // A relation keeps each path that no other beats in all of cost, order, parameters, rows and parallel safety.
-import type { Relids } from '../support/relids.js';
+import type { JoinCost } from '../cost/model.js';
+import { Relids } from '../support/relids.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import { UNORDERED } from './path.js';
 import type { Ordering, Path } from './path.js';
@@ -10,8 +11,8 @@ const FUZZ = 1.01;
 /** Between paths that are alike in all else, any difference beyond rounding decides. */
 const ROUNDING = 1.0000000001;
 
-/** What the filter looks at. A path has it, and so has a join that has been costed but not yet allocated. */
-export type Contender = Pick<Path, 'startup' | 'total' | 'rows' | 'disabled' | 'ordering' | 'needs' | 'parallelSafe'>;
+/** What the filter looks at. */
+type Contender = Pick<Path, 'startup' | 'total' | 'rows' | 'disabled' | 'ordering' | 'needs' | 'parallelSafe'>;
 
 // The outcome of comparing a new path with an old one, as bits: MIXED is each being better in some respect.
 const SAME = 0;
@@ -48,7 +49,8 @@ function compare(rel: Rel, a: Contender, ordering: Ordering, b: Path): number {
   if (verdict === MIXED) return MIXED;
   verdict |= compareOrderings(ordering, b.parameterization === null ? b.ordering : UNORDERED);
   if (verdict === MIXED) return MIXED;
-  if (a.needs !== b.needs) verdict |= (a.needs.isSubsetOf(b.needs) ? SAME : WORSE) | (b.needs.isSubsetOf(a.needs) ? SAME : BETTER);
+  if (a.needs !== b.needs)
+    verdict |= (a.needs.isSubsetOf(b.needs) ? SAME : WORSE) | (b.needs.isSubsetOf(a.needs) ? SAME : BETTER);
   const safety = a.parallelSafe === b.parallelSafe ? SAME : a.parallelSafe ? BETTER : WORSE;
   const size = a.rows < b.rows ? BETTER : a.rows > b.rows ? WORSE : SAME;
   if (verdict !== SAME) return verdict | safety | size;
@@ -76,7 +78,8 @@ export function makeRoom(rel: Rel, contender: Contender): number {
     const verdict = compare(rel, contender, ordering, old);
     if (verdict === WORSE) return REJECTED;
     if (verdict === BETTER) removeAt(paths, i--);
-    else if (contender.disabled === old.disabled ? contender.total >= old.total : contender.disabled > old.disabled) position = i + 1;
+    else if (contender.disabled === old.disabled ? contender.total >= old.total : contender.disabled > old.disabled)
+      position = i + 1;
   }
   return position;
 }
@@ -90,7 +93,8 @@ export function makePartialRoom(rel: Rel, contender: Contender): number {
     const order = compareOrderings(contender.ordering, old.ordering);
     const cost = contender.total > old.total * FUZZ ? WORSE : old.total > contender.total * FUZZ ? BETTER : SAME;
     let verdict = order | cost;
-    if (order !== MIXED && contender.disabled !== old.disabled) verdict = contender.disabled < old.disabled ? BETTER : WORSE;
+    if (order !== MIXED && contender.disabled !== old.disabled)
+      verdict = contender.disabled < old.disabled ? BETTER : WORSE;
     if (verdict === SAME) verdict = old.total > contender.total * ROUNDING ? BETTER : WORSE;
     if (verdict === WORSE) return REJECTED;
     if (verdict === BETTER) removeAt(paths, i--);
@@ -110,18 +114,11 @@ export function addPartialPath(rel: Rel, path: Path): void {
 }
 
 /** Whether a path with these lower bounds on its costs could be kept, and so is worth costing in full. */
-export function mayBeKept(rel: Rel, disabled: number, startup: number, total: number, ordering: Ordering, needs: Relids): boolean {
-  const wanted = effectiveOrdering(ordering, needs);
-  const startupCounts = wantsFastStart(rel, needs);
-  for (const old of rel.paths) {
-    if (old.disabled === disabled ? total <= old.total * FUZZ : disabled < old.disabled) return true;
-    if (startupCounts && startup <= old.startup * FUZZ) continue;
-    if ((wanted.length === 0 || satisfies(old.ordering, wanted)) && (needs === old.needs || needs.equals(old.needs))) return false;
-  }
-  return true;
+export function mayBeKept(rel: Rel, cost: JoinCost, disabled: number, ordering: Ordering, needs: Relids): boolean {
+  return isUnbeaten(rel, cost.startup, cost.total, disabled, ordering, needs);
 }
 
-export function mayBeKeptPartial(rel: Rel, disabled: number, total: number, ordering: Ordering, needs: Relids): boolean {
+export function mayBeKeptPartial(rel: Rel, { total }: JoinCost, disabled: number, ordering: Ordering): boolean {
   for (const old of rel.partialPaths) {
     const order = compareOrderings(ordering, old.ordering);
     if (order === MIXED) continue;
@@ -129,5 +126,26 @@ export function mayBeKeptPartial(rel: Rel, disabled: number, total: number, orde
     if (old.total > total * FUZZ && order !== WORSE) return true;
   }
   // A share of the work that costs more than all of it done another way is of no use either.
-  return mayBeKept(rel, disabled, total, total, ordering, needs);
+  return isUnbeaten(rel, total, total, disabled, ordering, Relids.EMPTY);
+}
+
+function isUnbeaten(
+  rel: Rel,
+  startup: number,
+  total: number,
+  disabled: number,
+  ordering: Ordering,
+  needs: Relids,
+): boolean {
+  const { paths } = rel;
+  const wanted = effectiveOrdering(ordering, needs);
+  const startupCounts = wantsFastStart(rel, needs);
+  for (let i = 0; i < paths.length; i++) {
+    const old = paths[i];
+    if (old.disabled === disabled ? total <= old.total * FUZZ : disabled < old.disabled) return true;
+    if (startupCounts && startup <= old.startup * FUZZ) continue;
+    if ((wanted.length === 0 || satisfies(old.ordering, wanted)) && (needs === old.needs || needs.equals(old.needs)))
+      return false;
+  }
+  return true;
 }

@@ -42,8 +42,7 @@ export interface JoinDetail {
   readonly clauses: readonly Clause[];
 }
 
-export interface MergeJoinDetail {
-  readonly join: JoinDetail;
+export interface MergeJoinDetail extends JoinDetail {
   readonly keys: readonly JoinKey[];
   /** The order that an input must still be sorted into, if any. */
   readonly sortOuter: Ordering | null;
@@ -51,8 +50,7 @@ export interface MergeJoinDetail {
   readonly materializeInner: boolean;
 }
 
-export interface HashJoinDetail {
-  readonly join: JoinDetail;
+export interface HashJoinDetail extends JoinDetail {
   readonly keys: readonly JoinKey[];
   readonly spills: boolean;
 }

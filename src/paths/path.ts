@@ -39,10 +39,8 @@ export class PathNode<Kind extends PathKind> implements Cost {
   input: Path | null = null;
   inner: Path | null = null;
 
-  // What the join search asks of a path again and again, filled in on first use.
-  rescan: Cost | null = null;
+  /** What it costs with a sort on top, which merge joins ask again and again. */
   sorted: Cost | null = null;
-  materialized: Path | null = null;
 
   constructor(
     readonly kind: Kind,
@@ -79,7 +77,12 @@ export interface PathFields extends Cost {
   readonly inner?: Path | null;
 }
 
-export function makePath<Kind extends PathKind>(kind: Kind, rel: Rel, detail: PathDetails[Kind], fields: PathFields): PathNode<Kind> {
+export function makePath<Kind extends PathKind>(
+  kind: Kind,
+  rel: Rel,
+  detail: PathDetails[Kind],
+  fields: PathFields,
+): PathNode<Kind> {
   const path = new PathNode(kind, rel, detail, fields.startup, fields.total, fields.rows);
   path.output = fields.output ?? rel.output;
   path.width = path.output.width;

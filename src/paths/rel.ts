@@ -8,6 +8,8 @@ import type { Projection } from './projection.js';
 import type { Scan } from './scan.js';
 
 const NO_CLAUSES: readonly Clause[] = [];
+const NO_PATHS: readonly Path[] = [];
+const NO_PARAMETERIZATIONS: readonly Parameterization[] = [];
 
 /** A set of rows, such as a table, a join or a grouping, with the paths to it that are worth keeping. */
 export class Rel {
@@ -23,13 +25,13 @@ export class Rel {
   wantsFastRestart = false;
 
   /** Set by `settle`: the cheapest path that takes no parameters, or else the one that takes fewest. */
-  cheapest!: Path;
+  cheapest = null as unknown as Path;
   fastestStart: Path | null = null;
   /** The cheapest path without parameters, followed by all those with. */
-  candidates: readonly Path[] = [];
+  candidates = NO_PATHS;
   /** `cheapest` made distinct for a semi join: undefined until asked for, null if that cannot be done. */
   uniquified: Path | null | undefined = undefined;
-  readonly parameterizations: Parameterization[] = [];
+  parameterizations = NO_PARAMETERIZATIONS;
 
   /** For a join, the pair that gave it its row estimate. */
   firstPair: readonly [Rel, Rel] | null = null;
@@ -67,7 +69,7 @@ export class Rel {
 
   /** Whether it is known to have no rows. */
   get isEmpty(): boolean {
-    return this.paths.length > 0 && isEmptyPath(this.paths[0]);
+    return this.paths.length > 0 && this.paths[0].rows === 0 && isEmptyPath(this.paths[0]);
   }
 
   markEmpty(): void {
@@ -86,24 +88,24 @@ export class Rel {
     let cheapest: Path | null = null;
     let fastest: Path | null = null;
     let leastNeedy: Path | null = null;
-    const parameterized: Path[] = [];
+    let parameterized: Path[] | null = null;
     for (const path of this.paths) {
       if (path.parameterization === null) {
         if (cheapest === null || beats(compareTotal(path, cheapest), path, cheapest)) cheapest = path;
         if (fastest === null || beats(compareStartup(path, fastest), path, fastest)) fastest = path;
         continue;
       }
-      parameterized.push(path);
+      (parameterized ??= []).push(path);
       if (leastNeedy !== null && !path.needs.isSubsetOf(leastNeedy.needs)) continue;
       if (leastNeedy === null || !path.needs.equals(leastNeedy.needs) || compareTotal(path, leastNeedy) < 0)
         leastNeedy = path;
     }
     const best = cheapest ?? leastNeedy;
     if (best === null) throw new Error('a relation has no path');
-    if (cheapest !== null) parameterized.unshift(cheapest);
+    if (cheapest !== null) parameterized?.unshift(cheapest);
     this.cheapest = best;
     this.fastestStart = fastest;
-    this.candidates = parameterized;
+    this.candidates = parameterized ?? [best];
   }
 }
 

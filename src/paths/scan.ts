@@ -3,9 +3,12 @@ import type { EstimationScope, RelationFacts } from '../estimate/scope.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
 import type { Clause, ExprCost } from '../jointree/clause.js';
 import type { IndexInfo } from '../jointree/index-info.js';
+import { JoinUniqueness } from '../jointree/uniqueness.js';
 import type { RangeEntry } from '../query/query.js';
 import { Relids } from '../support/relids.js';
 import type { PlannedSubquery } from './context.js';
+import type { CacheKeys } from './joins/memoize.js';
+import type { Parameterization } from './path.js';
 import { Rel } from './rel.js';
 
 /** A base relation with its estimates and paths. */
@@ -26,8 +29,9 @@ export class Scan implements RelationFacts {
   filterCost: ExprCost = FREE;
   /** For partial indexes, the restrictions that the predicate does not make needless. */
   readonly indexRestrictions = new Map<IndexInfo, readonly Clause[]>();
-  /** The outer sides for which each outer row is known to match at most one of its rows. */
-  readonly uniqueFor: Relids[] = [];
+  readonly uniqueness: JoinUniqueness;
+  /** How a Memoize over each of its parameterized scans would be keyed; null where there can be none. */
+  readonly cacheKeys = new Map<Parameterization, CacheKeys | null>();
 
   constructor(
     readonly relation: BaseRelation,
@@ -35,6 +39,7 @@ export class Scan implements RelationFacts {
   ) {
     this.id = relation.id;
     this.entry = relation.entry;
+    this.uniqueness = new JoinUniqueness(relation);
     this.indexes = relation.indexes;
     this.hasChildren = relation.hasChildren;
     this.tuples = relation.storage.tuples;

@@ -1,5 +1,4 @@
 // Nodes that scans, joins and upper planning all put on top of a path.
-import { materializeCost } from '../cost/caching.js';
 import type { Cost } from '../cost/model.js';
 import { incrementalSortCost, sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
@@ -14,15 +13,6 @@ import type { Rel } from './rel.js';
 import { sameValue } from './row-values.js';
 
 const DEFAULT_GROUPS = 200;
-
-export function materialized({ settings }: Level, input: Path): Path {
-  const changes = {
-    ...materializeCost(settings, input),
-    output: input.rel.output,
-    isDisabled: !settings.enable_material,
-  };
-  return stackPath('materialize', input.rel, null, input, changes);
-}
 
 export function incrementalSortCostOf(level: Level, input: Path, presorted: Ordering, limit = -1): Cost {
   const rows = Math.max(input.rows, 2);

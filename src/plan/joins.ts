@@ -2,7 +2,7 @@ import type { Clause, JoinKey } from '../jointree/clause.js';
 import type { OuterValue } from '../paths/context.js';
 import { commonPrefix } from '../paths/ordering.js';
 import type { Ordering, Path, PathNode } from '../paths/path.js';
-import type { JoinDetail, UniquifyDetail } from '../paths/path-details.js';
+import type { UniquifyDetail } from '../paths/path-details.js';
 import { sameValue } from '../paths/row-values.js';
 import { incrementalSortCostOf } from '../paths/steps.js';
 import { includesExpr, sameExprs } from '../query/equal.js';
@@ -27,10 +27,10 @@ function inputsOf({ input, inner }: JoinPath): [outer: Path, inner: Path] {
 function joinFields(
   builder: PlanBuilder,
   path: JoinPath,
-  { type, innerUnique, clauses }: JoinDetail,
   keys: readonly JoinKey[],
   children: readonly Draft[],
 ): Omit<KeyedJoin, 'kind' | 'conditions'> {
+  const { type, innerUnique, clauses } = path.detail;
   const keyExprs = keys.map(({ clause }) => clause.expr);
   const isOuterJoin = type !== 'inner' && type !== 'semi' && type !== 'right-semi';
   const filtersResult = (clause: Clause): boolean => isOuterJoin && clause.filtersAt(path.rel.relids);
@@ -78,12 +78,12 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
     .map(({ value }) => value)
     .filter((value) => !outer.targets.some((target) => sameValue(target, value)));
   if (missing.length > 0) outer = withTargets(outer, [...outer.targets, ...builder.localize(missing)]);
-  const node: Draft = { kind: 'nested-loop', ...joinFields(builder, path, path.detail, [], [outer, inner]), params };
+  const node: Draft = { kind: 'nested-loop', ...joinFields(builder, path, [], [outer, inner]), params };
   return gated(builder, path, node, path.detail.clauses);
 }
 
 export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'>): Draft {
-  const { join, keys, sortOuter, sortInner, materializeInner } = path.detail;
+  const { keys, sortOuter, sortInner, materializeInner } = path.detail;
   const [outerPath, innerPath] = inputsOf(path);
   const outer = mergeInput(builder, outerPath, sortOuter, builder.level.settings.enable_incremental_sort);
   let inner = mergeInput(builder, innerPath, sortInner, false);
@@ -93,10 +93,10 @@ export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'
   }
   const node: Draft = {
     kind: 'merge-join',
-    ...joinFields(builder, path, join, keys, [outer, inner]),
+    ...joinFields(builder, path, keys, [outer, inner]),
     conditions: keyConditions(builder, keys),
   };
-  return gated(builder, path, node, join.clauses);
+  return gated(builder, path, node, path.detail.clauses);
 }
 
 function mergeInput(builder: PlanBuilder, path: Path, ordering: Ordering | null, mayBeIncremental: boolean): Draft {
@@ -113,7 +113,7 @@ function mergeInput(builder: PlanBuilder, path: Path, ordering: Ordering | null,
 }
 
 export function hashJoinDraft(builder: PlanBuilder, path: PathNode<'hash-join'>): Draft {
-  const { join, keys, spills } = path.detail;
+  const { keys, spills } = path.detail;
   const [outerPath, innerPath] = inputsOf(path);
   const outer = builder.build(outerPath, spills ? 'narrow' : 'free');
   const inner = builder.build(innerPath, 'narrow');
@@ -125,10 +125,10 @@ export function hashJoinDraft(builder: PlanBuilder, path: PathNode<'hash-join'>)
   };
   const node: Draft = {
     kind: 'hash-join',
-    ...joinFields(builder, path, join, keys, [outer, hash]),
+    ...joinFields(builder, path, keys, [outer, hash]),
     conditions: keyConditions(builder, keys),
   };
-  return gated(builder, path, node, join.clauses);
+  return gated(builder, path, node, path.detail.clauses);
 }
 
 export function uniquifyDraft(

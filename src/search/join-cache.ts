@@ -1,47 +1,46 @@
 import type { JoinBuilder } from '../paths/join-builder.js';
 import type { Rel } from '../paths/rel.js';
 
-/** Joins kept in each of the cache's two generations. */
-const GENERATION_SIZE = 20_000;
-
-type Joins = Map<Rel, Map<Rel, Rel | null>>;
+/** The most joins that are kept, which bounds the memory. */
+const CAPACITY = 10_000;
 
 /**
  * Builds join trees for searches that keep one relation a tree rather than one a set. A join depends on nothing but its
- * two inputs, so a subtree that has been built before is simply handed out again. Memory stays bounded: joins that go
- * unused for a generation are forgotten.
+ * two inputs, so a subtree that has been built before can simply be handed out again. Most large subtrees never come up
+ * twice, and holding on to them costs more than it saves; so a join is kept only if its inputs have proved reusable.
  */
 export class JoinCache {
-  private young: Joins = new Map();
-  private old: Joins = new Map();
-  private youngCount = 0;
+  /** For each item and each join that has come up again, what it has been joined with. */
+  private partners = new Map<Rel, Map<Rel, Rel | null>>();
+  private size = 0;
 
   constructor(
     private readonly builder: JoinBuilder,
-    private readonly generationSize = GENERATION_SIZE,
-  ) {}
+    private readonly capacity = CAPACITY,
+  ) {
+    this.clear();
+  }
 
   /** The finished join of two finished relations, or null if it is illegal. */
   join(a: Rel, b: Rel): Rel | null {
-    let rel = this.young.get(a)?.get(b);
-    if (rel === undefined) {
-      rel = this.old.get(a)?.get(b);
-      if (rel === undefined) rel = this.builder.joinOnce(a, b);
-      this.remember(a, b, rel);
+    const known = this.partners.get(a);
+    const reused = known?.get(b);
+    if (reused === undefined) {
+      const rel = this.builder.joinOnce(a, b);
+      if (known === undefined || !this.partners.has(b)) return rel;
+      if (++this.size > this.capacity) this.clear();
+      else known.set(b, rel);
+      return rel;
     }
+    if (reused === null) return null;
+    if (!this.partners.has(reused)) this.partners.set(reused, new Map());
     // Estimates above this join must see this tree's row count, not that of another tree over the same tables.
-    if (rel !== null) this.builder.level.joinRows?.set(rel.relids, rel.rows);
-    return rel;
+    this.builder.level.joinRows?.set(reused.relids, reused.rows);
+    return reused;
   }
 
-  private remember(a: Rel, b: Rel, rel: Rel | null): void {
-    if (++this.youngCount > this.generationSize) {
-      this.old = this.young;
-      this.young = new Map();
-      this.youngCount = 1;
-    }
-    const partners = this.young.get(a);
-    if (partners) partners.set(b, rel);
-    else this.young.set(a, new Map([[b, rel]]));
+  private clear(): void {
+    this.partners = new Map(this.builder.items.map((item) => [item, new Map()]));
+    this.size = 0;
   }
 }

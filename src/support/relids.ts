@@ -60,11 +60,13 @@ export class Relids {
       while (words.length <= id >>> 5) words.push(0);
       words[id >>> 5] |= 1 << (id & 31);
     }
+    if (words.every((word) => word === 0)) return Relids.EMPTY;
     return new Relids(words[0], words[1], words[2], words[3], trimmed(words.slice(INLINE_WORDS)));
   }
 
+  /** There is only one empty set. */
   get isEmpty(): boolean {
-    return (this.w0 | this.w1 | this.w2 | this.w3) === 0 && this.rest === null;
+    return this === Relids.EMPTY;
   }
 
   get size(): number {
@@ -110,15 +112,15 @@ export class Relids {
   }
 
   union(other: Relids): Relids {
-    if (other.isSubsetOf(this)) return this;
+    if (other === this || other.isSubsetOf(this)) return this;
     if (this.isSubsetOf(other)) return other;
     const rest = unionOfWords(this.rest, other.rest);
     return new Relids(this.w0 | other.w0, this.w1 | other.w1, this.w2 | other.w2, this.w3 | other.w3, rest);
   }
 
   intersect(other: Relids): Relids {
-    if (this.isSubsetOf(other)) return this;
     if (!this.overlaps(other)) return Relids.EMPTY;
+    if (this.isSubsetOf(other)) return this;
     const rest = this.rest && trimmed(this.rest.map((word, i) => word & other.word(INLINE_WORDS + i)));
     return new Relids(this.w0 & other.w0, this.w1 & other.w1, this.w2 & other.w2, this.w3 & other.w3, rest);
   }

@@ -39,7 +39,7 @@ export function clausesBetween(
 export function makeJoinRel(level: Level, joined: Relids, left: Rel, right: Rel, clauses: readonly Clause[]): Rel {
   const rel = level.newRel(joined);
   rel.firstPair = [left, right];
-  rel.baseRelids = left.baseRelids.union(right.baseRelids);
+  if (!level.outerJoins.isEmpty) rel.baseRelids = left.baseRelids.union(right.baseRelids);
   rel.lateral = left.lateral.union(right.lateral).minus(joined);
   rel.directLateral = left.directLateral.union(right.directLateral).minus(joined);
   rel.output = carriedValues(joined, left, right);

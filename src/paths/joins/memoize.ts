@@ -1,68 +1,79 @@
-import { memoizedRescanCost } from '../../cost/caching.js';
 import { estimateGroupsInDetail } from '../../estimate/groups.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
-import { innerOperand } from '../../jointree/uniqueness.js';
 import { includesExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
 import { variablesOf } from '../../query/traverse.js';
-import { clampRows } from '../../support/arithmetic.js';
+import { Relids } from '../../support/relids.js';
 import type { Level } from '../level.js';
-import { stackPath } from '../path.js';
-import type { Path } from '../path.js';
+import type { Parameterization, Path } from '../path.js';
 import type { MemoizeDetail } from '../path-details.js';
 import { exprsOf, widthOf } from '../projection.js';
-import type { Rel } from '../rel.js';
+import type { Scan } from '../scan.js';
 import type { JoinPair } from './join-pair.js';
+import { hasSerial } from './parameterized-joins.js';
 
-/** What a cache over a parameterized inner path would be keyed by; null if there can be none. */
-export function memoizeKeys(pair: JoinPair, inner: Path): MemoizeDetail | null {
-  const { level, type, detail } = pair;
-  if (!level.settings.enable_memoize || pair.outer.rows < 2) return null;
-  const clauses = inner.parameterization?.clauses ?? [];
-  const lateral = level.graph.hasLateral ? lateralValues(level, pair.inner) : [];
-  if (clauses.length + lateral.length === 0) return null;
-  // A scan that stops at its first match leaves its entry unfinished, unless that match is known to be all.
-  if (type === 'semi' || type === 'anti') return null;
-  if (detail.innerUnique && !pair.clauses.every(({ serial }) => clauses.some((clause) => clause.serial === serial))) return null;
-
-  const keys: Expr[] = [];
-  let binary = lateral.length > 0;
-  for (const clause of clauses) {
-    const operand = isBinaryOp(clause.expr) ? innerOperand(clause, pair.outer.relids, pair.inner.relids) : -1;
-    if (operand < 0) return null;
-    keys.push(clause.expr.args[1 - operand]);
-    binary ||= !clause.canHash;
-  }
-  const distinct = [...keys, ...lateral].filter((key, i, all) => !includesExpr(all.slice(0, i), key));
-  const { types } = level.statement.catalog;
-  if (!distinct.every((key) => types.sortOperators(key.type).hashable)) return null;
-  const restrictions = pair.inner.scan?.relation.restrictions ?? [];
-  const evaluated = [...exprsOf(pair.inner.output), ...[...restrictions, ...clauses].map(({ expr }) => expr), ...lateral];
-  return evaluated.some(isVolatile) ? null : { keys: distinct, binary };
+/** How a cache over a parameterized scan would be keyed. */
+export interface CacheKeys extends MemoizeDetail {
+  /** The relations that the keys of its join clauses come from. */
+  readonly sources: Relids;
+  readonly width: number;
+  /** Infinity without statistics: every key is then taken to be new, which rules the cache out. */
+  readonly distinct: number;
 }
 
-function lateralValues(level: Level, { scan, relids }: Rel): Expr[] {
-  if (scan === null) return [];
+/** Null if the pair's nested loops cannot put a cache over this inner path. */
+export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheKeys | null {
+  const { level, type, outer } = pair;
+  const { scan } = pair.inner;
+  if (parameterization === null || scan === null || !level.settings.enable_memoize || outer.rows < 2) return null;
+  // A scan that stops at its first match leaves its entry unfinished, unless that match is known to be all.
+  if (type === 'semi' || type === 'anti' || (pair.innerUnique && !testsAll(parameterization, pair))) return null;
+  let keys = scan.cacheKeys.get(parameterization);
+  if (keys === undefined) scan.cacheKeys.set(parameterization, (keys = findCacheKeys(level, scan, parameterization)));
+  return keys !== null && keys.sources.isSubsetOf(outer.relids) ? keys : null;
+}
+
+function testsAll({ clauses }: Parameterization, pair: JoinPair): boolean {
+  for (const { serial } of pair.clauses) if (!hasSerial(clauses, serial)) return false;
+  return true;
+}
+
+function findCacheKeys(level: Level, scan: Scan, { clauses }: Parameterization): CacheKeys | null {
+  const { relids, output } = scan.rel;
+  const lateral = lateralValues(level, scan);
+  const compared: Expr[] = [];
+  let sources = Relids.EMPTY;
+  for (const { expr, leftRelids, rightRelids } of clauses) {
+    const isOnLeft = rightRelids.isSubsetOf(relids);
+    if (!isBinaryOp(expr) || !(isOnLeft || leftRelids.isSubsetOf(relids))) return null;
+    compared.push(expr.args[isOnLeft ? 0 : 1]);
+    sources = sources.union(isOnLeft ? leftRelids : rightRelids);
+  }
+  const keys = [...compared, ...lateral].filter((key, i, all) => !includesExpr(all.slice(0, i), key));
+  const { types } = level.statement.catalog;
+  if (keys.length === 0 || !keys.every((key) => types.sortOperators(key.type).hashable)) return null;
+  const conditions = [...scan.relation.restrictions, ...clauses].map(({ expr }) => expr);
+  if ([...exprsOf(output), ...conditions, ...lateral].some(isVolatile)) return null;
+  const { groups, usedDefault } = estimateGroupsInDetail(level, keys, Infinity);
+  const binary = lateral.length > 0 || clauses.some(({ canHash }) => !canHash);
+  return {
+    keys,
+    binary,
+    sources,
+    width: keys.reduce((sum, key) => sum + widthOf(level, key), 0),
+    distinct: usedDefault ? Infinity : groups,
+  };
+}
+
+function lateralValues(level: Level, { relation }: Scan): Expr[] {
   const { placeholders } = level.graph;
   const viaPlaceholders = placeholders.all.flatMap(({ expr, computedAt, lateral }): readonly Expr[] => {
-    if (lateral.isEmpty || !computedAt.equals(relids)) return [];
-    if (!level.relidsOf(expr.args[0]).overlaps(relids)) return expr.args;
-    return variablesOf(expr.args).filter((v) => (v.kind === 'column' ? lateral.has(v.rel) : placeholders.infoFor(v).computedAt.isSubsetOf(lateral)));
+    if (lateral.isEmpty || !computedAt.equals(relation.relids)) return [];
+    if (!level.relidsOf(expr.args[0]).overlaps(relation.relids)) return expr.args;
+    return variablesOf(expr.args).filter((v) =>
+      v.kind === 'column' ? lateral.has(v.rel) : placeholders.infoFor(v).computedAt.isSubsetOf(lateral),
+    );
   });
-  return [...viaPlaceholders, ...scan.relation.lateralVariables];
-}
-
-/** The inner path behind a cache that is looked up once for each of `outerRows`. */
-export function memoized(level: Level, inner: Path, detail: MemoizeDetail, outerRows: number): Path {
-  const { settings } = level;
-  const firstEntry = settings.cpu_tuple_cost;
-  const changes = { startup: inner.startup + firstEntry, total: inner.total + firstEntry, output: inner.rel.output };
-  const path = stackPath('memoize', inner.rel, detail, inner, changes);
-  const calls = clampRows(outerRows);
-  const { groups, usedDefault } = estimateGroupsInDetail(level, detail.keys, calls);
-  const keyWidth = detail.keys.reduce((sum, key) => sum + widthOf(level, key), 0);
-  // Without statistics every key is taken to be new, which rules the cache out.
-  path.rescan = memoizedRescanCost(settings, inner, keyWidth, calls, usedDefault ? calls : groups);
-  return path;
+  return [...viaPlaceholders, ...relation.lateralVariables];
 }

@@ -1,59 +1,67 @@
 // Matching sort orders with the keys of a merge join.
 import type { JoinKey } from '../../jointree/clause.js';
-import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class.js';
+import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
 import type { Level } from '../level.js';
-import { isRedundant, membersOutside } from '../ordering.js';
+import { isRedundant, membersOutside, prefixOf, withPathKey } from '../ordering.js';
+import { UNORDERED } from '../path.js';
 import type { Ordering } from '../path.js';
 import type { Rel } from '../rel.js';
+import { NO_KEYS, withKey } from './join-keys.js';
 
 /** The keys that an outer input in this order can be merged by, in that order. */
-export function keysForOuterOrder(keys: readonly JoinKey[], ordering: Ordering): JoinKey[] {
-  const usable: JoinKey[] = [];
-  for (const { values } of ordering) {
-    const before = usable.length;
-    for (const key of keys) if (key.outerClass === values) usable.push(key);
-    if (usable.length === before) break;
+export function keysForOuterOrder(keys: readonly JoinKey[], ordering: Ordering): readonly JoinKey[] {
+  let usable = NO_KEYS;
+  for (let i = 0; i < ordering.length && usable.length < keys.length; i++) {
+    const before = usable;
+    for (let k = 0; k < keys.length; k++)
+      if (keys[k].outerClass === ordering[i].values) usable = withKey(usable, keys[k]);
+    if (usable === before) break;
   }
   return usable;
 }
 
 /** The order that the inner input needs. Each key takes its direction from the outer input. */
 export function innerOrderFor(keys: readonly JoinKey[], outerOrder: Ordering): Ordering {
-  const ordering: PathKey[] = [];
-  let position = -1;
-  let previous: EquivalenceClass | null = null;
-  for (const { outerClass, innerClass } of keys) {
-    if (outerClass !== previous) position++;
-    previous = outerClass;
+  let ordering = UNORDERED;
+  for (let i = 0, position = 0; i < keys.length; i++) {
+    const { outerClass, innerClass } = keys[i];
+    if (outerClass !== outerOrder[position].values) position++;
     const model = outerOrder[position];
-    const key = innerClass === outerClass ? model : (innerClass as EquivalenceClass).pathkey(model.family, model.descending, model.nullsFirst);
-    if (!isRedundant(key, ordering)) ordering.push(key);
+    const key =
+      innerClass === outerClass
+        ? model
+        : (innerClass as EquivalenceClass).pathkey(model.family, model.descending, model.nullsFirst);
+    if (i === 0 || !isRedundant(key, ordering)) ordering = withPathKey(ordering, key);
   }
   return ordering;
 }
 
-/** The leading keys that an inner input sorted by the first `length` pathkeys of `ordering` can serve. */
-export function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering, length: number): JoinKey[] {
-  const usable: JoinKey[] = [];
+/** The leading keys that an inner input in this order can serve. */
+export function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering): readonly JoinKey[] {
+  let usable = NO_KEYS;
   let position = 0;
   for (const key of keys) {
-    if (key.innerClass !== ordering[position].values && (++position >= length || key.innerClass !== ordering[position].values)) break;
-    usable.push(key);
+    if (key.innerClass !== ordering[position].values && key.innerClass !== ordering.at(++position)?.values) break;
+    usable = withKey(usable, key);
   }
   return usable;
 }
 
 /** The order to sort the outer input into: the query's own if that will do, then the keys that later joins can reuse most. */
-export function preferredOuterOrder({ goal }: Level, joined: Rel, keys: readonly JoinKey[]): Ordering {
+export function preferredOuterOrder({ goal: { order } }: Level, joined: Rel, keys: readonly JoinKey[]): Ordering {
+  if (keys.length === 1) {
+    const values = keys[0].outerClass as EquivalenceClass;
+    return (order.length > 0 && order[0].values === values ? order[0] : values.ascending).alone;
+  }
   let classes: EquivalenceClass[] = [];
   for (const { outerClass } of keys) if (outerClass !== null && !classes.includes(outerClass)) classes.push(outerClass);
   let matched = 0;
-  while (matched < goal.order.length && classes.includes(goal.order[matched].values)) matched++;
-  if (matched === keys.length) return goal.order.slice(0, matched);
+  while (matched < order.length && classes.includes(order[matched].values)) matched++;
+  if (matched === keys.length) return prefixOf(order, matched);
 
-  const ordering = matched === goal.order.length ? [...goal.order] : [];
-  if (ordering.length > 0) classes = classes.filter((values) => !ordering.some((key) => key.values === values));
+  let ordering = matched === order.length ? order : UNORDERED;
+  if (ordering.length > 0) classes = classes.filter((values) => !order.some((key) => key.values === values));
   if (classes.length > 1) classes.sort((a, b) => membersOutside(b, joined) - membersOutside(a, joined));
-  for (const values of classes) ordering.push(values.pathkey(values.families[0], false, false));
+  for (const values of classes) ordering = withPathKey(ordering, values.ascending);
   return ordering;
 }

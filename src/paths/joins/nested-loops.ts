@@ -1,110 +1,91 @@
-import { rereadCost } from '../../cost/caching.js';
-import type { Cost } from '../../cost/model.js';
+import { JoinCost } from '../../cost/model.js';
 import { addEarlyStoppingScans, finishJoin, startNestedLoop } from '../../cost/nested-loop.js';
-import type { Level } from '../level.js';
+import type { Clause } from '../../jointree/clause.js';
+import { mayBeKept } from '../pareto.js';
 import type { Ordering, Path } from '../path.js';
-import type { JoinDetail, MemoizeDetail } from '../path-details.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
-import { materialized } from '../steps.js';
+import type { Candidate } from './candidate.js';
 import type { JoinPair } from './join-pair.js';
-import { memoizeKeys, memoized } from './memoize.js';
+import { LoopInner, storesItsRows } from './loop-inner.js';
+import { cacheKeysFor } from './memoize.js';
 import { enforces } from './parameterized-joins.js';
 
-/** An inner path with what a nested loop needs to know of it, whatever the outer path. */
-interface InnerOption {
-  readonly path: Path;
-  /** Without the clauses that the path tests itself; null until needed. */
-  detail: JoinDetail | null;
-  readonly cacheKeys: MemoizeDetail | null;
-  /** The path behind a cache, for the latest number of outer rows. */
-  cached: InnerOption | null;
-  cachedFor: number;
-}
+const NO_CLAUSES: readonly Clause[] = [];
 
-function optionFor(path: Path, cacheKeys: MemoizeDetail | null): InnerOption {
-  return { path, detail: null, cacheKeys, cached: null, cachedFor: -1 };
-}
-
-/** Whether running the path again only rereads rows that it has stored. */
-export function storesItsRows({ kind, rel }: Path): boolean {
-  const source = kind === 'scan' ? rel.scan?.entry.kind : null;
-  return kind === 'materialize' || kind === 'sort' || source === 'function' || source === 'cte';
-}
-
-function isTableFunction({ rel }: Path): boolean {
-  const entry = rel.scan?.entry;
-  return (
-    entry?.kind === 'function' && entry.calls.some((call) => call.kind === 'call' && call.fn.name === 'json_table')
-  );
-}
-
-function rescanCost({ settings }: Level, path: Path): Cost {
-  const source = path.kind === 'scan' ? path.rel.scan?.entry.kind : null;
-  if (path.kind === 'materialize' || path.kind === 'sort')
-    return rereadCost(settings, path, settings.cpu_operator_cost);
-  if (source === 'cte') return rereadCost(settings, path, settings.cpu_tuple_cost);
-  // A function's result and a hash table of one batch are kept.
-  const keepsSetUp =
-    (source === 'function' && !isTableFunction(path)) || (path.kind === 'hash-join' && !path.detail.spills);
-  return keepsSetUp ? { startup: 0, total: path.total - path.startup } : { startup: path.startup, total: path.total };
-}
-
-/** The nested loops of one pair. */
+/** Offers nested loops: `prepare` for a pair, then `offer` for each of its outer paths. */
 export class NestedLoops {
-  private readonly options: InnerOption[] = [];
+  private readonly cost = new JoinCost();
+  private readonly inners: LoopInner[] = [];
+  private innerCount = 0;
+  private mayAddNeeds = false;
 
-  constructor(private readonly pair: JoinPair) {
-    const { inner, outer, level } = pair;
-    const isIndependent = !inner.cheapest.needs.overlaps(outer.relids);
+  constructor(private readonly candidate: Candidate) {}
+
+  prepare(pair: JoinPair): void {
+    const { settings } = pair.level;
+    const { candidates, cheapest } = pair.inner;
+    const outer = pair.outer.relids;
+    const isIndependent = !cheapest.needs.overlaps(outer);
+    this.innerCount = 0;
+    this.mayAddNeeds = !cheapest.needs.isEmpty;
     if (pair.role === 'unique-inner') {
-      if (isIndependent) this.options.push(optionFor(pair.cheapestInner(), null));
+      if (isIndependent) this.nextInner(cheapest).setPlain(settings, pair.cheapestInner(), cheapest.needs);
       return;
     }
-    for (const path of inner.candidates) this.options.push(optionFor(path, memoizeKeys(pair, path)));
-    if (level.settings.enable_material && isIndependent && !storesItsRows(inner.cheapest)) {
-      this.options.push(optionFor((inner.cheapest.materialized ??= materialized(level, inner.cheapest)), null));
-    }
-  }
-
-  offer(outer: Path, ordering: Ordering, isPartial: boolean): void {
-    for (const option of this.options) {
-      if (isPartial && !option.path.parallelSafe) continue;
-      this.tryWith(outer, option, ordering, isPartial);
-      if (option.cacheKeys === null) continue;
-      if (option.cached === null || option.cachedFor !== outer.rows) {
-        option.cached = optionFor(memoized(this.pair.level, option.path, option.cacheKeys, outer.rows), null);
-        option.cachedFor = outer.rows;
+    for (let i = 0; i < candidates.length; i++) {
+      const path = candidates[i];
+      const stillNeeds = path.needs.minus(outer);
+      if (!stillNeeds.isEmpty) {
+        if (stillNeeds === path.needs && pair.sources.isEmpty) continue;
+        this.mayAddNeeds = true;
       }
-      this.tryWith(outer, option.cached, ordering, isPartial);
+      this.nextInner(path).setPlain(settings, path, stillNeeds);
+      const keys = cacheKeysFor(pair, path);
+      if (keys !== null) this.nextInner(path).setMemoized(settings, path, stillNeeds, keys);
+    }
+    if (settings.enable_material && isIndependent && !storesItsRows(cheapest))
+      this.nextInner(cheapest).setMaterialized(settings, cheapest);
+  }
+
+  offer(pair: JoinPair, outer: Path, ordering: Ordering, isPartial: boolean): void {
+    const { cost } = this;
+    // Every loop reads its outer input to the end, and often that alone is too dear.
+    cost.startup = outer.startup;
+    cost.total = outer.total;
+    const isHopeless = !isPartial && !mayBeKept(pair.joined, cost, outer.disabled, ordering, outer.needs);
+    if (isHopeless && !this.mayAddNeeds) return;
+    for (let i = 0; i < this.innerCount; i++) {
+      const inner = this.inners[i];
+      if (isHopeless ? inner.stillNeeds.isEmpty : isPartial && !inner.path.parallelSafe) continue;
+      this.tryWith(pair, outer, inner, ordering, isPartial);
     }
   }
 
-  private tryWith(outer: Path, option: InnerOption, ordering: Ordering, isPartial: boolean): void {
-    const { pair } = this;
-    const { level, firstMatch } = pair;
-    const inner = option.path;
-    const isDriven = inner.needs.overlaps(pair.outer.relids);
-    const stillNeeded = inner.needs.minus(pair.outer.relids);
-    const needs = outer.needs.union(stillNeeded);
-    if (
-      isPartial
-        ? !needs.isEmpty
-        : !pair.mayNeed(needs, outer, inner) && !this.isStarJoin(outer, inner, isDriven && !stillNeeded.isEmpty)
-    )
-      return;
+  private nextInner(path: Path): LoopInner {
+    if (this.innerCount === this.inners.length) this.inners.push(new LoopInner(path));
+    return this.inners[this.innerCount++];
+  }
 
-    const cost = pair.bench.nestedLoop;
-    const rescan = (inner.rescan ??= rescanCost(level, inner));
-    startNestedLoop(cost, outer, inner, rescan, firstMatch !== null);
-    const disabled = outer.disabled + inner.disabled + (level.settings.enable_nestloop ? 0 : 1);
-    if (!pair.consider(cost, disabled, ordering, needs, isPartial)) return;
+  private tryWith(pair: JoinPair, outer: Path, inner: LoopInner, ordering: Ordering, isPartial: boolean): void {
+    const { cost, candidate } = this;
+    const { firstMatch } = pair;
+    const { settings } = pair.level;
+    const { path, stillNeeds } = inner;
+    const needs = outer.needs.union(stillNeeds);
+    if (!needs.isEmpty) {
+      // A fact table's index may want keys from several dimensions, which then come from a stack of nested loops.
+      const isStarJoin = !stillNeeds.isEmpty && stillNeeds !== path.needs && !pair.isCircular(needs);
+      if (isPartial || !(isStarJoin || pair.mayNeed(needs))) return;
+    }
+    inner.expectCalls(settings, outer);
+    startNestedLoop(cost, outer, inner, firstMatch !== null);
+    const disabled = outer.disabled + inner.disabled + (settings.enable_nestloop ? 0 : 1);
+    if (!candidate.mayPass(pair, cost, disabled, ordering, needs, isPartial)) return;
 
-    option.detail ??= isDriven
-      ? { ...pair.detail, clauses: pair.clauses.filter(({ serial }) => !enforces(inner, serial)) }
-      : pair.detail;
-    pair.setInputs(outer, inner, option.detail, isPartial);
-    const detail = pair.candidateDetail;
+    inner.clauses ??= stillNeeds === path.needs ? pair.clauses : untested(pair.clauses, path);
+    candidate.setInputs(pair, outer, path, inner.clauses);
+    const { clauses } = candidate;
     const pairs =
       firstMatch === null
         ? (outer.rows <= 0 ? 1 : outer.rows) * (inner.rows <= 0 ? 1 : inner.rows)
@@ -112,31 +93,37 @@ export class NestedLoops {
             cost,
             outer,
             inner,
-            rescan,
             firstMatch,
-            detail.clauses.length === 0 && this.isIndexLookUp(inner),
+            clauses.length === 0 && !inner.isWrapped && isIndexLookUp(pair, path),
           );
-    const filter = pair.costOf(detail);
-    finishJoin(cost, level.settings, pairs, filter.startup, filter.perRow, pair.candidateRows, pair.joined.output.cost);
-    if (pair.admits(cost, isPartial)) pair.keep('nested-loop', detail, isPartial);
+    const filter = pair.costOf(clauses);
+    finishJoin(cost, settings, pairs, filter.startup, filter.perRow, candidate.rows, pair.joined.output.cost);
+    if (!candidate.passes(pair, cost)) return;
+    candidate.keep(
+      pair,
+      'nested-loop',
+      { type: pair.type, innerUnique: pair.innerUnique, clauses },
+      outer,
+      inner.build(),
+    );
   }
+}
 
-  /** A fact table's index may want keys from several dimensions, which then come from a stack of nested loops. */
-  private isStarJoin(outer: Path, inner: Path, isPartlyDriven: boolean): boolean {
-    const { id } = this.pair.special;
-    return isPartlyDriven && !(id !== 0 && (outer.needs.has(id) || inner.needs.has(id)));
-  }
+/** The clauses that a parameterized inner path does not test itself. */
+function untested(clauses: readonly Clause[], inner: Path): readonly Clause[] {
+  if (clauses.length === 1) return enforces(inner, clauses[0].serial) ? NO_CLAUSES : clauses;
+  return clauses.filter(({ serial }) => !enforces(inner, serial));
+}
 
-  /** Whether the inner path tests all of the join's clauses as index conditions. */
-  private isIndexLookUp(inner: Path): boolean {
-    const scan = inner.kind === 'bitmap-scan' ? inner.detail.bitmap : inner;
-    if (scan.kind !== 'index-scan' || inner.parameterization === null) return false;
-    let found = false;
-    for (const clause of inner.parameterization.clauses) {
-      if (!movesInto(clause, inner.rel.relids, this.pair.joined.relids)) continue;
-      if (!isEnforcedBy(clause, scan.detail.clauses)) return false;
-      found = true;
-    }
-    return found;
+/** Whether the inner path tests all of the join's clauses as index conditions. */
+function isIndexLookUp({ joined }: JoinPair, inner: Path): boolean {
+  const scan = inner.kind === 'bitmap-scan' ? inner.detail.bitmap : inner;
+  if (scan.kind !== 'index-scan' || inner.parameterization === null) return false;
+  let found = false;
+  for (const clause of inner.parameterization.clauses) {
+    if (!movesInto(clause, inner.rel.relids, joined.relids)) continue;
+    if (!isEnforcedBy(clause, scan.detail.clauses)) return false;
+    found = true;
   }
+  return found;
 }

@@ -16,7 +16,8 @@ import { estimateJoinRows } from './join-rows.js';
 export function parameterSources({ graph }: Level, { relids, lateral }: Rel): Relids {
   let sources = lateral;
   for (const { type, minLeft, minRight } of graph.specialJoins) {
-    const [hasLeft, hasRight] = [relids.overlaps(minLeft), relids.overlaps(minRight)];
+    const hasLeft = relids.overlaps(minLeft);
+    const hasRight = relids.overlaps(minRight);
     if (hasRight && !hasLeft) sources = sources.union(graph.baseRels.minus(minRight));
     if (type === 'full' && hasLeft && !hasRight) sources = sources.union(graph.baseRels.minus(minLeft));
   }
@@ -65,24 +66,31 @@ export function parameterizeJoin(
   const [left, right] = [outer, inner].map(({ rel: { relids }, rows }) => ({ relids, rows }));
   const rows = Math.min(clampRows(estimateJoinRows(level, rel.relids, left, right, join, clauses)), rel.rows);
   const parameterization = { outer: needs, rows, clauses: [] };
-  rel.parameterizations.push(parameterization);
+  rel.parameterizations = [...rel.parameterizations, parameterization];
   return parameterization;
+}
+
+export function hasSerial(clauses: readonly Clause[], serial: number): boolean {
+  for (let i = 0; i < clauses.length; i++) if (clauses[i].serial === serial) return true;
+  return false;
 }
 
 /** Whether a parameterized path tests some version of a clause, at whatever depth. */
 export function enforces(path: Path, serial: number): boolean {
   if (path.parameterization === null) return false;
-  const has = (clauses: readonly Clause[]): boolean => clauses.some((clause) => clause.serial === serial);
+
   switch (path.kind) {
     case 'nested-loop':
     case 'merge-join':
-    case 'hash-join': {
-      const { clauses } = path.kind === 'nested-loop' ? path.detail : path.detail.join;
-      return has(clauses) || enforces(path.input as Path, serial) || enforces(path.inner as Path, serial);
-    }
+    case 'hash-join':
+      return (
+        hasSerial(path.detail.clauses, serial) ||
+        enforces(path.input as Path, serial) ||
+        enforces(path.inner as Path, serial)
+      );
     case 'append':
       return path.detail.members.length > 0 && path.detail.members.every((member) => enforces(member, serial));
     default:
-      return has(path.parameterization.clauses);
+      return hasSerial(path.parameterization.clauses, serial);
   }
 }

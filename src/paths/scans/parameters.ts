@@ -47,7 +47,7 @@ export function parameterizeScan(level: Level, scan: Scan, outer: Relids): Param
   ];
   const selectivity = selectivityOfAll(level, [...clauses, ...relation.restrictions], scan.id);
   const parameterization = { outer, rows: Math.min(clampRows(scan.tuples * selectivity), rel.rows), clauses };
-  rel.parameterizations.push(parameterization);
+  rel.parameterizations = [...rel.parameterizations, parameterization];
   return parameterization;
 }
 

@@ -1,0 +1,96 @@
+import type { JoinCost } from '../../cost/model.js';
+import { parallelDivisor } from '../../cost/parallel.js';
+import type { Clause } from '../../jointree/clause.js';
+import { clampRows } from '../../support/arithmetic.js';
+import { Relids } from '../../support/relids.js';
+import { REJECTED, insertAt, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial } from '../pareto.js';
+import { PathNode } from '../path.js';
+import type { Ordering, Path } from '../path.js';
+import type { PathDetails } from '../path-details.js';
+import { Rel } from '../rel.js';
+import type { JoinPair } from './join-pair.js';
+import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.js';
+
+/**
+ * The join under consideration. Most are dropped, so they all pass through this one object, in the order `mayPass`,
+ * `setInputs`, `passes`, and only one that the Pareto filter admits becomes a path, by `keep`.
+ */
+export class Candidate {
+  /** What it tests, once it has its inputs. */
+  clauses: readonly Clause[] = [];
+  /** Has the shape of a path, as that is what the filter compares. */
+  private readonly draft = new PathNode('scan', new Rel(Relids.EMPTY, false), null, 0.5, 0.5, 0.5);
+  private isPartial = false;
+  private position = REJECTED;
+
+  get rows(): number {
+    return this.draft.rows;
+  }
+
+  /** Judges it by the lower bound on its cost. */
+  mayPass(
+    { joined }: JoinPair,
+    cost: JoinCost,
+    disabled: number,
+    ordering: Ordering,
+    needs: Relids,
+    isPartial: boolean,
+  ): boolean {
+    const isPromising = isPartial
+      ? mayBeKeptPartial(joined, cost, disabled, ordering)
+      : mayBeKept(joined, cost, disabled, ordering, needs);
+    if (!isPromising) return false;
+    const { draft } = this;
+    draft.disabled = disabled;
+    draft.ordering = ordering;
+    draft.needs = needs;
+    this.isPartial = isPartial;
+    return true;
+  }
+
+  setInputs({ level, joined, special }: JoinPair, outer: Path, inner: Path, clauses: readonly Clause[]): void {
+    const { draft } = this;
+    const { needs } = draft;
+    draft.parallelSafe = joined.parallelSafe && outer.parallelSafe && inner.parallelSafe;
+    if (needs.isEmpty) {
+      this.clauses = clauses;
+      draft.parameterization = null;
+      draft.rows = this.isPartial
+        ? clampRows(joined.rows / parallelDivisor(level.settings, outer.workers))
+        : joined.rows;
+      return;
+    }
+    this.clauses = clausesFromParameters(level, joined, outer, inner, needs).concat(clauses);
+    draft.parameterization = parameterizeJoin(level, joined, outer, inner, needs, special, this.clauses);
+    draft.rows = draft.parameterization.rows;
+  }
+
+  /** Judges it by its full cost. If it passes, the paths that it beats are gone and `keep` must follow. */
+  passes({ joined }: JoinPair, cost: JoinCost): boolean {
+    const { draft } = this;
+    draft.startup = cost.startup;
+    draft.total = cost.total;
+    this.position = this.isPartial ? makePartialRoom(joined, draft) : makeRoom(joined, draft);
+    return this.position !== REJECTED;
+  }
+
+  keep<Kind extends 'nested-loop' | 'merge-join' | 'hash-join'>(
+    { joined }: JoinPair,
+    kind: Kind,
+    detail: PathDetails[Kind],
+    outer: Path,
+    inner: Path,
+  ): PathNode<Kind> {
+    const { draft } = this;
+    const path = new PathNode(kind, joined, detail, draft.startup, draft.total, draft.rows);
+    path.ordering = draft.ordering;
+    path.disabled = draft.disabled;
+    path.parallelSafe = draft.parallelSafe;
+    path.input = outer;
+    path.inner = inner;
+    path.workers = outer.workers;
+    path.parameterize(draft.parameterization);
+    insertAt(this.isPartial ? joined.partialPaths : joined.paths, this.position, path as Path);
+    return path;
+  }
+}
