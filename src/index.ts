@@ -1,10 +1,12 @@
 import { loadParsers } from './sql/parse.js';
 
+export { type Advice, type AdviseOptions, adviseSql } from './advise/advise.js';
 export { type Catalog, loadCatalog } from './catalog/catalog.js';
 export type { CatalogDocument } from './catalog/format.js';
 export { loadSqlCatalog } from './catalog/sql-catalog.js';
 export type { Baseline } from './check/baseline.js';
 export { type CheckOptions, type CheckResult, checkSql } from './check/check.js';
+export { type CompareOptions, compareSql, type Comparison } from './compare/compare.js';
 export { explain, type ExplainOptions } from './explain/explain.js';
 export type { PlanNode } from './explain/plan-tree.js';
 export type { CollapseCut, JoinLevel, Joinlist, SpecialJoin } from './planner/describe-joins.js';

@@ -21,6 +21,8 @@ const SUBCOMMANDS: readonly Subcommand[] = [
     load: () => import('./snapshot-command.js'),
   },
   { name: 'joinlist', summary: 'show the joins as the search gets them', load: () => import('./joinlist-command.js') },
+  { name: 'compare', summary: 'set the join searches side by side', load: () => import('./compare-command.js') },
+  { name: 'advise', summary: 'say how to get a cheaper join order', load: () => import('./advise-command.js') },
   { name: 'check', summary: 'compare plans with saved baselines, for CI', load: () => import('./check-command.js') },
 ];
 
