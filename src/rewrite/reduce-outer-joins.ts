@@ -62,7 +62,7 @@ export function reduceOuterJoins(query: Query): Query {
   survey(query.from, subtrees);
   const relsOf = (node: JoinTree): Relids => (subtrees.get(node) as Subtree).rels;
   const madeInner: number[] = [];
-  const halved: { id: number; stillNullable: Relids }[] = [];
+  const halved = new Map<number, Relids>();
 
   function reduceJoin(node: JoinNode, { nonNullable, forcedNull }: Demands): JoinNode {
     const type = reducedType(
@@ -74,7 +74,7 @@ export function reduceOuterJoins(query: Query): Query {
     if (type !== 'left' && type !== 'right') return updated(node, { type, id: type === 'inner' ? 0 : node.id });
 
     const [left, right] = type === 'left' ? [node.left, node.right] : [node.right, node.left];
-    if (node.type === 'full') halved.push({ id: node.id, stillNullable: relsOf(right) });
+    if (node.type === 'full') halved.set(node.id, relsOf(right));
     // If a column is NULL above and cannot be NULL in a match, only unmatched rows survive.
     const mustBeNull = forcedNull.filter(({ rel }) => relsOf(right).has(rel));
     const isAnti =
@@ -98,6 +98,6 @@ export function reduceOuterJoins(query: Query): Query {
     return updated(join, { left: visit(join.left, filters ? own : above), right: visit(join.right, own) });
   }
 
-  const reduced = forgetJoins({ ...query, from: visit(query.from, NOTHING) as FromList }, Relids.from(madeInner));
-  return halved.reduce((all, { id, stillNullable }) => forgetJoins(all, Relids.of(id), stillNullable), reduced);
+  const from = visit(query.from, NOTHING) as FromList;
+  return forgetJoins({ ...query, from }, Relids.from(madeInner), halved);
 }

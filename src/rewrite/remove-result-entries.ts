@@ -35,7 +35,8 @@ class ResultRemover {
   private readonly entries: ReadonlyMap<number, RangeEntry>;
   /** For each removed relation, where its placeholders are computed instead. */
   private readonly successors = new Map<number, Relids>();
-  private readonly droppedJoins: number[] = [];
+  private droppedJoins = Relids.EMPTY;
+  private placeholders: readonly Expr[] | undefined;
 
   constructor(private readonly query: Query) {
     this.entries = new Map(query.relations.map((entry) => [entry.id, entry]));
@@ -53,10 +54,7 @@ class ResultRemover {
       });
     };
     const pruned = { ...query, from, locks };
-    return forgetJoins(
-      this.successors.size > 0 ? substituteInQuery(pruned, move) : pruned,
-      Relids.from(this.droppedJoins),
-    );
+    return forgetJoins(this.successors.size > 0 ? substituteInQuery(pruned, move) : pruned, this.droppedJoins);
   }
 
   private visit(node: JoinTree, parent: Quals | null): JoinTree {
@@ -71,13 +69,19 @@ class ResultRemover {
     node.items.forEach((original, i) => {
       const item = this.visit(original, quals);
       const result = this.resultId(item);
-      const others = result === 0 ? [] : [...items, ...node.items.slice(i + 1)];
-      if (others.length > 0 && !this.isNeededIn({ kind: 'list', items: others, quals: quals.list }, result))
+      const others = (): FromList => ({
+        kind: 'list',
+        items: [...items, ...node.items.slice(i + 1)],
+        quals: quals.list,
+      });
+      const isAlone = items.length === 0 && i === node.items.length - 1;
+      if (result !== 0 && !isAlone && !(this.isNeededAnywhere(result) && this.isNeededIn(others(), result)))
         removed.push(result);
       else items.push(item);
     });
     const list: FromList = { kind: 'list', items, quals: quals.list };
-    for (const result of removed) this.successors.set(result, relidsOfTree(list));
+    const rels = removed.length > 0 ? relidsOfTree(list) : Relids.EMPTY;
+    for (const result of removed) this.successors.set(result, rels);
     return items.length === 1 && node !== this.query.from ? filtered(items[0], quals.list, parent) : list;
   }
 
@@ -100,7 +104,7 @@ class ResultRemover {
     }
     if (type === 'left' && rightResult !== 0 && (quals.list.length === 0 || !this.isNeededAnywhere(rightResult))) {
       this.successors.set(rightResult, relidsOfTree(left));
-      this.droppedJoins.push(node.id);
+      this.droppedJoins = this.droppedJoins.with(node.id);
       return left;
     }
     return updated(node, { left, right, quals: quals.list });
@@ -119,16 +123,16 @@ class ResultRemover {
 
   /** Whether `search` comes across a placeholder that can be computed nowhere but at `result`. */
   private findsPlaceholderAt(result: number, search: (visit: (node: Expr) => void) => void): boolean {
-    const dropped = Relids.from(this.droppedJoins);
     let found = false;
     search((node) => {
-      found ||= node.kind === 'placeholder' && this.relocated(node.rels).minus(dropped).single === result;
+      found ||= node.kind === 'placeholder' && this.relocated(node.rels).minus(this.droppedJoins).single === result;
     });
     return found;
   }
 
   private isNeededAnywhere(result: number): boolean {
-    return this.findsPlaceholderAt(result, (visit) => forEachNodeInQuery(this.query, visit));
+    const placeholders = (this.placeholders ??= placeholdersOf(this.query));
+    return this.findsPlaceholderAt(result, (visit) => placeholders.forEach(visit));
   }
 
   private isNeededIn(tree: JoinTree, result: number): boolean {
@@ -142,6 +146,14 @@ class ResultRemover {
       }
     });
   }
+}
+
+function placeholdersOf(query: Query): Expr[] {
+  const found: Expr[] = [];
+  forEachNodeInQuery(query, (node) => {
+    if (node.kind === 'placeholder') found.push(node);
+  });
+  return found;
 }
 
 /** `tree` under conditions, which go to the parent if it takes them. */
