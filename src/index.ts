@@ -20,6 +20,7 @@ export {
   planSql,
 } from './planner/plan-sql.js';
 export type { SearchName, SearchReport } from './planner/plan-statement.js';
+export { type Report, type ReportOptions, reportSql } from './report/report.js';
 export type { JoinProblem, JoinRelation, SearchFunction } from './search/custom.js';
 export { formatCatalog } from './snapshot/format.js';
 export { type Snapshot, type SnapshotOptions, takeSnapshot } from './snapshot/snapshot.js';

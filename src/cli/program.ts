@@ -23,6 +23,7 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   { name: 'joinlist', summary: 'show the joins as the search gets them', load: () => import('./joinlist-command.js') },
   { name: 'compare', summary: 'set the join searches side by side', load: () => import('./compare-command.js') },
   { name: 'advise', summary: 'say how to get a cheaper join order', load: () => import('./advise-command.js') },
+  { name: 'report', summary: 'show the plan and the advice as a web page', load: () => import('./report-command.js') },
   { name: 'check', summary: 'compare plans with saved baselines, for CI', load: () => import('./check-command.js') },
 ];
 
@@ -54,7 +55,7 @@ function refuseStrayWord(word: string | undefined): void {
 function defaultCommand(): Command {
   const command = new Command('pgplan').usage('[command] [options] [sql]').option('-V, --version', 'print the version');
   command.on('option:version', () => {
-    const { version } = createRequire(import.meta.url)('pgplan/package.json') as { version: string };
+    const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
     printResult(version);
     throw new CommanderError(ExitCode.done, 'commander.version', version);
   });
