@@ -1,10 +1,10 @@
 import { type Catalog, loadCatalog } from '../catalog/catalog.js';
+import { loadParsers } from '../sql/parse.js';
 import { PgplanError } from '../support/errors.js';
 import { blamingFile } from './failure.js';
 import { readTextFile } from './files.js';
 import { parseJsonFile } from './json-file.js';
 import type { CatalogFlags } from './options.js';
-import { prepareParsers } from './parsers.js';
 
 async function loadCatalogFile(file: string): Promise<Catalog> {
   const text = readTextFile(file);
@@ -21,6 +21,6 @@ async function loadCatalogFile(file: string): Promise<Catalog> {
 export async function readCatalog({ catalog: file, rows, index, dropIndex }: CatalogFlags): Promise<Catalog> {
   const catalog = await loadCatalogFile(file);
   if (!rows && !index && !dropIndex) return catalog;
-  const [{ whatIf }] = await Promise.all([import('../snapshot/what-if.js'), prepareParsers()]);
+  const [{ whatIf }] = await Promise.all([import('../snapshot/what-if.js'), loadParsers()]);
   return whatIf(catalog, { rows: new Map(rows), indexes: index, dropIndexes: dropIndex });
 }

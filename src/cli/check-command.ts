@@ -6,6 +6,7 @@ import { type CheckOptions, checkSql } from '../check/check.js';
 import { outcomesToJunit } from '../check/junit.js';
 import { countOutcomes, type FileOutcome, outcomeDetails } from '../check/outcome.js';
 import { DEFAULT_RULES, OPTIONAL_RULES, type OptionalRule, readRuleOptions } from '../check/rules.js';
+import { loadParsers } from '../sql/parse.js';
 import { describeError } from '../support/describe-error.js';
 import { PgplanError } from '../support/errors.js';
 import { readCatalog } from './catalog-input.js';
@@ -19,7 +20,6 @@ import {
   type PlanningFlags,
   searchOption,
 } from './options.js';
-import { prepareParsers } from './parsers.js';
 import { ExitCode, painterFor, printResult, printWarning } from './terminal.js';
 
 interface CheckFlags extends PlanningFlags {
@@ -130,7 +130,7 @@ function outcomeText(outcome: FileOutcome): string {
 async function run(given: readonly string[], flags: CheckFlags): Promise<void> {
   const { tolerance: tolerancePercent, failOn, largeTableRows, format } = flags;
   const options = { ...planOptionsOf(flags), ...readRuleOptions({ tolerancePercent, failOn, largeTableRows }) };
-  await prepareParsers();
+  await loadParsers();
   const catalog = await readCatalog(flags);
   catalog.warnings.forEach(printWarning);
   const outcomes = queryFiles(given, flags.catalog).map((file) => {

@@ -1,11 +1,11 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { PlanOptions } from '../planner/plan-sql.js';
+import { loadParsers } from '../sql/parse.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { readCatalog } from './catalog-input.js';
 import { blamingFile } from './failure.js';
 import { readStandardInput, readTextFile } from './files.js';
 import { planOptionsOf, type PlanningFlags, type SqlFlags } from './options.js';
-import { prepareParsers } from './parsers.js';
 
 export interface Input {
   readonly sql: string;
@@ -36,7 +36,7 @@ export async function withInput<T>(
 ): Promise<T> {
   const options = planOptionsOf(flags);
   const sql = await readSql(argument, flags.file);
-  const [, catalog] = await Promise.all([prepareParsers({ sql, parser: flags.parser }), readCatalog(flags)]);
+  const [, catalog] = await Promise.all([loadParsers({ sql, parser: flags.parser }), readCatalog(flags)]);
   const file = flags.file === '-' ? undefined : flags.file;
   return blamingFile(
     file,

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { runProgram } from './program.js';
 import { ExitCode, printError } from './terminal.js';
 
@@ -10,4 +9,4 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => {});
 
-await runProgram(process.argv.slice(2));
+void runProgram(process.argv.slice(2));

@@ -83,7 +83,7 @@ export function addSqlInput(command: Command): Command {
 
 function requireCatalog(command: Command): void {
   if (command.getOptionValue('catalog') !== undefined) return;
-  const example = createRequire(import.meta.url).resolve('pgplan/examples/shop.json');
+  const example = createRequire(import.meta.url).resolve('../../examples/shop.json');
   throw new PgplanError('input', '--catalog is required', `Make one with pgplan snapshot, or try --catalog ${example}`);
 }
 

@@ -25,14 +25,12 @@ export interface LoadOptions {
   /** The only script that the program will parse. pgsql-ast-parser is then loaded only if it is to read it. */
   readonly sql?: string;
   readonly parser?: ParserName;
-  /** Node's `require`, which loads these two CommonJS packages in half the time that `import` takes. */
-  readonly require?: (name: string) => unknown;
 }
 
 /** Must finish before anything is parsed. libpg-query is always loaded, for errors and for the SQL in a catalog. */
-export async function loadParsers({ sql, parser = 'auto', require }: LoadOptions = {}): Promise<void> {
+export async function loadParsers({ sql, parser = 'auto' }: LoadOptions = {}): Promise<void> {
   const needsBoth = sql === undefined || admitted(withoutByteOrderMark(sql), parser) !== null;
-  await Promise.all([loadLibpgQuery(require), needsBoth && loadAstParser(require)]);
+  await Promise.all([loadLibpgQuery(), needsBoth && loadAstParser()]);
 }
 
 /** The statements of a script that bear on planning. Offsets in the tree and in errors index into `text`. */

@@ -8,10 +8,8 @@ type Library = Pick<typeof Ast, 'parse'>;
 
 let library: Library | undefined;
 
-export async function loadAstParser(require?: (name: string) => unknown): Promise<void> {
-  const loaded = (require?.('pgsql-ast-parser') ?? (await import('pgsql-ast-parser'))) as Library & {
-    default?: Library;
-  };
+export async function loadAstParser(): Promise<void> {
+  const loaded = (await import('pgsql-ast-parser')) as Library & { default?: Library };
   // Node cannot see the named exports of its CommonJS bundle.
   library = loaded.default ?? loaded;
 }

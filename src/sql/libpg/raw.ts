@@ -8,8 +8,8 @@ type Library = typeof import('libpg-query');
 
 let library: Library | undefined;
 
-export async function loadLibpgQuery(require?: (name: string) => unknown): Promise<void> {
-  const loaded = (require?.('libpg-query') ?? (await import('libpg-query'))) as Library;
+export async function loadLibpgQuery(): Promise<void> {
+  const loaded = await import('libpg-query');
   await loaded.loadModule();
   library = loaded;
 }
