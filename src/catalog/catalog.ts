@@ -13,6 +13,7 @@ import { CatalogTable } from './tables.js';
 
 const MODELLED_VERSION = 18;
 const MAX_WARNINGS = 20;
+const WITHOUT_VALUES = 'the catalog has no sampled values, so estimates for constants and skewed joins can be far off';
 
 /** The name in `pg_collation` of the order that a locale gives. */
 function collationName(locale = 'C', provider?: string): string {
@@ -85,7 +86,8 @@ export class Catalog {
 
     const major = parseInt(this.serverVersion ?? '', 10);
     const notice = `the catalog is from PostgreSQL ${major}; plans are those that PostgreSQL ${MODELLED_VERSION} would choose`;
-    if (major > 0 && major !== MODELLED_VERSION && !warnings.includes(notice)) warnings.unshift(notice);
+    if (major > 0 && major !== MODELLED_VERSION) warnings.unshift(notice);
+    if (document.values_omitted) warnings.unshift(WITHOUT_VALUES);
     const distinct = [...new Set(warnings)];
     const excess = distinct.length - MAX_WARNINGS;
     this.warnings =

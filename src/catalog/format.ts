@@ -1,5 +1,17 @@
 import { CatalogError } from '../support/errors.js';
-import { dictionary, flag, isObject, list, name, named, number, object, oneOf, orShorthand } from './shapes.js';
+import {
+  dictionary,
+  flag,
+  isObject,
+  list,
+  name,
+  named,
+  number,
+  numbers,
+  object,
+  oneOf,
+  orShorthand,
+} from './shapes.js';
 import { Reading, scalar, text, uncheckedList } from './shapes.js';
 import type { Infer, JsonSchema, Shape } from './shapes.js';
 
@@ -13,7 +25,8 @@ export const CatalogLimits = {
   columns: 1600,
   indexColumns: 32,
   functionArguments: 100,
-  perTable: 10_000,
+  indexes: 1000,
+  perTable: 5000,
   sampledValues: 200_000,
   inheritanceDepth: 100,
 } as const;
@@ -24,7 +37,7 @@ const pages = number(0, 2 ** 32, 'integer');
 const rows = number(-1, 1e15);
 const cost = number(0, 1e30);
 const sampled = uncheckedList(sampledValues);
-const fractions = list(fraction, sampledValues);
+const fractions = numbers(0, 1, sampledValues);
 const names = list(name, CatalogLimits.columns, 1);
 const schema = [name, 'Default: the first schema of the search path.'] as const;
 const actualRange = [
@@ -47,7 +60,7 @@ const STATS = named(
     correlation: [number(-1.001, 1.001), 'Between the order of values and the order of rows on disk.'],
     most_common_elems: [sampled, 'Common elements of arrays, or lexemes.'],
     most_common_elem_freqs: [fractions, 'Their frequencies, then the least, the greatest and that of NULL.'],
-    elem_count_histogram: [list(number(0, 1e15), sampledValues), 'Of distinct elements in a value, then the average.'],
+    elem_count_histogram: [numbers(0, 1e15, sampledValues), 'Of distinct elements in a value, then the average.'],
     range_empty_frac: [fraction, 'The fraction of ranges that are empty.'],
     range_length_histogram: [list(length, sampledValues), 'Of the lengths of ranges.'],
     range_bounds_histogram: [sampled, 'Of lower and of upper bounds, written together as ranges.'],
@@ -220,7 +233,7 @@ const TABLE = object(
     parent: [PARENT, 'The table that it is a partition of, or inherits from.'],
     partition_bound: [name, 'FOR VALUES ..., or DEFAULT.'],
     columns: [list(COLUMN, CatalogLimits.columns), 'In order.'],
-    indexes: [list(INDEX, perTable), 'In creation order.'],
+    indexes: [list(INDEX, CatalogLimits.indexes), 'In creation order.'],
     foreign_keys: [list(FOREIGN_KEY, perTable), 'Those that this table holds.'],
     checks: [list(name, perTable), 'SQL for each CHECK constraint.'],
     extended_stats: [list(EXTENDED_STATS, perTable), 'From CREATE STATISTICS.'],
@@ -253,6 +266,7 @@ const CATALOG = object(
     $schema: [text, 'For editors.'],
     version: [number(1, FORMAT_VERSION, 'integer'), 'The version of this format.'],
     captured_at: [name, 'What now() means in estimates. Default: the time of loading.'],
+    values_omitted: [flag, 'Set by snapshot --no-values. Plans then carry a warning.'],
     server: [SERVER, 'Where the statistics come from.'],
     settings: [dictionary(scalar), "Planner settings that differ from PostgreSQL's defaults."],
     search_path: [list(name, objects), 'Default: public.'],

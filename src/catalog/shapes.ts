@@ -126,7 +126,7 @@ export function list<T>(item: Shape<T>, maximum: number, minimum = 0): Shape<rea
     read(value, reading) {
       const items = itemsOf(value, reading, maximum);
       if (items.length < minimum) reading.fail(`needs at least ${minimum === 1 ? 'one entry' : `${minimum} entries`}`);
-      return Array.from(items, (element, i) => reading.inside(i, item, element));
+      return [...items].map((element, i) => reading.inside(i, item, element));
     },
     schema: () => ({
       type: 'array',
@@ -134,6 +134,19 @@ export function list<T>(item: Shape<T>, maximum: number, minimum = 0): Shape<rea
       ...(minimum ? { minItems: minimum } : {}),
       maxItems: maximum,
     }),
+  };
+}
+
+/** As a list of `number`, without a call for each of the thousands of frequencies in a file. */
+export function numbers(minimum: number, maximum: number, maximumLength: number): Shape<readonly number[]> {
+  const general = list(number(minimum, maximum), maximumLength);
+  const isPlain = (item: unknown): boolean => typeof item === 'number' && item >= minimum && item <= maximum;
+  return {
+    read(value, reading) {
+      const isReady = Array.isArray(value) && value.length <= maximumLength && value.every(isPlain);
+      return isReady ? (value.slice() as number[]) : general.read(value, reading);
+    },
+    schema: general.schema,
   };
 }
 

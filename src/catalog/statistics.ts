@@ -98,28 +98,54 @@ function checkFrequencies(
   throw new CatalogError(path, `there are ${values.length} values but ${frequencies.length} frequencies`);
 }
 
+function asFloat4(values: readonly number[] | undefined): readonly number[] {
+  return values?.map(Math.fround) ?? NONE;
+}
+
+class LazyStats implements ColumnStats {
+  readonly nullFrac: number;
+  readonly avgWidth: number;
+  readonly nDistinct: number;
+  readonly correlation: number | null;
+  readonly elementFreqs: readonly number[];
+  readonly elementCountHistogram: readonly number[];
+  readonly rangeEmptyFrac: number | null;
+  readonly rangeLengths: readonly number[];
+  private knownFreqs: readonly number[] | undefined = undefined;
+  private readonly knownValues: LazyValues[] = [];
+
+  constructor(
+    private readonly entry: StatsEntry,
+    private readonly env: ValueEnv,
+    private readonly path: string,
+  ) {
+    this.nullFrac = Math.fround(entry.null_frac ?? 0);
+    this.avgWidth = Math.round(entry.avg_width ?? 0);
+    this.nDistinct = Math.fround(entry.n_distinct ?? 0);
+    this.correlation = entry.correlation === undefined ? null : Math.fround(entry.correlation);
+    this.elementFreqs = asFloat4(entry.most_common_elem_freqs);
+    this.elementCountHistogram = asFloat4(entry.elem_count_histogram);
+    this.rangeEmptyFrac = entry.range_empty_frac === undefined ? null : Math.fround(entry.range_empty_frac);
+    this.rangeLengths = entry.range_length_histogram ?? NONE;
+  }
+
+  get commonFreqs(): readonly number[] {
+    return (this.knownFreqs ??= asFloat4(this.entry.most_common_freqs));
+  }
+
+  values(type: PgType): SampledValues {
+    for (const values of this.knownValues) if (values.type === type) return values;
+    const values = new LazyValues(type, this.entry, this.env, this.path);
+    this.knownValues.push(values);
+    return values;
+  }
+}
+
 export function buildStats(entry: StatsEntry | undefined, env: ValueEnv, path: string): ColumnStats | null {
   if (!entry) return null;
-  const commonFreqs = entry.most_common_freqs?.map(Math.fround) ?? NONE;
-  const elementFreqs = entry.most_common_elem_freqs?.map(Math.fround) ?? NONE;
-  checkFrequencies(entry.most_common_vals, commonFreqs, `${path}.most_common_freqs`);
-  checkFrequencies(entry.most_common_elems, elementFreqs, `${path}.most_common_elem_freqs`, 3);
-  const read: LazyValues[] = [];
-  return {
-    nullFrac: Math.fround(entry.null_frac ?? 0),
-    avgWidth: Math.round(entry.avg_width ?? 0),
-    nDistinct: Math.fround(entry.n_distinct ?? 0),
-    correlation: entry.correlation === undefined ? null : Math.fround(entry.correlation),
-    commonFreqs,
-    elementFreqs,
-    elementCountHistogram: entry.elem_count_histogram?.map(Math.fround) ?? NONE,
-    rangeEmptyFrac: entry.range_empty_frac === undefined ? null : Math.fround(entry.range_empty_frac),
-    rangeLengths: entry.range_length_histogram ?? NONE,
-    values(type) {
-      for (const values of read) if (values.type === type) return values;
-      return read[read.push(new LazyValues(type, entry, env, path)) - 1];
-    },
-  };
+  checkFrequencies(entry.most_common_vals, entry.most_common_freqs ?? NONE, `${path}.most_common_freqs`);
+  checkFrequencies(entry.most_common_elems, entry.most_common_elem_freqs ?? NONE, `${path}.most_common_elem_freqs`, 3);
+  return new LazyStats(entry, env, path);
 }
 
 /** The numbers in a key such as `3, 4 => 5`, or null if one of them is an expression that the file does not list. */

@@ -1,6 +1,6 @@
 import { CatalogError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
-import { builtinClassesOf } from '../types/builtin-operators.js';
+import { extensionOfClass } from '../types/builtin-operators.js';
 import { Types } from '../types/builtin.js';
 import type { Datum, PgType, ValueEnv } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
@@ -172,12 +172,8 @@ export class CatalogTable implements Table {
     const column = entry.column === undefined ? null : this.requireColumn(entry.column, path);
     const opclass = entry.opclass ?? null;
     // A file need not list its extensions: an index that only one of them allows gives it away.
-    if (opclass !== null || method !== 'btree') {
-      const used = builtinClassesOf(method).find((candidate) =>
-        opclass ? candidate.name === opclass : candidate.isDefault && candidate.inputType === column?.type,
-      );
-      if (used?.extension) types.addExtension(used.extension);
-    }
+    const extension = (opclass !== null || method !== 'btree') && extensionOfClass(method, opclass, column?.type);
+    if (extension) types.addExtension(extension);
     const descending = entry.descending ?? false;
     return {
       column,

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { formatCatalog } from '../snapshot/format.js';
 import { takeSnapshot } from '../snapshot/snapshot.js';
 import { writeFileAtomically } from './files.js';
-import { numberArgument } from './options.js';
+import { durationArgument, repeated } from './options.js';
 import { printNotice, printResult, printWarning } from './terminal.js';
 
 interface SnapshotFlags {
@@ -10,7 +10,7 @@ interface SnapshotFlags {
   readonly schema?: readonly string[];
   readonly table?: readonly string[];
   readonly values: boolean;
-  readonly timeout: number;
+  readonly timeout?: number;
 }
 
 const HELP = `
@@ -22,19 +22,15 @@ Examples:
   pgplan snapshot shop --schema public --table 'order*' -o stats.json
   pgplan snapshot "host=db.example.com dbname=shop sslmode=require" --no-values -o stats.json`;
 
-function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
-}
-
 export function configure(command: Command): void {
   command
     .description("Write a database's schema and statistics to a catalog file.")
     .argument('[connection]', 'a URL, keyword=value pairs or a database name, as for psql')
     .option('-o, --output <file>', 'where to write; default: standard output')
-    .option('-n, --schema <pattern>', 'only these schemas; repeatable, with * as a wildcard', collect)
-    .option('-t, --table <pattern>', 'only these tables and views; repeatable, with * as a wildcard', collect)
+    .option('-n, --schema <pattern>', 'only these schemas; repeatable, with * as a wildcard', repeated(String))
+    .option('-t, --table <pattern>', 'only these tables and views; repeatable, with * as a wildcard', repeated(String))
     .option('--no-values', 'leave out every value sampled from the rows, at a cost in accuracy')
-    .option('--timeout <seconds>', 'for each statement; 0 for no limit', numberArgument, 60)
+    .option('--timeout <time>', 'for each statement: 500ms, 10s, 2min; default: 1min', durationArgument)
     .addHelpText('after', HELP)
     .action(run);
 }
@@ -48,7 +44,7 @@ async function run(
     schemas: schema,
     tables: table,
     values,
-    timeoutMs: 1000 * timeout,
+    timeoutMs: timeout,
   });
   const text = formatCatalog(document);
   if (output === undefined || output === '-') printResult(text.trimEnd());

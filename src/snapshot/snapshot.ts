@@ -190,6 +190,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
     document: {
       version: FORMAT_VERSION,
       captured_at: session.captured_at,
+      values_omitted: options.values === false || undefined,
       server: { version: session.version, ...locale },
       settings: changedSettings(session.settings),
       search_path: session.search_path ?? [],

@@ -151,7 +151,11 @@ function addIndex(catalog: Catalog, sql: string): Catalog {
     return ifNotExists ? catalog : refuse(`index "${index.name}" already exists`);
   }
   const changed = edited(catalog, only ? [root] : withPartitions(root), (entry, table) => {
-    const added = measureIndex(catalog, table, table === root ? index : { ...index, name: undefined });
+    const own = table === root ? index : { ...index, name: undefined };
+    const added =
+      table === root || index.where
+        ? measureIndex(catalog, table, own)
+        : { ...own, reltuples: table.reltuples < 0 ? undefined : tableSize(table).tuples };
     return { ...entry, indexes: [...(entry.indexes ?? []), added] };
   });
   // Only now, since the index may have brought in an extension's classes.

@@ -118,8 +118,17 @@ export interface BuiltinClass extends OperatorClass {
   readonly extension: string | null;
 }
 
+/** The extension that has the class of this name, or without a name the default class for this type. */
+export function extensionOfClass(method: string, name: string | null, type: PgType | undefined): string | undefined {
+  const matches = ([, own, , input, flags]: readonly string[]): boolean =>
+    name === null ? input === type?.name && flags?.includes('d') : own === name;
+  return classRows(method).find(matches)?.[5];
+}
+
+const classRows = memoize((method: string) => rowsWithKey(CLASSES, method));
+
 export const builtinClassesOf: (method: string) => readonly BuiltinClass[] = memoize((method) =>
-  rowsWithKey(CLASSES, method).map(([, name, family, input, flags = '', extension]) => ({
+  classRows(method).map(([, name, family, input, flags = '', extension]) => ({
     name,
     get family() {
       return familyWithOid(family);

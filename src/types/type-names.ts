@@ -95,10 +95,10 @@ export interface WrittenType {
   readonly isArray: boolean;
 }
 
-const NAME = String.raw`"(?:[^"]|"")+"|[\p{L}_][\p{L}\p{N}_$]*`;
+const NAME = String.raw`"(?:[^"]|"")+"|[a-z_\u0080-\uffff][\w$\u0080-\uffff]*`;
 const WRITTEN_TYPE = new RegExp(
   String.raw`^(?:(${NAME})\.)?(${NAME})((?: [a-z]+){0,4}?) ?(?:\(([^()]*)\))? ?(with(?:out)? time zone)?((?: ?\[\d*\])+| ?array(?:\[\d*\])?)?$`,
-  'iu',
+  'i',
 );
 
 function unquote(name: string): string {

@@ -93,6 +93,11 @@ test.each([
   expect(() => loadSqlCatalog(sql)).toThrow(message);
 });
 
+test('a table of too many columns is refused at once', () => {
+  const columns = Array.from({ length: 20_000 }, (_, i) => `c${i} int`).join();
+  expect(() => loadSqlCatalog(`create table t (${columns})`)).toThrow('line 1: table "t" has more than 1600 columns');
+});
+
 test('a damaged script gives a catalog or a CatalogError', () => {
   const words = typed.match(/\w+|\s+|[^]/g)!;
   const place = fc.nat(words.length - 1);

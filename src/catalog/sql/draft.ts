@@ -6,8 +6,9 @@ import type {
   IndexDefinition,
   KeyDefinition,
 } from '../../sql/ddl/tables.js';
-import { invalidSql } from '../../support/errors.js';
+import { invalidSql, SqlError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
+import { CatalogLimits } from '../format.js';
 import { chooseName, expressionName } from '../names.js';
 
 // The tables of a script while it is being read. They are checked afterwards, as a statistics file is.
@@ -45,6 +46,11 @@ export interface TableDraft {
 
 function withoutName({ method, unique, columns, include, where }: IndexDefinition): string {
   return JSON.stringify([method ?? 'btree', Boolean(unique), columns, include, where]);
+}
+
+/** Checked as the script is read, since adding to these lists takes longer the longer they are. */
+export function requireRoom(table: TableDraft, list: readonly unknown[], limit: number, what: string): void {
+  if (list.length >= limit) throw new SqlError('limit', `table "${table.name}" has more than ${limit} ${what}`);
 }
 
 export function keyOf(schema: string, name: string): string {
@@ -124,6 +130,7 @@ export class Draft {
   }
 
   private addOneIndex(table: TableDraft, definition: IndexDefinition, label: string): void {
+    requireRoom(table, table.indexes, CatalogLimits.indexes, 'indexes');
     const isTaken = (name: string): boolean =>
       [this.indexes, this.tables].some((objects) => objects.has(keyOf(table.schema, name)));
     const keys = definition.columns.map((key) => key.column ?? expressionName(key.expression ?? ''));
@@ -147,6 +154,8 @@ export class Draft {
 
   addConstraint(table: TableDraft, constraint: Constraint, only: boolean): void {
     const heirs = only ? [table] : this.family(table);
+    for (const list of [table.checks, table.foreignKeys])
+      requireRoom(table, list, CatalogLimits.perTable, 'constraints');
     switch (constraint.kind) {
       case 'index':
         return this.addIndex(table, constraint.index, constraint.label, only);

@@ -9,8 +9,9 @@ import {
 } from '../../sql/ddl/tables.js';
 import { invalidSql, SqlError } from '../../support/errors.js';
 import { quoteIdentifier, quoteLiteral } from '../../support/identifiers.js';
+import { CatalogLimits } from '../format.js';
 import { chooseName } from '../names.js';
-import { type Draft, keyOf, mentions, type TableDraft } from './draft.js';
+import { type Draft, keyOf, mentions, requireRoom, type TableDraft } from './draft.js';
 
 // CREATE TABLE and ALTER TABLE, applied to a draft.
 
@@ -29,6 +30,7 @@ function addColumn(
   { column, isSerial }: ColumnWithConstraints,
   inherited: boolean,
 ): void {
+  requireRoom(table, table.columns, CatalogLimits.columns, 'columns');
   if (isSerial) {
     const sequence = quoteIdentifier(chooseName(table.name, [column.name], 'seq', () => false));
     const schema = table.schema === 'public' ? '' : `${quoteIdentifier(table.schema)}.`;

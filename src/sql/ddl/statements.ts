@@ -55,7 +55,8 @@ export function* splitStatements(sql: string): Generator<readonly Token[]> {
       if (text === '(' || text === ')') parentheses += text === '(' ? 1 : -1;
       else if ((text === 'atomic' && tokens.at(-1)?.text === 'begin') || (blocks > 0 && text === 'case')) blocks++;
       else if (blocks > 0 && text === 'end') blocks--;
-      tokens.push({ kind, text, at });
+      // The rows of an INSERT are never read, and could fill the memory.
+      if (tokens[0]?.text !== 'insert') tokens.push({ kind, text, at });
     }
     start = resumeAt;
   }
