@@ -18,7 +18,7 @@ import { statementText } from './statement-text.js';
 export interface AdviseOptions extends ScriptOptions {
   /** The share of the default plan's cost that advice must save. 0.05 unless given. */
   readonly minGain?: number;
-  /** A search for a better plan that runs longer is given up, with a warning. 30,000 unless given. */
+  /** For each search; 30,000 unless given. If PostgreSQL's own runs longer that is an error, and else a warning. */
   readonly timeoutMs?: number;
   readonly onProgress?: Progress;
 }

@@ -57,13 +57,15 @@ export function layOut(sizes: readonly Size[], links: readonly Link[]): Layout {
     bodies[body].x = 12 * sizes.length * Math.cos(angle);
     bodies[body].y = 12 * sizes.length * Math.sin(angle);
   });
+  // A small graph has room for longer edges.
+  const slack = GAP + Math.min(20, 150 / sizes.length);
   const springs = links.map(([from, to]) => ({ source: bodies[from], target: bodies[to] }));
   forceSimulation(bodies)
     .alphaDecay(1 - 0.001 ** (1 / STEPS))
     .force(
       'link',
       forceLink<Body, (typeof springs)[number]>(springs).distance(
-        ({ source, target }) => source.radius + target.radius + GAP,
+        ({ source, target }) => source.radius + target.radius + slack,
       ),
     )
     .force('repel', forceManyBody().strength(-170))

@@ -6,7 +6,7 @@ import type { Trial } from '../compare/trial.js';
 import { figure } from '../compare/wording.js';
 import { drawingsOf } from './graph-data.js';
 import { graphSection } from './graph-section.js';
-import { bar, type Content, html, Markup } from './html.js';
+import { bar, html, Markup } from './html.js';
 import { planSection } from './plan-section.js';
 import { SCRIPT } from './script.js';
 import { searchSection } from './search-section.js';
@@ -18,6 +18,13 @@ export interface PageContent {
   readonly advice: Advice;
   readonly comparison: Comparison;
   readonly warnings: readonly string[];
+}
+
+interface Section {
+  readonly id: string;
+  readonly heading: string;
+  readonly content: Markup;
+  readonly width?: 'half' | 'full';
 }
 
 /** The browser enforces that the page uses no network. */
@@ -32,7 +39,7 @@ function code(text: string, label: string): Markup {
   </div>`;
 }
 
-function section(id: string, heading: string, content: Content, width: 'half' | 'full' = 'full'): Markup {
+function section({ id, heading, content, width = 'full' }: Section): Markup {
   return html`<section id="${id}" class="${width}" aria-labelledby="${id}-heading">
     <h2 id="${id}-heading">${heading}</h2>
     ${content}
@@ -62,6 +69,13 @@ export function renderPage({ title, baseline, advice, comparison, warnings }: Pa
   const width = drawings.length === 1 && drawings[0].tables.length <= MOST_TABLES_BESIDE ? 'half' : 'full';
   const plans = [{ label: "PostgreSQL's plan", plan: advice.baselinePlan }];
   if (hasAdvice(advice)) plans.push({ label: 'With the advice', plan: advice.advisedPlan });
+  const sections: Section[] = [
+    { id: 'advice', heading: 'Advice', content: adviceSection(advice), width },
+    { id: 'graph', heading: 'Join graph', content: graphSection(drawings), width },
+    { id: 'searches', heading: 'Searches', content: searchSection(comparison) },
+    { id: 'plan', heading: 'Plan', content: planSection(plans) },
+    { id: 'query', heading: 'Query', content: code(statementText(baseline.source), 'the query') },
+  ];
   const name = title ? `pgplan: ${title}` : 'pgplan report';
   const style = new Markup(`<style>${STYLE}</style>`);
   const script = new Markup(`<script>${SCRIPT}</script>`);
@@ -78,19 +92,11 @@ export function renderPage({ title, baseline, advice, comparison, warnings }: Pa
       <body>
         <header>
           <p class="name">${name}</p>
-          <nav aria-label="Sections">
-            <a href="#advice">Advice</a><a href="#graph">Join graph</a><a href="#plan">Plan</a
-            ><a href="#searches">Searches</a><a href="#query">Query</a>
-          </nav>
+          <nav aria-label="Sections">${sections.map(({ id, heading }) => html`<a href="#${id}">${heading}</a>`)}</nav>
           <h1>${headline(advice)}</h1>
           ${warnings.map((warning) => html`<p class="warning">Warning: ${warning}</p>`)}
         </header>
-        <main>
-          ${section('advice', 'Advice', adviceSection(advice), width)}
-          ${section('graph', 'Join graph', graphSection(drawings), width)}
-          ${section('plan', 'Plan', planSection(plans))} ${section('searches', 'Searches', searchSection(comparison))}
-          ${section('query', 'Query', code(statementText(baseline.source), 'the query'))}
-        </main>
+        <main>${sections.map(section)}</main>
         ${script}
       </body>
     </html>`;

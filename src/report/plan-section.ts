@@ -10,6 +10,8 @@ export interface LabelledPlan {
 
 /** Beyond this depth, indenting every level would leave no room for the names. */
 const MOST_INDENTS = 18;
+/** Even then, an input this shallow is indented. */
+const SHALLOW = 3;
 
 function nodesOf(node: PlanNode): PlanNode[] {
   return [node, ...node.children.flatMap(nodesOf)];
@@ -40,7 +42,7 @@ class PlanTable {
   }
 
   render(): Markup {
-    return html`${this.isCompact && html`<p class="note">This plan is deep, so each node's largest input, marked ↑, stands last and is not indented.</p>`}
+    return html`${this.isCompact && html`<p class="note">This plan is deep, so a node's deepest input, marked ↑, stands last and is not indented.</p>`}
       <div class="scroll">
         <div class="tree">
           <div class="node heading" aria-hidden="true">
@@ -55,7 +57,8 @@ class PlanTable {
   }
 
   private items(node: PlanNode, continuesTrunk: boolean): Markup {
-    const trunk = this.isCompact ? node.children.toSorted((a, b) => depthOf(b) - depthOf(a))[0] : undefined;
+    const deep = this.isCompact ? node.children.filter((child) => depthOf(child) > SHALLOW) : [];
+    const trunk = deep.sort((a, b) => depthOf(b) - depthOf(a)).at(0);
     const indented = node.children.filter((child) => child !== trunk).map((child) => this.items(child, false));
     return html`<li>
         ${this.row(node, continuesTrunk)}${

@@ -3,7 +3,7 @@ import type { CompareOptions } from '../compare/compare.js';
 import type { CatalogSource } from '../planner/script.js';
 
 export interface ReportOptions extends CompareOptions, AdviseOptions {
-  /** The limit for each search. Unless given, those of `compareSql` and `adviseSql`. */
+  /** A search that runs longer is shown as skipped. 5,000 unless given. The advice gets at least its own default. */
   readonly timeoutMs?: number;
   /** Names the query on the page. */
   readonly title?: string;

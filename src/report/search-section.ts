@@ -2,6 +2,9 @@ import type { Comparison, FinishedSearch, SkippedSearch } from '../compare/compa
 import { comparisonNotes, figure, orderText, searchLabel } from '../compare/wording.js';
 import { bar, html, type Markup } from './html.js';
 
+/** A longer join order is cut to one line until it is opened. */
+const LONG_ORDER = 60;
+
 export function searchSection(comparison: Comparison): Markup {
   const { searches, estimatesDiffer } = comparison;
   const fairRatio = (row: FinishedSearch): number => (estimatesDiffer ? row.commonRatio : row.ratio);
@@ -17,7 +20,9 @@ export function searchSection(comparison: Comparison): Markup {
       ${estimatesDiffer && numbers(figure(row.commonCost, 2), figure(row.commonRatio, 2))}
       <td class="share">${bar(fairRatio(row) / worst, fairRatio(row) < 1.005 ? 'good' : 'cost')}</td>
       ${numbers(figure(row.ms, 1))}
-      <td class="order">${order && html`<details><summary>${order}</summary></details>`}</td>`;
+      <td class="order">
+        ${order.length > LONG_ORDER ? html`<details><summary>${order}</summary></details>` : order}
+      </td>`;
   };
   return html`<div class="scroll">
       <table class="searches">

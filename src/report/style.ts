@@ -70,10 +70,10 @@ th { font-weight: 500; text-align: left; white-space: nowrap; }
 .tabs label:has(:checked) { border-color: var(--accent); }
 .tabs input { margin-right: 7px; accent-color: var(--accent); vertical-align: -2px; outline-offset: 2px; }
 #plan:has([value='0']:checked) .plan-1, #plan:has([value='1']:checked) .plan-0 { display: none; }
-.tree { min-width: 860px; font-size: 13px; }
+.tree { min-width: 920px; font-size: 13px; }
 .tree ul ul { margin-left: 7px; padding-left: 7px; border-left: 1px solid var(--line); }
 .node {
-  display: grid; grid-template-columns: minmax(0, 1fr) 100px 110px 90px 70px 110px; gap: 0 10px; align-items: center;
+  display: grid; grid-template-columns: minmax(0, 1fr) 128px 100px 118px 70px 128px; gap: 0 10px; align-items: center;
   padding: 2px 4px; border-radius: 5px;
 }
 summary.node:hover, details[open] > .node { background: var(--sunk); }
