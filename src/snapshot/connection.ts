@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import os from 'node:os';
 import type pg from 'pg';
 import { PgplanError } from '../support/errors.js';
@@ -104,12 +105,19 @@ function tlsOptions({
   return { ...files, rejectUnauthorized: verifiesIssuer, checkServerIdentity: () => undefined };
 }
 
+type PasswordFile = (wanted: Readonly<Record<string, string>>, found: (password?: string) => void) => void;
+
+/** Asked for only if the server wants a password. */
+async function storedPassword(wanted: Readonly<Record<string, string>>): Promise<string> {
+  const lookUp = createRequire(import.meta.url)('pgpass') as PasswordFile;
+  const password = await new Promise<string | undefined>((resolve) => lookUp(wanted, resolve));
+  if (password === undefined) throw new Error('the server wants a password; set PGPASSWORD or use ~/.pgpass');
+  return password;
+}
+
 function describeFailure(error: unknown): string {
   const cause: unknown = error instanceof AggregateError ? error.errors[0] : error;
-  const message = cause instanceof Error ? cause.message : String(cause);
-  return /password must be a (non-empty )?string/.test(message)
-    ? 'the server wants a password; set PGPASSWORD or use ~/.pgpass'
-    : message;
+  return cause instanceof Error ? cause.message : String(cause);
 }
 
 /** A server's or the network's error as one of ours. */
@@ -127,12 +135,15 @@ export async function connect(connection: string): Promise<pg.Client> {
   const { default: driver } = await import('pg');
   const open = async (encrypted: boolean): Promise<pg.Client> => {
     const user = parameters.user ?? os.userInfo().username;
+    const database = parameters.dbname ?? user;
     const config = {
       host,
       port: Number(port),
       user,
-      password: parameters.password,
-      database: parameters.dbname ?? user,
+      password:
+        parameters.password ??
+        (() => storedPassword({ host: host.startsWith('/') ? 'localhost' : host, port, database, user })),
+      database,
       options: parameters.options,
       application_name: parameters.application_name ?? 'pgplan snapshot',
       connectionTimeoutMillis: 1000 * Number(parameters.connect_timeout ?? DEFAULT_CONNECT_SECONDS),

@@ -1,7 +1,7 @@
 import { builtinClassesOf, builtinOperatorsNamed } from './builtin-operators.js';
 import { builtinRoutineNames, builtinRoutinesNamed } from './builtin-routines.js';
 import { baseType, findBuiltinType, isBuiltinType, Types } from './builtin.js';
-import { coercionPath, ioRoutines, isBinaryCoercible, lengthCoercion } from './casts.js';
+import { isBinaryCoercible } from './casts.js';
 import { TYPES } from './generated/types.js';
 import { memoize } from './memo.js';
 import { BtreeStrategy } from './model.js';
@@ -49,10 +49,6 @@ export class TypeSystem {
   ) {}
 
   readonly baseType = baseType;
-  readonly coercionPath = coercionPath;
-  readonly isBinaryCoercible = isBinaryCoercible;
-  readonly lengthCoercion = lengthCoercion;
-  readonly ioRoutines = ioRoutines;
   readonly encodeTypmod = encodeTypmod;
 
   // Definitions. They all come while the catalog loads, before any look-up is cached.

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import type pg from 'pg';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { readFixtures, serverPlan } from '../../scripts/fixtures.mjs';
@@ -8,7 +10,7 @@ import { useCommand } from '../cli/command.js';
 
 // From a real database to plans, through the command, as a role that may only SELECT.
 
-const { pgplan, read } = useCommand();
+const { cwd, pgplan, read } = useCommand();
 let server: Awaited<ReturnType<typeof startPostgres>>;
 let client: pg.Client;
 let snapshot: ReturnType<typeof pgplan>;
@@ -54,6 +56,19 @@ test('a wrong password is refused without being shown, and the old file stays', 
   ]);
   expect([status, read('stats.json')]).toEqual([2, before]);
   expect(stderr).toBe('error: cannot connect to the server: password authentication failed for user "postgres"\n');
+});
+
+test('the password can come from a password file', () => {
+  const PGPASSFILE = path.join(cwd, 'pgpass');
+  const run = () =>
+    pgplan(['snapshot', `host=${server.host} port=${server.port} user=reader dbname=shop`, '-t', 'regions'], {
+      env: { PGPASSFILE },
+    });
+  expect(run()).toMatchObject({ status: 2, stderr: expect.stringContaining('the server wants a password') });
+  fs.writeFileSync(PGPASSFILE, `*:*:shop:reader:${server.password}\n`, { mode: 0o600 });
+  const { stdout, stderr } = run();
+  expect(JSON.parse(stdout).tables).toMatchObject([{ name: 'regions' }]);
+  expect(stderr).toMatch(/^notice: wrote a catalog of 1 table\..*\n$/);
 });
 
 test('the fixtures get the plans of the server', async () => {
