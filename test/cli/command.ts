@@ -15,10 +15,11 @@ export function useCommand() {
 
   beforeAll(() => {
     fs.mkdirSync(cwd);
-    execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'build.mjs'), path.join(installed, 'dist')]);
+    fs.mkdirSync(installed);
     fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(installed, 'package.json'));
     for (const name of ['node_modules', 'examples'])
       fs.symlinkSync(path.join(ROOT, name), path.join(installed, name), 'junction');
+    execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'build.mjs'), path.join(installed, 'dist')]);
   });
   afterAll(() => fs.rmSync(folder, { recursive: true, force: true }));
 
