@@ -26,6 +26,7 @@ interface Body {
 /** The simulation knows only discs, so it runs in a space that is narrower by this factor. */
 const STRETCH = 1.7;
 const GAP = 9;
+const RING_PER_NEIGHBOUR = 6;
 const MARGIN = 8;
 const STEPS = 400;
 
@@ -59,14 +60,18 @@ export function layOut(sizes: readonly Size[], links: readonly Link[]): Layout {
   });
   // A small graph has room for longer edges.
   const slack = GAP + Math.min(20, 150 / sizes.length);
-  const springs = links.map(([from, to]) => ({ source: bodies[from], target: bodies[to] }));
+  const degrees = bodies.map((_, body) => links.filter((link) => link.includes(body)).length);
+  const springs = links.map(([from, to]) => {
+    const [source, target] = [bodies[from], bodies[to]];
+    // The many neighbours of a hub need a wider ring.
+    const ring = RING_PER_NEIGHBOUR * Math.abs(degrees[from] - degrees[to]);
+    return { source, target, length: Math.max(source.radius + target.radius + slack, ring) };
+  });
   forceSimulation(bodies)
     .alphaDecay(1 - 0.001 ** (1 / STEPS))
     .force(
       'link',
-      forceLink<Body, (typeof springs)[number]>(springs).distance(
-        ({ source, target }) => source.radius + target.radius + slack,
-      ),
+      forceLink<Body, (typeof springs)[number]>(springs).distance(({ length }) => length),
     )
     .force('repel', forceManyBody().strength(-170))
     .force('collide', forceCollide<Body>(({ radius }) => radius + GAP / 3).iterations(4))

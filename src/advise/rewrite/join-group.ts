@@ -80,7 +80,8 @@ export function innerJoin(groups: readonly JoinGroup[], on: readonly Condition[]
 
 /** Whether `A left (B left C)` and `(A left B) left C` are the same, where `join` is that of C and `b` is B. */
 function associates(join: LeftJoin, b: Relids): boolean {
-  return readBy(join.on).isSubsetOf(b) && nullsRejectedBy(join.on).overlaps(b) && lateralOf(join.right).isEmpty;
+  const readsOnlyB = readBy(join.on).minus(relsOf(join.right)).isSubsetOf(b);
+  return readsOnlyB && nullsRejectedBy(join.on).overlaps(b) && lateralOf(join.right).isEmpty;
 }
 
 /** The right side's own left joins come out of it wherever they can, since `splitGroup` can put them back. */

@@ -6,6 +6,7 @@ import { isLeaf, isReference, type Leaf, leavesOf, type RelationFacts, relations
 import { type Condition, innerJoin, type JoinGroup, leftJoin, nullsRejectedBy, relsOf, unionOf } from './join-group.js';
 import { type Opened, openSubqueries } from './open-subqueries.js';
 import { inJoiningOrder, mapOrder, positionIn, relidsOfOrder } from './orders.js';
+import { withSelfJoins } from './self-joins.js';
 import { forEachSyntax, mapParts, type SyntaxNode } from './walk.js';
 
 export interface Reordering {
@@ -84,7 +85,7 @@ class LevelWriter {
     const itemOrder = mapOrder(order, (rel) =>
       firsts.get(this.itemOf.get(rel)) === rel ? this.itemOf.get(rel) : undefined,
     );
-    this.arranger = new Arranger(itemOrder as JoinOrder, {
+    this.arranger = new Arranger(withSelfJoins(itemOrder as JoinOrder, level.select, level.leaves), {
       freshAlias: (wanted) => reordering.freshAlias(wanted),
       onDetour: () => reordering.note('an outer join or LATERAL keeps some tables from their best place'),
     });
