@@ -107,7 +107,7 @@ export function forEachQueryExpr(query: Query, visit: (expr: Expr) => void): voi
 }
 
 /** Changes the queries of this level's CTEs and FROM subqueries. */
-export function mapSubqueries(query: Query, change: (subquery: Query) => Query): Query {
+function mapSubqueries(query: Query, change: (subquery: Query) => Query): Query {
   return updated(query, {
     ctes: mapShared(query.ctes, (cte) => updated(cte, { query: change(cte.query) })),
     relations: mapShared(query.relations, (entry) =>

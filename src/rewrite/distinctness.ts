@@ -4,7 +4,7 @@ import type { Operator } from '../types/model.js';
 import { hasGrouping } from './entries.js';
 
 /** Whether two equality operators agree on which values are equal. */
-export function areCompatibleEqualities(a: Operator, b: Operator): boolean {
+function areCompatibleEqualities(a: Operator, b: Operator): boolean {
   const isEqualityMethod = (method: string): boolean => method === 'btree' || method === 'hash';
   return (
     a === b ||

@@ -9,14 +9,14 @@ import { valueEnv } from './evaluate.js';
 type Claim = 'implies' | 'refutes';
 
 /** What an operator means in a B-tree family: the signs of `left - right` for which it is true. */
-export interface Meaning {
+interface Meaning {
   readonly family: OperatorFamily;
   readonly signs: readonly number[];
 }
 
 const SIGNS_BY_STRATEGY: readonly (readonly number[])[] = [[], [-1], [-1, 0], [0], [0, 1], [1]];
 
-export function meaningsOf(op: Operator): Meaning[] {
+function meaningsOf(op: Operator): Meaning[] {
   const own = op.memberships.filter(({ family }) => family.method === 'btree');
   if (own.length > 0) return own.map(({ family, strategy }) => ({ family, signs: SIGNS_BY_STRATEGY[strategy] }));
   return (op.negator?.equalityFamilies ?? []).map((family) => ({ family, signs: [-1, 1] }));

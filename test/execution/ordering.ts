@@ -27,7 +27,7 @@ export function comparing(orders: readonly Order[]): (a: Row, b: Row) => number 
   };
 }
 
-export function isSorted(rows: readonly Row[], orders: readonly Order[]): boolean {
+function isSorted(rows: readonly Row[], orders: readonly Order[]): boolean {
   const compare = comparing(orders);
   return rows.every((row, i) => i === 0 || compare(rows[i - 1], row) <= 0);
 }
