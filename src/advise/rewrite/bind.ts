@@ -12,10 +12,10 @@ import { nonNullableColumns } from '../../rewrite/strictness.js';
 import { literal } from '../../sql/build.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { Relids } from '../../support/relids.js';
-import { allOf, type Leaf, type Reference, type RelationFacts } from './bound.js';
+import { allOf, type Leaf, type Reference, type RelationFacts, type Sublink } from './bound.js';
 import type { RecordedAnalysis } from './recorded-analysis.js';
 import { Refusal } from './refusal.js';
-import { mapParts, mapSyntax, type SyntaxNode } from './walk.js';
+import { forEachSyntax, mapParts, mapSyntax, type SyntaxNode } from './walk.js';
 
 const SYSTEM_COLUMNS = new Map(Object.entries(SystemColumn).map(([name, number]) => [number as number, name]));
 
@@ -95,6 +95,7 @@ export class Binder {
     this.facts.set(entry.id, {
       alias: this.freshAlias(entry.alias),
       columns: entry.columns.map(({ name }) => name),
+      keyColumns: keyColumnsOf(entry),
       within: Relids.from(this.idsWithin(entry, new Set())),
       kind: entry.kind === 'subquery' && entry.view ? 'view' : isPlain ? 'plain subquery' : 'other',
     });
@@ -116,7 +117,9 @@ export class Binder {
 
   private noteConditions(tree: JoinTree): void {
     if (tree.kind === 'relation') return;
-    for (const column of nonNullableColumns(tree.quals)) this.nullRejected.add(column);
+    // An IN holds only if its test holds for some row.
+    const tests = tree.quals.map((qual) => (qual.kind === 'sublink' && qual.mode === 'any' ? qual.args[0] : qual));
+    for (const column of nonNullableColumns(tests)) this.nullRejected.add(column);
     (tree.kind === 'list' ? tree.items : [tree.left, tree.right]).forEach((side) => this.noteConditions(side));
   }
 
@@ -150,6 +153,7 @@ export class Binder {
         .filter(({ expr, junk }) => !junk && this.analysis.places.get(expr) === value.at)
         .map(({ expr, name }) => ({ value: this.spell(expr), alias: name }));
     }
+    if (alias === null && hasScalarStar(value)) throw new Refusal('an output takes its name from the * of a subquery');
     const isFieldStar = value.kind === 'field' && value.name === null;
     return [{ value: this.parts(value), alias: isFieldStar ? null : (alias ?? outputName(value)) }];
   }
@@ -166,7 +170,9 @@ export class Binder {
 
   private replacement(node: SyntaxNode): SyntaxNode | undefined {
     if (node.kind === 'subquery') {
-      return { ...node, test: this.parts(node.test), query: this.select(node.query, this.sublinks.get(node.query)!) };
+      const query = this.sublinks.get(node.query) as Query;
+      const bound = { test: this.parts(node.test), query: this.select(node.query, query) };
+      return { ...node, ...bound, isPlain: isPlainSelect(query) } as Sublink;
     }
     if (node.kind !== 'column') return undefined;
     const meaning = this.analysis.meanings.get(node.at);
@@ -206,6 +212,24 @@ export class Binder {
     }
     throw new Refusal('it uses a virtual generated column, or the whole row of a join');
   }
+}
+
+function hasScalarStar(value: Syntax.Expression): boolean {
+  let found = false;
+  forEachSyntax(value, (node) => {
+    if (node.kind !== 'subquery' || node.mode !== 'scalar') return;
+    let { query } = node;
+    while (query.kind === 'set-operation') query = query.left;
+    found ||=
+      query.kind === 'select' && query.outputs.some(({ value: first }) => first.kind === 'column' && first.star);
+  });
+  return found;
+}
+
+function keyColumnsOf(entry: RangeEntry): RelationFacts['keyColumns'] {
+  const keys = entry.kind === 'table' ? entry.table.indexes.filter(({ unique }) => unique) : [];
+  const columns = keys.flatMap((key) => key.columns.flatMap(({ column }) => column ?? []));
+  return new Map(columns.map((column) => [entry.columns[column.number - 1].name, column]));
 }
 
 function subqueryOf(entry: RangeEntry | undefined): Query {

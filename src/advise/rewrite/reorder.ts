@@ -2,7 +2,7 @@ import type { JoinOrder } from '../../search/join-order.js';
 import type { Expression, FromItem, Join, SimpleSelect } from '../../sql/syntax.js';
 import { Relids } from '../../support/relids.js';
 import { Arranger, conditionOf, joinItem, pending } from './arrange.js';
-import { isLeaf, isReference, type Leaf, leavesOf, type RelationFacts, relationsRead, splitAnd } from './bound.js';
+import { isLeaf, type Leaf, leavesOf, nullsRejected, type RelationFacts, relationsRead, splitAnd } from './bound.js';
 import { type Condition, innerJoin, type JoinGroup, leftJoin, nullsRejectedBy, relsOf, unionOf } from './join-group.js';
 import { type Opened, openSubqueries } from './open-subqueries.js';
 import { inJoiningOrder, mapOrder, positionIn, relidsOfOrder } from './orders.js';
@@ -64,7 +64,7 @@ class LevelWriter {
   private readonly items: Relids;
   /** The FROM item that each planned relation lies in. */
   private readonly itemOf = new Map<number, number>();
-  private readonly arranger: Arranger;
+  private readonly itemOrder: JoinOrder;
   private serial = 0;
 
   constructor(
@@ -82,34 +82,32 @@ class LevelWriter {
         .reverse()
         .map((rel) => [this.itemOf.get(rel), rel]),
     );
-    const itemOrder = mapOrder(order, (rel) =>
-      firsts.get(this.itemOf.get(rel)) === rel ? this.itemOf.get(rel) : undefined,
-    );
-    this.arranger = new Arranger(withSelfJoins(itemOrder as JoinOrder, level.select, level.leaves), {
-      freshAlias: (wanted) => reordering.freshAlias(wanted),
-      onDetour: () => reordering.note('an outer join or LATERAL keeps some tables from their best place'),
-    });
+    const itemFor = (rel: number): number | undefined =>
+      firsts.get(this.itemOf.get(rel)) === rel ? this.itemOf.get(rel) : undefined;
+    this.itemOrder = mapOrder(order, itemFor) as JoinOrder;
   }
 
   write(): SimpleSelect {
     const { select } = this.level;
-    const arranged = this.arranger.arrange(this.readSelect(select, Relids.EMPTY));
+    const group = this.readSelect(select, Relids.EMPTY);
+    const arranged = this.arrangerFor(group).arrange(group);
     return { ...select, from: [arranged.item], where: conditionOf(pending(arranged)) };
+  }
+
+  private arrangerFor(group: JoinGroup): Arranger {
+    const { facts, freshAlias, note } = this.reordering;
+    const onDetour = (): void => note('an outer join or LATERAL keeps some tables from their best place');
+    return new Arranger(withSelfJoins(this.itemOrder, group, facts), { freshAlias, onDetour });
   }
 
   private conditions(clause: Expression | null): Condition[] {
     return splitAnd(clause).map((expr) => {
-      const rejecting: number[] = [];
-      forEachSyntax(expr, (node) => {
-        if (isReference(node) && node.rejectsNull) rejecting.push(node.rel);
-        return node.kind === 'select' ? 'skip' : undefined;
-      });
       const position = positionIn(this.order, relationsWithin(expr, this.reordering));
       const partners = Relids.from(position?.partners.members().flatMap((rel) => this.itemOf.get(rel) ?? []) ?? []);
       return {
         expr,
         reads: relationsRead(expr).intersect(this.items),
-        rejectsNulls: Relids.from(rejecting).intersect(this.items),
+        rejectsNulls: nullsRejected(expr).intersect(this.items),
         semiJoin: position && { partners, depth: position.depth },
         serial: this.serial++,
       };
@@ -152,8 +150,9 @@ class LevelWriter {
     if (padsLeft !== padsRight) return padsRight ? leftJoin(a, b, on) : leftJoin(b, a, on);
     if (!padsLeft) return innerJoin([a, b], on);
     const [first, second] = [a, b].map((side) => {
-      const arranged = this.arranger.arrange(side);
-      return this.arranger.filtered(arranged.item, pending(arranged));
+      const arranger = this.arrangerFor(side);
+      const arranged = arranger.arrange(side);
+      return arranger.filtered(arranged.item, pending(arranged));
     });
     return this.single(joinItem('full', first, second, conditionOf(on)), relsOf(a).union(relsOf(b)));
   }

@@ -108,7 +108,7 @@ function withoutNeedlessAliases(select: Select): Select {
 
 /** Without what binding added, and without the choice between two spellings of one call. */
 function bare(query: SyntaxNode): unknown {
-  const ignored = new Set(['rel', 'rejectsNull', 'sqlSyntax']);
+  const ignored = new Set(['rel', 'rejectsNull', 'isPlain', 'sqlSyntax']);
   return JSON.parse(JSON.stringify(query, (key, value: unknown) => (ignored.has(key) ? undefined : value)));
 }
 
