@@ -35,8 +35,8 @@ const MILLISECONDS = new Map([
 ]);
 
 export function numberArgument(text: string): number {
-  // A comma could be a decimal sign, so it only counts between groups of three digits.
-  const digits = /^\d{1,3}(,\d{3}){2,}$|^\d+(_\d+)+$/.test(text) ? text.replace(/[,_]/g, '') : text;
+  // A comma is dropped only between groups of three digits, so that 1,5 is refused and not read as 15.
+  const digits = /^\d{1,3}(,\d{3})+$|^\d+(_\d+)+$/.test(text) ? text.replace(/[,_]/g, '') : text;
   const value = digits.trim() === '' ? NaN : Number(digits);
   if (!Number.isFinite(value) || value < 0) throw new InvalidArgumentError('It takes a number, 0 or more.');
   return value;
