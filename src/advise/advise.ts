@@ -8,11 +8,11 @@ import {
   type Trial,
 } from '../compare/trial.js';
 import type { PlanNode } from '../explain/plan-tree.js';
-import { costsUnderCommonEstimates } from '../planner/common-costs.js';
 import { type CatalogSource, readQuery, type ScriptOptions, type ScriptQuery } from '../planner/script.js';
 import { PgplanError } from '../support/errors.js';
 import { type Cause, causesOf } from './causes.js';
-import { type AdvisedSettings, type Effort, type Remedy, rewriteRemedy, settingRemedies } from './remedies.js';
+import { type CommonCosts, Judge } from './judge.js';
+import { type AdvisedSettings, type Effort, rewriteRemedy, settingRemedies } from './remedies.js';
 import { statementText } from './statement-text.js';
 
 export interface AdviseOptions extends ScriptOptions {
@@ -45,7 +45,7 @@ export interface Advice {
   /** Of the cheapest plan that any search found. */
   readonly bestCost: number;
   /** The default and the advised join order under one set of row estimates; for `illusory`, the cheapest instead. */
-  readonly commonCosts: { readonly baseline: number; readonly other: number };
+  readonly commonCosts: CommonCosts;
   readonly causes: readonly Cause[];
   /** The pairs of relations that the server's join search tries, each time it plans the statement. */
   readonly planningWork: { readonly baseline: number; readonly advised: number };
@@ -60,36 +60,6 @@ export const ADVISE_DEFAULTS = { minGain: 0.05, timeoutMs: 30_000 } as const;
 
 /** A smaller change is preferred if it costs no more than this times the best. */
 const AS_GOOD = 1.05;
-
-/** Tells real gains over the default plan from those that come of rounding row estimates. */
-class Judge {
-  constructor(
-    private readonly baseline: Trial,
-    private readonly minGain: number,
-  ) {}
-
-  seemsBetter({ cost, disabledNodes }: Trial): boolean {
-    return disabledNodes <= this.baseline.disabledNodes && this.gains(this.baseline.cost, cost);
-  }
-
-  isBetter(remedy: Pick<Remedy, 'trial' | 'rewrite'>): boolean {
-    if (!this.seemsBetter(remedy.trial)) return false;
-    const { baseline, other } = this.commonCosts(remedy);
-    return this.gains(baseline, other);
-  }
-
-  commonCosts({ trial, rewrite }: Pick<Remedy, 'trial' | 'rewrite'>): Advice['commonCosts'] {
-    const { source, planned } = this.baseline;
-    const [baseline, other] = costsUnderCommonEstimates(source, [planned, (rewrite?.model ?? trial).planned]);
-    if (!rewrite?.detours.length) return { baseline, other };
-    // Its order is not the model's, and its relations are numbered anew, so it gets unrounded estimates of its own.
-    return { baseline, other: costsUnderCommonEstimates(trial.source, [trial.planned])[0] };
-  }
-
-  private gains(before: number, after: number): boolean {
-    return after < before && after <= before * (1 - this.minGain);
-  }
-}
 
 /** Plans that no collapse limit has cut, and that GEQO has no part in. */
 function searchFreely({ source }: Trial, { timeoutMs, onProgress }: Effort, warnings: Set<string>): Trial[] {

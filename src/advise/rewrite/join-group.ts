@@ -118,6 +118,12 @@ function asLeftJoin(left: JoinGroup, [first, ...others]: readonly LeftJoin[]): S
   return readWithin(left).overlaps(relsOf(right)) ? null : { left, right, leftJoinOn: first.on };
 }
 
+/** Whether some member can be written first. */
+function canStart(group: JoinGroup): boolean {
+  const rels = relsOf(group);
+  return group.members.some(({ lateral }) => !lateral.overlaps(rels));
+}
+
 function asInnerJoin(left: JoinGroup, right: JoinGroup): Split | null {
   const isValid =
     !readWithin(left).overlaps(relsOf(right)) && right.leftJoins.every(({ on }) => !readBy(on).overlaps(relsOf(left)));
@@ -134,5 +140,5 @@ export function splitGroup(group: JoinGroup, side: Relids): Split | null {
   const [a, b] = sizes[0] >= sizes[1] ? parts : parts.toReversed();
   if (b.members.length === 0) return asLeftJoin(a, b.leftJoins);
   if (a.members.length === 0) return asLeftJoin(b, a.leftJoins);
-  return asInnerJoin(a, b) ?? asInnerJoin(b, a);
+  return canStart(a) && canStart(b) ? (asInnerJoin(a, b) ?? asInnerJoin(b, a)) : null;
 }

@@ -1,0 +1,99 @@
+import { describe, expect, test } from 'vitest';
+import { adviceScript, causeLines, headline } from '../../src/advise/wording.js';
+import { adviseSql, planSql } from '../../src/index.js';
+import { shop } from '../shop.js';
+import { ORDER_LINES, star, UNSTEADY } from './queries.js';
+
+const SERIAL = { settings: { max_parallel_workers_per_gather: 0 } };
+
+describe('settings', () => {
+  test('nine tables get the least join_collapse_limit that takes them all', () => {
+    const advice = adviseSql(ORDER_LINES, shop);
+    expect(advice).toMatchObject({ verdict: 'settings', causes: [{ setting: 'join_collapse_limit', needed: 9 }] });
+    expect(advice.settings).toEqual({ join_collapse_limit: 9 });
+    expect(causeLines(advice)[0]).toContain('join_collapse_limit = 8 cuts the search: {i, o, p, g, s, h, r, a}');
+    expect(advice.baselineCost).toBe(planSql(ORDER_LINES, shop).plan.totalCost);
+    expect(advice.advisedCost).toBe(planSql(adviceScript(advice), shop).plan.totalCost);
+    expect(advice.advisedCost).toBeLessThan(advice.baselineCost / 100);
+    expect(advice.planningWork.advised).toBeGreaterThan(advice.planningWork.baseline);
+  });
+
+  test('a subquery that is cut gets from_collapse_limit', () => {
+    const sql = `select * from customers c, (select o.customer_id from orders o, payments p where p.order_id = o.id) s
+      where s.customer_id = c.id and c.id < 5`;
+    expect(adviseSql(sql, shop, { settings: { from_collapse_limit: 2 } }).settings).toEqual({ from_collapse_limit: 3 });
+  });
+
+  test('a raised limit does not hand the query to GEQO', () => {
+    const advice = adviseSql(ORDER_LINES, shop, { settings: { geqo_threshold: 9 } });
+    expect(advice.settings).toEqual({ join_collapse_limit: 9, geqo_threshold: 10 });
+    expect(adviseSql(ORDER_LINES, shop, { settings: { geqo_threshold: 9, geqo: false } }).settings).toEqual({
+      join_collapse_limit: 9,
+    });
+  });
+
+  test('GEQO is named as the cause', () => {
+    const { causes } = adviseSql(ORDER_LINES, shop, { settings: { join_collapse_limit: 9, geqo_threshold: 5 } });
+    expect(causes).toMatchObject([{ setting: 'geqo_threshold', limit: 5, algorithm: 'geqo', items: 9 }]);
+  });
+
+  test.each([
+    'explain (costs off) select 1 -- last',
+    'set work_mem = 1024; explain analyze verbose select 1 /* last */;',
+  ])('the statement of "%s" is bare', (sql) => {
+    expect(adviseSql(sql, shop).sql).toBe('select 1');
+  });
+});
+
+describe('a join too large for the exhaustive search', () => {
+  const { catalog, from, sql } = star(16);
+
+  test('is rewritten, and costs what is promised', () => {
+    const advice = adviseSql(sql, catalog);
+    expect(advice).toMatchObject({ verdict: 'rewrite', settings: { join_collapse_limit: 1 }, obstacles: [] });
+    expect(advice.sql).toMatch(/^SELECT hub.k1, t2.v\nFROM (t15\n {2}JOIN hub|hub\n {2}JOIN t15) /);
+    expect(advice.advisedCost).toBe(planSql(adviceScript(advice), catalog).plan.totalCost);
+    expect(advice.advisedCost).toBeLessThan(advice.baselineCost / 10);
+  });
+
+  test('keeps its parameters, and is promised the custom plan', () => {
+    const options = { params: [7] };
+    const advice = adviseSql(sql.replace('= 7', '= $1'), catalog, options);
+    expect(advice.sql).toContain('WHERE t15.v = $1');
+    expect(advice.advisedCost).toBe(planSql(adviceScript(advice), catalog, options).plan.totalCost);
+  });
+
+  test('says why it cannot be rewritten', () => {
+    const volatile = `select random() from ${from} where t15.v = 7`;
+    const advice = adviseSql(volatile, catalog, { minGain: 0.9 });
+    expect(advice).toMatchObject({
+      verdict: 'out-of-reach',
+      settings: {},
+      sql: volatile,
+      advisedCost: advice.baselineCost,
+    });
+    expect(advice.obstacles).toEqual([
+      expect.stringContaining('cannot be rewritten safely: it calls a volatile function'),
+    ]);
+  });
+});
+
+describe('no advice', () => {
+  test('where the search is already exhaustive', () => {
+    const advice = adviseSql('select * from orders o join customers c on c.id = o.customer_id', shop);
+    expect(advice).toMatchObject({ verdict: 'no-gain', causes: [], advisedCost: advice.baselineCost });
+    expect(headline(advice)).toContain('exhaustively');
+  });
+
+  test('where the gain is below the least that was asked for', () => {
+    expect(adviseSql(ORDER_LINES, shop, { minGain: 0.9999 }).verdict).toBe('no-gain');
+    expect(() => adviseSql(ORDER_LINES, shop, { minGain: 1 })).toThrow('the least gain');
+  });
+
+  test('where the gain vanishes under common estimates', () => {
+    const { verdict, baselineCost, bestCost, commonCosts, settings } = adviseSql(UNSTEADY, shop, SERIAL);
+    expect({ verdict, settings }).toEqual({ verdict: 'illusory', settings: {} });
+    expect(bestCost).toBeLessThan(0.95 * baselineCost);
+    expect(commonCosts.other).toBeGreaterThan(0.95 * commonCosts.baseline);
+  });
+});
