@@ -76,6 +76,8 @@ export class Clause implements Placement {
   /** For an OR, the conjuncts of each arm. */
   arms: readonly (readonly Clause[])[] | null = null;
 
+  /** A list of just this clause. */
+  readonly alone: readonly Clause[] = [this];
   /** Whether other clauses already make it hold, so that it removes no rows. */
   isImplied = false;
 
@@ -133,4 +135,11 @@ export class Clause implements Placement {
     alone.push({ clause: this, outer, inner, outerClass, innerClass, alone, bucket: null, ranges: [] });
     return alone[0];
   }
+}
+
+export const NO_CLAUSES: readonly Clause[] = [];
+
+/** Most joins have one clause, and then no list need be made. */
+export function withClause(clauses: readonly Clause[], clause: Clause): readonly Clause[] {
+  return clauses.length === 0 ? clause.alone : clauses.concat(clause.alone);
 }

@@ -4,6 +4,7 @@ import { stripRelabel } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
 import type { BaseRelation } from './base-relation.js';
+import { NO_CLAUSES, withClause } from './clause.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
 import type { JoinGraph } from './join-graph.js';
@@ -11,7 +12,7 @@ import type { JoinGraph } from './join-graph.js';
 const BEST_SCORE = 3;
 
 /**
- * Adds to `into` the clauses that keep a class's members equal when `outer` and `inner` form `joined`. Each input has
+ * The clauses that keep a class's members equal when `outer` and `inner` form `joined`. Each input has
  * made its own members equal already, so one clause across is enough, plus one for each member that is new here.
  */
 export function deriveJoinClauses(
@@ -20,24 +21,23 @@ export function deriveJoinClauses(
   joined: Relids,
   outer: Relids,
   inner: Relids,
-  into: Clause[],
-): void {
-  if (!values.joins) return;
-  const before = into.length;
-  if (!values.isBroken && deriveFromMembers(graph, values, joined, outer, inner, into)) return;
+): readonly Clause[] {
+  if (!values.joins) return NO_CLAUSES;
+  const derived = values.isBroken ? null : deriveFromMembers(graph, values, joined, outer, inner);
+  if (derived !== null) return derived;
   values.isBroken = true;
-  into.length = before;
-  into.push(...writtenJoinClauses(graph, values, joined, outer, inner));
+  return writtenJoinClauses(graph, values, joined, outer, inner);
 }
 
+/** Null if an operator is missing. */
 function deriveFromMembers(
   graph: JoinGraph,
   values: EquivalenceClass,
   joined: Relids,
   outer: Relids,
   inner: Relids,
-  into: Clause[],
-): boolean {
+): readonly Clause[] | null {
+  let clauses = NO_CLAUSES;
   const members = values.membersFor(inner);
   let firstOuter: EquivalenceMember | null = null;
   let firstInner: EquivalenceMember | null = null;
@@ -52,18 +52,18 @@ function deriveFromMembers(
     const known = firstOuter.derived.get(firstInner);
     const isBest = known !== undefined && known.canHash && isPlain(firstOuter) && isPlain(firstInner);
     const clause = isBest ? known : bestClauseAcross(graph, members, outer, inner);
-    if (!clause) return false;
-    into.push(clause);
+    if (!clause) return null;
+    clauses = clause.alone;
   }
-  if (fresh === null) return true;
+  if (fresh === null) return clauses;
   const anchor = firstOuter ?? firstInner;
   const chain = anchor ? [...fresh, anchor] : fresh;
   for (let i = 1; i < chain.length; i++) {
     const op = values.equalityFor(chain[i - 1].type, chain[i].type);
-    if (!op) return false;
-    into.push(chainClause(graph, chain[i - 1], chain[i], op));
+    if (!op) return null;
+    clauses = withClause(clauses, chainClause(graph, chain[i - 1], chain[i], op));
   }
-  return true;
+  return clauses;
 }
 
 function isPlain(member: EquivalenceMember): boolean {
@@ -71,7 +71,12 @@ function isPlain(member: EquivalenceMember): boolean {
 }
 
 /** Plain columns have statistics and indexes, and a hashable operator allows one more join method. */
-function bestClauseAcross(graph: JoinGraph, members: readonly EquivalenceMember[], outer: Relids, inner: Relids): Clause | null {
+function bestClauseAcross(
+  graph: JoinGraph,
+  members: readonly EquivalenceMember[],
+  outer: Relids,
+  inner: Relids,
+): Clause | null {
   let best: { left: EquivalenceMember; right: EquivalenceMember; op: Operator; score: number } | null = null;
   for (const left of members) {
     if (!left.relids.isSubsetOf(outer)) continue;
@@ -113,7 +118,13 @@ function chainClause(graph: JoinGraph, left: EquivalenceMember, right: Equivalen
   return clause;
 }
 
-function makeClause(graph: JoinGraph, left: EquivalenceMember, right: EquivalenceMember, op: Operator, serial?: number): Clause {
+function makeClause(
+  graph: JoinGraph,
+  left: EquivalenceMember,
+  right: EquivalenceMember,
+  op: Operator,
+  serial?: number,
+): Clause {
   const required = left.relids.union(right.relids);
   const expr = makeComparison(op, left.expr, right.expr, left.owner.collation);
   // A UNION ALL member's expression may be a constant, and the clause must still belong to that member.
@@ -124,13 +135,21 @@ function makeClause(graph: JoinGraph, left: EquivalenceMember, right: Equivalenc
   return clause;
 }
 
-function writtenJoinClauses(graph: JoinGraph, values: EquivalenceClass, joined: Relids, outer: Relids, inner: Relids): Clause[] {
+function writtenJoinClauses(
+  graph: JoinGraph,
+  values: EquivalenceClass,
+  joined: Relids,
+  outer: Relids,
+  inner: Relids,
+): Clause[] {
   const relation = graph.find(inner.single);
   const own = relation?.top.relids ?? inner;
   const all = joined.union(own);
   return values.sources
     .filter(({ required }) => required.isSubsetOf(all) && !required.isSubsetOf(outer) && !required.isSubsetOf(own))
-    .map((clause) => (relation?.parent ? graph.clauses.make(relation.fromTop(clause.expr), {}, clause.serial) : clause));
+    .map((clause) =>
+      relation?.parent ? graph.clauses.make(relation.fromTop(clause.expr), {}, clause.serial) : clause,
+    );
 }
 
 /** The clauses by which the relations in `outer` restrict one relation. */
@@ -139,7 +158,7 @@ export function deriveParameterClauses(graph: JoinGraph, relation: BaseRelation,
   const joined = outer.union(relation.relids);
   for (const values of relation.top.classes) {
     if (values.relids.minus(graph.outerJoins).overlaps(outer)) {
-      deriveJoinClauses(graph, values, joined, outer, relation.relids, clauses);
+      clauses.push(...deriveJoinClauses(graph, values, joined, outer, relation.relids));
     }
   }
   return clauses;

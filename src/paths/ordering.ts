@@ -15,6 +15,10 @@ export function commonPrefix(a: Ordering, b: Ordering): number {
 
 /** Whether rows in order `given` are also in order `wanted`. */
 export function satisfies(given: Ordering, wanted: Ordering): boolean {
+  return given === wanted || wanted.length === 0 || startsWith(given, wanted);
+}
+
+function startsWith(given: Ordering, wanted: Ordering): boolean {
   return given.length >= wanted.length && commonPrefix(given, wanted) === wanted.length;
 }
 
@@ -33,7 +37,8 @@ export function withPathKey(ordering: Ordering, key: PathKey): Ordering {
 
 /** A key adds nothing if it is constant, or if an earlier key has sorted the same values. */
 export function isRedundant(key: PathKey, earlier: Ordering): boolean {
-  return key.values.hasConstant || earlier.some(({ values }) => values === key.values);
+  for (let i = 0; i < earlier.length; i++) if (earlier[i].values === key.values) return true;
+  return key.values.hasConstant;
 }
 
 export function extendOrdering(ordering: Ordering, more: Ordering): Ordering {

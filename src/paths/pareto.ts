@@ -1,5 +1,6 @@
 // A relation keeps each path that no other beats in all of cost, order, parameters, rows and parallel safety.
 import type { JoinCost } from '../cost/model.js';
+import { insertAt, removeAt } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import { UNORDERED } from './path.js';
@@ -57,17 +58,6 @@ function compare(rel: Rel, a: Contender, ordering: Ordering, b: Path): number {
   return safety || size || (compareCosts(rel, a, b, ROUNDING) === BETTER ? BETTER : WORSE);
 }
 
-function removeAt(paths: Path[], position: number): void {
-  for (let i = position + 1; i < paths.length; i++) paths[i - 1] = paths[i];
-  paths.pop();
-}
-
-export function insertAt(paths: Path[], position: number, path: Path): void {
-  paths.push(path);
-  for (let i = paths.length - 1; i > position; i--) paths[i] = paths[i - 1];
-  paths[position] = path;
-}
-
 /** Drops the paths that `contender` beats, and returns the position that it has earned, or `REJECTED`. */
 export function makeRoom(rel: Rel, contender: Contender): number {
   const { paths } = rel;
@@ -116,6 +106,17 @@ export function addPartialPath(rel: Rel, path: Path): void {
 /** Whether a path with these lower bounds on its costs could be kept, and so is worth costing in full. */
 export function mayBeKept(rel: Rel, cost: JoinCost, disabled: number, ordering: Ordering, needs: Relids): boolean {
   return isUnbeaten(rel, cost.startup, cost.total, disabled, ordering, needs);
+}
+
+/** The total cost above which a path without parameters, in this order, is sure to be rejected. */
+export function costCeiling(rel: Rel, ordering: Ordering): number {
+  const { paths } = rel;
+  for (let i = 0; i < paths.length && !rel.wantsFastStart; i++) {
+    const old = paths[i];
+    if (old.disabled > 0) break;
+    if (old.parameterization === null && satisfies(old.ordering, ordering)) return old.total * FUZZ;
+  }
+  return Infinity;
 }
 
 export function mayBeKeptPartial(rel: Rel, { total }: JoinCost, disabled: number, ordering: Ordering): boolean {

@@ -1,4 +1,4 @@
-import type { Clause } from '../jointree/clause.js';
+import { NO_CLAUSES } from '../jointree/clause.js';
 import { Relids } from '../support/relids.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import { UNORDERED, isEmptyPath, makePath } from './path.js';
@@ -7,7 +7,6 @@ import { NO_COLUMNS } from './projection.js';
 import type { Projection } from './projection.js';
 import type { Scan } from './scan.js';
 
-const NO_CLAUSES: readonly Clause[] = [];
 const NO_PATHS: readonly Path[] = [];
 const NO_PARAMETERIZATIONS: readonly Parameterization[] = [];
 

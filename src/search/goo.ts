@@ -14,9 +14,11 @@ type Strategy = Exclude<Settings['goo_greedy_strategy'], 'combined'>;
 const MEASURES: Readonly<Record<Strategy, (joined: Rel, a: Rel, b: Rel) => number>> = {
   cost: ({ cheapest }) => cheapest.total,
   result_size: ({ rows, output }) => rows * output.width,
-  rows: ({ rows }) => rows,
   selectivity: ({ rows }, a, b) => rows / Math.max(a.rows * b.rows, 1),
+  rows: ({ rows }) => rows,
 };
+
+export const STRATEGIES = Object.keys(MEASURES) as readonly Strategy[];
 
 /** Past this many items, costing every neighbour after every merge would take cubic time. */
 const MAX_THOROUGH_ITEMS = 128;

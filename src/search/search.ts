@@ -1,6 +1,10 @@
 import type { JoinBuilder } from '../paths/join-builder.js';
+import type { Path } from '../paths/path.js';
 import type { Rel } from '../paths/rel.js';
 import { PgplanError } from '../support/errors.js';
+
+/** The default cost of starting workers. */
+const WORTH_SHARING = 1000;
 
 /** Takes a line about the search's progress. Null when nobody is listening, so that no line need be composed. */
 export type Trace = ((line: string) => void) | null;
@@ -25,7 +29,19 @@ export function describeRel(builder: JoinBuilder, rel: Rel): string {
   return `{${aliasesOf(builder, rel).join(' ')}}`;
 }
 
+/**
+ * The path that a relation is judged by. A partial path counts as it stands: what is built on it runs in the workers
+ * too, and little is left to gather in the end.
+ */
+export function leadingPath({ cheapest, partialPaths }: Rel): Path {
+  const shared = partialPaths.at(0);
+  return shared && shared.disabled <= cheapest.disabled && shared.total + WORTH_SHARING < cheapest.total
+    ? shared
+    : cheapest;
+}
+
 /** Whether `a` has the better plan: fewer disabled nodes, and then less cost. */
-export function isCheaper({ cheapest: a }: Rel, { cheapest: b }: Rel): boolean {
-  return a.disabled === b.disabled ? a.total < b.total : a.disabled < b.disabled;
+export function isCheaper(a: Rel, b: Rel): boolean {
+  const [x, y] = [leadingPath(a), leadingPath(b)];
+  return x.disabled === y.disabled ? x.total < y.total : x.disabled < y.disabled;
 }

@@ -4,22 +4,41 @@ import type { Rel } from '../paths/rel.js';
 import { SteadyRows } from '../paths/steady-rows.js';
 import { RelidsMap } from '../support/relids-map.js';
 import { joinOrScanIn } from './join-order.js';
+import { isCheaper, leadingPath } from './search.js';
+import type { Trace } from './search.js';
 
 /** The two relations that a join's path reads. A join known to be empty reads none, and any pair that forms it will do. */
-export function inputsOf(rel: Rel, path: Path = rel.cheapest): readonly [Rel, Rel] {
+export function inputsOf(rel: Rel, path: Path = leadingPath(rel)): readonly [Rel, Rel] {
   const join = joinOrScanIn(path);
   return join?.input && join.inner ? [join.input.rel, join.inner.rel] : (rel.firstPair as readonly [Rel, Rel]);
 }
 
+/** How much two costs of one join order may differ and still count as agreeing. */
+const TOLERANCE = 1.1;
+
 /**
  * Runs a search under estimates that do not depend on the join order, so that it cannot be drawn to an order that merely
- * guesses low. The orders that it settles on are then built anew under PostgreSQL's estimates, as the server would cost them.
+ * guesses low. The order that it settles on is then built anew under PostgreSQL's estimates, as the server would cost it.
  */
-export function searchSteadily(builder: JoinBuilder, search: () => Rel): Rel {
-  builder.estimates = new SteadyRows();
-  const found = search();
-  builder.estimates = null;
+export function searchSteadily(builder: JoinBuilder, trace: Trace, search: () => Rel): Rel {
+  const steady = new SteadyRows();
+  const under = (estimates: SteadyRows | null, build: () => Rel): Rel => {
+    builder.estimates = estimates;
+    return build();
+  };
+  const found = under(steady, search);
+  const result = under(null, () => rebuild(builder, found));
+  if (leadingPath(result).total <= TOLERANCE * leadingPath(found).total) return result;
 
+  // The server's estimates inflate this order, and another may escape that. Each is judged by the dearer of its two
+  // costs, so neither gains from an estimate that happens to be low.
+  trace?.("the server's estimates make that order dearer: searching again by those");
+  const other = under(null, () => rebuild(builder, search()));
+  const otherSteadily = under(steady, () => rebuild(builder, other));
+  return isCheaper(other, result) && isCheaper(otherSteadily, result) ? other : result;
+}
+
+function rebuild(builder: JoinBuilder, found: Rel): Rel {
   const memo = new RelidsMap<Rel>();
   for (const item of builder.items) memo.set(item.relids, item);
   const rebuilt = ({ relids }: Rel): Rel => {
@@ -36,7 +55,7 @@ function pairsBehind(top: Rel, items: ReadonlySet<Rel>): (readonly [Rel, Rel])[]
   const pairs: { pair: readonly [Rel, Rel]; size: number }[] = [];
   const listed = new Map<Rel, Set<Rel>>();
   const seen = new Set<Path>();
-  const pending = [top.cheapest, ...top.paths, ...top.partialPaths].reverse();
+  const pending = [leadingPath(top), ...top.paths, ...top.partialPaths].reverse();
   for (let path = pending.pop(); path; path = pending.pop()) {
     const { rel } = path;
     if (items.has(rel) || seen.has(path)) continue;

@@ -2,8 +2,12 @@ const MAX_ROWS = 1e100;
 
 /** C's `rint`: halves round to the even neighbour. */
 export function roundHalfEven(value: number): number {
-  const rounded = Math.round(value);
-  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+  // From 2^52 on a double has no fraction, so the addition itself rounds, and to even.
+  return value >= 0 && value < 2 ** 52 ? value + 2 ** 52 - 2 ** 52 : roundAnyHalfEven(value);
+}
+
+function roundAnyHalfEven(value: number): number {
+  return value < 0 ? -roundHalfEven(-value) : value;
 }
 
 /** A row estimate is a whole number, at least one, and small enough that costs built on it stay finite. */

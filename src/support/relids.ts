@@ -30,7 +30,8 @@ function wordsAreSubset(a: readonly number[], b: readonly number[] | null): bool
 
 /**
  * An immutable set of relation ids. The first 128 bits are plain fields, so the join search tests sets without loops
- * or allocation; larger ids spill into an array.
+ * or allocation; larger ids spill into an array. The commonest operations test for the empty set in a method small
+ * enough to be inlined everywhere.
  */
 export class Relids {
   static readonly EMPTY: Relids = new Relids(0, 0, 0, 0, null);
@@ -94,6 +95,10 @@ export class Relids {
   }
 
   overlaps(other: Relids): boolean {
+    return this !== Relids.EMPTY && this.sharesBits(other);
+  }
+
+  private sharesBits(other: Relids): boolean {
     if (((this.w0 & other.w0) | (this.w1 & other.w1) | (this.w2 & other.w2) | (this.w3 & other.w3)) !== 0) return true;
     return this.rest !== null && other.rest !== null && wordsOverlap(this.rest, other.rest);
   }
@@ -112,7 +117,11 @@ export class Relids {
   }
 
   union(other: Relids): Relids {
-    if (other === this || other.isSubsetOf(this)) return this;
+    return other === Relids.EMPTY ? this : this.unionWithBits(other);
+  }
+
+  private unionWithBits(other: Relids): Relids {
+    if (other.isSubsetOf(this)) return this;
     if (this.isSubsetOf(other)) return other;
     const rest = unionOfWords(this.rest, other.rest);
     return new Relids(this.w0 | other.w0, this.w1 | other.w1, this.w2 | other.w2, this.w3 | other.w3, rest);
@@ -126,6 +135,10 @@ export class Relids {
   }
 
   minus(other: Relids): Relids {
+    return this === Relids.EMPTY ? this : this.minusBits(other);
+  }
+
+  private minusBits(other: Relids): Relids {
     if (!this.overlaps(other)) return this;
     if (this.isSubsetOf(other)) return Relids.EMPTY;
     const rest = this.rest && trimmed(this.rest.map((word, i) => word & ~other.word(INLINE_WORDS + i)));
@@ -137,7 +150,15 @@ export class Relids {
   }
 
   without(id: number): Relids {
-    return this.has(id) ? this.minus(Relids.of(id)) : this;
+    if (!this.has(id)) return this;
+    const word = id >>> 5;
+    if (word >= INLINE_WORDS) return this.minus(Relids.of(id));
+    const mask = ~(1 << (id & 31));
+    const w0 = word === 0 ? this.w0 & mask : this.w0;
+    const w1 = word === 1 ? this.w1 & mask : this.w1;
+    const w2 = word === 2 ? this.w2 & mask : this.w2;
+    const w3 = word === 3 ? this.w3 & mask : this.w3;
+    return (w0 | w1 | w2 | w3) === 0 && this.rest === null ? Relids.EMPTY : new Relids(w0, w1, w2, w3, this.rest);
   }
 
   /** The least member above `id`, or -1. Start with `next(-1)`. */

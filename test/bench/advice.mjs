@@ -65,7 +65,7 @@ function summaryRow(label, results) {
 async function compareCosts(client, catalog) {
   const byShape = new Map(SHAPES.map((shape) => [shape, []]));
   for (const [shape, results] of byShape) {
-    for (const sql of SIZES.flatMap((size) => SEEDS.map((seed) => joinQuery(shape, size, seed)))) {
+    for (const sql of SIZES.flatMap((size) => SEEDS.map((seed) => joinQuery(catalog, shape, size, seed)))) {
       const advice = adviseSql(sql, catalog);
       results.push({ advice, before: await costOn(client, { sql }), after: await costOn(client, advice) });
     }

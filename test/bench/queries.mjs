@@ -4,6 +4,7 @@ export const SHAPES = ['chain', 'cycle', 'star', 'snowflake', 'mesh'];
 
 const TABLES = 60;
 const FACT_KEYS = 99;
+const DRAWS = 12;
 
 function randomIntegers(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1);
@@ -19,24 +20,46 @@ function parentOf(shape, i, integer) {
   return shape === 'chain' || shape === 'cycle' ? i - 1 : integer(Math.floor((i - 1) / 4), Math.floor((i - 1) / 2));
 }
 
-/** A count over `size` tables. Each parent key is used once, so that no two conditions fall into one equivalence class. */
-export function joinQuery(shape, size, seed) {
+function distinctValues(table, column) {
+  const { nDistinct } = table.column(column).stats;
+  return nDistinct < 0 ? -nDistinct * table.reltuples : nDistinct;
+}
+
+/**
+ * A count over `size` tables. Each join is the best of a few draws at keeping the estimate near the first table's size,
+ * since estimates that sink below one row depend on the join order and make costs incomparable.
+ */
+export function joinQuery(catalog, shape, size, seed) {
   const integer = randomIntegers(seed * 1000 + size);
-  const tables = Array.from({ length: size }, (_, i) =>
-    shape === 'star' && i === 0 ? 'facts' : `t${integer(1, TABLES)}`,
-  );
-  const usedKeys = tables.map(() => 0);
+  const anyTable = () => catalog.findRelation(null, `t${integer(1, TABLES)}`);
+  const tables = [shape === 'star' ? catalog.findRelation(null, 'facts') : anyTable()];
+  const usedKeys = new Array(size).fill(0);
   const conditions = [];
+  let drift = 0;
   for (let i = 1; i < size; i++) {
     const parent = parentOf(shape, i, integer);
-    const key = shape === 'star' ? 1 + ((i - 1) % FACT_KEYS) : 4 + (usedKeys[parent]++ % 8);
+    // A key is used once, so that no two conditions fall into one equivalence class.
+    const key = `k${shape === 'star' ? 1 + ((i - 1) % FACT_KEYS) : 4 + (usedKeys[parent]++ % 8)}`;
+    const draws = Array.from({ length: DRAWS }, () => {
+      const table = anyTable();
+      const column = integer(1, 3) === 1 && shape !== 'star' ? `k${integer(1, 3)}` : 'id';
+      const bound = integer(1, 3) === 1 ? integer(200, 999) : 1000;
+      const values = Math.max(distinctValues(tables[parent], key), distinctValues(table, column));
+      return { table, column, bound, drift: drift + Math.log((table.reltuples / values) * (bound / 1000)) };
+    });
+    const chosen =
+      draws.find((draw) => Math.abs(draw.drift) < 1.5) ??
+      draws.reduce((a, b) => (Math.abs(b.drift) < Math.abs(a.drift) ? b : a));
+    drift = chosen.drift;
+    tables.push(chosen.table);
     conditions.push(
-      `r${parent}.k${key} = r${i}.${integer(1, 3) === 1 && shape !== 'star' ? `k${integer(1, 3)}` : 'id'}`,
+      `r${parent}.${key} = r${i}.${chosen.column}`,
+      ...(chosen.bound < 1000 ? [`r${i}.f < ${chosen.bound}`] : []),
     );
-    if (integer(1, 3) === 1) conditions.push(`r${i}.f < ${integer(200, 999)}`);
   }
   // k12 has two values, so an extra edge halves the rows instead of emptying the result.
   if (shape === 'cycle') conditions.push(`r0.k12 = r${size - 1}.k12`);
-  for (let i = 1; shape === 'mesh' && i < size / 2; i += 2) conditions.push(`r${i}.k12 = r${size - i}.k12`);
-  return `select count(*) from ${tables.map((table, i) => `${table} r${i}`).join(', ')} where ${conditions.join(' and ')}`;
+  for (let i = 1; shape === 'mesh' && i < Math.min(size / 2, 10); i += 2)
+    conditions.push(`r${i}.k12 = r${size - i}.k12`);
+  return `select count(*) from ${tables.map(({ name }, i) => `${name} r${i}`).join(', ')} where ${conditions.join(' and ')}`;
 }

@@ -1,5 +1,6 @@
 import { costOfExprs } from '../../cost/expression.js';
 import { FREE, addCosts } from '../../cost/model.js';
+import { NO_CLAUSES, withClause } from '../../jointree/clause.js';
 import type { Clause } from '../../jointree/clause.js';
 import { deriveJoinClauses } from '../../jointree/derived-joins.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
@@ -17,20 +18,21 @@ export function clausesBetween(
   left: Rel,
   right: Rel,
   join: SpecialJoinInfo,
-): Clause[] {
-  const clauses: Clause[] = [];
+): readonly Clause[] {
+  let clauses = NO_CLAUSES;
   if (left.joinClauses.length + right.joinClauses.length > 0) {
     const inputs = left.relids.union(right.relids);
     const applies = ({ required, version, incompatible }: Clause): boolean =>
       version === 'only' ? required.isSubsetOf(joined) : required.isSubsetOf(inputs) && !incompatible.overlaps(inputs);
-    for (const clause of left.joinClauses) if (applies(clause)) clauses.push(clause);
+    for (const clause of left.joinClauses) if (applies(clause)) clauses = withClause(clauses, clause);
     for (const clause of right.joinClauses)
-      if (!clause.required.overlaps(left.baseRelids) && applies(clause)) clauses.push(clause);
+      if (!clause.required.overlaps(left.baseRelids) && applies(clause)) clauses = withClause(clauses, clause);
   }
   // Forming an outer join can complete a member, such as a nulled column, of a class that only one side mentions.
   const classes = join.id === 0 ? left.classes.intersect(right.classes) : left.classes.union(right.classes);
   for (let id = classes.next(-1); id >= 0; id = classes.next(id)) {
-    deriveJoinClauses(graph, graph.equivalences.byId[id], joined, left.relids, right.relids, clauses);
+    const derived = deriveJoinClauses(graph, graph.equivalences.byId[id], joined, left.relids, right.relids);
+    clauses = clauses.length === 0 ? derived : clauses.concat(derived);
   }
   return clauses;
 }

@@ -21,6 +21,8 @@ export function estimateJoinRows(
   allClauses: readonly Clause[],
 ): number {
   const { type } = join;
+  if (type === 'inner' && level.foreignKeys.length === 0)
+    return left.rows * right.rows * selectivityOfAll(level, allClauses, 0, type, join);
   const { selectivity: byKeys, rest } = applyForeignKeys(level, left.relids, right.relids, join, allClauses);
   if (type === 'inner' || type === 'semi') {
     const candidates = type === 'inner' ? left.rows * right.rows : left.rows;

@@ -1,6 +1,7 @@
 // Matching sort orders with the keys of a merge join.
 import type { JoinKey } from '../../jointree/clause.js';
 import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
+import { insertAt } from '../../support/lists.js';
 import type { Level } from '../level.js';
 import { isRedundant, membersOutside, prefixOf, withPathKey } from '../ordering.js';
 import { UNORDERED } from '../path.js';
@@ -53,15 +54,19 @@ export function preferredOuterOrder({ goal: { order } }: Level, joined: Rel, key
     const values = keys[0].outerClass as EquivalenceClass;
     return (order.length > 0 && order[0].values === values ? order[0] : values.ascending).alone;
   }
-  let classes: EquivalenceClass[] = [];
-  for (const { outerClass } of keys) if (outerClass !== null && !classes.includes(outerClass)) classes.push(outerClass);
   let matched = 0;
-  while (matched < order.length && classes.includes(order[matched].values)) matched++;
+  while (matched < order.length && keys.some(({ outerClass }) => outerClass === order[matched].values)) matched++;
   if (matched === keys.length) return prefixOf(order, matched);
 
-  let ordering = matched === order.length ? order : UNORDERED;
-  if (ordering.length > 0) classes = classes.filter((values) => !order.some((key) => key.values === values));
-  if (classes.length > 1) classes.sort((a, b) => membersOutside(b, joined) - membersOutside(a, joined));
-  for (const values of classes) ordering = withPathKey(ordering, values.ascending);
+  const leading = matched === order.length ? order : UNORDERED;
+  const ordering = leading.slice();
+  for (const { outerClass } of keys) {
+    const key = (outerClass as EquivalenceClass).ascending;
+    if (isRedundant(key, ordering)) continue;
+    const uses = membersOutside(key.values, joined);
+    let position = ordering.length;
+    while (position > leading.length && membersOutside(ordering[position - 1].values, joined) < uses) position--;
+    insertAt(ordering, position, key);
+  }
   return ordering;
 }

@@ -1,7 +1,8 @@
 import { JoinCost } from '../../cost/model.js';
 import { addEarlyStoppingScans, finishJoin, startNestedLoop } from '../../cost/nested-loop.js';
+import { NO_CLAUSES, withClause } from '../../jointree/clause.js';
 import type { Clause } from '../../jointree/clause.js';
-import { mayBeKept } from '../pareto.js';
+import { costCeiling } from '../pareto.js';
 import type { Ordering, Path } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
@@ -11,7 +12,8 @@ import { LoopInner, storesItsRows } from './loop-inner.js';
 import { cacheKeysFor } from './memoize.js';
 import { enforces } from './parameterized-joins.js';
 
-const NO_CLAUSES: readonly Clause[] = [];
+/** Keeps a quick bound, whose terms are added in another order than the real cost's, on the safe side. */
+const ROUNDING_MARGIN = 1 + 1e-9;
 
 /** Offers nested loops: `prepare` for a pair, then `offer` for each of its outer paths. */
 export class NestedLoops {
@@ -49,16 +51,20 @@ export class NestedLoops {
   }
 
   offer(pair: JoinPair, outer: Path, ordering: Ordering, isPartial: boolean): void {
-    const { cost } = this;
-    // Every loop reads its outer input to the end, and often that alone is too dear.
-    cost.startup = outer.startup;
-    cost.total = outer.total;
-    const isHopeless = !isPartial && !mayBeKept(pair.joined, cost, outer.disabled, ordering, outer.needs);
-    if (isHopeless && !this.mayAddNeeds) return;
+    const { joined, firstMatch } = pair;
+    const isPlain = !isPartial && outer.parameterization === null;
+    let ceiling = isPlain ? costCeiling(joined, ordering) * ROUNDING_MARGIN : Infinity;
+    if (outer.total > ceiling && !this.mayAddNeeds) return;
+    const rescans = outer.rows > 1 ? outer.rows - 1 : 0;
     for (let i = 0; i < this.innerCount; i++) {
       const inner = this.inners[i];
-      if (isHopeless ? inner.stillNeeds.isEmpty : isPartial && !inner.path.parallelSafe) continue;
-      this.tryWith(pair, outer, inner, ordering, isPartial);
+      if (isPartial && !inner.path.parallelSafe) continue;
+      inner.expectCalls(pair.level.settings, outer);
+      // Most loops are far too dear, and this shows it in a few operations.
+      const least = outer.total + rescans * (firstMatch === null ? inner.rescanTotal : inner.rescanStartup);
+      if (least > ceiling && inner.stillNeeds.isEmpty) continue;
+      if (this.tryWith(pair, outer, inner, ordering, isPartial) && isPlain)
+        ceiling = costCeiling(joined, ordering) * ROUNDING_MARGIN;
     }
   }
 
@@ -67,7 +73,8 @@ export class NestedLoops {
     return this.inners[this.innerCount++];
   }
 
-  private tryWith(pair: JoinPair, outer: Path, inner: LoopInner, ordering: Ordering, isPartial: boolean): void {
+  /** Returns whether the join was kept. */
+  private tryWith(pair: JoinPair, outer: Path, inner: LoopInner, ordering: Ordering, isPartial: boolean): boolean {
     const { cost, candidate } = this;
     const { firstMatch } = pair;
     const { settings } = pair.level;
@@ -76,12 +83,11 @@ export class NestedLoops {
     if (!needs.isEmpty) {
       // A fact table's index may want keys from several dimensions, which then come from a stack of nested loops.
       const isStarJoin = !stillNeeds.isEmpty && stillNeeds !== path.needs && !pair.isCircular(needs);
-      if (isPartial || !(isStarJoin || pair.mayNeed(needs))) return;
+      if (isPartial || !(isStarJoin || pair.mayNeed(needs))) return false;
     }
-    inner.expectCalls(settings, outer);
     startNestedLoop(cost, outer, inner, firstMatch !== null);
     const disabled = outer.disabled + inner.disabled + (settings.enable_nestloop ? 0 : 1);
-    if (!candidate.mayPass(pair, cost, disabled, ordering, needs, isPartial)) return;
+    if (!candidate.mayPass(pair, cost, disabled, ordering, needs, isPartial)) return false;
 
     inner.clauses ??= stillNeeds === path.needs ? pair.clauses : untested(pair.clauses, path);
     candidate.setInputs(pair, outer, path, inner.clauses);
@@ -98,7 +104,7 @@ export class NestedLoops {
           );
     const filter = pair.costOf(clauses);
     finishJoin(cost, settings, pairs, filter.startup, filter.perRow, candidate.rows, pair.joined.output.cost);
-    if (!candidate.passes(pair, cost)) return;
+    if (!candidate.passes(pair, cost)) return false;
     candidate.keep(
       pair,
       'nested-loop',
@@ -106,13 +112,15 @@ export class NestedLoops {
       outer,
       inner.build(),
     );
+    return true;
   }
 }
 
 /** The clauses that a parameterized inner path does not test itself. */
 function untested(clauses: readonly Clause[], inner: Path): readonly Clause[] {
-  if (clauses.length === 1) return enforces(inner, clauses[0].serial) ? NO_CLAUSES : clauses;
-  return clauses.filter(({ serial }) => !enforces(inner, serial));
+  let left = NO_CLAUSES;
+  for (const clause of clauses) if (!enforces(inner, clause.serial)) left = withClause(left, clause);
+  return left;
 }
 
 /** Whether the inner path tests all of the join's clauses as index conditions. */

@@ -38,7 +38,7 @@ export function clausesFromParameters({ graph }: Level, rel: Rel, outer: Path, i
   for (let id = rel.classes.next(-1); id >= 0; id = rel.classes.next(id)) {
     const values = graph.equivalences.byId[id];
     if (values.relids.minus(graph.outerJoins).overlaps(needs))
-      deriveJoinClauses(graph, values, available, needs, rel.relids, derived);
+      derived.push(...deriveJoinClauses(graph, values, available, needs, rel.relids));
   }
   // Where the inner input tests a class's clause, the outer input's members may still be untied from the parameter.
   const forOuter: Clause[] = [];
@@ -46,7 +46,9 @@ export function clausesFromParameters({ graph }: Level, rel: Rel, outer: Path, i
     if (testsItself(outer, clause)) continue;
     if (!testsItself(inner, clause)) clauses.push(clause);
     else if (clause.leftClass)
-      deriveJoinClauses(graph, clause.leftClass, outer.rel.relids.union(needs), needs, outer.rel.relids, forOuter);
+      forOuter.push(
+        ...deriveJoinClauses(graph, clause.leftClass, outer.rel.relids.union(needs), needs, outer.rel.relids),
+      );
   }
   return [...clauses, ...forOuter.filter((clause) => !testsItself(outer, clause))];
 }
@@ -88,6 +90,10 @@ export function enforces(path: Path, serial: number): boolean {
         enforces(path.input as Path, serial) ||
         enforces(path.inner as Path, serial)
       );
+    case 'materialize':
+    case 'memoize':
+    case 'projection':
+      return enforces(path.input as Path, serial);
     case 'append':
       return path.detail.members.length > 0 && path.detail.members.every((member) => enforces(member, serial));
     default:

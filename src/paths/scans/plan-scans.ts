@@ -9,6 +9,7 @@ import { addGatherPaths } from '../gather.js';
 import type { Level } from '../level.js';
 import { addPath } from '../pareto.js';
 import { exprsOf } from '../projection.js';
+import { sameValue } from '../row-values.js';
 import type { Scan } from '../scan.js';
 import { addAppendPaths } from './append-paths.js';
 import { addIndexPaths } from './index-paths.js';
@@ -97,13 +98,17 @@ function estimateParentSize(level: Level, parent: Scan): void {
 
   const children = liveChildren(level, parent);
   if (children.length === 0) return markEmpty(parent);
-  const sum = (measure: (child: Scan) => number): number => children.reduce((total, child) => total + measure(child), 0);
-  const meanWidth = (width: (child: Scan) => number): number => roundHalfEven(sum((child) => width(child) * child.rows) / rel.rows);
+  const sum = (measure: (child: Scan) => number): number =>
+    children.reduce((total, child) => total + measure(child), 0);
+  const meanWidth = (width: (child: Scan) => number): number =>
+    roundHalfEven(sum((child) => width(child) * child.rows) / rel.rows);
   parent.tuples = sum(({ tuples }) => tuples);
   rel.rows = sum(({ rows }) => rows);
-  const values = rel.output.values.map(({ expr, neededAt }, i) => {
+  const values = rel.output.values.map(({ expr, neededAt }) => {
     if (expr.kind !== 'column') return { expr, width: typicalWidth(expr.type, expr.typmod), neededAt };
-    const width = meanWidth((child) => child.rel.output.values[i].width);
+    // As in PostgreSQL, a column that is handed on twice counts twice in each copy's width.
+    const copies = rel.output.values.flatMap((other, i) => (sameValue(other.expr, expr) ? i : []));
+    const width = meanWidth((child) => copies.reduce((total, i) => total + child.rel.output.values[i].width, 0));
     parent.columnWidths.set(expr.column, width);
     return { expr, width, neededAt };
   });
@@ -118,7 +123,11 @@ function addPaths(level: Level, scan: Scan): void {
       child.rel.parallelSafe &&= rel.parallelSafe;
       addPaths(level, child);
     }
-    addAppendPaths(level, scan, liveChildren(level, scan).map((child) => child.rel));
+    addAppendPaths(
+      level,
+      scan,
+      liveChildren(level, scan).map((child) => child.rel),
+    );
   } else if (entry.kind === 'table' && !entry.sample) {
     addTidScans(level, scan);
     addSequentialScans(level, scan);
@@ -134,7 +143,11 @@ function addPaths(level: Level, scan: Scan): void {
 function canRunInWorker(level: Level, { entry, relation, rel }: Scan): boolean {
   // Workers could disagree on which rows a LIMIT keeps, and they cannot share a CTE's rows.
   if (entry.kind === 'cte' || (entry.kind === 'subquery' && isLimited(entry.query))) return false;
-  return level.areParallelSafe([...sourceExprs(entry), ...relation.restrictions.map(({ expr }) => expr), ...exprsOf(rel.output)]);
+  return level.areParallelSafe([
+    ...sourceExprs(entry),
+    ...relation.restrictions.map(({ expr }) => expr),
+    ...exprsOf(rel.output),
+  ]);
 }
 
 function sourceExprs(entry: RangeEntry): readonly Expr[] {

@@ -5,54 +5,59 @@ import type { Rel } from '../../paths/rel.js';
 import { hasFewPairs } from '../dphyp/connected-pairs.js';
 import { joinExactly } from '../dphyp/dphyp.js';
 import { Hypergraph } from '../dphyp/hypergraph.js';
-import { joinGreedily } from '../goo.js';
+import { STRATEGIES, joinGreedily } from '../goo.js';
 import { JoinCache } from '../join-cache.js';
-import { isCheaper } from '../search.js';
+import { isCheaper, leadingPath } from '../search.js';
 import type { Trace } from '../search.js';
 import { searchSteadily } from '../steady-search.js';
 import { joinAlong, promisingOrders } from './linearized.js';
 import { Refiner } from './refine.js';
 
-const T = (name: string, value: number): number =>
-  Number((globalThis as unknown as { process: { env: Record<string, string> } }).process.env[name] ?? value);
 /** Lining up more items than this would take longer than the rest of the search. */
 const MAX_LINEARIZED = 150;
-const GREEDY_PARTNERS = T('GP', 8);
+const GREEDY_PARTNERS = 8;
+const LINEAR_ORDERS = 6;
+/** Several starting trees are refined, as one that is dearer at first may lie nearer to the best. */
+const REFINED_STARTS = 6;
+
+/** Shares of the budget. */
+const SHARE = { exact: 0.5, starts: 0.5, smallPiece: 0.01, smallPieces: 0.8, largePiece: 0.05 };
 
 export function searchAdaptive(builder: JoinBuilder, trace: Trace): Rel {
-  return searchSteadily(builder, () => {
-    const budget = builder.level.settings.adaptive_work_budget;
-    const graph = builder.items.length <= MAX_LINEARIZED ? new Hypergraph(builder.level, builder.items) : null;
-    const exact = graph && hasFewPairs(graph, budget * T('EX', 0.5)) ? joinExactly(builder, graph) : null;
-    if (exact) trace?.(`searched all ${builder.pairsTried} connected pairs`);
+  const budget = builder.level.settings.adaptive_work_budget;
+  const graph = builder.items.length <= MAX_LINEARIZED ? new Hypergraph(builder.level, builder.items) : null;
+  const isSmall = graph !== null && hasFewPairs(graph, SHARE.exact * budget);
+  return searchSteadily(builder, trace, () => {
+    const exact = isSmall ? joinExactly(builder, graph) : null;
+    if (exact) trace?.('searched all connected pairs');
     return exact ?? approximate(builder, graph, budget, trace);
   });
 }
 
 function approximate(builder: JoinBuilder, graph: Hypergraph | null, budget: number, trace: Trace): Rel {
+  const before = builder.pairsTried;
   const starts: Rel[] = [];
   const add = (method: string, rel: Rel | null): void => {
     if (rel === null) return;
-    trace?.(`${method}: cost ${rel.cheapest.total.toFixed(2)} after ${builder.pairsTried} pairs`);
+    trace?.(`${method}: cost ${leadingPath(rel).total.toFixed(2)} after ${builder.pairsTried - before} pairs`);
     starts.push(rel);
   };
+  const leftForStarts = (): number => before + SHARE.starts * budget - builder.pairsTried;
+
   const joins = new JoinCache(builder);
-  for (const strategy of ['cost', 'result_size', 'selectivity', 'rows'].slice(0, T('NG', 4)) as 'cost'[])
-    add(`greedy by ${strategy}`, joinGreedily(builder, joins, strategy, GREEDY_PARTNERS, null));
-  if (graph) {
-    for (const { items } of promisingOrders(builder, graph).slice(0, T('NO', 6))) {
-      const left = budget * T('LB', 0.5) - builder.pairsTried;
-      if (left > 0) add('linearized', joinAlong(builder, graph, items, left));
-    }
+  for (const strategy of STRATEGIES) {
+    if (starts.length === 0 || leftForStarts() > 0)
+      add(`greedy by ${strategy}`, joinGreedily(builder, joins, strategy, GREEDY_PARTNERS, null));
   }
-  starts.sort((a, b) => Number(isCheaper(b, a)) - Number(isCheaper(a, b)));
+  for (const { items } of graph ? promisingOrders(builder, graph).slice(0, LINEAR_ORDERS) : []) {
+    if (graph && leftForStarts() > 0) add('linearized', joinAlong(builder, graph, items, leftForStarts()));
+  }
+
   const refiner = new Refiner(builder, trace);
   const refined = starts
-    .slice(0, T('NS', 6))
-    .map((start) => refiner.refine(start, budget * T('P1', 0.01), budget * 0.8));
-  return refiner.refine(
-    refined.reduce((a, b) => (isCheaper(b, a) ? b : a)),
-    budget * T('P2', 0.05),
-    budget,
-  );
+    .sort((a, b) => Number(isCheaper(b, a)) - Number(isCheaper(a, b)))
+    .slice(0, REFINED_STARTS)
+    .map((start) => refiner.refine(start, SHARE.smallPiece * budget, before + SHARE.smallPieces * budget));
+  const best = refined.reduce((a, b) => (isCheaper(b, a) ? b : a));
+  return refiner.refine(best, SHARE.largePiece * budget, before + budget);
 }

@@ -88,10 +88,7 @@ function usefulSplits(splits: readonly Split[], size: number, widest: number): S
   const needed = new Uint8Array((size + 1) * (size + 1));
   needed[size] = 1;
   const useful = splits.toReversed().filter(({ start, middle, end }) => {
-    // Adding to the front of the line is the order's own way; a wide part may always go there.
-    if (needed[start * (size + 1) + end] === 0 || (start > 0 && Math.min(middle - start, end - middle) > widest))
-      return false;
-    if (end - middle > widest && middle - start > widest) return false;
+    if (needed[start * (size + 1) + end] === 0 || Math.min(middle - start, end - middle) > widest) return false;
     needed[start * (size + 1) + middle] = needed[middle * (size + 1) + end] = 1;
     return true;
   });

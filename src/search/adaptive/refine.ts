@@ -4,7 +4,7 @@ import type { Rel } from '../../paths/rel.js';
 import { hasFewPairs } from '../dphyp/connected-pairs.js';
 import { joinExactly } from '../dphyp/dphyp.js';
 import { Hypergraph } from '../dphyp/hypergraph.js';
-import { describeRel, isCheaper } from '../search.js';
+import { describeRel, isCheaper, leadingPath } from '../search.js';
 import type { Trace } from '../search.js';
 import { inputsOf } from '../steady-search.js';
 
@@ -17,6 +17,10 @@ interface Place {
   readonly rel: Rel;
   readonly parent: Place | null;
   readonly sibling: Rel | null;
+}
+
+function costOf(rel: Rel): number {
+  return leadingPath(rel).total;
 }
 
 export class Refiner {
@@ -40,8 +44,8 @@ export class Refiner {
         if (this.builder.pairsTried >= limit) return best;
         const better = this.searchPiece(place, inputs, pieceBudget);
         if (better === null || !isCheaper(better, best)) continue;
-        this.trace?.(`reordered ${describeRel(this.builder, place.rel)}: cost ${better.cheapest.total.toFixed(2)}`);
-        improved = better.cheapest.total < best.cheapest.total * (1 - NEGLIGIBLE / 10);
+        this.trace?.(`reordered ${describeRel(this.builder, place.rel)}: cost ${costOf(better).toFixed(2)}`);
+        improved = costOf(better) < costOf(best) * (1 - NEGLIGIBLE / 10);
         best = better;
         if (improved) break;
       }
@@ -53,10 +57,7 @@ export class Refiner {
   private ownCost(rel: Rel): number {
     if (this.items.has(rel)) return 0;
     return Math.max(
-      inputsOf(rel).reduce(
-        (cost, input) => cost - (this.items.has(input) ? 0 : input.cheapest.total),
-        rel.cheapest.total,
-      ),
+      inputsOf(rel).reduce((cost, input) => cost - (this.items.has(input) ? 0 : costOf(input)), costOf(rel)),
       0,
     );
   }
@@ -79,7 +80,7 @@ export class Refiner {
       for (let current = inputs[0]; current.length < MAX_PIECE_INPUTS; inputs.push(current)) {
         const joins = current.filter((rel) => costs.has(rel));
         if (joins.length === 0) break;
-        const opened = joins.reduce((x, y) => (y.cheapest.total > x.cheapest.total ? y : x));
+        const opened = joins.reduce((x, y) => (costOf(y) > costOf(x) ? y : x));
         // Nearer joins count for more, as a tight budget may cut the piece short.
         cost += (costs.get(opened) as number) * 0.8 ** inputs.length;
         current = current.flatMap((rel) => (rel === opened ? inputsOf(rel) : rel));
@@ -87,7 +88,7 @@ export class Refiner {
       return { place, inputs, cost };
     });
     return pieces
-      .filter(({ cost, inputs }) => inputs.length > 1 && cost > NEGLIGIBLE * root.cheapest.total)
+      .filter(({ cost, inputs }) => inputs.length > 1 && cost > NEGLIGIBLE * costOf(root))
       .sort((x, y) => y.cost - x.cost);
   }
 

@@ -41,11 +41,13 @@ export function joinExactly(builder: JoinBuilder, graph: Hypergraph): Rel | null
 
 /** Exhaustive like `dp`, but it looks only at the pairs that the join graph connects. */
 export function searchDphyp(builder: JoinBuilder, trace: Trace): Rel {
-  return searchSteadily(builder, () => {
-    const rel = joinExactly(builder, new Hypergraph(builder.level, builder.items));
+  const graph = new Hypergraph(builder.level, builder.items);
+  return searchSteadily(builder, trace, () => {
+    const before = builder.pairsTried;
+    const rel = joinExactly(builder, graph);
     trace?.(
       rel
-        ? `${builder.pairsTried} connected pairs`
+        ? `${builder.pairsTried - before} connected pairs`
         : 'the only legal orders need a Cartesian product: searching by level',
     );
     return rel ?? searchDp(builder, trace);

@@ -2,63 +2,85 @@
 import type { Random } from './random.js';
 import type { Tour } from './tour.js';
 
-interface Stop {
-  /** Its unvisited neighbours in either parent. */
-  readonly neighbours: number[];
-  /** Those that it has in both parents. */
-  readonly shared: number[];
-  /** Whether the parents agree on none of its neighbours. */
-  isDisputed: boolean;
-  isVisited: boolean;
-}
+/** Two neighbours in each parent. */
+const MAX_EDGES = 4;
+const VISITED = -1;
 
-function link(stop: Stop, neighbour: number): void {
-  (stop.neighbours.includes(neighbour) ? stop.shared : stop.neighbours).push(neighbour);
-  stop.isDisputed = stop.neighbours.length === 4;
-}
+/** For each stop of a tour, its unvisited neighbours in either parent. */
+class EdgeTable {
+  /** `MAX_EDGES` slots a stop. A neighbour that both parents give it is stored as its complement, `~neighbour`. */
+  private readonly edges: number[];
+  private readonly counts: number[];
+  /** Whether the parents agree on none of a stop's neighbours. */
+  private readonly isDisputed: readonly boolean[];
 
-function pick(choices: readonly number[], random: Random): number {
-  return choices[choices.length - 1 - random.integer(0, choices.length - 1)];
+  constructor(mother: Tour, father: Tour) {
+    const { length } = mother;
+    this.edges = new Array<number>(length * MAX_EDGES).fill(0);
+    this.counts = new Array<number>(length).fill(0);
+    for (let i = 0; i < length; i++) {
+      const next = (i + 1) % length;
+      this.link(mother[i], mother[next]);
+      this.link(mother[next], mother[i]);
+      this.link(father[i], father[next]);
+      this.link(father[next], father[i]);
+    }
+    this.isDisputed = this.counts.map((count) => count === MAX_EDGES);
+  }
+
+  /** Visits a stop, and picks the next: a shared edge, else the neighbour with fewest ways left to be reached, else any. */
+  leave(stop: number, random: Random): number {
+    const { edges, counts } = this;
+    const first = stop * MAX_EDGES;
+    const end = first + counts[stop];
+    counts[stop] = VISITED;
+    for (let slot = first; slot < end; slot++) {
+      const neighbour = edges[slot] < 0 ? ~edges[slot] : edges[slot];
+      edges[this.slotOf(neighbour, stop)] = edges[neighbour * MAX_EDGES + counts[neighbour] - 1];
+      counts[neighbour]--;
+    }
+    if (first === end) return this.anyOpenStop(random);
+
+    let fewest = MAX_EDGES;
+    let ties = 0;
+    for (let slot = first; slot < end; slot++) {
+      if (edges[slot] < 0) return ~edges[slot];
+      const count = counts[edges[slot]];
+      if (count <= fewest) ties = count < fewest ? 1 : ties + 1;
+      fewest = Math.min(fewest, count);
+    }
+    let skipped = random.integer(0, ties - 1);
+    let slot = end - 1;
+    while (counts[edges[slot]] !== fewest || skipped-- > 0) slot--;
+    return edges[slot];
+  }
+
+  private anyOpenStop(random: Random): number {
+    const open = [...this.counts.keys()].filter((stop) => this.counts[stop] !== VISITED);
+    const disputed = open.filter((stop) => this.isDisputed[stop]);
+    const choices = disputed.length > 0 ? disputed : open;
+    return choices[choices.length - 1 - random.integer(0, choices.length - 1)];
+  }
+
+  /** The slot that holds the edge, or the first free one. */
+  private slotOf(stop: number, neighbour: number): number {
+    const end = stop * MAX_EDGES + this.counts[stop];
+    let slot = stop * MAX_EDGES;
+    while (slot < end && this.edges[slot] !== neighbour && this.edges[slot] !== ~neighbour) slot++;
+    return slot;
+  }
+
+  private link(stop: number, neighbour: number): void {
+    const slot = this.slotOf(stop, neighbour);
+    const isNew = slot === stop * MAX_EDGES + this.counts[stop];
+    this.edges[slot] = isNew ? neighbour : ~neighbour;
+    if (isNew) this.counts[stop]++;
+  }
 }
 
 export function recombineEdges(mother: Tour, father: Tour, random: Random): Tour {
-  const { length } = mother;
-  const stops: Stop[] = mother.map(() => ({ neighbours: [], shared: [], isDisputed: false, isVisited: false }));
-  for (let i = 0; i < length; i++) {
-    for (const parent of [mother, father]) {
-      link(stops[parent[i]], parent[(i + 1) % length]);
-      link(stops[parent[(i + 1) % length]], parent[i]);
-    }
-  }
-
-  const child = [random.integer(0, length - 1)];
-  while (child.length < length) {
-    const current = child[child.length - 1];
-    stops[current].isVisited = true;
-    for (const neighbour of stops[current].neighbours) {
-      const { neighbours } = stops[neighbour];
-      neighbours[neighbours.indexOf(current)] = neighbours[neighbours.length - 1];
-      neighbours.pop();
-    }
-    child.push(nextStop(stops, stops[current], random));
-  }
+  const table = new EdgeTable(mother, father);
+  const child = [random.integer(0, mother.length - 1)];
+  while (child.length < mother.length) child.push(table.leave(child[child.length - 1], random));
   return child;
-}
-
-/** A shared edge if there is one, else the neighbour with fewest ways left to be reached, else any stop. */
-function nextStop(stops: readonly Stop[], { neighbours, shared }: Stop, random: Random): number {
-  if (neighbours.length === 0) {
-    const open = stops.flatMap(({ isVisited }, i) => (isVisited ? [] : i));
-    const disputed = open.filter((i) => stops[i].isDisputed);
-    return pick(disputed.length > 0 ? disputed : open, random);
-  }
-  let fewest = Infinity;
-  for (const neighbour of neighbours) {
-    if (shared.includes(neighbour)) return neighbour;
-    fewest = Math.min(fewest, stops[neighbour].neighbours.length);
-  }
-  return pick(
-    neighbours.filter((i) => stops[i].neighbours.length === fewest),
-    random,
-  );
 }

@@ -1,5 +1,6 @@
 import type { JoinBuilder } from '../../paths/join-builder.js';
 import type { Rel } from '../../paths/rel.js';
+import { insertAt, removeAt } from '../../support/lists.js';
 import type { JoinCache } from '../join-cache.js';
 import type { Random } from './random.js';
 
@@ -16,10 +17,33 @@ export function randomTour(length: number, random: Random): Tour {
   return tour;
 }
 
-/** Items that have been joined so far. */
-interface Clump {
-  readonly rel: Rel;
-  readonly size: number;
+/** Groups of items that have been joined so far, largest first. */
+class Clumps {
+  readonly rels: Rel[] = [];
+  readonly sizes: number[] = [];
+
+  constructor(
+    private readonly builder: JoinBuilder,
+    private readonly joins: JoinCache,
+    private readonly needsConnection: boolean,
+  ) {}
+
+  add(rel: Rel, size: number): void {
+    const { rels, sizes, builder, needsConnection } = this;
+    for (let i = 0; i < rels.length; i++) {
+      const joined = !needsConnection || builder.areConnected(rels[i], rel) ? this.joins.join(rels[i], rel) : null;
+      if (joined === null) continue;
+      const joinedSize = sizes[i] + size;
+      removeAt(rels, i);
+      removeAt(sizes, i);
+      // The larger clump may now reach others.
+      return this.add(joined, joinedSize);
+    }
+    let position = rels.length;
+    while (position > 0 && sizes[position - 1] < size) position--;
+    insertAt(rels, position, rel);
+    insertAt(sizes, position, size);
+  }
 }
 
 /**
@@ -27,23 +51,9 @@ interface Clump {
  * own; clumps that are left at the end are joined in any legal way. Null if some cannot be.
  */
 export function followTour(builder: JoinBuilder, joins: JoinCache, tour: Tour): Rel | null {
-  function add(clumps: Clump[], newcomer: Clump, needsConnection: boolean): void {
-    for (let i = 0; i < clumps.length; i++) {
-      const { rel, size } = clumps[i];
-      const joined = !needsConnection || builder.areConnected(rel, newcomer.rel) ? joins.join(rel, newcomer.rel) : null;
-      if (joined === null) continue;
-      clumps.splice(i, 1);
-      // The larger clump may now reach others.
-      return add(clumps, { rel: joined, size: size + newcomer.size }, needsConnection);
-    }
-    let position = clumps.length;
-    while (position > 0 && clumps[position - 1].size < newcomer.size) position--;
-    clumps.splice(position, 0, newcomer);
-  }
-
-  const connected: Clump[] = [];
-  for (const item of tour) add(connected, { rel: builder.items[item], size: 1 }, true);
-  const forced: Clump[] = [];
-  for (const clump of connected) add(forced, clump, false);
-  return forced.length === 1 ? forced[0].rel : null;
+  const connected = new Clumps(builder, joins, true);
+  for (const item of tour) connected.add(builder.items[item], 1);
+  const forced = new Clumps(builder, joins, false);
+  connected.rels.forEach((rel, i) => forced.add(rel, connected.sizes[i]));
+  return forced.rels.length === 1 ? forced.rels[0] : null;
 }
