@@ -37,7 +37,9 @@ export function comparisonNotes(comparison: Comparison): string[] {
   if (geqoSpread && geqoSpread.runs.length > 1) {
     const { runs, lowest, median, highest } = geqoSpread;
     const range = `from ${figure(lowest, 2)} to ${figure(highest, 2)}, with a median of ${figure(median, 2)}`;
-    notes.push(`Over ${runs.length} seeds GEQO's cost ${lowest === highest ? 'is the same' : `runs ${range}`}.`);
+    notes.push(
+      `Over ${runs.length} seeds GEQO's cost ${figure(lowest, 2) === figure(highest, 2) ? 'is the same' : `runs ${range}`}.`,
+    );
   }
   if (collapseCuts.length > 0) {
     const limits = new Set(collapseCuts.map(({ setting, limit }) => `${setting} = ${limit}`));
