@@ -1,11 +1,10 @@
 import { costsUnderCommonEstimates } from '../planner/common-costs.js';
-import { type CollapseCut, describeCuts } from '../planner/describe-joins.js';
+import { type CollapseCut, describeCuts, printerFor } from '../planner/describe-joins.js';
 import { SEARCH_NAMES, type SearchName } from '../planner/plan-statement.js';
 import { type CatalogSource, readQuery, type ScriptOptions, type ScriptQuery } from '../planner/script.js';
 import type { JoinOrder } from '../search/join-order.js';
 import { PgplanError } from '../support/errors.js';
 import type { Settings } from '../support/settings.js';
-import { printerFor } from './printer.js';
 import { type Disagreement, findDisagreement } from './disagreement.js';
 import { attemptTrial, byCost, isFinished, type Progress, type Skipped, type Trial } from './trial.js';
 

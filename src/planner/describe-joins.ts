@@ -45,7 +45,8 @@ export interface JoinLevel {
   readonly cuts: readonly CollapseCut[];
 }
 
-function printerFor({ levels, plan }: PlannedStatement): QueryPrinter {
+/** Names the relations that a statement's searches joined. */
+export function printerFor({ levels, plan }: PlannedStatement): QueryPrinter {
   const used = new Set(levels.flatMap(({ graph }) => graph.baseRels.members()));
   const entries = new Set([...plan.relations, ...levels.flatMap(({ query }) => query.relations)]);
   return queryPrinter(

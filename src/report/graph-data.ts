@@ -1,10 +1,10 @@
-import { printerFor } from '../compare/printer.js';
 import { aliasList } from '../compare/wording.js';
 import type { QueryPrinter } from '../explain/query-printer.js';
 import type { Clause } from '../jointree/clause.js';
 import type { JoinGraph } from '../jointree/join-graph.js';
 import type { SpecialJoinInfo } from '../jointree/special-join.js';
 import type { Level } from '../paths/level.js';
+import { printerFor } from '../planner/describe-joins.js';
 import type { PlannedStatement } from '../planner/plan-statement.js';
 import type { Relids } from '../support/relids.js';
 
