@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { COMPARE_DEFAULTS } from '../compare/compare.js';
-import { writeReport } from '../report/write-report.js';
+import { writeReport } from '../report/report.js';
 import { writeFileAtomically } from './files.js';
 import { withInput } from './input.js';
 import { addPlanningOptions, addSqlInput, type PlanningFlags, type SqlFlags } from './options.js';
@@ -31,8 +31,9 @@ export function configure(command: Command): void {
 async function run(argument: string | undefined, flags: ReportFlags): Promise<void> {
   const { file, output } = flags;
   const title = flags.title ?? (file === undefined || file === '-' ? undefined : path.basename(file));
+  const forces = await import('d3-force');
   const { html, warnings } = await withInput(argument, flags, ({ sql, catalog, options }) =>
-    withProgress((onProgress) => writeReport(sql, catalog, { ...options, title, onProgress })),
+    withProgress((onProgress) => writeReport(sql, catalog, { ...options, title, onProgress }, forces)),
   );
   warnings.forEach(printWarning);
   if (output === undefined || output === '-') return printResult(html.trimEnd());

@@ -1,4 +1,5 @@
-import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-force';
+/** The layout library. It is handed down, so that only a caller who draws pays for loading it. */
+export type Forces = typeof import('d3-force');
 
 export interface Size {
   readonly width: number;
@@ -47,7 +48,8 @@ function depthFirst(count: number, links: readonly Link[]): number[] {
 }
 
 /** Places boxes so that linked ones are near and none overlap. The same input gives the same picture. */
-export function layOut(sizes: readonly Size[], links: readonly Link[]): Layout {
+export function layOut(forces: Forces, sizes: readonly Size[], links: readonly Link[]): Layout {
+  const { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } = forces;
   const bodies: Body[] = sizes.map(({ width, height }) => ({
     x: 0,
     y: 0,

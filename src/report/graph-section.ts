@@ -1,6 +1,6 @@
 import { figure } from '../compare/wording.js';
 import type { Drawing, DrawnJoin, DrawnTable } from './graph-data.js';
-import { type Box, exitPoint, layOut, type Size } from './graph-layout.js';
+import { type Box, exitPoint, type Forces, layOut, type Size } from './graph-layout.js';
 import { html, type Markup } from './html.js';
 
 const GROUP_COLOURS = 6;
@@ -62,11 +62,11 @@ function tableShape(table: DrawnTable, { x, y, width, height }: Box, drawing: Dr
   </g>`;
 }
 
-function picture(drawing: Drawing): Markup {
+function picture(drawing: Drawing, forces: Forces): Markup {
   const { tables, joins } = drawing;
   const places = new Map(tables.map(({ id }, i) => [id, i]));
   const links = joins.map(({ from, to }) => [places.get(from) as number, places.get(to) as number] as const);
-  const { boxes, width, height } = layOut(tables.map(sizeOf), links);
+  const { boxes, width, height } = layOut(forces, tables.map(sizeOf), links);
   const lines = joins.map(({ from, to, type, conditions }, i) => {
     const [a, b] = links[i];
     const isCut = tables[a].group !== tables[b].group;
@@ -116,13 +116,13 @@ function facts({ groups, constraints }: Drawing): Markup | false {
   );
 }
 
-export function graphSection(drawings: readonly Drawing[]): Markup {
+export function graphSection(drawings: readonly Drawing[], forces: Forces): Markup {
   if (drawings.length === 0) return html`<p class="note">The statement has no joins.</p>`;
   const figures = drawings.map(
     (drawing, i) =>
       html`<figure>
         ${drawings.length > 1 && html`<h3>Query level ${i + 1} of ${drawings.length}</h3>`}
-        <div class="scroll">${picture(drawing)}</div>
+        <div class="scroll">${picture(drawing, forces)}</div>
         ${legend(drawing)}
         <p class="note focus">Point at a table, or focus one and use the arrow keys, to see its rows and conditions.</p>
         ${facts(drawing)}

@@ -5,6 +5,7 @@ import type { Comparison } from '../compare/compare.js';
 import type { Trial } from '../compare/trial.js';
 import { figure } from '../compare/wording.js';
 import { drawingsOf } from './graph-data.js';
+import type { Forces } from './graph-layout.js';
 import { graphSection } from './graph-section.js';
 import { bar, html, Markup } from './html.js';
 import { planSection } from './plan-section.js';
@@ -64,14 +65,14 @@ function adviceSection(advice: Advice): Markup {
     <p class="note">${[...adviceNotes(advice), ESTIMATES_CAVEAT].join(' ')}</p>`;
 }
 
-export function renderPage({ title, baseline, advice, comparison, warnings }: PageContent): string {
+export function renderPage({ title, baseline, advice, comparison, warnings }: PageContent, forces: Forces): string {
   const drawings = drawingsOf(baseline.planned);
   const width = drawings.length === 1 && drawings[0].tables.length <= MOST_TABLES_BESIDE ? 'half' : 'full';
   const plans = [{ label: "PostgreSQL's plan", plan: advice.baselinePlan }];
   if (hasAdvice(advice)) plans.push({ label: 'With the advice', plan: advice.advisedPlan });
   const sections: Section[] = [
     { id: 'advice', heading: 'Advice', content: adviceSection(advice), width },
-    { id: 'graph', heading: 'Join graph', content: graphSection(drawings), width },
+    { id: 'graph', heading: 'Join graph', content: graphSection(drawings, forces), width },
     { id: 'searches', heading: 'Searches', content: searchSection(comparison) },
     { id: 'plan', heading: 'Plan', content: planSection(plans) },
     { id: 'query', heading: 'Query', content: code(statementText(baseline.source), 'the query') },

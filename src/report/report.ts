@@ -1,6 +1,9 @@
-import type { AdviseOptions } from '../advise/advise.js';
-import type { CompareOptions } from '../compare/compare.js';
-import type { CatalogSource } from '../planner/script.js';
+import { ADVISE_DEFAULTS, type AdviseOptions, adviseQuery } from '../advise/advise.js';
+import { type CompareOptions, compareQuery } from '../compare/compare.js';
+import { runTrial } from '../compare/trial.js';
+import { type CatalogSource, readQuery } from '../planner/script.js';
+import type { Forces } from './graph-layout.js';
+import { renderPage } from './page.js';
 
 export interface ReportOptions extends CompareOptions, AdviseOptions {
   /** A search that runs longer is shown as skipped. 5,000 unless given. The advice gets at least its own default. */
@@ -15,8 +18,21 @@ export interface Report {
   readonly warnings: readonly string[];
 }
 
+export function writeReport(sql: string, catalog: CatalogSource, options: ReportOptions, forces: Forces): Report {
+  const source = readQuery(sql, catalog, options);
+  // The page needs PostgreSQL's own plan, so a short limit only thins out the table of searches.
+  const timeoutMs = Math.max(options.timeoutMs ?? 0, ADVISE_DEFAULTS.timeoutMs);
+  const advice = adviseQuery(source, { ...options, timeoutMs });
+  const comparison = compareQuery(source, options);
+  const warnings = [...new Set([...advice.warnings, ...comparison.warnings])];
+  return {
+    html: renderPage({ title: options.title, baseline: runTrial(source), advice, comparison, warnings }, forces),
+    warnings,
+  };
+}
+
 /**
- * One statement's plan, join graph, searches and advice as a web page. The drawing code is loaded on first use.
+ * One statement's plan, join graph, searches and advice as a web page. The layout library is loaded on first use.
  *
  * @example
  * fs.writeFileSync('plan.html', (await reportSql(sql, catalog)).html);
@@ -24,6 +40,5 @@ export interface Report {
  * @throws {PgplanError} for any bad input.
  */
 export async function reportSql(sql: string, catalog: CatalogSource, options: ReportOptions = {}): Promise<Report> {
-  const { writeReport } = await import('./write-report.js');
-  return writeReport(sql, catalog, options);
+  return writeReport(sql, catalog, options, await import('d3-force'));
 }
