@@ -44,7 +44,8 @@ export class HashJoinCost extends JoinCost {
   }
 
   penalizeOverflow(settings: Settings, inner: Input, commonFrequency: number): void {
-    if (bytesOf(clampRows(inner.rows * commonFrequency), inner.width) > hashMemory(settings)) this.startup += OVERFLOW_PENALTY;
+    if (bytesOf(clampRows(inner.rows * commonFrequency), inner.width) > hashMemory(settings))
+      this.startup += OVERFLOW_PENALTY;
   }
 
   /** Comparing each outer row with its bucket. Hash codes spare about half of the comparisons. */
@@ -54,7 +55,13 @@ export class HashJoinCost extends JoinCost {
   }
 
   /** The same for probes that stop at the first match. Returns the number of outer rows that find one. */
-  addEarlyStoppingProbes(outerRows: number, innerRows: number, bucketRows: number, comparison: ExprCost, match: FirstMatch): number {
+  addEarlyStoppingProbes(
+    outerRows: number,
+    innerRows: number,
+    bucketRows: number,
+    comparison: ExprCost,
+    match: FirstMatch,
+  ): number {
     const matched = roundHalfEven(outerRows * match.matchedFraction);
     this.addProbes(matched, bucketRows * match.scanFraction, comparison);
     // A row without a match meets an average bucket, and few equal hash codes in it.
@@ -65,6 +72,12 @@ export class HashJoinCost extends JoinCost {
   private sizeTable(memory: number, estimatedRows: number, width: number): void {
     const rows = estimatedRows <= 0 ? 1000 : estimatedRows;
     const rowBytes = HASHED_ROW_HEADER_BYTES + align8(width);
+    if (rows * rowBytes < memory / 2) {
+      // Far from full, which is the common case, none of the bounds below applies.
+      this.buckets = nextPowerOfTwo(Math.max(Math.ceil(rows), MIN_BUCKETS));
+      this.spills = false;
+      return;
+    }
     const skewEntries = Math.floor((Math.floor(memory / (rowBytes + SKEW_ENTRY_BYTES)) * 2) / 100);
     const room = memory - skewEntries * (rowBytes + SKEW_ENTRY_BYTES);
     const maxPointers = previousPowerOfTwo(Math.min(Math.floor(room / POINTER_BYTES), MAX_POINTERS));

@@ -114,7 +114,8 @@ export function costCeiling(rel: Rel, ordering: Ordering): number {
   for (let i = 0; i < paths.length && !rel.wantsFastStart; i++) {
     const old = paths[i];
     if (old.disabled > 0) break;
-    if (old.parameterization === null && satisfies(old.ordering, ordering)) return old.total * FUZZ;
+    if (old.parameterization === null && old.parallelSafe === rel.parallelSafe && satisfies(old.ordering, ordering))
+      return old.total * FUZZ;
   }
   return Infinity;
 }

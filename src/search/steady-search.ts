@@ -38,15 +38,21 @@ export function searchSteadily(builder: JoinBuilder, trace: Trace, search: () =>
   return isCheaper(other, result) && isCheaper(otherSteadily, result) ? other : result;
 }
 
-function rebuild(builder: JoinBuilder, found: Rel): Rel {
+/** Without steady estimates, a relation from a memo may owe its cost to the row count of some other order. */
+export function atOwnCost(builder: JoinBuilder, found: Rel, items = builder.items): Rel {
+  return builder.estimates === null ? rebuild(builder, found, items) : found;
+}
+
+/** The same join orders over the same `items`, under the builder's present estimates. */
+function rebuild(builder: JoinBuilder, found: Rel, items = builder.items): Rel {
   const memo = new RelidsMap<Rel>();
-  for (const item of builder.items) memo.set(item.relids, item);
+  for (const item of items) memo.set(item.relids, item);
   const rebuilt = ({ relids }: Rel): Rel => {
     const rel = memo.get(relids) as Rel;
     if (!rel.isSettled) builder.finish(rel);
     return rel;
   };
-  for (const [a, b] of pairsBehind(found, new Set(builder.items))) builder.join(rebuilt(a), rebuilt(b), memo);
+  for (const [a, b] of pairsBehind(found, new Set(items))) builder.join(rebuilt(a), rebuilt(b), memo);
   return rebuilt(found);
 }
 

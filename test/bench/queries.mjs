@@ -5,6 +5,7 @@ export const SHAPES = ['chain', 'cycle', 'star', 'snowflake', 'mesh'];
 const TABLES = 60;
 const FACT_KEYS = 99;
 const DRAWS = 12;
+const TARGET_ROWS = 50_000;
 
 function randomIntegers(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1);
@@ -26,7 +27,7 @@ function distinctValues(table, column) {
 }
 
 /**
- * A count over `size` tables. Each join is the best of a few draws at keeping the estimate near the first table's size,
+ * A count over `size` tables. Each join is the best of a few draws at keeping the estimate near `TARGET_ROWS`,
  * since estimates that sink below one row depend on the join order and make costs incomparable.
  */
 export function joinQuery(catalog, shape, size, seed) {
@@ -35,7 +36,7 @@ export function joinQuery(catalog, shape, size, seed) {
   const tables = [shape === 'star' ? catalog.findRelation(null, 'facts') : anyTable()];
   const usedKeys = new Array(size).fill(0);
   const conditions = [];
-  let drift = 0;
+  let drift = Math.log(tables[0].reltuples / TARGET_ROWS);
   for (let i = 1; i < size; i++) {
     const parent = parentOf(shape, i, integer);
     // A key is used once, so that no two conditions fall into one equivalence class.

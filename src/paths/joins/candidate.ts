@@ -4,13 +4,16 @@ import type { Clause } from '../../jointree/clause.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { insertAt } from '../../support/lists.js';
 import { Relids } from '../../support/relids.js';
-import { REJECTED, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial } from '../pareto.js';
+import { REJECTED, costCeiling, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial } from '../pareto.js';
 import { PathNode } from '../path.js';
 import type { Ordering, Path } from '../path.js';
 import type { PathDetails } from '../path-details.js';
 import { Rel } from '../rel.js';
 import type { JoinPair } from './join-pair.js';
 import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.js';
+
+/** Keeps a quick bound, whose terms are added in another order than the real cost's, on the safe side. */
+const ROUNDING_MARGIN = 1 + 1e-9;
 
 /**
  * The join under consideration. Most are dropped, so they all pass through this one object, in the order `mayPass`,
@@ -19,6 +22,8 @@ import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.j
 export class Candidate {
   /** What it tests, once it has its inputs. */
   clauses: readonly Clause[] = [];
+  /** What an unordered join may cost and still matter, given a join that is yet to be offered. */
+  foreseen = Infinity;
   /** Has the shape of a path, as that is what the filter compares. */
   private readonly draft = new PathNode('scan', new Rel(Relids.EMPTY, false), null, 0.5, 0.5, 0.5);
   private isPartial = false;
@@ -26,6 +31,12 @@ export class Candidate {
 
   get rows(): number {
     return this.draft.rows;
+  }
+
+  /** The total cost above which a whole join without parameters, in this order, need not be offered. */
+  ceiling({ joined }: JoinPair, ordering: Ordering): number {
+    const known = costCeiling(joined, ordering) * ROUNDING_MARGIN;
+    return ordering.length === 0 && this.foreseen < known ? this.foreseen : known;
   }
 
   /** Judges it by the lower bound on its cost. */
@@ -37,6 +48,7 @@ export class Candidate {
     needs: Relids,
     isPartial: boolean,
   ): boolean {
+    if (cost.total > this.foreseen && ordering.length === 0 && needs.isEmpty) return false;
     const isPromising = isPartial
       ? mayBeKeptPartial(joined, cost, disabled, ordering)
       : mayBeKept(joined, cost, disabled, ordering, needs);

@@ -2,7 +2,7 @@ import { HashJoinCost } from '../../cost/hash-join.js';
 import { finishJoin } from '../../cost/nested-loop.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/join-stats.js';
-import type { BucketStats, JoinKey } from '../../jointree/clause.js';
+import type { BucketStats, Clause, JoinKey } from '../../jointree/clause.js';
 import { UNORDERED } from '../path.js';
 import type { Path } from '../path.js';
 import type { Candidate } from './candidate.js';
@@ -18,13 +18,27 @@ export class HashJoins {
 
   constructor(private readonly candidate: Candidate) {}
 
+  /**
+   * What the hash join of the cheapest paths will cost when its turn comes. Infinity if that cannot be told without
+   * making an estimate early, which would change the table size that the estimate is made for.
+   */
+  foresee(pair: JoinPair): number {
+    const { cost } = this;
+    const { settings } = pair.level;
+    const outer = pair.outer.cheapest;
+    const inner = pair.inner.cheapest;
+    const keys = hashKeys(pair);
+    if (keys.length === 0 || !settings.enable_hashjoin || outer.disabled + inner.disabled > 0) return Infinity;
+    for (const { clause } of keys) if (!clause.leftOuter?.bucket || !clause.rightOuter?.bucket) return Infinity;
+    if (pair.joined.parallelSafe && !(outer.parallelSafe && inner.parallelSafe)) return Infinity;
+    cost.start(settings, outer, inner, keys.length, inner.rows, 1);
+    this.finishCost(pair, keys, outer, inner, pair.clauses, pair.joined.rows);
+    return cost.total;
+  }
+
   offer(pair: JoinPair): void {
-    const { outer, role, clauses } = pair;
-    let keys = NO_KEYS;
-    for (let i = 0; i < clauses.length; i++) {
-      const key = clauses[i].canHash && pair.decidesMatch(clauses[i]) ? pair.keyOf(clauses[i]) : null;
-      if (key !== null) keys = withKey(keys, key);
-    }
+    const { outer, role } = pair;
+    const keys = hashKeys(pair);
     if (keys.length === 0 || !pair.areIndependent) return;
 
     const cheapestInner = pair.cheapestInner();
@@ -67,7 +81,7 @@ export class HashJoins {
 
   private tryHash(pair: JoinPair, keys: readonly JoinKey[], outer: Path, inner: Path, sharing: Sharing): void {
     const { cost, candidate } = this;
-    const { level, firstMatch, type, innerUnique } = pair;
+    const { level, type, innerUnique } = pair;
     const { settings } = level;
     const isPartial = sharing !== 'none';
     const needs = outer.needs.union(inner.needs);
@@ -79,11 +93,33 @@ export class HashJoins {
 
     candidate.setInputs(pair, outer, inner, pair.clauses);
     const { clauses } = candidate;
+    this.finishCost(pair, keys, outer, inner, clauses, candidate.rows);
+    if (!candidate.passes(pair, cost)) return;
+    const path = candidate.keep(
+      pair,
+      'hash-join',
+      { type, innerUnique, clauses, keys, spills: cost.spills },
+      outer,
+      inner,
+    );
+    path.parallelAware = sharing === 'shared';
+  }
+
+  private finishCost(
+    pair: JoinPair,
+    keys: readonly JoinKey[],
+    outer: Path,
+    inner: Path,
+    clauses: readonly Clause[],
+    rows: number,
+  ): void {
+    const { cost } = this;
+    const { level, firstMatch } = pair;
     const { bucketFraction, commonFrequency } =
       inner.kind === 'uniquify'
         ? { bucketFraction: 1 / cost.buckets, commonFrequency: 0 }
         : bucketStats(pair, keys, cost.buckets);
-    cost.penalizeOverflow(settings, inner, commonFrequency);
+    cost.penalizeOverflow(level.settings, inner, commonFrequency);
     const comparison = costOfKeys(level, keys);
     let pairs: number;
     if (firstMatch === null) {
@@ -97,28 +133,29 @@ export class HashJoins {
         comparison,
         firstMatch,
       );
-      pairs = type === 'anti' ? outer.rows - matched : matched;
+      pairs = pair.type === 'anti' ? outer.rows - matched : matched;
     }
     const all = pair.costOf(clauses);
     finishJoin(
       cost,
-      settings,
+      level.settings,
       pairs,
       all.startup - comparison.startup,
       all.perRow - comparison.perRow,
-      candidate.rows,
+      rows,
       pair.joined.output.cost,
     );
-    if (!candidate.passes(pair, cost)) return;
-    const path = candidate.keep(
-      pair,
-      'hash-join',
-      { type, innerUnique, clauses, keys, spills: cost.spills },
-      outer,
-      inner,
-    );
-    path.parallelAware = sharing === 'shared';
   }
+}
+
+function hashKeys(pair: JoinPair): readonly JoinKey[] {
+  const { clauses } = pair;
+  let keys = NO_KEYS;
+  for (let i = 0; i < clauses.length; i++) {
+    const key = clauses[i].canHash && pair.decidesMatch(clauses[i]) ? pair.keyOf(clauses[i]) : null;
+    if (key !== null) keys = withKey(keys, key);
+  }
+  return keys;
 }
 
 /** The most selective key decides. As in PostgreSQL, a key keeps the estimate of the first table that it was asked about. */

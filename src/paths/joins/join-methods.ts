@@ -25,6 +25,18 @@ function hasNoRows(joined: Rel, left: Rel, right: Rel, { type }: SpecialJoinInfo
   return left.isEmpty || (!keepsUnmatched && right.isEmpty);
 }
 
+/**
+ * Hash joins come last and mostly win, so a new relation would first keep one dear path after another. Those that cost
+ * this many times as much are passed over. Nearer ones must take their turn, as they may decide a 1% tie.
+ */
+const FAR_DEARER = 1.25;
+
+/** A partial path is judged against the paths that are there at its time, so then none may be left out. */
+function canLookAhead({ joined, outer, inner, type, sources }: JoinPair): boolean {
+  const isPlain = type === 'inner' && sources.isEmpty && !joined.wantsFastStart;
+  return isPlain && joined.paths.length === 0 && outer.partialPaths.length + inner.partialPaths.length === 0;
+}
+
 /** The ways to carry out a join. */
 export class JoinMethods {
   private readonly candidate = new Candidate();
@@ -49,8 +61,13 @@ export class JoinMethods {
 
     const cost = costOfClauses(level, clauses);
     if (type !== 'semi' || (special.minLeft.isSubsetOf(left.relids) && special.minRight.isSubsetOf(right.relids))) {
-      this.offer(new JoinPair(level, joined, left, right, type, special, clauses, cost));
-      this.offer(new JoinPair(level, joined, right, left, mirrored(type), special, clauses, cost));
+      const straight = new JoinPair(level, joined, left, right, type, special, clauses, cost);
+      const turned = new JoinPair(level, joined, right, left, mirrored(type), special, clauses, cost);
+      if (canLookAhead(straight))
+        this.candidate.foreseen = FAR_DEARER * this.hashes.foresee(left.rows >= right.rows ? straight : turned);
+      this.offer(straight);
+      this.offer(turned);
+      this.candidate.foreseen = Infinity;
     }
     if (type === 'semi' && special.syntacticRight.equals(right.relids) && uniquified(level, right, special) !== null) {
       this.offer(new JoinPair(level, joined, left, right, 'unique-inner', special, clauses, cost));

@@ -8,7 +8,7 @@ import type { Relids } from '../../support/relids.js';
 import { typicalWidth } from '../../types/width.js';
 import type { Level } from '../level.js';
 import { exprsOf } from '../projection.js';
-import type { OutputValue, Projection } from '../projection.js';
+import type { Projection } from '../projection.js';
 import type { Rel } from '../rel.js';
 
 /** The clauses that become testable when two relations form `joined`. */
@@ -72,11 +72,16 @@ export function makeJoinRel(level: Level, joined: Relids, left: Rel, right: Rel,
 }
 
 function carriedValues(joined: Relids, left: Rel, right: Rel): Projection {
-  const values: OutputValue[] = [];
+  const values = left.output.values.concat(right.output.values);
+  let count = 0;
   let width = 0;
-  for (const value of left.output.values) if (!value.neededAt.isSubsetOf(joined)) values.push(value);
-  for (const value of right.output.values) if (!value.neededAt.isSubsetOf(joined)) values.push(value);
-  for (const value of values) width += value.width;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (value.neededAt.isSubsetOf(joined)) continue;
+    values[count++] = value;
+    width += value.width;
+  }
+  while (values.length > count) values.pop();
   return { values, width, cost: FREE };
 }
 

@@ -72,9 +72,9 @@ export class MergeJoins {
     const preferred = preferredOuterOrder(pair.level, pair.joined, keys);
     for (let lead = 0; lead < preferred.length; lead++) {
       const outerOrder = lead === 0 ? preferred : preferred[lead].alone.concat(preferred.toSpliced(lead, 1));
+      const resultOrder = pair.resultOrder(outerOrder);
       const ordered = keysForOuterOrder(keys, outerOrder);
       const innerOrder = innerOrderFor(ordered, outerOrder);
-      const resultOrder = pair.resultOrder(outerOrder);
       this.tryMerge(pair, outer, inner, resultOrder, ordered, outerOrder, innerOrder, false);
       if (wholeInner !== null)
         this.tryMerge(pair, pair.outer.partialPaths[0], wholeInner, resultOrder, ordered, outerOrder, innerOrder, true);

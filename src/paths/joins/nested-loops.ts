@@ -2,7 +2,6 @@ import { JoinCost } from '../../cost/model.js';
 import { addEarlyStoppingScans, finishJoin, startNestedLoop } from '../../cost/nested-loop.js';
 import { NO_CLAUSES, withClause } from '../../jointree/clause.js';
 import type { Clause } from '../../jointree/clause.js';
-import { costCeiling } from '../pareto.js';
 import type { Ordering, Path } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
@@ -11,9 +10,6 @@ import type { JoinPair } from './join-pair.js';
 import { LoopInner, storesItsRows } from './loop-inner.js';
 import { cacheKeysFor } from './memoize.js';
 import { enforces } from './parameterized-joins.js';
-
-/** Keeps a quick bound, whose terms are added in another order than the real cost's, on the safe side. */
-const ROUNDING_MARGIN = 1 + 1e-9;
 
 /** Offers nested loops: `prepare` for a pair, then `offer` for each of its outer paths. */
 export class NestedLoops {
@@ -51,20 +47,25 @@ export class NestedLoops {
   }
 
   offer(pair: JoinPair, outer: Path, ordering: Ordering, isPartial: boolean): void {
-    const { joined, firstMatch } = pair;
+    const { firstMatch } = pair;
     const isPlain = !isPartial && outer.parameterization === null;
-    let ceiling = isPlain ? costCeiling(joined, ordering) * ROUNDING_MARGIN : Infinity;
+    let ceiling = isPlain ? this.candidate.ceiling(pair, ordering) : Infinity;
     if (outer.total > ceiling && !this.mayAddNeeds) return;
     const rescans = outer.rows > 1 ? outer.rows - 1 : 0;
+    const fullScans = firstMatch === null ? rescans : Math.max(outer.rows * (1 - firstMatch.matchedFraction) - 2, 0);
     for (let i = 0; i < this.innerCount; i++) {
       const inner = this.inners[i];
       if (isPartial && !inner.path.parallelSafe) continue;
       inner.expectCalls(pair.level.settings, outer);
       // Most loops are far too dear, and this shows it in a few operations.
-      const least = outer.total + rescans * (firstMatch === null ? inner.rescanTotal : inner.rescanStartup);
+      const mayLookUp = firstMatch !== null && !inner.isWrapped && inner.path.parameterization !== null;
+      const least =
+        outer.total +
+        rescans * inner.rescanStartup +
+        (mayLookUp ? 0 : fullScans * (inner.rescanTotal - inner.rescanStartup));
       if (least > ceiling && inner.stillNeeds.isEmpty) continue;
       if (this.tryWith(pair, outer, inner, ordering, isPartial) && isPlain)
-        ceiling = costCeiling(joined, ordering) * ROUNDING_MARGIN;
+        ceiling = this.candidate.ceiling(pair, ordering);
     }
   }
 

@@ -9,7 +9,7 @@ import { STRATEGIES, joinGreedily } from '../goo.js';
 import { JoinCache } from '../join-cache.js';
 import { isCheaper, leadingPath } from '../search.js';
 import type { Trace } from '../search.js';
-import { searchSteadily } from '../steady-search.js';
+import { atOwnCost, searchSteadily } from '../steady-search.js';
 import { joinAlong, promisingOrders } from './linearized.js';
 import { Refiner } from './refine.js';
 
@@ -28,7 +28,8 @@ export function searchAdaptive(builder: JoinBuilder, trace: Trace): Rel {
   const graph = builder.items.length <= MAX_LINEARIZED ? new Hypergraph(builder.level, builder.items) : null;
   const isSmall = graph !== null && hasFewPairs(graph, SHARE.exact * budget);
   return searchSteadily(builder, trace, () => {
-    const exact = isSmall ? joinExactly(builder, graph) : null;
+    // Under the server's estimates a set has no one row count, and only whole trees can be compared.
+    const exact = isSmall && builder.estimates !== null ? joinExactly(builder, graph) : null;
     if (exact) trace?.('searched all connected pairs');
     return exact ?? approximate(builder, graph, budget, trace);
   });
@@ -37,8 +38,9 @@ export function searchAdaptive(builder: JoinBuilder, trace: Trace): Rel {
 function approximate(builder: JoinBuilder, graph: Hypergraph | null, budget: number, trace: Trace): Rel {
   const before = builder.pairsTried;
   const starts: Rel[] = [];
-  const add = (method: string, rel: Rel | null): void => {
-    if (rel === null) return;
+  const add = (method: string, found: Rel | null): void => {
+    if (found === null) return;
+    const rel = atOwnCost(builder, found);
     trace?.(`${method}: cost ${leadingPath(rel).total.toFixed(2)} after ${builder.pairsTried - before} pairs`);
     starts.push(rel);
   };

@@ -6,7 +6,7 @@ import { joinExactly } from '../dphyp/dphyp.js';
 import { Hypergraph } from '../dphyp/hypergraph.js';
 import { describeRel, isCheaper, leadingPath } from '../search.js';
 import type { Trace } from '../search.js';
-import { inputsOf } from '../steady-search.js';
+import { atOwnCost, inputsOf } from '../steady-search.js';
 
 /** A piece is not worth searching if its joins make up less than this share of the whole cost. */
 const NEGLIGIBLE = 0.003;
@@ -107,6 +107,7 @@ export class Refiner {
       if (hasFewPairs(graph, budget)) break;
     }
     let rel = graph && joinExactly(builder, graph);
+    if (rel && graph) rel = atOwnCost(builder, rel, graph.items);
     if (rel === null || !isCheaper(rel, place.rel)) return null;
     for (let at = place; rel !== null && at.parent !== null; at = at.parent)
       rel = builder.joinOnce(rel, at.sibling as Rel);
