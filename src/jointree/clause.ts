@@ -1,5 +1,6 @@
 import { isNeverTrue } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
+import { emptyList, withLast } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import type { OperatorFamily } from '../types/model.js';
 import type { EquivalenceClass, EquivalenceMember, PathKey } from './equivalence-class.js';
@@ -53,7 +54,7 @@ export interface JoinKey {
   readonly ranges: { readonly order: PathKey; readonly range: MergeRange }[];
 }
 
-const NO_FAMILIES: readonly OperatorFamily[] = [];
+const NO_FAMILIES: readonly OperatorFamily[] = emptyList();
 
 /** A condition with what the planner knows of it (PostgreSQL's RestrictInfo). Build one with `ClauseFactory`. */
 export class Clause implements Placement {
@@ -137,9 +138,9 @@ export class Clause implements Placement {
   }
 }
 
-export const NO_CLAUSES: readonly Clause[] = [];
+export const NO_CLAUSES: readonly Clause[] = emptyList();
 
 /** Most joins have one clause, and then no list need be made. */
 export function withClause(clauses: readonly Clause[], clause: Clause): readonly Clause[] {
-  return clauses.length === 0 ? clause.alone : clauses.concat(clause.alone);
+  return clauses.length === 0 ? clause.alone : withLast(clauses, clause);
 }

@@ -27,6 +27,7 @@ export class Level implements EstimationScope {
   readonly outerJoins: Relids;
   readonly foreignKeys: readonly JoinedForeignKey[];
   readonly goal: Goal;
+  readonly hasExtendedStats: boolean;
   /** The pages of all its tables, which compete for the cache. */
   totalTablePages = 0;
   /** The number of aggregate states of the query, which PostgreSQL counts into every hash table of the level. */
@@ -50,6 +51,9 @@ export class Level implements EstimationScope {
     this.outerJoins = graph.outerJoins;
     this.foreignKeys = findJoinedForeignKeys(graph);
     this.joinRows = graph.specialJoins.length > 0 ? new RelidsMap() : null;
+    this.hasExtendedStats = graph.relations.some(
+      ({ entry }) => entry.kind === 'table' && entry.table.extendedStats.length > 0,
+    );
     const none = UNORDERED;
     this.goal = { wanted, limit: -1, order: none, groupOrder: none, distinctOrder: none, setOperationOrder: none };
   }

@@ -1,4 +1,5 @@
 import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js';
+import { withLast } from '../support/lists.js';
 import type { Level } from './level.js';
 import { UNORDERED } from './path.js';
 import type { Ordering } from './path.js';
@@ -15,11 +16,9 @@ export function commonPrefix(a: Ordering, b: Ordering): number {
 
 /** Whether rows in order `given` are also in order `wanted`. */
 export function satisfies(given: Ordering, wanted: Ordering): boolean {
-  return given === wanted || wanted.length === 0 || startsWith(given, wanted);
-}
-
-function startsWith(given: Ordering, wanted: Ordering): boolean {
-  return given.length >= wanted.length && commonPrefix(given, wanted) === wanted.length;
+  if (given.length < wanted.length) return false;
+  for (let i = 0; i < wanted.length; i++) if (given[i] !== wanted[i]) return false;
+  return true;
 }
 
 export function sameOrdering(a: Ordering, b: Ordering): boolean {
@@ -32,7 +31,7 @@ export function prefixOf(ordering: Ordering, length: number): Ordering {
 }
 
 export function withPathKey(ordering: Ordering, key: PathKey): Ordering {
-  return ordering.length === 0 ? key.alone : ordering.concat(key.alone);
+  return ordering.length === 0 ? key.alone : withLast(ordering, key);
 }
 
 /** A key adds nothing if it is constant, or if an earlier key has sorted the same values. */

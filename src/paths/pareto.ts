@@ -2,7 +2,7 @@
 import type { JoinCost } from '../cost/model.js';
 import { insertAt, removeAt } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
-import { commonPrefix, satisfies } from './ordering.js';
+import { satisfies } from './ordering.js';
 import { UNORDERED } from './path.js';
 import type { Ordering, Path } from './path.js';
 import type { Rel } from './rel.js';
@@ -35,9 +35,9 @@ function compareCosts(rel: Rel, a: Contender, b: Path, fuzz: number): number {
 }
 
 function compareOrderings(a: Ordering, b: Ordering): number {
-  if (a === b) return SAME;
-  const shared = commonPrefix(a, b);
-  return (a.length > shared ? BETTER : SAME) | (b.length > shared ? WORSE : SAME);
+  const shared = a.length < b.length ? a.length : b.length;
+  for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return MIXED;
+  return a.length > shared ? BETTER : b.length > shared ? WORSE : SAME;
 }
 
 /** A parameterized path only ever feeds the inner side of a nested loop, where order is of no use. */
@@ -46,10 +46,15 @@ function effectiveOrdering(ordering: Ordering, needs: Relids): Ordering {
 }
 
 function compare(rel: Rel, a: Contender, ordering: Ordering, b: Path): number {
-  let verdict = compareCosts(rel, a, b, FUZZ);
+  const order = compareOrderings(ordering, b.parameterization === null ? b.ordering : UNORDERED);
+  const verdict = order === MIXED ? MIXED : order | compareCosts(rel, a, b, FUZZ);
   if (verdict === MIXED) return MIXED;
-  verdict |= compareOrderings(ordering, b.parameterization === null ? b.ordering : UNORDERED);
-  if (verdict === MIXED) return MIXED;
+  const isAlike = a.needs === b.needs && a.rows === b.rows && a.parallelSafe === b.parallelSafe;
+  return isAlike && verdict !== SAME ? verdict : compareFurther(rel, a, b, verdict);
+}
+
+function compareFurther(rel: Rel, a: Contender, b: Path, soFar: number): number {
+  let verdict = soFar;
   if (a.needs !== b.needs)
     verdict |= (a.needs.isSubsetOf(b.needs) ? SAME : WORSE) | (b.needs.isSubsetOf(a.needs) ? SAME : BETTER);
   const safety = a.parallelSafe === b.parallelSafe ? SAME : a.parallelSafe ? BETTER : WORSE;

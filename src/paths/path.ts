@@ -1,6 +1,7 @@
 import type { Cost } from '../cost/model.js';
 import type { Clause } from '../jointree/clause.js';
 import type { PathKey } from '../jointree/equivalence-class.js';
+import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import type { PathDetails } from './path-details.js';
 import type { Rel } from './rel.js';
@@ -10,7 +11,7 @@ export type PathKind = keyof PathDetails;
 
 /** A sort order: the first pathkey is the most significant. */
 export type Ordering = readonly PathKey[];
-export const UNORDERED: Ordering = [];
+export const UNORDERED: Ordering = emptyList();
 
 /** What the paths of one relation share that take values from the same outer relations. */
 export interface Parameterization {

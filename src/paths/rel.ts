@@ -1,4 +1,5 @@
 import { NO_CLAUSES } from '../jointree/clause.js';
+import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import { UNORDERED, isEmptyPath, makePath } from './path.js';
@@ -7,7 +8,7 @@ import { NO_COLUMNS } from './projection.js';
 import type { Projection } from './projection.js';
 import type { Scan } from './scan.js';
 
-const NO_PATHS: readonly Path[] = [];
+const NO_PATHS: readonly Path[] = emptyList();
 const NO_PARAMETERIZATIONS: readonly Parameterization[] = [];
 
 /** A set of rows, such as a table, a join or a grouping, with the paths to it that are worth keeping. */

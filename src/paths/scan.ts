@@ -49,7 +49,7 @@ export class Scan implements RelationFacts {
     this.rel.rows = 0;
     this.rel.scan = this;
     this.rel.topRelids = relation.top.relids;
-    this.rel.joinClauses = relation.joinClauses;
+    if (relation.joinClauses.length > 0) this.rel.joinClauses = relation.joinClauses;
     this.rel.classes = Relids.from(classes.map(({ id }) => id));
     this.rel.hasClassJoins = classes.length > 0;
     this.rel.lateral = relation.lateral;

@@ -36,27 +36,28 @@ function forEachPair(
   built: readonly Rel[],
   join: (a: Rel, b: Rel) => void,
 ): void {
-  const { items } = builder;
-  const joinEach = (rel: Rel, others: readonly Rel[], first: number, needsConnection: boolean): void => {
-    for (let i = first; i < others.length; i++) {
-      const other = others[i];
-      if (!rel.relids.overlaps(other.relids) && (!needsConnection || builder.areConnected(rel, other)))
-        join(rel, other);
+  // Most pairs overlap. Masks in one array show that without touching the relations, which lie all over the heap.
+  const masks = levels.map((rels) => Int32Array.from(rels, ({ relids }) => relids.lowBits));
+  const joinEach = (rel: Rel, otherSize: number, first: number, needsConnection: boolean): void => {
+    const [others, otherMasks, mask] = [levels[otherSize], masks[otherSize], rel.relids.lowBits];
+    for (let i = first; i < otherMasks.length; i++) {
+      if ((mask & otherMasks[i]) !== 0 || rel.relids.overlaps(others[i].relids)) continue;
+      if (!needsConnection || builder.areConnected(rel, others[i])) join(rel, others[i]);
     }
   };
   // One more item. A relation that nothing connects to any other needs a Cartesian product sooner or later.
   levels[size - 1].forEach((rel, i) => {
     const hasPartners = builder.hasPartners(rel);
-    joinEach(rel, items, hasPartners && size === 2 ? i + 1 : 0, hasPartners);
+    joinEach(rel, 1, hasPartners && size === 2 ? i + 1 : 0, hasPartners);
   });
   // Bushy joins.
   for (let smaller = 2; smaller <= size - smaller; smaller++) {
     levels[smaller].forEach((rel, i) => {
-      if (builder.hasPartners(rel)) joinEach(rel, levels[size - smaller], 2 * smaller === size ? i + 1 : 0, true);
+      if (builder.hasPartners(rel)) joinEach(rel, size - smaller, 2 * smaller === size ? i + 1 : 0, true);
     });
   }
   // All clauses may lead out of this join problem. Outer joins can leave a level empty even so, until a bushy join fits.
-  if (built.length === 0) for (const rel of levels[size - 1]) joinEach(rel, items, 0, false);
+  if (built.length === 0) for (const rel of levels[size - 1]) joinEach(rel, 1, 0, false);
 }
 
 function describeLevel(builder: JoinBuilder, size: number, built: readonly Rel[]): string {

@@ -82,6 +82,11 @@ export class Relids {
     return first > 0 && this.next(first) < 0 ? first : 0;
   }
 
+  /** The members below 32, as a mask. Sets whose masks overlap do so too. */
+  get lowBits(): number {
+    return this.w0;
+  }
+
   /** A small integer that equal sets share. */
   get hash(): number {
     let hash = Math.imul(this.w0, 0x9e3779b1) ^ Math.imul(this.w1, 0x85ebca6b);

@@ -52,13 +52,17 @@ export class Candidate {
     const isPromising = isPartial
       ? mayBeKeptPartial(joined, cost, disabled, ordering)
       : mayBeKept(joined, cost, disabled, ordering, needs);
-    if (!isPromising) return false;
+    if (isPromising) this.begin(disabled, ordering, needs, isPartial);
+    return isPromising;
+  }
+
+  /** In place of `mayPass`, for a join that has already been held against the `ceiling`. */
+  begin(disabled: number, ordering: Ordering, needs: Relids, isPartial: boolean): void {
     const { draft } = this;
     draft.disabled = disabled;
     draft.ordering = ordering;
     draft.needs = needs;
     this.isPartial = isPartial;
-    return true;
   }
 
   setInputs({ level, joined, special }: JoinPair, outer: Path, inner: Path, clauses: readonly Clause[]): void {

@@ -161,15 +161,17 @@ function hashKeys(pair: JoinPair): readonly JoinKey[] {
 /** The most selective key decides. As in PostgreSQL, a key keeps the estimate of the first table that it was asked about. */
 function bucketStats({ level, inner }: JoinPair, keys: readonly JoinKey[], buckets: number): BucketStats {
   if (keys.length === 1) return (keys[0].bucket ??= hashBucketStats(level, keys[0].inner, buckets));
-  const { fraction, remaining } = multiColumnBucketFraction(
-    level,
-    inner.relids,
-    keys.map(({ clause }) => clause),
-  );
-  let bucketFraction = fraction;
+  const combined = level.hasExtendedStats
+    ? multiColumnBucketFraction(
+        level,
+        inner.relids,
+        keys.map(({ clause }) => clause),
+      )
+    : null;
+  let bucketFraction = combined?.fraction ?? 1;
   let commonFrequency = 1;
   for (const key of keys) {
-    if (!remaining.includes(key.clause)) continue;
+    if (combined !== null && !combined.remaining.includes(key.clause)) continue;
     key.bucket ??= hashBucketStats(level, key.inner, buckets);
     bucketFraction = Math.min(bucketFraction, key.bucket.bucketFraction);
     commonFrequency = Math.min(commonFrequency, key.bucket.commonFrequency);

@@ -1,12 +1,13 @@
 import { costOfClause } from '../../cost/expression.js';
 import type { ExprCost, JoinKey } from '../../jointree/clause.js';
+import { emptyList, withLast } from '../../support/lists.js';
 import type { Level } from '../level.js';
 
-export const NO_KEYS: readonly JoinKey[] = [];
+export const NO_KEYS: readonly JoinKey[] = emptyList();
 
 /** Most joins have one key, and then no list need be made. */
 export function withKey(keys: readonly JoinKey[], key: JoinKey): readonly JoinKey[] {
-  return keys.length === 0 ? key.alone : keys.concat(key.alone);
+  return keys.length === 0 ? key.alone : withLast(keys, key);
 }
 
 export function costOfKeys(level: Level, keys: readonly JoinKey[]): ExprCost {

@@ -93,13 +93,15 @@ export class JoinMethods {
     const { outer, inner, role, keepsInner } = pair;
     if (!keepsInner) loops.prepare(pair);
     const cheapestInner = inner.cheapest.needs.overlaps(outer.relids) ? null : pair.cheapestInner();
+    const mayMerge = cheapestInner !== null && role !== 'unique-outer';
+    const takesParameters = !pair.sources.isEmpty || (!keepsInner && loops.mayAddNeeds);
     const paths = role === 'unique-outer' ? [pair.cheapestOuter()] : outer.paths;
     for (let i = 0; i < paths.length; i++) {
       const path = paths[i];
-      if (path.needs.overlaps(inner.relids)) continue;
+      if (path.parameterization !== null && (!takesParameters || path.needs.overlaps(inner.relids))) continue;
       const ordering = pair.resultOrder(path.ordering);
       if (!keepsInner) loops.offer(pair, path, ordering, false);
-      if (cheapestInner !== null && role !== 'unique-outer')
+      if (mayMerge && (path.ordering.length > 0 || pair.type === 'full'))
         merges.offerForOrderedOuter(pair, path, cheapestInner, ordering, false);
     }
     if (!pair.allowsPartial || keepsInner) return;

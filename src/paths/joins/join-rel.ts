@@ -8,7 +8,7 @@ import type { Relids } from '../../support/relids.js';
 import { typicalWidth } from '../../types/width.js';
 import type { Level } from '../level.js';
 import { exprsOf } from '../projection.js';
-import type { Projection } from '../projection.js';
+import type { OutputValue, Projection } from '../projection.js';
 import type { Rel } from '../rel.js';
 
 /** The clauses that become testable when two relations form `joined`. */
@@ -32,7 +32,7 @@ export function clausesBetween(
   const classes = join.id === 0 ? left.classes.intersect(right.classes) : left.classes.union(right.classes);
   for (let id = classes.next(-1); id >= 0; id = classes.next(id)) {
     const derived = deriveJoinClauses(graph, graph.equivalences.byId[id], joined, left.relids, right.relids);
-    clauses = clauses.length === 0 ? derived : clauses.concat(derived);
+    for (let i = 0; i < derived.length; i++) clauses = withClause(clauses, derived[i]);
   }
   return clauses;
 }
@@ -72,17 +72,20 @@ export function makeJoinRel(level: Level, joined: Relids, left: Rel, right: Rel,
 }
 
 function carriedValues(joined: Relids, left: Rel, right: Rel): Projection {
-  const values = left.output.values.concat(right.output.values);
-  let count = 0;
+  const values: OutputValue[] = [];
+  const width = addNeeded(values, left.output.values, joined) + addNeeded(values, right.output.values, joined);
+  return { values, width, cost: FREE };
+}
+
+/** Returns their width. */
+function addNeeded(into: OutputValue[], values: readonly OutputValue[], joined: Relids): number {
   let width = 0;
   for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (value.neededAt.isSubsetOf(joined)) continue;
-    values[count++] = value;
-    width += value.width;
+    if (values[i].neededAt.isSubsetOf(joined)) continue;
+    into.push(values[i]);
+    width += values[i].width;
   }
-  while (values.length > count) values.pop();
-  return { values, width, cost: FREE };
+  return width;
 }
 
 function addPlaceholders(level: Level, rel: Rel, left: Rel, right: Rel): void {

@@ -5,7 +5,7 @@ import { bytesOf, workMemory } from '../../cost/pages.js';
 import { sortCost } from '../../cost/sort.js';
 import { mergeScanRange } from '../../estimate/join-stats.js';
 import type { JoinKey, MergeRange } from '../../jointree/clause.js';
-import type { PathKey } from '../../jointree/equivalence-class.js';
+import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class.js';
 import type { OpExpr } from '../../query/expr.js';
 import { Relids } from '../../support/relids.js';
 import type { Level } from '../level.js';
@@ -17,7 +17,13 @@ import { incrementalSortCostOf } from '../steps.js';
 import type { Candidate } from './candidate.js';
 import { NO_KEYS, costOfKeys, withKey } from './join-keys.js';
 import type { JoinPair } from './join-pair.js';
-import { innerOrderFor, keysForInnerOrder, keysForOuterOrder, preferredOuterOrder } from './merge-orders.js';
+import {
+  innerOrderFor,
+  keysForInnerOrder,
+  keysForOuterOrder,
+  preferredOuterOrder,
+  withLeadingKey,
+} from './merge-orders.js';
 
 const WHOLE_INPUTS: MergeRange = { outerStart: 0, outerEnd: 1, innerStart: 0, innerEnd: 1 };
 
@@ -71,7 +77,7 @@ export class MergeJoins {
     const wholeInner = pair.allowsPartial && !pair.keepsInner ? innerForWorkers(pair, inner) : null;
     const preferred = preferredOuterOrder(pair.level, pair.joined, keys);
     for (let lead = 0; lead < preferred.length; lead++) {
-      const outerOrder = lead === 0 ? preferred : preferred[lead].alone.concat(preferred.toSpliced(lead, 1));
+      const outerOrder = withLeadingKey(preferred, lead);
       const resultOrder = pair.resultOrder(outerOrder);
       const ordered = keysForOuterOrder(keys, outerOrder);
       const innerOrder = innerOrderFor(ordered, outerOrder);
@@ -142,6 +148,8 @@ export class MergeJoins {
     if (isIncremental) outerCost = incrementalSortCostOf(level, outer, prefixOf(outerOrder, presorted));
     else if (sortsOuter) outerCost = outer.sorted ??= sortCost(settings, outer);
     const innerCost = sortsInner ? (inner.sorted ??= sortCost(settings, inner)) : inner;
+    if (!isPartial && needs.isEmpty && outerCost.startup + innerCost.startup > candidate.ceiling(pair, resultOrder))
+      return;
     const fullSorts = (sortsOuter && !isIncremental ? 1 : 0) + (sortsInner ? 1 : 0);
     const disabled =
       outer.disabled + inner.disabled + (settings.enable_mergejoin ? 0 : 1) + (settings.enable_sort ? 0 : fullSorts);
@@ -196,26 +204,44 @@ export class MergeJoins {
 /** An input whose unmatched rows are kept is read in full. */
 function rangeRead({ type, level, keepsInner }: JoinPair, key: JoinKey, order: PathKey): MergeRange {
   if (type === 'full') return WHOLE_INPUTS;
-  const range = estimateRange(level, key, order);
+  const range = rangeFor(level, key, order);
   if (type === 'left' || type === 'anti')
     return { outerStart: 0, outerEnd: 1, innerStart: range.innerStart, innerEnd: range.innerEnd };
   return keepsInner ? { outerStart: range.outerStart, outerEnd: range.outerEnd, innerStart: 0, innerEnd: 1 } : range;
 }
 
-function estimateRange(level: Level, { clause, ranges, outer }: JoinKey, order: PathKey): MergeRange {
+function rangeFor(level: Level, key: JoinKey, order: PathKey): MergeRange {
+  const { ranges } = key;
   for (let i = 0; i < ranges.length; i++) if (ranges[i].order === order) return ranges[i].range;
-  const expr = clause.expr as OpExpr;
+  return estimateRange(level, key, order);
+}
+
+function estimateRange(level: Level, { clause, ranges }: JoinKey, order: PathKey): MergeRange {
+  const { family, descending, nullsFirst } = order;
   const { leftStart, leftEnd, rightStart, rightEnd } = mergeScanRange(
     level,
-    expr,
-    order.family,
-    order.descending,
-    order.nullsFirst,
+    clause.expr as OpExpr,
+    family,
+    descending,
+    nullsFirst,
   );
-  const range =
-    outer === expr.args[0]
-      ? { outerStart: leftStart, outerEnd: leftEnd, innerStart: rightStart, innerEnd: rightEnd }
-      : { outerStart: rightStart, outerEnd: rightEnd, innerStart: leftStart, innerEnd: leftEnd };
-  ranges.push({ order, range });
-  return range;
+  // The same estimate serves the join with its inputs swapped.
+  const remember = (key: JoinKey | null, range: MergeRange): void =>
+    void key?.ranges.push({
+      order: (key.outerClass as EquivalenceClass).pathkey(family, descending, nullsFirst),
+      range,
+    });
+  remember(clause.asKey(true), {
+    outerStart: leftStart,
+    outerEnd: leftEnd,
+    innerStart: rightStart,
+    innerEnd: rightEnd,
+  });
+  remember(clause.asKey(false), {
+    outerStart: rightStart,
+    outerEnd: rightEnd,
+    innerStart: leftStart,
+    innerEnd: leftEnd,
+  });
+  return ranges[ranges.length - 1].range;
 }

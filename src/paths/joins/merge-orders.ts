@@ -70,3 +70,11 @@ export function preferredOuterOrder({ goal: { order } }: Level, joined: Rel, key
   }
   return ordering;
 }
+
+export function withLeadingKey(ordering: Ordering, position: number): Ordering {
+  if (position === 0) return ordering;
+  const moved = ordering.slice();
+  for (let i = position; i > 0; i--) moved[i] = ordering[i - 1];
+  moved[0] = ordering[position];
+  return moved;
+}

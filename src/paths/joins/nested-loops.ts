@@ -16,7 +16,8 @@ export class NestedLoops {
   private readonly cost = new JoinCost();
   private readonly inners: LoopInner[] = [];
   private innerCount = 0;
-  private mayAddNeeds = false;
+  /** Whether some inner path takes parameters from beyond the outer input. */
+  mayAddNeeds = false;
 
   constructor(private readonly candidate: Candidate) {}
 
@@ -61,6 +62,7 @@ export class NestedLoops {
       const mayLookUp = firstMatch !== null && !inner.isWrapped && inner.path.parameterization !== null;
       const least =
         outer.total +
+        inner.startup +
         rescans * inner.rescanStartup +
         (mayLookUp ? 0 : fullScans * (inner.rescanTotal - inner.rescanStartup));
       if (least > ceiling && inner.stillNeeds.isEmpty) continue;
@@ -88,7 +90,10 @@ export class NestedLoops {
     }
     startNestedLoop(cost, outer, inner, firstMatch !== null);
     const disabled = outer.disabled + inner.disabled + (settings.enable_nestloop ? 0 : 1);
-    if (!candidate.mayPass(pair, cost, disabled, ordering, needs, isPartial)) return false;
+    // Where only total cost and order count, the ceiling has done all that the lower bound could.
+    if (needs.isEmpty && !pair.joined.parallelSafe && !pair.joined.wantsFastStart)
+      candidate.begin(disabled, ordering, needs, false);
+    else if (!candidate.mayPass(pair, cost, disabled, ordering, needs, isPartial)) return false;
 
     inner.clauses ??= stillNeeds === path.needs ? pair.clauses : untested(pair.clauses, path);
     candidate.setInputs(pair, outer, path, inner.clauses);

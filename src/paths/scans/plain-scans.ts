@@ -38,8 +38,10 @@ function scanPath(level: Level, scan: Scan, source: Source, outer = scan.rel.lat
   // PostgreSQL charges nothing for what the one row of an empty FROM computes.
   const output = scan.entry.kind === 'result' ? FREE : rel.output.cost;
   const work = { startup, io, isSequential: true, tuplesRead: scan.tuples, perTuple, filter, rows, output, divisor };
+  const cost = scanCost(level.settings, work);
   return makePath('scan', rel, null, {
-    ...scanCost(level.settings, work),
+    startup: cost.startup,
+    total: cost.total,
     rows: workers > 0 ? clampRows(rows / divisor) : rows,
     ordering: source.ordering,
     parameterization,
