@@ -1,35 +1,12 @@
-// Does PostgreSQL do what `advise` promises? Run by `npm run bench`, or alone after a build:
-//   node test/bench/advice.mjs
-import { fileURLToPath } from 'node:url';
-import { adviseSql, loadCatalog, takeSnapshot } from '../../dist/index.js';
-import { startPostgres } from '../../scripts/postgres-server.mjs';
+// Does PostgreSQL do what `advise` promises?
+import { adviseSql } from '../../dist/index.js';
 import { SHOP_QUERIES } from './advice-queries.mjs';
+import { explainOn, printTable, withDatabase } from './harness.mjs';
 import { joinQuery, SHAPES } from './queries.mjs';
 
 const SIZES = [12, 14, 17, 20, 30];
 const SEEDS = [1, 2];
 const RUNS = 7;
-
-/** Builds one of our databases unless the server has it, and hands `use` a client and the catalog of its snapshot. */
-async function withDatabase(server, name, use) {
-  const admin = await server.connect();
-  const found = await admin.query('select from pg_database where datname = $1', [name]).finally(() => admin.end());
-  if (found.rowCount === 0) {
-    const file = new URL(`../../scripts/databases/${name}.sql`, import.meta.url);
-    await server.createDatabase(name, file, { scale: 1, seed: 0.1 });
-  }
-  const { document } = await takeSnapshot({ connection: server.url(name) });
-  const client = await server.connect(name);
-  await use(client, loadCatalog(document)).finally(() => client.end());
-}
-
-async function explainOn(client, { sql, settings = {} }, options = '') {
-  await client.query('begin');
-  for (const [name, value] of Object.entries(settings)) await client.query(`set local ${name} = ${value}`);
-  const { rows } = await client.query(`explain (${options} format json) ${sql}`);
-  await client.query('rollback');
-  return rows[0]['QUERY PLAN'][0];
-}
 
 const costOn = async (client, statement) => (await explainOn(client, statement)).Plan['Total Cost'];
 
@@ -41,11 +18,6 @@ async function runTimeOn(client, statement) {
     times.push(result['Planning Time'] + result['Execution Time']);
   }
   return times.slice(1).sort((a, b) => a - b)[RUNS >> 1];
-}
-
-function printTable(heading, rows) {
-  for (const cells of [heading, heading.map(() => '---'), ...rows]) console.log(`| ${cells.join(' | ')} |`);
-  console.log();
 }
 
 function summaryRow(label, results) {
@@ -70,8 +42,8 @@ async function compareCosts(client, catalog) {
       results.push({ advice, before: await costOn(client, { sql }), after: await costOn(client, advice) });
     }
   }
-  console.log(`The server's cost for the advice, on joins of ${SIZES[0]} to ${SIZES.at(-1)} tables\n`);
   printTable(
+    `The server's cost for the advice, on joins of ${SIZES[0]} to ${SIZES.at(-1)} tables`,
     [
       'shape',
       'queries',
@@ -93,17 +65,15 @@ async function compareRunTimes(client, catalog) {
     const times = [await runTimeOn(client, { sql }), await runTimeOn(client, advice)];
     rows.push([name, advice.verdict, ...costs.map((cost) => cost.toFixed(0)), ...times.map((ms) => ms.toFixed(1))]);
   }
-  console.log(`Run times on shop, with planning, each the median of ${RUNS}\n`);
-  printTable(['query', 'advice', 'cost before', 'promised', 'cost after', 'ms before', 'ms after'], rows);
+  printTable(
+    `Run times on shop, with planning, each the median of ${RUNS}`,
+    ['query', 'advice', 'cost before', 'promised', 'cost after', 'ms before', 'ms after'],
+    rows,
+  );
 }
 
 /** `server` comes from `startPostgres`. */
 export async function benchAdvice(server) {
   await withDatabase(server, 'graph', compareCosts);
   await withDatabase(server, 'shop', compareRunTimes);
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const server = await startPostgres();
-  await benchAdvice(server).finally(() => server.stop());
 }

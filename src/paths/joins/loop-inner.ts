@@ -1,5 +1,6 @@
 import { materializeRun, memoizedRescan, rereadCost } from '../../cost/caching.js';
 import type { Rescanned } from '../../cost/model.js';
+import { NO_CLAUSES } from '../../jointree/clause.js';
 import type { Clause } from '../../jointree/clause.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
@@ -37,8 +38,8 @@ export class LoopInner implements Rescanned {
   disabled = 0;
   /** The parameters that the outer input does not supply. */
   stillNeeds = Relids.EMPTY;
-  /** The join's clauses without those that the path tests itself; null until needed. */
-  clauses: readonly Clause[] | null = null;
+  /** The join's clauses without those that the path tests itself. */
+  clauses = NO_CLAUSES;
   isWrapped = false;
   private keys: CacheKeys | null = null;
   private calls = 0.5;
@@ -46,8 +47,23 @@ export class LoopInner implements Rescanned {
 
   constructor(public path: Path) {}
 
-  setPlain(settings: Settings, path: Path, stillNeeds: Relids): void {
-    this.reset(path, stillNeeds, null, false);
+  /** One of the three `set` methods must follow. */
+  reset(path: Path, clauses: readonly Clause[]): void {
+    this.path = path;
+    this.startup = path.startup;
+    this.total = path.total;
+    this.rows = path.rows;
+    this.width = path.width;
+    this.disabled = path.disabled;
+    this.clauses = clauses;
+    this.isWrapped = false;
+    this.keys = null;
+    this.built = null;
+  }
+
+  setPlain(settings: Settings, stillNeeds: Relids): void {
+    const { path } = this;
+    this.stillNeeds = stillNeeds;
     const isCte = path.kind === 'scan' && path.rel.scan?.entry.kind === 'cte';
     const startsOver = !isCte && !keepsSetUp(path);
     this.rescanStartup = startsOver ? path.startup : 0;
@@ -56,16 +72,20 @@ export class LoopInner implements Rescanned {
       : path.total - (startsOver ? 0 : path.startup);
   }
 
-  setMaterialized(settings: Settings, path: Path): void {
-    this.reset(path, path.needs, null, true);
+  setMaterialized(settings: Settings): void {
+    const { path } = this;
+    this.stillNeeds = path.needs;
+    this.isWrapped = true;
     this.total = path.startup + materializeRun(settings, path);
     this.rescanStartup = 0;
     this.rescanTotal = rereadCost(settings, path, settings.cpu_operator_cost);
   }
 
   /** Its rescans are costed by `expectCalls`. */
-  setMemoized(settings: Settings, path: Path, stillNeeds: Relids, keys: CacheKeys): void {
-    this.reset(path, stillNeeds, keys, true);
+  setMemoized(settings: Settings, stillNeeds: Relids, keys: CacheKeys): void {
+    this.stillNeeds = stillNeeds;
+    this.isWrapped = true;
+    this.keys = keys;
     this.startup += settings.cpu_tuple_cost;
     this.total += settings.cpu_tuple_cost;
     this.calls = -1;
@@ -98,19 +118,5 @@ export class LoopInner implements Rescanned {
     top.parallelSafe = path.parallelSafe;
     top.parameterize(path.parameterization);
     return (this.built = top as Path);
-  }
-
-  private reset(path: Path, stillNeeds: Relids, keys: CacheKeys | null, isWrapped: boolean): void {
-    this.path = path;
-    this.startup = path.startup;
-    this.total = path.total;
-    this.rows = path.rows;
-    this.width = path.width;
-    this.disabled = path.disabled;
-    this.stillNeeds = stillNeeds;
-    this.clauses = null;
-    this.isWrapped = isWrapped;
-    this.keys = keys;
-    this.built = null;
   }
 }

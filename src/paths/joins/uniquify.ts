@@ -26,25 +26,45 @@ function buildUniquified(level: Level, rel: Rel, all: SemiJoinKeys): Path | null
   const { keys, operators } = varyingKeys(level, all);
   if (keys.length === 0) return null;
   if (isAlreadyDistinct(rel, all)) {
-    return stackPath('uniquify', rel, { method: 'none', keys, operators }, input, { rows: rel.rows, output: rel.output });
+    return stackPath('uniquify', rel, { method: 'none', keys, operators }, input, {
+      rows: rel.rows,
+      output: rel.output,
+    });
   }
 
   const rows = estimateGroups(level, keys, rel.rows);
   const whole = { startup: input.startup, total: input.total, rows: rel.rows, width: input.width };
   const by = (method: UniquifyDetail['method'], startup: number, total: number, isDisabled: boolean): Path =>
-    stackPath('uniquify', rel, { method, keys, operators }, input, { startup, total, rows, output: rel.output, ordering: UNORDERED, isDisabled });
+    stackPath('uniquify', rel, { method, keys, operators }, input, {
+      startup,
+      total,
+      rows,
+      output: rel.output,
+      ordering: UNORDERED,
+      isDisabled,
+    });
   const options: Path[] = [];
   if (all.canSort) {
     const { startup, total } = sortCost(settings, whole);
-    options.push(by('sort', startup, total + settings.cpu_operator_cost * rel.rows * keys.length, !settings.enable_sort));
+    options.push(
+      by('sort', startup, total + settings.cpu_operator_cost * rel.rows * keys.length, !settings.enable_sort),
+    );
   }
   all.canHash &&= (input.width + HASH_ENTRY_OVERHEAD) * rows <= hashMemory(settings);
   if (all.canHash) {
     const work = { ...NO_AGGREGATES, states: level.aggregateStates };
-    const { startup, total } = aggregateCost(settings, whole, { strategy: 'hashed', keys: keys.length, groups: rows, work });
+    const { startup, total } = aggregateCost(settings, whole, {
+      strategy: 'hashed',
+      keys: keys.length,
+      groups: rows,
+      work,
+    });
     options.push(by('hash', startup, total, false));
   }
-  return options.reduce<Path | null>((a, b) => (a === null || (b.disabled - a.disabled || b.total - a.total) < 0 ? b : a), null);
+  return options.reduce<Path | null>(
+    (a, b) => (a === null || (b.disabled - a.disabled || b.total - a.total) < 0 ? b : a),
+    null,
+  );
 }
 
 /** The keys without those that are constant or equal to an earlier one. */
@@ -62,5 +82,11 @@ function varyingKeys({ graph }: Level, { exprs, operators }: SemiJoinKeys): Pick
 function isAlreadyDistinct({ scan }: Rel, { exprs, operators, canSort }: SemiJoinKeys): boolean {
   if (scan === null) return false;
   const isProvable = scan.entry.kind === 'subquery' ? exprs.every(({ kind }) => kind === 'column') : canSort;
-  return isProvable && isUniqueFor(scan.relation, exprs.map((expr, i) => ({ expr, op: operators[i] })));
+  return (
+    isProvable &&
+    isUniqueFor(
+      scan.relation,
+      exprs.map((expr, i) => ({ expr, op: operators[i] })),
+    )
+  );
 }

@@ -1,0 +1,49 @@
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { loadCatalog, takeSnapshot } from '../../dist/index.js';
+
+/** Builds one of our databases unless the server has it, and hands `use` a client, its catalog and that as JSON. */
+export async function withDatabase(server, name, use) {
+  const admin = await server.connect();
+  const found = await admin.query('select from pg_database where datname = $1', [name]).finally(() => admin.end());
+  if (found.rowCount === 0) {
+    const file = new URL(`../../scripts/databases/${name}.sql`, import.meta.url);
+    await server.createDatabase(name, file, { scale: 1, seed: 0.1 });
+  }
+  const { document } = await takeSnapshot({ connection: server.url(name) });
+  const client = await server.connect(name);
+  await use(client, loadCatalog(document), document).finally(() => client.end());
+}
+
+export async function explainOn(client, { sql, settings = {} }, options = '') {
+  await client.query('begin');
+  for (const [name, value] of Object.entries(settings)) await client.query(`set local ${name} = ${value}`);
+  const { rows } = await client.query(`explain (${options} format json) ${sql}`);
+  await client.query('rollback');
+  return rows[0]['QUERY PLAN'][0];
+}
+
+/** Plans in a process of its own, so that its peak memory is its own. See measure.mjs. */
+export function measureApart(job) {
+  const script = fileURLToPath(new URL('measure.mjs', import.meta.url));
+  return JSON.parse(execFileSync(process.execPath, [script], { input: JSON.stringify(job), maxBuffer: Infinity }));
+}
+
+export function fastestOf(rounds, run) {
+  let best = Infinity;
+  for (let round = 0; round < rounds; round++) {
+    const started = performance.now();
+    run();
+    best = Math.min(best, performance.now() - started);
+  }
+  return best;
+}
+
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
+export function printTable(title, heading, rows) {
+  console.log(`${title}\n`);
+  for (const cells of [heading, heading.map(() => '---'), ...rows]) console.log(`| ${cells.join(' | ')} |`);
+  console.log();
+}

@@ -1,0 +1,28 @@
+// npm run bench [-- [searches] [scaling] [advice] [--chart docs/searches.svg]]
+import os from 'node:os';
+import { parseArgs } from 'node:util';
+import { startPostgres } from '../../scripts/postgres-server.mjs';
+import { benchAdvice } from './advice.mjs';
+import { benchScaling } from './scaling.mjs';
+import { benchSearches } from './searches.mjs';
+
+const PARTS = new Map([
+  ['searches', benchSearches],
+  ['scaling', benchScaling],
+  ['advice', benchAdvice],
+]);
+
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' } } });
+const unknown = positionals.find((name) => !PARTS.has(name));
+if (unknown) {
+  console.error(`There is no benchmark "${unknown}". They are ${[...PARTS.keys()].join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}\n`);
+const server = await startPostgres();
+try {
+  for (const name of positionals.length > 0 ? positionals : PARTS.keys()) await PARTS.get(name)(server, flags);
+} finally {
+  await server.stop();
+}
