@@ -32,6 +32,7 @@ export function searchGeqo(builder: JoinBuilder, trace: Trace, joins = new JoinC
   const size = poolSize(settings, builder.items.length);
   const founders: Individual[] = [];
   for (let tries = 1; founders.length < size; tries++) {
+    builder.checkLimits(founders.length);
     const founder = evaluate(randomTour(builder.items.length, random));
     if (founder.cost < Infinity) founders.push(founder);
     else if (founders.length === 0 && tries >= MAX_FAILED_TOURS) throw noJoinOrder('geqo');
