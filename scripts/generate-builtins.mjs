@@ -51,7 +51,7 @@ const FILES = {
         case when typsubscript = 'array_subscript_handler'::regproc then pg_temp.type(typelem) end as element,
         coalesce((select pg_temp.type(rngsubtype) from pg_range where rngtypid = t.oid),
           (select pg_temp.type(rngtypid) from pg_range where rngmultitypid = t.oid)) as subtype,
-        pg_temp.routine(typinput) as input, pg_temp.routine(typoutput) as output, pg_temp.extension(t.oid) as extension
+        pg_temp.extension(t.oid) as extension
       from kept_type t order by 2`,
     CASTS: `
       select pg_temp.type(castsource) as source, pg_temp.type(casttarget) as target, castcontext as context,

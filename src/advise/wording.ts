@@ -11,7 +11,7 @@ export function hasAdvice({ verdict }: Advice): boolean {
   return verdict === 'settings' || verdict === 'rewrite';
 }
 
-export function savingText(before: number, after: number): string {
+function savingText(before: number, after: number): string {
   if (before >= 2 * after) return `${figure(before / after, before < 10 * after ? 1 : 0)} times cheaper`;
   return after < before
     ? `${figure(100 * (1 - after / before), after > 0.99 * before ? 1 : 0)}% cheaper`

@@ -7,7 +7,7 @@ import { canCoerce, coerceImplicitly } from './coerce.js';
 import { commonCollation, resultCollation } from './collations.js';
 
 /** The type to which all of `types` should be cast, or two of them that are of different categories. */
-export function commonType(types: readonly PgType[]): PgType | readonly [PgType, PgType] {
+function commonType(types: readonly PgType[]): PgType | readonly [PgType, PgType] {
   if (types[0] !== Types.unknown && types.every((type) => type === types[0])) return types[0];
   let best = Types.unknown;
   for (const written of types) {

@@ -117,7 +117,7 @@ function analyzeByKind(level: Level, syntax: Expression): Expr {
 }
 
 /** Runs `work`, which must not meet a set-returning function. */
-export function withoutSets<T>(level: Level, construct: string, work: () => T): T {
+function withoutSets<T>(level: Level, construct: string, work: () => T): T {
   const before = level.lastSetReturningCall;
   const result = work();
   if (level.lastSetReturningCall === before) return result;

@@ -48,7 +48,7 @@ function analyzePredicate(level: Level, text: string): Expr {
   return makeAnd(analyzeCondition(level, 'stored expressions', parseExpression(text)));
 }
 
-export interface Key {
+interface Key {
   /** The table's column, or 0 for an expression. */
   readonly column: number;
   readonly expr: Expr;
@@ -74,7 +74,7 @@ function makeKey(level: Level, value: Expr, method: string, opclass: string | nu
   };
 }
 
-export interface IndexKeyDefinition extends Key {
+interface IndexKeyDefinition extends Key {
   readonly descending: boolean;
   readonly nullsFirst: boolean;
   readonly stats: ColumnStats | null;

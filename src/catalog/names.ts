@@ -1,6 +1,4 @@
-import { clipName, utf8Length } from '../types/text.js';
-
-const MAX_NAME_BYTES = 63;
+import { clipName, MAX_NAME_BYTES, utf8Length } from '../types/text.js';
 
 /** The name that PostgreSQL gives an unnamed index: table, columns and label, shortened and numbered until it is free. */
 export function chooseName(

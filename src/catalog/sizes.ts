@@ -20,14 +20,20 @@ const ROW_OVERHEAD_BYTES = 28;
 const MIN_UNANALYZED_PAGES = 10;
 const UNKNOWN_EXPRESSION_WIDTH = 32;
 
+/** Without it, the rows on a page are worked out from the widths of the columns. */
+export function hasMeasuredDensity({ reltuples, relpages }: Table): boolean {
+  return reltuples >= 0 && relpages > 0;
+}
+
 /** The table as it is now: the density that ANALYZE saw, over the pages on disk. */
 export function tableSize(table: Table): TableSize {
   const { reltuples, relpages, relallvisible, currentPages } = table;
   const mayBeFilling = reltuples < 0 && table.children.length === 0;
   const pages = mayBeFilling ? Math.max(currentPages, MIN_UNANALYZED_PAGES) : currentPages;
   if (pages === 0) return { pages, tuples: 0, allVisibleFraction: 0 };
-  const density =
-    reltuples >= 0 && relpages > 0 ? reltuples / relpages : clampRows(rowsPerPage(rowWidth(table), table.fillfactor));
+  const density = hasMeasuredDensity(table)
+    ? reltuples / relpages
+    : clampRows(rowsPerPage(rowWidth(table), table.fillfactor));
   return { pages, tuples: roundHalfEven(density * pages), allVisibleFraction: Math.min(relallvisible / pages, 1) };
 }
 

@@ -1,4 +1,4 @@
-import { foldTextQuery } from '../estimate/text-query.js';
+import { foldTextQuery } from '../types/values/text-query.js';
 import type { IndexKey } from '../jointree/index-info.js';
 import type { Statement } from '../query/statement.js';
 import type { Datum, Operator } from '../types/model.js';

@@ -15,14 +15,27 @@ function workersForSize(pages: number, threshold: number): number {
   return workers;
 }
 
+interface SharedTable {
+  readonly isChild: boolean;
+  /** The `parallel_workers` storage option, which overrides the table's size. */
+  readonly requestedWorkers: number | null;
+}
+
 /** A null size does not count. Children get a worker however small they are, as their siblings may add up. */
-export function plannedWorkers(settings: Settings, heapPages: number | null, indexPages: number | null, isChild: boolean): number {
+export function plannedWorkers(
+  settings: Settings,
+  { isChild, requestedWorkers }: SharedTable,
+  heapPages: number | null,
+  indexPages: number | null,
+): number {
   let workers = settings.max_parallel_workers_per_gather;
+  if (requestedWorkers !== null) return Math.min(workers, requestedWorkers);
   for (const [pages, threshold] of [
     [heapPages, settings.min_parallel_table_scan_size],
     [indexPages, settings.min_parallel_index_scan_size],
   ] as const) {
-    if (pages !== null) workers = Math.min(workers, pages < threshold && !isChild ? 0 : workersForSize(pages, threshold));
+    if (pages !== null)
+      workers = Math.min(workers, pages < threshold && !isChild ? 0 : workersForSize(pages, threshold));
   }
   return workers;
 }

@@ -2,7 +2,7 @@ import type { Const } from '../query/expr.js';
 import { Types } from '../types/builtin.js';
 import { positionsOf } from './common-values.js';
 import type { Restriction } from './restriction.js';
-import { foldTextQuery } from './text-query.js';
+import { foldTextQuery } from '../types/values/text-query.js';
 
 const DEFAULT_WORD = 0.005;
 const DEFAULT_PREFIX = 4 * DEFAULT_WORD;

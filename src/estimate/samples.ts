@@ -20,7 +20,7 @@ export function sum(numbers: readonly number[]): number {
 }
 
 /** Applies the restriction's operator to a sampled value and `value`, each on its own side. */
-export function sampleTest(
+function sampleTest(
   { statement, op, collation, operand, operandOnLeft, other }: Restriction,
   value: Datum,
 ): SampleTest {

@@ -1,16 +1,13 @@
 import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
 import type { RangeEntry } from '../query/query.js';
 import { quoteIdentifier } from '../support/identifiers.js';
+import { clipName, MAX_NAME_BYTES } from '../types/text.js';
 
-const MAX_NAME_BYTES = 63;
 const SYSTEM_COLUMN_NAMES = new Map(Object.entries(SystemColumn).map(([name, number]) => [number as number, name]));
 
 function withSuffix(name: string, number: number): string {
   const suffix = `_${number}`;
-  const room = MAX_NAME_BYTES - suffix.length;
-  // No character takes more than three bytes for each unit of a string's length.
-  if (name.length * 3 <= room) return name + suffix;
-  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(room)).read) + suffix;
+  return clipName(name, MAX_NAME_BYTES - suffix.length) + suffix;
 }
 
 /** The names with each repeat told apart as `name_1`, `name_2` and so on. */

@@ -47,15 +47,23 @@ function unionMembers(graph: JoinGraph, parent: BaseRelation, { members }: Appen
   });
 }
 
+/** The direct partitions of a table that its relation's conditions do not rule out. */
+export function remainingPartitions(
+  { statement }: JoinGraph,
+  { id, restrictions }: BaseRelation,
+  table: Table,
+): Table[] {
+  const quals = restrictions.map(({ expr }) => expr);
+  return statement.settings.enable_partition_pruning && quals.length > 0
+    ? prunePartitions(statement, table, id, quals, 'plan')
+    : partitionsInOrder(statement, table);
+}
+
 function childTables(graph: JoinGraph, parent: BaseRelation, entry: TableEntry): ChildMaker[] {
   const { statement } = graph;
   const isPartitioned = entry.table.partitionBy !== null;
-  const quals = parent.restrictions.map(({ expr }) => expr);
-  const partitions = (): Table[] =>
-    statement.settings.enable_partition_pruning && quals.length > 0
-      ? prunePartitions(statement, entry.table, entry.id, quals, 'plan')
-      : partitionsInOrder(statement, entry.table);
-  return (isPartitioned ? partitions() : withDescendants(entry.table)).map((table) => () => {
+  const tables = isPartitioned ? remainingPartitions(graph, parent, entry.table) : withDescendants(entry.table);
+  return tables.map((table) => () => {
     const id = statement.ids.next('relation');
     const column = (of: ColumnRef): Expr => {
       if (of.column === WHOLE_ROW && of.type !== Types.record && table !== entry.table) {

@@ -2,7 +2,8 @@ import { conjuncts } from '../query/build.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
 import { Relids } from '../support/relids.js';
-import type { Operator, PgType } from '../types/model.js';
+import { canHash, canMerge } from '../types/equality.js';
+import type { Operator } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
 import { Clause } from './clause.js';
 import type { Placement } from './clause.js';
@@ -10,15 +11,6 @@ import type { Placeholders } from './placeholders.js';
 
 export function isBinaryOp(expr: Expr): expr is OpExpr {
   return expr.kind === 'op' && expr.args.length === 2;
-}
-
-/** Equality of arrays and records can sort only if their parts can. */
-export function canMerge(op: Operator, operand: PgType, types: TypeSystem): boolean {
-  return op.canMerge && (op.right.kind !== 'pseudo' || types.sortOperators(operand).less !== null);
-}
-
-export function canHash(op: Operator, operand: PgType, types: TypeSystem): boolean {
-  return op.canHash && (op.right.kind !== 'pseudo' || types.sortOperators(operand).hashable);
 }
 
 /** Makes the clauses of one query level. */
@@ -35,17 +27,15 @@ export class ClauseFactory {
     return ++this.lastSerial;
   }
 
-  /** What `placement` leaves out is as for a WHERE condition that is tested as soon as its columns are there. */
-  make(
-    expr: Expr,
-    placement: Partial<Placement> = {},
-    serial: number = this.nextSerial(),
-    extra = Relids.EMPTY,
-  ): Clause {
+  /**
+   * What `placement` leaves out is as for a WHERE condition that is tested as soon as its columns are there. A child's
+   * version of a clause counts as reading the `inherited` relations, whatever stands for the parent's columns in it.
+   */
+  make(expr: Expr, placement: Partial<Placement> = {}, serial: number = this.nextSerial(), inherited?: Relids): Clause {
     const isBinary = isBinaryOp(expr);
     const left = isBinary ? this.placeholders.relidsOf(expr.args[0]) : Relids.EMPTY;
     const right = isBinary ? this.placeholders.relidsOf(expr.args[1]) : Relids.EMPTY;
-    const relids = (isBinary ? left.union(right) : this.placeholders.relidsOf(expr)).union(extra);
+    const relids = inherited ?? (isBinary ? left.union(right) : this.placeholders.relidsOf(expr));
     const clause = new Clause(expr, relids, serial, {
       isFilter: placement.isFilter ?? true,
       isGate: placement.isGate ?? false,

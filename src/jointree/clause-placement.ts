@@ -75,7 +75,15 @@ class ClausePlacer {
     const { commutesBelowLeft: below, commutesAboveRight: above, syntacticLeft: preserved } = join;
     const scope = this.scopeOf.get(join) as JoinScope;
     const joinRels = join.minLeft.union(join.minRight);
-    const site: Site = { scope, visible: scope.relids, join, joinRels, preserved, incompatible: Relids.EMPTY, version: 'only' };
+    const site: Site = {
+      scope,
+      visible: scope.relids,
+      join,
+      joinRels,
+      preserved,
+      incompatible: Relids.EMPTY,
+      version: 'only',
+    };
     if (below.isEmpty && above.isEmpty) {
       for (const qual of written) this.place(qual, site);
       return;
@@ -160,7 +168,9 @@ class ClausePlacer {
   /** The IS NULL that turned a left join into an anti join holds for all of that join's rows. */
   private isImpliedByAntiJoin(qual: Expr): boolean {
     const column = forcedNullColumn(qual);
-    return column !== null && this.graph.specialJoins.some(({ type, id }) => type === 'anti' && column.nulledBy.has(id));
+    return (
+      column !== null && this.graph.specialJoins.some(({ type, id }) => type === 'anti' && column.nulledBy.has(id))
+    );
   }
 }
 

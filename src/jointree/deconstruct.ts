@@ -23,8 +23,12 @@ export interface Deconstruction {
  * Takes a prepared query apart. Whether a join is needless shows only in the graph; the query is then rewritten without
  * it and taken apart anew, so no derived fact is ever patched.
  */
-export function deconstruct(prepared: Query, statement: Statement, results: (query: Query) => readonly Expr[]): Deconstruction {
-  for (let query = prepared; ; ) {
+export function deconstruct(
+  prepared: Query,
+  statement: Statement,
+  results: (query: Query) => readonly Expr[],
+): Deconstruction {
+  for (let query = prepared; ;) {
     const graph = buildGraph(query, statement, results(query));
     const { joinlist, cuts } = buildJoinlist(query.from, statement.settings);
     const simpler =

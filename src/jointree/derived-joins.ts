@@ -128,7 +128,9 @@ function makeClause(
   const required = left.relids.union(right.relids);
   const expr = makeComparison(op, left.expr, right.expr, left.owner.collation);
   // A UNION ALL member's expression may be a constant, and the clause must still belong to that member.
-  const clause = graph.clauses.make(expr, { required }, serial, left.parent || right.parent ? required : Relids.EMPTY);
+  // A child's member can be a constant, and still belongs to the child.
+  const relids = left.parent || right.parent ? required.union(graph.placeholders.relidsOf(expr)) : undefined;
+  const clause = graph.clauses.make(expr, { required }, serial, relids);
   clause.leftClass = clause.rightClass = left.owner;
   clause.leftMember = left;
   clause.rightMember = right;

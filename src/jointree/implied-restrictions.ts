@@ -77,7 +77,8 @@ function attachImplied(graph: JoinGraph, clause: Clause, left: EquivalenceMember
 function gatePlace(graph: JoinGraph, domain: Relids): Relids {
   if (domain.equals(graph.allRels)) return domain;
   return graph.specialJoins.reduce(
-    (rest, join) => (join.type === 'left' && rest.has(join.id) ? rest.without(join.id).minus(join.syntacticRight) : rest),
+    (rest, join) =>
+      join.type === 'left' && rest.has(join.id) ? rest.without(join.id).minus(join.syntacticRight) : rest,
     domain,
   );
 }

@@ -123,7 +123,8 @@ export class JoinGraph {
     }
     if (expr.kind !== 'null-test' || expr.rowWise) return undefined;
     const [tested] = expr.args;
-    const neverNull = tested.kind === 'column' && tested.nulledBy.isEmpty && this.relation(tested.rel).isNotNull(tested.column);
+    const neverNull =
+      tested.kind === 'column' && tested.nulledBy.isEmpty && this.relation(tested.rel).isNotNull(tested.column);
     return neverNull ? expr.negated : undefined;
   }
 }

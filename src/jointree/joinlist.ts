@@ -20,7 +20,7 @@ export interface CollapseCut {
   readonly groups: readonly (readonly number[])[];
 }
 
-export function relationsIn(joinlist: Joinlist): number[] {
+function relationsIn(joinlist: Joinlist): number[] {
   return joinlist.flatMap((item) => (typeof item === 'number' ? item : relationsIn(item)));
 }
 

@@ -41,7 +41,8 @@ export function findLateralReferences(graph: JoinGraph): void {
 export function linkLateralRelations(graph: JoinGraph): void {
   for (const relation of graph.relations) {
     for (const variable of relation.lateralVariables) {
-      const source = variable.kind === 'column' ? Relids.of(variable.rel) : graph.placeholders.infoFor(variable).computedAt;
+      const source =
+        variable.kind === 'column' ? Relids.of(variable.rel) : graph.placeholders.infoFor(variable).computedAt;
       relation.directLateral = relation.lateral = relation.lateral.union(source);
     }
   }
@@ -56,9 +57,11 @@ export function linkLateralRelations(graph: JoinGraph): void {
   const readers = graph.relations.filter((relation) => !relation.lateral.isEmpty);
   graph.hasLateral = readers.length > 0;
   for (const middle of readers) {
-    for (const reader of readers) if (reader.lateral.has(middle.id)) reader.lateral = reader.lateral.union(middle.lateral);
+    for (const reader of readers)
+      if (reader.lateral.has(middle.id)) reader.lateral = reader.lateral.union(middle.lateral);
   }
   for (const reader of readers) {
-    for (const source of graph.relationsIn(reader.lateral)) source.lateralReaders = source.lateralReaders.with(reader.id);
+    for (const source of graph.relationsIn(reader.lateral))
+      source.lateralReaders = source.lateralReaders.with(reader.id);
   }
 }

@@ -5,8 +5,9 @@ import { someNode } from '../query/traverse.js';
 import { nonNullableRels } from '../rewrite/strictness.js';
 import { invalidSql } from '../support/errors.js';
 import { Relids } from '../support/relids.js';
+import { canHash, canMerge } from '../types/equality.js';
 import type { Operator } from '../types/model.js';
-import { canHash, canMerge, isBinaryOp } from './clause-factory.js';
+import { isBinaryOp } from './clause-factory.js';
 import type { JoinGraph } from './join-graph.js';
 import type { JoinScope } from './join-scopes.js';
 

@@ -23,7 +23,14 @@ export function gathered({ settings }: Level, rel: Rel, input: Path, rows: numbe
   return stackPath('gather', rel, { workers: input.workers }, input, { ...changes, workers: 0, parallelSafe: false });
 }
 
-export function gatherMerged({ settings }: Level, rel: Rel, input: Path, rows: number, ordering: Ordering, output: Projection): Path {
+export function gatherMerged(
+  { settings }: Level,
+  rel: Rel,
+  input: Path,
+  rows: number,
+  ordering: Ordering,
+  output: Projection,
+): Path {
   const { workers } = input;
   const changes = { ...gatherMergeCost(settings, input, rows, workers), rows, output, ordering };
   return stackPath('gather-merge', rel, { workers }, input, {
@@ -42,7 +49,8 @@ export function addGatherPaths(level: Level, rel: Rel, countsWorkers = false): v
   if (rel.partialPaths.length === 0) return;
   const [cheapest] = rel.partialPaths;
   const rowsOf = (path: Path): number => (countsWorkers ? gatheredRows(level, path) : rel.rows);
-  const addMerged = (path: Path): void => addPath(rel, gatherMerged(level, rel, path, rowsOf(path), path.ordering, rel.output));
+  const addMerged = (path: Path): void =>
+    addPath(rel, gatherMerged(level, rel, path, rowsOf(path), path.ordering, rel.output));
   addPath(rel, gathered(level, rel, cheapest, rowsOf(cheapest)));
   for (const path of rel.partialPaths) if (path.ordering.length > 0) addMerged(path);
 

@@ -48,11 +48,15 @@ function isDoneIn({ type, minLeft, minRight, syntacticRight }: SpecialJoinInfo, 
 
 function formedBy(level: Level, special: SpecialJoinInfo, a: Rel, b: Rel): LegalJoin | null {
   const { minLeft, minRight } = special;
-  if (minLeft.isSubsetOf(a.relids) && minRight.isSubsetOf(b.relids)) return { special, reversed: false, viaUniquify: false };
-  if (minLeft.isSubsetOf(b.relids) && minRight.isSubsetOf(a.relids)) return { special, reversed: true, viaUniquify: false };
+  if (minLeft.isSubsetOf(a.relids) && minRight.isSubsetOf(b.relids))
+    return { special, reversed: false, viaUniquify: false };
+  if (minLeft.isSubsetOf(b.relids) && minRight.isSubsetOf(a.relids))
+    return { special, reversed: true, viaUniquify: false };
   if (special.type !== 'semi') return null;
   const right = special.syntacticRight.equals(b.relids) ? b : special.syntacticRight.equals(a.relids) ? a : null;
-  return right !== null && uniquified(level, right, special) !== null ? { special, reversed: right === a, viaUniquify: true } : null;
+  return right !== null && uniquified(level, right, special) !== null
+    ? { special, reversed: right === a, viaUniquify: true }
+    : null;
 }
 
 /** A relation that reads the other must be the inner side of a nested loop. */
@@ -67,7 +71,7 @@ function respectsLateral({ graph }: Level, a: Rel, b: Rel, { special, reversed, 
   // What the join still reads must never end up on the nullable side of a join above it.
   let reach = a.relids.union(b.relids);
   const stillRead = a.lateral.union(b.lateral).minus(reach);
-  for (let before: Relids | null = null; !stillRead.isEmpty && before !== reach; ) {
+  for (let before: Relids | null = null; !stillRead.isEmpty && before !== reach;) {
     before = reach;
     for (const { type, minLeft, minRight } of graph.specialJoins) {
       if (type !== 'full' && minLeft.overlaps(reach)) reach = reach.union(minRight);
@@ -103,7 +107,8 @@ export function shareClause(a: Rel, b: Rel): boolean {
 /** Whether some rule of order may call for joining this relation without a clause. */
 export function isOrderRestricted({ graph }: Level, { relids, lateral, scan }: Rel): boolean {
   if (!lateral.isEmpty || (scan !== null && !scan.relation.lateralReaders.isEmpty)) return true;
-  if (graph.placeholders.all.some(({ computedAt }) => relids.isSubsetOf(computedAt) && !relids.equals(computedAt))) return true;
+  if (graph.placeholders.all.some(({ computedAt }) => relids.isSubsetOf(computedAt) && !relids.equals(computedAt)))
+    return true;
   return graph.specialJoins.some(
     ({ type, minLeft, minRight }) =>
       type !== 'full' &&
@@ -116,10 +121,12 @@ export function isOrderRestricted({ graph }: Level, { relids, lateral, scan }: R
 export function mustBeTried(level: Level, a: Rel, b: Rel, items: readonly Rel[]): boolean {
   const { placeholders, specialJoins, hasLateral } = level.graph;
   if (hasLateral && (a.relids.overlaps(b.directLateral) || b.relids.overlaps(a.directLateral))) return true;
-  for (const { computedAt } of placeholders.all) if (a.relids.isSubsetOf(computedAt) && b.relids.isSubsetOf(computedAt)) return true;
+  for (const { computedAt } of placeholders.all)
+    if (a.relids.isSubsetOf(computedAt) && b.relids.isSubsetOf(computedAt)) return true;
   for (const special of specialJoins) {
     // Such a Cartesian product is put off while either side has a real join left to make.
-    if (special.type !== 'full' && bearsOn(special, a.relids, b.relids)) return !hasClauseJoin(level, a, items) && !hasClauseJoin(level, b, items);
+    if (special.type !== 'full' && bearsOn(special, a.relids, b.relids))
+      return !hasClauseJoin(level, a, items) && !hasClauseJoin(level, b, items);
   }
   return false;
 }
@@ -135,5 +142,7 @@ function bearsOn({ minLeft, minRight }: SpecialJoinInfo, a: Relids, b: Relids): 
 }
 
 function hasClauseJoin(level: Level, rel: Rel, items: readonly Rel[]): boolean {
-  return items.some((item) => !item.relids.overlaps(rel.relids) && shareClause(rel, item) && legalJoin(level, rel, item) !== null);
+  return items.some(
+    (item) => !item.relids.overlaps(rel.relids) && shareClause(rel, item) && legalJoin(level, rel, item) !== null,
+  );
 }

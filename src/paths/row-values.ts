@@ -10,6 +10,7 @@ export function sameValue(a: Expr, b: Expr): boolean {
 
 export function isComputableFrom(expr: Expr, available: readonly Expr[]): boolean {
   if (available.some((other) => sameValue(stripRelabel(other), stripRelabel(expr)))) return true;
-  if (isVariable(expr) || expr.kind === 'aggregate' || expr.kind === 'window-call' || expr.kind === 'grouping') return false;
+  if (isVariable(expr) || expr.kind === 'aggregate' || expr.kind === 'window-call' || expr.kind === 'grouping')
+    return false;
   return expr.args.every((arg) => isComputableFrom(arg, available));
 }

@@ -64,6 +64,10 @@ export class Scan implements RelationFacts {
     return this.relation.parent !== null;
   }
 
+  get requestedWorkers(): number | null {
+    return this.entry.kind === 'table' ? this.entry.table.parallelWorkers : null;
+  }
+
   restrictionsFor(index: IndexInfo): readonly Clause[] {
     return this.indexRestrictions.get(index) ?? this.relation.restrictions;
   }

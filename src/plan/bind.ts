@@ -14,7 +14,7 @@ import type { PhysicalNode } from './nodes.js';
 export function bindPlan(draft: Draft, enterSubquery: (rel: number) => void): PhysicalNode {
   if (draft.kind === 'subquery-scan') enterSubquery(draft.rel);
   const children = draft.children.map((child) => bindPlan(child, enterSubquery));
-  if (isIdle(draft)) {
+  if (isIdle(draft, children)) {
     const [child] = children;
     const cost = costOfInitPlans(draft.initPlans);
     return cost === 0
@@ -47,8 +47,7 @@ export function bindPlan(draft: Draft, enterSubquery: (rel: number) => void): Ph
 }
 
 /** A Subquery Scan that hands on its input as it is, or an Append of one member. */
-function isIdle(draft: Draft): boolean {
-  const [child] = draft.children;
+function isIdle(draft: Draft, [child]: readonly PhysicalNode[]): boolean {
   if (draft.kind === 'append' || draft.kind === 'merge-append') {
     return (
       draft.children.length === 1 && draft.removedAtStartup === null && child.parallelAware === draft.parallelAware

@@ -6,7 +6,7 @@ import type { PathNode } from '../paths/path.js';
 import type { Bitmap, IndexDetail } from '../paths/path-details.js';
 import { isEnforcedBy } from '../paths/scans/index-matching.js';
 import { makeAnd, makeColumn, makeOr } from '../query/build.js';
-import { includesExpr } from '../query/equal.js';
+import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isMutable } from '../query/properties.js';
 import { implies } from '../rewrite/proof.js';
@@ -129,7 +129,7 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
     const lists = parts.map((part) => part[field]);
     if (bitmap.kind === 'bitmap-or')
       return lists.some(({ length }) => length === 0) ? [] : [makeOr(lists.map(makeAnd))];
-    return lists.flat().filter((expr, i, all) => !includesExpr(all.slice(0, i), expr));
+    return distinctExprs(lists.flat());
   };
   return {
     node,

@@ -6,6 +6,7 @@ import type { Query } from '../query/query.js';
 import { belongsTo, relationsWithin, substituteInQuery } from '../query/query-traverse.js';
 import type { IdSource } from '../query/statement.js';
 import { isVariable } from '../query/traverse.js';
+import { isMask } from '../rewrite/grouped-expressions.js';
 
 /**
  * Replaces all that a subquery reads from the query around it, at any depth, with parameters. Levels are planned from
@@ -21,7 +22,7 @@ export function detachSubquery(
   const isOuter = (node: Expr): boolean =>
     isVariable(node)
       ? !belongsTo(node, own)
-      : (node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId;
+      : isMask(node) || ((node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId);
   const query = substituteInQuery(subquery, (node) => {
     if (!isOuter(node)) return undefined;
     let known = outerValues.find(({ value }) => sameExpr(value, node));

@@ -3,7 +3,7 @@
 import { materializeCost } from '../cost/caching.js';
 import { costOfExprs } from '../cost/expression.js';
 import { bytesOf, hashMemory } from '../cost/pages.js';
-import { canHash, isBinaryOp } from '../jointree/clause-factory.js';
+import { isBinaryOp } from '../jointree/clause-factory.js';
 import type { LevelContext, PlannedSubquery } from '../paths/context.js';
 import type { Path } from '../paths/path.js';
 import { cheapestFor } from '../paths/rel.js';
@@ -19,6 +19,7 @@ import { mapArgs, someNode, substitute } from '../query/traverse.js';
 import { existsAsAny, simplifyExists } from '../rewrite/exists-to-any.js';
 import { foldConstants } from '../rewrite/fold.js';
 import { clampRows } from '../support/arithmetic.js';
+import { canHash } from '../types/equality.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
 
 /** EXISTS stops at its first row, and ANY and ALL halfway on average. */

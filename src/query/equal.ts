@@ -27,7 +27,8 @@ export function sameExpr(a: Expr, b: Expr): boolean {
     return a.mode === b.mode && a.query.id === b.query.id && sameExprs(a.args, b.args);
   }
   if (!sameExprs(a.args, b.args)) return false;
-  for (const key in a) if (!INCIDENTAL_FIELDS.has(key) && !sameField(Reflect.get(a, key), Reflect.get(b, key))) return false;
+  for (const key in a)
+    if (!INCIDENTAL_FIELDS.has(key) && !sameField(Reflect.get(a, key), Reflect.get(b, key))) return false;
   return true;
 }
 
@@ -37,4 +38,11 @@ export function sameExprs(a: readonly Expr[], b: readonly Expr[]): boolean {
 
 export function includesExpr(list: readonly Expr[], expr: Expr): boolean {
   return list.some((item) => sameExpr(item, expr));
+}
+
+/** `after` as it is, then each of `exprs` that has not come up yet. */
+export function distinctExprs(exprs: readonly Expr[], after: readonly Expr[] = []): Expr[] {
+  const kept = [...after];
+  for (const expr of exprs) if (!includesExpr(kept, expr)) kept.push(expr);
+  return kept;
 }

@@ -93,7 +93,8 @@ export function withoutNulling(expr: Expr, joins: Relids): Expr {
 /** Marks the values that come from `rels` as nullable by the given outer joins. */
 export function withNulling(expr: Expr, rels: Relids, joins: Relids): Expr {
   return substitute(expr, (node) => {
-    const affected = node.kind === 'column' ? rels.has(node.rel) : node.kind === 'placeholder' && node.rels.overlaps(rels);
+    const affected =
+      node.kind === 'column' ? rels.has(node.rel) : node.kind === 'placeholder' && node.rels.overlaps(rels);
     return affected && isVariable(node) ? { ...node, nulledBy: node.nulledBy.union(joins) } : undefined;
   });
 }

@@ -7,13 +7,13 @@ import { makeAnd, makeComparison, NO_ARGS } from '../query/build.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { hasAggregate, hasSetTargets, hasSubplan, isVolatile } from '../query/properties.js';
 import type { Query } from '../query/query.js';
-import { belongsTo, forEachNodeDeep, outerReferences } from '../query/query-traverse.js';
+import { belongsTo, forEachNodeDeep, outerReferences, someNodeInQuery } from '../query/query-traverse.js';
 import type { Statement } from '../query/statement.js';
 import { isVariable, relidsOf } from '../query/traverse.js';
-import type { Variable } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
 import { foldConstants, foldQual } from './fold.js';
+import { isMask } from './grouped-expressions.js';
 import { isHashable } from './hash-array-ops.js';
 
 function keepsFirstRow(limit: Expr, statement: Statement): boolean {
@@ -42,10 +42,11 @@ export function withoutWhere(query: Query): Query {
   return { ...query, from: { ...query.from, quals: [] } };
 }
 
-function someVariable(expr: Expr, test: (variable: Variable) => boolean): boolean {
+/** Tests each column, placeholder and grouped value that an expression reads. */
+function someValue(expr: Expr, test: (value: Expr) => boolean): boolean {
   let found = false;
   forEachNodeDeep(expr, (node) => {
-    if (!isVariable(node)) return;
+    if (!isVariable(node) && !isMask(node)) return;
     found ||= test(node);
     return 'skip';
   });
@@ -63,8 +64,10 @@ export function existsAsAny(
 ): { query: Query; test: Expr } | null {
   const parent =
     parentRels ?? outerReferences(query).reduce((all, variable) => all.union(relidsOf(variable)), Relids.EMPTY);
-  const readsParent = (expr: Expr): boolean => someVariable(expr, (variable) => belongsTo(variable, parent));
-  if (outerReferences(withoutWhere(query)).some((variable) => belongsTo(variable, parent))) return null;
+  const isOfParent = (node: Expr): boolean => isMask(node) || (isVariable(node) && belongsTo(node, parent));
+  const readsParent = (expr: Expr): boolean => someValue(expr, isOfParent);
+  const rest = withoutWhere(query);
+  if (outerReferences(rest).some(isOfParent) || someNodeInQuery(rest, isMask)) return null;
   if (query.from.quals.some(isVolatile)) return null;
 
   const keys: { op: Operator; outer: Expr; inner: Expr; written: OpExpr }[] = [];
@@ -83,7 +86,7 @@ export function existsAsAny(
   const own = Relids.from(query.relations.map(({ id }) => id));
   const staysInside = (expr: Expr): boolean => !readsParent(expr) && !hasAggregate(expr);
   const movesOut = (expr: Expr): boolean =>
-    !hasSubplan(expr) && !someVariable(expr, (variable) => belongsTo(variable, own));
+    !hasSubplan(expr) && !someValue(expr, (value) => isVariable(value) && belongsTo(value, own));
   if (keys.length === 0 || !remaining.every(staysInside)) return null;
   if (!keys.every(({ outer, inner }) => movesOut(outer) && staysInside(inner))) return null;
 

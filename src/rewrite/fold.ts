@@ -24,8 +24,6 @@ import { castElements, evaluateNode, valueEnv } from './evaluate.js';
 import { negate } from './negate.js';
 import { inlineCall, simplifyCall } from './simplify-calls.js';
 
-export { negate };
-
 export function foldConstants(expr: Expr, statement: Statement): Expr {
   return expr.kind === 'const' || expr.kind === 'column' ? expr : new Folder(statement, false).fold(expr);
 }

@@ -2,18 +2,11 @@
 
 import type { ArrayOpExpr, Expr, OpExpr } from '../query/expr.js';
 import { mapArgs } from '../query/traverse.js';
-import { baseType, isPolymorphic, Types } from '../types/builtin.js';
-import type { Operator, PgType } from '../types/model.js';
+import { canHash } from '../types/equality.js';
 import type { TypeSystem } from '../types/type-system.js';
 import { arrayElements } from '../types/values.js';
 
 const LEAST_HASHED_ELEMENTS = 9;
-
-/** Equality of arrays and rows can be hashed only if that of their parts can. */
-export function canHash(op: Operator, operand: PgType, types: TypeSystem): boolean {
-  const isGeneric = isPolymorphic(op.right) || op.right === Types.record;
-  return op.canHash && (!isGeneric || types.sortOperators(baseType(operand)).hashable);
-}
 
 export function isHashable({ op, args }: OpExpr, types: TypeSystem): boolean {
   return args.length === 2 && canHash(op, args[0].type, types);

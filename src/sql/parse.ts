@@ -6,7 +6,7 @@ import { loadLibpgQuery } from './libpg/raw.js';
 import { parseWithLibpgQuery } from './libpg/statements.js';
 import { overLimit, SQL_LIMITS } from './limits.js';
 import type { ScriptStatement } from './script.js';
-import type { Expression, Select, TypeName } from './syntax.js';
+import type { Expression, Select } from './syntax.js';
 import type { Token } from './tokens.js';
 
 export const PARSER_NAMES = ['auto', 'pgsql-ast-parser', 'libpg-query'] as const;
@@ -69,10 +69,4 @@ export function parseExpression(text: string): Expression {
   const select = parseSelect(`SELECT (${text}\n)`);
   if (select.kind === 'select' && select.outputs.length === 1) return select.outputs[0].value;
   throw new SqlError('syntax', 'expected one expression');
-}
-
-export function parseTypeName(text: string): TypeName {
-  const cast = parseExpression(`NULL::${text}`);
-  if (cast.kind === 'cast') return cast.type;
-  throw new SqlError('syntax', 'expected a type name');
 }

@@ -9,15 +9,12 @@ const ALIGNMENTS: Record<string, number> = { c: 1, s: 2, i: 4, d: 8 };
 /** A type of PostgreSQL itself or of one of the contrib extensions that pgplan knows. */
 export interface BuiltinType extends PgType {
   readonly extension: string | null;
-  /** References to routines, for `builtinRoutine`. */
-  readonly input: string;
-  readonly output: string;
 }
 
 export const findBuiltinType: (name: string) => BuiltinType | undefined = memoize((name) => {
   const [row] = rowsWithKey(TYPES, name);
   if (!row) return undefined;
-  const [, oid, kind, length, category, flags, alignment, collation, element, subtype, input, output, extension] = row;
+  const [, oid, kind, length, category, flags, alignment, collation, element, subtype, extension] = row;
   return {
     oid: Number(oid),
     schema: extension ? 'public' : 'pg_catalog',
@@ -35,8 +32,6 @@ export const findBuiltinType: (name: string) => BuiltinType | undefined = memoiz
     subtype: subtype ? builtinType(subtype) : null,
     fields: null,
     extension: extension || null,
-    input,
-    output,
   };
 });
 
@@ -47,7 +42,7 @@ export function builtinType(name: string): BuiltinType {
 }
 
 export function isBuiltinType(type: PgType): type is BuiltinType {
-  return 'input' in type;
+  return 'extension' in type;
 }
 
 // prettier-ignore

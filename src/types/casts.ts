@@ -85,18 +85,3 @@ export function isBinaryCoercible(source: PgType, target: PgType): boolean {
   const cast = declaredCast(source, target);
   return cast?.method === 'b' && cast.context === 'implicit';
 }
-
-const IO_PREFIXES: Partial<Record<PgType['kind'], string>> = {
-  enum: 'anyenum',
-  range: 'anyrange',
-  multirange: 'anymultirange',
-  composite: 'record',
-};
-
-/** The routines that read and print a type, whose cost and volatility are those of a cast through text. */
-export function ioRoutines(type: PgType): { readonly input: Routine; readonly output: Routine } {
-  const base = baseType(type);
-  const model = isBuiltinType(base) ? base : builtinType(base.element ? '_text' : (IO_PREFIXES[base.kind] ?? 'text'));
-  if (base.kind === 'enum') return { input: builtinRoutine('enum_in 3506'), output: builtinRoutine('enum_out 3507') };
-  return { input: builtinRoutine(model.input), output: builtinRoutine(model.output) };
-}

@@ -2,7 +2,7 @@ import { invalidSql } from '../support/errors.js';
 import { LENGTH_WORD } from './typmod.js';
 
 const NOT_ASCII = /[\u0080-\uffff]/;
-const MAX_NAME_BYTES = 63;
+export const MAX_NAME_BYTES = 63;
 
 export function isAscii(text: string): boolean {
   return !NOT_ASCII.test(text);

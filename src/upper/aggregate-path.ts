@@ -16,7 +16,7 @@ export interface Sized extends Cost {
   readonly rows: number;
 }
 
-export function afterHaving(level: Level, { startup, total, rows }: Sized, having: readonly Expr[]): Sized {
+function afterHaving(level: Level, { startup, total, rows }: Sized, having: readonly Expr[]): Sized {
   if (having.length === 0) return { startup, total, rows };
   const cost = costOfExprs(level, having);
   const passing = clampRows(rows * selectivityOfAll(level, having));

@@ -19,7 +19,7 @@ import type { LimitEstimate } from './limit.js';
 import { minMaxPath, planFirstValues } from './min-max.js';
 import { planOrderBy } from './order-by.js';
 import { chooseProjections } from './projections.js';
-import { withRowIdentity } from './row-identity.js';
+import { withoutIdleTableId, withRowIdentity } from './row-identity.js';
 import { applyOutput, openLevel, planJoins } from './scan-join.js';
 import { SetOperations } from './set-operations.js';
 import { expandSets, splitAtSets } from './set-returning.js';
@@ -48,7 +48,9 @@ export function planLevel(query: Query, context: LevelContext, request: LevelReq
 function planSelect(prepared: Query, context: LevelContext, request: LevelRequest, bound: number): PlannedQuery {
   const query = simplifyWindows(withRowIdentity(prepared));
   const firstValues = planFirstValues(query, context);
-  const level = openLevel(query, context, request.wanted);
+  const opened = openLevel(query, context, request.wanted);
+  const narrowed = withoutIdleTableId(opened.graph);
+  const level = narrowed ? openLevel(narrowed, context, request.wanted) : opened;
   const steps = chooseSteps(level, request, request.hasHaving);
   const changesRowCount =
     steps.isGrouped || query.distinct.length > 0 || steps.windows.length > 0 || hasSetTargets(query);

@@ -4,7 +4,7 @@ import type { Level } from '../paths/level.js';
 import type { GroupKey } from '../paths/path-details.js';
 import { projectionOf } from '../paths/projection.js';
 import type { Projection } from '../paths/projection.js';
-import { includesExpr } from '../query/equal.js';
+import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile, returnsSet } from '../query/properties.js';
 import type { SortKey, Target } from '../query/query.js';
@@ -16,12 +16,6 @@ const EXPENSIVE_OPERATORS = 10;
 
 /** The calls that a step of their own computes. */
 type Finished = 'aggregate' | 'window-call';
-
-export function distinctExprs(exprs: readonly Expr[], after: readonly Expr[] = []): Expr[] {
-  const kept = [...after];
-  for (const expr of exprs) if (!includesExpr(kept, expr)) kept.push(expr);
-  return kept;
-}
 
 export function isFinishedValue(expr: Expr, finished: readonly Finished[] = ['aggregate', 'window-call']): boolean {
   return isVariable(expr) || finished.includes((expr.kind === 'grouping' ? 'aggregate' : expr.kind) as Finished);

@@ -1,14 +1,15 @@
 // A query that locks or writes rows must carry along what finds each of them again.
+import { remainingPartitions } from '../jointree/children.js';
+import type { JoinGraph } from '../jointree/join-graph.js';
 import { makeColumn } from '../query/build.js';
-import { includesExpr } from '../query/equal.js';
+import { distinctExprs, includesExpr } from '../query/equal.js';
 import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
 import type { Expr } from '../query/expr.js';
-import type { Modification, Query, RangeEntry, TableEntry } from '../query/query.js';
+import type { Modification, Query, RangeEntry, TableEntry, Target } from '../query/query.js';
 import { relidsOfTree } from '../query/query-traverse.js';
 import { variablesOf } from '../query/traverse.js';
 import { Types } from '../types/builtin.js';
 import type { PgType } from '../types/model.js';
-import { distinctExprs } from './projections.js';
 
 export function withRowIdentity(query: Query): Query {
   const { modification, locks, relations } = query;
@@ -24,10 +25,22 @@ export function withRowIdentity(query: Query): Query {
   const used = distinctExprs(modification ? valuesFromOthers(modification) : []).filter(
     (expr) => !includesExpr(known, expr),
   );
-  return {
-    ...query,
-    targets: [...query.targets, ...[...identities, ...used].map((expr) => ({ expr, name: '', ref: 0, junk: true }))],
-  };
+  return { ...query, targets: [...query.targets, ...[...identities, ...used].map(asJunk)] };
+}
+
+/** Where no partition of the written table is left, a `ctid` alone stands for its rows. Null for any other query. */
+export function withoutIdleTableId(graph: JoinGraph): Query | null {
+  const { query } = graph;
+  const written = query.modification && graph.relations.find(({ id }) => id === query.modification?.rel);
+  if (written?.entry.kind !== 'table' || written.entry.table.partitionBy === null) return null;
+  if (remainingPartitions(graph, written, written.entry.table).length > 0) return null;
+  const others = query.targets.filter(({ expr, junk }) => !junk || expr.kind !== 'column' || expr.rel !== written.id);
+  const [ctid] = identityOf({ ...written.entry, inherit: false });
+  return { ...query, targets: [...others, asJunk(ctid)] };
+}
+
+function asJunk(expr: Expr): Target {
+  return { expr, name: '', ref: 0, junk: true };
 }
 
 /** The written table comes first, then the locked ones. */

@@ -7,12 +7,12 @@ import { exprsOf, projectionOf } from '../paths/projection.js';
 import type { Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import { projected } from '../paths/steps.js';
-import { includesExpr } from '../query/equal.js';
+import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { returnsSet } from '../query/properties.js';
-import { distinctExprs, isFinishedValue } from './projections.js';
+import { isFinishedValue } from './projections.js';
 
-export interface Stage {
+interface Stage {
   readonly output: Projection;
   /** Whether it calls set-returning functions, which must stand at the top of its columns. */
   readonly expands: boolean;

@@ -17,14 +17,14 @@ export interface Condition {
 }
 
 /** A table, a subquery, a function or a finished full join. */
-export interface Member {
+interface Member {
   readonly item: FromItem;
   readonly rels: Relids;
   /** The other items that it reads, as LATERAL does. */
   readonly lateral: Relids;
 }
 
-export interface LeftJoin {
+interface LeftJoin {
   readonly right: JoinGroup;
   readonly on: readonly Condition[];
 }

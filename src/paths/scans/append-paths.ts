@@ -38,16 +38,28 @@ export function addAppendPaths(level: Level, scan: Scan, children: readonly Rel[
   const { rel } = scan;
   const cheapest = oneOfEach(children, (child) => (child.cheapest.parameterization === null ? child.cheapest : null));
   if (cheapest) addPath(rel, appended(level, rel, flattened(cheapest)));
-  const fastest = rel.wantsFastStart ? oneOfEach(children, (child) => child.fastestStart && cheapestFor(child, level.goal.wanted)) : null;
+  const fastest = rel.wantsFastStart
+    ? oneOfEach(children, (child) => child.fastestStart && cheapestFor(child, level.goal.wanted))
+    : null;
   if (fastest) addPath(rel, appended(level, rel, flattened(fastest)));
   addParallelAppends(level, rel, children);
 
   const all = children.flatMap(({ paths }) => paths);
-  const orderings = distinct(all.map(({ ordering }) => ordering).filter(({ length }) => length > 0), sameOrdering);
+  const orderings = distinct(
+    all.map(({ ordering }) => ordering).filter(({ length }) => length > 0),
+    sameOrdering,
+  );
   if (cheapest) for (const ordering of orderings) addOrderedAppends(level, scan, children, ordering);
-  for (const outer of distinct(all.map(({ needs }) => needs).filter((needs) => !needs.isEmpty), (a, b) => a.equals(b))) {
+  for (const outer of distinct(
+    all.map(({ needs }) => needs).filter((needs) => !needs.isEmpty),
+    (a, b) => a.equals(b),
+  )) {
     const members = oneOfEach(children, (child) => cheapestNeeding(level, child, outer));
-    if (members) addPath(rel, appended(level, rel, flattened(members), { parameterization: parameterizeAppend(level, scan, outer) }));
+    if (members)
+      addPath(
+        rel,
+        appended(level, rel, flattened(members), { parameterization: parameterizeAppend(level, scan, outer) }),
+      );
   }
   // A lone child's partial paths keep their order.
   for (const path of children.length === 1 ? children[0].partialPaths.slice(1) : []) {
@@ -63,7 +75,9 @@ function addParallelAppends(level: Level, rel: Rel, children: readonly Rel[]): v
   if (shared) {
     const members = flattened(shared);
     const workers = workersForAppend(level, members, children.length);
-    const path = spreads ? parallelAppended(level, rel, [], members, workers) : appended(level, rel, members, { workers });
+    const path = spreads
+      ? parallelAppended(level, rel, [], members, workers)
+      : appended(level, rel, members, { workers });
     rows = path.rows;
     addPartialPath(rel, path);
   }
@@ -98,14 +112,22 @@ function addOrderedAppends(level: Level, scan: Scan, children: readonly Rel[], o
   if (wanted > 0) choices.push(choose((child) => compareFraction(wanted >= 1 ? wanted / child.cheapest.rows : wanted)));
 
   const unwrapped = (path: Path): Path =>
-    (path.kind === 'append' || path.kind === 'merge-append') && path.detail.members.length === 1 ? path.detail.members[0] : path;
+    (path.kind === 'append' || path.kind === 'merge-append') && path.detail.members.length === 1
+      ? path.detail.members[0]
+      : path;
   for (const members of choices) {
     if (backward === undefined) addPath(rel, mergeAppended(level, rel, flattened(members), ordering));
     else addPath(rel, appended(level, rel, members.map(unwrapped), { ordering }));
   }
 }
 
-function partitionsYield(level: Level, scan: Scan, children: readonly Rel[], wanted: Ordering, backward: boolean): boolean {
+function partitionsYield(
+  level: Level,
+  scan: Scan,
+  children: readonly Rel[],
+  wanted: Ordering,
+  backward: boolean,
+): boolean {
   const { statement, graph } = level;
   const { entry } = scan;
   if (entry.kind !== 'table' || entry.table.partitionBy === null) return false;
@@ -116,7 +138,12 @@ function partitionsYield(level: Level, scan: Scan, children: readonly Rel[], wan
   for (const { expr, opclass, collation } of partitionKey(statement, entry.table, scan.id).keys) {
     const { family, inputType: type } = opclass;
     const families = family.member(type, type, BtreeStrategy.equal)?.equalityFamilies ?? [];
-    const values = graph.equivalences.lookUp(expr, { families, type, collation }, 0, scan.isChild ? scan.rel.relids : Relids.EMPTY);
+    const values = graph.equivalences.lookUp(
+      expr,
+      { families, type, collation },
+      0,
+      scan.isChild ? scan.rel.relids : Relids.EMPTY,
+    );
     if (!values) return satisfies(ordering, wanted);
     const key = values.pathkey(family, backward, backward);
     if (!isRedundant(key, ordering)) ordering.push(key);

@@ -20,11 +20,16 @@ function totalRows(members: readonly Path[]): number {
 
 /** What the members cost once each is in the given order. The sorts become nodes only in the finished plan. */
 function inOrder(level: Level, members: readonly Path[], ordering: Ordering, limit: number): Path[] {
-  return members.map((member) => (satisfies(member.ordering, ordering) ? member : fullySorted(level, member.rel, member, ordering, limit)));
+  return members.map((member) =>
+    satisfies(member.ordering, ordering) ? member : fullySorted(level, member.rel, member, ordering, limit),
+  );
 }
 
 function inherited(members: readonly Path[]): { disabled: number; parallelSafe: boolean } {
-  return { disabled: members.reduce((sum, { disabled }) => sum + disabled, 0), parallelSafe: members.every(({ parallelSafe }) => parallelSafe) };
+  return {
+    disabled: members.reduce((sum, { disabled }) => sum + disabled, 0),
+    parallelSafe: members.every(({ parallelSafe }) => parallelSafe),
+  };
 }
 
 export interface AppendOptions {
@@ -43,12 +48,26 @@ export function appended(level: Level, rel: Rel, members: readonly Path[], optio
   const inputs = only ? members : inOrder(level, members, ordering, limit);
   const cost: Cost = only && !only.parallelAware ? only : appendCost(level.settings, inputs, rows, ordering.length > 0);
   const { startup, total } = cost;
-  const fields = { startup, total, rows, ordering: only?.ordering ?? ordering, parameterization, workers, ...inherited(inputs) };
+  const fields = {
+    startup,
+    total,
+    rows,
+    ordering: only?.ordering ?? ordering,
+    parameterization,
+    workers,
+    ...inherited(inputs),
+  };
   return makePath('append', rel, { members, limit }, fields);
 }
 
 /** Workers spread over the members: each of `whole` is run by one of them, and all can help with those in `partial`. */
-export function parallelAppended(level: Level, rel: Rel, whole: readonly Path[], partial: readonly Path[], workers: number): Path {
+export function parallelAppended(
+  level: Level,
+  rel: Rel,
+  whole: readonly Path[],
+  partial: readonly Path[],
+  workers: number,
+): Path {
   const { settings } = level;
   const byId = (a: Path, b: Path): number => a.rel.relids.single - b.rel.relids.single;
   const members = [
@@ -59,9 +78,21 @@ export function parallelAppended(level: Level, rel: Rel, whole: readonly Path[],
   const share = (member: Path, i: number): number =>
     i < whole.length ? member.rows / divisor : member.rows * (parallelDivisor(settings, member.workers) / divisor);
   const only = members.length === 1 ? members[0] : null;
-  const rows = only?.parallelAware ? only.rows : members.reduce((sum, member, i) => clampRows(sum + share(member, i)), 0);
-  const { startup, total } = only?.parallelAware ? only : parallelAppendCost(settings, members, whole.length, workers, rows);
-  const fields = { startup, total, rows, ordering: only?.ordering, workers, parallelAware: true, ...inherited(members) };
+  const rows = only?.parallelAware
+    ? only.rows
+    : members.reduce((sum, member, i) => clampRows(sum + share(member, i)), 0);
+  const { startup, total } = only?.parallelAware
+    ? only
+    : parallelAppendCost(settings, members, whole.length, workers, rows);
+  const fields = {
+    startup,
+    total,
+    rows,
+    ordering: only?.ordering,
+    workers,
+    parallelAware: true,
+    ...inherited(members),
+  };
   return makePath('append', rel, { members, limit: limitOn(level, rel) }, fields);
 }
 

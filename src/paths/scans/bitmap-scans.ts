@@ -20,14 +20,21 @@ const MAX_COMPARED_CONDITIONS = 100;
 
 /** A bitmap is charged a little for each row, so that it never ties with an index scan for a single one. */
 function buildCost({ settings }: Level, bitmap: Bitmap): number {
-  return bitmap.kind === 'index-scan' ? bitmap.detail.indexCost + 0.1 * settings.cpu_operator_cost * bitmap.rows : bitmap.total;
+  return bitmap.kind === 'index-scan'
+    ? bitmap.detail.indexCost + 0.1 * settings.cpu_operator_cost * bitmap.rows
+    : bitmap.total;
 }
 
 function leavesOf(bitmap: Bitmap): Extract<Bitmap, { kind: 'index-scan' }>[] {
   return bitmap.kind === 'index-scan' ? [bitmap] : bitmap.detail.parts.flatMap(leavesOf);
 }
 
-export function combineBitmaps(level: Level, scan: Scan, kind: 'bitmap-and' | 'bitmap-or', parts: readonly Bitmap[]): Bitmap {
+export function combineBitmaps(
+  level: Level,
+  scan: Scan,
+  kind: 'bitmap-and' | 'bitmap-or',
+  parts: readonly Bitmap[],
+): Bitmap {
   const isAnd = kind === 'bitmap-and';
   let total = 0;
   let selectivity = isAnd ? 1 : 0;
@@ -35,17 +42,34 @@ export function combineBitmaps(level: Level, scan: Scan, kind: 'bitmap-and' | 'b
     selectivity = isAnd ? selectivity * part.detail.selectivity : selectivity + part.detail.selectivity;
     total += buildCost(level, part);
     // An index scan adds its rows to the bitmap of a union directly.
-    if (i > 0 && (isAnd || part.kind !== 'index-scan')) total += COMBINATION_OPERATORS * level.settings.cpu_operator_cost;
+    if (i > 0 && (isAnd || part.kind !== 'index-scan'))
+      total += COMBINATION_OPERATORS * level.settings.cpu_operator_cost;
   });
-  const parameterization = parameterizeScan(level, scan, parts.reduce((all, { needs }) => all.union(needs), Relids.EMPTY));
+  const parameterization = parameterizeScan(
+    level,
+    scan,
+    parts.reduce((all, { needs }) => all.union(needs), Relids.EMPTY),
+  );
   const detail = { parts, selectivity: Math.min(selectivity, 1) };
   return makePath(kind, scan.rel, detail, { startup: total, total, rows: 0, parameterization }) as Bitmap;
 }
 
-function heapReads(level: Level, { pages, tuples }: Scan, bitmap: Bitmap, loops: number): ReturnType<typeof bitmapHeapReads> {
+function heapReads(
+  level: Level,
+  { pages, tuples }: Scan,
+  bitmap: Bitmap,
+  loops: number,
+): ReturnType<typeof bitmapHeapReads> {
   const indexPages = leavesOf(bitmap).reduce((sum, { detail }) => sum + detail.index.pages, 0);
   const { selectivity } = bitmap.detail;
-  return bitmapHeapReads(level.settings, { pages, tuples, selectivity, indexPages, loops, totalTablePages: level.totalTablePages });
+  return bitmapHeapReads(level.settings, {
+    pages,
+    tuples,
+    selectivity,
+    indexPages,
+    loops,
+    totalTablePages: level.totalTablePages,
+  });
 }
 
 export function bitmapScan(
@@ -63,21 +87,35 @@ export function bitmapScan(
   const { io, tuples } = heapReads(level, scan, bitmap, loops);
   const divisor = workers > 0 ? parallelDivisor(settings, workers) : 1;
   const filter = filterCostOf(level, scan, parameterization);
-  const work = { startup: buildCost(level, bitmap), io, tuplesRead: tuples, perTuple: 0, filter, rows, output: rel.output.cost, divisor };
+  const work = {
+    startup: buildCost(level, bitmap),
+    io,
+    tuplesRead: tuples,
+    perTuple: 0,
+    filter,
+    rows,
+    output: rel.output.cost,
+    divisor,
+  };
   const { startup, total } = scanCost(settings, work);
-  return makePath('bitmap-scan', rel, { bitmap }, {
-    startup,
-    total,
-    rows: workers > 0 ? clampRows(rows / divisor) : rows,
-    parameterization,
-    disabled: settings.enable_bitmapscan ? 0 : 1,
-    workers,
-    parallelAware: workers > 0,
-  });
+  return makePath(
+    'bitmap-scan',
+    rel,
+    { bitmap },
+    {
+      startup,
+      total,
+      rows: workers > 0 ? clampRows(rows / divisor) : rows,
+      parameterization,
+      disabled: settings.enable_bitmapscan ? 0 : 1,
+      workers,
+      parallelAware: workers > 0,
+    },
+  );
 }
 
 export function addPartialBitmapScan(level: Level, scan: Scan, bitmap: Bitmap): void {
-  const workers = plannedWorkers(level.settings, heapReads(level, scan, bitmap, 1).pages, null, scan.isChild);
+  const workers = plannedWorkers(level.settings, scan, heapReads(level, scan, bitmap, 1).pages, null);
   if (workers > 0) addPartialPath(scan.rel, bitmapScan(level, scan, bitmap, Relids.EMPTY, 1, workers));
 }
 
@@ -94,11 +132,18 @@ function describe(level: Level, bitmap: Bitmap): Option {
   const leaves = leavesOf(bitmap).map(({ detail }) => detail);
   const predicates = leaves.flatMap(({ index }) => index.predicate);
   const conditions = [...leaves.flatMap(({ clauses }) => clauses.map(({ source }) => source.expr)), ...predicates];
-  return { bitmap, cost: buildCost(level, bitmap), predicates, conditions: conditions.length > MAX_COMPARED_CONDITIONS ? null : conditions };
+  return {
+    bitmap,
+    cost: buildCost(level, bitmap),
+    predicates,
+    conditions: conditions.length > MAX_COMPARED_CONDITIONS ? null : conditions,
+  };
 }
 
 function sameConditions({ conditions: a }: Option, { conditions: b }: Option): boolean {
-  return a !== null && b !== null && a.every((expr) => includesExpr(b, expr)) && b.every((expr) => includesExpr(a, expr));
+  return (
+    a !== null && b !== null && a.every((expr) => includesExpr(b, expr)) && b.every((expr) => includesExpr(a, expr))
+  );
 }
 
 /**

@@ -38,7 +38,10 @@ export class BitmapUnions {
 
   /** The best bitmap for one arm, or none. */
   private forArm(arm: Arm, known: readonly Clause[], searchesOrs = arm.length > 1): Bitmap[] {
-    const options = [...this.indexes.flatMap((scans) => this.viaIndex(scans, arm, known)), ...(searchesOrs ? this.find(arm, known) : [])];
+    const options = [
+      ...this.indexes.flatMap((scans) => this.viaIndex(scans, arm, known)),
+      ...(searchesOrs ? this.find(arm, known) : []),
+    ];
     return options.length === 0 ? [] : [chooseBitmap(this.level, this.scan, options)];
   }
 
@@ -47,11 +50,16 @@ export class BitmapUnions {
     const others = known.filter((clause) => clause !== whole);
     const { isFilter, isGate, required, preserved, incompatible, version } = whole;
     const placement = { isFilter, isGate, required, preserved, incompatible, version };
-    const together = this.forArm([this.level.graph.clauses.make(makeOr(group.map(([{ expr }]) => expr)), placement)], others);
+    const together = this.forArm(
+      [this.level.graph.clauses.make(makeOr(group.map(([{ expr }]) => expr)), placement)],
+      others,
+    );
     if (together.length > 0 && others.length === 0) return together;
     const apart = group.flatMap((arm) => this.forArm(arm, others));
     if (apart.length < group.length) return together;
-    return together.length > 0 && together[0].total < apart.reduce((sum, { total }) => sum + total, 0) ? together : apart;
+    return together.length > 0 && together[0].total < apart.reduce((sum, { total }) => sum + total, 0)
+      ? together
+      : apart;
   }
 
   private viaIndex(scans: IndexScans, arm: Arm, known: readonly Clause[]): Bitmap[] {
@@ -73,7 +81,8 @@ export class BitmapUnions {
     const comparable: typeof groups = [];
     for (const arm of arms) {
       const comparison = arm.length === 1 ? this.keyComparison(arm[0].expr) : null;
-      const similar = comparison && comparable.find((group) => isSimilar(group.comparison as KeyComparison, comparison));
+      const similar =
+        comparison && comparable.find((group) => isSimilar(group.comparison as KeyComparison, comparison));
       if (similar) {
         similar.arms.push(arm);
         continue;

@@ -52,7 +52,7 @@ export function collationFits(key: IndexKey, collation: Collation): boolean {
 }
 
 /** Whether a value stays the same throughout one scan of the index. */
-export function isFixed(level: Level, index: IndexInfo, value: Expr): boolean {
+function isFixed(level: Level, index: IndexInfo, value: Expr): boolean {
   return !level.relidsOf(value).has(index.rel) && !isVolatile(value);
 }
 

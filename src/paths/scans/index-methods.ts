@@ -24,7 +24,10 @@ const BITMAP_ONLY: IndexAbilities = {
 const TREE_OF_REGIONS = { ...BITMAP_ONLY, returnsRows: true, ordersByDistance: true, searchesNulls: true };
 
 const ABILITIES: ReadonlyMap<string, IndexAbilities> = new Map([
-  ['btree', { ...BITMAP_ONLY, returnsRows: true, isOrdered: true, searchesArrays: true, searchesNulls: true, isParallel: true }],
+  [
+    'btree',
+    { ...BITMAP_ONLY, returnsRows: true, isOrdered: true, searchesArrays: true, searchesNulls: true, isParallel: true },
+  ],
   ['hash', { ...BITMAP_ONLY, returnsRows: true, needsFirstKey: true }],
   ['gist', TREE_OF_REGIONS],
   ['spgist', TREE_OF_REGIONS],

@@ -36,7 +36,9 @@ export function distancesFor(level: Level, scan: Scan, index: IndexInfo): Expr[]
     const [distance] = own.flatMap(({ expr }) =>
       index.keys.flatMap((key) => {
         const turned = withKeyOnLeft(level, index, key, expr);
-        return turned && collationFits(key, turned.inputCollation) && strategyFor(turned.op, key, 'order') > 0 ? turned : [];
+        return turned && collationFits(key, turned.inputCollation) && strategyFor(turned.op, key, 'order') > 0
+          ? turned
+          : [];
       }),
     );
     if (!distance) break;

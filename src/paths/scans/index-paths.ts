@@ -21,7 +21,9 @@ const OUTER_SETS_PER_CLAUSE = 10;
 /** Offers a table's index and bitmap scans, both on its own conditions and driven by other relations. */
 export function addIndexPaths(level: Level, scan: Scan): void {
   const { rel, relation } = scan;
-  const indexes = scan.indexes.filter((index) => isUsable(level, index)).map((index) => new IndexScans(level, scan, index));
+  const indexes = scan.indexes
+    .filter((index) => isUsable(level, index))
+    .map((index) => new IndexScans(level, scan, index));
   if (indexes.length === 0) return;
   const joinClauses = relation.joinClauses.filter((clause) => canMoveToScan(clause, relation));
   const standalone: Bitmap[] = [];
@@ -32,18 +34,31 @@ export function addIndexPaths(level: Level, scan: Scan): void {
     const own = matchClauses(level, index, scan.restrictionsFor(index));
     standalone.push(...addScans(scan, scans, own));
     const joined = matchClauses(level, index, joinClauses);
-    const derived = matchClauses(level, index, rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : []);
+    const derived = matchClauses(
+      level,
+      index,
+      rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : [],
+    );
     for (const outer of outerSets(joined, derived)) {
       const isAvailable = ({ source }: IndexClause): boolean => source.relids.isSubsetOf(outer);
       // The clauses of one class are redundant together, so one is enough.
-      const clauses = own.map((fixed, key) => [...joined[key].filter(isAvailable), ...derived[key].filter(isAvailable).slice(0, 1), ...fixed]);
+      const clauses = own.map((fixed, key) => [
+        ...joined[key].filter(isAvailable),
+        ...derived[key].filter(isAvailable).slice(0, 1),
+        ...fixed,
+      ]);
       driven.push(...addScans(scan, scans, clauses));
     }
   }
 
   const unions = new BitmapUnions(level, scan, indexes);
   standalone.push(...unions.find(relation.restrictions, []));
-  driven.push(...unions.find(joinClauses.filter(({ arms }) => arms !== null), relation.restrictions));
+  driven.push(
+    ...unions.find(
+      joinClauses.filter(({ arms }) => arms !== null),
+      relation.restrictions,
+    ),
+  );
   if (standalone.length > 0) {
     const bitmap = chooseBitmap(level, scan, standalone);
     addPath(rel, bitmapScan(level, scan, bitmap, rel.lateral, 1));
@@ -58,7 +73,8 @@ export function addIndexPaths(level: Level, scan: Scan): void {
 
 function isUsable({ statement }: Level, index: IndexInfo): boolean {
   const { name, method } = index.index;
-  if (!isKnownMethod(index)) statement.warn(`index ${name} is passed over: its method, ${method}, belongs to an extension`);
+  if (!isKnownMethod(index))
+    statement.warn(`index ${name} is passed over: its method, ${method}, belongs to an extension`);
   return isKnownMethod(index);
 }
 
@@ -68,13 +84,20 @@ function addScans({ rel }: Scan, scans: IndexScans, clauses: KeyClauses): Bitmap
   const isArray = ({ source }: IndexClause): boolean => source.expr.kind === 'array-op';
   // A bitmap can be filled by one search for each element, even if the index itself knows no arrays.
   const needsBitmap = !searchesArrays && clauses.some((forKey) => forKey.some(isArray));
-  const paths = scans.ordinary(needsBitmap ? clauses.map((forKey) => forKey.filter((clause) => !isArray(clause))) : clauses);
+  const paths = scans.ordinary(
+    needsBitmap ? clauses.map((forKey) => forKey.filter((clause) => !isArray(clause))) : clauses,
+  );
   if (returnsRows) for (const path of paths) addPath(rel, path);
   const selective = paths.filter(({ ordering, detail }) => ordering.length === 0 || detail.selectivity < 1);
   return needsBitmap ? [...selective, ...scans.forBitmap(clauses, scans.index.predicateHolds)] : selective;
 }
 
-function clausesFromClasses({ graph }: Level, scan: Scan, index: IndexInfo, key: IndexKey): ReturnType<typeof deriveClausesFor> {
+function clausesFromClasses(
+  { graph }: Level,
+  scan: Scan,
+  index: IndexInfo,
+  key: IndexKey,
+): ReturnType<typeof deriveClausesFor> {
   const isKey = ({ owner, expr }: EquivalenceMember): boolean =>
     (index.index.method !== 'btree' || owner.families.includes(key.opclass.family)) &&
     collationFits(key, owner.collation) &&
@@ -94,7 +117,8 @@ function outerSets(joined: KeyClauses, derived: KeyClauses): Relids[] {
       if (!isNew(relids)) continue;
       for (const earlier of sets.slice()) {
         if (relids.isSubsetOf(earlier) || earlier.isSubsetOf(relids)) continue;
-        const repeatsClass = ({ source: other }: IndexClause): boolean => other.derivedFrom === derivedFrom && other.relids.isSubsetOf(earlier);
+        const repeatsClass = ({ source: other }: IndexClause): boolean =>
+          other.derivedFrom === derivedFrom && other.relids.isSubsetOf(earlier);
         if (derivedFrom !== null && clauses.some(repeatsClass)) continue;
         if (sets.length >= OUTER_SETS_PER_CLAUSE * clauseCount) break;
         if (isNew(relids.union(earlier))) sets.push(relids.union(earlier));

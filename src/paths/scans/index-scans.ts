@@ -65,7 +65,14 @@ export class IndexScans {
     const mayShare = abilitiesOf(index).isParallel && scan.rel.parallelSafe && outer.isEmpty;
     return [...(isUseful ? [false] : []), ...(this.backward.length > 0 ? [true] : [])].map((backward) => {
       const walk = { index, clauses, orderBy: this.distances, backward, indexOnly };
-      const { whole, partial } = indexPaths(level, scan, walk, backward ? this.backward : this.forward, outer, mayShare);
+      const { whole, partial } = indexPaths(
+        level,
+        scan,
+        walk,
+        backward ? this.backward : this.forward,
+        outer,
+        mayShare,
+      );
       if (partial) addPartialPath(scan.rel, partial);
       return whole;
     });
@@ -118,13 +125,25 @@ export function indexPaths(
   const heapAccess = { pages, tuples, selectivity, indexPages: index.pages, loops, totalTablePages };
   const heap = indexedHeapReads(settings, heapAccess, access.correlation, visited);
   const conditions = [...scan.restrictionsFor(index), ...(parameterization?.clauses ?? [])];
-  const filter = costOfClauses(level, conditions.filter((clause) => !clause.isGate && !isEnforcedBy(clause, clauses)));
+  const filter = costOfClauses(
+    level,
+    conditions.filter((clause) => !clause.isGate && !isEnforcedBy(clause, clauses)),
+  );
   const detail = { index, clauses, orderBy, backward, indexOnly, indexCost: access.total, selectivity };
 
   const sharedBy = (workers: number): IndexPath => {
     const divisor = workers > 0 ? parallelDivisor(settings, workers) : 1;
     const io = access.total - access.startup + heap.io;
-    const work = { startup: access.startup, io, tuplesRead: heap.tuples, perTuple: 0, filter, rows, output: rel.output.cost, divisor };
+    const work = {
+      startup: access.startup,
+      io,
+      tuplesRead: heap.tuples,
+      perTuple: 0,
+      filter,
+      rows,
+      output: rel.output.cost,
+      divisor,
+    };
     const { startup, total } = scanCost(settings, work);
     return makePath('index-scan', rel, detail, {
       startup,
@@ -137,6 +156,6 @@ export function indexPaths(
       parallelAware: workers > 0,
     });
   };
-  const workers = mayShare ? plannedWorkers(settings, indexOnly ? null : heap.randomPages, access.pages, scan.isChild) : 0;
+  const workers = mayShare ? plannedWorkers(settings, scan, indexOnly ? null : heap.randomPages, access.pages) : 0;
   return { whole: sharedBy(0), partial: workers > 0 ? sharedBy(workers) : null };
 }

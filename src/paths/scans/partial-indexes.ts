@@ -23,7 +23,9 @@ export function checkIndexPredicates({ graph, statement, query }: Level, scan: S
   for (const index of partial) {
     index.predicateHolds = implies(known, index.predicate, statement);
     if (isRechecked || abilitiesOf(index).needsFirstKey) continue;
-    const needed = relation.restrictions.filter(({ expr }) => isMutable(expr) || !implies(index.predicate, [expr], statement));
+    const needed = relation.restrictions.filter(
+      ({ expr }) => isMutable(expr) || !implies(index.predicate, [expr], statement),
+    );
     scan.indexRestrictions.set(index, needed);
   }
 }

@@ -59,8 +59,7 @@ export function sequentialScan(level: Level, scan: Scan, outer = scan.rel.latera
 export function addSequentialScans(level: Level, scan: Scan): void {
   const { rel } = scan;
   addPath(rel, sequentialScan(level, scan));
-  const workers =
-    rel.parallelSafe && rel.lateral.isEmpty ? plannedWorkers(level.settings, scan.pages, null, scan.isChild) : 0;
+  const workers = rel.parallelSafe && rel.lateral.isEmpty ? plannedWorkers(level.settings, scan, scan.pages, null) : 0;
   if (workers > 0) addPartialPath(rel, sequentialScan(level, scan, rel.lateral, workers));
 }
 

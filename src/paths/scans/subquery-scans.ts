@@ -67,13 +67,28 @@ function selectsAllColumns({ rel, id }: Scan, planned: PlannedSubquery): boolean
 }
 
 /** A scan that neither filters nor projects is free, as the finished plan leaves it out. */
-export function subqueryScan(level: Level, scan: Scan, input: Path, isTrivial: boolean, outer = scan.rel.lateral): Path {
+export function subqueryScan(
+  level: Level,
+  scan: Scan,
+  input: Path,
+  isTrivial: boolean,
+  outer = scan.rel.lateral,
+): Path {
   const { rel } = scan;
   const parameterization = parameterizeScan(level, scan, outer);
   const clauses = [...(parameterization?.clauses ?? []), ...scan.relation.restrictions];
   const rows = clampRows(input.rows * selectivityOfAll(level, clauses));
   const filter = filterCostOf(level, scan, parameterization);
-  const work = { startup: 0, io: 0, tuplesRead: input.rows, perTuple: 0, filter, rows, output: rel.output.cost, divisor: 1 };
+  const work = {
+    startup: 0,
+    io: 0,
+    tuplesRead: input.rows,
+    perTuple: 0,
+    filter,
+    rows,
+    output: rel.output.cost,
+    divisor: 1,
+  };
   const own = isTrivial && clauses.length === 0 ? { startup: 0, total: 0 } : scanCost(level.settings, work);
   return stackPath('subquery-scan', rel, null, input, {
     startup: input.startup + own.startup,
@@ -96,12 +111,15 @@ export function orderingSeenFromOutside(level: Level, scan: Scan, inner: Path): 
     const choices = values.members.flatMap(({ expr, type }) =>
       visible
         .filter(({ column }) => sameExpr(asCompared(inner.output.values[column - 1].expr, type, collation), expr))
-        .flatMap((column) => level.graph.equivalences.lookUp(column, { families, type, collation }, 0, scan.rel.relids) ?? [])
+        .flatMap(
+          (column) => level.graph.equivalences.lookUp(column, { families, type, collation }, 0, scan.rel.relids) ?? [],
+        )
         .map((outer) => outer.pathkey(family, descending, nullsFirst)),
     );
     if (choices.length === 0) break;
     // Prefer the column that has most to be merged with, or that the query wants next.
-    const score = (key: PathKey): number => key.values.members.length + (level.goal.order[ordering.length] === key ? 1 : 0);
+    const score = (key: PathKey): number =>
+      key.values.members.length + (level.goal.order[ordering.length] === key ? 1 : 0);
     const best = choices.reduce((a, b) => (score(b) > score(a) ? b : a));
     if (!isRedundant(best, ordering)) ordering.push(best);
   }

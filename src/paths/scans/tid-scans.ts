@@ -40,7 +40,9 @@ function comparesTid(level: Level, scan: Scan, { expr, isGate }: Clause, operato
   const isList = expr.kind === 'array-op' && expr.quantifier === 'any' && operators.includes('=');
   if (isGate || (expr.kind !== 'op' && !isList) || expr.args.length !== 2) return false;
   const value = isTid(scan, expr.args[0]) ? expr.args[1] : isTid(scan, expr.args[1]) ? expr.args[0] : null;
-  return value !== null && operators.includes(expr.op.name) && !level.relidsOf(value).has(scan.id) && !isVolatile(value);
+  return (
+    value !== null && operators.includes(expr.op.name) && !level.relidsOf(value).has(scan.id) && !isVolatile(value)
+  );
 }
 
 /** Conditions that between them name every row that the conjunction `clauses` can pass. */
@@ -59,7 +61,10 @@ function addTidScan(level: Level, scan: Scan, clauses: readonly Clause[], isRang
   const parameterization = parameterizeScan(level, scan, outer);
   const rows = parameterization?.rows ?? scan.rows;
   const share = isRange ? selectivityOfAll(level, clauses, scan.id) : 0;
-  const named = clauses.reduce((sum, { expr }) => sum + (expr.kind === 'array-op' ? arrayLength(level, expr.args[1]) : 1), 0);
+  const named = clauses.reduce(
+    (sum, { expr }) => sum + (expr.kind === 'array-op' ? arrayLength(level, expr.args[1]) : 1),
+    0,
+  );
   const io = isRange ? random + sequential * (Math.max(Math.ceil(share * scan.pages), 1) - 1) : random * named;
   // The conditions on ctid are evaluated once, not for each row.
   const once = costOfClauses(level, clauses).perRow;
@@ -67,5 +72,8 @@ function addTidScan(level: Level, scan: Scan, clauses: readonly Clause[], isRang
   const filter = { startup: all.startup, perRow: all.perRow - once };
   const tuplesRead = isRange ? share * scan.tuples : named;
   const work = { startup: once, io, tuplesRead, perTuple: 0, filter, rows, output: scan.rel.output.cost, divisor: 1 };
-  addPath(scan.rel, makePath('tid-scan', scan.rel, { clauses, isRange }, { ...scanCost(level.settings, work), rows, parameterization }));
+  addPath(
+    scan.rel,
+    makePath('tid-scan', scan.rel, { clauses, isRange }, { ...scanCost(level.settings, work), rows, parameterization }),
+  );
 }

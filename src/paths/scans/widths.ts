@@ -1,4 +1,4 @@
-import { columnWidth, rowWidth } from '../../catalog/sizes.js';
+import { columnWidth, hasMeasuredDensity, rowWidth } from '../../catalog/sizes.js';
 import { costOfClauses, costOfExprs } from '../../cost/expression.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
 import { WHOLE_ROW } from '../../query/expr.js';
@@ -11,14 +11,22 @@ import type { Scan } from '../scan.js';
 
 const ROW_HEADER_BYTES = 24;
 
-/** The values that a leaf of the join tree hands upwards, the widths of its columns not yet known. */
-export function valuesNeededFrom({ graph }: Level, { relation }: Scan): OutputValue[] {
-  const placeholders = graph.placeholders.all.filter(
+/** The values that a leaf of the join tree hands upwards, with the widths that they keep if it proves to be empty. */
+export function valuesNeededFrom(level: Level, scan: Scan): OutputValue[] {
+  const { relation } = scan;
+  const placeholders = level.graph.placeholders.all.filter(
     ({ computedAt, neededAt }) => computedAt.equals(relation.relids) && !neededAt.isSubsetOf(computedAt),
   );
   return [...relation.columns.values(), ...placeholders].map(({ expr, neededAt }) => {
-    return { expr, width: expr.kind === 'column' ? 0 : typicalWidth(expr.type, expr.typmod), neededAt };
+    if (expr.kind !== 'column') return { expr, width: typicalWidth(expr.type, expr.typmod), neededAt };
+    return { expr, width: isWidthKnownEarly(level, scan, expr) ? widthOfColumn(scan, expr) : 0, neededAt };
   });
+}
+
+/** The server knows what finds a row among a written table's children, and the columns that it sized a table by. */
+function isWidthKnownEarly({ query }: Level, { id, entry, hasChildren, pages }: Scan, { column }: ColumnRef): boolean {
+  if (hasChildren) return column < WHOLE_ROW && query.modification?.rel === id;
+  return column > WHOLE_ROW && entry.kind === 'table' && pages > 0 && !hasMeasuredDensity(entry.table);
 }
 
 /** Estimates the rows and widths of a relation whose `tuples` are known. */
@@ -52,5 +60,10 @@ function widthOfColumn({ entry, columnWidths }: Scan, { column, type, typmod }: 
 
 function dataWidth({ entry, columnWidths }: Scan): number {
   if (entry.kind === 'table') return rowWidth(entry.table);
-  return entry.columns.reduce((sum, _, i) => sum + (columnWidths.get(i + 1) ?? 0), 0);
+  // A view's columns are in the catalog, so that all of them count. Of any other source only those known so far do.
+  const isView = entry.kind === 'subquery' && entry.view !== null;
+  return entry.columns.reduce(
+    (sum, { type, typmod }, i) => sum + (columnWidths.get(i + 1) || (isView ? typicalWidth(type, typmod) : 0)),
+    0,
+  );
 }

@@ -14,7 +14,7 @@ export async function loadLibpgQuery(): Promise<void> {
   library = loaded;
 }
 
-export interface RawStatement extends Span {
+interface RawStatement extends Span {
   readonly node: Node;
 }
 

@@ -35,7 +35,7 @@ function ordinal(year: number, span: number): number {
   return year > 0 ? Math.ceil(year / span) : -Math.ceil((1 - year) / span);
 }
 
-export function calendarField(field: string, date: number): number | undefined {
+function calendarField(field: string, date: number): number | undefined {
   const { year, month, day } = civilDate(date);
   switch (field) {
     case 'day':

@@ -81,7 +81,7 @@ export function checkedDate(date: number): number {
   return date;
 }
 
-export function checkedTimestamp(micros: bigint): Int64 {
+function checkedTimestamp(micros: bigint): Int64 {
   if (micros < JULIAN_EPOCH_DAY * DAY || micros >= TIMESTAMP_END) throw outOfRange('timestamp');
   return narrow(micros);
 }
