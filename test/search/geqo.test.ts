@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { explain } from '../../src/index.js';
+import { explain, planSql } from '../../src/index.js';
 import { CROSSOVERS } from '../../src/search/geqo/crossovers.js';
 import { poolSize } from '../../src/search/geqo/geqo.js';
 import { Random } from '../../src/search/geqo/random.js';
 import { randomTour } from '../../src/search/geqo/tour.js';
 import { JoinCache } from '../../src/search/join-cache.js';
 import { DEFAULT_SETTINGS } from '../../src/support/settings.js';
+import { shop } from '../shop.js';
 import { planShape } from './graphs.js';
 
 /** xoroshiro128** from a zero seed, in plain 64-bit arithmetic. */
@@ -89,5 +90,13 @@ describe('geqo', () => {
     bypass.mockRestore();
     expect(explain(cached)).toBe(explain(uncached));
     expect(cached.searches[0].pairsTried).toBeLessThan(0.8 * uncached.searches[0].pairsTried);
+  });
+});
+
+describe('a lateral subquery that also has a hashable condition', () => {
+  it.each(['dp', 'dphyp', 'geqo', 'goo', 'adaptive'])('is the inner side of a nested loop under %s', (search) => {
+    const sql = `select 1 from customers c join employees e on e.id = c.rep_id
+      join lateral (select customer_id from orders where total > e.id offset 0) l on l.customer_id = c.id`;
+    expect(explain(planSql(sql, shop, { search }))).toContain('Nested Loop');
   });
 });

@@ -29,6 +29,7 @@ export class HashJoins {
     const inner = pair.inner.cheapest;
     const keys = hashKeys(pair);
     if (keys.length === 0 || !settings.enable_hashjoin || outer.disabled + inner.disabled > 0) return Infinity;
+    if (!pair.areIndependent) return Infinity;
     for (const { clause } of keys) if (!clause.leftOuter?.bucket || !clause.rightOuter?.bucket) return Infinity;
     if (pair.joined.parallelSafe && !(outer.parallelSafe && inner.parallelSafe)) return Infinity;
     cost.start(settings, outer, inner, keys.length, inner.rows, 1);
