@@ -48,17 +48,15 @@ export function splitAtSets(level: Level, output: Projection, given: Projection 
   return [...stages, { output, expands: deepest > 0 && !needsFinishing }];
 }
 
-/** Puts the later stages on top of each of the relation's paths, which must yield the first. */
+/** Puts the stages on top of each path. The paths yield the first already, but an empty one lacks its width. */
 export function expandSets(level: Level, rel: Rel, stages: Stages): void {
   if (stages.length === 1) return;
   const finish = (path: Path): Path =>
-    stages
-      .slice(1)
-      .reduce(
-        (input, { output, expands }) =>
-          expands ? expanded(level, rel, input, output) : projected(level, rel, input, output),
-        path,
-      );
+    stages.reduce(
+      (input, { output, expands }) =>
+        expands ? expanded(level, rel, input, output) : projected(level, rel, input, output),
+      path,
+    );
   rel.paths = rel.paths.map(finish);
   rel.partialPaths = rel.partialPaths.map(finish);
   if (rel.paths.length > 0) rel.settle();

@@ -27,6 +27,11 @@ test('an empty scan gives its columns a width only if the table was never analyz
   expect([joinWidth('imports'), joinWidth('regions')]).toEqual([8, 4]);
 });
 
+test('the sort of an empty scan has a width under a set-returning function', () => {
+  const [sort] = planOf('select customer_id, generate_series(1, 3) from events where at is null order by 1').children;
+  expect([sort.type, sort.width]).toEqual(['Sort', 4]);
+});
+
 describe('a grouped expression of a pulled-up subquery', () => {
   const grouped = (sublink: string) => `select x, ${sublink} from (select id + 1 as x from customers) s group by x`;
 
