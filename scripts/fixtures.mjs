@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const FIXTURES = fileURLToPath(new URL('../grammar-fixtures', import.meta.url));
+const FIXTURES = fileURLToPath(new URL('../grammar-fixtures', import.meta.url));
 export const FIXTURE_CATALOG = path.join(FIXTURES, 'catalog.json');
 
 function readSections(file) {

@@ -55,7 +55,7 @@ async function freePort() {
 }
 
 /** Runs a file one statement at a time, as VACUUM requires. `:name` stands for a variable, as in psql. */
-export async function runSqlFile(client, file, variables = {}) {
+async function runSqlFile(client, file, variables = {}) {
   const fill = (match, name) => (Object.hasOwn(variables, name) ? String(variables[name]) : match);
   const script = fs.readFileSync(file, 'utf8').replace(/(?<!:):(\w+)/g, fill);
   const bytes = Buffer.from(script);
