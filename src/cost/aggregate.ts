@@ -38,7 +38,11 @@ export function hashEntryBytes({ states, stateBytes }: AggregateWork, width: num
 }
 
 /** How hashing deals with `groups` entries: the partitions that it spills into (0 for none), and the batches in all. */
-export function hashSpill(settings: Settings, entryBytes: number, groups: number): { partitions: number; batches: number } {
+export function hashSpill(
+  settings: Settings,
+  entryBytes: number,
+  groups: number,
+): { partitions: number; batches: number } {
   const memory = hashMemory(settings);
   if (groups * entryBytes <= memory) return { partitions: 0, batches: 1 };
   // Each partition needs a page of buffer, and buffers may take a quarter of the memory.

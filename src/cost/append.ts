@@ -18,7 +18,13 @@ export function appendCost(settings: Settings, members: readonly Cost[], rows: n
 }
 
 /** The first `wholeCount` members, dearest first, each go to whichever worker is free; all workers share the rest. */
-export function parallelAppendCost(settings: Settings, members: readonly Cost[], wholeCount: number, workers: number, rows: number): Cost {
+export function parallelAppendCost(
+  settings: Settings,
+  members: readonly Cost[],
+  wholeCount: number,
+  workers: number,
+  rows: number,
+): Cost {
   const busy = new Array<number>(Math.min(workers, wholeCount)).fill(0);
   members.slice(0, wholeCount).forEach((member, i) => {
     busy[i < busy.length ? i : busy.indexOf(Math.min(...busy))] += member.total;

@@ -71,7 +71,8 @@ function addExpr(scope: EstimationScope, expr: Expr, tally: Tally): void {
     case 'coerce':
       if (expr.via === 'io') tally.perRow = tally.perRow + unit + unit;
       else if (expr.via === 'domain') tally.perRow += unit;
-      else if (expr.via === 'array') tally.perRow += costOfExprs(scope, [expr.args[1]]).perRow * arrayLength(scope, expr.args[0]);
+      else if (expr.via === 'array')
+        tally.perRow += costOfExprs(scope, [expr.args[1]]).perRow * arrayLength(scope, expr.args[0]);
       break;
     case 'greatest':
     case 'least':

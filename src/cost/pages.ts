@@ -23,7 +23,13 @@ export function hashMemory(settings: Settings): number {
  * The page reads that fetching `tuples` rows at random takes, by Mackert and Lohman's formula for an LRU cache. Each
  * table of the query gets a share of `effective_cache_size` in proportion to its size.
  */
-export function pagesFetched(tuples: number, pages: number, indexPages: number, totalTablePages: number, settings: Settings): number {
+export function pagesFetched(
+  tuples: number,
+  pages: number,
+  indexPages: number,
+  totalTablePages: number,
+  settings: Settings,
+): number {
   const size = Math.max(pages, 1);
   const share = (settings.effective_cache_size * size) / Math.max(totalTablePages + indexPages, 1);
   const cached = share <= 1 ? 1 : Math.ceil(share);

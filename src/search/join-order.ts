@@ -5,7 +5,7 @@ import type { Rel } from '../paths/rel.js';
 /** A join tree without its methods: a relation id, or the outer and the inner side of a join. */
 export type JoinOrder = number | readonly [outer: JoinOrder, inner: JoinOrder];
 
-export function isJoin({ kind }: Path): boolean {
+function isJoin({ kind }: Path): boolean {
   return kind === 'nested-loop' || kind === 'merge-join' || kind === 'hash-join';
 }
 
