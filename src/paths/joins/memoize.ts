@@ -1,6 +1,6 @@
 import { estimateGroupsInDetail } from '../../estimate/groups.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
-import { includesExpr } from '../../query/equal.js';
+import { distinctExprs } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
 import { variablesOf } from '../../query/traverse.js';
@@ -50,7 +50,7 @@ function findCacheKeys(level: Level, scan: Scan, { clauses }: Parameterization):
     compared.push(expr.args[isOnLeft ? 0 : 1]);
     sources = sources.union(isOnLeft ? leftRelids : rightRelids);
   }
-  const keys = [...compared, ...lateral].filter((key, i, all) => !includesExpr(all.slice(0, i), key));
+  const keys = distinctExprs([...compared, ...lateral]);
   const { types } = level.statement.catalog;
   if (keys.length === 0 || !keys.every((key) => types.sortOperators(key.type).hashable)) return null;
   const conditions = [...scan.relation.restrictions, ...clauses].map(({ expr }) => expr);
