@@ -10,11 +10,25 @@ const PANELS = [
 const text = (x, y, content, attributes = '') =>
   `<text x="${x.toFixed(0)}" y="${y.toFixed(0)}" ${attributes}>${content}</text>`;
 
+const LINE_HEIGHT = 14;
+
+/** Moves labels down until none covers another. */
+function spread(heights) {
+  const placed = [...heights];
+  let free = 0;
+  for (const i of [...heights.keys()].sort((a, b) => heights[a] - heights[b])) {
+    placed[i] = Math.max(heights[i], free);
+    free = placed[i] + LINE_HEIGHT;
+  }
+  return placed;
+}
+
 function drawPanel({ field, title, ticks }, left, sizes, series) {
   const position = (value, least, most) => Math.log(value / least) / Math.log(most / least);
   const x = (size) => left + PANEL.width * position(size, sizes[0], sizes.at(-1));
   const y = (value) => PANEL.top + PANEL.height * (1 - position(value, ticks[0], ticks.at(-1)));
   const bottom = PANEL.top + PANEL.height;
+  const labels = spread(series.map(({ points }) => y(points.at(-1)[field]) + 4));
   return [
     text(left, 22, title, 'font-weight="bold"'),
     ...ticks.flatMap((tick) => [
@@ -25,7 +39,7 @@ function drawPanel({ field, title, ticks }, left, sizes, series) {
     text(left + PANEL.width / 2, bottom + 38, 'tables', 'text-anchor="middle"'),
     ...series.flatMap(({ name, points }, i) => [
       `<polyline points="${points.map((point, j) => `${x(sizes[j]).toFixed(0)},${y(point[field]).toFixed(0)}`).join(' ')}" fill="none" stroke="${COLOURS[i]}" stroke-width="2.5"/>`,
-      text(left + PANEL.width + 6, y(points.at(-1)[field]) + 4, name, `fill="${COLOURS[i]}"`),
+      text(left + PANEL.width + 6, labels[i], name, `fill="${COLOURS[i]}"`),
     ]),
   ];
 }
