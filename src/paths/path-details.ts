@@ -9,13 +9,17 @@ import type { Ordering, Path, PathNode } from './path.js';
 /** The `right` kinds keep or return rows of the inner input. */
 export type PhysicalJoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'right-semi' | 'right-anti';
 
-export interface IndexDetail {
+/** One way to walk an index. */
+export interface IndexWalk {
   readonly index: IndexInfo;
   readonly clauses: readonly IndexClause[];
   /** Distance expressions, for an index that can return the nearest rows first. */
   readonly orderBy: readonly Expr[];
   readonly backward: boolean;
   readonly indexOnly: boolean;
+}
+
+export interface IndexDetail extends IndexWalk {
   /** Of reading the index alone. */
   readonly indexCost: number;
   readonly selectivity: number;

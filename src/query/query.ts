@@ -1,4 +1,5 @@
 import type { Index, Table, View } from '../catalog/model.js';
+import type { Frame, FrameEdge } from '../sql/syntax.js';
 import type { Operator } from '../types/model.js';
 import type { Expr, Typed } from './expr.js';
 
@@ -70,19 +71,8 @@ export interface Window {
   readonly runConditions: readonly Expr[];
 }
 
-export interface WindowFrame {
-  readonly unit: 'rows' | 'range' | 'groups';
-  /** Whether it was written with BETWEEN. */
-  readonly between: boolean;
-  readonly start: FrameBound;
-  readonly end: FrameBound;
-  readonly exclude: 'current row' | 'group' | 'ties' | null;
-}
-
-export interface FrameBound {
-  readonly kind: 'unbounded preceding' | 'preceding' | 'current row' | 'following' | 'unbounded following';
-  readonly offset: Expr | null;
-}
+export type WindowFrame = Frame<Expr>;
+export type FrameBound = FrameEdge<Expr>;
 
 export interface RowLock {
   readonly rel: number;

@@ -215,17 +215,18 @@ export interface WindowDefinition extends Placed {
   readonly frame: Frame | null;
 }
 
-export interface Frame {
+export interface Frame<Offset = Expression> {
   readonly unit: 'rows' | 'range' | 'groups';
+  /** Whether it was written with BETWEEN. */
   readonly between: boolean;
-  readonly start: FrameEdge;
-  readonly end: FrameEdge;
+  readonly start: FrameEdge<Offset>;
+  readonly end: FrameEdge<Offset>;
   readonly exclude: 'current row' | 'group' | 'ties' | null;
 }
 
-export interface FrameEdge {
+export interface FrameEdge<Offset = Expression> {
   readonly kind: 'unbounded preceding' | 'preceding' | 'current row' | 'following' | 'unbounded following';
-  readonly offset: Expression | null;
+  readonly offset: Offset | null;
 }
 
 export interface Alias {

@@ -12,6 +12,7 @@ import { orderingMayHelp, usefulPart } from '../ordering.js';
 import { addPartialPath } from '../pareto.js';
 import { UNORDERED, makePath } from '../path.js';
 import type { Ordering, PathNode } from '../path.js';
+import type { IndexWalk } from '../path-details.js';
 import { exprsOf } from '../projection.js';
 import type { Scan } from '../scan.js';
 import { isEnforcedBy } from './index-matching.js';
@@ -21,15 +22,6 @@ import { distancesFor, orderOfIndex } from './index-order.js';
 import { expectedLoops, parameterizeScan } from './parameters.js';
 
 export type IndexPath = PathNode<'index-scan'>;
-
-/** One way to walk an index. */
-export interface IndexWalk {
-  readonly index: IndexInfo;
-  readonly clauses: readonly IndexClause[];
-  readonly orderBy: readonly Expr[];
-  readonly backward: boolean;
-  readonly indexOnly: boolean;
-}
 
 /** Builds the scans of one index, working out only once what they all share. */
 export class IndexScans {
