@@ -23,7 +23,7 @@ export default defineConfig(
   {
     // The planner also runs in a browser.
     files: ['src/**'],
-    ignores: ['src/cli/**', 'src/snapshot/**'],
+    ignores: ['src/cli/**', 'src/tools/snapshot/**'],
     rules: {
       'no-restricted-globals': ['error', 'process', 'Buffer', 'require'],
       'no-restricted-imports': ['error', { patterns: ['node:*'] }],

@@ -1,12 +1,12 @@
 import { loadParsers } from './sql/parse.js';
 
-export { type Advice, type AdviseOptions, adviseSql } from './advise/advise.js';
+export { type Advice, type AdviseOptions, adviseSql } from './tools/advise/advise.js';
 export { type Catalog, loadCatalog } from './catalog/catalog.js';
 export type { CatalogDocument } from './catalog/format.js';
 export { loadSqlCatalog } from './catalog/sql-catalog.js';
-export type { Baseline } from './check/baseline.js';
-export { type CheckOptions, type CheckResult, checkSql } from './check/check.js';
-export { type CompareOptions, compareSql, type Comparison } from './compare/compare.js';
+export type { Baseline } from './tools/check/baseline.js';
+export { type CheckOptions, type CheckResult, checkSql } from './tools/check/check.js';
+export { type CompareOptions, compareSql, type Comparison } from './tools/compare/compare.js';
 export { explain, type ExplainOptions } from './explain/explain.js';
 export type { PlanNode } from './explain/plan-tree.js';
 export type { CollapseCut, JoinLevel, Joinlist, SpecialJoin } from './planner/describe-joins.js';
@@ -20,11 +20,11 @@ export {
   planSql,
 } from './planner/plan-sql.js';
 export type { SearchName, SearchReport } from './planner/plan-statement.js';
-export { type Report, type ReportOptions, reportSql } from './report/report.js';
+export { type Report, type ReportOptions, reportSql } from './tools/report/report.js';
 export type { JoinProblem, JoinRelation, SearchFunction } from './search/custom.js';
-export { formatCatalog } from './snapshot/format.js';
-export { type Snapshot, type SnapshotOptions, takeSnapshot } from './snapshot/snapshot.js';
-export { whatIf, type WhatIfChanges } from './snapshot/what-if.js';
+export { formatCatalog } from './catalog/format-document.js';
+export { type Snapshot, type SnapshotOptions, takeSnapshot } from './tools/snapshot/snapshot.js';
+export { whatIf, type WhatIfChanges } from './tools/what-if/what-if.js';
 export { CatalogError, type ErrorCode, PgplanError, SqlError } from './support/errors.js';
 export type { Settings } from './support/settings.js';
 

@@ -3,11 +3,11 @@ import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import type { QueryStatement } from '../sql/script.js';
 import { Types } from '../types/builtin.js';
-import { Analysis } from './analysis.js';
-import { analyzeIn } from './expressions.js';
-import { Level } from './level.js';
+import { Analysis } from './scope/analysis.js';
+import { analyzeIn } from './expressions/expressions.js';
+import { Level } from './scope/level.js';
 import { analyzeQuery } from './query.js';
-import { resolveType } from './type-names.js';
+import { resolveType } from './typing/type-names.js';
 
 /**
  * Resolves the names and types of a statement, expands its views and fills in its defaults. With `params`, values in

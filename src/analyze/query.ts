@@ -1,15 +1,15 @@
 import type { OutputColumn, Query } from '../query/query.js';
 import { QUERY_DEPTH } from '../sql/limits.js';
 import type * as Syntax from '../sql/syntax.js';
-import { analyzeWith } from './ctes.js';
-import { analyzeInsert } from './insert.js';
-import { Level } from './level.js';
-import { applyLocking } from './locking.js';
-import { analyzeMerge } from './merge.js';
-import { analyzeSimpleSelect } from './select.js';
-import { analyzeSetOperation } from './set-operations.js';
-import { analyzeUpdateOrDelete } from './update.js';
-import { analyzeValues } from './values.js';
+import { analyzeWith } from './select/ctes.js';
+import { analyzeInsert } from './writes/insert.js';
+import { Level } from './scope/level.js';
+import { applyLocking } from './select/locking.js';
+import { analyzeMerge } from './writes/merge.js';
+import { analyzeSimpleSelect } from './select/select.js';
+import { analyzeSetOperation } from './select/set-operations.js';
+import { analyzeUpdateOrDelete } from './writes/update.js';
+import { analyzeValues } from './select/values.js';
 
 export interface QueryOptions {
   /** Leaves literals in the select list untyped, for an enclosing UNION or INSERT to decide. */

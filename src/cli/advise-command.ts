@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { type Advice, ADVISE_DEFAULTS, adviseSql } from '../advise/advise.js';
-import { adviceNotes, adviceScript, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../advise/wording.js';
-import { figure } from '../compare/wording.js';
+import { type Advice, ADVISE_DEFAULTS, adviseSql } from '../tools/advise/advise.js';
+import { adviceNotes, adviceScript, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../tools/advise/wording.js';
+import { figure } from '../tools/compare/wording.js';
 import { explain } from '../explain/explain.js';
 import { withInput } from './input.js';
 import {

@@ -21,6 +21,6 @@ async function loadCatalogFile(file: string): Promise<Catalog> {
 export async function readCatalog({ catalog: file, rows, index, dropIndex }: CatalogFlags): Promise<Catalog> {
   const catalog = await loadCatalogFile(file);
   if (!rows && !index && !dropIndex) return catalog;
-  const [{ whatIf }] = await Promise.all([import('../snapshot/what-if.js'), loadParsers()]);
+  const [{ whatIf }] = await Promise.all([import('../tools/what-if/what-if.js'), loadParsers()]);
   return whatIf(catalog, { rows: new Map(rows), indexes: index, dropIndexes: dropIndex });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { COMPARE_DEFAULTS, compareSql, type Comparison } from '../compare/compare.js';
-import { comparisonNotes, figure, orderText, searchLabel } from '../compare/wording.js';
+import { COMPARE_DEFAULTS, compareSql, type Comparison } from '../tools/compare/compare.js';
+import { comparisonNotes, figure, orderText, searchLabel } from '../tools/compare/wording.js';
 import { withInput } from './input.js';
 import {
   addPlanningOptions,

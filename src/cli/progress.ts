@@ -1,4 +1,4 @@
-import type { Progress } from '../compare/trial.js';
+import type { Progress } from '../tools/compare/trial.js';
 
 const CLEAR_LINE = '\r\x1b[K';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { formatCatalog } from '../snapshot/format.js';
-import { takeSnapshot } from '../snapshot/snapshot.js';
+import { formatCatalog } from '../catalog/format-document.js';
+import { takeSnapshot } from '../tools/snapshot/snapshot.js';
 import { writeFileAtomically } from './files.js';
 import { durationArgument, repeated } from './options.js';
 import { printNotice, printResult, printWarning } from './terminal.js';

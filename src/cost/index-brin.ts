@@ -1,4 +1,4 @@
-import { examineKey } from '../estimate/operand.js';
+import { examineKey } from '../estimate/statistics/operand.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
 import { searchValuesCost } from './index-model.js';
 import type { IndexAccess, IndexSearch } from './index-model.js';

@@ -1,5 +1,5 @@
 import { DEFAULT_RANGE } from '../estimate/defaults.js';
-import { examineKey } from '../estimate/operand.js';
+import { examineKey } from '../estimate/statistics/operand.js';
 import { arrayLength } from '../estimate/sizes.js';
 import type { Clause } from '../jointree/clause.js';
 import type { IndexKey } from '../jointree/index-info.js';

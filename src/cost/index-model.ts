@@ -4,7 +4,7 @@ import { selectivityOfAll } from '../estimate/selectivity.js';
 import type { Clause } from '../jointree/clause.js';
 import type { IndexClause, IndexInfo } from '../jointree/index-info.js';
 import type { Expr } from '../query/expr.js';
-import { implies } from '../rewrite/proof.js';
+import { implies } from '../rewrite/proofs/proof.js';
 import { costOfExprs } from './expression.js';
 import { pagesFetched } from './pages.js';
 

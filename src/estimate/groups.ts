@@ -6,10 +6,10 @@ import { clampRows } from '../support/arithmetic.js';
 import { Types } from '../types/builtin.js';
 import { DEFAULT_DISTINCT } from './defaults.js';
 
-import { examine } from './operand.js';
-import type { Operand } from './operand.js';
-import { relationStats } from './relation-stats.js';
-import type { RelationStats } from './relation-stats.js';
+import { examine } from './statistics/operand.js';
+import type { Operand } from './statistics/operand.js';
+import { relationStats } from './statistics/relation-stats.js';
+import type { RelationStats } from './statistics/relation-stats.js';
 import type { EstimationScope, RelationFacts } from './scope.js';
 import { setReturningRows } from './sizes.js';
 

@@ -2,7 +2,7 @@ import type { Const } from '../query/expr.js';
 import type { JoinType } from '../query/query.js';
 import { clampProbability } from '../support/arithmetic.js';
 import type { Operator } from '../types/model.js';
-import { arrayDefault, arraySelectivity } from './array-elements.js';
+import { arrayDefault, arraySelectivity } from './containers/array-elements.js';
 import {
   DEFAULT_EQUALITY,
   DEFAULT_INEQUALITY,
@@ -10,17 +10,17 @@ import {
   DEFAULT_PATTERN,
   DEFAULT_UNKNOWN_CONDITION,
 } from './defaults.js';
-import { complement, equalitySelectivity } from './equality.js';
-import { fullTextSelectivity } from './full-text.js';
-import { inequalitySelectivity } from './inequality.js';
-import { joinEqualitySelectivity, outerNonNullShare } from './join-equality.js';
-import { networkDefault, networkJoinSelectivity, networkSelectivity } from './networks.js';
-import type { PatternKind } from './pattern-shape.js';
-import { patternSelectivity } from './patterns.js';
-import { rangeDefault, rangeSelectivity } from './ranges.js';
+import { complement, equalitySelectivity } from './scalars/equality.js';
+import { fullTextSelectivity } from './patterns/full-text.js';
+import { inequalitySelectivity } from './scalars/inequality.js';
+import { joinEqualitySelectivity, outerNonNullShare } from './joins/join-equality.js';
+import { networkDefault, networkJoinSelectivity, networkSelectivity } from './containers/networks.js';
+import type { PatternKind } from './patterns/pattern-shape.js';
+import { patternSelectivity } from './patterns/patterns.js';
+import { rangeDefault, rangeSelectivity } from './containers/ranges.js';
 import { asRestriction } from './restriction.js';
 import type { Comparison, Restriction } from './restriction.js';
-import { matchingSelectivity } from './samples.js';
+import { matchingSelectivity } from './statistics/samples.js';
 import type { EstimationScope, JoinSides } from './scope.js';
 
 /** What `pg_operator.oprrest` names. */

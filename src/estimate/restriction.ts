@@ -1,9 +1,9 @@
 import type { Expr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
-import { foldForEstimate } from '../rewrite/fold.js';
+import { foldForEstimate } from '../rewrite/folding/fold.js';
 import type { Collation, Operator } from '../types/model.js';
-import { examine } from './operand.js';
-import type { Operand } from './operand.js';
+import { examine } from './statistics/operand.js';
+import type { Operand } from './statistics/operand.js';
 import type { EstimationScope } from './scope.js';
 
 /** A binary operator applied to its operands. An `OpExpr` is one. */

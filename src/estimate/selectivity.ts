@@ -4,16 +4,16 @@ import type { JoinType } from '../query/query.js';
 import { exprOf } from './conditions.js';
 import type { Condition } from './conditions.js';
 import { DEFAULT_FUNCTION, DEFAULT_UNKNOWN_CONDITION } from './defaults.js';
-import { correlatedAnd, correlatedOr, extendedStatsFor } from './extended-stats.js';
-import { examine } from './operand.js';
+import { correlatedAnd, correlatedOr, extendedStatsFor } from './extended/extended-stats.js';
+import { examine } from './statistics/operand.js';
 import { joinSelectivity, restrictionSelectivity } from './operators.js';
-import { quantifiedSelectivity } from './quantified.js';
-import { patternOperatorOf } from './pattern-shape.js';
-import { addBound, isInequality, pairSelectivity } from './range-pairs.js';
-import type { RangePair } from './range-pairs.js';
+import { quantifiedSelectivity } from './containers/quantified.js';
+import { patternOperatorOf } from './patterns/pattern-shape.js';
+import { addBound, isInequality, pairSelectivity } from './scalars/range-pairs.js';
+import type { RangePair } from './scalars/range-pairs.js';
 import type { Comparison } from './restriction.js';
 import type { EstimationScope, JoinSides } from './scope.js';
-import { booleanTestSelectivity, nullShare, trueShare } from './truth-tests.js';
+import { booleanTestSelectivity, nullShare, trueShare } from './scalars/truth-tests.js';
 
 /**
  * The share of rows that pass a condition. With a `focus` it is tested on that relation's rows, and the columns of

@@ -1,4 +1,4 @@
-import { indexDefinition } from '../analyze/stored.js';
+import { indexDefinition } from '../analyze/stored/stored.js';
 import type { Index } from '../catalog/model.js';
 import { indexSize, tableSize } from '../catalog/sizes.js';
 import { sameExpr } from '../query/equal.js';
@@ -7,7 +7,7 @@ import type { RangeEntry } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { stripRelabel, substitute } from '../query/traverse.js';
 import type { Variable } from '../query/traverse.js';
-import { foldConstants, foldQual } from '../rewrite/fold.js';
+import { foldConstants, foldQual } from '../rewrite/folding/fold.js';
 import { Relids } from '../support/relids.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass } from './equivalence-class.js';

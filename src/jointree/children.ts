@@ -1,13 +1,13 @@
-import { checkConstraints } from '../analyze/stored.js';
+import { checkConstraints } from '../analyze/stored/stored.js';
 import type { Table } from '../catalog/model.js';
 import { conjuncts, isNeverTrue, makeColumn, makeNullTest, relabel } from '../query/build.js';
 import { WHOLE_ROW } from '../query/expr.js';
 import type { ColumnRef, Expr } from '../query/expr.js';
 import { hasColumns, isMutable, isVolatile } from '../query/properties.js';
 import type { AppendEntry, RangeEntry, TableEntry } from '../query/query.js';
-import { foldConstants, foldQual } from '../rewrite/fold.js';
-import { partitionConstraint, partitionsInOrder, prunePartitions } from '../rewrite/partitions.js';
-import { refutes } from '../rewrite/proof.js';
+import { foldConstants, foldQual } from '../rewrite/folding/fold.js';
+import { partitionConstraint, partitionsInOrder, prunePartitions } from '../rewrite/partitions/partitions.js';
+import { refutes } from '../rewrite/proofs/proof.js';
 import { CatalogError } from '../support/errors.js';
 import { Types } from '../types/builtin.js';
 import { BaseRelation } from './base-relation.js';

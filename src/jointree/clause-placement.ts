@@ -3,7 +3,7 @@ import { sameExpr } from '../query/equal.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
 import { withNulling, withoutNulling } from '../query/traverse.js';
-import { forcedNullColumn } from '../rewrite/strictness.js';
+import { forcedNullColumn } from '../rewrite/proofs/strictness.js';
 import { Relids } from '../support/relids.js';
 import type { PgType } from '../types/model.js';
 import type { Clause, Placement } from './clause.js';

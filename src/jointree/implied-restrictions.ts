@@ -1,7 +1,7 @@
 // a.x = b.y AND b.y = 42   becomes   a.x = 42 AND b.y = 42
 import { makeComparison } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
-import { foldConstants } from '../rewrite/fold.js';
+import { foldConstants } from '../rewrite/folding/fold.js';
 import type { Relids } from '../support/relids.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';

@@ -2,7 +2,7 @@ import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
 import type { JoinNode, JoinType } from '../query/query.js';
 import { someNode } from '../query/traverse.js';
-import { nonNullableRels } from '../rewrite/strictness.js';
+import { nonNullableRels } from '../rewrite/proofs/strictness.js';
 import { invalidSql } from '../support/errors.js';
 import { Relids } from '../support/relids.js';
 import { canHash, canMerge } from '../types/equality.js';

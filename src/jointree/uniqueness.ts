@@ -1,6 +1,6 @@
 import type { Expr, OpExpr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';
-import { canBeDistinct, isDistinctFor } from '../rewrite/distinctness.js';
+import { canBeDistinct, isDistinctFor } from '../rewrite/proofs/distinctness.js';
 import type { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
 import { matchesKey } from './base-relation.js';

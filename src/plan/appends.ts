@@ -5,7 +5,7 @@ import type { Path, PathNode } from '../paths/path.js';
 import { makeBoolean } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { someNode } from '../query/traverse.js';
-import { prunePartitions } from '../rewrite/partitions.js';
+import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
 import { common, resultOver, withTargets } from './draft.js';
 import type { Draft, Shape } from './draft.js';

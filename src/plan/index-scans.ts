@@ -9,7 +9,7 @@ import { makeAnd, makeColumn, makeOr } from '../query/build.js';
 import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isMutable } from '../query/properties.js';
-import { implies } from '../rewrite/proof.js';
+import { implies } from '../rewrite/proofs/proof.js';
 import { clampRows } from '../support/arithmetic.js';
 import type { PlanBuilder } from './builder.js';
 import { common } from './draft.js';

@@ -9,7 +9,7 @@ import type { Cte, Query } from '../query/query.js';
 import { belongsTo, relationsWithin, substituteInQuery } from '../query/query-traverse.js';
 import type { Statement } from '../query/statement.js';
 import { forEachNode, mapShared } from '../query/traverse.js';
-import { foldConstants } from '../rewrite/fold.js';
+import { foldConstants } from '../rewrite/folding/fold.js';
 import { prepareQuery } from '../rewrite/prepare.js';
 import type { JoinSearcher } from '../search/join-searcher.js';
 import { planLevel } from '../upper/plan-level.js';

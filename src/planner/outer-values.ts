@@ -6,7 +6,7 @@ import type { Query } from '../query/query.js';
 import { belongsTo, relationsWithin, substituteInQuery } from '../query/query-traverse.js';
 import type { IdSource } from '../query/statement.js';
 import { isVariable } from '../query/traverse.js';
-import { isMask } from '../rewrite/grouped-expressions.js';
+import { isMask } from '../rewrite/folding/grouped-expressions.js';
 
 /**
  * Replaces all that a subquery reads from the query around it, at any depth, with parameters. Levels are planned from

@@ -6,7 +6,7 @@ import { makeConst } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
-import { foldForEstimate } from '../rewrite/fold.js';
+import { foldForEstimate } from '../rewrite/folding/fold.js';
 import { clampRows } from '../support/arithmetic.js';
 import { Types } from '../types/builtin.js';
 

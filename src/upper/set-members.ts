@@ -1,5 +1,5 @@
 // The queries at the leaves of a set operation.
-import { implicitCast } from '../analyze/coerce.js';
+import { implicitCast } from '../analyze/typing/coerce.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { BaseRelation } from '../jointree/base-relation.js';
 import type { PlannedSubquery } from '../paths/context.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { adviceScript, causeLines, headline } from '../../src/advise/wording.js';
+import { adviceScript, causeLines, headline } from '../../src/tools/advise/wording.js';
 import { adviseSql, planSql } from '../../src/index.js';
 import { shop } from '../shop.js';
 import { ORDER_LINES, star, UNSTEADY } from './queries.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rewriteInOrder } from '../../src/advise/rewrite/rewrite.js';
-import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/compare/trial.js';
+import { rewriteInOrder } from '../../src/tools/advise/rewrite/rewrite.js';
+import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/tools/compare/trial.js';
 import { readQuery } from '../../src/planner/script.js';
 import type { JoinOrder } from '../../src/search/join-order.js';
 import { relationsOf } from '../../src/search/join-order.js';

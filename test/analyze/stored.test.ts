@@ -5,7 +5,7 @@ import {
   partitionBound,
   partitionKey,
   routineBody,
-} from '../../src/analyze/stored.js';
+} from '../../src/analyze/stored/stored.js';
 import { loadCatalog } from '../../src/catalog/catalog.js';
 import { CatalogError } from '../../src/support/errors.js';
 import { Types } from '../../src/types/builtin.js';

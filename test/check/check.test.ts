@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { diffPlans } from '../../src/check/plan-diff.js';
+import { diffPlans } from '../../src/tools/check/plan-diff.js';
 import { type CheckOptions, checkSql } from '../../src/index.js';
 import { NINE_JOINS, shop } from '../shop.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { comparisonNotes, orderText } from '../../src/compare/wording.js';
+import { comparisonNotes, orderText } from '../../src/tools/compare/wording.js';
 import { compareSql, type Comparison, planSql } from '../../src/index.js';
 import { ORDER_LINES, UNSTEADY } from '../advise/queries.js';
 import { shop } from '../shop.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { makeAnd } from '../../src/query/build.js';
-import { foldConstants, foldForEstimate, foldQual } from '../../src/rewrite/fold.js';
+import { foldConstants, foldForEstimate, foldQual } from '../../src/rewrite/folding/fold.js';
 import { analyzed, prepared, printed } from './rewritten.js';
 
 function folded(text: string, fold = foldConstants): string {

@@ -1,7 +1,7 @@
 import { PGlite } from '@electric-sql/pglite';
 import { afterAll, describe, expect, test } from 'vitest';
 import type { TableEntry } from '../../src/query/query.js';
-import { arePartitionsOrdered, partitionsInOrder, prunePartitions } from '../../src/rewrite/partitions.js';
+import { arePartitionsOrdered, partitionsInOrder, prunePartitions } from '../../src/rewrite/partitions/partitions.js';
 import { analyzed, COLUMNS, prepared } from './rewritten.js';
 
 interface Scheme {

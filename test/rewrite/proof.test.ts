@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { foldQual } from '../../src/rewrite/fold.js';
-import { implies, refutes } from '../../src/rewrite/proof.js';
+import { foldQual } from '../../src/rewrite/folding/fold.js';
+import { implies, refutes } from '../../src/rewrite/proofs/proof.js';
 import { analyzed } from './rewritten.js';
 
 function verdict(known: string, goal: string, weak = false): string {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { SubqueryEntry } from '../../src/query/query.js';
-import { isDistinctFor } from '../../src/rewrite/distinctness.js';
-import { pushIntoSubquery } from '../../src/rewrite/pushdown.js';
+import { isDistinctFor } from '../../src/rewrite/proofs/distinctness.js';
+import { pushIntoSubquery } from '../../src/rewrite/push-down/pushdown.js';
 import { Types } from '../../src/types/builtin.js';
 import { analyzed } from './rewritten.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { connectionParameters } from '../../src/snapshot/connection.js';
+import { connectionParameters } from '../../src/tools/snapshot/connection.js';
 
 test.each([
   ['shop', { dbname: 'shop' }],

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { readFixtures, serverPlan } from '../../scripts/fixtures.mjs';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { type Catalog, explain, loadCatalog, planSql } from '../../src/index.js';
-import { whatIf } from '../../src/snapshot/what-if.js';
+import { whatIf } from '../../src/tools/what-if/what-if.js';
 import { useCommand } from '../cli/command.js';
 
 // From a real database to plans, through the command, as a role that may only SELECT.

@@ -5,8 +5,8 @@ import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { loadCatalog } from '../../src/catalog/catalog.js';
 import type { Table } from '../../src/catalog/model.js';
 import { loadSqlCatalog } from '../../src/catalog/sql-catalog.js';
-import { formatCatalog } from '../../src/snapshot/format.js';
-import { type SnapshotOptions, takeSnapshot } from '../../src/snapshot/snapshot.js';
+import { formatCatalog } from '../../src/catalog/format-document.js';
+import { type SnapshotOptions, takeSnapshot } from '../../src/tools/snapshot/snapshot.js';
 import { fixture, outline } from '../catalog/outline.js';
 
 const LIBRARY = fileURLToPath(new URL('../catalog/fixtures/library.sql', import.meta.url));

@@ -1,7 +1,7 @@
 import { HashJoinCost } from '../../cost/hash-join.js';
 import { finishJoin } from '../../cost/nested-loop.js';
 import { parallelDivisor } from '../../cost/parallel.js';
-import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/join-stats.js';
+import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/joins/join-stats.js';
 import type { BucketStats, Clause, JoinKey } from '../../jointree/clause.js';
 import { UNORDERED } from '../path.js';
 import type { Path } from '../path.js';

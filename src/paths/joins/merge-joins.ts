@@ -3,7 +3,7 @@ import type { Cost } from '../../cost/model.js';
 import { finishJoin } from '../../cost/nested-loop.js';
 import { bytesOf, workMemory } from '../../cost/pages.js';
 import { sortCost } from '../../cost/sort.js';
-import { mergeScanRange } from '../../estimate/join-stats.js';
+import { mergeScanRange } from '../../estimate/joins/join-stats.js';
 import type { JoinKey, MergeRange } from '../../jointree/clause.js';
 import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class.js';
 import type { OpExpr } from '../../query/expr.js';

@@ -1,7 +1,7 @@
 // The paths of a relation that consists of partitions, inheritance children or UNION ALL members.
-import { partitionKey } from '../../analyze/stored.js';
+import { partitionKey } from '../../analyze/stored/stored.js';
 import type { PathKey } from '../../jointree/equivalence-class.js';
-import { arePartitionsOrdered } from '../../rewrite/partitions.js';
+import { arePartitionsOrdered } from '../../rewrite/partitions/partitions.js';
 import { Relids } from '../../support/relids.js';
 import { BtreeStrategy } from '../../types/model.js';
 import type { Level } from '../level.js';

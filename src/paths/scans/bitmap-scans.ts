@@ -2,7 +2,7 @@ import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { bitmapHeapReads, scanCost } from '../../cost/scan.js';
 import { includesExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
-import { implies } from '../../rewrite/proof.js';
+import { implies } from '../../rewrite/proofs/proof.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
 import type { Level } from '../level.js';

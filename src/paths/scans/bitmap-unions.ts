@@ -3,7 +3,7 @@ import type { Clause } from '../../jointree/clause.js';
 import type { IndexKey } from '../../jointree/index-info.js';
 import { makeOr } from '../../query/build.js';
 import type { Expr, OpExpr } from '../../query/expr.js';
-import { implies } from '../../rewrite/proof.js';
+import { implies } from '../../rewrite/proofs/proof.js';
 import type { Level } from '../level.js';
 import type { Bitmap } from '../path-details.js';
 import type { Scan } from '../scan.js';

@@ -1,6 +1,6 @@
 // Which conditions an index can answer, and how it is asked.
-import { patternIndexConditions } from '../../estimate/pattern-prefix.js';
-import { subnetIndexConditions } from '../../estimate/subnet-range.js';
+import { patternIndexConditions } from '../../estimate/patterns/pattern-prefix.js';
+import { subnetIndexConditions } from '../../estimate/containers/subnet-range.js';
 import { matchesKey } from '../../jointree/base-relation.js';
 import type { Clause } from '../../jointree/clause.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';

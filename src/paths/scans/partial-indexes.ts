@@ -1,6 +1,6 @@
 import { deriveParameterClauses } from '../../jointree/derived-joins.js';
 import { isMutable } from '../../query/properties.js';
-import { implies } from '../../rewrite/proof.js';
+import { implies } from '../../rewrite/proofs/proof.js';
 import type { Level } from '../level.js';
 import type { Scan } from '../scan.js';
 import { abilitiesOf } from './index-methods.js';

@@ -5,7 +5,7 @@ import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { scanCost } from '../../cost/scan.js';
 import { setReturningRows } from '../../estimate/sizes.js';
 import type { CteEntry, FunctionEntry, TableSample } from '../../query/query.js';
-import { foldForEstimate } from '../../rewrite/fold.js';
+import { foldForEstimate } from '../../rewrite/folding/fold.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { Types } from '../../types/builtin.js';
 import type { Level } from '../level.js';

@@ -7,7 +7,7 @@ import { WHOLE_ROW } from '../../query/expr.js';
 import type { ColumnRef } from '../../query/expr.js';
 import type { SubqueryEntry } from '../../query/query.js';
 import { columnsOf } from '../../query/traverse.js';
-import { pushIntoSubquery } from '../../rewrite/pushdown.js';
+import { pushIntoSubquery } from '../../rewrite/push-down/pushdown.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { PlannedSubquery } from '../context.js';
 import type { Level } from '../level.js';

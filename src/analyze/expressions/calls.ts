@@ -1,0 +1,169 @@
+import type { CallExpr, Expr } from '../../query/expr.js';
+import { parseExpression } from '../../sql/parse.js';
+import type { Call, Expression } from '../../sql/syntax.js';
+import { invalidSql, SqlError, unsupported } from '../../support/errors.js';
+import { closestName } from '../../support/suggest.js';
+import { baseType, Types } from '../../types/builtin.js';
+import { coercionPath } from '../../types/casts.js';
+import type { Routine } from '../../types/model.js';
+import { analyzeAggregate, startOperands } from './aggregates.js';
+import { relocated } from '../scope/analysis.js';
+import { arrayTypeFor, makeArray } from './arrays.js';
+import { coerce } from '../typing/coerce.js';
+import { commonCollation, resultCollation } from '../typing/collations.js';
+import { analyzeExpr } from './expressions.js';
+import type { Clause, Level } from '../scope/level.js';
+import { applyOverload, chooseOverload, type Applied } from '../typing/overloads.js';
+import { candidatesFor, exactCandidates, type CallShape, type Candidate } from '../typing/routines.js';
+import { assumeCall, isAssumed, looksMisspelt } from '../typing/unknown-objects.js';
+import { analyzeWindowCall } from './windows.js';
+
+const MAX_ARGUMENTS = 100;
+
+const TAKES_SETS: ReadonlySet<Clause> = new Set<Clause>([
+  'the select list',
+  'functions in FROM',
+  'GROUP BY',
+  'DISTINCT ON',
+  'ORDER BY',
+  'window definitions',
+  'a single row of VALUES',
+  'stored expressions',
+]);
+
+/** A call whose routine is chosen and whose arguments are cast, complete and in the routine's order. */
+export interface ResolvedCall extends Applied {
+  readonly fn: Routine;
+  readonly variadic: boolean;
+}
+
+const parsedDefaults = new WeakMap<Routine, readonly Expression[]>();
+
+/** `position` counts the routine's arguments from 0. */
+function defaultArgument(level: Level, fn: Routine, position: number, at: number): Expr {
+  try {
+    let defaults = parsedDefaults.get(fn);
+    if (!defaults) parsedDefaults.set(fn, (defaults = fn.defaults.map(parseExpression)));
+    return analyzeExpr(level, defaults[position - (fn.argumentTypes.length - defaults.length)]);
+  } catch (error) {
+    throw error instanceof SqlError ? relocated(error, at) : error;
+  }
+}
+
+function applyCandidate(level: Level, candidate: Candidate, given: readonly Expr[], call: Call): ResolvedCall {
+  const { analysis } = level;
+  const { fn, positions, spread } = candidate;
+  const last = fn.argumentTypes.length - 1;
+  if (spread) {
+    const { args, type } = applyOverload(analysis, candidate.signature, fn.returns, given, call.at);
+    if (fn.variadic === Types.any) return { fn, args, type, variadic: false };
+    const rest = makeArray(arrayTypeFor(level, args[last].type, call.at), args.slice(last), call.at);
+    return { fn, args: [...args.slice(0, last), rest], type, variadic: true };
+  }
+  const complete = fn.argumentTypes.map(
+    (_, i) => given[positions.indexOf(i)] ?? defaultArgument(level, fn, i, call.at),
+  );
+  const applied = applyOverload(analysis, fn.argumentTypes, fn.returns, complete, call.at);
+  return { fn, ...applied, variadic: call.variadic && fn.variadic !== null };
+}
+
+/** `text(a)` is a cast if the name is a type's and the cast needs no function. */
+function castInDisguise({ analysis }: Level, call: Call, args: readonly Expr[]): Expr | null {
+  if (args.length !== 1 || call.argumentNames.length > 0) return null;
+  const target = analysis.types.findType(call.schema, call.name, analysis.searchPath);
+  if (!target || target.kind === 'composite') return null;
+  const source = args[0].type;
+  const via = coercionPath(source, target, 'explicit')?.via;
+  const isRow = source === Types.record || baseType(source).kind === 'composite';
+  const isCast = source === Types.unknown || via === 'relabel' || (via === 'io' && !isRow);
+  return isCast ? coerce(analysis, args[0], target, 'explicit', call.at) : null;
+}
+
+/** The first clause of the call that only an aggregate or a window function can take. */
+function aggregateClause(call: Call): string | null {
+  if (call.star) return '*';
+  if (call.distinct) return 'DISTINCT';
+  if (call.orderBy.length > 0) return call.withinGroup ? 'WITHIN GROUP' : 'ORDER BY';
+  return call.filter ? 'FILTER' : call.over ? 'OVER' : null;
+}
+
+function noSuchFunction(
+  { analysis }: Level,
+  call: Call,
+  args: readonly Expr[],
+  problem: string,
+  hint?: string,
+): SqlError {
+  const types = args.map((arg) => analysis.types.typeName(arg.type)).join(', ');
+  return invalidSql(`function ${call.schema ? `${call.schema}.` : ''}${call.name}(${types}) ${problem}`, call.at, hint);
+}
+
+/** A function that nothing matches is taken for an extension's, unless it looks like a mistake. */
+function assumeOrRefuse(level: Level, call: Call, args: readonly Expr[], namesakes: readonly Routine[]): Expr {
+  const { analysis } = level;
+  const isPlain = aggregateClause(call) === null && namesakes.every(({ kind }) => kind === 'function');
+  if (args.some(isAssumed)) {
+    if (isPlain) return assumeCall(analysis, call.name, args);
+    throw unsupported(`the aggregate ${call.name} on a type that pgplan does not know`, call.at);
+  }
+  if (namesakes.length > 0)
+    throw noSuchFunction(level, call, args, 'does not exist', 'You might need to add explicit type casts.');
+  const closest = closestName(call.name, analysis.types.routineNames());
+  if (isPlain && !looksMisspelt(call.name, closest)) return assumeCall(analysis, call.name, args);
+  const hint = closest === call.name ? 'It is in another schema.' : closest && `Did you mean "${closest}"?`;
+  throw noSuchFunction(level, call, args, 'does not exist', hint ?? 'Add it to the "functions" of the catalog.');
+}
+
+function makeCall(level: Level, { fn, args, type, variadic }: ResolvedCall, call: Call): Expr {
+  const clause = aggregateClause(call);
+  if (clause) throw invalidSql(`${clause} specified, but ${call.name} is not an aggregate function`, call.at);
+  const inputCollation = commonCollation(args, call.at);
+  const expr: CallExpr = {
+    kind: 'call',
+    type,
+    typmod: -1,
+    collation: resultCollation(type, inputCollation),
+    args,
+    fn,
+    form: call.sqlSyntax ? 'sql-syntax' : 'call',
+    variadic,
+    inputCollation,
+  };
+  if (fn.returnsSet) {
+    if (!TAKES_SETS.has(level.clause))
+      throw invalidSql(`set-returning functions are not allowed in ${level.clause}`, call.at);
+    level.lastSetReturningCall = level.analysis.placed(expr, call.at);
+  }
+  return expr;
+}
+
+export function analyzeCall(level: Level, call: Call): Expr {
+  const { analysis } = level;
+  const operands = startOperands(level);
+  const written = call.withinGroup ? [...call.args, ...call.orderBy.map(({ value }) => value)] : call.args;
+  if (written.length > MAX_ARGUMENTS)
+    throw invalidSql(`cannot pass more than ${MAX_ARGUMENTS} arguments to a function`, call.at);
+  const args = written.map((arg) => analyzeExpr(level, arg));
+
+  const shape: CallShape = { types: args.map((arg) => arg.type), names: call.argumentNames, variadic: call.variadic };
+  const namesakes = analysis.types.routinesNamed(call.schema, call.name, analysis.searchPath);
+  const candidates = candidatesFor(namesakes, shape);
+  let matches: readonly Candidate[] = exactCandidates(candidates, shape);
+  if (matches.length === 0) {
+    const cast = aggregateClause(call) === null && castInDisguise(level, call, args);
+    if (cast) return cast;
+    matches = chooseOverload(candidates, shape.types);
+  }
+  if (matches.length === 0 || (matches.length > 1 && args.some(isAssumed)))
+    return assumeOrRefuse(level, call, args, namesakes);
+  if (matches.length > 1)
+    throw noSuchFunction(level, call, args, 'is not unique', 'You might need to add explicit type casts.');
+
+  const resolved = applyCandidate(level, matches[0], args, call);
+  if (resolved.fn.kind === 'function') return makeCall(level, resolved, call);
+  if (resolved.fn.kind === 'aggregate' && args.length === 0 && !call.star) {
+    throw invalidSql(`${call.name}(*) must be used to call a parameterless aggregate function`, call.at);
+  }
+  if (resolved.fn.kind === 'aggregate' && !call.over) return analyzeAggregate(level, resolved, call, operands);
+  return analyzeWindowCall(level, resolved, call, operands);
+}

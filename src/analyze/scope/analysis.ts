@@ -1,0 +1,77 @@
+import type { View } from '../../catalog/model.js';
+import type { Expr } from '../../query/expr.js';
+import type { Query } from '../../query/query.js';
+import type { Statement } from '../../query/statement.js';
+import { DepthGauge, overLimit, SQL_LIMITS } from '../../sql/limits.js';
+import type { Select } from '../../sql/syntax.js';
+import { SqlError } from '../../support/errors.js';
+import type { PgType, ValueEnv } from '../../types/model.js';
+import type { TypeSystem } from '../../types/type-system.js';
+import type { Level } from './level.js';
+import { Parameters } from './parameters.js';
+
+/** What all query levels share while one statement is analyzed. */
+export class Analysis {
+  readonly types: TypeSystem;
+  readonly env: ValueEnv;
+  /** A view's definition is read under the catalog's search path, whatever the statement's is. */
+  searchPath: readonly string[];
+  readonly gauge = new DepthGauge();
+  /** Where literals, columns and aggregates were written, for errors that are found after they are built. */
+  readonly places = new Map<Expr, number>();
+  /** The level of each column reference so far. The tail since an expression began says what that depends on. */
+  readonly columnLevels: Level[] = [];
+  /** The same for aggregates. */
+  readonly aggregates: { readonly level: Level; readonly at: number }[] = [];
+  /** How each subquery in an expression was written. */
+  readonly sublinkSyntax = new Map<Query, Select>();
+  /** Types that the statement names and the catalog lacks. */
+  readonly assumedTypes = new Map<string, PgType>();
+  /** The views that are being expanded. */
+  readonly openViews = new Set<View>();
+  private relationCount = 0;
+  private expressionCount = 0;
+
+  constructor(
+    readonly statement: Statement,
+    readonly parameters: Parameters = new Parameters(),
+  ) {
+    this.types = statement.catalog.types;
+    this.env = statement.catalog.valueEnv(statement.settings.timezone);
+    this.searchPath = statement.settings.search_path;
+  }
+
+  newRelationId(): number {
+    if (++this.relationCount > SQL_LIMITS.relations) {
+      throw overLimit('the statement has too many relations', SQL_LIMITS.relations);
+    }
+    return this.statement.ids.next('relation');
+  }
+
+  countExpressions(count: number, at: number | undefined): void {
+    this.expressionCount += count;
+    if (this.expressionCount > SQL_LIMITS.expressions) {
+      throw overLimit('the statement has too many expressions', SQL_LIMITS.expressions, at);
+    }
+  }
+
+  placed<E extends Expr>(expr: E, at: number): E {
+    this.places.set(expr, at);
+    return expr;
+  }
+}
+
+/** Runs `work`, and gives a place to any error of its that lacks one. */
+export function withPlace<T>(at: number | undefined, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof SqlError) || error.offset !== undefined) throw error;
+    throw relocated(error, at);
+  }
+}
+
+export function relocated(error: SqlError, at: number | undefined, prefix = ''): SqlError {
+  const code = error.code as ConstructorParameters<typeof SqlError>[0];
+  return new SqlError(code, prefix + error.message, at, error.hint);
+}

@@ -1,0 +1,160 @@
+import type { Expr } from '../../query/expr.js';
+import type { ColumnName } from '../../sql/syntax.js';
+import { invalidSql, type SqlError } from '../../support/errors.js';
+import { closestName, didYouMean } from '../../support/suggest.js';
+import type { Level } from './level.js';
+import {
+  columnOf,
+  columnsOf,
+  systemColumnOf,
+  wholeRowOf,
+  type DerivedColumn,
+  type Source,
+  type Visible,
+} from './sources.js';
+
+function isInSight(level: Level, item: Visible): boolean {
+  return item.lateral === 'no' || level.inLateral;
+}
+
+function checkLateralUse({ lateral, source }: Visible, at: number): void {
+  if (lateral !== 'forbidden') return;
+  const hint = 'A LATERAL item cannot refer to the other side of a RIGHT or FULL join, or to the table being changed.';
+  throw invalidSql(`invalid reference to FROM-clause entry for table "${source.name}"`, at, hint);
+}
+
+function findIn(owner: Level, source: Source, name: string, at: number): Expr | undefined {
+  let found = -1;
+  const { columns } = source;
+  for (let i = 0; i < columns.length; i++) {
+    if (columns[i].name !== name) continue;
+    if (found >= 0) throw invalidSql(`column reference "${name}" is ambiguous`, at);
+    found = i;
+  }
+  return found >= 0 ? columnOf(owner, source, found) : systemColumnOf(owner, source, name);
+}
+
+/** A bare column name among the sources of one level. */
+export function findColumn(level: Level, name: string, at: number): Expr | undefined {
+  let found: { expr: Expr; source: Source } | undefined;
+  for (const item of level.namespace) {
+    const expr = item.byColumn && isInSight(level, item) ? findIn(level, item.source, name, at) : undefined;
+    if (!expr) continue;
+    if (found) {
+      const [first, second] = [found.source.name, item.source.name];
+      const hint = first && second ? `Write "${first}.${name}" or "${second}.${name}".` : undefined;
+      throw invalidSql(`column reference "${name}" is ambiguous`, at, hint);
+    }
+    checkLateralUse(item, at);
+    found = { expr, source: item.source };
+  }
+  return found?.expr;
+}
+
+interface Found {
+  readonly owner: Level;
+  readonly source: Source;
+}
+
+function isNamed({ name: alias, entry }: Source, schema: string | undefined, name: string): boolean {
+  if (alias !== name || schema === undefined) return alias === name;
+  const relation = entry?.kind === 'table' ? entry.table : entry?.kind === 'subquery' ? entry.view : null;
+  return relation?.schema === schema && relation.name === name;
+}
+
+/** `qualifier` is a table's name or alias, perhaps after a schema and a database. */
+function findSource(level: Level, qualifier: readonly string[], at: number): Found | undefined {
+  const name = qualifier[qualifier.length - 1];
+  const schema = qualifier.length > 1 ? qualifier[qualifier.length - 2] : undefined;
+  for (let owner: Level | null = level; owner; owner = owner.parent) {
+    let source: Source | undefined;
+    for (const item of owner.namespace) {
+      if (!item.byName || !isNamed(item.source, schema, name) || !isInSight(owner, item)) continue;
+      if (source) throw invalidSql(`table reference "${name}" is ambiguous`, at);
+      checkLateralUse(item, at);
+      source = item.source;
+    }
+    if (source) return { owner, source };
+  }
+  return undefined;
+}
+
+function* levelsOutwards(level: Level): Generator<Level> {
+  for (let outer: Level | null = level; outer; outer = outer.parent) yield outer;
+}
+
+const OUT_OF_SIGHT = 'it cannot be referenced from this part of the query. A subquery in FROM may need LATERAL.';
+
+function missingSource(level: Level, name: string, at: number): SqlError {
+  const entries = [...levelsOutwards(level)].flatMap(({ relations }) => relations);
+  const invalid = `invalid reference to FROM-clause entry for table "${name}"`;
+  if (entries.some(({ alias }) => alias === name)) return invalidSql(invalid, at, `It is in FROM, but ${OUT_OF_SIGHT}`);
+  const renamed = entries.find((entry) => entry.kind === 'table' && entry.table.name === name);
+  if (renamed) return invalidSql(invalid, at, `Did you mean its alias "${renamed.alias}"?`);
+  const aliases = entries.map(({ alias }) => alias);
+  return invalidSql(`missing FROM-clause entry for table "${name}"`, at, didYouMean(name, aliases));
+}
+
+function missingColumn(level: Level, name: string, at: number, within?: Source): SqlError {
+  const entries = [...levelsOutwards(level)].flatMap(({ relations }) => relations);
+  const holder = entries.find(({ columns }) => columns.some((column) => column.name === name));
+  const candidates = (within ? [within] : entries).flatMap(({ columns }) => columns.map((column) => column.name));
+  if (!within) {
+    const hint = holder ? `"${holder.alias}" has such a column, but ${OUT_OF_SIGHT}` : didYouMean(name, candidates);
+    return invalidSql(`column "${name}" does not exist`, at, hint);
+  }
+  const closest = closestName(name, candidates);
+  const meant = closest ? `${within.name}.${closest}` : holder && `${holder.alias}.${name}`;
+  return invalidSql(`column ${within.name}.${name} does not exist`, at, meant && `Did you mean "${meant}"?`);
+}
+
+function requireSource(level: Level, qualifier: readonly string[], at: number): Found {
+  if (qualifier.length > 3) throw invalidSql('improper qualified name (too many dotted names)', at);
+  const found = findSource(level, qualifier, at);
+  if (!found) throw missingSource(level, qualifier[qualifier.length - 1], at);
+  return found;
+}
+
+function noted(owner: Level, expr: Expr, at: number): Expr {
+  owner.analysis.columnLevels.push(owner);
+  return owner.analysis.placed(expr, at);
+}
+
+export function resolveColumn(level: Level, { names, star, at }: ColumnName): Expr {
+  if (star) {
+    if (names.length === 0) throw invalidSql('"*" is not allowed here', at);
+    const { owner, source } = requireSource(level, names, at);
+    return noted(owner, wholeRowOf(owner, source), at);
+  }
+  const name = names[names.length - 1];
+  const argument = level.namedArguments?.get(name);
+  if (argument) return argument;
+  if (names.length > 1) {
+    const { owner, source } = requireSource(level, names.slice(0, -1), at);
+    const expr = findIn(owner, source, name, at);
+    if (!expr) throw missingColumn(level, name, at, source);
+    return noted(owner, expr, at);
+  }
+  for (let owner: Level | null = level; owner; owner = owner.parent) {
+    const expr = findColumn(owner, name, at);
+    if (expr) return noted(owner, expr, at);
+  }
+  const row = findSource(level, names, at);
+  if (!row) throw missingColumn(level, name, at);
+  return noted(row.owner, wholeRowOf(row.owner, row.source), at);
+}
+
+/** The columns that `*` or `t.*` stands for. */
+export function expandStar(level: Level, { names, at }: ColumnName): DerivedColumn[] {
+  const found =
+    names.length > 0
+      ? [requireSource(level, names, at)]
+      : level.namespace.filter(({ byColumn }) => byColumn).map(({ source }) => ({ owner: level, source }));
+  if (found.length === 0) throw invalidSql('SELECT * with no tables specified is not valid', at);
+  return found.flatMap(({ owner, source }) => {
+    const columns = columnsOf(owner, source);
+    level.analysis.countExpressions(columns.length, at);
+    for (const { expr } of columns) noted(owner, expr, at);
+    return columns;
+  });
+}

@@ -1,0 +1,113 @@
+import type { Expr } from '../../query/expr.js';
+import type { Query, RangeEntry } from '../../query/query.js';
+import type { WindowDefinition } from '../../sql/syntax.js';
+import { Relids } from '../../support/relids.js';
+import type { Analysis } from './analysis.js';
+import type { CteBinding } from '../select/ctes.js';
+import type { Visible } from './sources.js';
+
+/** Where in a query an expression stands, as error messages name it. */
+export type Clause =
+  | 'the select list'
+  | 'JOIN conditions'
+  | 'FROM'
+  | 'functions in FROM'
+  | 'WHERE'
+  | 'GROUP BY'
+  | 'HAVING'
+  | 'FILTER'
+  | 'window definitions'
+  | 'window frames'
+  | 'DISTINCT ON'
+  | 'ORDER BY'
+  | 'LIMIT'
+  | 'OFFSET'
+  | 'VALUES'
+  | 'a single row of VALUES'
+  | 'UPDATE'
+  | 'RETURNING'
+  | 'MERGE WHEN conditions'
+  | 'EXECUTE parameters'
+  | 'stored expressions';
+
+/** One query level while it is analyzed. */
+export class Level {
+  readonly id: number;
+  readonly depth: number;
+  readonly relations: RangeEntry[] = [];
+  /** What names in expressions can refer to at this point of the query. */
+  namespace: Visible[] = [];
+  /** Whether a LATERAL item is being analyzed, which sees the FROM items before it. */
+  inLateral = false;
+  /** For each relation, the outer joins so far that can null it. */
+  readonly nulledBy = new Map<number, Relids>();
+  readonly ctes = new Map<string, CteBinding>();
+  /** The one whose body is being analyzed. */
+  openCte: CteBinding | null = null;
+  finishedCtes = 0;
+  /** A window's id is its position here, counted from 1. */
+  readonly windows: WindowDefinition[] = [];
+  clause: Clause = 'FROM';
+  hasAggregates = false;
+  /** The latest of each, by which an enclosing construct notices one among its operands. */
+  lastWindowCall: Expr | null = null;
+  lastSetReturningCall: Expr | null = null;
+  isMerge = false;
+  /** In the body of a SQL function, the arguments by name. */
+  namedArguments: ReadonlyMap<string, Expr> | null = null;
+
+  constructor(
+    readonly analysis: Analysis,
+    readonly parent: Level | null,
+  ) {
+    this.id = analysis.statement.ids.next('query');
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  within<T>(clause: Clause, work: () => T): T {
+    const outer = this.clause;
+    this.clause = clause;
+    const result = work();
+    this.clause = outer;
+    return result;
+  }
+
+  add<E extends RangeEntry>(entry: E): E {
+    this.relations.push(entry);
+    return entry;
+  }
+
+  /** Whether any column since `mark`, a length of `analysis.columnLevels`, belongs to this level. */
+  isReferencedSince(mark: number): boolean {
+    return this.analysis.columnLevels.includes(this, mark);
+  }
+
+  nullingOf(rel: number): Relids {
+    return this.nulledBy.get(rel) ?? Relids.EMPTY;
+  }
+
+  toQuery(parts: Partial<Query>): Query {
+    return {
+      id: this.id,
+      ctes: [...this.ctes.values()].sort((a, b) => a.order - b.order).map((binding) => binding.toCte()),
+      relations: this.relations,
+      from: { kind: 'list', items: [], quals: [] },
+      targets: [],
+      hasAggregates: this.hasAggregates,
+      groupBy: [],
+      groupingSets: null,
+      having: [],
+      windows: [],
+      distinct: [],
+      isDistinctOn: false,
+      orderBy: [],
+      limit: null,
+      offset: null,
+      withTies: false,
+      locks: [],
+      setOperation: null,
+      modification: null,
+      ...parts,
+    };
+  }
+}

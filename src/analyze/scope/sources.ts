@@ -1,0 +1,90 @@
+import { SystemColumn, WHOLE_ROW, type Expr, type Typed } from '../../query/expr.js';
+import { makeColumn } from '../../query/build.js';
+import type { RangeEntry } from '../../query/query.js';
+import { substitute } from '../../query/traverse.js';
+import { Types } from '../../types/builtin.js';
+import type { Level } from './level.js';
+import { makeRow } from '../expressions/rows.js';
+import { virtualColumn } from '../stored/stored.js';
+
+/** Something whose columns an expression can name: a relation, or a join with USING or an alias. */
+export type Source =
+  | { readonly name: string; readonly columns: RangeEntry['columns']; readonly entry: RangeEntry }
+  | { readonly name: string | null; readonly columns: readonly DerivedColumn[]; readonly entry: null };
+
+export interface DerivedColumn {
+  readonly name: string;
+  /** As it reads where the source is made; outer joins further up are added when it is named. */
+  readonly expr: Expr;
+}
+
+/** A source and the ways in which it can be named. */
+export interface Visible {
+  readonly source: Source;
+  /** Whether `name.column` finds it. */
+  readonly byName: boolean;
+  /** Whether a bare `column` and `*` find it. */
+  readonly byColumn: boolean;
+  /** An earlier item of a FROM that is still being analyzed is seen by LATERAL items only, and some not even by them. */
+  readonly lateral: 'no' | 'only' | 'forbidden';
+}
+
+export function sourceOf(entry: RangeEntry): Source {
+  return { name: entry.alias, columns: entry.columns, entry };
+}
+
+export function visible(source: Source): Visible {
+  return { source, byName: source.name !== null, byColumn: true, lateral: 'no' };
+}
+
+export function onlyByName(source: Source): Visible {
+  return { source, byName: true, byColumn: false, lateral: 'no' };
+}
+
+/** The source's column at `position`, counted from 0, as it reads at this point of `owner`. */
+export function columnOf(owner: Level, source: Source, position: number): Expr {
+  if (!source.entry) return withCurrentNulling(owner, source.columns[position].expr);
+  const { entry } = source;
+  if (entry.kind === 'table' && entry.table.columns[position].generated === 'virtual') {
+    const { table } = entry;
+    const value = virtualColumn(owner.analysis.statement, table, table.columns[position], entry.id);
+    if (value) return withCurrentNulling(owner, value);
+  }
+  return makeColumn(entry.id, position + 1, source.columns[position], owner.nullingOf(entry.id));
+}
+
+function withCurrentNulling(owner: Level, expr: Expr): Expr {
+  return substitute(expr, (node) =>
+    node.kind === 'column' ? { ...node, nulledBy: owner.nullingOf(node.rel) } : undefined,
+  );
+}
+
+export function columnsOf(owner: Level, source: Source): DerivedColumn[] {
+  return source.columns.map(({ name }, i) => ({ name, expr: columnOf(owner, source, i) }));
+}
+
+const SYSTEM_COLUMNS = new Map(
+  Object.entries(SystemColumn).map(([name, number]) => {
+    const type =
+      name === 'ctid' ? Types.tid : name === 'tableoid' ? Types.oid : name[0] === 'x' ? Types.xid : Types.cid;
+    return [name, { number, type, typmod: -1, collation: null }];
+  }),
+);
+
+export function systemColumnOf(owner: Level, { entry }: Source, name: string): Expr | undefined {
+  const column = entry?.kind === 'table' ? SYSTEM_COLUMNS.get(name) : undefined;
+  return column && makeColumn(entry!.id, column.number, column, owner.nullingOf(entry!.id));
+}
+
+/** The value of a source's name alone. */
+export function wholeRowOf(owner: Level, source: Source): Expr {
+  const { entry } = source;
+  if (!entry) return makeRow(columnsOf(owner, source));
+  let type = entry.kind === 'table' ? entry.table.rowType : Types.record;
+  if (entry.kind === 'function' && entry.calls.length === 1 && !entry.ordinality) {
+    type = entry.calls[0].type;
+    if (type !== Types.record && type.kind !== 'composite') return columnOf(owner, source, 0);
+  }
+  const typed: Typed = { type, typmod: -1, collation: null };
+  return makeColumn(entry.id, WHOLE_ROW, typed, owner.nullingOf(entry.id));
+}

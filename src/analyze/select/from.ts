@@ -1,0 +1,95 @@
+import type { JoinTree, RangeEntry, SubqueryEntry } from '../../query/query.js';
+import type { DerivedTable, FromItem } from '../../sql/syntax.js';
+import { invalidSql } from '../../support/errors.js';
+import { renameColumns } from '../scope/aliases.js';
+import { functionEntry, jsonTableEntry } from './function-tables.js';
+import { analyzeJoin } from './joins.js';
+import type { Level } from '../scope/level.js';
+import { analyzeSubquery } from '../query.js';
+import { sourceOf, visible, type Source, type Visible } from '../scope/sources.js';
+import { namedEntry } from './tables.js';
+import { outputColumns } from '../targets/targets.js';
+
+export interface FromResult {
+  readonly tree: JoinTree;
+  /** The names that the item brings into the query. */
+  readonly namespace: readonly Visible[];
+}
+
+function derivedEntry(level: Level, { query: syntax, lateral, alias }: DerivedTable): SubqueryEntry {
+  level.inLateral = lateral;
+  const query = analyzeSubquery(level, syntax);
+  level.inLateral = false;
+  return {
+    kind: 'subquery',
+    id: level.analysis.newRelationId(),
+    alias: alias?.name ?? 'unnamed_subquery',
+    columns: renameColumns(outputColumns(query), alias),
+    lateral,
+    query,
+    view: null,
+  };
+}
+
+function relationItem(level: Level, entry: RangeEntry, byName = true): FromResult {
+  level.add(entry);
+  return { tree: { kind: 'relation', id: entry.id }, namespace: [{ ...visible(sourceOf(entry)), byName }] };
+}
+
+export function analyzeFromItem(level: Level, item: FromItem): FromResult {
+  switch (item.kind) {
+    case 'table':
+      return relationItem(level, namedEntry(level, item));
+    case 'derived':
+      return relationItem(level, derivedEntry(level, item), item.alias !== null);
+    case 'functions':
+      return relationItem(level, functionEntry(level, item));
+    case 'json-table':
+      return relationItem(level, jsonTableEntry(level, item));
+    case 'join':
+      return analyzeJoin(level, item);
+  }
+}
+
+/** A place for errors about a whole item, where it has one. */
+export function placeOfItem(item: FromItem): number | undefined {
+  if (item.kind === 'join') return placeOfItem(item.left);
+  return 'at' in item ? item.at : item.kind === 'functions' ? item.calls[0].call.at : undefined;
+}
+
+/** Tables of one name from two schemas may stand together if neither has an alias. */
+function areTwoTables({ entry: a }: Source, { entry: b }: Source): boolean {
+  return (
+    a?.kind === 'table' &&
+    b?.kind === 'table' &&
+    a.table !== b.table &&
+    [a, b].every(({ alias, table }) => alias === table.name)
+  );
+}
+
+export function checkNameClashes(earlier: readonly Visible[], added: readonly Visible[], item: FromItem): void {
+  for (const { source, byName } of added) {
+    if (
+      byName &&
+      earlier.some((other) => other.byName && other.source.name === source.name && !areTwoTables(source, other.source))
+    ) {
+      throw invalidSql(`table name "${source.name}" specified more than once`, placeOfItem(item), 'Give one an alias.');
+    }
+  }
+}
+
+export function withLateral(namespace: readonly Visible[], lateral: Visible['lateral']): Visible[] {
+  return namespace.map(({ source, byName, byColumn }) => ({ source, byName, byColumn, lateral }));
+}
+
+/** Adds the items' names to the level's namespace. */
+export function analyzeFromList(level: Level, items: readonly FromItem[]): JoinTree[] {
+  const trees = items.map((item) => {
+    const { tree, namespace } = analyzeFromItem(level, item);
+    checkNameClashes(level.namespace, namespace, item);
+    level.namespace.push(...withLateral(namespace, 'only'));
+    return tree;
+  });
+  level.namespace = withLateral(level.namespace, 'no');
+  return trees;
+}

@@ -1,0 +1,103 @@
+import type { Table, View } from '../../catalog/model.js';
+import type { Query, RangeEntry, TableEntry, TableSample } from '../../query/query.js';
+import { parseSelect } from '../../sql/parse.js';
+import type { Expression, Name, Sample, Select, TableName } from '../../sql/syntax.js';
+import { invalidSql, SqlError, unsupported } from '../../support/errors.js';
+import { closestName } from '../../support/suggest.js';
+import { Types } from '../../types/builtin.js';
+import type { PgType } from '../../types/model.js';
+import { renameColumns } from '../scope/aliases.js';
+import { relocated, type Analysis } from '../scope/analysis.js';
+import { coerceArgument } from '../typing/coerce.js';
+import { findCte } from './ctes.js';
+import { analyzeIn } from '../expressions/expressions.js';
+import { Level } from '../scope/level.js';
+import { analyzeQuery } from '../query.js';
+import { outputColumns } from '../targets/targets.js';
+
+function hintForRelation(level: Level, { schema, name }: Name): string | undefined {
+  const { catalog } = level.analysis.statement;
+  if (/^(pg_|information_schema$)/.test(schema ?? name)) return 'The system catalogs are not in the statistics file.';
+  const relations = [...catalog.tables, ...catalog.views];
+  const elsewhere = relations.find((relation) => relation.name === name);
+  if (elsewhere) return `Did you mean "${elsewhere.schema}.${name}"?`;
+  const names = relations.map((relation) => relation.name);
+  for (let outer: Level | null = level; outer; outer = outer.parent)
+    for (const cte of outer.ctes.keys()) names.push(cte);
+  const closest = closestName(name, names);
+  return closest && `Did you mean "${closest}"?`;
+}
+
+export function findRelation(level: Level, written: Name): Table | View {
+  const { schema, name, at } = written;
+  const relation = level.analysis.statement.catalog.findRelation(schema, name, level.analysis.searchPath);
+  if (relation) return relation;
+  throw invalidSql(
+    `relation "${schema ? `${schema}.` : ''}${name}" does not exist`,
+    at,
+    hintForRelation(level, written),
+  );
+}
+
+function analyzeSample(level: Level, { method, args, seed, at }: Sample): TableSample {
+  if (method !== 'system' && method !== 'bernoulli') throw unsupported(`TABLESAMPLE method ${method}`, at);
+  if (args.length !== 1) throw invalidSql(`tablesample method ${method} requires 1 argument, not ${args.length}`, at);
+  const argument = (syntax: Expression, type: PgType): TableSample['percent'] =>
+    coerceArgument(level.analysis, analyzeIn(level, 'functions in FROM', syntax), type, 'TABLESAMPLE', syntax.at);
+  return { method, percent: argument(args[0], Types.float4), seed: seed && argument(seed, Types.float8) };
+}
+
+export function tableEntry(level: Level, table: Table, { alias, only, sample, at }: TableName): TableEntry {
+  return {
+    kind: 'table',
+    id: level.analysis.newRelationId(),
+    alias: alias?.name ?? table.name,
+    columns: renameColumns(table.columns, alias, at),
+    lateral: false,
+    table,
+    inherit: !only,
+    sample: sample && analyzeSample(level, sample),
+  };
+}
+
+const definitions = new WeakMap<View, Select>();
+
+export function expandView(analysis: Analysis, view: View, at: number): Query {
+  const { openViews, searchPath } = analysis;
+  if (openViews.has(view)) throw invalidSql(`view "${view.name}" is defined in terms of itself`, at);
+  openViews.add(view);
+  analysis.searchPath = analysis.statement.catalog.searchPath;
+  try {
+    let definition = definitions.get(view);
+    if (!definition) definitions.set(view, (definition = parseSelect(view.definition)));
+    return analyzeQuery(new Level(analysis, null), definition);
+  } catch (error) {
+    if (!(error instanceof SqlError)) throw error;
+    // The error's own place is in the definition, which the user has not written here.
+    throw relocated(error, at, error.message.startsWith('in view') ? '' : `in view "${view.name}": `);
+  } finally {
+    openViews.delete(view);
+    analysis.searchPath = searchPath;
+  }
+}
+
+/** The entry for a name in FROM: a CTE, a table or a view. */
+export function namedEntry(level: Level, syntax: TableName): RangeEntry {
+  const { analysis } = level;
+  const { schema, name, alias, sample, at } = syntax;
+  const found = (schema === null && findCte(level, name)) || findRelation(level, syntax);
+  if ('kind' in found && found.kind === 'table') return tableEntry(level, found, syntax);
+  if (sample) throw invalidSql('TABLESAMPLE clause can only be applied to tables and materialized views', at);
+  if (!('kind' in found)) return found.reference(level, syntax);
+  const query = expandView(analysis, found, at);
+  const columns = renameColumns(outputColumns(query), alias, at);
+  return {
+    kind: 'subquery',
+    id: analysis.newRelationId(),
+    alias: alias?.name ?? name,
+    columns,
+    lateral: false,
+    query,
+    view: found,
+  };
+}

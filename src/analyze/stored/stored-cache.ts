@@ -1,0 +1,54 @@
+import type { Table } from '../../catalog/model.js';
+import type { Expr } from '../../query/expr.js';
+import { IdSource, type Statement } from '../../query/statement.js';
+import { substitute } from '../../query/traverse.js';
+import { Analysis } from '../scope/analysis.js';
+import { Level } from '../scope/level.js';
+import { sourceOf, visible } from '../scope/sources.js';
+
+interface Kept<T> {
+  readonly value: T;
+  /** A literal's text can mean another instant in another zone. */
+  readonly timezone: string;
+  readonly warnings: readonly string[];
+}
+
+/** What has been worked out from the SQL text in a catalog object, kept as long as that object lives. */
+export class StoredCache<Key extends object, T> {
+  private readonly kept = new WeakMap<Key, Kept<T>>();
+
+  /** `analyze` gets a level of its own, apart from the statement. Its warnings are repeated on each use. */
+  get(statement: Statement, key: Key, analyze: (level: Level) => T): T {
+    const { catalog, settings } = statement;
+    let kept = this.kept.get(key);
+    if (kept?.timezone !== settings.timezone) {
+      const warnings: string[] = [];
+      const value = analyze(
+        detachedLevel({ catalog, settings, ids: new IdSource(), warn: (text) => warnings.push(text) }),
+      );
+      this.kept.set(key, (kept = { value, timezone: settings.timezone, warnings }));
+    }
+    for (const warning of kept.warnings) statement.warn(warning);
+    return kept.value;
+  }
+}
+
+export function detachedLevel(statement: Statement): Level {
+  const level = new Level(new Analysis(statement), null);
+  level.analysis.searchPath = statement.catalog.searchPath;
+  level.clause = 'stored expressions';
+  return level;
+}
+
+/** Lets expressions name the table's columns. */
+export function exposeTable(level: Level, table: Table): void {
+  const { name: alias, columns } = table;
+  const id = level.analysis.newRelationId();
+  const entry = level.add({ kind: 'table', id, alias, columns, lateral: false, table, inherit: false, sample: null });
+  level.namespace = [visible(sourceOf(entry))];
+}
+
+/** A stored expression in terms of the relation `rel`. */
+export function onRelation(expr: Expr, rel: number): Expr {
+  return substitute(expr, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
+}

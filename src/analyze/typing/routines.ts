@@ -1,0 +1,51 @@
+import type { PgType, Routine } from '../../types/model.js';
+import type { Overload } from './overloads.js';
+
+/** The arguments of a call, as far as they decide which routine it means. */
+export interface CallShape {
+  readonly types: readonly PgType[];
+  /** Of the last arguments. */
+  readonly names: readonly string[];
+  /** Whether the last argument was written with VARIADIC. */
+  readonly variadic: boolean;
+}
+
+export interface Candidate extends Overload {
+  readonly fn: Routine;
+  /** For each argument of the call, the parameter that takes it. */
+  readonly positions: readonly number[];
+  /** Whether the last arguments are to be gathered into the VARIADIC parameter. */
+  readonly spread: boolean;
+}
+
+function asCandidate(fn: Routine, { types, names, variadic }: CallShape): Candidate | null {
+  const declared = fn.argumentTypes;
+  const last = declared.length - 1;
+  if (fn.variadic && !variadic && names.length === 0 && types.length > last) {
+    const signature = types.map((_, i) => (i < last ? declared[i] : fn.variadic!));
+    return { fn, signature, positions: types.map((_, i) => Math.min(i, last)), spread: true };
+  }
+  if (types.length > declared.length) return null;
+  const positional = types.length - names.length;
+  const positions = types.map((_, i) => (i < positional ? i : fn.argumentNames.indexOf(names[i - positional])));
+  if (positions.includes(-1) || new Set(positions).size < positions.length) return null;
+  for (let i = 0; i < declared.length - fn.defaults.length; i++) if (!positions.includes(i)) return null;
+  return { fn, signature: positions.map((position) => declared[position]), positions, spread: false };
+}
+
+function sameSignature(a: readonly PgType[], b: readonly PgType[]): boolean {
+  return a.every((type, i) => type === b[i]);
+}
+
+/** The routines that could take this many arguments of these names. A fixed list beats a VARIADIC one of its types. */
+export function candidatesFor(routines: readonly Routine[], shape: CallShape): Candidate[] {
+  const candidates = routines.flatMap((fn) => asCandidate(fn, shape) ?? []);
+  return candidates.filter(
+    ({ spread, signature }) =>
+      !spread || !candidates.some((other) => !other.spread && sameSignature(signature, other.signature)),
+  );
+}
+
+export function exactCandidates(candidates: readonly Candidate[], { types }: CallShape): Candidate[] {
+  return candidates.filter(({ signature }) => sameSignature(signature, types));
+}

@@ -1,0 +1,101 @@
+import type { Column } from '../../catalog/model.js';
+import { makeColumn, makeConst } from '../../query/build.js';
+import type { Expr } from '../../query/expr.js';
+import type { TableEntry } from '../../query/query.js';
+import type { Assignment, Destination, Expression } from '../../sql/syntax.js';
+import { invalidSql } from '../../support/errors.js';
+import { Types } from '../../types/builtin.js';
+import type { TypeWithModifier } from '../../types/model.js';
+import { analyzeSubscripts } from '../expressions/arrays.js';
+import { coerceExactly } from '../typing/coerce.js';
+import { analyzeExpr } from '../expressions/expressions.js';
+import type { Level } from '../scope/level.js';
+import { analyzeList } from '../expressions/rows.js';
+import { makeSpecialCall } from '../expressions/special-calls.js';
+import { columnDefault } from '../stored/stored.js';
+import { analyzeSublinkQuery, makeSublink } from '../expressions/sublinks.js';
+import { findDestination, type TargetTable } from './target-table.js';
+import { outputColumns } from '../targets/targets.js';
+
+/** A value for a column, not yet cast to its type; null for DEFAULT. */
+export type Given = Expr | null;
+
+export function castForColumn(level: Level, value: Expr, name: string, target: TypeWithModifier, at: number): Expr {
+  const { analysis } = level;
+  const cast = coerceExactly(analysis, value, target, 'assignment', at);
+  if (cast) return cast;
+  const [wanted, given] = [target.type, value.type].map((type) => analysis.types.typeName(type));
+  throw invalidSql(`column "${name}" is of type ${wanted} but expression is of type ${given}`, at, 'Add a cast.');
+}
+
+export function nullFor({ type, typmod, collation }: Column): Expr {
+  return makeConst(type, null, typmod, collation);
+}
+
+export function defaultFor(level: Level, { table }: TableEntry, column: Column): Expr {
+  return columnDefault(level.analysis.statement, table, column) ?? nullFor(column);
+}
+
+/** The column's whole new value. With subscripts, that is `before` with some elements replaced. */
+export function assignedValue(level: Level, column: Column, destination: Destination, value: Expr, before: Expr): Expr {
+  const { name, subscripts, at } = destination;
+  if (column.generated === 'stored' || column.generated === 'virtual') {
+    throw invalidSql(`column "${name}" is generated, and can only be set to DEFAULT`, at);
+  }
+  if (subscripts.length === 0) return castForColumn(level, value, name, column, at);
+  const element = analyzeSubscripts(level, before, subscripts, at);
+  const pieces = [element, ' := ', castForColumn(level, value, name, element, at)];
+  return makeSpecialCall('assign_element', column.type, column.typmod, pieces);
+}
+
+export function analyzeGiven(level: Level, values: readonly Expression[]): Given[] {
+  return values.flatMap((value): Given[] => (value.kind === 'default' ? [null] : analyzeList(level, [value])));
+}
+
+export interface Assigned {
+  /** Ascending. */
+  readonly columns: readonly number[];
+  readonly values: readonly Expr[];
+  /** The subqueries of `(a, b) = (SELECT ...)`, each run once a row. Calls that cost nothing stand for their outputs. */
+  readonly subqueries: readonly Expr[];
+}
+
+function analyzeSource(level: Level, { multiple, value }: Assignment, subqueries: Expr[]): Given[] {
+  if (!multiple) return [value.kind === 'default' ? null : analyzeExpr(level, value)];
+  if (value.kind === 'row') return analyzeGiven(level, value.args);
+  if (value.kind !== 'subquery' || value.mode !== 'scalar') {
+    throw invalidSql('source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression', value.at);
+  }
+  const query = analyzeSublinkQuery(level, value);
+  subqueries.push(makeSublink('scalar', query, { type: Types.record, typmod: -1, collation: null }));
+  return outputColumns(query).map(({ type, typmod }, i) =>
+    makeSpecialCall('subquery_output', type, typmod, [`(SubPlan).col${i + 1}`]),
+  );
+}
+
+/** The SET list of an UPDATE, an ON CONFLICT or a MERGE action. */
+export function analyzeAssignments(level: Level, target: TargetTable, assignments: readonly Assignment[]): Assigned {
+  const { entry } = target;
+  const subqueries: Expr[] = [];
+  const assigned = new Map<number, Expr>();
+  const sources = level.within('UPDATE', () => assignments.map((each) => analyzeSource(level, each, subqueries)));
+  assignments.forEach(({ columns, value }, i) => {
+    if (sources[i].length !== columns.length)
+      throw invalidSql('number of columns does not match number of values', value.at);
+    columns.forEach((destination, j) => {
+      const column = findDestination(target, destination);
+      const earlier = assigned.get(column.number);
+      if (earlier && destination.subscripts.length === 0) {
+        throw invalidSql(`multiple assignments to same column "${column.name}"`, destination.at);
+      }
+      const given = sources[i][j];
+      const before = earlier ?? makeColumn(entry.id, column.number, column);
+      if (given) assigned.set(column.number, assignedValue(level, column, destination, given, before));
+      else if (column.generated !== 'stored' && column.generated !== 'virtual') {
+        assigned.set(column.number, defaultFor(level, entry, column));
+      }
+    });
+  });
+  const columns = [...assigned.keys()].sort((a, b) => a - b);
+  return { columns, values: columns.map((number) => assigned.get(number)!), subqueries };
+}

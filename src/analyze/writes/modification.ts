@@ -1,0 +1,37 @@
+import type { Modification, Target } from '../../query/query.js';
+import type { Returning } from '../../sql/syntax.js';
+import type { Level } from '../scope/level.js';
+import { onlyByName } from '../scope/sources.js';
+import type { TargetTable } from './target-table.js';
+import { TargetList } from '../targets/targets.js';
+
+/** The plan is the same whether a column is read from the old row or the new, so both are the table's. */
+function analyzeReturning(level: Level, target: TargetTable, returning: Returning | null): readonly Target[] {
+  if (!returning) return [];
+  for (const name of [returning.oldName ?? 'old', returning.newName ?? 'new']) {
+    if (!level.namespace.some(({ source }) => source.name === name))
+      level.namespace.push(onlyByName({ ...target.source, name }));
+  }
+  const targets = new TargetList(level);
+  targets.addOutputs(returning.outputs, 'RETURNING');
+  targets.resolveUntyped();
+  return targets.items;
+}
+
+export function makeModification(
+  level: Level,
+  target: TargetTable,
+  syntax: { readonly kind: Modification['command']; readonly returning: Returning | null },
+  parts: Partial<Modification>,
+): Modification {
+  const returning = analyzeReturning(level, target, syntax.returning);
+  return {
+    command: syntax.kind,
+    rel: target.entry.id,
+    columns: [],
+    returning,
+    onConflict: null,
+    merge: null,
+    ...parts,
+  };
+}

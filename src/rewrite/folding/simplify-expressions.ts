@@ -1,0 +1,69 @@
+// SELECT 1 + 1 FROM t WHERE NOT (a <> 2 * 3)  =>  SELECT 2 FROM t WHERE a = 6
+
+import { conjuncts, makeAnd } from '../../query/build.js';
+import type { Expr } from '../../query/expr.js';
+import type { Modification, Query } from '../../query/query.js';
+import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs, updated } from '../../query/query-traverse.js';
+import type { Statement } from '../../query/statement.js';
+import { mapShared } from '../../query/traverse.js';
+import { foldConstants, foldQual } from './fold.js';
+import { firstGroupedTarget } from './grouped-expressions.js';
+import { hashArrayOps } from './hash-array-ops.js';
+
+export type FinishExpr = (expr: Expr, isQual: boolean) => Expr;
+
+/**
+ * Folds each expression of a masked query and hands it to `finish`. The order is PostgreSQL's, because it is the order
+ * in which subplans get their numbers.
+ */
+export function simplifyExpressions(query: Query, statement: Statement, finish: FinishExpr): Query {
+  const { types } = statement.catalog;
+  const value = (expr: Expr): Expr => finish(foldConstants(expr, statement), false);
+  const target = (expr: Expr): Expr => finish(hashArrayOps(foldConstants(expr, statement), types), false);
+  const conditions = (quals: readonly Expr[]): readonly Expr[] =>
+    quals.length === 0
+      ? quals
+      : foldQual(makeAnd(quals), statement).flatMap((qual) => conjuncts(finish(hashArrayOps(qual, types), true)));
+
+  const finishActions = ({ onConflict, merge }: Modification): Pick<Modification, 'onConflict' | 'merge'> => ({
+    onConflict: onConflict && {
+      ...onConflict,
+      values: onConflict.values.map(target),
+      quals: conditions(onConflict.quals),
+    },
+    merge: merge && {
+      actions: merge.actions.map((action) => ({
+        ...action,
+        values: action.values.map(target),
+        quals: conditions(action.quals),
+      })),
+      on: conditions(merge.on),
+    },
+  });
+
+  const { modification } = query;
+  const firstGrouped = firstGroupedTarget(query);
+  const targets = mapTargets(query.targets.slice(0, firstGrouped), target);
+  const returning = mapTargets(modification?.returning ?? [], target);
+  const from = mapTreeQuals(query.from, conditions);
+  const having = conditions(query.having);
+  const windows = mapShared(query.windows, (window) => mapWindowExprs(window, value));
+  const offset = query.offset && value(query.offset);
+  const limit = query.limit && value(query.limit);
+  const finished = modification && { ...modification, returning, ...finishActions(modification) };
+  const appends = mapShared(query.relations, (entry) =>
+    entry.kind === 'append' ? mapEntryExprs(entry, value) : entry,
+  );
+  const relations = mapShared(appends, (entry) => (entry.kind === 'append' ? entry : mapEntryExprs(entry, value)));
+  const grouped = mapTargets(query.targets.slice(firstGrouped), value);
+  return updated(query, {
+    targets: [...targets, ...grouped],
+    from,
+    having,
+    windows,
+    offset,
+    limit,
+    modification: finished,
+    relations,
+  });
+}

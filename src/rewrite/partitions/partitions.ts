@@ -1,0 +1,47 @@
+// SELECT * FROM events WHERE day >= '2025-03-01'  =>  only the partitions from March on, and the default partition
+
+import type { Table } from '../../catalog/model.js';
+import type { Expr } from '../../query/expr.js';
+import type { Statement } from '../../query/statement.js';
+import { partitionConstraint } from './constraint.js';
+import { partitionLayout } from './layout.js';
+import { Pruner } from './pruning.js';
+import { partitionsAt } from './slots.js';
+
+export { partitionConstraint };
+
+/** The direct partitions, in the order in which PostgreSQL scans them. */
+export function partitionsInOrder(statement: Statement, table: Table): Table[] {
+  return [...partitionLayout(statement, table).partitions];
+}
+
+/** The direct partitions that can hold rows which pass `quals`, by what is known when planning or at start-up. */
+export function prunePartitions(
+  statement: Statement,
+  table: Table,
+  rel: number,
+  quals: readonly Expr[],
+  when: 'plan' | 'startup',
+): Table[] {
+  const layout = partitionLayout(statement, table, rel);
+  // A default partition takes only what the table's own bounds let in.
+  const constraint = layout.defaultPartition ? partitionConstraint(statement, table, rel) : [];
+  const slots = new Pruner(statement, layout, when, constraint).allowedBy([...quals, ...constraint]);
+  return slots ? partitionsAt(layout, slots) : [...layout.partitions];
+}
+
+/** Whether scanning the `live` partitions one after another yields their rows in the order of the key. */
+export function arePartitionsOrdered(statement: Statement, table: Table, live: readonly Table[]): boolean {
+  const { strategy, partitions, owners, nullPartition, defaultPartition } = partitionLayout(statement, table);
+  if (strategy === 'hash') return false;
+  if (strategy === 'list' && partitions.length === 1) return true;
+  const interleaved = new Set([defaultPartition]);
+  if (strategy === 'list') {
+    const ranks = new Map<Table | null, number>(partitions.map((partition, i) => [partition, i]));
+    owners.forEach((owner, i) => {
+      const stepsBack = i > 0 && (ranks.get(owner) as number) < (ranks.get(owners[i - 1]) as number);
+      if (stepsBack || owner === nullPartition) interleaved.add(owner);
+    });
+  }
+  return !live.some((partition) => interleaved.has(partition));
+}

@@ -1,0 +1,46 @@
+import type { Catalog } from '../../catalog/catalog.js';
+import type { Table } from '../../catalog/model.js';
+import { tableSize } from '../../catalog/sizes.js';
+import { formatCost } from '../../explain/numbers.js';
+import type { PlanNode } from '../../explain/plan-tree.js';
+import { planToLines } from '../../explain/text.js';
+import type { PlanResult } from '../../planner/plan-sql.js';
+import { quoteIdentifier } from '../../support/identifiers.js';
+import type { PlanRecord } from './baseline.js';
+
+/** An index scan without a condition also reads every row, unless a LIMIT stops it or the index is partial. */
+function readsWhole(node: PlanNode, table: Table, underLimit: boolean): boolean {
+  if (node.type === 'Seq Scan') return true;
+  if (node.index === undefined || node.indexCondition !== undefined || underLimit) return false;
+  return table.indexes.some(({ name, where }) => name === node.index && where === null);
+}
+
+function wholeScans(root: PlanNode, catalog: Catalog): PlanRecord['wholeScans'] {
+  const rowsByTable = new Map<string, number>();
+  const visit = (node: PlanNode, underLimit: boolean): void => {
+    const table = node.relation === undefined ? undefined : catalog.findRelation(node.schema ?? null, node.relation);
+    if (table?.kind === 'table' && readsWhole(node, table, underLimit)) {
+      rowsByTable.set(`${quoteIdentifier(table.schema)}.${quoteIdentifier(table.name)}`, tableSize(table).tuples);
+    }
+    const consumesAll =
+      node.type === 'Sort' || node.type === 'Hash' || node.strategy === 'Plain' || node.strategy === 'Hashed';
+    for (const child of node.children) visit(child, node.type === 'Limit' || (underLimit && !consumesAll));
+  };
+  visit(root, false);
+  return [...rowsByTable].sort(([a], [b]) => (a < b ? -1 : 1)).map(([table, rows]) => ({ table, rows }));
+}
+
+function searchLimits(result: PlanResult): string[] {
+  const limits = new Set<string>(result.collapseCuts.map((cut) => cut.setting));
+  if (result.searches.some(({ algorithm }) => algorithm === 'geqo')) limits.add('geqo_threshold');
+  return [...limits].sort();
+}
+
+export function recordPlan(result: PlanResult, catalog: Catalog): PlanRecord {
+  return {
+    cost: Number(formatCost(result.plan.totalCost)),
+    wholeScans: wholeScans(result.plan, catalog),
+    searchLimits: searchLimits(result),
+    plan: planToLines(result.plan, { costs: true, verbose: false }),
+  };
+}

@@ -1,0 +1,67 @@
+import type { ExtendedStatsEntry, IndexColumnEntry, IndexEntry, TableEntry } from '../../catalog/format.js';
+import type { ColumnRow, ExtendedStatsRow, IndexRow, KeyRow, TableFacts, TableRow } from './rows.js';
+
+// From what was read of a table to its entry in the statistics file.
+
+function omit<T extends object, K extends keyof T>(value: T, ...keys: K[]): Omit<T, K> {
+  return Object.fromEntries(Object.entries(value).filter(([key]) => !keys.includes(key as K))) as Omit<T, K>;
+}
+
+function keyEntry(row: KeyRow): IndexColumnEntry {
+  return omit(row, 'label', 'sql', 'ordering');
+}
+
+function indexEntry(row: IndexRow): IndexEntry {
+  return { ...omit(row, 'table'), columns: row.columns.map(keyEntry) };
+}
+
+/** The server's column numbers count dropped columns, and the file's do not. */
+function extendedEntry(row: ExtendedStatsRow, columns: readonly ColumnRow[]): ExtendedStatsEntry {
+  const position = (number: string): string =>
+    String(columns.findIndex((column) => column.number === Number(number)) + 1);
+  const renumber = (byKey: ExtendedStatsRow['n_distinct']): typeof byKey =>
+    // A later server may print these in another form.
+    !byKey || Array.isArray(byKey)
+      ? undefined
+      : Object.fromEntries(
+          Object.entries(byKey).map(([key, value]) => [key.replace(/(?<![-\d])\d+/g, position), value]),
+        );
+  return {
+    ...omit(row, 'schema', 'relation'),
+    n_distinct: renumber(row.n_distinct),
+    dependencies: renumber(row.dependencies),
+  };
+}
+
+/** References to tables that the snapshot leaves out are dropped. */
+export function tableEntry(
+  { row, columns, indexes, extendedStats }: TableFacts,
+  tables: ReadonlyMap<number, TableRow>,
+): TableEntry {
+  const parent = tables.get(row.parent ?? 0);
+  return {
+    ...omit(
+      row,
+      'oid',
+      'readable',
+      'statistics_objects',
+      'parent',
+      'partition_bound',
+      'columns',
+      'foreign_keys',
+      'checks',
+    ),
+    parent: parent && { schema: parent.schema, name: parent.name },
+    partition_bound: parent && row.partition_bound,
+    columns: columns.map((column) => omit(column, 'number')),
+    indexes: indexes.map(indexEntry),
+    foreign_keys: row.foreign_keys?.flatMap(({ columns: own, table, referenced }) => {
+      const other = tables.get(table);
+      return other
+        ? [{ columns: own, references: { schema: other.schema, name: other.name, columns: referenced } }]
+        : [];
+    }),
+    checks: row.checks,
+    extended_stats: extendedStats.map((stats) => extendedEntry(stats, columns)),
+  };
+}
