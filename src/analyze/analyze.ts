@@ -3,10 +3,10 @@ import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import type { QueryStatement } from '../sql/script.js';
 import { Types } from '../types/builtin.js';
-import { Analysis } from './scope/analysis.js';
 import { analyzeIn } from './expressions/expressions.js';
-import { Level } from './scope/level.js';
-import { analyzeQuery } from './query.js';
+import { analyzeQuery, analyzeSubquery } from './query.js';
+import { Analysis } from './scope/analysis.js';
+import { QueryLevel } from './scope/level.js';
 import { resolveType } from './typing/type-names.js';
 
 /**
@@ -18,9 +18,9 @@ export function analyzeStatement(
   statement: Statement,
   params?: readonly (string | null)[],
 ): Query {
-  const analysis = new Analysis(statement);
+  const analysis = new Analysis(statement, analyzeSubquery);
   const { parameters } = analysis;
-  const level = new Level(analysis, null);
+  const level = new QueryLevel(analysis, null);
   if (syntax.arguments.length > 0)
     parameters.supply(syntax.arguments.map((value) => analyzeIn(level, 'EXECUTE parameters', value)));
   else if (params?.length) parameters.supply(params.map((text) => makeConst(Types.unknown, text)));

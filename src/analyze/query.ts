@@ -1,15 +1,15 @@
 import type { OutputColumn, Query } from '../query/query.js';
 import { QUERY_DEPTH } from '../sql/limits.js';
 import type * as Syntax from '../sql/syntax.js';
+import { QueryLevel } from './scope/level.js';
 import { analyzeWith } from './select/ctes.js';
-import { analyzeInsert } from './writes/insert.js';
-import { Level } from './scope/level.js';
 import { applyLocking } from './select/locking.js';
-import { analyzeMerge } from './writes/merge.js';
 import { analyzeSimpleSelect } from './select/select.js';
 import { analyzeSetOperation } from './select/set-operations.js';
-import { analyzeUpdateOrDelete } from './writes/update.js';
 import { analyzeValues } from './select/values.js';
+import { analyzeInsert } from './writes/insert.js';
+import { analyzeMerge } from './writes/merge.js';
+import { analyzeUpdateOrDelete } from './writes/update.js';
 
 export interface QueryOptions {
   /** Leaves literals in the select list untyped, for an enclosing UNION or INSERT to decide. */
@@ -18,7 +18,7 @@ export interface QueryOptions {
   readonly onFirstBranch?: (columns: readonly OutputColumn[]) => Syntax.Select | null;
 }
 
-function analyzeByKind(level: Level, syntax: Syntax.Query, options: QueryOptions): Query {
+function analyzeByKind(level: QueryLevel, syntax: Syntax.Query, options: QueryOptions): Query {
   switch (syntax.kind) {
     case 'select':
       return applyLocking(analyzeSimpleSelect(level, syntax, options.keepUntyped ?? false), syntax.locking);
@@ -37,7 +37,7 @@ function analyzeByKind(level: Level, syntax: Syntax.Query, options: QueryOptions
 }
 
 /** Analyzes `syntax` as the query of `level`, which must be new. */
-export function analyzeQuery(level: Level, syntax: Syntax.Query, options: QueryOptions = {}): Query {
+export function analyzeQuery(level: QueryLevel, syntax: Syntax.Query, options: QueryOptions = {}): Query {
   const { gauge } = level.analysis;
   gauge.enter(QUERY_DEPTH);
   if (syntax.with) analyzeWith(level, syntax.with);
@@ -46,6 +46,6 @@ export function analyzeQuery(level: Level, syntax: Syntax.Query, options: QueryO
   return query;
 }
 
-export function analyzeSubquery(parent: Level, syntax: Syntax.Query, options?: QueryOptions): Query {
-  return analyzeQuery(new Level(parent.analysis, parent), syntax, options);
+export function analyzeSubquery(parent: QueryLevel, syntax: Syntax.Query, options?: QueryOptions): Query {
+  return analyzeQuery(new QueryLevel(parent.analysis, parent), syntax, options);
 }

@@ -4,7 +4,7 @@ import { splitStatements } from '../sql/ddl/statements.js';
 import { CatalogError, SqlError } from '../support/errors.js';
 import { Catalog } from './catalog.js';
 import { readDocument } from './format.js';
-import type { Draft, TableDraft } from './sql/draft.js';
+import type { SchemaDraft, TableDraft } from './sql/draft.js';
 import { SchemaScript } from './sql/script.js';
 
 function lineOf(sql: string, offset: number): string {
@@ -40,7 +40,7 @@ function byName(a: { name: string }, b: { name: string }): number {
 }
 
 /** The table as a statistics file would have it. PostgreSQL reads checks and keys in the order of their names. */
-function tableEntry(table: TableDraft, draft: Draft): object {
+function tableEntry(table: TableDraft, draft: SchemaDraft): object {
   const { schema, name, parent } = table;
   return {
     schema,

@@ -1,7 +1,7 @@
 import { CatalogError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
-import { extensionOfClass } from '../types/builtin-operators.js';
 import { Types } from '../types/builtin.js';
+import { extensionOfClass } from '../types/builtin-operators.js';
 import type { Datum, PgType, ValueEnv } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
 import type { Definitions } from './definitions.js';

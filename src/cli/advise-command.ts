@@ -1,8 +1,15 @@
 import type { Command } from 'commander';
-import { type Advice, ADVISE_DEFAULTS, adviseSql } from '../tools/advise/advise.js';
-import { adviceNotes, adviceScript, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../tools/advise/wording.js';
-import { figure } from '../tools/compare/wording.js';
 import { explain } from '../explain/explain.js';
+import { type Advice, ADVISE_DEFAULTS, adviseSql } from '../tools/advise/advise.js';
+import {
+  adviceNotes,
+  adviceScript,
+  causeLines,
+  ESTIMATES_CAVEAT,
+  hasAdvice,
+  headline,
+} from '../tools/advise/wording.js';
+import { figure } from '../tools/compare/wording.js';
 import { withInput } from './input.js';
 import {
   addPlanningOptions,

@@ -7,7 +7,7 @@ import { blamingFile } from './failure.js';
 import { readStandardInput, readTextFile } from './files.js';
 import { planOptionsOf, type PlanningFlags, type SqlFlags } from './options.js';
 
-export interface Input {
+export interface CommandInput {
   readonly sql: string;
   readonly catalog: Catalog;
   readonly options: PlanOptions;
@@ -32,7 +32,7 @@ async function readSql(argument: string | undefined, file: string | undefined): 
 export async function withInput<T>(
   argument: string | undefined,
   flags: PlanningFlags & SqlFlags,
-  use: (input: Input) => T,
+  use: (input: CommandInput) => T,
 ): Promise<T> {
   const options = planOptionsOf(flags);
   const sql = await readSql(argument, flags.file);

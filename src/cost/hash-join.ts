@@ -1,8 +1,8 @@
 import type { ExprCost } from '../jointree/clause.js';
 import { align8, clampRows, roundHalfEven } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import { JoinCost } from './model.js';
-import type { FirstMatch, Input } from './model.js';
+import { JoinCost, type FirstMatch } from './join.js';
+import type { Input } from './model.js';
 import { bytesOf, hashMemory, pagesOf } from './pages.js';
 
 const POINTER_BYTES = 8;

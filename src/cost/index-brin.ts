@@ -1,5 +1,5 @@
-import { examineKey } from '../estimate/statistics/operand.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
+import { examineKey } from '../estimate/statistics/operand.js';
 import { searchValuesCost } from './index-model.js';
 import type { IndexAccess, IndexSearch } from './index-model.js';
 

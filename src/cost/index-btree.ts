@@ -1,6 +1,6 @@
 import { DEFAULT_RANGE } from '../estimate/defaults.js';
-import { examineKey } from '../estimate/statistics/operand.js';
 import { arrayLength } from '../estimate/sizes.js';
+import { examineKey } from '../estimate/statistics/operand.js';
 import type { Clause } from '../jointree/clause.js';
 import type { IndexKey } from '../jointree/index-info.js';
 import type { Expr } from '../query/expr.js';

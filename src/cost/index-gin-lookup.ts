@@ -1,4 +1,3 @@
-import { foldTextQuery } from '../types/values/text-query.js';
 import type { IndexKey } from '../jointree/index-info.js';
 import type { Statement } from '../query/statement.js';
 import type { Datum, Operator } from '../types/model.js';
@@ -6,6 +5,7 @@ import { arrayElements } from '../types/values.js';
 import type { Hstore } from '../types/values/hstore.js';
 import { isJsonArray, isJsonObject } from '../types/values/json.js';
 import type { Json, Jsonb } from '../types/values/json.js';
+import { foldTextQuery } from '../types/values/text-query.js';
 
 /** The entries that a GIN index looks up for one condition. */
 export interface GinLookup {

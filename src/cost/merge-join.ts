@@ -1,7 +1,7 @@
 import type { ExprCost, MergeRange } from '../jointree/clause.js';
 import { clampRows, roundHalfEven } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import { JoinCost } from './model.js';
+import { JoinCost } from './join.js';
 import type { Cost, Input } from './model.js';
 
 export class MergeJoinCost extends JoinCost {

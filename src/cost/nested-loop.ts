@@ -1,7 +1,6 @@
-import type { ExprCost } from '../jointree/clause.js';
 import { roundHalfEven } from '../support/arithmetic.js';
-import type { Settings } from '../support/settings.js';
-import type { FirstMatch, Input, JoinCost, Rescanned } from './model.js';
+import type { FirstMatch, JoinCost } from './join.js';
+import type { Input, Rescanned } from './model.js';
 
 /** Running the inputs. If the inner scan can stop at its first match, how far it runs is left to the second step. */
 export function startNestedLoop(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarly: boolean): void {
@@ -47,19 +46,4 @@ export function addEarlyStoppingScans(
   if (matched > 0) cost.run += matched * laterScan * scanFraction;
   if (unmatched > 0) cost.run += unmatched * laterScan;
   return allPairs;
-}
-
-/** The last step for every kind of join: filtering `pairs` of rows and computing the `rows` that pass. */
-export function finishJoin(
-  cost: JoinCost,
-  settings: Settings,
-  pairs: number,
-  filterStartup: number,
-  filterPerRow: number,
-  rows: number,
-  output: ExprCost,
-): void {
-  cost.startup = cost.startup + filterStartup + output.startup;
-  cost.run = cost.run + (settings.cpu_tuple_cost + filterPerRow) * pairs + output.perRow * rows;
-  cost.total = cost.startup + cost.run;
 }

@@ -3,6 +3,8 @@ import type { JoinType } from '../query/query.js';
 import { clampProbability } from '../support/arithmetic.js';
 import type { Operator } from '../types/model.js';
 import { arrayDefault, arraySelectivity } from './containers/array-elements.js';
+import { networkDefault, networkJoinSelectivity, networkSelectivity } from './containers/networks.js';
+import { rangeDefault, rangeSelectivity } from './containers/ranges.js';
 import {
   DEFAULT_EQUALITY,
   DEFAULT_INEQUALITY,
@@ -10,18 +12,16 @@ import {
   DEFAULT_PATTERN,
   DEFAULT_UNKNOWN_CONDITION,
 } from './defaults.js';
-import { complement, equalitySelectivity } from './scalars/equality.js';
-import { fullTextSelectivity } from './patterns/full-text.js';
-import { inequalitySelectivity } from './scalars/inequality.js';
 import { joinEqualitySelectivity, outerNonNullShare } from './joins/join-equality.js';
-import { networkDefault, networkJoinSelectivity, networkSelectivity } from './containers/networks.js';
+import { fullTextSelectivity } from './patterns/full-text.js';
 import type { PatternKind } from './patterns/pattern-shape.js';
 import { patternSelectivity } from './patterns/patterns.js';
-import { rangeDefault, rangeSelectivity } from './containers/ranges.js';
 import { asRestriction } from './restriction.js';
-import type { Comparison, Restriction } from './restriction.js';
-import { matchingSelectivity } from './statistics/samples.js';
+import type { ValueComparison, Restriction } from './restriction.js';
+import { complement, equalitySelectivity } from './scalars/equality.js';
+import { inequalitySelectivity } from './scalars/inequality.js';
 import type { EstimationScope, JoinSides } from './scope.js';
+import { matchingSelectivity } from './statistics/samples.js';
 
 /** What `pg_operator.oprrest` names. */
 interface Estimator {
@@ -95,7 +95,7 @@ const ESTIMATORS: ReadonlyMap<string | null, Estimator> = new Map(
 );
 
 /** Estimates a comparison that is tested on the rows of one relation. */
-export function restrictionSelectivity(scope: EstimationScope, comparison: Comparison, focus: number): number {
+export function restrictionSelectivity(scope: EstimationScope, comparison: ValueComparison, focus: number): number {
   const { op } = comparison;
   const estimator = ESTIMATORS.get(op.restrictEstimator);
   if (estimator === undefined) return DEFAULT_UNKNOWN_CONDITION;
@@ -109,7 +109,7 @@ export function restrictionSelectivity(scope: EstimationScope, comparison: Compa
 /** Estimates a comparison between relations. */
 export function joinSelectivity(
   scope: EstimationScope,
-  comparison: Comparison,
+  comparison: ValueComparison,
   joinType: JoinType,
   join: JoinSides,
 ): number {

@@ -2,12 +2,12 @@ import type { Expr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
 import { foldForEstimate } from '../rewrite/folding/fold.js';
 import type { Collation, Operator } from '../types/model.js';
+import type { EstimationScope } from './scope.js';
 import { examine } from './statistics/operand.js';
 import type { Operand } from './statistics/operand.js';
-import type { EstimationScope } from './scope.js';
 
 /** A binary operator applied to its operands. An `OpExpr` is one. */
-export interface Comparison {
+export interface ValueComparison {
   readonly op: Operator;
   readonly args: readonly Expr[];
   readonly inputCollation: Collation;
@@ -30,7 +30,7 @@ export function expectedValue(expr: Expr, statement: Statement): Expr {
 }
 
 /** Null unless exactly one side varies. */
-export function asRestriction(scope: EstimationScope, comparison: Comparison, focus: number): Restriction | null {
+export function asRestriction(scope: EstimationScope, comparison: ValueComparison, focus: number): Restriction | null {
   const { op, args, inputCollation: collation } = comparison;
   if (args.length !== 2) return null;
   const left = examine(scope, args[0], focus);

@@ -3,17 +3,17 @@ import type { CallExpr, Expr } from '../query/expr.js';
 import type { JoinType } from '../query/query.js';
 import { exprOf } from './conditions.js';
 import type { Condition } from './conditions.js';
+import { quantifiedSelectivity } from './containers/quantified.js';
 import { DEFAULT_FUNCTION, DEFAULT_UNKNOWN_CONDITION } from './defaults.js';
 import { correlatedAnd, correlatedOr, extendedStatsFor } from './extended/extended-stats.js';
-import { examine } from './statistics/operand.js';
 import { joinSelectivity, restrictionSelectivity } from './operators.js';
-import { quantifiedSelectivity } from './containers/quantified.js';
 import { patternOperatorOf } from './patterns/pattern-shape.js';
+import type { ValueComparison } from './restriction.js';
 import { addBound, isInequality, pairSelectivity } from './scalars/range-pairs.js';
 import type { RangePair } from './scalars/range-pairs.js';
-import type { Comparison } from './restriction.js';
-import type { EstimationScope, JoinSides } from './scope.js';
 import { booleanTestSelectivity, nullShare, trueShare } from './scalars/truth-tests.js';
+import type { EstimationScope, JoinSides } from './scope.js';
+import { examine } from './statistics/operand.js';
 
 /**
  * The share of rows that pass a condition. With a `focus` it is tested on that relation's rows, and the columns of
@@ -128,7 +128,7 @@ class Estimation {
         return expr.template ? trueShare(examine(scope, expr, focus)) : this.call(expr, this.joinFor(expr, clause));
       case 'array-op': {
         const join = this.joinFor(expr, clause);
-        const estimate = (comparison: Comparison): number => this.comparison(comparison, join);
+        const estimate = (comparison: ValueComparison): number => this.comparison(comparison, join);
         return quantifiedSelectivity(scope, expr, { focus, isJoin: join !== null, estimate });
       }
       case 'row-compare': {
@@ -157,7 +157,7 @@ class Estimation {
     return (clause?.baseRelCount ?? scope.relidsOf(expr).minus(scope.outerJoins).size) > 1 ? join : null;
   }
 
-  private comparison(comparison: Comparison, join: JoinSides | null): number {
+  private comparison(comparison: ValueComparison, join: JoinSides | null): number {
     if (comparison.args.length !== 2) return DEFAULT_UNKNOWN_CONDITION;
     return join === null
       ? restrictionSelectivity(this.scope, comparison, this.focus)

@@ -6,9 +6,9 @@ import { arrayElements, toNumber } from '../types/values.js';
 import { intervalSpan } from '../types/values/interval.js';
 import type { Interval } from '../types/values/interval.js';
 import { DEFAULT_ARRAY_LENGTH } from './defaults.js';
-import { examine } from './statistics/operand.js';
 import { expectedValue } from './restriction.js';
 import type { EstimationScope } from './scope.js';
+import { examine } from './statistics/operand.js';
 
 /** Looks through casts that leave an array's elements as they are. */
 export function withoutArrayCasts(expr: Expr): Expr {

@@ -9,7 +9,7 @@ import type { NodeType, PlanNode, PlanTarget } from './plan-tree.js';
 import { printExpr, printJunction } from './print-expr.js';
 import { printOrder } from './print-order.js';
 
-export type Draft = { -readonly [Field in keyof PlanNode]?: PlanNode[Field] };
+export type NodeFields = { -readonly [Field in keyof PlanNode]?: PlanNode[Field] };
 
 type ConditionField =
   | 'filter'
@@ -82,7 +82,7 @@ const { freeze } = Object;
 
 /** Fills in what EXPLAIN says of one node, apart from its children. */
 export class NodeDescription {
-  readonly draft: Draft;
+  readonly draft: NodeFields;
   private readonly qualified: boolean;
   /** Where conditions are read. A scan's own columns go without their relation. */
   private readonly scope: NodeScope;

@@ -1,4 +1,4 @@
-import { indexDefinition } from '../analyze/stored/stored.js';
+import { indexDefinition } from '../analyze/stored/table-definitions.js';
 import type { Index } from '../catalog/model.js';
 import { indexSize, tableSize } from '../catalog/sizes.js';
 import { sameExpr } from '../query/equal.js';

@@ -1,4 +1,4 @@
-import { checkConstraints } from '../analyze/stored/stored.js';
+import { checkConstraints } from '../analyze/stored/table-definitions.js';
 import type { Table } from '../catalog/model.js';
 import { conjuncts, isNeverTrue, makeColumn, makeNullTest, relabel } from '../query/build.js';
 import { WHOLE_ROW } from '../query/expr.js';

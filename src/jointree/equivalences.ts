@@ -10,7 +10,7 @@ import type { EquivalenceMember, JoinDomain } from './equivalence-class.js';
 import type { Placeholders } from './placeholders.js';
 
 /** How an expression is compared: what a class is looked up by, beside the expression itself. */
-export interface Comparison {
+export interface EqualityClause {
   readonly families: readonly OperatorFamily[];
   readonly type: PgType;
   readonly collation: Collation;
@@ -63,7 +63,7 @@ export class Equivalences {
   }
 
   /** The class of a sort expression, if it has one. `child` admits that child relation's members too. */
-  lookUp(expr: Expr, comparison: Comparison, ref = 0, child: Relids = Relids.EMPTY): EquivalenceClass | null {
+  lookUp(expr: Expr, comparison: EqualityClause, ref = 0, child: Relids = Relids.EMPTY): EquivalenceClass | null {
     const compared = asCompared(expr, comparison.type, comparison.collation);
     const own =
       this.find(compared, this.placeholders.relidsOf(compared), comparison, this.topDomain, ref)?.owner ?? null;
@@ -77,7 +77,7 @@ export class Equivalences {
   }
 
   /** The class of a sort expression, which gets one of its own if need be. */
-  classOf(expr: Expr, comparison: Comparison, ref = 0): EquivalenceClass {
+  classOf(expr: Expr, comparison: EqualityClause, ref = 0): EquivalenceClass {
     const existing = this.lookUp(expr, comparison, ref);
     if (existing) return existing;
     const compared = asCompared(expr, comparison.type, comparison.collation);
@@ -92,7 +92,7 @@ export class Equivalences {
   }
 
   /** A class that nothing else joins or finds, for a value that only looks like `expr`. */
-  isolatedClass(expr: Expr, { families, type, collation }: Comparison): EquivalenceClass {
+  isolatedClass(expr: Expr, { families, type, collation }: EqualityClause): EquivalenceClass {
     const owner = new EquivalenceClass(-1, families, collation, 0);
     const member = { expr: asCompared(expr, type, collation), relids: this.placeholders.relidsOf(expr), type };
     owner.members.push({
@@ -124,7 +124,7 @@ export class Equivalences {
   private find(
     expr: Expr,
     relids: Relids,
-    comparison: Comparison,
+    comparison: EqualityClause,
     domain: JoinDomain,
     ref: number,
   ): EquivalenceMember | undefined {
@@ -174,7 +174,7 @@ export class Equivalences {
   }
 }
 
-function comparesAlike(values: EquivalenceClass, { families, collation }: Comparison, ref: number): boolean {
+function comparesAlike(values: EquivalenceClass, { families, collation }: EqualityClause, ref: number): boolean {
   return (
     values.families === families &&
     values.collation === collation &&

@@ -1,7 +1,7 @@
 import type { Expr, SubPlan } from '../query/expr.js';
 import type { Query, SetOperation } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import type { Ordering, Path } from './path.js';
 import type { Rel } from './rel.js';
 
@@ -14,7 +14,7 @@ export interface Demand {
 }
 
 export interface PlannedQuery {
-  readonly level: Level;
+  readonly level: PlannerLevel;
   /** Its paths produce the query's targets, junk included. */
   readonly rel: Rel;
 }
@@ -31,7 +31,7 @@ export interface PlannedSubquery extends PlannedQuery {
 
 export interface PlannedCte {
   readonly subplan: SubPlan;
-  readonly level: Level;
+  readonly level: PlannerLevel;
   readonly path: Path;
 }
 
@@ -53,7 +53,7 @@ export interface LevelContext {
   /** The rows of the non-recursive term of a CTE that is being planned. */
   seedRows(cte: number): number;
   /** Joins all relations of a level whose scans have their paths. */
-  searchJoins(level: Level): Rel;
+  searchJoins(level: PlannerLevel): Rel;
 }
 
 /** What the steps above the joins would like of them. */

@@ -2,7 +2,7 @@ import { gatherCost, gatherMergeCost, parallelDivisor } from '../cost/parallel.j
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';
 import { returnsSet } from '../query/properties.js';
 import { clampRows } from '../support/arithmetic.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import { satisfies } from './ordering.js';
 import { addPath } from './pareto.js';
 import { UNORDERED, stackPath } from './path.js';
@@ -14,17 +14,17 @@ import { isComputableFrom } from './row-values.js';
 import { sortedIfPromising } from './steps.js';
 
 /** The rows of all workers together. */
-export function gatheredRows({ settings }: Level, partial: Path): number {
+export function gatheredRows({ settings }: PlannerLevel, partial: Path): number {
   return clampRows(partial.rows * parallelDivisor(settings, partial.workers));
 }
 
-export function gathered({ settings }: Level, rel: Rel, input: Path, rows: number): Path {
+export function gathered({ settings }: PlannerLevel, rel: Rel, input: Path, rows: number): Path {
   const changes = { ...gatherCost(settings, input, rows), rows, output: rel.output, ordering: UNORDERED };
   return stackPath('gather', rel, { workers: input.workers }, input, { ...changes, workers: 0, parallelSafe: false });
 }
 
 export function gatherMerged(
-  { settings }: Level,
+  { settings }: PlannerLevel,
   rel: Rel,
   input: Path,
   rows: number,
@@ -45,7 +45,7 @@ export function gatherMerged(
  * Offers the relation's partial paths as whole ones. `countsWorkers` is for a relation whose rows depend on the number
  * of workers, as each produces its own groups.
  */
-export function addGatherPaths(level: Level, rel: Rel, countsWorkers = false): void {
+export function addGatherPaths(level: PlannerLevel, rel: Rel, countsWorkers = false): void {
   if (rel.partialPaths.length === 0) return;
   const [cheapest] = rel.partialPaths;
   const rowsOf = (path: Path): number => (countsWorkers ? gatheredRows(level, path) : rel.rows);
@@ -63,7 +63,7 @@ export function addGatherPaths(level: Level, rel: Rel, countsWorkers = false): v
   }
 }
 
-function canSortInWorkers(level: Level, rel: Rel, values: EquivalenceClass): boolean {
+function canSortInWorkers(level: PlannerLevel, rel: Rel, values: EquivalenceClass): boolean {
   if (values.volatileRef !== 0) return false;
   const available = exprsOf(rel.output);
   return values.members.some(

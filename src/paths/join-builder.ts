@@ -10,7 +10,7 @@ import { JoinMethods } from './joins/join-methods.js';
 import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
 import { estimateJoinRows } from './joins/join-rows.js';
 import type { Side } from './joins/join-rows.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import type { Rel } from './rel.js';
 import type { SteadyRows } from './steady-rows.js';
 
@@ -30,7 +30,7 @@ export class JoinBuilder {
   private readonly hasOrderRules: boolean;
 
   constructor(
-    readonly level: Level,
+    readonly level: PlannerLevel,
     /** What is to be joined: base relations, and the results of nested join problems. */
     readonly items: readonly Rel[],
     /** Throws if the search has run too long, or holds too many relations. */

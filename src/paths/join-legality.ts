@@ -2,7 +2,7 @@
 import type { SpecialJoinInfo } from '../jointree/special-join.js';
 import type { Relids } from '../support/relids.js';
 import { uniquified } from './joins/uniquify.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import type { Rel } from './rel.js';
 
 export interface LegalJoin {
@@ -17,7 +17,7 @@ export interface LegalJoin {
 const INNER_JOIN: LegalJoin = { special: null, reversed: false, viaUniquify: false };
 
 /** How two disjoint relations may be joined, or null if any result built on that join would be wrong. */
-export function legalJoin(level: Level, a: Rel, b: Rel): LegalJoin | null {
+export function legalJoin(level: PlannerLevel, a: Rel, b: Rel): LegalJoin | null {
   const { specialJoins, hasLateral } = level.graph;
   if (specialJoins.length === 0 && !hasLateral) return INNER_JOIN;
   const both = a.relids.union(b.relids);
@@ -46,7 +46,7 @@ function isDoneIn({ type, minLeft, minRight, syntacticRight }: SpecialJoinInfo, 
   return type === 'semi' && syntacticRight.isSubsetOf(relids) && !syntacticRight.equals(relids);
 }
 
-function formedBy(level: Level, special: SpecialJoinInfo, a: Rel, b: Rel): LegalJoin | null {
+function formedBy(level: PlannerLevel, special: SpecialJoinInfo, a: Rel, b: Rel): LegalJoin | null {
   const { minLeft, minRight } = special;
   if (minLeft.isSubsetOf(a.relids) && minRight.isSubsetOf(b.relids))
     return { special, reversed: false, viaUniquify: false };
@@ -60,7 +60,12 @@ function formedBy(level: Level, special: SpecialJoinInfo, a: Rel, b: Rel): Legal
 }
 
 /** A relation that reads the other must be the inner side of a nested loop. */
-function respectsLateral({ graph }: Level, a: Rel, b: Rel, { special, reversed, viaUniquify }: LegalJoin): boolean {
+function respectsLateral(
+  { graph }: PlannerLevel,
+  a: Rel,
+  b: Rel,
+  { special, reversed, viaUniquify }: LegalJoin,
+): boolean {
   const bReadsA = a.relids.overlaps(b.lateral);
   const aReadsB = b.relids.overlaps(a.lateral);
   if (bReadsA && aReadsB) return false;
@@ -81,7 +86,7 @@ function respectsLateral({ graph }: Level, a: Rel, b: Rel, { special, reversed, 
 }
 
 /** The relation ids of a join's result: its inputs', and those of the outer joins that it completes. */
-export function joinedRelids({ graph }: Level, inputs: Relids, special: SpecialJoinInfo | null): Relids {
+export function joinedRelids({ graph }: PlannerLevel, inputs: Relids, special: SpecialJoinInfo | null): Relids {
   if (special === null || special.id === 0) return inputs;
   // A left join that has moved below another by identity 3 counts as done only once that other one is.
   if (!special.commutesBelowLeft.isSubsetOf(inputs)) return inputs;
@@ -105,7 +110,7 @@ export function shareClause(a: Rel, b: Rel): boolean {
 }
 
 /** Whether some rule of order may call for joining this relation without a clause. */
-export function isOrderRestricted({ graph }: Level, { relids, lateral, scan }: Rel): boolean {
+export function isOrderRestricted({ graph }: PlannerLevel, { relids, lateral, scan }: Rel): boolean {
   if (!lateral.isEmpty || (scan !== null && !scan.relation.lateralReaders.isEmpty)) return true;
   if (graph.placeholders.all.some(({ computedAt }) => relids.isSubsetOf(computedAt) && !relids.equals(computedAt)))
     return true;
@@ -118,7 +123,7 @@ export function isOrderRestricted({ graph }: Level, { relids, lateral, scan }: R
 }
 
 /** Whether a rule of order calls for joining this pair. `items` are the relations that the search started from. */
-export function mustBeTried(level: Level, a: Rel, b: Rel, items: readonly Rel[]): boolean {
+export function mustBeTried(level: PlannerLevel, a: Rel, b: Rel, items: readonly Rel[]): boolean {
   const { placeholders, specialJoins, hasLateral } = level.graph;
   if (hasLateral && (a.relids.overlaps(b.directLateral) || b.relids.overlaps(a.directLateral))) return true;
   for (const { computedAt } of placeholders.all)
@@ -141,7 +146,7 @@ function bearsOn({ minLeft, minRight }: SpecialJoinInfo, a: Relids, b: Relids): 
   );
 }
 
-function hasClauseJoin(level: Level, rel: Rel, items: readonly Rel[]): boolean {
+function hasClauseJoin(level: PlannerLevel, rel: Rel, items: readonly Rel[]): boolean {
   return items.some(
     (item) => !item.relids.overlaps(rel.relids) && shareClause(rel, item) && legalJoin(level, rel, item) !== null,
   );

@@ -17,7 +17,7 @@ import { Rel } from './rel.js';
 import { Scan } from './scan.js';
 
 /** One query level while its paths are being built. */
-export class Level implements EstimationScope {
+export class PlannerLevel implements EstimationScope {
   readonly statement: Statement;
   readonly settings: Settings;
   readonly query: Query;

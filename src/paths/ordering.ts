@@ -1,6 +1,6 @@
 import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js';
 import { withLast } from '../support/lists.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import { UNORDERED } from './path.js';
 import type { Ordering } from './path.js';
 import type { Rel } from './rel.js';
@@ -46,12 +46,12 @@ export function extendOrdering(ordering: Ordering, more: Ordering): Ordering {
   return extended;
 }
 
-export function orderingMayHelp({ goal }: Level, rel: Rel): boolean {
+export function orderingMayHelp({ goal }: PlannerLevel, rel: Rel): boolean {
   return rel.hasJoins || goal.groupOrder.length > 0 || goal.order.length > 0;
 }
 
 /** The part of an ordering that a later merge join or the query itself can use. Shorter orderings prune better. */
-export function usefulPart(level: Level, rel: Rel, ordering: Ordering): Ordering {
+export function usefulPart(level: PlannerLevel, rel: Rel, ordering: Ordering): Ordering {
   if (ordering.length === 0) return ordering;
   const { order, groupOrder, distinctOrder, setOperationOrder } = level.goal;
   let length = 0;

@@ -1,10 +1,9 @@
 // A relation keeps each path that no other beats in all of cost, order, parameters, rows and parallel safety.
-import type { JoinCost } from '../cost/model.js';
+import type { JoinCost } from '../cost/join.js';
 import { insertAt, removeAt } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import { satisfies } from './ordering.js';
-import { UNORDERED } from './path.js';
-import type { Ordering, Path } from './path.js';
+import { UNORDERED, type Ordering, type Path } from './path.js';
 import type { Rel } from './rel.js';
 
 /** Costs within 1% count as equal, which keeps the lists short and the choice stable. */

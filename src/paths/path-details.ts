@@ -3,7 +3,7 @@ import type { IndexClause, IndexInfo } from '../jointree/index-info.js';
 import type { AggregateExpr, Expr } from '../query/expr.js';
 import type { Modification, SortKey, Window } from '../query/query.js';
 import type { Operator } from '../types/model.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import type { Ordering, Path, PathNode } from './path.js';
 
 /** The `right` kinds keep or return rows of the inner input. */
@@ -104,7 +104,7 @@ export interface GroupingSetsDetail {
 /** A MIN or MAX that is read off the start of an ordered scan. */
 export interface FirstValue {
   readonly aggregate: AggregateExpr;
-  readonly level: Level;
+  readonly level: PlannerLevel;
   readonly path: Path;
   readonly cost: number;
 }

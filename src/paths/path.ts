@@ -4,8 +4,8 @@ import type { PathKey } from '../jointree/equivalence-class.js';
 import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import type { PathDetails } from './path-details.js';
-import type { Rel } from './rel.js';
 import type { Projection } from './projection.js';
+import type { Rel } from './rel.js';
 
 export type PathKind = keyof PathDetails;
 

@@ -4,7 +4,7 @@ import type { ExprCost } from '../jointree/clause.js';
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
 import { typicalWidth } from '../types/width.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 
 export interface OutputValue {
   readonly expr: Expr;
@@ -29,12 +29,12 @@ export function exprsOf({ values }: Projection): Expr[] {
   return values.map(({ expr }) => expr);
 }
 
-export function widthOf(level: Level, expr: Expr): number {
+export function widthOf(level: PlannerLevel, expr: Expr): number {
   const known = expr.kind === 'column' ? level.relation(expr.rel)?.columnWidths.get(expr.column) : undefined;
   return known || typicalWidth(expr.type, expr.typmod);
 }
 
-export function projectionOf(level: Level, exprs: readonly Expr[]): Projection {
+export function projectionOf(level: PlannerLevel, exprs: readonly Expr[]): Projection {
   const values = exprs.map((expr) => ({ expr, width: widthOf(level, expr), neededAt: Relids.EMPTY }));
   return { values, width: values.reduce((sum, { width }) => sum + width, 0), cost: costOfExprs(level, exprs) };
 }

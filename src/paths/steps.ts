@@ -3,7 +3,7 @@ import type { Cost } from '../cost/model.js';
 import { incrementalSortCost, sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { columnsOf } from '../query/traverse.js';
-import type { Level } from './level.js';
+import type { PlannerLevel } from './level.js';
 import { commonPrefix } from './ordering.js';
 import { inputOf, isEmptyPath, stackPath } from './path.js';
 import type { Ordering, Path, PathKind } from './path.js';
@@ -14,7 +14,7 @@ import { sameValue } from './row-values.js';
 
 const DEFAULT_GROUPS = 200;
 
-export function incrementalSortCostOf(level: Level, input: Path, presorted: Ordering, limit = -1): Cost {
+export function incrementalSortCostOf(level: PlannerLevel, input: Path, presorted: Ordering, limit = -1): Cost {
   const rows = Math.max(input.rows, 2);
   const keys = presorted.map(({ values }) => values.members[0].expr);
   // The columns of a set operation belong to no relation that has statistics.
@@ -23,7 +23,7 @@ export function incrementalSortCostOf(level: Level, input: Path, presorted: Orde
   return incrementalSortCost(level.settings, input, groups, limit);
 }
 
-export function fullySorted({ settings }: Level, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
+export function fullySorted({ settings }: PlannerLevel, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
   return stackPath('sort', rel, null, input, {
     ...sortCost(settings, input, limit),
     ordering,
@@ -32,7 +32,7 @@ export function fullySorted({ settings }: Level, rel: Rel, input: Path, ordering
 }
 
 /** The input in the given order, with as little sorting as that takes. */
-export function sorted(level: Level, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
+export function sorted(level: PlannerLevel, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
   const presorted = commonPrefix(input.ordering, ordering);
   if (presorted === ordering.length) return input;
   if (presorted === 0 || !level.settings.enable_incremental_sort)
@@ -43,7 +43,7 @@ export function sorted(level: Level, rel: Rel, input: Path, ordering: Ordering, 
 
 /** Like `sorted`, but null for a path that would take a full sort, unless it is the cheapest. */
 export function sortedIfPromising(
-  level: Level,
+  level: PlannerLevel,
   rel: Rel,
   input: Path,
   cheapest: Path,
@@ -82,7 +82,7 @@ export function sameOutput(a: Projection, b: Projection): boolean {
 }
 
 /** The path with another output, computed by its top node if that can and else by a Result. */
-export function projected(level: Level, rel: Rel, path: Path, output: Projection): Path {
+export function projected(level: PlannerLevel, rel: Rel, path: Path, output: Projection): Path {
   const input = path.kind === 'projection' ? inputOf(path) : path;
   const isMerged = canProject(input) || sameOutput(input.output, output);
   const startup = output.cost.startup - (isMerged ? input.output.cost.startup : 0);

@@ -8,21 +8,21 @@ import { someNode } from '../query/traverse.js';
 import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
 import { common, resultOver, withTargets } from './draft.js';
-import type { Draft, Shape } from './draft.js';
+import type { DraftNode, TargetDemand } from './draft.js';
 import { findSortColumns, plainSort } from './sorting.js';
 
 export function appendDraft(
   builder: PlanBuilder,
   path: PathNode<'append'> | PathNode<'merge-append'>,
-  shape: Shape,
-): Draft {
+  shape: TargetDemand,
+): DraftNode {
   const { members, limit } = path.detail;
   const { ordering, rel } = path;
   const own = builder.targetsOf(path);
   if (members.length === 0) return { kind: 'result', ...common(path, own), oneTimeFilter: [makeBoolean(false)] };
 
   const { keys, targets } = findSortColumns(builder, own, ordering, rel.relids);
-  const memberDraft = (member: Path): Draft => {
+  const memberDraft = (member: Path): DraftNode => {
     let node = builder.build(member, 'narrow');
     // Sort expressions that the Append had to add to its row come from each member, in the member's terms.
     const added = targets.slice(own.length).map((expr) => member.rel.scan?.relation.fromTop(expr) ?? expr);
@@ -32,7 +32,7 @@ export function appendDraft(
   // With one member the Append is left out of the plan, and its pruning with it.
   const running =
     members.length === 1 ? members : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation));
-  const node: Draft = {
+  const node: DraftNode = {
     kind: path.kind,
     ...common(path, targets, running.map(memberDraft), [], path.parallelAware),
     parents: rel.relids,

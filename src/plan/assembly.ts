@@ -1,4 +1,4 @@
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import type { SubPlan } from '../query/expr.js';
 import type { Query, RangeEntry } from '../query/query.js';
@@ -7,13 +7,13 @@ import type { IdSource } from '../query/statement.js';
 import { bindPlan } from './bind.js';
 import { PlanBuilder } from './builder.js';
 import type { PlanServices } from './builder.js';
-import type { Draft } from './draft.js';
+import type { DraftNode } from './draft.js';
 import { draftOf } from './draft-path.js';
 import type { PhysicalNode, PhysicalPlan } from './nodes.js';
 
 interface LevelDraft {
-  readonly root: Draft;
-  readonly level: Level;
+  readonly root: DraftNode;
+  readonly level: PlannerLevel;
 }
 
 /** Collects the plans of a statement's levels, and joins them into one. */
@@ -23,7 +23,7 @@ export class PlanAssembly implements PlanServices {
   readonly chosenPaths: Path[] = [];
   private readonly subplans = new Map<number, LevelDraft>();
   private readonly claimed = new Set<number>();
-  private readonly subqueries = new Map<number, Level>();
+  private readonly subqueries = new Map<number, PlannerLevel>();
 
   /** Rewrites can copy a sublink. Each copy gets a plan of its own, and so needs relations of its own. */
   claim(query: Query, ids: IdSource): Query {
@@ -33,26 +33,26 @@ export class PlanAssembly implements PlanServices {
   }
 
   /** The plan of one level, topped with its InitPlans. */
-  draftLevel(level: Level, path: Path): Draft {
+  draftLevel(level: PlannerLevel, path: Path): DraftNode {
     const root = new PlanBuilder(level, this).build(path, 'narrow');
     this.chosenPaths.push(path);
     const { initPlans } = level.context;
     return initPlans.length === 0 ? root : { ...root, initPlans };
   }
 
-  draftSubquery(rel: number, level: Level, path: Path): Draft {
+  draftSubquery(rel: number, level: PlannerLevel, path: Path): DraftNode {
     this.subqueries.set(rel, level);
     return this.draftLevel(level, path);
   }
 
-  addSubplan({ id }: SubPlan, level: Level, root: Draft): void {
+  addSubplan({ id }: SubPlan, level: PlannerLevel, root: DraftNode): void {
     this.subplans.set(id, { root, level });
   }
 
-  finish(top: Level, path: Path): PhysicalPlan {
+  finish(top: PlannerLevel, path: Path): PhysicalPlan {
     const relations: RangeEntry[] = [];
     const parents = new Map<number, number>();
-    const enter = (level: Level): void => {
+    const enter = (level: PlannerLevel): void => {
       relations.push(...level.query.relations);
       for (const { relation } of level.allScans) {
         const parent = relation.parent?.relation;
@@ -63,7 +63,7 @@ export class PlanAssembly implements PlanServices {
     };
     const bind = ({ root, level }: LevelDraft): PhysicalNode => {
       enter(level);
-      return bindPlan(root, (rel) => enter(this.subqueries.get(rel) as Level));
+      return bindPlan(root, (rel) => enter(this.subqueries.get(rel) as PlannerLevel));
     };
     const root = bind({ root: this.draftLevel(top, path), level: top });
     const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));

@@ -6,12 +6,12 @@ import { substitute } from '../query/traverse.js';
 import { asPartial } from '../upper/aggregates.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
 import { passesRowsOn } from './draft.js';
-import type { Draft } from './draft.js';
+import type { DraftNode } from './draft.js';
 import { InputRow, bindExpr, inputRef } from './input-refs.js';
 import type { PhysicalNode } from './nodes.js';
 
 /** `enterSubquery` is told of each subquery in FROM, in the order in which EXPLAIN names their relations. */
-export function bindPlan(draft: Draft, enterSubquery: (rel: number) => void): PhysicalNode {
+export function bindPlan(draft: DraftNode, enterSubquery: (rel: number) => void): PhysicalNode {
   if (draft.kind === 'subquery-scan') enterSubquery(draft.rel);
   const children = draft.children.map((child) => bindPlan(child, enterSubquery));
   if (isIdle(draft, children)) {
@@ -47,7 +47,7 @@ export function bindPlan(draft: Draft, enterSubquery: (rel: number) => void): Ph
 }
 
 /** A Subquery Scan that hands on its input as it is, or an Append of one member. */
-function isIdle(draft: Draft, [child]: readonly PhysicalNode[]): boolean {
+function isIdle(draft: DraftNode, [child]: readonly PhysicalNode[]): boolean {
   if (draft.kind === 'append' || draft.kind === 'merge-append') {
     return (
       draft.children.length === 1 && draft.removedAtStartup === null && child.parallelAware === draft.parallelAware
@@ -61,13 +61,13 @@ function isIdle(draft: Draft, [child]: readonly PhysicalNode[]): boolean {
 }
 
 /** A constant that is grouped or sorted by is read from the input like any other key. */
-function asKeyFromInput({ kind, children }: Draft, target: Expr): Expr {
+function asKeyFromInput({ kind, children }: DraftNode, target: Expr): Expr {
   if (target.kind !== 'const' || (kind !== 'aggregate' && kind !== 'group' && kind !== 'window')) return target;
   const position = children[0].targets.findIndex((value) => sameExpr(value, target));
   return position < 0 ? target : inputRef('outer', position, target);
 }
 
-function inputsOf(draft: Draft): InputRow[] {
+function inputsOf(draft: DraftNode): InputRow[] {
   if (draft.kind === 'index-only-scan') return [new InputRow('index', draft.indexColumns)];
   if ('rel' in draft || draft.kind === 'modify' || passesRowsOn(draft)) return [];
   return draft.children.map(({ targets }, i) => new InputRow(i === 0 ? 'outer' : 'inner', targets));
@@ -89,7 +89,7 @@ function combiningStates(expr: Expr): Expr {
   });
 }
 
-function bindOwnFields(draft: Draft, bind: (exprs: readonly Expr[]) => readonly Expr[]): object {
+function bindOwnFields(draft: DraftNode, bind: (exprs: readonly Expr[]) => readonly Expr[]): object {
   switch (draft.kind) {
     case 'index-scan':
     case 'index-only-scan':

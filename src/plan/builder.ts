@@ -3,7 +3,7 @@ import { costOfClause, costOfExprs } from '../cost/expression.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
 import type { Clause } from '../jointree/clause.js';
 import type { OuterValue } from '../paths/context.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import { exprsOf } from '../paths/projection.js';
 import { sameValue } from '../paths/row-values.js';
@@ -13,7 +13,7 @@ import type { Expr, SubPlan, Typed } from '../query/expr.js';
 import { isVariable, substitute } from '../query/traverse.js';
 import type { Variable } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
-import type { Draft, Shape } from './draft.js';
+import type { DraftNode, TargetDemand } from './draft.js';
 
 export function execParam(id: number, { type, typmod, collation }: Typed): Expr {
   return { kind: 'exec-param', type, typmod, collation, args: NO_ARGS, id };
@@ -21,11 +21,11 @@ export function execParam(id: number, { type, typmod, collation }: Typed): Expr 
 
 /** The parts of plan building that reach beyond one query level. */
 export interface PlanServices {
-  draftOf(builder: PlanBuilder, path: Path, shape: Shape): Draft;
+  draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): DraftNode;
   /** The plan of a subquery in FROM. */
-  draftSubquery(rel: number, level: Level, path: Path): Draft;
-  draftLevel(level: Level, path: Path): Draft;
-  addSubplan(subplan: SubPlan, level: Level, root: Draft): void;
+  draftSubquery(rel: number, level: PlannerLevel, path: Path): DraftNode;
+  draftLevel(level: PlannerLevel, path: Path): DraftNode;
+  addSubplan(subplan: SubPlan, level: PlannerLevel, root: DraftNode): void;
 }
 
 /** The state of turning one level's chosen path into a plan. */
@@ -39,11 +39,11 @@ export class PlanBuilder {
   readonly survivingPartitions = new Map<BaseRelation, ReadonlySet<Table>>();
 
   constructor(
-    readonly level: Level,
+    readonly level: PlannerLevel,
     readonly services: PlanServices,
   ) {}
 
-  build(path: Path, shape: Shape): Draft {
+  build(path: Path, shape: TargetDemand): DraftNode {
     return this.services.draftOf(this, path, shape);
   }
 

@@ -5,16 +5,16 @@ import { sameExprs } from '../query/equal.js';
 import { appendDraft, writtenAfterStartup } from './appends.js';
 import type { PlanBuilder } from './builder.js';
 import { common, passing, resultOver } from './draft.js';
-import type { Draft, Shape } from './draft.js';
+import type { DraftNode, TargetDemand } from './draft.js';
 import { groupDraft, groupingSetsDraft, minMaxDraft, windowDraft } from './grouping.js';
 import { hashJoinDraft, mergeJoinDraft, nestedLoopDraft, uniquifyDraft } from './joins.js';
 import { returnsStoredRow, scanDraft } from './scans.js';
 import { findSortColumns, prepareSort } from './sorting.js';
 
 /** The plan for a path. */
-export function draftOf(builder: PlanBuilder, path: Path, shape: Shape): Draft {
-  const input = (wanted: Shape): Draft => builder.build(inputOf(path), wanted);
-  const bothInputs = (): Draft[] => [input('narrow'), builder.build(path.inner as Path, 'narrow')];
+export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): DraftNode {
+  const input = (wanted: TargetDemand): DraftNode => builder.build(inputOf(path), wanted);
+  const bothInputs = (): DraftNode[] => [input('narrow'), builder.build(path.inner as Path, 'narrow')];
   switch (path.kind) {
     case 'scan':
     case 'subquery-scan':
@@ -102,7 +102,7 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: Shape): Draft {
   }
 }
 
-function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'gather-merge'>): Draft {
+function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'gather-merge'>): DraftNode {
   const partial = inputOf(path);
   const { input } = prepareSort(builder, builder.build(partial, 'narrow'), path.ordering, partial.rel.relids);
   return {
@@ -114,7 +114,7 @@ function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'
 }
 
 /** A projection becomes a node of its own only if the node below cannot compute it. */
-function projectionDraft(builder: PlanBuilder, path: PathNode<'projection'>, shape: Shape): Draft {
+function projectionDraft(builder: PlanBuilder, path: PathNode<'projection'>, shape: TargetDemand): DraftNode {
   const source = inputOf(path);
   const { startup, total, rows, width } = path;
   const isSkipped = returnsStoredRow(builder, path, shape);

@@ -6,13 +6,13 @@ import type { Estimates, PhysicalNode } from './nodes.js';
  * A plan node whose expressions still name the query's columns, whatever node produces them. Binding turns it into its
  * final form, where each node reads its inputs by position.
  */
-export type Draft = PhysicalNode;
+export type DraftNode = PhysicalNode;
 
 /**
  * What a node's parent asks of its target list. Left free, a scan returns the table's row as it is stored, which is
  * cheapest. `keys` needs the planned expressions, `narrow` nothing beyond them, and `replaced` will overwrite the list.
  */
-export type Shape = 'free' | 'keys' | 'narrow' | 'replaced';
+export type TargetDemand = 'free' | 'keys' | 'narrow' | 'replaced';
 
 type Common = Pick<PhysicalNode, keyof Estimates | 'parallelAware' | 'targets' | 'filter' | 'children' | 'initPlans'>;
 
@@ -20,7 +20,7 @@ type Common = Pick<PhysicalNode, keyof Estimates | 'parallelAware' | 'targets' |
 export function common(
   { startup, total, rows, width, disabled }: Estimates,
   targets: readonly Expr[],
-  children: readonly Draft[] = [],
+  children: readonly DraftNode[] = [],
   filter: readonly Expr[] = [],
   parallelAware = false,
 ): Common {
@@ -28,7 +28,7 @@ export function common(
 }
 
 /** The fields of a node that hands on its input's rows unchanged. */
-export function passing(estimates: Estimates | Path, input: Draft): Common {
+export function passing(estimates: Estimates | Path, input: DraftNode): Common {
   return common(estimates, input.targets, [input]);
 }
 
@@ -47,15 +47,15 @@ const PASSES_ROWS_ON: ReadonlySet<PhysicalNode['kind']> = new Set([
   'recursive-union',
 ]);
 
-export function passesRowsOn({ kind }: Draft): boolean {
+export function passesRowsOn({ kind }: DraftNode): boolean {
   return PASSES_ROWS_ON.has(kind);
 }
 
-export function resultOver(input: Draft, targets: readonly Expr[], estimates: Estimates = input): Draft {
+export function resultOver(input: DraftNode, targets: readonly Expr[], estimates: Estimates = input): DraftNode {
   return { kind: 'result', ...common(estimates, targets, [input]), oneTimeFilter: [] };
 }
 
 /** The node with other targets, under a Result if it cannot compute them itself. */
-export function withTargets(node: Draft, targets: readonly Expr[]): Draft {
+export function withTargets(node: DraftNode, targets: readonly Expr[]): DraftNode {
   return passesRowsOn(node) || node.kind === 'project-set' ? resultOver(node, targets) : { ...node, targets };
 }

@@ -2,10 +2,10 @@ import type { Clause } from '../jointree/clause.js';
 import type { Path } from '../paths/path.js';
 import type { PlanBuilder } from './builder.js';
 import { common } from './draft.js';
-import type { Draft } from './draft.js';
+import type { DraftNode } from './draft.js';
 
 /** Puts a Result on top that tests the gates among `clauses` once, and runs the node only if they hold. */
-export function gated(builder: PlanBuilder, path: Path, node: Draft, clauses: readonly Clause[]): Draft {
+export function gated(builder: PlanBuilder, path: Path, node: DraftNode, clauses: readonly Clause[]): DraftNode {
   const gates = clauses.filter(({ isGate, expr }) => isGate && !(expr.kind === 'const' && expr.value === true));
   if (gates.length === 0) return node;
   const isBare = node.kind === 'result' && node.children.length === 0 && node.oneTimeFilter.length === 0;

@@ -7,14 +7,14 @@ import { Types } from '../types/builtin.js';
 import { execParam } from './builder.js';
 import type { PlanBuilder } from './builder.js';
 import { common, passing } from './draft.js';
-import type { Draft } from './draft.js';
+import type { DraftNode } from './draft.js';
 import { positionOf, sortColumnFor } from './sorting.js';
 
-function positionsOf(builder: PlanBuilder, input: Draft, keys: readonly Pick<GroupKey, 'expr'>[]): number[] {
+function positionsOf(builder: PlanBuilder, input: DraftNode, keys: readonly Pick<GroupKey, 'expr'>[]): number[] {
   return builder.localize(keys.map(({ expr }) => expr)).map((expr) => positionOf(input, expr));
 }
 
-export function groupDraft(builder: PlanBuilder, path: PathNode<'group'> | PathNode<'aggregate'>): Draft {
+export function groupDraft(builder: PlanBuilder, path: PathNode<'group'> | PathNode<'aggregate'>): DraftNode {
   const input = builder.build(inputOf(path), 'keys');
   const fields = common(path, builder.targetsOf(path), [input], builder.cheapestFirst(path.detail.having));
   const keys = positionsOf(builder, input, path.detail.keys);
@@ -23,7 +23,7 @@ export function groupDraft(builder: PlanBuilder, path: PathNode<'group'> | PathN
   return { kind: 'aggregate', ...fields, strategy, split, keys, rollups: null, plannedPartitions };
 }
 
-export function groupingSetsDraft(builder: PlanBuilder, path: PathNode<'grouping-sets'>): Draft {
+export function groupingSetsDraft(builder: PlanBuilder, path: PathNode<'grouping-sets'>): DraftNode {
   const { strategy, having, plannedPartitions } = path.detail;
   const input = builder.build(inputOf(path), 'keys');
   const firstSorted = path.detail.rollups.findIndex(({ hashed }) => !hashed);
@@ -44,7 +44,7 @@ export function groupingSetsDraft(builder: PlanBuilder, path: PathNode<'grouping
   };
 }
 
-export function minMaxDraft(builder: PlanBuilder, path: PathNode<'min-max'>): Draft {
+export function minMaxDraft(builder: PlanBuilder, path: PathNode<'min-max'>): DraftNode {
   for (const value of path.detail.values) addFirstValue(builder, value);
   return {
     kind: 'result',
@@ -83,7 +83,7 @@ function addFirstValue(builder: PlanBuilder, { aggregate, level, path, cost }: F
   builder.precomputed.push({ expr: aggregate, by: execParam(param, aggregate) });
 }
 
-export function windowDraft(builder: PlanBuilder, path: PathNode<'window'>): Draft {
+export function windowDraft(builder: PlanBuilder, path: PathNode<'window'>): DraftNode {
   const { window, name, partitionBy, orderBy, filter } = path.detail;
   const input = builder.build(inputOf(path), 'narrow');
   return {

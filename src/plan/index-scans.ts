@@ -1,6 +1,6 @@
+import { matchesKey } from '../jointree/base-relation.js';
 import type { Clause } from '../jointree/clause.js';
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';
-import { matchesKey } from '../jointree/base-relation.js';
 import type { IndexInfo } from '../jointree/index-info.js';
 import type { PathNode } from '../paths/path.js';
 import type { Bitmap, IndexDetail } from '../paths/path-details.js';
@@ -13,7 +13,7 @@ import { implies } from '../rewrite/proofs/proof.js';
 import { clampRows } from '../support/arithmetic.js';
 import type { PlanBuilder } from './builder.js';
 import { common } from './draft.js';
-import type { Draft } from './draft.js';
+import type { DraftNode } from './draft.js';
 import { inputRef } from './input-refs.js';
 
 export function indexColumnsOf({ keys, index, rel }: IndexInfo): Expr[] {
@@ -33,7 +33,7 @@ export function indexScanDraft(
   path: PathNode<'index-scan'>,
   targets: readonly Expr[],
   clauses: readonly Clause[],
-): Draft {
+): DraftNode {
   const { index, indexOnly, backward } = path.detail;
   const asked = askedOf(path.detail);
   const filter = builder.conditions(
@@ -65,7 +65,7 @@ function overIndexColumns({ keys }: IndexInfo, condition: Expr): Expr {
 
 /** A bitmap's plan, with what its rows are known to satisfy. */
 interface BitmapDraft {
-  readonly node: Draft;
+  readonly node: DraftNode;
   /** The query's conditions that it stands for, to be rechecked on lossy pages. */
   readonly sources: readonly Expr[];
   /** What the indexes were asked. */
@@ -78,7 +78,7 @@ export function bitmapScanDraft(
   path: PathNode<'bitmap-scan'>,
   targets: readonly Expr[],
   clauses: readonly Clause[],
-): Draft {
+): DraftNode {
   const { node, sources, asked, classes } = bitmapDraft(builder, path.detail.bitmap);
   const isEnforced = ({ expr, derivedFrom }: Clause): boolean =>
     includesExpr(asked, expr) ||

@@ -12,7 +12,7 @@ import { BtreeStrategy } from '../types/model.js';
 import type { Operator } from '../types/model.js';
 import type { PlanBuilder } from './builder.js';
 import { common, passing, withTargets } from './draft.js';
-import type { Draft, Shape } from './draft.js';
+import type { DraftNode, TargetDemand } from './draft.js';
 import { gated } from './gates.js';
 import type { KeyedJoin } from './nodes.js';
 import { incrementalSort, plainSort, positionOf, prepareSort, sortColumnFor } from './sorting.js';
@@ -28,7 +28,7 @@ function joinFields(
   builder: PlanBuilder,
   path: JoinPath,
   keys: readonly JoinKey[],
-  children: readonly Draft[],
+  children: readonly DraftNode[],
 ): Omit<KeyedJoin, 'kind' | 'conditions'> {
   const { type, innerUnique, clauses } = path.detail;
   const keyExprs = keys.map(({ clause }) => clause.expr);
@@ -54,7 +54,7 @@ function keyConditions(builder: PlanBuilder, keys: readonly JoinKey[]): Expr[] {
   return builder.localize(keys.map(outerFirst));
 }
 
-export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loop'>): Draft {
+export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loop'>): DraftNode {
   const [outerPath, innerPath] = inputsOf(path);
   let outer = builder.build(outerPath, 'free');
   const { relids } = outerPath.rel;
@@ -78,11 +78,11 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
     .map(({ value }) => value)
     .filter((value) => !outer.targets.some((target) => sameValue(target, value)));
   if (missing.length > 0) outer = withTargets(outer, [...outer.targets, ...builder.localize(missing)]);
-  const node: Draft = { kind: 'nested-loop', ...joinFields(builder, path, [], [outer, inner]), params };
+  const node: DraftNode = { kind: 'nested-loop', ...joinFields(builder, path, [], [outer, inner]), params };
   return gated(builder, path, node, path.detail.clauses);
 }
 
-export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'>): Draft {
+export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'>): DraftNode {
   const { keys, sortOuter, sortInner, materializeInner } = path.detail;
   const [outerPath, innerPath] = inputsOf(path);
   const outer = mergeInput(builder, outerPath, sortOuter, builder.level.settings.enable_incremental_sort);
@@ -91,7 +91,7 @@ export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'
     const total = inner.total + builder.level.settings.cpu_operator_cost * inner.rows;
     inner = { kind: 'materialize', ...passing(inner, inner), total };
   }
-  const node: Draft = {
+  const node: DraftNode = {
     kind: 'merge-join',
     ...joinFields(builder, path, keys, [outer, inner]),
     conditions: keyConditions(builder, keys),
@@ -99,7 +99,7 @@ export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'
   return gated(builder, path, node, path.detail.clauses);
 }
 
-function mergeInput(builder: PlanBuilder, path: Path, ordering: Ordering | null, mayBeIncremental: boolean): Draft {
+function mergeInput(builder: PlanBuilder, path: Path, ordering: Ordering | null, mayBeIncremental: boolean): DraftNode {
   if (!ordering) return builder.build(path, 'free');
   const { input, keys } = prepareSort(builder, builder.build(path, 'narrow'), ordering, path.rel.relids);
   const presorted = mayBeIncremental ? commonPrefix(path.ordering, ordering) : 0;
@@ -112,18 +112,18 @@ function mergeInput(builder: PlanBuilder, path: Path, ordering: Ordering | null,
   );
 }
 
-export function hashJoinDraft(builder: PlanBuilder, path: PathNode<'hash-join'>): Draft {
+export function hashJoinDraft(builder: PlanBuilder, path: PathNode<'hash-join'>): DraftNode {
   const { keys, spills } = path.detail;
   const [outerPath, innerPath] = inputsOf(path);
   const outer = builder.build(outerPath, spills ? 'narrow' : 'free');
   const inner = builder.build(innerPath, 'narrow');
-  const hash: Draft = {
+  const hash: DraftNode = {
     kind: 'hash',
     ...passing(inner, inner),
     startup: inner.total,
     parallelAware: path.parallelAware,
   };
-  const node: Draft = {
+  const node: DraftNode = {
     kind: 'hash-join',
     ...joinFields(builder, path, keys, [outer, hash]),
     conditions: keyConditions(builder, keys),
@@ -136,8 +136,8 @@ export function uniquifyDraft(
   path: Path,
   inputPath: Path,
   { method, keys, operators }: UniquifyDetail,
-  shape: Shape,
-): Draft {
+  shape: TargetDemand,
+): DraftNode {
   let input = builder.build(inputPath, shape);
   if (method === 'none') return input;
   const own = builder.targetsOf(path);

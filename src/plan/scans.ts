@@ -7,11 +7,11 @@ import { makeColumn } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import type { PlanBuilder } from './builder.js';
 import { common } from './draft.js';
-import type { Draft, Shape } from './draft.js';
+import type { DraftNode, TargetDemand } from './draft.js';
 import { gated } from './gates.js';
 import { bitmapScanDraft, indexColumnsOf, indexScanDraft } from './index-scans.js';
 
-export function scanDraft(builder: PlanBuilder, path: Path, wanted: Shape): Draft {
+export function scanDraft(builder: PlanBuilder, path: Path, wanted: TargetDemand): DraftNode {
   const scan = path.rel.scan as Scan;
   const own = path.kind === 'index-scan' ? scan.restrictionsFor(path.detail.index) : scan.relation.restrictions;
   const clauses = [...own, ...(path.parameterization?.clauses ?? [])];
@@ -27,7 +27,7 @@ export function scanDraft(builder: PlanBuilder, path: Path, wanted: Shape): Draf
 }
 
 /** Whether a scan can skip projecting, by handing on the whole row as it finds it. */
-export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Shape): boolean {
+export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: TargetDemand): boolean {
   const { scan, relids } = path.rel;
   if (shape === 'narrow' || scan === null || scan.isChild || scan.hasChildren || scan.entry.kind === 'result')
     return false;
@@ -61,7 +61,7 @@ function draftByMethod(
   path: Path,
   targets: readonly Expr[],
   clauses: readonly Clause[],
-): Draft {
+): DraftNode {
   const { entry, id: rel } = scan;
   if (path.kind === 'index-scan') return indexScanDraft(builder, path, targets, clauses);
   if (path.kind === 'bitmap-scan') return bitmapScanDraft(builder, path, targets, clauses);
@@ -94,7 +94,7 @@ function subqueryScanDraft(
   path: Path,
   targets: readonly Expr[],
   clauses: readonly Clause[],
-): Draft {
+): DraftNode {
   if (!scan.subquery) throw new Error(`subquery ${scan.id} has not been planned`);
   const { level, outerValues } = scan.subquery;
   const input = builder.services.draftSubquery(scan.id, level, inputOf(path));
@@ -107,7 +107,7 @@ function tidScanDraft(
   path: Extract<Path, { kind: 'tid-scan' }>,
   targets: readonly Expr[],
   clauses: readonly Clause[],
-): Draft {
+): DraftNode {
   const { clauses: used, isRange } = path.detail;
   const isSameAs = (clause: Clause, other: Clause): boolean =>
     clause === other || (clause.derivedFrom !== null && clause.derivedFrom === other.derivedFrom);

@@ -11,7 +11,7 @@ import { BtreeStrategy } from '../types/model.js';
 import type { Operator } from '../types/model.js';
 import type { PlanBuilder } from './builder.js';
 import { passing, withTargets } from './draft.js';
-import type { Draft } from './draft.js';
+import type { DraftNode } from './draft.js';
 import type { SortColumn } from './nodes.js';
 
 export interface SortColumns {
@@ -60,14 +60,14 @@ function sortColumn(
   return { position, ordering, collation: values.collation, nullsFirst };
 }
 
-export function positionOf(input: Draft, expr: Expr): number {
+export function positionOf(input: DraftNode, expr: Expr): number {
   const position = input.targets.findIndex((target) => sameValue(target, expr));
   if (position < 0) throw new Error('a grouping key is missing from its input');
   return position;
 }
 
 export function sortColumnFor(
-  input: Draft,
+  input: DraftNode,
   { expr, ordering, nullsFirst }: Pick<GroupKey, 'expr' | 'ordering' | 'nullsFirst'>,
 ): SortColumn {
   return { position: positionOf(input, expr), ordering: ordering as Operator, collation: expr.collation, nullsFirst };
@@ -76,10 +76,10 @@ export function sortColumnFor(
 /** A Sort that no path stood for, as under a merge join. */
 export function plainSort(
   { level: { settings } }: PlanBuilder,
-  input: Draft,
+  input: DraftNode,
   keys: readonly SortColumn[],
   limit = -1,
-): Draft {
+): DraftNode {
   const { rows, width } = input;
   const estimates = {
     ...sortCost(settings, input, limit),
@@ -93,20 +93,20 @@ export function plainSort(
 /** The input made ready for sorting, and its sort columns. */
 export function prepareSort(
   builder: PlanBuilder,
-  node: Draft,
+  node: DraftNode,
   ordering: Ordering,
   relids: Relids,
-): { input: Draft; keys: readonly SortColumn[] } {
+): { input: DraftNode; keys: readonly SortColumn[] } {
   const { keys, targets } = findSortColumns(builder, node.targets, ordering, relids);
   return { input: targets === node.targets ? node : withTargets(node, targets), keys };
 }
 
 export function incrementalSort(
-  input: Draft,
+  input: DraftNode,
   keys: readonly SortColumn[],
   presorted: number,
   { startup, total }: Cost,
-): Draft {
+): DraftNode {
   const { rows, width, disabled } = input;
   return { kind: 'incremental-sort', ...passing({ startup, total, rows, width, disabled }, input), keys, presorted };
 }

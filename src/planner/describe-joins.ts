@@ -2,7 +2,7 @@ import { queryPrinter } from '../explain/query-printer.js';
 import type { QueryPrinter } from '../explain/query-printer.js';
 import type { CollapseCut as Cut, Joinlist as IdList } from '../jointree/joinlist.js';
 import type { SpecialJoinInfo } from '../jointree/special-join.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { Relids } from '../support/relids.js';
 import type { PlannedStatement } from './plan-statement.js';
 
@@ -55,7 +55,7 @@ export function printerFor({ levels, plan }: PlannedStatement): QueryPrinter {
   );
 }
 
-function describeCut({ settings }: Level, { setting, needed, groups }: Cut, printer: QueryPrinter): CollapseCut {
+function describeCut({ settings }: PlannerLevel, { setting, needed, groups }: Cut, printer: QueryPrinter): CollapseCut {
   return { setting, limit: settings[setting], needed, groups: groups.map((group) => group.map(printer.alias)) };
 }
 
@@ -72,7 +72,7 @@ export function describeLevels(planned: PlannedStatement): JoinLevel[] {
   return printer ? joining.reverse().map((level) => describeLevel(level, printer)) : [];
 }
 
-function describeLevel(level: Level, printer: QueryPrinter): JoinLevel {
+function describeLevel(level: PlannerLevel, printer: QueryPrinter): JoinLevel {
   const { graph } = level;
   const named = (list: IdList): Joinlist =>
     list.map((item) => (typeof item === 'number' ? printer.alias(item) : named(item)));

@@ -1,5 +1,5 @@
 import type { Demand, LevelContext, PlannedCte, PlannedQuery, PlannedSubquery } from '../paths/context.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import type { Rel } from '../paths/rel.js';
 import type { PlanAssembly } from '../plan/assembly.js';
@@ -74,7 +74,7 @@ export class LevelPlanner implements LevelContext {
     return new LevelPlanner(this.planning, this.query, this);
   }
 
-  searchJoins(level: Level): Rel {
+  searchJoins(level: PlannerLevel): Rel {
     return this.planning.searcher.joinAll(level);
   }
 

@@ -1,4 +1,4 @@
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { PlanAssembly } from '../plan/assembly.js';
 import type { PhysicalPlan } from '../plan/nodes.js';
 import { queryParallelSafety } from '../query/properties.js';
@@ -17,7 +17,7 @@ export interface PlannedStatement {
   readonly plan: PhysicalPlan;
   readonly searches: readonly SearchReport[];
   /** The levels whose joins were searched, in that order. */
-  readonly levels: readonly Level[];
+  readonly levels: readonly PlannerLevel[];
   readonly ignoresCollapseLimits: boolean;
   /** The chosen order of each level that joins anything, the outermost first. */
   readonly joinOrders: readonly JoinOrder[];

@@ -10,14 +10,14 @@ import { cheapestFor } from '../paths/rel.js';
 import type { PlanAssembly } from '../plan/assembly.js';
 import { execParam } from '../plan/builder.js';
 import { passing } from '../plan/draft.js';
-import type { Draft } from '../plan/draft.js';
+import type { DraftNode } from '../plan/draft.js';
 import { conjuncts } from '../query/build.js';
 import type { Expr, SubPlan, Sublink, SublinkMode } from '../query/expr.js';
 import { hasColumns } from '../query/properties.js';
 import { renumberQuery } from '../query/query-traverse.js';
 import { mapArgs, someNode, substitute } from '../query/traverse.js';
-import { existsAsAny, simplifyExists } from '../rewrite/pull-up/exists-to-any.js';
 import { foldConstants } from '../rewrite/folding/fold.js';
+import { existsAsAny, simplifyExists } from '../rewrite/pull-up/exists-to-any.js';
 import { clampRows } from '../support/arithmetic.js';
 import { canHash } from '../types/equality.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
@@ -32,7 +32,7 @@ const ROWS_WANTED: Readonly<Record<SublinkMode, number>> = {
   array: 0,
 };
 
-const STORES_ITS_ROWS: ReadonlySet<Draft['kind']> = new Set([
+const STORES_ITS_ROWS: ReadonlySet<DraftNode['kind']> = new Set([
   'materialize',
   'sort',
   'function-scan',
@@ -113,7 +113,7 @@ export class SublinkPlanner {
   }
 
   private costOf(
-    root: Draft,
+    root: DraftNode,
     mode: SublinkMode,
     hashed: boolean,
     isCorrelated: boolean,
@@ -132,7 +132,7 @@ export class SublinkPlanner {
   }
 
   /** The InitPlans move up to the new top node, and their cost with them. */
-  private materialize(root: Draft): Draft {
+  private materialize(root: DraftNode): DraftNode {
     const { initPlans } = root;
     const moved = costOfInitPlans(initPlans);
     const input = { ...root, startup: root.startup - moved, total: root.total - moved, initPlans: [] };

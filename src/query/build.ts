@@ -1,7 +1,7 @@
 import { Relids } from '../support/relids.js';
 import { Types } from '../types/builtin.js';
 import type { Collation, Datum, Operator, PgType } from '../types/model.js';
-import type { CoerceExpr, ColumnRef, Const, Expr, NullTest, OpExpr, Typed } from './expr.js';
+import type { CoerceExpr, ColumnRef, Const, Expr, NullTest, OpExpr, Typed, RowExpr } from './expr.js';
 import { stripRelabel } from './traverse.js';
 
 export const NO_ARGS: readonly Expr[] = [];
@@ -62,4 +62,9 @@ export function conjuncts(expr: Expr): readonly Expr[] {
 /** Whether a condition is the constant FALSE or NULL. */
 export function isNeverTrue(expr: Expr): boolean {
   return expr.kind === 'const' && expr.value !== true;
+}
+
+export function makeRow(columns: readonly { name: string; expr: Expr }[]): RowExpr {
+  const args = columns.map(({ expr }) => expr);
+  return { kind: 'row', type: Types.record, typmod: -1, collation: null, args, names: columns.map(({ name }) => name) };
 }

@@ -1,16 +1,16 @@
 import type { Cte, Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
-import { fillEmptyFrom } from './joins/fill-empty-from.js';
 import { maskGroupedExpressions, unmaskGroupedExpressions } from './folding/grouped-expressions.js';
-import { havingToWhere } from './push-down/having-to-where.js';
-import { inlineCtes } from './pull-up/inline-ctes.js';
-import { mergeToJoin } from './joins/merge-to-join.js';
-import { pullUpSublinks } from './pull-up/pull-up-sublinks.js';
-import { flattenUnionAll, pullUpSubqueries } from './pull-up/pull-up-subqueries.js';
-import { reduceOuterJoins } from './joins/reduce-outer-joins.js';
-import { removeResultEntries } from './joins/remove-result-entries.js';
 import { simplifyExpressions } from './folding/simplify-expressions.js';
 import type { FinishExpr } from './folding/simplify-expressions.js';
+import { fillEmptyFrom } from './joins/fill-empty-from.js';
+import { mergeToJoin } from './joins/merge-to-join.js';
+import { reduceOuterJoins } from './joins/reduce-outer-joins.js';
+import { removeResultEntries } from './joins/remove-result-entries.js';
+import { inlineCtes } from './pull-up/inline-ctes.js';
+import { pullUpSublinks } from './pull-up/pull-up-sublinks.js';
+import { flattenUnionAll, pullUpSubqueries } from './pull-up/pull-up-subqueries.js';
+import { havingToWhere } from './push-down/having-to-where.js';
 
 /** The steps of preparation that need the planner, because they plan subqueries. */
 export interface PrepareHooks {

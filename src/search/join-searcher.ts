@@ -1,7 +1,7 @@
 import type { Joinlist } from '../jointree/joinlist.js';
 import { buildJoinlist } from '../jointree/joinlist.js';
 import { JoinBuilder } from '../paths/join-builder.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { Rel } from '../paths/rel.js';
 import type { SteadyRows } from '../paths/steady-rows.js';
 import { PgplanError } from '../support/errors.js';
@@ -50,7 +50,7 @@ const ANOTHER_SEARCH = 'Try the search "adaptive" or "goo", whose work grows slo
 /** Runs the join searches of one statement. */
 export class JoinSearcher {
   readonly reports: SearchReport[] = [];
-  readonly levels: Level[] = [];
+  readonly levels: PlannerLevel[] = [];
   private readonly search: SearchName | SearchFunction;
   private readonly deadline: number;
 
@@ -72,7 +72,7 @@ export class JoinSearcher {
     return this.search === 'adaptive';
   }
 
-  joinAll(level: Level): Rel {
+  joinAll(level: PlannerLevel): Rel {
     this.levels.push(level);
     const order = this.replay?.joinOrders.find((candidate) =>
       level.graph.baseRels.equals(Relids.from(relationsOf(candidate))),
@@ -87,7 +87,7 @@ export class JoinSearcher {
     return joinInOrder(builder, order);
   }
 
-  private solve(level: Level, joinlist: Joinlist): Rel {
+  private solve(level: PlannerLevel, joinlist: Joinlist): Rel {
     const items = joinlist.map((item) => (typeof item === 'number' ? level.scan(item).rel : this.solve(level, item)));
     if (items.length === 1) return items[0];
     const { search, options } = this;
@@ -111,7 +111,7 @@ export class JoinSearcher {
     return rel;
   }
 
-  private checkLimits({ settings }: Level, algorithm: string, held = 0): void {
+  private checkLimits({ settings }: PlannerLevel, algorithm: string, held = 0): void {
     if (held > settings.max_join_relations) {
       throw new PgplanError(
         'limit',

@@ -1,5 +1,5 @@
-import { builtinRoutine } from './builtin-routines.js';
 import { builtinType } from './builtin.js';
+import { builtinRoutine } from './builtin-routines.js';
 import { CLASSES, FAMILIES, OPERATORS } from './generated/operators.js';
 import { memoize } from './memo.js';
 import { BtreeStrategy } from './model.js';

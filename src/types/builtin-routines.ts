@@ -1,5 +1,5 @@
-import { builtinOperator } from './builtin-operators.js';
 import { builtinType } from './builtin.js';
+import { builtinOperator } from './builtin-operators.js';
 import { AGGREGATES, ROUTINES } from './generated/routines.js';
 import { memoize } from './memo.js';
 import type { AggregateFacts, ParallelSafety, Routine, Volatility } from './model.js';

@@ -1,5 +1,5 @@
-import { builtinRoutine } from './builtin-routines.js';
 import { baseType, builtinType, isArrayType, isBuiltinType, Types } from './builtin.js';
+import { builtinRoutine } from './builtin-routines.js';
 import { CASTS } from './generated/types.js';
 import { memoize } from './memo.js';
 import type { CastContext, CoercionPath, PgType, Routine } from './model.js';

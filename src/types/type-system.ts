@@ -1,6 +1,6 @@
+import { baseType, findBuiltinType, isBuiltinType, Types } from './builtin.js';
 import { builtinClassesOf, builtinOperatorsNamed } from './builtin-operators.js';
 import { builtinRoutineNames, builtinRoutinesNamed } from './builtin-routines.js';
-import { baseType, findBuiltinType, isBuiltinType, Types } from './builtin.js';
 import { isBinaryCoercible } from './casts.js';
 import { TYPES } from './generated/types.js';
 import { memoize } from './memo.js';

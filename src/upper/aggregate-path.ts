@@ -3,7 +3,7 @@ import type { AggregateWork, Grouping } from '../cost/aggregate.js';
 import { costOfExprs } from '../cost/expression.js';
 import type { Cost, Input } from '../cost/model.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { UNORDERED, stackPath } from '../paths/path.js';
 import type { Path } from '../paths/path.js';
 import type { AggregateDetail, GroupKey } from '../paths/path-details.js';
@@ -16,7 +16,7 @@ export interface Sized extends Cost {
   readonly rows: number;
 }
 
-function afterHaving(level: Level, { startup, total, rows }: Sized, having: readonly Expr[]): Sized {
+function afterHaving(level: PlannerLevel, { startup, total, rows }: Sized, having: readonly Expr[]): Sized {
   if (having.length === 0) return { startup, total, rows };
   const cost = costOfExprs(level, having);
   const passing = clampRows(rows * selectivityOfAll(level, having));
@@ -27,12 +27,17 @@ export function afterComputing({ startup, total, rows }: Sized, { cost }: Projec
   return { startup: startup + cost.startup, total: total + (cost.startup + cost.perRow * rows), rows };
 }
 
-export function sizeOfGrouping(level: Level, input: Input, grouping: Grouping, having: readonly Expr[]): Sized {
+export function sizeOfGrouping(level: PlannerLevel, input: Input, grouping: Grouping, having: readonly Expr[]): Sized {
   const rows = grouping.strategy === 'plain' ? 1 : grouping.groups;
   return afterHaving(level, { ...aggregateCost(level.settings, input, grouping), rows }, having);
 }
 
-export function plannedPartitions({ settings }: Level, input: Path, work: AggregateWork, groups: number): number {
+export function plannedPartitions(
+  { settings }: PlannerLevel,
+  input: Path,
+  work: AggregateWork,
+  groups: number,
+): number {
   return hashSpill(settings, hashEntryBytes(work, input.width), groups).partitions;
 }
 
@@ -42,7 +47,7 @@ export interface AggregateStep extends Omit<AggregateDetail, 'plannedPartitions'
   readonly output: Projection;
 }
 
-export function aggregated(level: Level, rel: Rel, input: Path, step: AggregateStep): Path {
+export function aggregated(level: PlannerLevel, rel: Rel, input: Path, step: AggregateStep): Path {
   const { strategy, split, keys, having, groups, work, output } = step;
   const grouping = { strategy, keys: keys.length, groups, work: { ...work, states: level.aggregateStates } };
   const isHashed = strategy === 'hashed';
@@ -64,7 +69,7 @@ export function aggregated(level: Level, rel: Rel, input: Path, step: AggregateS
 
 /** GROUP BY without aggregates, over sorted rows. */
 export function grouped(
-  level: Level,
+  level: PlannerLevel,
   rel: Rel,
   input: Path,
   keys: readonly GroupKey[],
@@ -77,7 +82,7 @@ export function grouped(
 }
 
 /** Drops the sorted rows that repeat their first `keys` pathkeys. */
-export function deduplicated({ settings }: Level, rel: Rel, input: Path, keys: number, rows: number): Path {
+export function deduplicated({ settings }: PlannerLevel, rel: Rel, input: Path, keys: number, rows: number): Path {
   return stackPath('unique', rel, { keys }, input, {
     total: input.total + settings.cpu_operator_cost * input.rows * keys,
     rows,

@@ -2,7 +2,7 @@ import type { AggregateWork } from '../cost/aggregate.js';
 import { costOfExprs } from '../cost/expression.js';
 import { FREE, addCosts } from '../cost/model.js';
 import type { ExprCost } from '../jointree/clause.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { sameExpr, sameExprs } from '../query/equal.js';
 import type { AggregateExpr, Expr, Typed } from '../query/expr.js';
 import { aggregateParts } from '../query/parts.js';
@@ -89,7 +89,7 @@ export class Aggregates {
     return !this.needSortedInput && this.states.map(factsOf).every(canTravel);
   }
 
-  work(level: Level, split: AggregateExpr['split']): AggregateWork {
+  work(level: PlannerLevel, split: AggregateExpr['split']): AggregateWork {
     const call = (fn: Routine | null): ExprCost => ({
       startup: 0,
       perRow: (fn?.cost ?? 0) * level.settings.cpu_operator_cost,

@@ -1,7 +1,7 @@
 import { NO_AGGREGATES } from '../cost/aggregate.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { addGatherPaths } from '../paths/gather.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { extendOrdering, leadingAmong, sameOrdering } from '../paths/ordering.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import type { Ordering, Path } from '../paths/path.js';
@@ -15,7 +15,7 @@ import { firstRowOnly } from './limit.js';
 import type { Steps } from './steps.js';
 import { upperRel } from './upper-rel.js';
 
-export function planDistinct(level: Level, steps: Steps, input: Rel, output: Projection): Rel {
+export function planDistinct(level: PlannerLevel, steps: Steps, input: Rel, output: Projection): Rel {
   const rel = upperRel(level, input, output);
   addWholePaths(level, steps, rel, input);
   // Workers can thin out their shares first, unless it matters which row of each group stays.
@@ -39,7 +39,7 @@ export function planDistinct(level: Level, steps: Steps, input: Rel, output: Pro
   return rel;
 }
 
-function addWholePaths(level: Level, steps: Steps, rel: Rel, { paths, cheapest }: Rel): void {
+function addWholePaths(level: PlannerLevel, steps: Steps, rel: Rel, { paths, cheapest }: Rel): void {
   // Grouped rows are taken to be distinct already.
   const rows = steps.isGrouped ? cheapest.rows : countDistinct(level, steps, cheapest);
   for (const path of bySorting(level, steps, rel, paths, cheapest, rows)) addPath(rel, path);
@@ -47,7 +47,7 @@ function addWholePaths(level: Level, steps: Steps, rel: Rel, { paths, cheapest }
   if (mayHash) for (const path of byHashing(level, steps, rel, cheapest, rows)) addPath(rel, path);
 }
 
-function countDistinct(level: Level, { distinct }: Steps, input: Path): number {
+function countDistinct(level: PlannerLevel, { distinct }: Steps, input: Path): number {
   return estimateGroups(
     level,
     distinct.keys.map(({ expr }) => expr),
@@ -56,7 +56,7 @@ function countDistinct(level: Level, { distinct }: Steps, input: Path): number {
 }
 
 function bySorting(
-  level: Level,
+  level: PlannerLevel,
   steps: Steps,
   rel: Rel,
   inputs: readonly Path[],
@@ -78,7 +78,7 @@ function bySorting(
 }
 
 /** The query's own order of keys, and one that starts as the input is already sorted. */
-function ordersFor({ query, settings }: Level, { distinct, sortOrder }: Steps, given: Ordering): Ordering[] {
+function ordersFor({ query, settings }: PlannerLevel, { distinct, sortOrder }: Steps, given: Ordering): Ordering[] {
   const own = query.isDistinctOn && sortOrder.length > distinct.ordering.length ? sortOrder : distinct.ordering;
   const usable = settings.enable_distinct_reordering ? leadingAmong(given, distinct.ordering) : 0;
   if (usable === 0 || (usable < own.length && !settings.enable_incremental_sort)) return [own];
@@ -86,7 +86,7 @@ function ordersFor({ query, settings }: Level, { distinct, sortOrder }: Steps, g
   return sameOrdering(adapted, own) ? [own] : [own, adapted];
 }
 
-function byHashing(level: Level, { distinct: { keys } }: Steps, rel: Rel, input: Path, groups: number): Path[] {
+function byHashing(level: PlannerLevel, { distinct: { keys } }: Steps, rel: Rel, input: Path, groups: number): Path[] {
   const step = {
     strategy: 'hashed',
     split: 'simple',

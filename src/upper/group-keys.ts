@@ -1,5 +1,5 @@
 // Which keys a plain GROUP BY really needs, and the orders in which it can take them.
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { extendOrdering, leadingAmong, sameOrdering, satisfies } from '../paths/ordering.js';
 import type { Ordering } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
@@ -11,7 +11,7 @@ import { areSortable, sameKey, withExprs } from './keys.js';
 import type { Orderings, SortedKeys } from './keys.js';
 
 /** The GROUP BY keys, led by those of ORDER BY so that one sort can serve both. */
-export function groupKeys(level: Level): GroupKey[] {
+export function groupKeys(level: PlannerLevel): GroupKey[] {
   const { query } = level;
   const all = withExprs(query, query.groupBy);
   const leading: GroupKey[] = [];
@@ -25,7 +25,7 @@ export function groupKeys(level: Level): GroupKey[] {
 }
 
 /** Whether other keys cover a unique index of the key's table, and so decide its value. */
-function isDetermined({ graph }: Level, { expr }: GroupKey, all: readonly GroupKey[]): boolean {
+function isDetermined({ graph }: PlannerLevel, { expr }: GroupKey, all: readonly GroupKey[]): boolean {
   if (expr.kind !== 'column' || all.length < 2) return false;
   const relation = graph.relation(expr.rel);
   const grouped = new Set(
@@ -77,7 +77,7 @@ export function withAggregateOrder(
 }
 
 /** The orders to group an input in: the query's own, and one that starts as the input is already sorted. */
-export function groupOrdersFor({ settings }: Level, own: SortedKeys, given: Ordering): SortedKeys[] {
+export function groupOrdersFor({ settings }: PlannerLevel, own: SortedKeys, given: Ordering): SortedKeys[] {
   const count = own.keys.length;
   const usable = settings.enable_group_by_reordering ? leadingAmong(given, own.ordering.slice(0, count)) : 0;
   if (usable === 0 || (usable < count && !settings.enable_incremental_sort)) return [own];

@@ -4,7 +4,7 @@ import { hashMemory } from '../cost/pages.js';
 import { sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { EquivalenceClass } from '../jointree/equivalence-class.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
 import { addPath } from '../paths/pareto.js';
 import { UNORDERED, stackPath } from '../paths/path.js';
@@ -31,7 +31,7 @@ export interface GroupingSets {
 /** The memory for hash tables is counted in this many steps a chain, to keep the knapsack small. */
 const MEMORY_STEPS = 20;
 
-export function arrangeGroupingSets({ query }: Level, sets: readonly (readonly number[])[]): GroupingSets {
+export function arrangeGroupingSets({ query }: PlannerLevel, sets: readonly (readonly number[])[]): GroupingSets {
   const all = withExprs(query, query.groupBy);
   const keysOf = (refs: readonly number[]): GroupKey[] =>
     refs.flatMap((ref) => all.find((key) => key.ref === ref) ?? []);
@@ -58,7 +58,7 @@ export class GroupingSetPaths {
   private readonly resultOrder: Ordering;
 
   constructor(
-    private readonly level: Level,
+    private readonly level: PlannerLevel,
     private readonly rel: Rel,
     private readonly input: Rel,
     sets: GroupingSets,

@@ -1,6 +1,6 @@
 import { estimateGroups } from '../estimate/groups.js';
 import { addGatherPaths, gatherMerged, gatheredRows } from '../paths/gather.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import type { Path } from '../paths/path.js';
@@ -22,7 +22,7 @@ import { singleRow, upperRel } from './upper-rel.js';
 
 /** GROUP BY, aggregates and HAVING. `shortcut` gives a path that needs no input, if there is one. */
 export function planGrouping(
-  level: Level,
+  level: PlannerLevel,
   steps: Steps,
   input: Rel,
   output: Projection,
@@ -51,7 +51,7 @@ export function planGrouping(
   return rel;
 }
 
-function addGroupingPaths(level: Level, steps: Steps, rel: Rel, input: Rel): void {
+function addGroupingPaths(level: PlannerLevel, steps: Steps, rel: Rel, input: Rel): void {
   const mayShare = rel.parallelSafe && input.partialPaths.length > 0 && steps.aggregates.canSplit;
   const partial = mayShare ? groupInWorkers(level, steps, rel, input) : null;
   const groups = countGroups(level, steps, input.cheapest);
@@ -66,7 +66,7 @@ function addGroupingPaths(level: Level, steps: Steps, rel: Rel, input: Rel): voi
   for (const path of paths) addPath(rel, path);
 }
 
-function countGroups(level: Level, { group }: Steps, input: Path): number {
+function countGroups(level: PlannerLevel, { group }: Steps, input: Path): number {
   return estimateGroups(
     level,
     group.keys.map(({ expr }) => expr),
@@ -75,7 +75,7 @@ function countGroups(level: Level, { group }: Steps, input: Path): number {
 }
 
 /** Each worker groups its share of the rows; what is gathered still has to be combined. */
-function groupInWorkers(level: Level, steps: Steps, final: Rel, input: Rel): Rel | null {
+function groupInWorkers(level: PlannerLevel, steps: Steps, final: Rel, input: Rel): Rel | null {
   const { keys, ordering } = steps.group;
   const values = keepOrFlatten([...exprsOf(final.output), ...level.query.having], keys, ['aggregate']);
   const rel = upperRel(
@@ -107,7 +107,7 @@ function groupInWorkers(level: Level, steps: Steps, final: Rel, input: Rel): Rel
 /** Builds one phase of grouping. */
 class Grouper {
   constructor(
-    private readonly level: Level,
+    private readonly level: PlannerLevel,
     private readonly steps: Steps,
     private readonly rel: Rel,
     private readonly split: AggregateDetail['split'],

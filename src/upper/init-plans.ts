@@ -1,4 +1,4 @@
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { Rel } from '../paths/rel.js';
 import type { SubPlan } from '../query/expr.js';
 
@@ -7,7 +7,7 @@ export function costOfInitPlans(initPlans: readonly SubPlan[]): number {
 }
 
 /** The topmost node of a level runs its InitPlans before its first row. Nothing may be built on `rel`'s inputs after this. */
-export function chargeInitPlans({ context: { initPlans } }: Level, rel: Rel): void {
+export function chargeInitPlans({ context: { initPlans } }: PlannerLevel, rel: Rel): void {
   if (initPlans.length === 0) return;
   const cost = costOfInitPlans(initPlans);
   const areSafe = initPlans.every(({ parallelSafe }) => parallelSafe);

@@ -1,6 +1,6 @@
 import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js';
-import type { Comparison } from '../jointree/equivalences.js';
-import type { Level } from '../paths/level.js';
+import type { EqualityClause } from '../jointree/equivalences.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { isRedundant } from '../paths/ordering.js';
 import type { Ordering } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
@@ -42,7 +42,7 @@ export class Orderings {
   private readonly nulledClasses: { readonly expr: Expr; readonly values: EquivalenceClass }[] = [];
 
   constructor(
-    private readonly level: Level,
+    private readonly level: PlannerLevel,
     /** The expressions that grouping sets turn to NULL in some rows, after which nothing known of them holds. */
     private readonly nulled: readonly Expr[] = [],
   ) {}
@@ -74,7 +74,7 @@ export class Orderings {
     );
   }
 
-  private classOf(expr: Expr, comparison: Comparison, ref: number): EquivalenceClass {
+  private classOf(expr: Expr, comparison: EqualityClause, ref: number): EquivalenceClass {
     const { equivalences } = this.level.graph;
     const isNulled =
       this.nulled.length > 0 && someNode(expr, (node) => includesExpr(this.nulled, node)) && expr.kind !== 'aggregate';

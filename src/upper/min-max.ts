@@ -1,7 +1,7 @@
 // SELECT min(x) FROM t   can run as   SELECT (SELECT x FROM t WHERE x IS NOT NULL ORDER BY x LIMIT 1)
 import { costOfExprs } from '../cost/expression.js';
 import type { LevelContext } from '../paths/context.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { makePath } from '../paths/path.js';
 import type { Path } from '../paths/path.js';
 import type { FirstValue } from '../paths/path-details.js';
@@ -88,7 +88,7 @@ function planFirstValue(
   return { aggregate, level, path, cost: path.startup + fraction * (path.total - path.startup) };
 }
 
-export function minMaxPath(level: Level, rel: Rel, values: readonly FirstValue[]): Path {
+export function minMaxPath(level: PlannerLevel, rel: Rel, values: readonly FirstValue[]): Path {
   const { having } = level.query;
   const test = costOfExprs(level, having);
   const startup = values.reduce((sum, { cost }) => sum + cost, 0) + rel.output.cost.startup + test.startup;

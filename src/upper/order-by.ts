@@ -1,5 +1,5 @@
 import { gatherMerged, gatheredRows } from '../paths/gather.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
 import { addPath } from '../paths/pareto.js';
 import type { Ordering, Path } from '../paths/path.js';
@@ -9,7 +9,13 @@ import { projected, sameOutput, sortedIfPromising } from '../paths/steps.js';
 import { upperRel } from './upper-rel.js';
 
 /** `limit` is the most rows that will be fetched from the sort, or -1. */
-export function planOrderBy(level: Level, ordering: Ordering, input: Rel, output: Projection, limit: number): Rel {
+export function planOrderBy(
+  level: PlannerLevel,
+  ordering: Ordering,
+  input: Rel,
+  output: Projection,
+  limit: number,
+): Rel {
   const rel = upperRel(level, input, output);
   const offer = (path: Path): void =>
     addPath(rel, sameOutput(path.output, output) ? path : projected(level, rel, path, output));

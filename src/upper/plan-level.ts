@@ -1,5 +1,5 @@
 import type { Demand, LevelContext, PlannedQuery } from '../paths/context.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import { UNORDERED, stackPath } from '../paths/path.js';
 import type { Path } from '../paths/path.js';
@@ -99,7 +99,7 @@ function planSetQuery(
 }
 
 /** Adds row locking, LIMIT and the writing of rows. Every path is kept, for the enclosing query to choose from. */
-function finishLevel(level: Level, input: Rel, estimate: LimitEstimate): Rel {
+function finishLevel(level: PlannerLevel, input: Rel, estimate: LimitEstimate): Rel {
   const { query, settings, context } = level;
   const { limit, offset, withTies, locks, modification } = query;
   const rel = upperRel(level, input, NO_COLUMNS, [limit ?? [], offset ?? []].flat());
@@ -123,7 +123,7 @@ function finishLevel(level: Level, input: Rel, estimate: LimitEstimate): Rel {
   return rel;
 }
 
-function writing(level: Level, rel: Rel, input: Path, modification: Modification): Path {
+function writing(level: PlannerLevel, rel: Rel, input: Path, modification: Modification): Path {
   const leavesOf = (scan: Scan): Scan[] => (scan.hasChildren ? liveChildren(level, scan).flatMap(leavesOf) : [scan]);
   const target = level.relation(modification.rel);
   const leaves = target && !target.rel.isEmpty ? leavesOf(target).map(({ id }) => id) : [];

@@ -1,6 +1,6 @@
 // What each step above the joins must hand to the next. Expressions are computed as late as is safe or pays.
 import { costOfExprs } from '../cost/expression.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import type { GroupKey } from '../paths/path-details.js';
 import { projectionOf } from '../paths/projection.js';
 import type { Projection } from '../paths/projection.js';
@@ -45,7 +45,7 @@ export function keepOrFlatten(
 }
 
 function inputFor(
-  level: Level,
+  level: PlannerLevel,
   isKept: (target: Target) => boolean,
   finished: readonly Finished[],
   more: readonly Expr[] = [],
@@ -70,7 +70,7 @@ export interface Projections {
   readonly expandsAfterSort: boolean;
 }
 
-export function chooseProjections(level: Level, steps: Steps): Projections {
+export function chooseProjections(level: PlannerLevel, steps: Steps): Projections {
   const { query } = level;
   const isAmong = (keys: readonly SortKey[]) => (target: Target) => keys.some(({ ref }) => ref === target.ref);
   const final = projectionOf(
@@ -90,7 +90,7 @@ export function chooseProjections(level: Level, steps: Steps): Projections {
 }
 
 /** Volatile targets should run in the order of the result, and sets are best expanded late. */
-function postponedPastSort(level: Level): Target[] {
+function postponedPastSort(level: PlannerLevel): Target[] {
   const { query, settings, goal } = level;
   const free = query.targets.filter(({ ref }) => ref === 0);
   // All sets of a query advance in step, so one that is sorted by keeps the others from waiting.

@@ -2,7 +2,7 @@
 import { deconstruct } from '../jointree/deconstruct.js';
 import type { LevelContext } from '../paths/context.js';
 import { addGatherPaths } from '../paths/gather.js';
-import { Level } from '../paths/level.js';
+import { PlannerLevel } from '../paths/level.js';
 import { addPath } from '../paths/pareto.js';
 import { exprsOf } from '../paths/projection.js';
 import type { Projection } from '../paths/projection.js';
@@ -16,15 +16,15 @@ import { expandSets } from './set-returning.js';
 import type { Stages } from './set-returning.js';
 import { singleRow } from './upper-rel.js';
 
-export function openLevel(query: Query, context: LevelContext, wanted: number): Level {
+export function openLevel(query: Query, context: LevelContext, wanted: number): PlannerLevel {
   // A set operation has no join tree: its targets only name its columns.
   const results = ({ targets, having, setOperation }: Query): Expr[] =>
     setOperation ? [] : [...targets.map(({ expr }) => expr), ...having];
-  return new Level(context, deconstruct(query, context.statement, results), wanted);
+  return new PlannerLevel(context, deconstruct(query, context.statement, results), wanted);
 }
 
 /** Plans the scans and joins of a level whose goal has been set. */
-export function planJoins(level: Level): Rel {
+export function planJoins(level: PlannerLevel): Rel {
   const { graph, query, context } = level;
   const [first] = query.from.items;
   if (graph.relations.length > 1 || first.kind !== 'relation' || graph.relations[0].entry.kind !== 'result') {
@@ -39,13 +39,13 @@ export function planJoins(level: Level): Rel {
 }
 
 /** Makes the paths of the topmost scan or join compute what the next step needs. */
-export function applyOutput(level: Level, rel: Rel, stages: Stages): void {
+export function applyOutput(level: PlannerLevel, rel: Rel, stages: Stages): void {
   const [{ output }] = stages;
   const isSame = stages.length === 1 && sameOutput(rel.output, output);
   projectRel(level, rel, stages, isSame, level.areParallelSafe(exprsOf(output)));
 }
 
-function projectRel(level: Level, rel: Rel, stages: Stages, isSame: boolean, isParallelSafe: boolean): void {
+function projectRel(level: PlannerLevel, rel: Rel, stages: Stages, isSame: boolean, isParallelSafe: boolean): void {
   const { scan } = rel;
   // Partitions compute the output themselves, below their Append.
   const isPartitioned = scan?.entry.kind === 'table' && scan.entry.table.partitionBy !== null && !rel.isEmpty;

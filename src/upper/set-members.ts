@@ -1,9 +1,9 @@
 // The queries at the leaves of a set operation.
-import { implicitCast } from '../analyze/typing/coerce.js';
+import { implicitCast } from '../analyze/implicit-cast.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { BaseRelation } from '../jointree/base-relation.js';
 import type { PlannedSubquery } from '../paths/context.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import type { Ordering } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
@@ -15,7 +15,7 @@ import type { Expr, Typed } from '../query/expr.js';
 import type { SetOperation, SubqueryEntry } from '../query/query.js';
 
 /** A column as the type that the set operation gives it. */
-export function castColumn({ statement }: Level, expr: Expr, wanted: Typed): Expr {
+export function castColumn({ statement }: PlannerLevel, expr: Expr, wanted: Typed): Expr {
   const cast = expr.type === wanted.type ? expr : implicitCast(statement, expr, wanted.type);
   return cast.collation === wanted.collation ? cast : relabel(cast, { ...wanted, typmod: cast.typmod });
 }
@@ -26,7 +26,7 @@ export class SetMember {
   private readonly isTrivial: boolean;
 
   constructor(
-    private readonly level: Level,
+    private readonly level: PlannerLevel,
     id: number,
     columns: readonly Typed[],
     wanted: number,

@@ -1,7 +1,7 @@
 import { NO_AGGREGATES } from '../cost/aggregate.js';
 import { hashMemory } from '../cost/pages.js';
 import { gathered } from '../paths/gather.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
 import { addPath } from '../paths/pareto.js';
 import { UNORDERED, stackPath } from '../paths/path.js';
@@ -37,7 +37,7 @@ export class SetOperations {
   /** The relation that the columns of every intermediate result are said to belong to. */
   private readonly resultId: number;
 
-  constructor(private readonly level: Level) {
+  constructor(private readonly level: PlannerLevel) {
     this.resultId = level.statement.ids.next('relation');
   }
 

@@ -1,6 +1,6 @@
 // SELECT upper(unnest(tags))   takes three stages: read tags, expand it, compute upper.
 import { setReturningRows } from '../estimate/sizes.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { stackPath } from '../paths/path.js';
 import type { Path } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
@@ -26,7 +26,7 @@ function isSetCall(expr: Expr): boolean {
 }
 
 /** `given` is what the step's input already has. */
-export function splitAtSets(level: Level, output: Projection, given: Projection | null): Stages {
+export function splitAtSets(level: PlannerLevel, output: Projection, given: Projection | null): Stages {
   const exprs = exprsOf(output);
   if (output === given || !exprs.some(returnsSet)) return [{ output, expands: false }];
   const ready = given ? exprsOf(given) : [];
@@ -49,7 +49,7 @@ export function splitAtSets(level: Level, output: Projection, given: Projection 
 }
 
 /** Puts the stages on top of each path. The paths yield the first already, but an empty one lacks its width. */
-export function expandSets(level: Level, rel: Rel, stages: Stages): void {
+export function expandSets(level: PlannerLevel, rel: Rel, stages: Stages): void {
   if (stages.length === 1) return;
   const finish = (path: Path): Path =>
     stages.reduce(
@@ -62,7 +62,7 @@ export function expandSets(level: Level, rel: Rel, stages: Stages): void {
   if (rel.paths.length > 0) rel.settle();
 }
 
-function expanded(level: Level, rel: Rel, input: Path, output: Projection): Path {
+function expanded(level: PlannerLevel, rel: Rel, input: Path, output: Projection): Path {
   const { cpu_tuple_cost: perTuple } = level.settings;
   const rows = input.rows * Math.max(1, ...exprsOf(output).map((expr) => setReturningRows(level, expr)));
   return stackPath('project-set', rel, null, input, {

@@ -1,5 +1,5 @@
 import type { Demand } from '../paths/context.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { extendOrdering } from '../paths/ordering.js';
 import { UNORDERED } from '../paths/path.js';
 import type { Ordering } from '../paths/path.js';
@@ -35,7 +35,7 @@ export interface Steps {
 }
 
 /** Works out the steps, and sets the level's goal to what the first of them would like. */
-export function chooseSteps(level: Level, demand: Demand, hasHaving: boolean): Steps {
+export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: boolean): Steps {
   const { query, goal } = level;
   const aggregates = new Aggregates(query);
   level.aggregateStates = aggregates.states.length;
@@ -69,7 +69,7 @@ export function chooseSteps(level: Level, demand: Demand, hasHaving: boolean): S
   return steps;
 }
 
-function groupOrder(level: Level, aggregates: Aggregates, sets: GroupingSets | null): SortedKeys {
+function groupOrder(level: PlannerLevel, aggregates: Aggregates, sets: GroupingSets | null): SortedKeys {
   const { query, settings } = level;
   const orderings = new Orderings(level);
   if (sets)
@@ -79,7 +79,7 @@ function groupOrder(level: Level, aggregates: Aggregates, sets: GroupingSets | n
   return { keys, ordering: helpsAggregates ? withAggregateOrder(orderings, ordering, aggregates.calls) : ordering };
 }
 
-function windowStep({ query }: Level, orderings: Orderings, window: Window, name: string): WindowStep {
+function windowStep({ query }: PlannerLevel, orderings: Orderings, window: Window, name: string): WindowStep {
   if (!areSortable([...window.partitionBy, ...window.orderBy]))
     throw invalidSql('the keys of a window must be of types that can be sorted');
   const partition = orderings.of(withExprs(query, window.partitionBy));
@@ -89,7 +89,7 @@ function windowStep({ query }: Level, orderings: Orderings, window: Window, name
 
 /** A column that the set operation will cast cannot be sorted for it here. */
 function orderForSetOperation(
-  { query }: Level,
+  { query }: PlannerLevel,
   orderings: Orderings,
   { columns, comparisons }: SetOperation,
 ): Ordering {

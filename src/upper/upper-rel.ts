@@ -1,5 +1,5 @@
 import { costOfExprs } from '../cost/expression.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { makePath } from '../paths/path.js';
 import type { Path } from '../paths/path.js';
 import { exprsOf } from '../paths/projection.js';
@@ -9,7 +9,7 @@ import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
 
 /** The relation for a step above the joins. `exprs` is all else that the step evaluates. */
-export function upperRel(level: Level, input: Rel, output: Projection, exprs: readonly Expr[] = []): Rel {
+export function upperRel(level: PlannerLevel, input: Rel, output: Projection, exprs: readonly Expr[] = []): Rel {
   const rel = level.newRel(Relids.EMPTY);
   rel.rows = 0;
   rel.output = output;
@@ -18,7 +18,7 @@ export function upperRel(level: Level, input: Rel, output: Projection, exprs: re
 }
 
 /** One row computed from nothing, if `quals` hold. */
-export function singleRow(level: Level, rel: Rel, quals: readonly Expr[]): Path {
+export function singleRow(level: PlannerLevel, rel: Rel, quals: readonly Expr[]): Path {
   const test = costOfExprs(level, quals);
   const { cost } = rel.output;
   const startup = cost.startup + (test.startup + test.perRow);

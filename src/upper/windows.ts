@@ -1,6 +1,6 @@
 import { costOfExprs } from '../cost/expression.js';
 import { estimateGroups } from '../estimate/groups.js';
-import type { Level } from '../paths/level.js';
+import type { PlannerLevel } from '../paths/level.js';
 import { commonPrefix } from '../paths/ordering.js';
 import { addPath } from '../paths/pareto.js';
 import { stackPath } from '../paths/path.js';
@@ -8,9 +8,9 @@ import type { Path } from '../paths/path.js';
 import type { WindowDetail } from '../paths/path-details.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
 import type { Projection } from '../paths/projection.js';
-import { distinctExprs } from '../query/equal.js';
 import type { Rel } from '../paths/rel.js';
 import { sorted } from '../paths/steps.js';
+import { distinctExprs } from '../query/equal.js';
 import type { WindowCallExpr } from '../query/expr.js';
 import { clampRows } from '../support/arithmetic.js';
 import { afterComputing } from './aggregate-path.js';
@@ -22,7 +22,7 @@ import { windowCalls } from './window-list.js';
 /** The share of a partition that a frame of unknown length is taken to reach ahead. */
 const UNKNOWN_REACH = 1 / 3;
 
-export function planWindows(level: Level, windows: readonly WindowStep[], input: Rel, output: Projection): Rel {
+export function planWindows(level: PlannerLevel, windows: readonly WindowStep[], input: Rel, output: Projection): Rel {
   const rel = upperRel(level, input, output);
   const [{ ordering }] = windows;
   for (const path of input.paths) {
@@ -37,7 +37,7 @@ export function planWindows(level: Level, windows: readonly WindowStep[], input:
   return rel;
 }
 
-function windowed(level: Level, rel: Rel, below: Path, step: WindowStep, all: readonly WindowStep[]): Path {
+function windowed(level: PlannerLevel, rel: Rel, below: Path, step: WindowStep, all: readonly WindowStep[]): Path {
   const { query, settings } = level;
   const { window, name } = step;
   const input = sorted(level, rel, below, step.ordering);
@@ -72,7 +72,11 @@ function windowed(level: Level, rel: Rel, below: Path, step: WindowStep, all: re
 }
 
 /** How far the first row's frame reaches. */
-function rowsBeforeFirstResult(level: Level, { window, partitionBy, orderBy }: WindowDetail, rows: number): number {
+function rowsBeforeFirstResult(
+  level: PlannerLevel,
+  { window, partitionBy, orderBy }: WindowDetail,
+  rows: number,
+): number {
   const partition = partitionBy.length > 0 ? rows / estimateGroups(level, partitionBy, rows) : rows;
   const peers = orderBy.length > 0 ? partition / estimateGroups(level, orderBy, partition) : 1;
   const { kind, offset } = window.frame?.end ?? { kind: 'current row', offset: null };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { adviceScript, causeLines, headline } from '../../src/tools/advise/wording.js';
 import { adviseSql, planSql } from '../../src/index.js';
+import { adviceScript, causeLines, headline } from '../../src/tools/advise/wording.js';
 import { shop } from '../shop.js';
 import { ORDER_LINES, star, UNSTEADY } from './queries.js';
 

@@ -1,9 +1,9 @@
 import { PGlite } from '@electric-sql/pglite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { rewriteInOrder } from '../../src/tools/advise/rewrite/rewrite.js';
-import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/tools/compare/trial.js';
 import { loadSqlCatalog } from '../../src/index.js';
 import { readQuery } from '../../src/planner/script.js';
+import { rewriteInOrder } from '../../src/tools/advise/rewrite/rewrite.js';
+import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/tools/compare/trial.js';
 import { shop } from '../shop.js';
 
 function rewrite(sql: string, catalog: object = shop) {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rewriteInOrder } from '../../src/tools/advise/rewrite/rewrite.js';
-import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/tools/compare/trial.js';
 import { readQuery } from '../../src/planner/script.js';
 import type { JoinOrder } from '../../src/search/join-order.js';
 import { relationsOf } from '../../src/search/join-order.js';
+import { rewriteInOrder } from '../../src/tools/advise/rewrite/rewrite.js';
+import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/tools/compare/trial.js';
 import { cases, comparable } from '../execution/cases.js';
 import { arbitraryFrom, type Choices } from '../execution/choices.js';
 import { Oracle } from '../execution/oracle.js';

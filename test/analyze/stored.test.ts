@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { routineBody } from '../../src/analyze/stored/routine-bodies.js';
 import {
   checkConstraints,
   indexDefinition,
   partitionBound,
   partitionKey,
-  routineBody,
-} from '../../src/analyze/stored/stored.js';
+} from '../../src/analyze/stored/table-definitions.js';
 import { loadCatalog } from '../../src/catalog/catalog.js';
 import { CatalogError } from '../../src/support/errors.js';
 import { Types } from '../../src/types/builtin.js';

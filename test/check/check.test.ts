@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { diffPlans } from '../../src/tools/check/plan-diff.js';
 import { type CheckOptions, checkSql } from '../../src/index.js';
+import { diffPlans } from '../../src/tools/check/plan-diff.js';
 import { NINE_JOINS, shop } from '../shop.js';
 
 const BY_ID = 'select * from orders where id = 42';

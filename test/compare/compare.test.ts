@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { comparisonNotes, orderText } from '../../src/tools/compare/wording.js';
 import { compareSql, type Comparison, planSql } from '../../src/index.js';
+import { comparisonNotes, orderText } from '../../src/tools/compare/wording.js';
 import { ORDER_LINES, UNSTEADY } from '../advise/queries.js';
 import { shop } from '../shop.js';
 

@@ -1,3 +1,4 @@
+import type { Index } from '../../src/catalog/model.js';
 import type {
   Aggregate,
   IndexScan,
@@ -9,7 +10,6 @@ import type {
   WindowAgg,
 } from '../../src/plan/nodes.js';
 import type { Expr, SubPlan } from '../../src/query/expr.js';
-import type { Index } from '../../src/catalog/model.js';
 import { INDEX_PREDICATES, rowsOf } from './database.js';
 import type { Contents, Row, Value } from './database.js';
 import { evaluate, passes, withParams } from './expressions.js';

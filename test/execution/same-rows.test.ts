@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { test } from 'vitest';
-import { Oracle } from './oracle.js';
 import { sameRowsProperty } from './cases.js';
+import { Oracle } from './oracle.js';
 
 // For a long run: PGPLAN_CASES=20000 PGPLAN_SEED=7 npx vitest run test/execution/same-rows
 const numRuns = Number(process.env.PGPLAN_CASES ?? 400);

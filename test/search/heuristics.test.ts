@@ -1,8 +1,8 @@
-import { NINE_JOINS, shop } from '../shop.js';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { explain, planSql } from '../../src/index.js';
 import { linearOrders } from '../../src/search/adaptive/ikkbz.js';
+import { NINE_JOINS, shop } from '../shop.js';
 import { EDGES, catalogOf, joinTrees, planShape, queryOf } from './graphs.js';
 
 describe('goo', () => {

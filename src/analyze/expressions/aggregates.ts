@@ -1,16 +1,16 @@
+import { makeAnd } from '../../query/build.js';
 import type { AggregateExpr, ArgumentOrder, Expr } from '../../query/expr.js';
 import type { SortKey } from '../../query/query.js';
-import { makeAnd } from '../../query/build.js';
 import type { Call, Listing } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import type { ResolvedCall } from './calls.js';
-import { commonCollation, resultCollation } from '../typing/collations.js';
-import { unify } from '../typing/common-type.js';
-import { analyzeCondition, analyzeExpr } from './expressions.js';
-import type { Clause, Level } from '../scope/level.js';
+import type { ClauseName, QueryLevel } from '../scope/level.js';
 import { distinctKeys, sortKeys } from '../targets/ordering.js';
 import { TargetList } from '../targets/targets.js';
+import { commonCollation, resultCollation } from '../typing/collations.js';
+import { unify } from '../typing/common-type.js';
+import type { ResolvedCall } from './calls.js';
+import { analyzeCondition, analyzeExpr } from './expressions.js';
 
 /** The state before a call's operands are analyzed, from which what they contain can be told. */
 export interface Operands {
@@ -20,7 +20,7 @@ export interface Operands {
   readonly setReturningCall: Expr | null;
 }
 
-export function startOperands({ analysis, lastWindowCall, lastSetReturningCall }: Level): Operands {
+export function startOperands({ analysis, lastWindowCall, lastSetReturningCall }: QueryLevel): Operands {
   return {
     columns: analysis.columnLevels.length,
     aggregates: analysis.aggregates.length,
@@ -30,7 +30,7 @@ export function startOperands({ analysis, lastWindowCall, lastSetReturningCall }
 }
 
 /** Neither an aggregate nor a window function can have a window function or a set among its operands. */
-export function checkOperands(level: Level, operands: Operands, kind: 'aggregate' | 'window'): void {
+export function checkOperands(level: QueryLevel, operands: Operands, kind: 'aggregate' | 'window'): void {
   const refuse = (what: string, inner: Expr): never => {
     throw invalidSql(`${kind} function calls cannot contain ${what} function calls`, level.analysis.places.get(inner));
   };
@@ -38,7 +38,7 @@ export function checkOperands(level: Level, operands: Operands, kind: 'aggregate
   if (level.lastSetReturningCall !== operands.setReturningCall) refuse('set-returning', level.lastSetReturningCall!);
 }
 
-const TAKES_AGGREGATES: ReadonlySet<Clause> = new Set<Clause>([
+const TAKES_AGGREGATES: ReadonlySet<ClauseName> = new Set<ClauseName>([
   'the select list',
   'HAVING',
   'ORDER BY',
@@ -47,10 +47,10 @@ const TAKES_AGGREGATES: ReadonlySet<Clause> = new Set<Clause>([
 ]);
 
 /** An aggregate belongs to the innermost query whose columns it reads, which need not be the one it is written in. */
-function claimOwner(level: Level, operands: Operands, what: string, at: number): Level {
+function claimOwner(level: QueryLevel, operands: Operands, what: string, at: number): QueryLevel {
   const { columnLevels, aggregates } = level.analysis;
   const inner = aggregates.slice(operands.aggregates);
-  let owner: Level | null = null;
+  let owner: QueryLevel | null = null;
   for (const used of [...columnLevels.slice(operands.columns), ...inner.map((aggregate) => aggregate.level)]) {
     if (used.depth <= level.depth && (!owner || used.depth > owner.depth)) owner = used;
   }
@@ -63,12 +63,12 @@ function claimOwner(level: Level, operands: Operands, what: string, at: number):
   return owner;
 }
 
-export function analyzeFilter(level: Level, call: Call): Expr[] {
+export function analyzeFilter(level: QueryLevel, call: Call): Expr[] {
   return call.filter ? [makeAnd(analyzeCondition(level, 'FILTER', call.filter))] : [];
 }
 
 /** Each value of `rank(a, b) WITHIN GROUP (ORDER BY x, y)` is compared with its column, so they need one type. */
-function matchHypothetical(level: Level, args: readonly Expr[], call: Call): Expr[] {
+function matchHypothetical(level: QueryLevel, args: readonly Expr[], call: Call): Expr[] {
   const count = call.args.length;
   if (args.length !== 2 * count) {
     throw invalidSql(`${call.name} needs as many direct arguments as ordering columns`, call.at);
@@ -79,7 +79,7 @@ function matchHypothetical(level: Level, args: readonly Expr[], call: Call): Exp
   return [...pairs.map(([, value]) => value), ...pairs.map(([column]) => column)];
 }
 
-export function analyzeAggregate(level: Level, resolved: ResolvedCall, call: Call, operands: Operands): Expr {
+export function analyzeAggregate(level: QueryLevel, resolved: ResolvedCall, call: Call, operands: Operands): Expr {
   const { fn, type, variadic } = resolved;
   const { at, withinGroup } = call;
   const kind = fn.aggregate?.kind ?? 'normal';
@@ -136,7 +136,7 @@ export function analyzeAggregate(level: Level, resolved: ResolvedCall, call: Cal
 /** The result has a bit for each argument. */
 const MAX_GROUPING_ARGUMENTS = 31;
 
-export function analyzeGrouping(level: Level, { args: written, at }: Listing): Expr {
+export function analyzeGrouping(level: QueryLevel, { args: written, at }: Listing): Expr {
   if (written.length > MAX_GROUPING_ARGUMENTS) throw invalidSql('GROUPING must have fewer than 32 arguments', at);
   const operands = startOperands(level);
   const args = written.map((arg) => analyzeExpr(level, arg));

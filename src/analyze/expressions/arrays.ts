@@ -4,12 +4,12 @@ import type { Expression, Listing, Subscript } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isArrayType, Types } from '../../types/builtin.js';
 import type { PgType, TypeWithModifier } from '../../types/model.js';
-import { castExplicitly } from './casts.js';
+import type { QueryLevel } from '../scope/level.js';
 import { canCoerce, coerce, coerceImplicitly, textIfUntyped } from '../typing/coerce.js';
 import { commonCollation, resultCollation } from '../typing/collations.js';
 import { commonTypmod, unify } from '../typing/common-type.js';
+import { castExplicitly } from './casts.js';
 import { analyzeExpr } from './expressions.js';
-import type { Level } from '../scope/level.js';
 
 export function makeArray(type: PgType, args: readonly Expr[], at: number): ArrayExpr {
   const collation = resultCollation(type, commonCollation(args, at));
@@ -17,7 +17,7 @@ export function makeArray(type: PgType, args: readonly Expr[], at: number): Arra
 }
 
 /** The type of an array of such values. An array of arrays has more dimensions, but the same type. */
-export function arrayTypeFor(level: Level, element: PgType, at: number): PgType {
+export function arrayTypeFor(level: QueryLevel, element: PgType, at: number): PgType {
   const { types } = level.analysis;
   const type = isArrayType(element) ? element : types.arrayOf(element);
   if (!type) throw invalidSql(`could not find array type for data type ${types.typeName(element)}`, at);
@@ -25,7 +25,7 @@ export function arrayTypeFor(level: Level, element: PgType, at: number): PgType 
 }
 
 /** `target` is the array type of a cast written directly around the constructor. */
-export function analyzeArray(level: Level, { args, at }: Listing, target: TypeWithModifier | null): Expr {
+export function analyzeArray(level: QueryLevel, { args, at }: Listing, target: TypeWithModifier | null): Expr {
   const { analysis } = level;
   const elements = args.map((arg) =>
     arg.kind === 'array' ? analyzeArray(level, arg, target) : analyzeExpr(level, arg),
@@ -43,13 +43,13 @@ export function analyzeArray(level: Level, { args, at }: Listing, target: TypeWi
   return makeArray(arrayTypeFor(level, unified.type, at), unified.args, at);
 }
 
-function analyzeIndex(level: Level, syntax: Expression): Expr {
+function analyzeIndex(level: QueryLevel, syntax: Expression): Expr {
   const index = coerce(level.analysis, analyzeExpr(level, syntax), Types.int4, 'assignment', syntax.at);
   if (!index) throw invalidSql('array subscript must have type integer', syntax.at);
   return index;
 }
 
-function analyzeJsonKey(level: Level, { slice, upper }: Subscript, at: number): Expr {
+function analyzeJsonKey(level: QueryLevel, { slice, upper }: Subscript, at: number): Expr {
   if (slice || !upper) throw invalidSql('jsonb subscript does not support slices', at);
   const key = textIfUntyped(level.analysis, analyzeExpr(level, upper));
   const type = [Types.int4, Types.text].find((candidate) => canCoerce(key.type, candidate));
@@ -58,7 +58,7 @@ function analyzeJsonKey(level: Level, { slice, upper }: Subscript, at: number): 
 }
 
 export function analyzeSubscripts(
-  level: Level,
+  level: QueryLevel,
   container: Expr,
   written: readonly Subscript[],
   at: number,

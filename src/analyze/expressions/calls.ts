@@ -6,21 +6,21 @@ import { closestName } from '../../support/suggest.js';
 import { baseType, Types } from '../../types/builtin.js';
 import { coercionPath } from '../../types/casts.js';
 import type { Routine } from '../../types/model.js';
-import { analyzeAggregate, startOperands } from './aggregates.js';
-import { relocated } from '../scope/analysis.js';
-import { arrayTypeFor, makeArray } from './arrays.js';
+import type { ClauseName, QueryLevel } from '../scope/level.js';
+import { relocated } from '../scope/places.js';
 import { coerce } from '../typing/coerce.js';
 import { commonCollation, resultCollation } from '../typing/collations.js';
-import { analyzeExpr } from './expressions.js';
-import type { Clause, Level } from '../scope/level.js';
 import { applyOverload, chooseOverload, type Applied } from '../typing/overloads.js';
-import { candidatesFor, exactCandidates, type CallShape, type Candidate } from '../typing/routines.js';
+import { candidatesFor, exactCandidates, type CallShape, type RoutineCandidate } from '../typing/routines.js';
 import { assumeCall, isAssumed, looksMisspelt } from '../typing/unknown-objects.js';
+import { analyzeAggregate, startOperands } from './aggregates.js';
+import { arrayTypeFor, makeArray } from './arrays.js';
+import { analyzeExpr } from './expressions.js';
 import { analyzeWindowCall } from './windows.js';
 
 const MAX_ARGUMENTS = 100;
 
-const TAKES_SETS: ReadonlySet<Clause> = new Set<Clause>([
+const TAKES_SETS: ReadonlySet<ClauseName> = new Set<ClauseName>([
   'the select list',
   'functions in FROM',
   'GROUP BY',
@@ -40,7 +40,7 @@ export interface ResolvedCall extends Applied {
 const parsedDefaults = new WeakMap<Routine, readonly Expression[]>();
 
 /** `position` counts the routine's arguments from 0. */
-function defaultArgument(level: Level, fn: Routine, position: number, at: number): Expr {
+function defaultArgument(level: QueryLevel, fn: Routine, position: number, at: number): Expr {
   try {
     let defaults = parsedDefaults.get(fn);
     if (!defaults) parsedDefaults.set(fn, (defaults = fn.defaults.map(parseExpression)));
@@ -50,7 +50,12 @@ function defaultArgument(level: Level, fn: Routine, position: number, at: number
   }
 }
 
-function applyCandidate(level: Level, candidate: Candidate, given: readonly Expr[], call: Call): ResolvedCall {
+function applyCandidate(
+  level: QueryLevel,
+  candidate: RoutineCandidate,
+  given: readonly Expr[],
+  call: Call,
+): ResolvedCall {
   const { analysis } = level;
   const { fn, positions, spread } = candidate;
   const last = fn.argumentTypes.length - 1;
@@ -68,7 +73,7 @@ function applyCandidate(level: Level, candidate: Candidate, given: readonly Expr
 }
 
 /** `text(a)` is a cast if the name is a type's and the cast needs no function. */
-function castInDisguise({ analysis }: Level, call: Call, args: readonly Expr[]): Expr | null {
+function castInDisguise({ analysis }: QueryLevel, call: Call, args: readonly Expr[]): Expr | null {
   if (args.length !== 1 || call.argumentNames.length > 0) return null;
   const target = analysis.types.findType(call.schema, call.name, analysis.searchPath);
   if (!target || target.kind === 'composite') return null;
@@ -88,7 +93,7 @@ function aggregateClause(call: Call): string | null {
 }
 
 function noSuchFunction(
-  { analysis }: Level,
+  { analysis }: QueryLevel,
   call: Call,
   args: readonly Expr[],
   problem: string,
@@ -99,7 +104,7 @@ function noSuchFunction(
 }
 
 /** A function that nothing matches is taken for an extension's, unless it looks like a mistake. */
-function assumeOrRefuse(level: Level, call: Call, args: readonly Expr[], namesakes: readonly Routine[]): Expr {
+function assumeOrRefuse(level: QueryLevel, call: Call, args: readonly Expr[], namesakes: readonly Routine[]): Expr {
   const { analysis } = level;
   const isPlain = aggregateClause(call) === null && namesakes.every(({ kind }) => kind === 'function');
   if (args.some(isAssumed)) {
@@ -114,7 +119,7 @@ function assumeOrRefuse(level: Level, call: Call, args: readonly Expr[], namesak
   throw noSuchFunction(level, call, args, 'does not exist', hint ?? 'Add it to the "functions" of the catalog.');
 }
 
-function makeCall(level: Level, { fn, args, type, variadic }: ResolvedCall, call: Call): Expr {
+function makeCall(level: QueryLevel, { fn, args, type, variadic }: ResolvedCall, call: Call): Expr {
   const clause = aggregateClause(call);
   if (clause) throw invalidSql(`${clause} specified, but ${call.name} is not an aggregate function`, call.at);
   const inputCollation = commonCollation(args, call.at);
@@ -137,7 +142,7 @@ function makeCall(level: Level, { fn, args, type, variadic }: ResolvedCall, call
   return expr;
 }
 
-export function analyzeCall(level: Level, call: Call): Expr {
+export function analyzeCall(level: QueryLevel, call: Call): Expr {
   const { analysis } = level;
   const operands = startOperands(level);
   const written = call.withinGroup ? [...call.args, ...call.orderBy.map(({ value }) => value)] : call.args;
@@ -148,7 +153,7 @@ export function analyzeCall(level: Level, call: Call): Expr {
   const shape: CallShape = { types: args.map((arg) => arg.type), names: call.argumentNames, variadic: call.variadic };
   const namesakes = analysis.types.routinesNamed(call.schema, call.name, analysis.searchPath);
   const candidates = candidatesFor(namesakes, shape);
-  let matches: readonly Candidate[] = exactCandidates(candidates, shape);
+  let matches: readonly RoutineCandidate[] = exactCandidates(candidates, shape);
   if (matches.length === 0) {
     const cast = aggregateClause(call) === null && castInDisguise(level, call, args);
     if (cast) return cast;

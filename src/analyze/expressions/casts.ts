@@ -4,11 +4,11 @@ import { invalidSql } from '../../support/errors.js';
 import { baseType, isArrayType } from '../../types/builtin.js';
 import type { TypeWithModifier } from '../../types/model.js';
 import type { Analysis } from '../scope/analysis.js';
-import { analyzeArray } from './arrays.js';
+import type { QueryLevel } from '../scope/level.js';
 import { coerceExactly } from '../typing/coerce.js';
-import { analyzeExpr } from './expressions.js';
-import type { Level } from '../scope/level.js';
 import { resolveType } from '../typing/type-names.js';
+import { analyzeArray } from './arrays.js';
+import { analyzeExpr } from './expressions.js';
 
 export function castExplicitly(analysis: Analysis, expr: Expr, target: TypeWithModifier, at: number): Expr {
   const cast = coerceExactly(analysis, expr, target, 'explicit', at);
@@ -17,7 +17,7 @@ export function castExplicitly(analysis: Analysis, expr: Expr, target: TypeWithM
   throw invalidSql(`cannot cast type ${types.typeName(expr.type)} to ${types.typeName(target.type)}`, at);
 }
 
-export function analyzeCast(level: Level, { value, type, at }: Cast): Expr {
+export function analyzeCast(level: QueryLevel, { value, type, at }: Cast): Expr {
   // In `name 'text'`, an unknown type is more likely a column that lacks its operator.
   const target = resolveType(level.analysis, type, at !== type.at);
   const base = baseType(target.type);

@@ -4,12 +4,12 @@ import type { Between, DistinctTest, Expression, InList, Operation } from '../..
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
 import type { Analysis } from '../scope/analysis.js';
-import { makeArray } from './arrays.js';
+import type { QueryLevel } from '../scope/level.js';
 import { coerceArgument, coerceImplicitly } from '../typing/coerce.js';
 import { reachableCommonType } from '../typing/common-type.js';
-import { analyzeExpr } from './expressions.js';
-import type { Level } from '../scope/level.js';
 import { makeArrayOperation, makeOperation, makeTest } from '../typing/operators.js';
+import { makeArray } from './arrays.js';
+import { analyzeExpr } from './expressions.js';
 import { analyzeRowSubquery } from './sublinks.js';
 
 function checkSameLength(left: readonly Expr[], right: readonly Expr[], at: number): void {
@@ -43,7 +43,7 @@ export function compareRows(
   };
 }
 
-export function analyzeOperation(level: Level, { name, left, right, at }: Operation): Expr {
+export function analyzeOperation(level: QueryLevel, { name, left, right, at }: Operation): Expr {
   if (left?.kind === 'row' && right.kind === 'subquery' && right.mode === 'scalar') {
     return analyzeRowSubquery(level, left, name, right);
   }
@@ -59,7 +59,7 @@ function isNullLiteral(syntax: Expression): boolean {
   return syntax.kind === 'literal' && syntax.type === 'null';
 }
 
-export function analyzeDistinctTest(level: Level, { negated, left, right, at }: DistinctTest): Expr {
+export function analyzeDistinctTest(level: QueryLevel, { negated, left, right, at }: DistinctTest): Expr {
   if (isNullLiteral(right)) return makeNullTest(analyzeExpr(level, left), !negated);
   if (isNullLiteral(left)) return makeNullTest(analyzeExpr(level, right), !negated);
   const sides = [analyzeExpr(level, left), analyzeExpr(level, right)];
@@ -74,7 +74,7 @@ export function analyzeDistinctTest(level: Level, { negated, left, right, at }: 
   return negated ? makeNot(differs) : differs;
 }
 
-export function analyzeBetween(level: Level, { negated, symmetric, value, low, high, at }: Between): Expr {
+export function analyzeBetween(level: QueryLevel, { negated, symmetric, value, low, high, at }: Between): Expr {
   const compare = (name: string, right: Expression): Expression => ({ kind: 'operator', at, name, left: value, right });
   const range = (from: Expression, to: Expression): Expression =>
     negated
@@ -85,7 +85,7 @@ export function analyzeBetween(level: Level, { negated, symmetric, value, low, h
 }
 
 /** The items that read no column of this query become one array, if they share a type. The rest are compared singly. */
-export function analyzeInList(level: Level, syntax: InList): Expr {
+export function analyzeInList(level: QueryLevel, syntax: InList): Expr {
   const { analysis } = level;
   const { negated, at } = syntax;
   const name = negated ? '<>' : '=';

@@ -4,23 +4,23 @@ import { CONSTRUCT_DEPTH } from '../../sql/limits.js';
 import type { Case, Collate, Expression, IsTest, Listing } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, Types } from '../../types/builtin.js';
+import { resolveColumn } from '../scope/columns.js';
+import type { ClauseName, QueryLevel } from '../scope/level.js';
+import { coerceArgument, textIfUntyped } from '../typing/coerce.js';
+import { unify } from '../typing/common-type.js';
+import { makeArrayOperation, makeOperation, makeTest } from '../typing/operators.js';
 import { analyzeGrouping } from './aggregates.js';
 import { analyzeArray, analyzeSubscripts } from './arrays.js';
 import { analyzeCall } from './calls.js';
 import { analyzeCast } from './casts.js';
-import { coerceArgument, textIfUntyped } from '../typing/coerce.js';
-import { resolveColumn } from '../scope/columns.js';
-import { unify } from '../typing/common-type.js';
 import { analyzeBetween, analyzeDistinctTest, analyzeInList, analyzeOperation } from './comparisons.js';
 import { analyzeJsonConstructor, analyzeJsonQuery } from './json.js';
-import type { Clause, Level } from '../scope/level.js';
 import { analyzeLiteral, analyzeSqlValue } from './literals.js';
-import { makeArrayOperation, makeOperation, makeTest } from '../typing/operators.js';
 import { analyzeRow, selectField } from './rows.js';
 import { makeSpecialCall } from './special-calls.js';
 import { analyzeSublink } from './sublinks.js';
 
-export function analyzeExpr(level: Level, syntax: Expression): Expr {
+export function analyzeExpr(level: QueryLevel, syntax: Expression): Expr {
   const { analysis } = level;
   analysis.countExpressions(1, syntax.at);
   const levels = syntax.kind === 'operator' || syntax.kind === 'cast' ? 1 : CONSTRUCT_DEPTH;
@@ -30,22 +30,22 @@ export function analyzeExpr(level: Level, syntax: Expression): Expr {
   return expr;
 }
 
-export function analyzeIn(level: Level, clause: Clause, syntax: Expression): Expr {
+export function analyzeIn(level: QueryLevel, clause: ClauseName, syntax: Expression): Expr {
   return level.within(clause, () => analyzeExpr(level, syntax));
 }
 
-function analyzeBoolean(level: Level, syntax: Expression, construct: string): Expr {
+function analyzeBoolean(level: QueryLevel, syntax: Expression, construct: string): Expr {
   return coerceArgument(level.analysis, analyzeExpr(level, syntax), Types.bool, construct, syntax.at);
 }
 
 /** The conjuncts of a WHERE or its like. */
-export function analyzeCondition(level: Level, clause: Clause, syntax: Expression | null): readonly Expr[] {
+export function analyzeCondition(level: QueryLevel, clause: ClauseName, syntax: Expression | null): readonly Expr[] {
   if (!syntax) return NO_ARGS;
   const condition = level.within(clause, () => analyzeBoolean(level, syntax, clause));
   return condition.kind === 'and' ? condition.args : [condition];
 }
 
-function analyzeByKind(level: Level, syntax: Expression): Expr {
+function analyzeByKind(level: QueryLevel, syntax: Expression): Expr {
   const { analysis } = level;
   const { at } = syntax;
   switch (syntax.kind) {
@@ -117,7 +117,7 @@ function analyzeByKind(level: Level, syntax: Expression): Expr {
 }
 
 /** Runs `work`, which must not meet a set-returning function. */
-function withoutSets<T>(level: Level, construct: string, work: () => T): T {
+function withoutSets<T>(level: QueryLevel, construct: string, work: () => T): T {
   const before = level.lastSetReturningCall;
   const result = work();
   if (level.lastSetReturningCall === before) return result;
@@ -125,7 +125,7 @@ function withoutSets<T>(level: Level, construct: string, work: () => T): T {
   throw invalidSql(`set-returning functions are not allowed in ${construct}`, at, 'Move it into a LATERAL FROM item.');
 }
 
-function analyzeIsTest(level: Level, { expected, negated, value }: IsTest): Expr {
+function analyzeIsTest(level: QueryLevel, { expected, negated, value }: IsTest): Expr {
   if (expected === 'null') {
     const arg = analyzeExpr(level, value);
     const rowWise = arg.type === Types.record || baseType(arg.type).kind === 'composite';
@@ -135,7 +135,7 @@ function analyzeIsTest(level: Level, { expected, negated, value }: IsTest): Expr
   return { kind: 'boolean-test', type: Types.bool, typmod: -1, collation: null, args, expected, negated };
 }
 
-function analyzeCase(level: Level, syntax: Case): Expr {
+function analyzeCase(level: QueryLevel, syntax: Case): Expr {
   const { analysis } = level;
   const operand = syntax.operand && textIfUntyped(analysis, analyzeExpr(level, syntax.operand));
   const analyzeWhen = (when: Expression): Expr => {
@@ -154,18 +154,18 @@ function analyzeCase(level: Level, syntax: Case): Expr {
   return { kind: 'case', ...results, args, hasOperand: operand !== null };
 }
 
-function analyzeChoice(level: Level, kind: 'coalesce' | 'greatest' | 'least', { args, at }: Listing): Expr {
+function analyzeChoice(level: QueryLevel, kind: 'coalesce' | 'greatest' | 'least', { args, at }: Listing): Expr {
   const alternatives = args.map((arg) => analyzeExpr(level, arg));
   return { kind, ...unify(level.analysis, alternatives, kind.toUpperCase(), at) };
 }
 
-function analyzeNullIf(level: Level, { args, at }: Listing): Expr {
+function analyzeNullIf(level: QueryLevel, { args, at }: Listing): Expr {
   const test = makeTest(level.analysis, '=', analyzeExpr(level, args[0]), analyzeExpr(level, args[1]), 'NULLIF', at);
   const { type, typmod } = test.args[0];
   return { ...test, kind: 'nullif', type, typmod, collation: type.collation && test.inputCollation };
 }
 
-function analyzeCollate(level: Level, { value, collation, at }: Collate): Expr {
+function analyzeCollate(level: QueryLevel, { value, collation, at }: Collate): Expr {
   const arg = analyzeExpr(level, value);
   if (arg.type.collation === null && arg.type !== Types.unknown && arg.type.kind !== 'opaque') {
     throw invalidSql(`collations are not supported by type ${level.analysis.types.typeName(arg.type)}`, at);
@@ -173,8 +173,8 @@ function analyzeCollate(level: Level, { value, collation, at }: Collate): Expr {
   return { kind: 'collate', type: arg.type, typmod: arg.typmod, collation, args: [arg] };
 }
 
-function analyzeMergeAction(level: Level, at: number): Expr {
-  for (let outer: Level | null = level; outer; outer = outer.parent) {
+function analyzeMergeAction(level: QueryLevel, at: number): Expr {
+  for (let outer: QueryLevel | null = level; outer; outer = outer.parent) {
     if (outer.isMerge && outer.clause === 'RETURNING')
       return makeSpecialCall('merge_action', Types.text, -1, ['MERGE_ACTION()']);
   }

@@ -5,12 +5,12 @@ import { quoteIdentifier, quoteLiteral } from '../../support/identifiers.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType, TypeWithModifier } from '../../types/model.js';
 import { formatValue } from '../../types/values.js';
-import { castExplicitly } from './casts.js';
+import type { QueryLevel } from '../scope/level.js';
 import { textIfUntyped } from '../typing/coerce.js';
-import { analyzeExpr } from './expressions.js';
-import type { Level } from '../scope/level.js';
-import { makeSpecialCall } from './special-calls.js';
 import { resolveType } from '../typing/type-names.js';
+import { castExplicitly } from './casts.js';
+import { analyzeExpr } from './expressions.js';
+import { makeSpecialCall } from './special-calls.js';
 
 type Piece = string | Expr;
 
@@ -18,7 +18,7 @@ function unmodified(type: PgType): TypeWithModifier {
   return { type, typmod: -1 };
 }
 
-function returningClause(level: Level, { type, typmod }: TypeWithModifier): string {
+function returningClause(level: QueryLevel, { type, typmod }: TypeWithModifier): string {
   return ` RETURNING ${level.analysis.types.typeName(type, typmod)}`;
 }
 
@@ -30,7 +30,7 @@ function defaultResult(name: JsonConstructor['name'], args: readonly Expr[]): Pg
 }
 
 export function analyzeJsonConstructor(
-  level: Level,
+  level: QueryLevel,
   { name, args: written, options, returning }: JsonConstructor,
 ): Expr {
   const { analysis } = level;
@@ -50,7 +50,7 @@ export function analyzeJsonConstructor(
   return makeSpecialCall(isConversion ? 'json_through_text' : 'json_constructor', result.type, result.typmod, pieces);
 }
 
-function passingClause(level: Level, variables: JsonQuery['passing']): Piece[] {
+function passingClause(level: QueryLevel, variables: JsonQuery['passing']): Piece[] {
   return variables.flatMap(({ name, value }, i) => [
     i === 0 ? ' PASSING ' : ', ',
     textIfUntyped(level.analysis, analyzeExpr(level, value)),
@@ -60,7 +60,7 @@ function passingClause(level: Level, variables: JsonQuery['passing']): Piece[] {
 
 const QUERY_RESULTS = { json_exists: Types.bool, json_query: Types.jsonb, json_value: Types.text } as const;
 
-export function analyzeJsonQuery(level: Level, syntax: JsonQuery): Expr {
+export function analyzeJsonQuery(level: QueryLevel, syntax: JsonQuery): Expr {
   const { analysis } = level;
   const { name, returning, wrapper, at } = syntax;
   const result = returning ? resolveType(analysis, returning) : unmodified(QUERY_RESULTS[name]);
@@ -91,7 +91,7 @@ export function analyzeJsonQuery(level: Level, syntax: JsonQuery): Expr {
 }
 
 /** JSON_TABLE as one set-returning call. Each column that is read from the document costs as much as a JSON_VALUE. */
-export function analyzeJsonTable(level: Level, syntax: JsonTable): { call: Expr; columns: OutputColumn[] } {
+export function analyzeJsonTable(level: QueryLevel, syntax: JsonTable): { call: Expr; columns: OutputColumn[] } {
   const { analysis } = level;
   const document = castExplicitly(analysis, analyzeExpr(level, syntax.value), unmodified(Types.jsonb), syntax.at);
   const pieces: Piece[] = [

@@ -4,7 +4,8 @@ import type { Literal, SqlValue } from '../../sql/syntax.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
 import { parseValue } from '../../types/values.js';
-import { withPlace, type Analysis } from '../scope/analysis.js';
+import type { Analysis } from '../scope/analysis.js';
+import { withPlace } from '../scope/places.js';
 
 /** Longer ones cannot fit 64 bits, and are not worth converting. */
 const WHOLE_NUMBER = /^(-?)(\d{1,64}|0x[\da-f]{1,64}|0o[0-7]{1,64}|0b[01]{1,64})$/i;

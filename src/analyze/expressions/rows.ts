@@ -1,4 +1,4 @@
-import { makeColumn } from '../../query/build.js';
+import { makeColumn, makeRow } from '../../query/build.js';
 import { WHOLE_ROW, type Expr, type RowExpr } from '../../query/expr.js';
 import type { OutputColumn, RangeEntry } from '../../query/query.js';
 import type { Expression, Listing } from '../../sql/syntax.js';
@@ -6,25 +6,22 @@ import { invalidSql, unsupported } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
 import { baseType, Types } from '../../types/builtin.js';
 import { expandStar } from '../scope/columns.js';
-import { analyzeExpr } from './expressions.js';
-import type { Level } from '../scope/level.js';
-import { typeResolver } from '../typing/overloads.js';
-import { DEPTH_FIELD } from '../select/search-cycle.js';
+import type { QueryLevel } from '../scope/level.js';
 import type { DerivedColumn } from '../scope/sources.js';
+import { typeResolver } from '../typing/overloads.js';
 import { isOpaque } from '../typing/unknown-objects.js';
+import { analyzeExpr } from './expressions.js';
 
-export function makeRow(columns: readonly DerivedColumn[]): RowExpr {
-  const args = columns.map(({ expr }) => expr);
-  return { kind: 'row', type: Types.record, typmod: -1, collation: null, args, names: columns.map(({ name }) => name) };
-}
+/** The first field of a breadth-first search's column. */
+export const DEPTH_FIELD = '*DEPTH*';
 
-function findEntry(level: Level, rel: number): RangeEntry | undefined {
+function findEntry(level: QueryLevel, rel: number): RangeEntry | undefined {
   return level.relations.find(({ id }) => id === rel) ?? (level.parent ? findEntry(level.parent, rel) : undefined);
 }
 
 /** The fields of a row value; null if it is no row, or a record of unknown shape. */
 export function fieldsOf(
-  level: Level,
+  level: QueryLevel,
   row: Expr,
   at: number,
   entries: readonly RangeEntry[] = [],
@@ -48,7 +45,7 @@ export function fieldsOf(
   });
 }
 
-function requireFields(level: Level, row: Expr, at: number): readonly OutputColumn[] {
+function requireFields(level: QueryLevel, row: Expr, at: number): readonly OutputColumn[] {
   const fields = fieldsOf(level, row, at);
   if (fields) return fields;
   if (row.type === Types.record) throw invalidSql('the fields of this record are not known', at);
@@ -63,7 +60,7 @@ function fieldAt(row: Expr, fields: readonly OutputColumn[], position: number): 
   return { kind: 'field', type, typmod, collation, args: [row], field: position + 1, name };
 }
 
-export function selectField(level: Level, row: Expr, name: string, at: number): Expr {
+export function selectField(level: QueryLevel, row: Expr, name: string, at: number): Expr {
   if (name === DEPTH_FIELD)
     return { kind: 'field', type: Types.int8, typmod: -1, collation: null, args: [row], field: 1, name: 'f1' };
   const fields = requireFields(level, row, at);
@@ -74,7 +71,7 @@ export function selectField(level: Level, row: Expr, name: string, at: number): 
 }
 
 /** What `*`, `t.*` or `(row).*` stands for in a list; null for any other expression. */
-export function expandIfStar(level: Level, syntax: Expression): DerivedColumn[] | null {
+export function expandIfStar(level: QueryLevel, syntax: Expression): DerivedColumn[] | null {
   if (syntax.kind === 'column' && syntax.star) return expandStar(level, syntax);
   if (syntax.kind !== 'field' || syntax.name !== null) return null;
   const first = analyzeExpr(level, syntax.value);
@@ -86,10 +83,10 @@ export function expandIfStar(level: Level, syntax: Expression): DerivedColumn[] 
   }));
 }
 
-export function analyzeList(level: Level, items: readonly Expression[]): Expr[] {
+export function analyzeList(level: QueryLevel, items: readonly Expression[]): Expr[] {
   return items.flatMap((item) => expandIfStar(level, item)?.map(({ expr }) => expr) ?? analyzeExpr(level, item));
 }
 
-export function analyzeRow(level: Level, { args }: Listing): RowExpr {
+export function analyzeRow(level: QueryLevel, { args }: Listing): RowExpr {
   return makeRow(analyzeList(level, args).map((expr, i) => ({ name: `f${i + 1}`, expr })));
 }

@@ -4,12 +4,11 @@ import type { Query } from '../../query/query.js';
 import type { Expression, Subquery } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
+import type { QueryLevel } from '../scope/level.js';
+import { outputColumns } from '../targets/output-columns.js';
 import { arrayTypeFor } from './arrays.js';
 import { compareRows } from './comparisons.js';
 import { analyzeExpr } from './expressions.js';
-import type { Level } from '../scope/level.js';
-import { analyzeSubquery } from '../query.js';
-import { outputColumns } from '../targets/targets.js';
 
 const BOOLEAN: Typed = { type: Types.bool, typmod: -1, collation: null };
 
@@ -17,15 +16,22 @@ export function makeSublink(mode: SublinkMode, query: Query, result: Typed, args
   return { kind: 'sublink', type: result.type, typmod: result.typmod, collation: result.collation, args, mode, query };
 }
 
-export function analyzeSublinkQuery(level: Level, syntax: Subquery): Query {
-  if (level.clause === 'stored expressions' || level.clause === 'EXECUTE parameters')
+export function analyzeSublinkQuery(level: QueryLevel, syntax: Subquery): Query {
+  const { analyzeSubquery } = level.analysis;
+  if (!analyzeSubquery || level.clause === 'EXECUTE parameters')
     throw invalidSql('cannot use a subquery here', syntax.at);
   const query = analyzeSubquery(level, syntax.query);
   level.analysis.sublinkSyntax.set(query, syntax.query);
   return query;
 }
 
-function compareWithRows(level: Level, mode: SublinkMode, left: Expression, operator: string, syntax: Subquery): Expr {
+function compareWithRows(
+  level: QueryLevel,
+  mode: SublinkMode,
+  left: Expression,
+  operator: string,
+  syntax: Subquery,
+): Expr {
   const query = analyzeSublinkQuery(level, syntax);
   const value = analyzeExpr(level, left);
   const values = value.kind === 'row' ? value.args : [value];
@@ -44,11 +50,11 @@ function compareWithRows(level: Level, mode: SublinkMode, left: Expression, oper
 }
 
 /** `(a, b) = (SELECT ...)`. */
-export function analyzeRowSubquery(level: Level, row: Expression, operator: string, syntax: Subquery): Expr {
+export function analyzeRowSubquery(level: QueryLevel, row: Expression, operator: string, syntax: Subquery): Expr {
   return compareWithRows(level, 'row-compare', row, operator, syntax);
 }
 
-export function analyzeSublink(level: Level, syntax: Subquery): Expr {
+export function analyzeSublink(level: QueryLevel, syntax: Subquery): Expr {
   const { mode, test, at } = syntax;
   if (test) return compareWithRows(level, mode, test.left, test.operator, syntax);
   const query = analyzeSublinkQuery(level, syntax);

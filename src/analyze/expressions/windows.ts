@@ -6,24 +6,24 @@ import { invalidSql } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
-import { analyzeFilter, checkOperands, type Operands } from './aggregates.js';
-import type { ResolvedCall } from './calls.js';
-import { canCoerce, coerceArgument } from '../typing/coerce.js';
-import { commonCollation, resultCollation } from '../typing/collations.js';
-import { analyzeIn } from './expressions.js';
-import type { Clause, Level } from '../scope/level.js';
+import type { ClauseName, QueryLevel } from '../scope/level.js';
 import { addGroupKey, sortKeys } from '../targets/ordering.js';
 import type { TargetList } from '../targets/targets.js';
+import { canCoerce, coerceArgument } from '../typing/coerce.js';
+import { commonCollation, resultCollation } from '../typing/collations.js';
+import { analyzeFilter, checkOperands, type Operands } from './aggregates.js';
+import type { ResolvedCall } from './calls.js';
+import { analyzeIn } from './expressions.js';
 
-const TAKES_WINDOW_CALLS: ReadonlySet<Clause> = new Set<Clause>(['the select list', 'ORDER BY', 'DISTINCT ON']);
+const TAKES_WINDOW_CALLS: ReadonlySet<ClauseName> = new Set<ClauseName>(['the select list', 'ORDER BY', 'DISTINCT ON']);
 
-function missingWindow(level: Level, name: string, at: number): Error {
+function missingWindow(level: QueryLevel, name: string, at: number): Error {
   const names = level.windows.flatMap((window) => window.name ?? []);
   return invalidSql(`window "${name}" does not exist`, at, didYouMean(name, names));
 }
 
 /** Calls that spell out the same window share it. */
-function windowId(level: Level, over: WindowDefinition | string, at: number): number {
+function windowId(level: QueryLevel, over: WindowDefinition | string, at: number): number {
   const found = level.windows.findIndex((window) =>
     typeof over === 'string' ? window.name === over : sameSyntax({ ...window, name: null }, over),
   );
@@ -33,7 +33,7 @@ function windowId(level: Level, over: WindowDefinition | string, at: number): nu
 }
 
 export function analyzeWindowCall(
-  level: Level,
+  level: QueryLevel,
   { fn, args, type }: ResolvedCall,
   call: Call,
   operands: Operands,
@@ -100,7 +100,7 @@ function analyzeFrame(targets: TargetList, frame: Frame, orderBy: readonly SortK
 }
 
 function baseWindow(
-  level: Level,
+  level: QueryLevel,
   earlier: readonly Window[],
   { base: name, partitionBy, orderBy, at }: WindowDefinition,
 ): Window | null {

@@ -4,10 +4,9 @@ import type { Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { DepthGauge, overLimit, SQL_LIMITS } from '../../sql/limits.js';
 import type { Select } from '../../sql/syntax.js';
-import { SqlError } from '../../support/errors.js';
 import type { PgType, ValueEnv } from '../../types/model.js';
 import type { TypeSystem } from '../../types/type-system.js';
-import type { Level } from './level.js';
+import type { QueryLevel } from './level.js';
 import { Parameters } from './parameters.js';
 
 /** What all query levels share while one statement is analyzed. */
@@ -16,13 +15,14 @@ export class Analysis {
   readonly env: ValueEnv;
   /** A view's definition is read under the catalog's search path, whatever the statement's is. */
   searchPath: readonly string[];
+  readonly parameters = new Parameters();
   readonly gauge = new DepthGauge();
   /** Where literals, columns and aggregates were written, for errors that are found after they are built. */
   readonly places = new Map<Expr, number>();
   /** The level of each column reference so far. The tail since an expression began says what that depends on. */
-  readonly columnLevels: Level[] = [];
+  readonly columnLevels: QueryLevel[] = [];
   /** The same for aggregates. */
-  readonly aggregates: { readonly level: Level; readonly at: number }[] = [];
+  readonly aggregates: { readonly level: QueryLevel; readonly at: number }[] = [];
   /** How each subquery in an expression was written. */
   readonly sublinkSyntax = new Map<Query, Select>();
   /** Types that the statement names and the catalog lacks. */
@@ -34,7 +34,11 @@ export class Analysis {
 
   constructor(
     readonly statement: Statement,
-    readonly parameters: Parameters = new Parameters(),
+    /**
+     * The way from an expression back to a whole query, handed in so that expressions need not import queries. Null
+     * where no subquery may stand, as in an index predicate.
+     */
+    readonly analyzeSubquery: ((parent: QueryLevel, syntax: Select) => Query) | null = null,
   ) {
     this.types = statement.catalog.types;
     this.env = statement.catalog.valueEnv(statement.settings.timezone);
@@ -59,19 +63,4 @@ export class Analysis {
     this.places.set(expr, at);
     return expr;
   }
-}
-
-/** Runs `work`, and gives a place to any error of its that lacks one. */
-export function withPlace<T>(at: number | undefined, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof SqlError) || error.offset !== undefined) throw error;
-    throw relocated(error, at);
-  }
-}
-
-export function relocated(error: SqlError, at: number | undefined, prefix = ''): SqlError {
-  const code = error.code as ConstructorParameters<typeof SqlError>[0];
-  return new SqlError(code, prefix + error.message, at, error.hint);
 }

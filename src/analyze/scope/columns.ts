@@ -2,7 +2,7 @@ import type { Expr } from '../../query/expr.js';
 import type { ColumnName } from '../../sql/syntax.js';
 import { invalidSql, type SqlError } from '../../support/errors.js';
 import { closestName, didYouMean } from '../../support/suggest.js';
-import type { Level } from './level.js';
+import type { QueryLevel } from './level.js';
 import {
   columnOf,
   columnsOf,
@@ -13,7 +13,7 @@ import {
   type Visible,
 } from './sources.js';
 
-function isInSight(level: Level, item: Visible): boolean {
+function isInSight(level: QueryLevel, item: Visible): boolean {
   return item.lateral === 'no' || level.inLateral;
 }
 
@@ -23,7 +23,7 @@ function checkLateralUse({ lateral, source }: Visible, at: number): void {
   throw invalidSql(`invalid reference to FROM-clause entry for table "${source.name}"`, at, hint);
 }
 
-function findIn(owner: Level, source: Source, name: string, at: number): Expr | undefined {
+function findIn(owner: QueryLevel, source: Source, name: string, at: number): Expr | undefined {
   let found = -1;
   const { columns } = source;
   for (let i = 0; i < columns.length; i++) {
@@ -35,7 +35,7 @@ function findIn(owner: Level, source: Source, name: string, at: number): Expr | 
 }
 
 /** A bare column name among the sources of one level. */
-export function findColumn(level: Level, name: string, at: number): Expr | undefined {
+export function findColumn(level: QueryLevel, name: string, at: number): Expr | undefined {
   let found: { expr: Expr; source: Source } | undefined;
   for (const item of level.namespace) {
     const expr = item.byColumn && isInSight(level, item) ? findIn(level, item.source, name, at) : undefined;
@@ -52,7 +52,7 @@ export function findColumn(level: Level, name: string, at: number): Expr | undef
 }
 
 interface Found {
-  readonly owner: Level;
+  readonly owner: QueryLevel;
   readonly source: Source;
 }
 
@@ -63,10 +63,10 @@ function isNamed({ name: alias, entry }: Source, schema: string | undefined, nam
 }
 
 /** `qualifier` is a table's name or alias, perhaps after a schema and a database. */
-function findSource(level: Level, qualifier: readonly string[], at: number): Found | undefined {
+function findSource(level: QueryLevel, qualifier: readonly string[], at: number): Found | undefined {
   const name = qualifier[qualifier.length - 1];
   const schema = qualifier.length > 1 ? qualifier[qualifier.length - 2] : undefined;
-  for (let owner: Level | null = level; owner; owner = owner.parent) {
+  for (let owner: QueryLevel | null = level; owner; owner = owner.parent) {
     let source: Source | undefined;
     for (const item of owner.namespace) {
       if (!item.byName || !isNamed(item.source, schema, name) || !isInSight(owner, item)) continue;
@@ -79,13 +79,13 @@ function findSource(level: Level, qualifier: readonly string[], at: number): Fou
   return undefined;
 }
 
-function* levelsOutwards(level: Level): Generator<Level> {
-  for (let outer: Level | null = level; outer; outer = outer.parent) yield outer;
+function* levelsOutwards(level: QueryLevel): Generator<QueryLevel> {
+  for (let outer: QueryLevel | null = level; outer; outer = outer.parent) yield outer;
 }
 
 const OUT_OF_SIGHT = 'it cannot be referenced from this part of the query. A subquery in FROM may need LATERAL.';
 
-function missingSource(level: Level, name: string, at: number): SqlError {
+function missingSource(level: QueryLevel, name: string, at: number): SqlError {
   const entries = [...levelsOutwards(level)].flatMap(({ relations }) => relations);
   const invalid = `invalid reference to FROM-clause entry for table "${name}"`;
   if (entries.some(({ alias }) => alias === name)) return invalidSql(invalid, at, `It is in FROM, but ${OUT_OF_SIGHT}`);
@@ -95,7 +95,7 @@ function missingSource(level: Level, name: string, at: number): SqlError {
   return invalidSql(`missing FROM-clause entry for table "${name}"`, at, didYouMean(name, aliases));
 }
 
-function missingColumn(level: Level, name: string, at: number, within?: Source): SqlError {
+function missingColumn(level: QueryLevel, name: string, at: number, within?: Source): SqlError {
   const entries = [...levelsOutwards(level)].flatMap(({ relations }) => relations);
   const holder = entries.find(({ columns }) => columns.some((column) => column.name === name));
   const candidates = (within ? [within] : entries).flatMap(({ columns }) => columns.map((column) => column.name));
@@ -108,19 +108,19 @@ function missingColumn(level: Level, name: string, at: number, within?: Source):
   return invalidSql(`column ${within.name}.${name} does not exist`, at, meant && `Did you mean "${meant}"?`);
 }
 
-function requireSource(level: Level, qualifier: readonly string[], at: number): Found {
+function requireSource(level: QueryLevel, qualifier: readonly string[], at: number): Found {
   if (qualifier.length > 3) throw invalidSql('improper qualified name (too many dotted names)', at);
   const found = findSource(level, qualifier, at);
   if (!found) throw missingSource(level, qualifier[qualifier.length - 1], at);
   return found;
 }
 
-function noted(owner: Level, expr: Expr, at: number): Expr {
+function noted(owner: QueryLevel, expr: Expr, at: number): Expr {
   owner.analysis.columnLevels.push(owner);
   return owner.analysis.placed(expr, at);
 }
 
-export function resolveColumn(level: Level, { names, star, at }: ColumnName): Expr {
+export function resolveColumn(level: QueryLevel, { names, star, at }: ColumnName): Expr {
   if (star) {
     if (names.length === 0) throw invalidSql('"*" is not allowed here', at);
     const { owner, source } = requireSource(level, names, at);
@@ -135,7 +135,7 @@ export function resolveColumn(level: Level, { names, star, at }: ColumnName): Ex
     if (!expr) throw missingColumn(level, name, at, source);
     return noted(owner, expr, at);
   }
-  for (let owner: Level | null = level; owner; owner = owner.parent) {
+  for (let owner: QueryLevel | null = level; owner; owner = owner.parent) {
     const expr = findColumn(owner, name, at);
     if (expr) return noted(owner, expr, at);
   }
@@ -145,7 +145,7 @@ export function resolveColumn(level: Level, { names, star, at }: ColumnName): Ex
 }
 
 /** The columns that `*` or `t.*` stands for. */
-export function expandStar(level: Level, { names, at }: ColumnName): DerivedColumn[] {
+export function expandStar(level: QueryLevel, { names, at }: ColumnName): DerivedColumn[] {
   const found =
     names.length > 0
       ? [requireSource(level, names, at)]

@@ -2,12 +2,12 @@ import type { Expr } from '../../query/expr.js';
 import type { Query, RangeEntry } from '../../query/query.js';
 import type { WindowDefinition } from '../../sql/syntax.js';
 import { Relids } from '../../support/relids.js';
-import type { Analysis } from './analysis.js';
 import type { CteBinding } from '../select/ctes.js';
+import type { Analysis } from './analysis.js';
 import type { Visible } from './sources.js';
 
 /** Where in a query an expression stands, as error messages name it. */
-export type Clause =
+export type ClauseName =
   | 'the select list'
   | 'JOIN conditions'
   | 'FROM'
@@ -31,7 +31,7 @@ export type Clause =
   | 'stored expressions';
 
 /** One query level while it is analyzed. */
-export class Level {
+export class QueryLevel {
   readonly id: number;
   readonly depth: number;
   readonly relations: RangeEntry[] = [];
@@ -47,7 +47,7 @@ export class Level {
   finishedCtes = 0;
   /** A window's id is its position here, counted from 1. */
   readonly windows: WindowDefinition[] = [];
-  clause: Clause = 'FROM';
+  clause: ClauseName = 'FROM';
   hasAggregates = false;
   /** The latest of each, by which an enclosing construct notices one among its operands. */
   lastWindowCall: Expr | null = null;
@@ -58,13 +58,13 @@ export class Level {
 
   constructor(
     readonly analysis: Analysis,
-    readonly parent: Level | null,
+    readonly parent: QueryLevel | null,
   ) {
     this.id = analysis.statement.ids.next('query');
     this.depth = parent ? parent.depth + 1 : 0;
   }
 
-  within<T>(clause: Clause, work: () => T): T {
+  within<T>(clause: ClauseName, work: () => T): T {
     const outer = this.clause;
     this.clause = clause;
     const result = work();

@@ -3,8 +3,8 @@ import type { Expr } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
-import type { Analysis } from './analysis.js';
 import { coerce } from '../typing/coerce.js';
+import type { Analysis } from './analysis.js';
 
 /** As many as the wire protocol can carry. */
 const MAX_PARAMETER = 65_535;

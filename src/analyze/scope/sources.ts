@@ -1,11 +1,10 @@
+import { makeColumn, makeRow } from '../../query/build.js';
 import { SystemColumn, WHOLE_ROW, type Expr, type Typed } from '../../query/expr.js';
-import { makeColumn } from '../../query/build.js';
 import type { RangeEntry } from '../../query/query.js';
 import { substitute } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
-import type { Level } from './level.js';
-import { makeRow } from '../expressions/rows.js';
-import { virtualColumn } from '../stored/stored.js';
+import { virtualColumn } from '../stored/column-defaults.js';
+import type { QueryLevel } from './level.js';
 
 /** Something whose columns an expression can name: a relation, or a join with USING or an alias. */
 export type Source =
@@ -42,7 +41,7 @@ export function onlyByName(source: Source): Visible {
 }
 
 /** The source's column at `position`, counted from 0, as it reads at this point of `owner`. */
-export function columnOf(owner: Level, source: Source, position: number): Expr {
+export function columnOf(owner: QueryLevel, source: Source, position: number): Expr {
   if (!source.entry) return withCurrentNulling(owner, source.columns[position].expr);
   const { entry } = source;
   if (entry.kind === 'table' && entry.table.columns[position].generated === 'virtual') {
@@ -53,13 +52,13 @@ export function columnOf(owner: Level, source: Source, position: number): Expr {
   return makeColumn(entry.id, position + 1, source.columns[position], owner.nullingOf(entry.id));
 }
 
-function withCurrentNulling(owner: Level, expr: Expr): Expr {
+function withCurrentNulling(owner: QueryLevel, expr: Expr): Expr {
   return substitute(expr, (node) =>
     node.kind === 'column' ? { ...node, nulledBy: owner.nullingOf(node.rel) } : undefined,
   );
 }
 
-export function columnsOf(owner: Level, source: Source): DerivedColumn[] {
+export function columnsOf(owner: QueryLevel, source: Source): DerivedColumn[] {
   return source.columns.map(({ name }, i) => ({ name, expr: columnOf(owner, source, i) }));
 }
 
@@ -71,13 +70,13 @@ const SYSTEM_COLUMNS = new Map(
   }),
 );
 
-export function systemColumnOf(owner: Level, { entry }: Source, name: string): Expr | undefined {
+export function systemColumnOf(owner: QueryLevel, { entry }: Source, name: string): Expr | undefined {
   const column = entry?.kind === 'table' ? SYSTEM_COLUMNS.get(name) : undefined;
   return column && makeColumn(entry!.id, column.number, column, owner.nullingOf(entry!.id));
 }
 
 /** The value of a source's name alone. */
-export function wholeRowOf(owner: Level, source: Source): Expr {
+export function wholeRowOf(owner: QueryLevel, source: Source): Expr {
   const { entry } = source;
   if (!entry) return makeRow(columnsOf(owner, source));
   let type = entry.kind === 'table' ? entry.table.rowType : Types.record;

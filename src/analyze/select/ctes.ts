@@ -2,14 +2,14 @@ import type { Cte, CteEntry, OutputColumn, Query } from '../../query/query.js';
 import type { CommonTable, TableName, With } from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import { renameColumns } from '../scope/aliases.js';
-import type { Level } from '../scope/level.js';
 import { analyzeSubquery } from '../query.js';
+import { renameColumns } from '../scope/aliases.js';
+import type { QueryLevel } from '../scope/level.js';
+import { outputColumns } from '../targets/output-columns.js';
 import { widenFirstBranch, widenRecursiveBranch } from './search-cycle.js';
-import { outputColumns } from '../targets/targets.js';
 
 interface SelfReference {
-  readonly level: Level;
+  readonly level: QueryLevel;
   readonly rel: number;
   readonly at: number;
 }
@@ -26,7 +26,7 @@ export class CteBinding {
   order = 0;
 
   constructor(
-    private readonly owner: Level,
+    private readonly owner: QueryLevel,
     private readonly syntax: CommonTable,
   ) {
     this.id = owner.analysis.statement.ids.next('cte');
@@ -55,7 +55,7 @@ export class CteBinding {
   }
 
   /** A range entry for a mention of it in the FROM of `level`. */
-  reference(level: Level, { alias, at }: TableName): CteEntry {
+  reference(level: QueryLevel, { alias, at }: TableName): CteEntry {
     this.analyze();
     const { name } = this.syntax;
     const selfReference = this.state === 'open';
@@ -97,7 +97,7 @@ export class CteBinding {
     return (this.columns = renameColumns(typed, this.syntax, this.syntax.at));
   }
 
-  private noteSelfReference(level: Level, rel: number, at: number): void {
+  private noteSelfReference(level: QueryLevel, rel: number, at: number): void {
     const { name, query } = this.syntax;
     if (this.owner.openCte !== this) throw unsupported('mutual recursion between WITH items', at);
     if (query.kind !== 'set-operation' || query.operator !== 'union') {
@@ -135,7 +135,7 @@ export class CteBinding {
   }
 }
 
-export function analyzeWith(level: Level, { recursive, ctes }: With): void {
+export function analyzeWith(level: QueryLevel, { recursive, ctes }: With): void {
   for (const cte of ctes) {
     if (level.ctes.has(cte.name)) throw invalidSql(`WITH query name "${cte.name}" specified more than once`, cte.at);
     const binding = new CteBinding(level, cte);
@@ -146,6 +146,6 @@ export function analyzeWith(level: Level, { recursive, ctes }: With): void {
   for (const binding of level.ctes.values()) binding.analyze();
 }
 
-export function findCte(level: Level, name: string): CteBinding | undefined {
+export function findCte(level: QueryLevel, name: string): CteBinding | undefined {
   return level.ctes.get(name) ?? (level.parent ? findCte(level.parent, name) : undefined);
 }

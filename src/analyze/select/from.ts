@@ -1,14 +1,14 @@
 import type { JoinTree, RangeEntry, SubqueryEntry } from '../../query/query.js';
 import type { DerivedTable, FromItem } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
+import { analyzeSubquery } from '../query.js';
 import { renameColumns } from '../scope/aliases.js';
+import type { QueryLevel } from '../scope/level.js';
+import { sourceOf, visible, type Source, type Visible } from '../scope/sources.js';
+import { outputColumns } from '../targets/output-columns.js';
 import { functionEntry, jsonTableEntry } from './function-tables.js';
 import { analyzeJoin } from './joins.js';
-import type { Level } from '../scope/level.js';
-import { analyzeSubquery } from '../query.js';
-import { sourceOf, visible, type Source, type Visible } from '../scope/sources.js';
 import { namedEntry } from './tables.js';
-import { outputColumns } from '../targets/targets.js';
 
 export interface FromResult {
   readonly tree: JoinTree;
@@ -16,7 +16,7 @@ export interface FromResult {
   readonly namespace: readonly Visible[];
 }
 
-function derivedEntry(level: Level, { query: syntax, lateral, alias }: DerivedTable): SubqueryEntry {
+function derivedEntry(level: QueryLevel, { query: syntax, lateral, alias }: DerivedTable): SubqueryEntry {
   level.inLateral = lateral;
   const query = analyzeSubquery(level, syntax);
   level.inLateral = false;
@@ -31,12 +31,12 @@ function derivedEntry(level: Level, { query: syntax, lateral, alias }: DerivedTa
   };
 }
 
-function relationItem(level: Level, entry: RangeEntry, byName = true): FromResult {
+function relationItem(level: QueryLevel, entry: RangeEntry, byName = true): FromResult {
   level.add(entry);
   return { tree: { kind: 'relation', id: entry.id }, namespace: [{ ...visible(sourceOf(entry)), byName }] };
 }
 
-export function analyzeFromItem(level: Level, item: FromItem): FromResult {
+export function analyzeFromItem(level: QueryLevel, item: FromItem): FromResult {
   switch (item.kind) {
     case 'table':
       return relationItem(level, namedEntry(level, item));
@@ -83,7 +83,7 @@ export function withLateral(namespace: readonly Visible[], lateral: Visible['lat
 }
 
 /** Adds the items' names to the level's namespace. */
-export function analyzeFromList(level: Level, items: readonly FromItem[]): JoinTree[] {
+export function analyzeFromList(level: QueryLevel, items: readonly FromItem[]): JoinTree[] {
   const trees = items.map((item) => {
     const { tree, namespace } = analyzeFromItem(level, item);
     checkNameClashes(level.namespace, namespace, item);

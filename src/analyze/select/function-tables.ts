@@ -4,13 +4,13 @@ import { someNode } from '../../query/traverse.js';
 import type { FunctionTable, JsonTable } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import { renameColumns } from '../scope/aliases.js';
-import { textIfUntyped } from '../typing/coerce.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import { analyzeJsonTable } from '../expressions/json.js';
-import type { Level } from '../scope/level.js';
-import { outputName } from '../targets/output-names.js';
 import { fieldsOf } from '../expressions/rows.js';
+import { renameColumns } from '../scope/aliases.js';
+import type { QueryLevel } from '../scope/level.js';
+import { outputName } from '../targets/output-names.js';
+import { textIfUntyped } from '../typing/coerce.js';
 import { resolveType } from '../typing/type-names.js';
 
 type FunctionItem = FunctionTable['calls'][number];
@@ -24,7 +24,7 @@ function splitUnnest(item: FunctionItem): FunctionItem[] {
 
 /** `scalarName` is for a function that returns a single unnamed value. */
 function columnsOfCall(
-  level: Level,
+  level: QueryLevel,
   expr: Expr,
   { call, columns }: FunctionItem,
   scalarName: string,
@@ -50,7 +50,7 @@ function columnsOfCall(
 }
 
 /** A function in FROM sees the items before it even without LATERAL. */
-function seeingEarlierItems<T>(level: Level, work: () => T): { result: T; lateral: boolean } {
+function seeingEarlierItems<T>(level: QueryLevel, work: () => T): { result: T; lateral: boolean } {
   const mark = level.analysis.columnLevels.length;
   level.inLateral = true;
   const result = level.within('functions in FROM', work);
@@ -58,7 +58,7 @@ function seeingEarlierItems<T>(level: Level, work: () => T): { result: T; latera
   return { result, lateral: level.isReferencedSince(mark) };
 }
 
-function analyzeFunction(level: Level, { call }: FunctionItem): Expr {
+function analyzeFunction(level: QueryLevel, { call }: FunctionItem): Expr {
   const expr = textIfUntyped(level.analysis, analyzeExpr(level, call));
   if (expr.args.some((arg) => someNode(arg, (node) => node.kind === 'call' && node.fn.returnsSet))) {
     throw invalidSql('set-returning functions must appear at top level of FROM', call.at);
@@ -67,14 +67,14 @@ function analyzeFunction(level: Level, { call }: FunctionItem): Expr {
 }
 
 /** The server plans the body of such a function as a subquery. */
-function warnIfInlined({ analysis }: Level, call: Expr): void {
+function warnIfInlined({ analysis }: QueryLevel, call: Expr): void {
   if (call.kind !== 'call') return;
   const { name, body, returnsSet, strict, volatility, origin } = call.fn;
   if (origin === 'catalog' && body !== null && returnsSet && !strict && volatility !== 'volatile')
     analysis.statement.warn(`the server may inline the SQL function ${name}; it is planned here as a Function Scan`);
 }
 
-export function functionEntry(level: Level, syntax: FunctionTable): FunctionEntry {
+export function functionEntry(level: QueryLevel, syntax: FunctionTable): FunctionEntry {
   const { alias, ordinality } = syntax;
   const items = syntax.calls.flatMap(splitUnnest);
   const { result: calls, lateral } = seeingEarlierItems(level, () => items.map((item) => analyzeFunction(level, item)));
@@ -94,7 +94,7 @@ export function functionEntry(level: Level, syntax: FunctionTable): FunctionEntr
   };
 }
 
-export function jsonTableEntry(level: Level, syntax: JsonTable): FunctionEntry {
+export function jsonTableEntry(level: QueryLevel, syntax: JsonTable): FunctionEntry {
   const { result, lateral } = seeingEarlierItems(level, () => analyzeJsonTable(level, syntax));
   return {
     kind: 'function',

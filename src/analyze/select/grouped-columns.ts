@@ -1,6 +1,6 @@
 import { SystemColumn, type ColumnRef, type Expr } from '../../query/expr.js';
-import { forEachNodeDeep, mapTargets } from '../../query/query-traverse.js';
 import type { Query, RangeEntry } from '../../query/query.js';
+import { forEachNodeDeep, mapTargets } from '../../query/query-traverse.js';
 import { someNode, substitute } from '../../query/traverse.js';
 import { invalidSql } from '../../support/errors.js';
 import type { Analysis } from '../scope/analysis.js';

@@ -1,20 +1,20 @@
 import type { Expr } from '../../query/expr.js';
-import { relidsOfTree } from '../../query/query-traverse.js';
 import type { JoinTree } from '../../query/query.js';
+import { relidsOfTree } from '../../query/query-traverse.js';
 import type { Join } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
 import { Types } from '../../types/builtin.js';
+import { analyzeCondition } from '../expressions/expressions.js';
 import { renameColumns } from '../scope/aliases.js';
+import type { QueryLevel } from '../scope/level.js';
+import { columnsOf, onlyByName, visible, type DerivedColumn, type Visible } from '../scope/sources.js';
 import { coerceArgument } from '../typing/coerce.js';
 import { unify } from '../typing/common-type.js';
-import { analyzeCondition } from '../expressions/expressions.js';
-import { analyzeFromItem, checkNameClashes, placeOfItem, withLateral, type FromResult } from './from.js';
-import type { Level } from '../scope/level.js';
 import { makeOperation } from '../typing/operators.js';
-import { columnsOf, onlyByName, visible, type DerivedColumn, type Visible } from '../scope/sources.js';
+import { analyzeFromItem, checkNameClashes, placeOfItem, withLateral, type FromResult } from './from.js';
 
-function columnsOfSide(level: Level, { namespace }: FromResult): DerivedColumn[] {
+function columnsOfSide(level: QueryLevel, { namespace }: FromResult): DerivedColumn[] {
   return namespace.flatMap(({ source, byColumn }) => (byColumn ? columnsOf(level, source) : []));
 }
 
@@ -58,7 +58,7 @@ function sharedColumns(
 }
 
 /** The one column that the join shows for the two. It is the side's that cannot be null, and needs no cast if any. */
-function mergeColumn(level: Level, join: Join, { name, left, right }: SharedColumn): DerivedColumn {
+function mergeColumn(level: QueryLevel, join: Join, { name, left, right }: SharedColumn): DerivedColumn {
   const { args, ...typed } = unify(level.analysis, [left, right], 'JOIN/USING', placeOfItem(join.right));
   const [first, second] = args.map((arg): Expr =>
     arg.typmod === typed.typmod
@@ -70,11 +70,11 @@ function mergeColumn(level: Level, join: Join, { name, left, right }: SharedColu
   return { name, expr: takesRight ? second : first };
 }
 
-function markNullable(level: Level, tree: JoinTree, join: number): void {
+function markNullable(level: QueryLevel, tree: JoinTree, join: number): void {
   for (const rel of relidsOfTree(tree, false).members()) level.nulledBy.set(rel, level.nullingOf(rel).with(join));
 }
 
-function addOuterJoin(level: Level, { type, alias }: Join, left: JoinTree, right: JoinTree): number {
+function addOuterJoin(level: QueryLevel, { type, alias }: Join, left: JoinTree, right: JoinTree): number {
   const id = level.analysis.newRelationId();
   level.add({ kind: 'outer-join', id, alias: alias?.name ?? 'unnamed_join', columns: [], lateral: false });
   if (type !== 'right') markNullable(level, right, id);
@@ -100,7 +100,7 @@ function namespaceWithColumns(
   return [...named, usingAlias, own];
 }
 
-function analyzeInputs(level: Level, join: Join): [FromResult, FromResult] {
+function analyzeInputs(level: QueryLevel, join: Join): [FromResult, FromResult] {
   level.analysis.gauge.enter(1);
   const left = analyzeFromItem(level, join.left);
   const outer = level.namespace;
@@ -115,7 +115,7 @@ function analyzeInputs(level: Level, join: Join): [FromResult, FromResult] {
   return [left, right];
 }
 
-export function analyzeJoin(level: Level, join: Join): FromResult {
+export function analyzeJoin(level: QueryLevel, join: Join): FromResult {
   const { analysis } = level;
   const [left, right] = analyzeInputs(level, join);
   const inputs = [...left.namespace, ...right.namespace];

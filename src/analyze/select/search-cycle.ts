@@ -1,12 +1,19 @@
 import { builtinTypeName, columnName, literal, plainCall, simpleSelect } from '../../sql/build.js';
-import type { CommonTable, Cycle, Expression, FromItem, Output, Search, Select, SetOperation } from '../../sql/syntax.js';
+import type {
+  CommonTable,
+  Cycle,
+  Expression,
+  FromItem,
+  Output,
+  Search,
+  Select,
+  SetOperation,
+} from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
+import { DEPTH_FIELD } from '../expressions/rows.js';
 
 // SEARCH and CYCLE are shorthand for further columns of a recursive CTE. Each branch of its UNION is wrapped in a
 // query that computes them, from the branch's row and, in the recursive branch, the row that it came from.
-
-/** The first field of a breadth-first search's column. */
-export const DEPTH_FIELD = '*DEPTH*';
 
 interface AddedColumn {
   readonly name: string;

@@ -3,21 +3,21 @@ import type { Query, SortKey } from '../../query/query.js';
 import type { Expression, SelectClauses, SimpleSelect } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import { coerceArgument } from '../typing/coerce.js';
 import { analyzeCondition, analyzeIn } from '../expressions/expressions.js';
+import { analyzeWindows } from '../expressions/windows.js';
+import type { QueryLevel } from '../scope/level.js';
+import { distinctKeys, distinctOnKeys, sortKeys } from '../targets/ordering.js';
+import { TargetList } from '../targets/targets.js';
+import { coerceArgument } from '../typing/coerce.js';
 import { analyzeFromList } from './from.js';
 import { checkGroupedColumns, shareGroupedSubqueries } from './grouped-columns.js';
 import { analyzeGroupBy } from './grouping.js';
-import type { Level } from '../scope/level.js';
-import { distinctKeys, distinctOnKeys, sortKeys } from '../targets/ordering.js';
-import { TargetList } from '../targets/targets.js';
-import { analyzeWindows } from '../expressions/windows.js';
 
 export function analyzeOrderBy(targets: TargetList, { orderBy }: SelectClauses): SortKey[] {
   return sortKeys(targets, orderBy, (value) => targets.find(value, 'ORDER BY'));
 }
 
-function analyzeCount(level: Level, clause: 'LIMIT' | 'OFFSET', syntax: Expression | null): Expr | null {
+function analyzeCount(level: QueryLevel, clause: 'LIMIT' | 'OFFSET', syntax: Expression | null): Expr | null {
   if (!syntax) return null;
   const mark = level.analysis.columnLevels.length;
   const count = analyzeIn(level, clause, syntax);
@@ -25,7 +25,7 @@ function analyzeCount(level: Level, clause: 'LIMIT' | 'OFFSET', syntax: Expressi
   return coerceArgument(level.analysis, count, Types.int8, clause, syntax.at);
 }
 
-export function analyzeLimits(level: Level, syntax: SelectClauses): Pick<Query, 'limit' | 'offset' | 'withTies'> {
+export function analyzeLimits(level: QueryLevel, syntax: SelectClauses): Pick<Query, 'limit' | 'offset' | 'withTies'> {
   return {
     offset: analyzeCount(level, 'OFFSET', syntax.offset),
     limit: analyzeCount(level, 'LIMIT', syntax.limit),
@@ -45,7 +45,7 @@ function analyzeDistinct(
 }
 
 /** The clauses go in PostgreSQL's order, which decides the order of junk targets and the types of parameters. */
-export function analyzeSimpleSelect(level: Level, syntax: SimpleSelect, keepUntyped: boolean): Query {
+export function analyzeSimpleSelect(level: QueryLevel, syntax: SimpleSelect, keepUntyped: boolean): Query {
   for (const window of syntax.windows) level.windows.push(window);
   const items = analyzeFromList(level, syntax.from);
   const targets = new TargetList(level);

@@ -5,13 +5,14 @@ import { hasOwnClauses } from '../../sql/build.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import { unify } from '../typing/common-type.js';
-import type { Level } from '../scope/level.js';
-import { groupingOrder } from '../targets/ordering.js';
 import { analyzeSubquery, type QueryOptions } from '../query.js';
-import { analyzeLimits, analyzeOrderBy } from './select.js';
+import type { QueryLevel } from '../scope/level.js';
 import { visible } from '../scope/sources.js';
-import { outputColumns, TargetList } from '../targets/targets.js';
+import { groupingOrder } from '../targets/ordering.js';
+import { outputColumns } from '../targets/output-columns.js';
+import { TargetList } from '../targets/targets.js';
+import { unify } from '../typing/common-type.js';
+import { analyzeLimits, analyzeOrderBy } from './select.js';
 
 interface Leaf {
   readonly id: number;
@@ -41,7 +42,7 @@ function retypeLiterals({ leaf }: Branch, cast: readonly Expr[]): void {
 }
 
 function combine(
-  level: Level,
+  level: QueryLevel,
   syntax: Syntax.SetOperation,
   left: Branch,
   right: Branch,
@@ -71,7 +72,7 @@ function combine(
 }
 
 export function analyzeSetOperation(
-  level: Level,
+  level: QueryLevel,
   syntax: Syntax.SetOperation,
   onFirstBranch?: QueryOptions['onFirstBranch'],
 ): Query {

@@ -6,29 +6,30 @@ import { invalidSql, SqlError, unsupported } from '../../support/errors.js';
 import { closestName } from '../../support/suggest.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
+import { analyzeIn } from '../expressions/expressions.js';
+import { analyzeQuery } from '../query.js';
 import { renameColumns } from '../scope/aliases.js';
-import { relocated, type Analysis } from '../scope/analysis.js';
+import type { Analysis } from '../scope/analysis.js';
+import { QueryLevel } from '../scope/level.js';
+import { relocated } from '../scope/places.js';
+import { outputColumns } from '../targets/output-columns.js';
 import { coerceArgument } from '../typing/coerce.js';
 import { findCte } from './ctes.js';
-import { analyzeIn } from '../expressions/expressions.js';
-import { Level } from '../scope/level.js';
-import { analyzeQuery } from '../query.js';
-import { outputColumns } from '../targets/targets.js';
 
-function hintForRelation(level: Level, { schema, name }: Name): string | undefined {
+function hintForRelation(level: QueryLevel, { schema, name }: Name): string | undefined {
   const { catalog } = level.analysis.statement;
   if (/^(pg_|information_schema$)/.test(schema ?? name)) return 'The system catalogs are not in the statistics file.';
   const relations = [...catalog.tables, ...catalog.views];
   const elsewhere = relations.find((relation) => relation.name === name);
   if (elsewhere) return `Did you mean "${elsewhere.schema}.${name}"?`;
   const names = relations.map((relation) => relation.name);
-  for (let outer: Level | null = level; outer; outer = outer.parent)
+  for (let outer: QueryLevel | null = level; outer; outer = outer.parent)
     for (const cte of outer.ctes.keys()) names.push(cte);
   const closest = closestName(name, names);
   return closest && `Did you mean "${closest}"?`;
 }
 
-export function findRelation(level: Level, written: Name): Table | View {
+export function findRelation(level: QueryLevel, written: Name): Table | View {
   const { schema, name, at } = written;
   const relation = level.analysis.statement.catalog.findRelation(schema, name, level.analysis.searchPath);
   if (relation) return relation;
@@ -39,7 +40,7 @@ export function findRelation(level: Level, written: Name): Table | View {
   );
 }
 
-function analyzeSample(level: Level, { method, args, seed, at }: Sample): TableSample {
+function analyzeSample(level: QueryLevel, { method, args, seed, at }: Sample): TableSample {
   if (method !== 'system' && method !== 'bernoulli') throw unsupported(`TABLESAMPLE method ${method}`, at);
   if (args.length !== 1) throw invalidSql(`tablesample method ${method} requires 1 argument, not ${args.length}`, at);
   const argument = (syntax: Expression, type: PgType): TableSample['percent'] =>
@@ -47,7 +48,7 @@ function analyzeSample(level: Level, { method, args, seed, at }: Sample): TableS
   return { method, percent: argument(args[0], Types.float4), seed: seed && argument(seed, Types.float8) };
 }
 
-export function tableEntry(level: Level, table: Table, { alias, only, sample, at }: TableName): TableEntry {
+export function tableEntry(level: QueryLevel, table: Table, { alias, only, sample, at }: TableName): TableEntry {
   return {
     kind: 'table',
     id: level.analysis.newRelationId(),
@@ -70,7 +71,7 @@ export function expandView(analysis: Analysis, view: View, at: number): Query {
   try {
     let definition = definitions.get(view);
     if (!definition) definitions.set(view, (definition = parseSelect(view.definition)));
-    return analyzeQuery(new Level(analysis, null), definition);
+    return analyzeQuery(new QueryLevel(analysis, null), definition);
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
     // The error's own place is in the definition, which the user has not written here.
@@ -82,7 +83,7 @@ export function expandView(analysis: Analysis, view: View, at: number): Query {
 }
 
 /** The entry for a name in FROM: a CTE, a table or a view. */
-export function namedEntry(level: Level, syntax: TableName): RangeEntry {
+export function namedEntry(level: QueryLevel, syntax: TableName): RangeEntry {
   const { analysis } = level;
   const { schema, name, alias, sample, at } = syntax;
   const found = (schema === null && findCte(level, name)) || findRelation(level, syntax);

@@ -2,12 +2,12 @@ import type { Expr } from '../../query/expr.js';
 import type { OutputColumn, Query, ValuesEntry } from '../../query/query.js';
 import type { Values } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
-import { unify } from '../typing/common-type.js';
-import type { Level } from '../scope/level.js';
 import { analyzeList } from '../expressions/rows.js';
-import { analyzeLimits, analyzeOrderBy } from './select.js';
+import type { QueryLevel } from '../scope/level.js';
 import { columnsOf, sourceOf, visible } from '../scope/sources.js';
 import { TargetList } from '../targets/targets.js';
+import { unify } from '../typing/common-type.js';
+import { analyzeLimits, analyzeOrderBy } from './select.js';
 
 export function checkRowLengths(rows: readonly (readonly unknown[])[], syntax: Values): void {
   const odd = rows.findIndex((row) => row.length !== rows[0].length);
@@ -15,7 +15,7 @@ export function checkRowLengths(rows: readonly (readonly unknown[])[], syntax: V
 }
 
 export function addValues(
-  level: Level,
+  level: QueryLevel,
   rows: ValuesEntry['rows'],
   types: readonly Omit<OutputColumn, 'name'>[],
 ): ValuesEntry {
@@ -30,7 +30,7 @@ export function addValues(
   });
 }
 
-export function analyzeValues(level: Level, syntax: Values): Query {
+export function analyzeValues(level: QueryLevel, syntax: Values): Query {
   const written = level.within('VALUES', () => syntax.rows.map((row) => analyzeList(level, row)));
   checkRowLengths(written, syntax);
   const columns = written[0].map((_, i) => {

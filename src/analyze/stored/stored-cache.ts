@@ -3,7 +3,7 @@ import type { Expr } from '../../query/expr.js';
 import { IdSource, type Statement } from '../../query/statement.js';
 import { substitute } from '../../query/traverse.js';
 import { Analysis } from '../scope/analysis.js';
-import { Level } from '../scope/level.js';
+import { QueryLevel } from '../scope/level.js';
 import { sourceOf, visible } from '../scope/sources.js';
 
 interface Kept<T> {
@@ -18,7 +18,7 @@ export class StoredCache<Key extends object, T> {
   private readonly kept = new WeakMap<Key, Kept<T>>();
 
   /** `analyze` gets a level of its own, apart from the statement. Its warnings are repeated on each use. */
-  get(statement: Statement, key: Key, analyze: (level: Level) => T): T {
+  get(statement: Statement, key: Key, analyze: (level: QueryLevel) => T): T {
     const { catalog, settings } = statement;
     let kept = this.kept.get(key);
     if (kept?.timezone !== settings.timezone) {
@@ -33,15 +33,15 @@ export class StoredCache<Key extends object, T> {
   }
 }
 
-export function detachedLevel(statement: Statement): Level {
-  const level = new Level(new Analysis(statement), null);
+export function detachedLevel(statement: Statement): QueryLevel {
+  const level = new QueryLevel(new Analysis(statement), null);
   level.analysis.searchPath = statement.catalog.searchPath;
   level.clause = 'stored expressions';
   return level;
 }
 
 /** Lets expressions name the table's columns. */
-export function exposeTable(level: Level, table: Table): void {
+export function exposeTable(level: QueryLevel, table: Table): void {
   const { name: alias, columns } = table;
   const id = level.analysis.newRelationId();
   const entry = level.add({ kind: 'table', id, alias, columns, lateral: false, table, inherit: false, sample: null });

@@ -1,28 +1,22 @@
 import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
-import type { OutputColumn, Query, Target } from '../../query/query.js';
+import type { Query, Target } from '../../query/query.js';
 import { someNode, substitute } from '../../query/traverse.js';
 import { sameSyntax } from '../../sql/equal.js';
 import type { Expression, Output } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
-import type { Analysis } from '../scope/analysis.js';
-import { textIfUntyped } from '../typing/coerce.js';
-import { findColumn } from '../scope/columns.js';
 import { analyzeExpr, analyzeIn } from '../expressions/expressions.js';
-import type { Clause, Level } from '../scope/level.js';
-import { outputName } from './output-names.js';
 import { expandIfStar } from '../expressions/rows.js';
+import type { Analysis } from '../scope/analysis.js';
+import { findColumn } from '../scope/columns.js';
+import type { ClauseName, QueryLevel } from '../scope/level.js';
+import { textIfUntyped } from '../typing/coerce.js';
+import { outputName } from './output-names.js';
 
 /** PostgreSQL's own limit. */
 const MAX_TARGETS = 1664;
 
 export type DraftTarget = { -readonly [K in keyof Target]: Target[K] };
-
-export function outputColumns(query: Query): OutputColumn[] {
-  return (query.modification?.returning ?? query.targets)
-    .filter(({ junk }) => !junk)
-    .map(({ name, expr: { type, typmod, collation } }) => ({ name, type, typmod, collation }));
-}
 
 function withoutImplicitCasts(expr: Expr): Expr {
   const isImplicit = (expr.kind === 'coerce' || expr.kind === 'call') && expr.form === 'implicit-cast';
@@ -49,7 +43,7 @@ export class TargetList {
   readonly items: DraftTarget[] = [];
   private lastRef = 0;
 
-  constructor(readonly level: Level) {}
+  constructor(readonly level: QueryLevel) {}
 
   add(expr: Expr, name: string, junk: boolean): DraftTarget {
     if (this.items.length === MAX_TARGETS)
@@ -59,7 +53,7 @@ export class TargetList {
     return target;
   }
 
-  addOutputs(outputs: readonly Output[], clause: Clause): void {
+  addOutputs(outputs: readonly Output[], clause: ClauseName): void {
     const { level } = this;
     level.within(clause, () => {
       for (const { value, alias } of outputs) {
@@ -81,7 +75,7 @@ export class TargetList {
   }
 
   /** The target that computes `syntax`, added as junk if there is none. */
-  findExpression(syntax: Expression, clause: Clause): DraftTarget {
+  findExpression(syntax: Expression, clause: ClauseName): DraftTarget {
     const { analysis } = this.level;
     const expr = analyzeIn(this.level, clause, syntax);
     const found = this.items.find((target) => sameMeaning(analysis, expr, withoutImplicitCasts(target.expr)));

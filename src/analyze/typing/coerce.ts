@@ -1,13 +1,13 @@
 import { makeBoolean, makeConst, NO_ARGS } from '../../query/build.js';
 import type { CallExpr, CastForm, CoerceExpr, Const, Expr, RowExpr } from '../../query/expr.js';
-import type { Statement } from '../../query/statement.js';
 import { stripRelabel } from '../../query/traverse.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isArrayType, isPolymorphic, Types } from '../../types/builtin.js';
 import { coercionPath, lengthCoercion } from '../../types/casts.js';
 import type { CastContext, PgType, Routine, TypeWithModifier } from '../../types/model.js';
 import { parseValue } from '../../types/values.js';
-import { Analysis, withPlace } from '../scope/analysis.js';
+import type { Analysis } from '../scope/analysis.js';
+import { withPlace } from '../scope/places.js';
 import { resultCollation } from './collations.js';
 import { assumeCast, isOpaque, withAssumedType } from './unknown-objects.js';
 
@@ -202,11 +202,6 @@ export function coerceImplicitly(analysis: Analysis, expr: Expr, target: PgType,
   if (result) return result;
   const { types } = analysis;
   throw invalidSql(`could not convert type ${types.typeName(expr.type)} to ${types.typeName(target)}`, at);
-}
-
-/** For the later stages, as when a branch of a UNION has a narrower type than the result. */
-export function implicitCast(statement: Statement, expr: Expr, target: PgType): Expr {
-  return expr.type === target ? expr : coerceImplicitly(new Analysis(statement), expr, target);
 }
 
 /** For a construct that takes one type only, as WHERE takes boolean. */

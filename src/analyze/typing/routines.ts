@@ -10,7 +10,7 @@ export interface CallShape {
   readonly variadic: boolean;
 }
 
-export interface Candidate extends Overload {
+export interface RoutineCandidate extends Overload {
   readonly fn: Routine;
   /** For each argument of the call, the parameter that takes it. */
   readonly positions: readonly number[];
@@ -18,7 +18,7 @@ export interface Candidate extends Overload {
   readonly spread: boolean;
 }
 
-function asCandidate(fn: Routine, { types, names, variadic }: CallShape): Candidate | null {
+function asCandidate(fn: Routine, { types, names, variadic }: CallShape): RoutineCandidate | null {
   const declared = fn.argumentTypes;
   const last = declared.length - 1;
   if (fn.variadic && !variadic && names.length === 0 && types.length > last) {
@@ -38,7 +38,7 @@ function sameSignature(a: readonly PgType[], b: readonly PgType[]): boolean {
 }
 
 /** The routines that could take this many arguments of these names. A fixed list beats a VARIADIC one of its types. */
-export function candidatesFor(routines: readonly Routine[], shape: CallShape): Candidate[] {
+export function candidatesFor(routines: readonly Routine[], shape: CallShape): RoutineCandidate[] {
   const candidates = routines.flatMap((fn) => asCandidate(fn, shape) ?? []);
   return candidates.filter(
     ({ spread, signature }) =>
@@ -46,6 +46,6 @@ export function candidatesFor(routines: readonly Routine[], shape: CallShape): C
   );
 }
 
-export function exactCandidates(candidates: readonly Candidate[], { types }: CallShape): Candidate[] {
+export function exactCandidates(candidates: readonly RoutineCandidate[], { types }: CallShape): RoutineCandidate[] {
   return candidates.filter(({ signature }) => sameSignature(signature, types));
 }

@@ -3,7 +3,8 @@ import { invalidSql } from '../../support/errors.js';
 import { closestName } from '../../support/suggest.js';
 import type { PgType, TypeWithModifier } from '../../types/model.js';
 import { encodeTypmod } from '../../types/typmod.js';
-import { withPlace, type Analysis } from '../scope/analysis.js';
+import type { Analysis } from '../scope/analysis.js';
+import { withPlace } from '../scope/places.js';
 import { looksMisspelt } from './unknown-objects.js';
 
 function assumeType(analysis: Analysis, { schema, name, at }: TypeName, mayAssume: boolean): PgType {

@@ -5,39 +5,36 @@ import type { TableEntry } from '../../query/query.js';
 import type { Assignment, Destination, Expression } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import type { TypeWithModifier } from '../../types/model.js';
 import { analyzeSubscripts } from '../expressions/arrays.js';
-import { coerceExactly } from '../typing/coerce.js';
 import { analyzeExpr } from '../expressions/expressions.js';
-import type { Level } from '../scope/level.js';
 import { analyzeList } from '../expressions/rows.js';
 import { makeSpecialCall } from '../expressions/special-calls.js';
-import { columnDefault } from '../stored/stored.js';
 import { analyzeSublinkQuery, makeSublink } from '../expressions/sublinks.js';
+import type { QueryLevel } from '../scope/level.js';
+import { columnDefault } from '../stored/column-defaults.js';
+import { outputColumns } from '../targets/output-columns.js';
+import { castForColumn } from '../typing/column-casts.js';
 import { findDestination, type TargetTable } from './target-table.js';
-import { outputColumns } from '../targets/targets.js';
 
 /** A value for a column, not yet cast to its type; null for DEFAULT. */
 export type Given = Expr | null;
-
-export function castForColumn(level: Level, value: Expr, name: string, target: TypeWithModifier, at: number): Expr {
-  const { analysis } = level;
-  const cast = coerceExactly(analysis, value, target, 'assignment', at);
-  if (cast) return cast;
-  const [wanted, given] = [target.type, value.type].map((type) => analysis.types.typeName(type));
-  throw invalidSql(`column "${name}" is of type ${wanted} but expression is of type ${given}`, at, 'Add a cast.');
-}
 
 export function nullFor({ type, typmod, collation }: Column): Expr {
   return makeConst(type, null, typmod, collation);
 }
 
-export function defaultFor(level: Level, { table }: TableEntry, column: Column): Expr {
+export function defaultFor(level: QueryLevel, { table }: TableEntry, column: Column): Expr {
   return columnDefault(level.analysis.statement, table, column) ?? nullFor(column);
 }
 
 /** The column's whole new value. With subscripts, that is `before` with some elements replaced. */
-export function assignedValue(level: Level, column: Column, destination: Destination, value: Expr, before: Expr): Expr {
+export function assignedValue(
+  level: QueryLevel,
+  column: Column,
+  destination: Destination,
+  value: Expr,
+  before: Expr,
+): Expr {
   const { name, subscripts, at } = destination;
   if (column.generated === 'stored' || column.generated === 'virtual') {
     throw invalidSql(`column "${name}" is generated, and can only be set to DEFAULT`, at);
@@ -48,7 +45,7 @@ export function assignedValue(level: Level, column: Column, destination: Destina
   return makeSpecialCall('assign_element', column.type, column.typmod, pieces);
 }
 
-export function analyzeGiven(level: Level, values: readonly Expression[]): Given[] {
+export function analyzeGiven(level: QueryLevel, values: readonly Expression[]): Given[] {
   return values.flatMap((value): Given[] => (value.kind === 'default' ? [null] : analyzeList(level, [value])));
 }
 
@@ -60,7 +57,7 @@ export interface Assigned {
   readonly subqueries: readonly Expr[];
 }
 
-function analyzeSource(level: Level, { multiple, value }: Assignment, subqueries: Expr[]): Given[] {
+function analyzeSource(level: QueryLevel, { multiple, value }: Assignment, subqueries: Expr[]): Given[] {
   if (!multiple) return [value.kind === 'default' ? null : analyzeExpr(level, value)];
   if (value.kind === 'row') return analyzeGiven(level, value.args);
   if (value.kind !== 'subquery' || value.mode !== 'scalar') {
@@ -74,7 +71,11 @@ function analyzeSource(level: Level, { multiple, value }: Assignment, subqueries
 }
 
 /** The SET list of an UPDATE, an ON CONFLICT or a MERGE action. */
-export function analyzeAssignments(level: Level, target: TargetTable, assignments: readonly Assignment[]): Assigned {
+export function analyzeAssignments(
+  level: QueryLevel,
+  target: TargetTable,
+  assignments: readonly Assignment[],
+): Assigned {
   const { entry } = target;
   const subqueries: Expr[] = [];
   const assigned = new Map<number, Expr>();

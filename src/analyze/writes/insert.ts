@@ -6,15 +6,15 @@ import { hasOwnClauses } from '../../sql/build.js';
 import type { Destination, Expression, Insert, Select, Values } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
+import { analyzeSubquery } from '../query.js';
+import type { QueryLevel } from '../scope/level.js';
+import { visible } from '../scope/sources.js';
+import { addValues, checkRowLengths } from '../select/values.js';
+import { outputColumns } from '../targets/output-columns.js';
 import { analyzeGiven, assignedValue, defaultFor, nullFor, type Given } from './assignments.js';
-import type { Level } from '../scope/level.js';
 import { makeModification } from './modification.js';
 import { analyzeOnConflict } from './on-conflict.js';
-import { analyzeSubquery } from '../query.js';
-import { visible } from '../scope/sources.js';
 import { addTargetTable, findDestination, type TargetTable } from './target-table.js';
-import { outputColumns } from '../targets/targets.js';
-import { addValues, checkRowLengths } from '../select/values.js';
 
 /** A column that the statement gives a value for. */
 interface Slot {
@@ -42,21 +42,21 @@ function slotsFor(target: TargetTable, listed: readonly Destination[], count: nu
   return slots;
 }
 
-function castRow(level: Level, slots: readonly Slot[], row: readonly Given[]): Given[] {
+function castRow(level: QueryLevel, slots: readonly Slot[], row: readonly Given[]): Given[] {
   return slots.map(
     ({ column, destination }, i) => row[i] && assignedValue(level, column, destination, row[i], nullFor(column)),
   );
 }
 
 /** A value for every column of the table. */
-function completeRow(level: Level, target: TargetTable, slots: readonly Slot[], row: readonly Given[]): Expr[] {
+function completeRow(level: QueryLevel, target: TargetTable, slots: readonly Slot[], row: readonly Given[]): Expr[] {
   const given = new Map(slots.map(({ column }, i) => [column, row[i]]));
   return target.entry.table.columns.map((column) => given.get(column) ?? defaultFor(level, target.entry, column));
 }
 
 /** The values of all columns for one row, which needs no relation to come from. */
 export function analyzeSingleRow(
-  level: Level,
+  level: QueryLevel,
   target: TargetTable,
   listed: readonly Destination[],
   values: readonly Expression[],
@@ -71,7 +71,7 @@ interface Inserted {
   readonly source: RangeEntry | null;
 }
 
-function analyzeRows(level: Level, target: TargetTable, listed: readonly Destination[], syntax: Values): Inserted {
+function analyzeRows(level: QueryLevel, target: TargetTable, listed: readonly Destination[], syntax: Values): Inserted {
   const written = level.within('VALUES', () => syntax.rows.map((row) => analyzeGiven(level, row)));
   checkRowLengths(written, syntax);
   const slots = slotsFor(target, listed, written[0].length, syntax.rows[0][0].at);
@@ -91,7 +91,7 @@ function analyzeRows(level: Level, target: TargetTable, listed: readonly Destina
 }
 
 function analyzeSelected(
-  level: Level,
+  level: QueryLevel,
   target: TargetTable,
   { columns: listed, table }: Insert,
   select: Select,
@@ -108,7 +108,7 @@ function analyzeSelected(
   return { values: completeRow(level, target, slots, castRow(level, slots, row)), source };
 }
 
-function analyzeInserted(level: Level, target: TargetTable, syntax: Insert): Inserted {
+function analyzeInserted(level: QueryLevel, target: TargetTable, syntax: Insert): Inserted {
   const { source, columns } = syntax;
   if (source && (source.kind !== 'values' || hasOwnClauses(source)))
     return analyzeSelected(level, target, syntax, source);
@@ -116,7 +116,7 @@ function analyzeInserted(level: Level, target: TargetTable, syntax: Insert): Ins
   return { values: analyzeSingleRow(level, target, columns, source?.rows[0] ?? []), source: null };
 }
 
-export function analyzeInsert(level: Level, syntax: Insert): Query {
+export function analyzeInsert(level: QueryLevel, syntax: Insert): Query {
   const target = addTargetTable(level, syntax.table, 'insert');
   const { values, source } = analyzeInserted(level, target, syntax);
   level.namespace = [visible(target.source)];

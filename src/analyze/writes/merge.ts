@@ -2,16 +2,16 @@ import type { Expr } from '../../query/expr.js';
 import type { MergeAction, Query } from '../../query/query.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
-import { analyzeAssignments } from './assignments.js';
 import { analyzeCondition } from '../expressions/expressions.js';
-import { analyzeFromList, checkNameClashes } from '../select/from.js';
-import { analyzeSingleRow } from './insert.js';
-import type { Level } from '../scope/level.js';
-import { makeModification } from './modification.js';
+import type { QueryLevel } from '../scope/level.js';
 import { visible } from '../scope/sources.js';
+import { analyzeFromList, checkNameClashes } from '../select/from.js';
+import { analyzeAssignments } from './assignments.js';
+import { analyzeSingleRow } from './insert.js';
+import { makeModification } from './modification.js';
 import { addTargetTable, type TargetTable } from './target-table.js';
 
-function analyzeValues(level: Level, target: TargetTable, action: Syntax.MergeAction): readonly Expr[] {
+function analyzeValues(level: QueryLevel, target: TargetTable, action: Syntax.MergeAction): readonly Expr[] {
   if (action.command === 'insert') return analyzeSingleRow(level, target, action.columns, action.values);
   const { values, subqueries } = analyzeAssignments(level, target, action.assignments);
   return [...values, ...subqueries];
@@ -26,7 +26,7 @@ function checkReachable({ actions, table }: Syntax.Merge): void {
   }
 }
 
-export function analyzeMerge(level: Level, syntax: Syntax.Merge): Query {
+export function analyzeMerge(level: QueryLevel, syntax: Syntax.Merge): Query {
   checkReachable(syntax);
   level.isMerge = true;
   const target = addTargetTable(level, syntax.table, 'merge');

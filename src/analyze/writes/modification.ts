@@ -1,12 +1,12 @@
 import type { Modification, Target } from '../../query/query.js';
 import type { Returning } from '../../sql/syntax.js';
-import type { Level } from '../scope/level.js';
+import type { QueryLevel } from '../scope/level.js';
 import { onlyByName } from '../scope/sources.js';
-import type { TargetTable } from './target-table.js';
 import { TargetList } from '../targets/targets.js';
+import type { TargetTable } from './target-table.js';
 
 /** The plan is the same whether a column is read from the old row or the new, so both are the table's. */
-function analyzeReturning(level: Level, target: TargetTable, returning: Returning | null): readonly Target[] {
+function analyzeReturning(level: QueryLevel, target: TargetTable, returning: Returning | null): readonly Target[] {
   if (!returning) return [];
   for (const name of [returning.oldName ?? 'old', returning.newName ?? 'new']) {
     if (!level.namespace.some(({ source }) => source.name === name))
@@ -19,7 +19,7 @@ function analyzeReturning(level: Level, target: TargetTable, returning: Returnin
 }
 
 export function makeModification(
-  level: Level,
+  level: QueryLevel,
   target: TargetTable,
   syntax: { readonly kind: Modification['command']; readonly returning: Returning | null },
   parts: Partial<Modification>,

@@ -5,11 +5,11 @@ import type { OnConflict, TableEntry } from '../../query/query.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
-import { analyzeAssignments } from './assignments.js';
 import { analyzeCondition, analyzeIn } from '../expressions/expressions.js';
-import type { Level } from '../scope/level.js';
+import type { QueryLevel } from '../scope/level.js';
 import { sourceOf, visible } from '../scope/sources.js';
-import { indexDefinition } from '../stored/stored.js';
+import { indexDefinition } from '../stored/table-definitions.js';
+import { analyzeAssignments } from './assignments.js';
 import type { TargetTable } from './target-table.js';
 
 /** A constraint has the name of its index. */
@@ -25,7 +25,7 @@ function namedArbiter({ table }: TableEntry, name: string, at: number): Index {
 
 /** The unique indexes on exactly the listed keys, in any order, whose predicates follow from the WHERE. */
 function inferredArbiters(
-  level: Level,
+  level: QueryLevel,
   entry: TableEntry,
   { keys: written, keysWhere, at }: Syntax.OnConflict,
 ): Index[] {
@@ -50,7 +50,7 @@ function inferredArbiters(
   return [onKeys[0].index];
 }
 
-export function analyzeOnConflict(level: Level, target: TargetTable, syntax: Syntax.OnConflict): OnConflict {
+export function analyzeOnConflict(level: QueryLevel, target: TargetTable, syntax: Syntax.OnConflict): OnConflict {
   const { entry } = target;
   if (!target.source.entry) throw unsupported('ON CONFLICT on a view', syntax.at);
   const { constraint, keys, assignments, at } = syntax;

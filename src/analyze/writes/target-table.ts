@@ -6,9 +6,9 @@ import { someNode } from '../../query/traverse.js';
 import type { Destination, TableName } from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
-import type { Level } from '../scope/level.js';
-import { untraceableBy } from '../select/locking.js';
+import type { QueryLevel } from '../scope/level.js';
 import type { DerivedColumn, Source } from '../scope/sources.js';
+import { untraceableBy } from '../select/locking.js';
 import { expandView, findRelation, tableEntry } from '../select/tables.js';
 
 /** What a statement writes to: a table, perhaps seen through a view. */
@@ -46,7 +46,7 @@ function simpleView(query: Query): SimpleView | null {
   };
 }
 
-function throughView(level: Level, view: View, syntax: TableName, command: Modification['command']): TargetTable {
+function throughView(level: QueryLevel, view: View, syntax: TableName, command: Modification['command']): TargetTable {
   const { analysis } = level;
   const simple = simpleView(expandView(analysis, view, syntax.at));
   if (!simple)
@@ -60,7 +60,7 @@ function throughView(level: Level, view: View, syntax: TableName, command: Modif
 }
 
 /** Adds the table to the level, before any other. */
-export function addTargetTable(level: Level, syntax: TableName, command: Modification['command']): TargetTable {
+export function addTargetTable(level: QueryLevel, syntax: TableName, command: Modification['command']): TargetTable {
   const relation = findRelation(level, syntax);
   if (relation.kind === 'view') return throughView(level, relation, syntax, command);
   const entry = level.add(tableEntry(level, relation, command === 'insert' ? { ...syntax, only: true } : syntax));

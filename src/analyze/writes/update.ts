@@ -1,14 +1,14 @@
 import type { JoinTree, Query, Target } from '../../query/query.js';
 import type { Delete, Update } from '../../sql/syntax.js';
-import { analyzeAssignments } from './assignments.js';
 import { analyzeCondition } from '../expressions/expressions.js';
-import { analyzeFromList, withLateral } from '../select/from.js';
-import type { Level } from '../scope/level.js';
-import { makeModification } from './modification.js';
+import type { QueryLevel } from '../scope/level.js';
 import { visible } from '../scope/sources.js';
+import { analyzeFromList, withLateral } from '../select/from.js';
+import { analyzeAssignments } from './assignments.js';
+import { makeModification } from './modification.js';
 import { addTargetTable } from './target-table.js';
 
-export function analyzeUpdateOrDelete(level: Level, syntax: Update | Delete): Query {
+export function analyzeUpdateOrDelete(level: QueryLevel, syntax: Update | Delete): Query {
   const target = addTargetTable(level, syntax.table, syntax.kind);
   const { entry } = target;
   level.namespace = withLateral([visible(target.source)], 'forbidden');

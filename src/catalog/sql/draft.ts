@@ -57,7 +57,7 @@ export function keyOf(schema: string, name: string): string {
   return `${schema}\0${name}`;
 }
 
-export class Draft {
+export class SchemaDraft {
   readonly tables = new Map<string, TableDraft>();
   readonly indexes = new Map<string, { readonly table: TableDraft; readonly index: IndexDraft }>();
   /** Relations that were left out. What is built on them is passed over. */

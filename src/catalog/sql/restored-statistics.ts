@@ -1,6 +1,6 @@
 import type { Cursor } from '../../sql/ddl/cursor.js';
 import { readBoolean } from '../../support/settings-values.js';
-import type { Draft, Restored } from './draft.js';
+import type { SchemaDraft, Restored } from './draft.js';
 
 // The calls by which `pg_dump --statistics` restores statistics: names and values in turn.
 
@@ -24,7 +24,7 @@ const COLUMN_FIELDS = [
 ];
 
 /** From after the function's name. Statistics of a relation that the script does not define are passed over. */
-export function restoreStatistics(draft: Draft, cursor: Cursor, of: 'relation' | 'attribute'): void {
+export function restoreStatistics(draft: SchemaDraft, cursor: Cursor, of: 'relation' | 'attribute'): void {
   const pairs = readPairs(cursor);
   const name = { schema: pairs.get('schemaname'), name: pairs.get('relname') ?? '' };
   const table = draft.findTable(name);

@@ -7,7 +7,7 @@ import { readBoolean } from '../../support/settings-values.js';
 import { didYouMean } from '../../support/suggest.js';
 import { readTypeName } from '../../types/type-names.js';
 import type { CatalogDocument, CollationEntry, FunctionEntry, TypeEntry, ViewEntry } from '../format.js';
-import { Draft, keyOf, type TableDraft } from './draft.js';
+import { SchemaDraft, keyOf, type TableDraft } from './draft.js';
 import { restoreStatistics } from './restored-statistics.js';
 import { alterTable, createTable } from './table-statements.js';
 
@@ -35,7 +35,7 @@ function requireKnown(cursor: Cursor, words: readonly string[]): void {
 
 /** Follows a script's statements, keeping what bears on planning. */
 export class SchemaScript {
-  readonly draft = new Draft();
+  readonly draft = new SchemaDraft();
   readonly views = new Map<string, ViewEntry>();
   readonly types = new Map<string, TypeEntry>();
   readonly functions = new Map<string, FunctionEntry>();

@@ -11,7 +11,7 @@ import { invalidSql, SqlError } from '../../support/errors.js';
 import { quoteIdentifier, quoteLiteral } from '../../support/identifiers.js';
 import { CatalogLimits } from '../format.js';
 import { chooseName } from '../names.js';
-import { type Draft, keyOf, mentions, requireRoom, type TableDraft } from './draft.js';
+import { type SchemaDraft, keyOf, mentions, requireRoom, type TableDraft } from './draft.js';
 
 // CREATE TABLE and ALTER TABLE, applied to a draft.
 
@@ -25,7 +25,7 @@ function setOptions(table: TableDraft, cursor: Cursor): void {
 
 /** A column that the table has already, from a parent, is merged with this one. */
 function addColumn(
-  draft: Draft,
+  draft: SchemaDraft,
   table: TableDraft,
   { column, isSerial }: ColumnWithConstraints,
   inherited: boolean,
@@ -56,7 +56,7 @@ function copyColumns(from: TableDraft, to: TableDraft, { defaults = true, checks
   if (checks) to.checks.push(...from.checks.filter((check) => check.inheritable));
 }
 
-function addLike(draft: Draft, table: TableDraft, cursor: Cursor): void {
+function addLike(draft: SchemaDraft, table: TableDraft, cursor: Cursor): void {
   const model = draft.table(cursor.qualifiedName());
   const choices = new Map<string, boolean>();
   while (!cursor.done) {
@@ -69,7 +69,7 @@ function addLike(draft: Draft, table: TableDraft, cursor: Cursor): void {
 }
 
 /** From after the name. A `typed` table has the columns of its `OF type` already. */
-export function createTable(draft: Draft, table: TableDraft, cursor: Cursor, typed: boolean): void {
+export function createTable(draft: SchemaDraft, table: TableDraft, cursor: Cursor, typed: boolean): void {
   const partitioned = cursor.take('partition of') ? draft.table(cursor.qualifiedName()) : undefined;
   const hasTypes = !partitioned && !typed;
   const elements = hasTypes || cursor.sees('(') ? cursor.group().items() : [];
@@ -120,7 +120,7 @@ function readTableConstraint(cursor: Cursor): Constraint[] {
   return constraint ? [constraint] : [];
 }
 
-function dropColumn(draft: Draft, table: TableDraft, name: string): void {
+function dropColumn(draft: SchemaDraft, table: TableDraft, name: string): void {
   table.columns = table.columns.filter((column) => column.name !== name);
   table.checks = table.checks.filter(({ condition }) => !mentions(condition, name));
   table.foreignKeys = table.foreignKeys.filter(({ key }) => !key.columns.includes(name));
@@ -130,7 +130,7 @@ function dropColumn(draft: Draft, table: TableDraft, name: string): void {
   }
 }
 
-function dropConstraint(draft: Draft, table: TableDraft, name: string): void {
+function dropConstraint(draft: SchemaDraft, table: TableDraft, name: string): void {
   table.checks = table.checks.filter((check) => check.name !== name);
   table.foreignKeys = table.foreignKeys.filter((key) => key.name !== name);
   const index = table.indexes.find((candidate) => candidate.name === name);
@@ -149,7 +149,7 @@ function columnChange(cursor: Cursor): Partial<TableDraft['columns'][number]> {
   return { type, collation: cursor.take('collate') && cursor.qualifiedName().name };
 }
 
-function alter(draft: Draft, table: TableDraft, action: Cursor, only: boolean): void {
+function alter(draft: SchemaDraft, table: TableDraft, action: Cursor, only: boolean): void {
   const heirs = only ? [table] : draft.family(table);
   if (action.take('add')) {
     if (startsConstraint(action))
@@ -184,7 +184,7 @@ function alter(draft: Draft, table: TableDraft, action: Cursor, only: boolean): 
 }
 
 /** From after `ALTER TABLE`. */
-export function alterTable(draft: Draft, cursor: Cursor): void {
+export function alterTable(draft: SchemaDraft, cursor: Cursor): void {
   const ifExists = cursor.take('if exists');
   const only = Boolean(cursor.take('only'));
   const name = cursor.qualifiedName();

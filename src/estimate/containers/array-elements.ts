@@ -5,10 +5,10 @@ import { baseType } from '../../types/builtin.js';
 import { equalityKey } from '../../types/compare.js';
 import type { Datum, Operator, PgType } from '../../types/model.js';
 import { arrayElements } from '../../types/values.js';
-import { positionsOf } from '../statistics/common-values.js';
-import { containedShare } from './element-counts.js';
-import type { Operand } from '../statistics/operand.js';
 import type { Restriction } from '../restriction.js';
+import { positionsOf } from '../statistics/common-values.js';
+import type { Operand } from '../statistics/operand.js';
+import { containedShare } from './element-counts.js';
 
 const DEFAULT_CONTAINS = 0.005;
 const DEFAULT_OVERLAP = 0.01;

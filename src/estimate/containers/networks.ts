@@ -4,11 +4,11 @@ import type { Operator } from '../../types/model.js';
 import { networkPart } from '../../types/values/network.js';
 import type { Network } from '../../types/values/network.js';
 import { isReversed } from '../joins/join-equality.js';
+import type { ValueComparison, Restriction } from '../restriction.js';
+import type { EstimationScope, JoinSides } from '../scope.js';
 import { examine } from '../statistics/operand.js';
 import type { Operand } from '../statistics/operand.js';
-import type { Comparison, Restriction } from '../restriction.js';
 import { sum, withCommonValues } from '../statistics/samples.js';
-import type { EstimationScope, JoinSides } from '../scope.js';
 
 /** Positive if the left side must be the smaller network, and 2 if strictly so. Negating it swaps the sides. */
 type Inclusion = number;
@@ -44,7 +44,7 @@ export function networkSelectivity({ op, operand, operandOnLeft }: Restriction, 
   );
 }
 
-export function networkJoinSelectivity(scope: EstimationScope, { op, args }: Comparison, join: JoinSides): number {
+export function networkJoinSelectivity(scope: EstimationScope, { op, args }: ValueComparison, join: JoinSides): number {
   const [left, right] = args.map((arg) => examine(scope, arg));
   if ([left, right].some(({ values }) => values.common.length + values.histogram.length === 0)) {
     return (1 - left.nullFraction) * (1 - right.nullFraction) * networkDefault(op);

@@ -3,20 +3,20 @@ import type { ArrayOpExpr, Expr } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Datum, Operator } from '../../types/model.js';
 import { arrayElements } from '../../types/values.js';
-import { membershipSelectivity } from './array-elements.js';
 import { DEFAULT_ARRAY_LENGTH, DEFAULT_UNKNOWN_CONDITION } from '../defaults.js';
-import { complement, equalityEstimator } from '../scalars/equality.js';
-import { examine } from '../statistics/operand.js';
 import { asRestriction, expectedValue } from '../restriction.js';
-import type { Comparison } from '../restriction.js';
+import type { ValueComparison } from '../restriction.js';
+import { complement, equalityEstimator } from '../scalars/equality.js';
 import type { EstimationScope } from '../scope.js';
 import { listedElements, withoutArrayCasts } from '../sizes.js';
+import { examine } from '../statistics/operand.js';
+import { membershipSelectivity } from './array-elements.js';
 
 /** Where the condition is tested, and how a single comparison is estimated there. */
 export interface QuantifiedSite {
   readonly focus: number;
   readonly isJoin: boolean;
-  estimate(comparison: Comparison): number;
+  estimate(comparison: ValueComparison): number;
 }
 
 /** `x op ANY (array)` and `x op ALL (array)`, which is also what IN and NOT IN lists become. */
@@ -43,7 +43,7 @@ export function quantifiedSelectivity(scope: EstimationScope, expr: ArrayOpExpr,
   const estimator = site.isJoin ? op.joinEstimator : op.restrictEstimator;
   if (estimator === null) return DEFAULT_UNKNOWN_CONDITION;
   const isDisjoint = estimator.startsWith(isAny ? 'eq' : 'neq');
-  const against = (right: Expr): Comparison => ({ op, args: [left, right], inputCollation });
+  const against = (right: Expr): ValueComparison => ({ op, args: [left, right], inputCollation });
   const unknown = against({ kind: 'operand', type, typmod: -1, collation: inputCollation, args: NO_ARGS });
 
   if (array.kind === 'const') {
@@ -65,7 +65,7 @@ function equalityBehind(op: Operator): Operator | null {
 /** IN lists can be very long, so their column is looked up only once. */
 function listEstimator(
   scope: EstimationScope,
-  comparison: Comparison,
+  comparison: ValueComparison,
   focus: number,
 ): ((value: Datum) => number) | null {
   const op = equalityBehind(comparison.op);

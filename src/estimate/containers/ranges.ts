@@ -5,10 +5,10 @@ import { rangeAlgebra } from '../../types/compare.js';
 import type { Operator, PgType } from '../../types/model.js';
 import { EMPTY_RANGE } from '../../types/values/range.js';
 import type { RangeAlgebra, RangeValue } from '../../types/values/range.js';
-import { envOf } from '../statistics/comparisons.js';
 import { DEFAULT_INEQUALITY, DEFAULT_RANGE } from '../defaults.js';
-import { RangeHistogram } from './range-histogram.js';
 import type { Restriction } from '../restriction.js';
+import { envOf } from '../statistics/comparisons.js';
+import { RangeHistogram } from './range-histogram.js';
 
 const DEFAULT_OVERLAP = 0.01;
 

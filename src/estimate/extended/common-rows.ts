@@ -3,11 +3,11 @@ import { stripRelabel } from '../../query/traverse.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Datum } from '../../types/model.js';
 import { arrayElements } from '../../types/values.js';
-import { operatorTest } from '../statistics/comparisons.js';
 import { exprOf } from '../conditions.js';
 import type { Condition } from '../conditions.js';
-import type { IndependentEstimator } from './extended-stats.js';
+import { operatorTest } from '../statistics/comparisons.js';
 import type { CommonRow, RelationStats, StatsObject } from '../statistics/relation-stats.js';
+import type { IndependentEstimator } from './extended-stats.js';
 
 /** Conditions that must all hold: one item of an AND list, or one arm of an OR. */
 type Term = readonly Condition[];

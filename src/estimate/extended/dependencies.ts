@@ -3,8 +3,8 @@ import type { Expr } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import { exprOf, isFixed } from '../conditions.js';
 import type { Condition } from '../conditions.js';
-import type { IndependentEstimator, PartialEstimate } from './extended-stats.js';
 import type { RelationStats } from '../statistics/relation-stats.js';
+import type { IndependentEstimator, PartialEstimate } from './extended-stats.js';
 
 type Dependency = ExtendedStats['dependencies'][number];
 

@@ -1,12 +1,12 @@
 import type { Statement } from '../../query/statement.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Collation, Operator } from '../../types/model.js';
-import { matchCommonValues } from '../statistics/common-values.js';
 import { DEFAULT_DISTINCT } from '../defaults.js';
+import type { ValueComparison } from '../restriction.js';
+import type { EstimationScope, JoinSides } from '../scope.js';
+import { matchCommonValues } from '../statistics/common-values.js';
 import { examine } from '../statistics/operand.js';
 import type { Operand } from '../statistics/operand.js';
-import type { Comparison } from '../restriction.js';
-import type { EstimationScope, JoinSides } from '../scope.js';
 
 /** How a column's rows divide once its common values have been matched with the other side's. */
 interface Split {
@@ -19,7 +19,7 @@ interface Split {
 }
 
 /** For a semi or anti join, the share of outer rows that have a match; otherwise the share of all pairs. */
-export function joinEqualitySelectivity(scope: EstimationScope, comparison: Comparison, join: JoinSides): number {
+export function joinEqualitySelectivity(scope: EstimationScope, comparison: ValueComparison, join: JoinSides): number {
   const { statement } = scope;
   const { op, args, inputCollation } = comparison;
   const left = examine(scope, args[0]);
@@ -38,7 +38,7 @@ export function joinEqualitySelectivity(scope: EstimationScope, comparison: Comp
 }
 
 /** For `<>` in a semi or anti join: nearly every outer value differs from some inner one. */
-export function outerNonNullShare(scope: EstimationScope, { args }: Comparison, join: JoinSides): number {
+export function outerNonNullShare(scope: EstimationScope, { args }: ValueComparison, join: JoinSides): number {
   const left = examine(scope, args[0]);
   const right = examine(scope, args[1]);
   return 1 - (isReversed(left, right, join) ? right : left).nullFraction;

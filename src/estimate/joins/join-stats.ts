@@ -5,8 +5,8 @@ import { clampProbability, clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import { BtreeStrategy } from '../../types/model.js';
 import type { Collation, Datum, Operator, OperatorFamily, PgType } from '../../types/model.js';
-import { operatorTest } from '../statistics/comparisons.js';
 import { DEFAULT_INEQUALITY } from '../defaults.js';
+import { operatorTest } from '../statistics/comparisons.js';
 
 import { histogramOrdering, inequalitySelectivity } from '../scalars/inequality.js';
 import { examine } from '../statistics/operand.js';

@@ -1,8 +1,8 @@
 import type { Const } from '../../query/expr.js';
 import { Types } from '../../types/builtin.js';
-import { positionsOf } from '../statistics/common-values.js';
-import type { Restriction } from '../restriction.js';
 import { foldTextQuery } from '../../types/values/text-query.js';
+import type { Restriction } from '../restriction.js';
+import { positionsOf } from '../statistics/common-values.js';
 
 const DEFAULT_WORD = 0.005;
 const DEFAULT_PREFIX = 4 * DEFAULT_WORD;

@@ -2,13 +2,13 @@ import { makeConst } from '../../query/build.js';
 import type { Const } from '../../query/expr.js';
 import type { PgType } from '../../types/model.js';
 import { DEFAULT_PATTERN } from '../defaults.js';
+import type { Restriction } from '../restriction.js';
 import { equalitySelectivity } from '../scalars/equality.js';
-import { greaterString } from './greater-string.js';
 import { histogramShare } from '../scalars/inequality.js';
+import { sampledSelectivity } from '../statistics/samples.js';
+import { greaterString } from './greater-string.js';
 import { prefixTypeFor, readPattern } from './pattern-shape.js';
 import type { PatternKind } from './pattern-shape.js';
-import type { Restriction } from '../restriction.js';
-import { sampledSelectivity } from '../statistics/samples.js';
 
 /** The share of rows that match a pattern, even if the restriction's operator is a negated one; null if unknown. */
 export function patternSelectivity(restriction: Restriction, constant: Const, kind: PatternKind): number | null {

@@ -1,8 +1,8 @@
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Datum } from '../../types/model.js';
+import type { Restriction } from '../restriction.js';
 import { commonValueFinder } from '../statistics/common-values.js';
 import type { Operand } from '../statistics/operand.js';
-import type { Restriction } from '../restriction.js';
 import { sum } from '../statistics/samples.js';
 
 function oneRow({ isUnique, relation }: Operand): number | null {

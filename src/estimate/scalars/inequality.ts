@@ -4,16 +4,16 @@ import type { Statement } from '../../query/statement.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Collation, Datum, Operator, PgType } from '../../types/model.js';
 import { TID_BLOCK } from '../../types/values/scalars.js';
-import { operatorTest, shareBtreeFamily } from '../statistics/comparisons.js';
 import { DEFAULT_INEQUALITY } from '../defaults.js';
+import type { RelationFacts } from '../scope.js';
+import { operatorTest, shareBtreeFamily } from '../statistics/comparisons.js';
 import type { Operand } from '../statistics/operand.js';
 import { canTest, withCommonValues } from '../statistics/samples.js';
 import type { SampleTest } from '../statistics/samples.js';
 import { positionBetween } from './scalar-scale.js';
-import type { RelationFacts } from '../scope.js';
 
 /** `operand op value`, where `op` is one of `<`, `<=`, `>` and `>=`. */
-export interface Bound {
+export interface InequalityBound {
   readonly op: Operator;
   readonly collation: Collation;
   readonly isGreater: boolean;
@@ -22,7 +22,7 @@ export interface Bound {
   readonly type: PgType;
 }
 
-export function inequalitySelectivity(statement: Statement, operand: Operand, bound: Bound): number {
+export function inequalitySelectivity(statement: Statement, operand: Operand, bound: InequalityBound): number {
   const { expr, relation, stats } = operand;
   if (stats === null || operand.lacksValues) {
     const isRowAddress = expr.kind === 'column' && expr.column === SystemColumn.ctid;
@@ -34,7 +34,7 @@ export function inequalitySelectivity(statement: Statement, operand: Operand, bo
 }
 
 /** The share of the histogram's rows that satisfy the bound; null without a histogram. */
-export function histogramShare(statement: Statement, operand: Operand, bound: Bound): number | null {
+export function histogramShare(statement: Statement, operand: Operand, bound: InequalityBound): number | null {
   const { histogram } = operand.values;
   if (histogram.length < 2) return null;
   const passes = boundTest(statement, operand, bound);
@@ -79,7 +79,11 @@ export function histogramOrdering(
   return less !== null && shareBtreeFamily(less, op) ? less : null;
 }
 
-function boundTest(statement: Statement, operand: Operand, { op, collation, type, value }: Bound): SampleTest {
+function boundTest(
+  statement: Statement,
+  operand: Operand,
+  { op, collation, type, value }: InequalityBound,
+): SampleTest {
   const test = operatorTest(statement, op, collation, operand.sampledAs.type, type);
   return (sample) => test(sample, value);
 }
@@ -106,7 +110,7 @@ function actualRange({ relation, expr, sampledAs }: Operand, ordering: Operator)
 }
 
 /** `ctid` has no statistics, but rows are spread evenly over the pages, of which the last is half full. */
-function rowAddressShare({ pages, tuples }: RelationFacts, bound: Bound): number {
+function rowAddressShare({ pages, tuples }: RelationFacts, bound: InequalityBound): number {
   if (pages === 0) return 1;
   const [page, line] = [Math.floor(Number(bound.value) / TID_BLOCK), Number(bound.value) % TID_BLOCK];
   const density = (tuples / (pages - 0.5)) * (page >= pages - 1 ? 0.5 : 1);

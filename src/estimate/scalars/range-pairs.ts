@@ -4,8 +4,8 @@ import type { Expr } from '../../query/expr.js';
 import { exprOf, isFixed } from '../conditions.js';
 import type { Condition } from '../conditions.js';
 import { DEFAULT_INEQUALITY, DEFAULT_RANGE } from '../defaults.js';
-import { examine } from '../statistics/operand.js';
 import type { EstimationScope } from '../scope.js';
+import { examine } from '../statistics/operand.js';
 import { nullShare } from './truth-tests.js';
 
 /** The selectivities of the tightest bounds that a list of conditions puts on one expression. */

@@ -1,8 +1,8 @@
 import type { BooleanTest } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import { DEFAULT_NULL, DEFAULT_UNKNOWN_CONDITION } from '../defaults.js';
-import { shareOfValue } from './equality.js';
 import type { Operand } from '../statistics/operand.js';
+import { shareOfValue } from './equality.js';
 
 export function nullShare({ stats, expr }: Operand): number {
   if (stats !== null) return stats.nullFrac;

@@ -9,8 +9,8 @@ import { Relids } from '../../support/relids.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
 import { DEFAULT_DISTINCT } from '../defaults.js';
-import { relationStats } from './relation-stats.js';
 import type { EstimationScope, RelationFacts } from '../scope.js';
+import { relationStats } from './relation-stats.js';
 
 const NO_VALUES: SampledValues = { common: [], histogram: [], elements: [], rangeBounds: [] };
 const NO_FREQUENCIES: readonly number[] = [];

@@ -10,8 +10,8 @@ import { parseExpression } from '../../sql/parse.js';
 import { SqlError } from '../../support/errors.js';
 import type { Datum } from '../../types/model.js';
 import { parseValue } from '../../types/values.js';
-import { envOf } from './comparisons.js';
 import type { RelationFacts } from '../scope.js';
+import { envOf } from './comparisons.js';
 
 /** One `CREATE STATISTICS`, in which an expression is a column with a negative number. */
 export interface StatsObject extends Pick<ExtendedStats, 'columns' | 'nDistinct' | 'dependencies'> {

@@ -1,10 +1,10 @@
 import type { Const } from '../../query/expr.js';
-import type { Datum } from '../../types/model.js';
 import { clampProbability } from '../../support/arithmetic.js';
-import { operatorTest } from './comparisons.js';
+import type { Datum } from '../../types/model.js';
 import { DEFAULT_MATCHING } from '../defaults.js';
-import type { Operand } from './operand.js';
 import type { Restriction } from '../restriction.js';
+import { operatorTest } from './comparisons.js';
+import type { Operand } from './operand.js';
 
 export type SampleTest = (sample: Datum) => boolean | undefined;
 

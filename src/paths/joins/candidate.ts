@@ -1,12 +1,11 @@
-import type { JoinCost } from '../../cost/model.js';
+import type { JoinCost } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import type { Clause } from '../../jointree/clause.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { insertAt } from '../../support/lists.js';
 import { Relids } from '../../support/relids.js';
 import { REJECTED, costCeiling, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial } from '../pareto.js';
-import { PathNode } from '../path.js';
-import type { Ordering, Path } from '../path.js';
+import { PathNode, type Ordering, type Path } from '../path.js';
 import type { PathDetails } from '../path-details.js';
 import { Rel } from '../rel.js';
 import type { JoinPair } from './join-pair.js';

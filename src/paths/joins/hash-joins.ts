@@ -1,10 +1,9 @@
 import { HashJoinCost } from '../../cost/hash-join.js';
-import { finishJoin } from '../../cost/nested-loop.js';
+import { finishJoin } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/joins/join-stats.js';
 import type { BucketStats, Clause, JoinKey } from '../../jointree/clause.js';
-import { UNORDERED } from '../path.js';
-import type { Path } from '../path.js';
+import { UNORDERED, type Path } from '../path.js';
 import type { Candidate } from './candidate.js';
 import { NO_KEYS, costOfKeys, withKey } from './join-keys.js';
 import type { JoinPair } from './join-pair.js';

@@ -1,7 +1,7 @@
 import { costOfClause } from '../../cost/expression.js';
 import type { ExprCost, JoinKey } from '../../jointree/clause.js';
 import { emptyList, withLast } from '../../support/lists.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 
 export const NO_KEYS: readonly JoinKey[] = emptyList();
 
@@ -10,7 +10,7 @@ export function withKey(keys: readonly JoinKey[], key: JoinKey): readonly JoinKe
   return keys.length === 0 ? key.alone : withLast(keys, key);
 }
 
-export function costOfKeys(level: Level, keys: readonly JoinKey[]): ExprCost {
+export function costOfKeys(level: PlannerLevel, keys: readonly JoinKey[]): ExprCost {
   if (keys.length === 1) return costOfClause(level, keys[0].clause);
   let startup = 0;
   let perRow = 0;

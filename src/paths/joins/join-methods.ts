@@ -2,7 +2,7 @@ import { costOfClauses } from '../../cost/expression.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { invalidSql } from '../../support/errors.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { PhysicalJoinType } from '../path-details.js';
 import type { Rel } from '../rel.js';
 import { Candidate } from './candidate.js';
@@ -46,7 +46,7 @@ export class JoinMethods {
 
   /** Offers `joined` every way to join its `left` and `right` side, with either as the outer input. */
   addPaths(
-    level: Level,
+    level: PlannerLevel,
     joined: Rel,
     left: Rel,
     right: Rel,

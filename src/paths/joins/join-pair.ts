@@ -1,16 +1,14 @@
 import { costOfClauses } from '../../cost/expression.js';
-import type { FirstMatch } from '../../cost/model.js';
+import type { FirstMatch } from '../../cost/join.js';
 import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';
 import type { Clause, ExprCost, JoinKey } from '../../jointree/clause.js';
-import { plainJoin } from '../../jointree/special-join.js';
-import type { SpecialJoinInfo } from '../../jointree/special-join.js';
+import { plainJoin, type SpecialJoinInfo } from '../../jointree/special-join.js';
 import { innerOperand } from '../../jointree/uniqueness.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { usefulPart } from '../ordering.js';
-import { UNORDERED } from '../path.js';
-import type { Ordering, Path } from '../path.js';
+import { UNORDERED, type Ordering, type Path } from '../path.js';
 import type { PhysicalJoinType } from '../path-details.js';
 import type { Rel } from '../rel.js';
 import { parameterSources } from './parameterized-joins.js';
@@ -34,7 +32,7 @@ export class JoinPair {
   readonly sources: Relids;
 
   constructor(
-    readonly level: Level,
+    readonly level: PlannerLevel,
     readonly joined: Rel,
     readonly outer: Rel,
     readonly inner: Rel,

@@ -6,14 +6,14 @@ import { deriveJoinClauses } from '../../jointree/derived-joins.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import type { Relids } from '../../support/relids.js';
 import { typicalWidth } from '../../types/width.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { exprsOf } from '../projection.js';
 import type { OutputValue, Projection } from '../projection.js';
 import type { Rel } from '../rel.js';
 
 /** The clauses that become testable when two relations form `joined`. */
 export function clausesBetween(
-  { graph }: Level,
+  { graph }: PlannerLevel,
   joined: Relids,
   left: Rel,
   right: Rel,
@@ -38,7 +38,13 @@ export function clausesBetween(
 }
 
 /** The relation for a join, with all that does not depend on how it is carried out, except its rows. */
-export function makeJoinRel(level: Level, joined: Relids, left: Rel, right: Rel, clauses: readonly Clause[]): Rel {
+export function makeJoinRel(
+  level: PlannerLevel,
+  joined: Relids,
+  left: Rel,
+  right: Rel,
+  clauses: readonly Clause[],
+): Rel {
   const rel = level.newRel(joined);
   rel.firstPair = [left, right];
   if (!level.outerJoins.isEmpty) rel.baseRelids = left.baseRelids.union(right.baseRelids);
@@ -88,7 +94,7 @@ function addNeeded(into: OutputValue[], values: readonly OutputValue[], joined: 
   return width;
 }
 
-function addPlaceholders(level: Level, rel: Rel, left: Rel, right: Rel): void {
+function addPlaceholders(level: PlannerLevel, rel: Rel, left: Rel, right: Rel): void {
   for (const { expr, computedAt, neededAt, lateral } of level.graph.placeholders.all) {
     if (!computedAt.isSubsetOf(rel.relids)) continue;
     rel.directLateral = rel.directLateral.union(lateral.minus(rel.relids));

@@ -3,7 +3,7 @@ import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 
 /** One input of a join. */
 export interface Side {
@@ -13,7 +13,7 @@ export interface Side {
 
 /** Not yet rounded. */
 export function estimateJoinRows(
-  level: Level,
+  level: PlannerLevel,
   joined: Relids,
   left: Side,
   right: Side,
@@ -52,7 +52,7 @@ export function estimateJoinRows(
  * columns as independent. Returns the selectivity of the keys that apply, and the clauses that they do not cover.
  */
 function applyForeignKeys(
-  level: Level,
+  level: PlannerLevel,
   left: Relids,
   right: Relids,
   join: SpecialJoinInfo,

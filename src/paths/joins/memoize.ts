@@ -5,7 +5,7 @@ import type { Expr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
 import { variablesOf } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { Parameterization, Path } from '../path.js';
 import type { MemoizeDetail } from '../path-details.js';
 import { exprsOf, widthOf } from '../projection.js';
@@ -39,7 +39,7 @@ function testsAll({ clauses }: Parameterization, pair: JoinPair): boolean {
   return true;
 }
 
-function findCacheKeys(level: Level, scan: Scan, { clauses }: Parameterization): CacheKeys | null {
+function findCacheKeys(level: PlannerLevel, scan: Scan, { clauses }: Parameterization): CacheKeys | null {
   const { relids, output } = scan.rel;
   const lateral = lateralValues(level, scan);
   const compared: Expr[] = [];
@@ -66,7 +66,7 @@ function findCacheKeys(level: Level, scan: Scan, { clauses }: Parameterization):
   };
 }
 
-function lateralValues(level: Level, { relation }: Scan): Expr[] {
+function lateralValues(level: PlannerLevel, { relation }: Scan): Expr[] {
   const { placeholders } = level.graph;
   const viaPlaceholders = placeholders.all.flatMap(({ expr, computedAt, lateral }): readonly Expr[] => {
     if (lateral.isEmpty || !computedAt.equals(relation.relids)) return [];

@@ -1,6 +1,6 @@
+import { finishJoin } from '../../cost/join.js';
 import { MergeJoinCost } from '../../cost/merge-join.js';
 import type { Cost } from '../../cost/model.js';
-import { finishJoin } from '../../cost/nested-loop.js';
 import { bytesOf, workMemory } from '../../cost/pages.js';
 import { sortCost } from '../../cost/sort.js';
 import { mergeScanRange } from '../../estimate/joins/join-stats.js';
@@ -8,10 +8,9 @@ import type { JoinKey, MergeRange } from '../../jointree/clause.js';
 import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class.js';
 import type { OpExpr } from '../../query/expr.js';
 import { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { commonPrefix, prefixOf, satisfies } from '../ordering.js';
-import { inputOf } from '../path.js';
-import type { Ordering, Path } from '../path.js';
+import { inputOf, type Ordering, type Path } from '../path.js';
 import { bestPath, cheapestParallelSafe, compareStartup, compareTotal } from '../rel.js';
 import { incrementalSortCostOf } from '../steps.js';
 import type { Candidate } from './candidate.js';
@@ -210,13 +209,13 @@ function rangeRead({ type, level, keepsInner }: JoinPair, key: JoinKey, order: P
   return keepsInner ? { outerStart: range.outerStart, outerEnd: range.outerEnd, innerStart: 0, innerEnd: 1 } : range;
 }
 
-function rangeFor(level: Level, key: JoinKey, order: PathKey): MergeRange {
+function rangeFor(level: PlannerLevel, key: JoinKey, order: PathKey): MergeRange {
   const { ranges } = key;
   for (let i = 0; i < ranges.length; i++) if (ranges[i].order === order) return ranges[i].range;
   return estimateRange(level, key, order);
 }
 
-function estimateRange(level: Level, { clause, ranges }: JoinKey, order: PathKey): MergeRange {
+function estimateRange(level: PlannerLevel, { clause, ranges }: JoinKey, order: PathKey): MergeRange {
   const { family, descending, nullsFirst } = order;
   const { leftStart, leftEnd, rightStart, rightEnd } = mergeScanRange(
     level,

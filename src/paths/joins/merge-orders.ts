@@ -2,7 +2,7 @@
 import type { JoinKey } from '../../jointree/clause.js';
 import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
 import { insertAt } from '../../support/lists.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { isRedundant, membersOutside, prefixOf, withPathKey } from '../ordering.js';
 import { UNORDERED } from '../path.js';
 import type { Ordering } from '../path.js';
@@ -49,7 +49,11 @@ export function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering):
 }
 
 /** The order to sort the outer input into: the query's own if that will do, then the keys that later joins can reuse most. */
-export function preferredOuterOrder({ goal: { order } }: Level, joined: Rel, keys: readonly JoinKey[]): Ordering {
+export function preferredOuterOrder(
+  { goal: { order } }: PlannerLevel,
+  joined: Rel,
+  keys: readonly JoinKey[],
+): Ordering {
   if (keys.length === 1) {
     const values = keys[0].outerClass as EquivalenceClass;
     return (order.length > 0 && order[0].values === values ? order[0] : values.ascending).alone;

@@ -1,7 +1,6 @@
-import { JoinCost } from '../../cost/model.js';
-import { addEarlyStoppingScans, finishJoin, startNestedLoop } from '../../cost/nested-loop.js';
-import { NO_CLAUSES, withClause } from '../../jointree/clause.js';
-import type { Clause } from '../../jointree/clause.js';
+import { finishJoin, JoinCost } from '../../cost/join.js';
+import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
+import { NO_CLAUSES, withClause, type Clause } from '../../jointree/clause.js';
 import type { Ordering, Path } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';

@@ -3,7 +3,7 @@ import { deriveJoinClauses } from '../../jointree/derived-joins.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { Parameterization, Path } from '../path.js';
 import type { Rel } from '../rel.js';
 import { knownParameterization, movesInto } from '../scans/parameters.js';
@@ -13,7 +13,7 @@ import { estimateJoinRows } from './join-rows.js';
  * The relations that a join may usefully take parameters from: those that an outer or semi join keeps it from being
  * joined to first. Any other source could simply be joined earlier.
  */
-export function parameterSources({ graph }: Level, { relids, lateral }: Rel): Relids {
+export function parameterSources({ graph }: PlannerLevel, { relids, lateral }: Rel): Relids {
   let sources = lateral;
   for (const { type, minLeft, minRight } of graph.specialJoins) {
     const hasLeft = relids.overlaps(minLeft);
@@ -29,7 +29,13 @@ function testsItself(path: Path, clause: Clause): boolean {
 }
 
 /** The clauses to relations in `needs` that neither input tests, so that the join must. */
-export function clausesFromParameters({ graph }: Level, rel: Rel, outer: Path, inner: Path, needs: Relids): Clause[] {
+export function clausesFromParameters(
+  { graph }: PlannerLevel,
+  rel: Rel,
+  outer: Path,
+  inner: Path,
+  needs: Relids,
+): Clause[] {
   const available = rel.relids.union(needs);
   const clauses = rel.joinClauses.filter(
     (clause) => movesInto(clause, rel.relids, available) && !testsItself(outer, clause) && !testsItself(inner, clause),
@@ -55,7 +61,7 @@ export function clausesFromParameters({ graph }: Level, rel: Rel, outer: Path, i
 
 /** The first path with a given set of parameters decides the row estimate for all. */
 export function parameterizeJoin(
-  level: Level,
+  level: PlannerLevel,
   rel: Rel,
   outer: Path,
   inner: Path,

@@ -6,7 +6,7 @@ import { estimateGroups } from '../../estimate/groups.js';
 import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
 import type { SemiJoinKeys, SpecialJoinInfo } from '../../jointree/special-join.js';
 import { isUniqueFor } from '../../jointree/uniqueness.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { UNORDERED, stackPath } from '../path.js';
 import type { Path } from '../path.js';
 import type { UniquifyDetail } from '../path-details.js';
@@ -15,12 +15,12 @@ import type { Rel } from '../rel.js';
 const HASH_ENTRY_OVERHEAD = 64;
 
 /** The cheapest path of a semi join's whole right side, made distinct; null if it cannot be. */
-export function uniquified(level: Level, rel: Rel, { uniqueKeys }: SpecialJoinInfo): Path | null {
+export function uniquified(level: PlannerLevel, rel: Rel, { uniqueKeys }: SpecialJoinInfo): Path | null {
   if (rel.uniquified === undefined) rel.uniquified = uniqueKeys && buildUniquified(level, rel, uniqueKeys);
   return rel.uniquified;
 }
 
-function buildUniquified(level: Level, rel: Rel, all: SemiJoinKeys): Path | null {
+function buildUniquified(level: PlannerLevel, rel: Rel, all: SemiJoinKeys): Path | null {
   const { settings } = level;
   const input = rel.cheapest;
   const { keys, operators } = varyingKeys(level, all);
@@ -68,7 +68,10 @@ function buildUniquified(level: Level, rel: Rel, all: SemiJoinKeys): Path | null
 }
 
 /** The keys without those that are constant or equal to an earlier one. */
-function varyingKeys({ graph }: Level, { exprs, operators }: SemiJoinKeys): Pick<UniquifyDetail, 'keys' | 'operators'> {
+function varyingKeys(
+  { graph }: PlannerLevel,
+  { exprs, operators }: SemiJoinKeys,
+): Pick<UniquifyDetail, 'keys' | 'operators'> {
   const seen: EquivalenceClass[] = [];
   const varies = exprs.map((expr, i) => {
     const { equalityFamilies: families, right: type } = operators[i];

@@ -1,10 +1,10 @@
 // The paths of a relation that consists of partitions, inheritance children or UNION ALL members.
-import { partitionKey } from '../../analyze/stored/stored.js';
+import { partitionKey } from '../../analyze/stored/table-definitions.js';
 import type { PathKey } from '../../jointree/equivalence-class.js';
 import { arePartitionsOrdered } from '../../rewrite/partitions/partitions.js';
 import { Relids } from '../../support/relids.js';
 import { BtreeStrategy } from '../../types/model.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { isRedundant, sameOrdering, satisfies } from '../ordering.js';
 import { addPartialPath, addPath } from '../pareto.js';
 import type { Ordering, Path } from '../path.js';
@@ -34,7 +34,7 @@ function distinct<T>(items: readonly T[], same: (a: T, b: T) => boolean): T[] {
   return kept;
 }
 
-export function addAppendPaths(level: Level, scan: Scan, children: readonly Rel[]): void {
+export function addAppendPaths(level: PlannerLevel, scan: Scan, children: readonly Rel[]): void {
   const { rel } = scan;
   const cheapest = oneOfEach(children, (child) => (child.cheapest.parameterization === null ? child.cheapest : null));
   if (cheapest) addPath(rel, appended(level, rel, flattened(cheapest)));
@@ -67,7 +67,7 @@ export function addAppendPaths(level: Level, scan: Scan, children: readonly Rel[
   }
 }
 
-function addParallelAppends(level: Level, rel: Rel, children: readonly Rel[]): void {
+function addParallelAppends(level: PlannerLevel, rel: Rel, children: readonly Rel[]): void {
   if (!rel.parallelSafe) return;
   const spreads = level.settings.enable_parallel_append;
   const shared = oneOfEach(children, (child) => child.partialPaths[0]);
@@ -98,7 +98,7 @@ function wholeOrShared(child: Rel): Path | null {
 }
 
 /** Partitions whose bounds follow the wanted order are simply read one after the other; all else is merged. */
-function addOrderedAppends(level: Level, scan: Scan, children: readonly Rel[], ordering: Ordering): void {
+function addOrderedAppends(level: PlannerLevel, scan: Scan, children: readonly Rel[], ordering: Ordering): void {
   const { rel } = scan;
   const { wanted } = level.goal;
   const backward = [false, true].find((direction) => partitionsYield(level, scan, children, ordering, direction));
@@ -122,7 +122,7 @@ function addOrderedAppends(level: Level, scan: Scan, children: readonly Rel[], o
 }
 
 function partitionsYield(
-  level: Level,
+  level: PlannerLevel,
   scan: Scan,
   children: readonly Rel[],
   wanted: Ordering,

@@ -2,7 +2,7 @@ import { appendCost, mergeAppendCost, parallelAppendCost } from '../../cost/appe
 import type { Cost } from '../../cost/model.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import { clampRows } from '../../support/arithmetic.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { satisfies } from '../ordering.js';
 import { UNORDERED, makePath } from '../path.js';
 import type { Ordering, Parameterization, Path } from '../path.js';
@@ -10,7 +10,7 @@ import { compareStartup, compareTotal } from '../rel.js';
 import type { Rel } from '../rel.js';
 import { fullySorted } from '../steps.js';
 
-function limitOn({ graph, goal }: Level, rel: Rel): number {
+function limitOn({ graph, goal }: PlannerLevel, rel: Rel): number {
   return rel.relids.equals(graph.allRels) ? goal.limit : -1;
 }
 
@@ -19,7 +19,7 @@ function totalRows(members: readonly Path[]): number {
 }
 
 /** What the members cost once each is in the given order. The sorts become nodes only in the finished plan. */
-function inOrder(level: Level, members: readonly Path[], ordering: Ordering, limit: number): Path[] {
+function inOrder(level: PlannerLevel, members: readonly Path[], ordering: Ordering, limit: number): Path[] {
   return members.map((member) =>
     satisfies(member.ordering, ordering) ? member : fullySorted(level, member.rel, member, ordering, limit),
   );
@@ -40,7 +40,7 @@ export interface AppendOptions {
 }
 
 /** An Append of one member is free, as the finished plan leaves it out. */
-export function appended(level: Level, rel: Rel, members: readonly Path[], options: AppendOptions = {}): Path {
+export function appended(level: PlannerLevel, rel: Rel, members: readonly Path[], options: AppendOptions = {}): Path {
   const { ordering = UNORDERED, parameterization, workers } = options;
   const limit = limitOn(level, rel);
   const rows = totalRows(members);
@@ -62,7 +62,7 @@ export function appended(level: Level, rel: Rel, members: readonly Path[], optio
 
 /** Workers spread over the members: each of `whole` is run by one of them, and all can help with those in `partial`. */
 export function parallelAppended(
-  level: Level,
+  level: PlannerLevel,
   rel: Rel,
   whole: readonly Path[],
   partial: readonly Path[],
@@ -97,13 +97,13 @@ export function parallelAppended(
 }
 
 /** With a Parallel Append, more members earn more workers than any one of them would. */
-export function workersForAppend({ settings }: Level, partial: readonly Path[], memberCount: number): number {
+export function workersForAppend({ settings }: PlannerLevel, partial: readonly Path[], memberCount: number): number {
   const most = partial.reduce((max, { workers }) => Math.max(max, workers), 0);
   if (!settings.enable_parallel_append) return most;
   return Math.min(Math.max(most, 32 - Math.clz32(memberCount)), settings.max_parallel_workers_per_gather);
 }
 
-export function mergeAppended(level: Level, rel: Rel, members: readonly Path[], ordering: Ordering): Path {
+export function mergeAppended(level: PlannerLevel, rel: Rel, members: readonly Path[], ordering: Ordering): Path {
   const limit = limitOn(level, rel);
   const rows = totalRows(members);
   const inputs = inOrder(level, members, ordering, limit);

@@ -5,7 +5,7 @@ import type { Expr } from '../../query/expr.js';
 import { implies } from '../../rewrite/proofs/proof.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { addPartialPath } from '../pareto.js';
 import { makePath } from '../path.js';
 import type { Path } from '../path.js';
@@ -19,7 +19,7 @@ const COMBINATION_OPERATORS = 100;
 const MAX_COMPARED_CONDITIONS = 100;
 
 /** A bitmap is charged a little for each row, so that it never ties with an index scan for a single one. */
-function buildCost({ settings }: Level, bitmap: Bitmap): number {
+function buildCost({ settings }: PlannerLevel, bitmap: Bitmap): number {
   return bitmap.kind === 'index-scan'
     ? bitmap.detail.indexCost + 0.1 * settings.cpu_operator_cost * bitmap.rows
     : bitmap.total;
@@ -30,7 +30,7 @@ function leavesOf(bitmap: Bitmap): Extract<Bitmap, { kind: 'index-scan' }>[] {
 }
 
 export function combineBitmaps(
-  level: Level,
+  level: PlannerLevel,
   scan: Scan,
   kind: 'bitmap-and' | 'bitmap-or',
   parts: readonly Bitmap[],
@@ -55,7 +55,7 @@ export function combineBitmaps(
 }
 
 function heapReads(
-  level: Level,
+  level: PlannerLevel,
   { pages, tuples }: Scan,
   bitmap: Bitmap,
   loops: number,
@@ -73,7 +73,7 @@ function heapReads(
 }
 
 export function bitmapScan(
-  level: Level,
+  level: PlannerLevel,
   scan: Scan,
   bitmap: Bitmap,
   outer = bitmap.needs,
@@ -114,7 +114,7 @@ export function bitmapScan(
   );
 }
 
-export function addPartialBitmapScan(level: Level, scan: Scan, bitmap: Bitmap): void {
+export function addPartialBitmapScan(level: PlannerLevel, scan: Scan, bitmap: Bitmap): void {
   const workers = plannedWorkers(level.settings, scan, heapReads(level, scan, bitmap, 1).pages, null);
   if (workers > 0) addPartialPath(scan.rel, bitmapScan(level, scan, bitmap, Relids.EMPTY, 1, workers));
 }
@@ -128,7 +128,7 @@ interface Option {
   readonly conditions: readonly Expr[] | null;
 }
 
-function describe(level: Level, bitmap: Bitmap): Option {
+function describe(level: PlannerLevel, bitmap: Bitmap): Option {
   const leaves = leavesOf(bitmap).map(({ detail }) => detail);
   const predicates = leaves.flatMap(({ index }) => index.predicate);
   const conditions = [...leaves.flatMap(({ clauses }) => clauses.map(({ source }) => source.expr)), ...predicates];
@@ -150,7 +150,7 @@ function sameConditions({ conditions: a }: Option, { conditions: b }: Option): b
  * The best intersection of some of the bitmaps. Each in turn leads, and the dearer ones join it while that lowers the
  * cost of the scan. No condition may be used twice, as its selectivity would then count twice.
  */
-export function chooseBitmap(level: Level, scan: Scan, bitmaps: readonly Bitmap[]): Bitmap {
+export function chooseBitmap(level: PlannerLevel, scan: Scan, bitmaps: readonly Bitmap[]): Bitmap {
   if (bitmaps.length === 1) return bitmaps[0];
   const options: Option[] = [];
   for (const option of bitmaps.map((bitmap) => describe(level, bitmap))) {

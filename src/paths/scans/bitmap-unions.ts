@@ -4,7 +4,7 @@ import type { IndexKey } from '../../jointree/index-info.js';
 import { makeOr } from '../../query/build.js';
 import type { Expr, OpExpr } from '../../query/expr.js';
 import { implies } from '../../rewrite/proofs/proof.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { Bitmap } from '../path-details.js';
 import type { Scan } from '../scan.js';
 import { chooseBitmap, combineBitmaps } from './bitmap-scans.js';
@@ -16,7 +16,7 @@ type Arm = readonly Clause[];
 
 export class BitmapUnions {
   constructor(
-    private readonly level: Level,
+    private readonly level: PlannerLevel,
     private readonly scan: Scan,
     private readonly indexes: readonly IndexScans[],
   ) {}

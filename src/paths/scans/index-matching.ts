@@ -1,6 +1,6 @@
 // Which conditions an index can answer, and how it is asked.
-import { patternIndexConditions } from '../../estimate/patterns/pattern-prefix.js';
 import { subnetIndexConditions } from '../../estimate/containers/subnet-range.js';
+import { patternIndexConditions } from '../../estimate/patterns/pattern-prefix.js';
 import { matchesKey } from '../../jointree/base-relation.js';
 import type { Clause } from '../../jointree/clause.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
@@ -12,7 +12,7 @@ import { Types } from '../../types/builtin.js';
 import { BtreeStrategy } from '../../types/model.js';
 import type { Collation, Operator, PgType } from '../../types/model.js';
 import { makeArray } from '../../types/values.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { abilitiesOf } from './index-methods.js';
 
 /** The usable conditions for each key of an index. */
@@ -20,7 +20,7 @@ export type KeyClauses = readonly (readonly IndexClause[])[];
 
 /** A clause goes to the first key that can take it. */
 export function matchClauses(
-  level: Level,
+  level: PlannerLevel,
   index: IndexInfo,
   clauses: readonly Clause[],
   earlier?: KeyClauses,
@@ -52,12 +52,12 @@ export function collationFits(key: IndexKey, collation: Collation): boolean {
 }
 
 /** Whether a value stays the same throughout one scan of the index. */
-function isFixed(level: Level, index: IndexInfo, value: Expr): boolean {
+function isFixed(level: PlannerLevel, index: IndexInfo, value: Expr): boolean {
   return !level.relidsOf(value).has(index.rel) && !isVolatile(value);
 }
 
 /** A binary operator with the key on the left and a fixed value on the right, if it can be put that way. */
-export function withKeyOnLeft(level: Level, index: IndexInfo, key: IndexKey, expr: Expr): OpExpr | null {
+export function withKeyOnLeft(level: PlannerLevel, index: IndexInfo, key: IndexKey, expr: Expr): OpExpr | null {
   if (!isBinaryOp(expr)) return null;
   const [left, right] = expr.args;
   if (matchesKey(left, key) && isFixed(level, index, right)) return expr;
@@ -67,7 +67,7 @@ export function withKeyOnLeft(level: Level, index: IndexInfo, key: IndexKey, exp
     : null;
 }
 
-function matchClause(level: Level, index: IndexInfo, position: number, source: Clause): IndexClause | null {
+function matchClause(level: PlannerLevel, index: IndexInfo, position: number, source: Clause): IndexClause | null {
   const key = index.keys[position];
   const { expr } = source;
   const { clauses } = level.graph;
@@ -117,7 +117,12 @@ function matchClause(level: Level, index: IndexInfo, position: number, source: C
 }
 
 /** The range of keys that a prefix pattern or a subnet test stays within. */
-function coarserConditions(level: Level, index: IndexInfo, key: IndexKey, expr: OpExpr | CallExpr): Expr[] | null {
+function coarserConditions(
+  level: PlannerLevel,
+  index: IndexInfo,
+  key: IndexKey,
+  expr: OpExpr | CallExpr,
+): Expr[] | null {
   const { args } = expr;
   const side =
     args.length === 2 ? args.findIndex((arg, i) => matchesKey(arg, key) && isFixed(level, index, args[1 - i])) : -1;
@@ -128,7 +133,7 @@ function coarserConditions(level: Level, index: IndexInfo, key: IndexKey, expr: 
 }
 
 /** `flag`, `NOT flag` and `flag IS TRUE` as the equalities that an index on `flag` understands. */
-export function booleanEquality({ statement }: Level, key: IndexKey, expr: Expr): Expr | null {
+export function booleanEquality({ statement }: PlannerLevel, key: IndexKey, expr: Expr): Expr | null {
   if (key.opclass.inputType !== Types.bool) return null;
   const isTest = expr.kind === 'boolean-test' && !expr.negated && expr.expected !== 'unknown';
   const operand = !matchesKey(expr, key) && (isTest || expr.kind === 'not') ? expr.args[0] : expr;
@@ -138,7 +143,7 @@ export function booleanEquality({ statement }: Level, key: IndexKey, expr: Expr)
 }
 
 /** `x = 1 OR x = 2` as `x = ANY ('{1,2}')`. */
-function orAsArray(level: Level, index: IndexInfo, key: IndexKey, arms: readonly Expr[]): Expr[] | null {
+function orAsArray(level: PlannerLevel, index: IndexInfo, key: IndexKey, arms: readonly Expr[]): Expr[] | null {
   const first = withKeyOnLeft(level, index, key, arms[0]);
   if (!first || !collationFits(key, first.inputCollation) || strategyFor(first.op, key) === 0) return null;
   const { op, inputCollation } = first;
@@ -160,7 +165,7 @@ function orAsArray(level: Level, index: IndexInfo, key: IndexKey, arms: readonly
 }
 
 /** The leading part of `(a, b, c) > (1, 2, 3)` that a B-tree can use. A shortened comparison must admit equality. */
-function usableRowComparison(level: Level, index: IndexInfo, key: IndexKey, expr: RowCompareExpr): Expr | null {
+function usableRowComparison(level: PlannerLevel, index: IndexInfo, key: IndexKey, expr: RowCompareExpr): Expr | null {
   const size = expr.ops.length;
   const isTurned = !matchesKey(expr.args[0], key);
   const [columns, values] = isTurned

@@ -2,14 +2,14 @@ import type { PathKey } from '../../jointree/equivalence-class.js';
 import type { IndexInfo } from '../../jointree/index-info.js';
 import type { Expr } from '../../query/expr.js';
 import { BtreeStrategy } from '../../types/model.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { isRedundant } from '../ordering.js';
 import type { Ordering } from '../path.js';
 import type { Scan } from '../scan.js';
 import { booleanEquality, collationFits, strategyFor, withKeyOnLeft } from './index-matching.js';
 
 /** The order of a B-tree scan, up to the first key that nothing in the query sorts or merges by. */
-export function orderOfIndex(level: Level, scan: Scan, index: IndexInfo, backward: boolean): Ordering {
+export function orderOfIndex(level: PlannerLevel, scan: Scan, index: IndexInfo, backward: boolean): Ordering {
   const ordering: PathKey[] = [];
   for (const key of index.keys) {
     const { family, inputType: type } = key.opclass;
@@ -28,7 +28,7 @@ export function orderOfIndex(level: Level, scan: Scan, index: IndexInfo, backwar
 }
 
 /** The leading keys of the query's order that are distances which the index can sort by, as `key <-> value`. */
-export function distancesFor(level: Level, scan: Scan, index: IndexInfo): Expr[] {
+export function distancesFor(level: PlannerLevel, scan: Scan, index: IndexInfo): Expr[] {
   const distances: Expr[] = [];
   for (const { values, descending, nullsFirst } of level.goal.order) {
     if (descending || nullsFirst || values.volatileRef !== 0) break;

@@ -3,7 +3,7 @@ import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
 import type { Bitmap } from '../path-details.js';
 import type { Scan } from '../scan.js';
@@ -19,7 +19,7 @@ import { canMoveToScan } from './parameters.js';
 const OUTER_SETS_PER_CLAUSE = 10;
 
 /** Offers a table's index and bitmap scans, both on its own conditions and driven by other relations. */
-export function addIndexPaths(level: Level, scan: Scan): void {
+export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
   const { rel, relation } = scan;
   const indexes = scan.indexes
     .filter((index) => isUsable(level, index))
@@ -71,7 +71,7 @@ export function addIndexPaths(level: Level, scan: Scan): void {
   });
 }
 
-function isUsable({ statement }: Level, index: IndexInfo): boolean {
+function isUsable({ statement }: PlannerLevel, index: IndexInfo): boolean {
   const { name, method } = index.index;
   if (!isKnownMethod(index))
     statement.warn(`index ${name} is passed over: its method, ${method}, belongs to an extension`);
@@ -93,7 +93,7 @@ function addScans({ rel }: Scan, scans: IndexScans, clauses: KeyClauses): Bitmap
 }
 
 function clausesFromClasses(
-  { graph }: Level,
+  { graph }: PlannerLevel,
   scan: Scan,
   index: IndexInfo,
   key: IndexKey,

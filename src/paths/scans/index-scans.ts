@@ -7,7 +7,7 @@ import type { Expr } from '../../query/expr.js';
 import { columnsOf } from '../../query/traverse.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { orderingMayHelp, usefulPart } from '../ordering.js';
 import { addPartialPath } from '../pareto.js';
 import { UNORDERED, makePath } from '../path.js';
@@ -31,7 +31,7 @@ export class IndexScans {
   private readonly distances: readonly Expr[] = [];
 
   constructor(
-    private readonly level: Level,
+    private readonly level: PlannerLevel,
     private readonly scan: Scan,
     readonly index: IndexInfo,
   ) {
@@ -98,7 +98,7 @@ function coversQuery(scan: Scan, index: IndexInfo): boolean {
 }
 
 export function indexPaths(
-  level: Level,
+  level: PlannerLevel,
   scan: Scan,
   walk: IndexWalk,
   ordering: Ordering,

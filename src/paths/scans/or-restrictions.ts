@@ -6,13 +6,13 @@ import { plainJoin } from '../../jointree/special-join.js';
 import { makeAnd, makeOr } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { canMoveToScan } from './parameters.js';
 
 /** A restriction that passes more rows than this is not worth testing twice. */
 const MAX_SELECTIVITY = 0.9;
 
-export function addRestrictionsFromOrs(level: Level, relation: BaseRelation): void {
+export function addRestrictionsFromOrs(level: PlannerLevel, relation: BaseRelation): void {
   for (const joinClause of relation.joinClauses) {
     const expr = joinClause.arms && canMoveToScan(joinClause, relation) ? partAbout(relation, joinClause) : null;
     if (!expr) continue;

@@ -7,7 +7,7 @@ import type { Clause, ExprCost } from '../../jointree/clause.js';
 import { deriveParameterClauses } from '../../jointree/derived-joins.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { Parameterization } from '../path.js';
 import type { Rel } from '../rel.js';
 import type { Scan } from '../scan.js';
@@ -35,7 +35,7 @@ export function knownParameterization(rel: Rel, outer: Relids): Parameterization
 }
 
 /** A scan that takes values from `outer` tests every clause that they allow, so all such scans yield the same rows. */
-export function parameterizeScan(level: Level, scan: Scan, outer: Relids): Parameterization | null {
+export function parameterizeScan(level: PlannerLevel, scan: Scan, outer: Relids): Parameterization | null {
   if (outer.isEmpty) return null;
   const { rel, relation } = scan;
   const known = knownParameterization(rel, outer);
@@ -51,12 +51,12 @@ export function parameterizeScan(level: Level, scan: Scan, outer: Relids): Param
   return parameterization;
 }
 
-export function filterCostOf(level: Level, scan: Scan, parameterization: Parameterization | null): ExprCost {
+export function filterCostOf(level: PlannerLevel, scan: Scan, parameterization: Parameterization | null): ExprCost {
   return parameterization ? addCosts(costOfClauses(level, parameterization.clauses), scan.filterCost) : scan.filterCost;
 }
 
 /** How often a scan with parameters from `outer` will run: a guess, by the smallest of those relations. */
-export function expectedLoops(level: Level, scan: Scan, outer: Relids): number {
+export function expectedLoops(level: PlannerLevel, scan: Scan, outer: Relids): number {
   let loops = Infinity;
   for (let id = outer.next(-1); id >= 0; id = outer.next(id)) {
     const source = level.relation(id);
@@ -66,7 +66,7 @@ export function expectedLoops(level: Level, scan: Scan, outer: Relids): number {
 }
 
 /** The right side of a semi join can only drive its left side once it has been made distinct. */
-function rowsSupplied(level: Level, source: Scan, to: Scan): number {
+function rowsSupplied(level: PlannerLevel, source: Scan, to: Scan): number {
   let rows = source.rows;
   for (const { type, syntacticLeft, syntacticRight, uniqueKeys } of level.graph.specialJoins) {
     if (type !== 'semi' || !syntacticLeft.has(to.id) || !syntacticRight.has(source.id)) continue;

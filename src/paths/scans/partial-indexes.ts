@@ -1,13 +1,13 @@
 import { deriveParameterClauses } from '../../jointree/derived-joins.js';
 import { isMutable } from '../../query/properties.js';
 import { implies } from '../../rewrite/proofs/proof.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { Scan } from '../scan.js';
 import { abilitiesOf } from './index-methods.js';
 import { canMoveToScan } from './parameters.js';
 
 /** Finds the partial indexes that the query's conditions allow, and the conditions that each makes needless. */
-export function checkIndexPredicates({ graph, statement, query }: Level, scan: Scan): void {
+export function checkIndexPredicates({ graph, statement, query }: PlannerLevel, scan: Scan): void {
   const { relation } = scan;
   const partial = scan.indexes.filter(({ predicate }) => predicate.length > 0);
   if (partial.length === 0) return;

@@ -8,7 +8,7 @@ import type { CteEntry, FunctionEntry, TableSample } from '../../query/query.js'
 import { foldForEstimate } from '../../rewrite/folding/fold.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { Types } from '../../types/builtin.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { addPartialPath, addPath } from '../pareto.js';
 import { UNORDERED, makePath } from '../path.js';
 import type { Ordering, Path } from '../path.js';
@@ -28,7 +28,7 @@ interface Source {
   readonly isDisabled?: boolean;
 }
 
-function scanPath(level: Level, scan: Scan, source: Source, outer = scan.rel.lateral): Path {
+function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.rel.lateral): Path {
   const { startup = 0, io = 0, perTuple = 0, workers = 0 } = source;
   const { rel } = scan;
   const parameterization = parameterizeScan(level, scan, outer);
@@ -51,12 +51,12 @@ function scanPath(level: Level, scan: Scan, source: Source, outer = scan.rel.lat
   });
 }
 
-export function sequentialScan(level: Level, scan: Scan, outer = scan.rel.lateral, workers = 0): Path {
+export function sequentialScan(level: PlannerLevel, scan: Scan, outer = scan.rel.lateral, workers = 0): Path {
   const { seq_page_cost, enable_seqscan } = level.settings;
   return scanPath(level, scan, { io: seq_page_cost * scan.pages, workers, isDisabled: !enable_seqscan }, outer);
 }
 
-export function addSequentialScans(level: Level, scan: Scan): void {
+export function addSequentialScans(level: PlannerLevel, scan: Scan): void {
   const { rel } = scan;
   addPath(rel, sequentialScan(level, scan));
   const workers = rel.parallelSafe && rel.lateral.isEmpty ? plannedWorkers(level.settings, scan, scan.pages, null) : 0;
@@ -64,7 +64,7 @@ export function addSequentialScans(level: Level, scan: Scan): void {
 }
 
 /** Shrinks a sampled table to the part that is read. */
-export function applySample({ statement }: Level, scan: Scan, { method, percent }: TableSample): void {
+export function applySample({ statement }: PlannerLevel, scan: Scan, { method, percent }: TableSample): void {
   const known = foldForEstimate(percent, statement);
   const value = known.kind === 'const' && typeof known.value === 'number' ? known.value : NaN;
   const fraction = value >= 0 && value <= 100 ? Math.fround(value / 100) : DEFAULT_SAMPLE_FRACTION;
@@ -73,7 +73,7 @@ export function applySample({ statement }: Level, scan: Scan, { method, percent 
 }
 
 /** The rows that a function, VALUES list, CTE or empty FROM yields before any condition. */
-export function tuplesOfSource(level: Level, { entry, id }: Scan): number {
+export function tuplesOfSource(level: PlannerLevel, { entry, id }: Scan): number {
   switch (entry.kind) {
     case 'function':
       return Math.max(...entry.calls.map((call) => setReturningRows(level, call)));
@@ -91,11 +91,11 @@ export function tuplesOfSource(level: Level, { entry, id }: Scan): number {
 }
 
 /** The one path of a relation that is neither a whole table nor a subquery. */
-export function sourceScan(level: Level, scan: Scan, outer = scan.rel.lateral): Path {
+export function sourceScan(level: PlannerLevel, scan: Scan, outer = scan.rel.lateral): Path {
   return scanPath(level, scan, describeSource(level, scan), outer);
 }
 
-function describeSource(level: Level, scan: Scan): Source {
+function describeSource(level: PlannerLevel, scan: Scan): Source {
   const { settings } = level;
   const { entry } = scan;
   switch (entry.kind) {
@@ -117,11 +117,15 @@ function describeSource(level: Level, scan: Scan): Source {
   }
 }
 
-function cteOrder(level: Level, scan: Scan, { selfReference, cte }: CteEntry): Ordering {
+function cteOrder(level: PlannerLevel, scan: Scan, { selfReference, cte }: CteEntry): Ordering {
   return selfReference ? UNORDERED : orderingSeenFromOutside(level, scan, level.context.cte(cte).path);
 }
 
-function ordinalityOrder({ graph, statement }: Level, scan: Scan, { ordinality, columns }: FunctionEntry): Ordering {
+function ordinalityOrder(
+  { graph, statement }: PlannerLevel,
+  scan: Scan,
+  { ordinality, columns }: FunctionEntry,
+): Ordering {
   const counter = exprsOf(scan.rel.output).find(
     (e) => e.kind === 'column' && e.rel === scan.id && e.column === columns.length,
   );

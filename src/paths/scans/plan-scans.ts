@@ -6,7 +6,7 @@ import type { Query, RangeEntry } from '../../query/query.js';
 import { roundHalfEven } from '../../support/arithmetic.js';
 import { typicalWidth } from '../../types/width.js';
 import { addGatherPaths } from '../gather.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
 import { exprsOf } from '../projection.js';
 import { sameValue } from '../row-values.js';
@@ -21,7 +21,7 @@ import { addTidScans } from './tid-scans.js';
 import { estimateScanSize, valuesNeededFrom } from './widths.js';
 
 /** Gives every base relation its size and then its paths. Sizes come first, since index costs depend on all of them. */
-export function planScans(level: Level): void {
+export function planScans(level: PlannerLevel): void {
   const { graph } = level;
   const scans = graph.relations.map((relation) => level.addScan(relation));
   for (const scan of scans) {
@@ -42,14 +42,14 @@ export function planScans(level: Level): void {
   for (const scan of scans) addPaths(level, scan);
 }
 
-function addChildScans(level: Level, parent: BaseRelation): void {
+function addChildScans(level: PlannerLevel, parent: BaseRelation): void {
   for (const child of parent.children) {
     level.addScan(child);
     addChildScans(level, child);
   }
 }
 
-export function liveChildren(level: Level, { relation }: Scan): Scan[] {
+export function liveChildren(level: PlannerLevel, { relation }: Scan): Scan[] {
   return relation.children.map(({ id }) => level.scan(id)).filter(({ rel }) => !rel.isEmpty);
 }
 
@@ -58,7 +58,7 @@ function markEmpty({ rel }: Scan): void {
   rel.markEmpty();
 }
 
-function estimateSize(level: Level, scan: Scan, mayBeParallel: boolean): void {
+function estimateSize(level: PlannerLevel, scan: Scan, mayBeParallel: boolean): void {
   const { entry, rel, relation } = scan;
   rel.parallelSafe = mayBeParallel && canRunInWorker(level, scan);
   if (!scan.isChild && isProvablyEmpty(level.graph, relation)) return markEmpty(scan);
@@ -81,7 +81,7 @@ function estimateSize(level: Level, scan: Scan, mayBeParallel: boolean): void {
 }
 
 /** A parent's rows are the sum of its children's, and its widths their weighted mean. */
-function estimateParentSize(level: Level, parent: Scan): void {
+function estimateParentSize(level: PlannerLevel, parent: Scan): void {
   const { rel, relation } = parent;
   for (const child of relation.children.map(({ id }) => level.scan(id))) {
     if (isProvablyEmpty(level.graph, child.relation)) {
@@ -115,7 +115,7 @@ function estimateParentSize(level: Level, parent: Scan): void {
   rel.output = { values, width: meanWidth((child) => child.rel.output.width), cost: FREE };
 }
 
-function addPaths(level: Level, scan: Scan): void {
+function addPaths(level: PlannerLevel, scan: Scan): void {
   const { entry, rel } = scan;
   if (rel.isEmpty) return;
   if (scan.hasChildren) {
@@ -140,7 +140,7 @@ function addPaths(level: Level, scan: Scan): void {
   rel.settle();
 }
 
-function canRunInWorker(level: Level, { entry, relation, rel }: Scan): boolean {
+function canRunInWorker(level: PlannerLevel, { entry, relation, rel }: Scan): boolean {
   // Workers could disagree on which rows a LIMIT keeps, and they cannot share a CTE's rows.
   if (entry.kind === 'cte' || (entry.kind === 'subquery' && isLimited(entry.query))) return false;
   return level.areParallelSafe([

@@ -1,6 +1,6 @@
 // All members of an Append must take the same parameters, even those that have no index to use them with.
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { UNORDERED, inputOf } from '../path.js';
 import type { Parameterization, Path } from '../path.js';
 import { bestPath, compareTotal } from '../rel.js';
@@ -14,12 +14,12 @@ import { sequentialScan, sourceScan } from './plain-scans.js';
 import { subqueryScan } from './subquery-scans.js';
 
 /** The members test the clauses. Only the topmost parent lists them too, for a Memoize above it. */
-export function parameterizeAppend(level: Level, scan: Scan, outer: Relids): Parameterization | null {
+export function parameterizeAppend(level: PlannerLevel, scan: Scan, outer: Relids): Parameterization | null {
   return scan.isChild ? { outer, rows: 0, clauses: [] } : parameterizeScan(level, scan, outer);
 }
 
 /** The cheapest path of a child that takes values from exactly `outer`. */
-export function cheapestNeeding(level: Level, child: Rel, outer: Relids): Path | null {
+export function cheapestNeeding(level: PlannerLevel, child: Rel, outer: Relids): Path | null {
   const best = bestPath(child.paths, compareTotal, UNORDERED, outer);
   if (best?.needs.equals(outer)) return best;
   let cheapest: Path | null = null;
@@ -31,7 +31,7 @@ export function cheapestNeeding(level: Level, child: Rel, outer: Relids): Path |
   return cheapest;
 }
 
-function reparameterized(level: Level, path: Path, outer: Relids): Path | null {
+function reparameterized(level: PlannerLevel, path: Path, outer: Relids): Path | null {
   const scan = path.rel.scan as Scan;
   const { entry } = scan;
   switch (path.kind) {

@@ -10,7 +10,7 @@ import { columnsOf } from '../../query/traverse.js';
 import { pushIntoSubquery } from '../../rewrite/push-down/pushdown.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { PlannedSubquery } from '../context.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { isRedundant } from '../ordering.js';
 import { addPartialPath, addPath } from '../pareto.js';
 import { stackPath } from '../path.js';
@@ -21,7 +21,7 @@ import { filterCostOf, parameterizeScan } from './parameters.js';
 import { estimateScanSize } from './widths.js';
 
 /** Plans a subquery in FROM on its own, with the conditions that are safe to push into it, and scans its paths. */
-export function planSubqueryScan(level: Level, scan: Scan, entry: SubqueryEntry): void {
+export function planSubqueryScan(level: PlannerLevel, scan: Scan, entry: SubqueryEntry): void {
   const { rel, relation } = scan;
   const pushable = relation.restrictions.filter(({ isGate }) => !isGate);
   const used = new Set(columnsOf(exprsOf(rel.output)).flatMap(({ rel: id, column }) => (id === scan.id ? column : [])));
@@ -42,13 +42,13 @@ export function planSubqueryScan(level: Level, scan: Scan, entry: SubqueryEntry)
 }
 
 /** Whether a LIMIT on this level also limits what is read from its only relation. */
-function readsInOrder({ query, graph }: Level): boolean {
+function readsInOrder({ query, graph }: PlannerLevel): boolean {
   const reorders = [query.groupBy, query.having, query.distinct, query.orderBy].some((clause) => clause.length > 0);
   return !reorders && !query.hasAggregates && query.groupingSets === null && graph.relations.length === 1;
 }
 
 /** Takes a relation's size and column widths from the subquery that produces it. */
-export function adoptSubquery(level: Level, scan: Scan, planned: PlannedSubquery): void {
+export function adoptSubquery(level: PlannerLevel, scan: Scan, planned: PlannedSubquery): void {
   const inner = planned.level;
   scan.subquery = planned;
   scan.inner = inner;
@@ -68,7 +68,7 @@ function selectsAllColumns({ rel, id }: Scan, planned: PlannedSubquery): boolean
 
 /** A scan that neither filters nor projects is free, as the finished plan leaves it out. */
 export function subqueryScan(
-  level: Level,
+  level: PlannerLevel,
   scan: Scan,
   input: Path,
   isTrivial: boolean,
@@ -101,7 +101,7 @@ export function subqueryScan(
 }
 
 /** The order of a subquery's path in terms of the enclosing level, as far as that level cares about its columns. */
-export function orderingSeenFromOutside(level: Level, scan: Scan, inner: Path): Ordering {
+export function orderingSeenFromOutside(level: PlannerLevel, scan: Scan, inner: Path): Ordering {
   const visible = exprsOf(scan.rel.output)
     .filter((expr): expr is ColumnRef => expr.kind === 'column' && expr.rel === scan.id && expr.column > 0)
     .sort((a, b) => a.column - b.column);

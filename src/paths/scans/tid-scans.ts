@@ -8,7 +8,7 @@ import { SystemColumn } from '../../query/expr.js';
 import type { Expr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
 import type { Relids } from '../../support/relids.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
 import { makePath } from '../path.js';
 import type { Scan } from '../scan.js';
@@ -17,7 +17,7 @@ import { canMoveToScan, filterCostOf, parameterizeScan } from './parameters.js';
 const RANGE_OPERATORS = ['<', '<=', '>', '>='];
 
 /** Scans that go straight to the rows which conditions on `ctid` name. */
-export function addTidScans(level: Level, scan: Scan): void {
+export function addTidScans(level: PlannerLevel, scan: Scan): void {
   if (!level.settings.enable_tidscan) return;
   const { relation, rel } = scan;
   const lookUps = findLookUps(level, scan, relation.restrictions);
@@ -36,7 +36,7 @@ function isTid(scan: Scan, expr: Expr): boolean {
   return expr.kind === 'column' && expr.column === SystemColumn.ctid && expr.rel === scan.id && expr.nulledBy.isEmpty;
 }
 
-function comparesTid(level: Level, scan: Scan, { expr, isGate }: Clause, operators: readonly string[]): boolean {
+function comparesTid(level: PlannerLevel, scan: Scan, { expr, isGate }: Clause, operators: readonly string[]): boolean {
   const isList = expr.kind === 'array-op' && expr.quantifier === 'any' && operators.includes('=');
   if (isGate || (expr.kind !== 'op' && !isList) || expr.args.length !== 2) return false;
   const value = isTid(scan, expr.args[0]) ? expr.args[1] : isTid(scan, expr.args[1]) ? expr.args[0] : null;
@@ -46,7 +46,7 @@ function comparesTid(level: Level, scan: Scan, { expr, isGate }: Clause, operato
 }
 
 /** Conditions that between them name every row that the conjunction `clauses` can pass. */
-function findLookUps(level: Level, scan: Scan, clauses: readonly Clause[]): Clause[] {
+function findLookUps(level: PlannerLevel, scan: Scan, clauses: readonly Clause[]): Clause[] {
   const single = clauses.find((clause) => comparesTid(level, scan, clause, ['=']));
   if (single) return [single];
   const unions = clauses.flatMap(({ arms }) => {
@@ -56,7 +56,13 @@ function findLookUps(level: Level, scan: Scan, clauses: readonly Clause[]): Clau
   return unions.reduce((a, b) => (b.length < a.length ? b : a), unions[0] ?? []);
 }
 
-function addTidScan(level: Level, scan: Scan, clauses: readonly Clause[], isRange: boolean, outer: Relids): void {
+function addTidScan(
+  level: PlannerLevel,
+  scan: Scan,
+  clauses: readonly Clause[],
+  isRange: boolean,
+  outer: Relids,
+): void {
   const { random_page_cost: random, seq_page_cost: sequential } = level.settings;
   const parameterization = parameterizeScan(level, scan, outer);
   const rows = parameterization?.rows ?? scan.rows;

@@ -5,14 +5,14 @@ import { WHOLE_ROW } from '../../query/expr.js';
 import type { ColumnRef } from '../../query/expr.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { typicalWidth } from '../../types/width.js';
-import type { Level } from '../level.js';
+import type { PlannerLevel } from '../level.js';
 import type { OutputValue } from '../projection.js';
 import type { Scan } from '../scan.js';
 
 const ROW_HEADER_BYTES = 24;
 
 /** The values that a leaf of the join tree hands upwards, with the widths that they keep if it proves to be empty. */
-export function valuesNeededFrom(level: Level, scan: Scan): OutputValue[] {
+export function valuesNeededFrom(level: PlannerLevel, scan: Scan): OutputValue[] {
   const { relation } = scan;
   const placeholders = level.graph.placeholders.all.filter(
     ({ computedAt, neededAt }) => computedAt.equals(relation.relids) && !neededAt.isSubsetOf(computedAt),
@@ -24,13 +24,17 @@ export function valuesNeededFrom(level: Level, scan: Scan): OutputValue[] {
 }
 
 /** The server knows what finds a row among a written table's children, and the columns that it sized a table by. */
-function isWidthKnownEarly({ query }: Level, { id, entry, hasChildren, pages }: Scan, { column }: ColumnRef): boolean {
+function isWidthKnownEarly(
+  { query }: PlannerLevel,
+  { id, entry, hasChildren, pages }: Scan,
+  { column }: ColumnRef,
+): boolean {
   if (hasChildren) return column < WHOLE_ROW && query.modification?.rel === id;
   return column > WHOLE_ROW && entry.kind === 'table' && pages > 0 && !hasMeasuredDensity(entry.table);
 }
 
 /** Estimates the rows and widths of a relation whose `tuples` are known. */
-export function estimateScanSize(level: Level, scan: Scan): void {
+export function estimateScanSize(level: PlannerLevel, scan: Scan): void {
   const { rel, relation } = scan;
   rel.rows = clampRows(scan.tuples * selectivityOfAll(level, relation.restrictions));
   scan.filterCost = costOfClauses(level, relation.restrictions);

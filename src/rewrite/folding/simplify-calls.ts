@@ -2,15 +2,14 @@
 // x <@ '[1,10)'::int4range                        =>  x >= 1 AND x < 10
 // 'no. ' || id                                    =>  'no. ' || id::text, the body of that operator's SQL function
 
-import { routineBody } from '../../analyze/stored/stored.js';
+import { routineBody } from '../../analyze/stored/routine-bodies.js';
 import { makeAnd, makeBoolean, makeComparison, makeConst } from '../../query/build.js';
 import type { CallExpr, Expr, OpExpr } from '../../query/expr.js';
 import { callsRoutine, hasNonStrict, hasSubplan, isMutable, isVolatile } from '../../query/properties.js';
 import type { Statement } from '../../query/statement.js';
 import { collect, forEachNode, stripRelabel, substitute } from '../../query/traverse.js';
 import { baseType, Types } from '../../types/builtin.js';
-import { BtreeStrategy } from '../../types/model.js';
-import type { Routine } from '../../types/model.js';
+import { BtreeStrategy, type Routine } from '../../types/model.js';
 import { IntervalField, intervalModifier, numericModifier } from '../../types/typmod.js';
 import type { RangeValue } from '../../types/values/range.js';
 

@@ -7,8 +7,8 @@ import type { FromList, JoinNode, JoinTree, JoinType, Query } from '../../query/
 import { updated } from '../../query/query-traverse.js';
 import { mapShared } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
-import { forgetJoins } from './forget-joins.js';
 import { forcedNullColumn, isSameColumn, nonNullableColumns, nonNullableRels } from '../proofs/strictness.js';
+import { forgetJoins } from './forget-joins.js';
 
 /** What the conditions above a join demand of the rows that it yields. */
 interface Demands {

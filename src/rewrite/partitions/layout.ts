@@ -1,5 +1,5 @@
-import { partitionBound, partitionKey } from '../../analyze/stored/stored.js';
 import { onRelation, StoredCache } from '../../analyze/stored/stored-cache.js';
+import { partitionBound, partitionKey } from '../../analyze/stored/table-definitions.js';
 import type { Table } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';

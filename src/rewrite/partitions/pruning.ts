@@ -7,11 +7,11 @@ import { stripRelabel } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
 import { BtreeStrategy } from '../../types/model.js';
 import { foldForEstimate } from '../folding/fold.js';
+import { expandArrayOp, refutes } from '../proofs/proof.js';
 import { hashPartitionKey } from './hash.js';
 import type { Bound, BoundPart, KeyColumn, PartitionLayout } from './layout.js';
 import { hashSlots, listSlots, NOT_EQUAL, notNullSlots, nullSlots, rangeSlots } from './slots.js';
 import type { Slots } from './slots.js';
-import { expandArrayOp, refutes } from '../proofs/proof.js';
 
 /** Null stands for all slots. */
 type Allowed = Slots | null;

@@ -12,8 +12,8 @@ import type { Statement } from '../../query/statement.js';
 import { isVariable, relidsOf, substitute } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 import { relationNode } from '../entries.js';
-import { simplifyExists, withoutWhere } from './exists-to-any.js';
 import { fillEmptyFrom } from '../joins/fill-empty-from.js';
+import { simplifyExists, withoutWhere } from './exists-to-any.js';
 import { valuesToArray } from './values-to-array.js';
 
 /** A part of the join tree on top of which new joins can be stacked. */

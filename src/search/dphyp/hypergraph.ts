@@ -1,4 +1,4 @@
-import type { Level } from '../../paths/level.js';
+import type { PlannerLevel } from '../../paths/level.js';
 import type { Rel } from '../../paths/rel.js';
 import { Relids } from '../../support/relids.js';
 
@@ -24,7 +24,7 @@ export class Hypergraph {
   private readonly itemOf = new Map<number, number>();
 
   constructor(
-    { graph }: Level,
+    { graph }: PlannerLevel,
     readonly items: readonly Rel[],
   ) {
     this.size = items.length;

@@ -12,7 +12,7 @@ export function decline(): never {
  * Follows the tokens while pgsql-ast-parser's tree is walked in written order. That yields the offsets and the exact
  * digits which the tree lacks, and it exposes a tree that drops or regroups a token.
  */
-export class Cursor {
+export class TokenCursor {
   private position = 0;
 
   constructor(private readonly tokens: readonly Token[]) {}

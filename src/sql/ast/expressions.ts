@@ -1,7 +1,7 @@
 import type * as Ast from 'pgsql-ast-parser';
 import { builtinTypeName, literal, plainCall } from '../build.js';
 import type { Expression, IsTest, Ordering, Subquery, TypeName } from '../syntax.js';
-import { decline, type Cursor } from './cursor.js';
+import { decline, type TokenCursor } from './cursor.js';
 import { TYPE_KEYWORDS } from './gate.js';
 import { readSelect } from './select.js';
 
@@ -50,7 +50,7 @@ function atom(value: Expression): Operand {
   return { value, precedence: Precedence.atom };
 }
 
-function readOperand(cursor: Cursor, node: Ast.Expr, least: number, opened: Opened): Expression {
+function readOperand(cursor: TokenCursor, node: Ast.Expr, least: number, opened: Opened): Expression {
   while (cursor.accept('(')) opened.count++;
   const { value, precedence } = readBare(cursor, node, opened);
   const before = opened.count;
@@ -61,19 +61,19 @@ function readOperand(cursor: Cursor, node: Ast.Expr, least: number, opened: Open
 }
 
 /** Unless it is in parentheses, the expression's outermost operator must bind at least as tightly as `least`. */
-export function readExpression(cursor: Cursor, node: Ast.Expr, least = 0): Expression {
+export function readExpression(cursor: TokenCursor, node: Ast.Expr, least = 0): Expression {
   const opened = { count: 0 };
   const value = readOperand(cursor, node, least, opened);
   return opened.count === 0 ? value : decline();
 }
 
-export function readExpressions(cursor: Cursor, nodes: readonly Ast.Expr[]): Expression[] {
+export function readExpressions(cursor: TokenCursor, nodes: readonly Ast.Expr[]): Expression[] {
   return cursor.separated(nodes, ',', (node) => readExpression(cursor, node));
 }
 
 /** Reads the expression after `keywords`, if the tree has one. */
 export function readClause(
-  cursor: Cursor,
+  cursor: TokenCursor,
   node: Ast.Expr | null | undefined,
   ...keywords: string[]
 ): Expression | null {
@@ -82,7 +82,10 @@ export function readClause(
   return readExpression(cursor, node);
 }
 
-export function readOrderBy(cursor: Cursor, nodes: readonly Ast.OrderByStatement[] | null | undefined): Ordering[] {
+export function readOrderBy(
+  cursor: TokenCursor,
+  nodes: readonly Ast.OrderByStatement[] | null | undefined,
+): Ordering[] {
   if (!nodes) return [];
   cursor.expect('order', 'by');
   return cursor.separated(nodes, ',', ({ by, order, nulls: placement }) => {
@@ -102,7 +105,7 @@ function words(op: string): string[] {
   return op.toLowerCase().split(' ');
 }
 
-function readBare(cursor: Cursor, node: Ast.Expr, opened: Opened): Operand {
+function readBare(cursor: TokenCursor, node: Ast.Expr, opened: Opened): Operand {
   const { at } = cursor.peek() ?? decline();
   if (isSelect(node)) {
     if (opened.count-- === 0) decline();
@@ -157,7 +160,7 @@ function readBare(cursor: Cursor, node: Ast.Expr, opened: Opened): Operand {
   }
 }
 
-function readColumn(cursor: Cursor, { table, name }: Ast.ExprRef): Expression {
+function readColumn(cursor: TokenCursor, { table, name }: Ast.ExprRef): Expression {
   const qualifier = table ? [...(table.schema ? [table.schema] : []), table.name] : [];
   if (name !== '*')
     return { kind: 'column', at: cursor.dottedName([...qualifier, name]), names: [...qualifier, name], star: false };
@@ -168,7 +171,7 @@ function readColumn(cursor: Cursor, { table, name }: Ast.ExprRef): Expression {
 }
 
 /** The digits come from the token, since the tree has rounded them to a double. */
-function readNumber(cursor: Cursor): Operand {
+function readNumber(cursor: TokenCursor): Operand {
   const { at } = cursor.peek()!;
   const sign = cursor.accept('-') ? '-' : '';
   const { text } = cursor.take('number');
@@ -177,12 +180,12 @@ function readNumber(cursor: Cursor): Operand {
   return { value, precedence: sign ? Precedence.sign : Precedence.atom };
 }
 
-function readString(cursor: Cursor): Expression {
+function readString(cursor: TokenCursor): Expression {
   const { text, at } = cursor.take('string');
   return literal('string', text.slice(1, -1).replaceAll("''", "'"), at);
 }
 
-function readUnary(cursor: Cursor, { op, operand }: Ast.ExprUnary, opened: Opened): Operand {
+function readUnary(cursor: TokenCursor, { op, operand }: Ast.ExprUnary, opened: Opened): Operand {
   if (op === 'NOT') {
     const at = cursor.expect('not');
     return {
@@ -205,7 +208,7 @@ function readUnary(cursor: Cursor, { op, operand }: Ast.ExprUnary, opened: Opene
   };
 }
 
-function readConnective(cursor: Cursor, kind: 'and' | 'or', node: Ast.ExprBinary, opened: Opened): Operand {
+function readConnective(cursor: TokenCursor, kind: 'and' | 'or', node: Ast.ExprBinary, opened: Opened): Operand {
   const precedence = Precedence[kind];
   const left = readOperand(cursor, node.left, precedence, opened);
   const at = cursor.expect(kind);
@@ -215,7 +218,7 @@ function readConnective(cursor: Cursor, kind: 'and' | 'or', node: Ast.ExprBinary
 }
 
 function readSubquery(
-  cursor: Cursor,
+  cursor: TokenCursor,
   node: Ast.SelectStatement,
   mode: Subquery['mode'],
   test: Subquery['test'],
@@ -224,7 +227,7 @@ function readSubquery(
   return { kind: 'subquery', at, mode, test, query: cursor.enclosed(() => readSelect(cursor, node)) };
 }
 
-function readIn(cursor: Cursor, { op, left, right }: Ast.ExprBinary, opened: Opened): Expression {
+function readIn(cursor: TokenCursor, { op, left, right }: Ast.ExprBinary, opened: Opened): Expression {
   const value = readOperand(cursor, left, Precedence.like + 1, opened);
   const at = cursor.expect(...words(op));
   const negated = op === 'NOT IN';
@@ -236,7 +239,7 @@ function readIn(cursor: Cursor, { op, left, right }: Ast.ExprBinary, opened: Ope
   return negated ? { kind: 'not', at, args: [subquery] } : subquery;
 }
 
-function readBinary(cursor: Cursor, node: Ast.ExprBinary, opened: Opened): Operand {
+function readBinary(cursor: TokenCursor, node: Ast.ExprBinary, opened: Opened): Operand {
   const { op, right } = node;
   if (op === 'AND' || op === 'OR') return readConnective(cursor, op === 'AND' ? 'and' : 'or', node, opened);
   if (op === 'IN' || op === 'NOT IN') return { value: readIn(cursor, node, opened), precedence: Precedence.like };
@@ -261,7 +264,7 @@ function readBinary(cursor: Cursor, node: Ast.ExprBinary, opened: Opened): Opera
   return { value, precedence };
 }
 
-function readBetween(cursor: Cursor, { op, value: tested, lo, hi }: Ast.ExprTernary, opened: Opened): Operand {
+function readBetween(cursor: TokenCursor, { op, value: tested, lo, hi }: Ast.ExprTernary, opened: Opened): Operand {
   const precedence = Precedence.like;
   const value = readOperand(cursor, tested, precedence + 1, opened);
   const at = cursor.expect(...words(op));
@@ -271,14 +274,14 @@ function readBetween(cursor: Cursor, { op, value: tested, lo, hi }: Ast.ExprTern
   return { value: { kind: 'between', at, negated: op !== 'BETWEEN', symmetric: false, value, low, high }, precedence };
 }
 
-function readMember(cursor: Cursor, { operand, op, member }: Ast.ExprMember, opened: Opened): Operand {
+function readMember(cursor: TokenCursor, { operand, op, member }: Ast.ExprMember, opened: Opened): Operand {
   const left = readOperand(cursor, operand, Precedence.other, opened);
   const at = cursor.expect(op);
   const right = typeof member === 'string' ? readString(cursor) : readNumber(cursor).value;
   return { value: { kind: 'operator', at, name: op, left, right }, precedence: Precedence.other };
 }
 
-function readTypeName(cursor: Cursor, type: Ast.DataTypeDef): TypeName {
+function readTypeName(cursor: TokenCursor, type: Ast.DataTypeDef): TypeName {
   if (type.kind === 'array') {
     const element = readTypeName(cursor, type.arrayOf);
     cursor.expect('[', ']');
@@ -289,7 +292,7 @@ function readTypeName(cursor: Cursor, type: Ast.DataTypeDef): TypeName {
   return { at: cursor.name(type.name), schema: null, name: type.name, modifiers: [], isArray: false };
 }
 
-function readCast(cursor: Cursor, { operand, to }: Ast.ExprCast, opened: Opened): Expression {
+function readCast(cursor: TokenCursor, { operand, to }: Ast.ExprCast, opened: Opened): Expression {
   const { text, at } = cursor.peek()!;
   if (operand.type === 'string' && /^(date|timestamp|timestamptz|interval)$/.test(text)) {
     const type = readTypeName(cursor, to);
@@ -306,7 +309,7 @@ function readCast(cursor: Cursor, { operand, to }: Ast.ExprCast, opened: Opened)
   return { kind: 'cast', at: cursor.expect('::'), value, type: readTypeName(cursor, to) };
 }
 
-function readCase(cursor: Cursor, node: Ast.ExprCase): Expression {
+function readCase(cursor: TokenCursor, node: Ast.ExprCase): Expression {
   const at = cursor.expect('case');
   const operand = node.value ? readExpression(cursor, node.value) : null;
   const arms = node.whens.map(({ when, value }) => ({
@@ -318,7 +321,7 @@ function readCase(cursor: Cursor, node: Ast.ExprCase): Expression {
   return arms.length > 0 ? { kind: 'case', at, operand, arms, otherwise } : decline();
 }
 
-function readCall(cursor: Cursor, node: Ast.ExprCall): Expression {
+function readCall(cursor: TokenCursor, node: Ast.ExprCall): Expression {
   const { name } = node.function;
   if (name === 'exists') {
     const [query] = node.args;

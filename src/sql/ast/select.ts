@@ -1,10 +1,10 @@
 import type * as Ast from 'pgsql-ast-parser';
 import { hasOwnClauses, NO_CLAUSES, simpleSelect } from '../build.js';
 import type { Alias, CommonTable, FromItem, Join, Output, Select, SimpleSelect } from '../syntax.js';
-import { decline, type Cursor } from './cursor.js';
+import { decline, type TokenCursor } from './cursor.js';
 import { readClause, readExpression, readExpressions, readOrderBy } from './expressions.js';
 
-export function readSelect(cursor: Cursor, node: Ast.Statement): Select {
+export function readSelect(cursor: TokenCursor, node: Ast.Statement): Select {
   switch (node.type) {
     case 'select':
       return readSimpleSelect(cursor, node);
@@ -23,7 +23,7 @@ export function readSelect(cursor: Cursor, node: Ast.Statement): Select {
 }
 
 function readCommonTable(
-  cursor: Cursor,
+  cursor: TokenCursor,
   { alias: { name }, statement }: Ast.WithStatement['bind'][number],
 ): CommonTable {
   const at = cursor.name(name);
@@ -40,7 +40,7 @@ function readCommonTable(
 }
 
 /** pgsql-ast-parser nests a chain to the right, and gives a final ORDER BY or LIMIT to the last branch alone. */
-function readUnion(cursor: Cursor, chain: Ast.SelectFromUnion): Select {
+function readUnion(cursor: TokenCursor, chain: Ast.SelectFromUnion): Select {
   const readBranch = (node: Ast.Statement): Select => {
     const branch = node.type === 'select' ? readSimpleSelect(cursor, node) : decline();
     return hasOwnClauses(branch) ? decline() : branch;
@@ -54,7 +54,7 @@ function readUnion(cursor: Cursor, chain: Ast.SelectFromUnion): Select {
   return left;
 }
 
-function readOutput(cursor: Cursor, { expr, alias }: Ast.SelectedColumn): Output {
+function readOutput(cursor: TokenCursor, { expr, alias }: Ast.SelectedColumn): Output {
   if (cursor.peek()?.text === '*')
     return { value: { kind: 'column', at: cursor.expect('*'), names: [], star: true }, alias: null };
   const value = readExpression(cursor, expr);
@@ -65,7 +65,7 @@ function readOutput(cursor: Cursor, { expr, alias }: Ast.SelectedColumn): Output
   return { value, alias: alias.name };
 }
 
-function readSimpleSelect(cursor: Cursor, node: Ast.SelectFromStatement): SimpleSelect {
+function readSimpleSelect(cursor: TokenCursor, node: Ast.SelectFromStatement): SimpleSelect {
   cursor.expect('select');
   let distinct: SimpleSelect['distinct'] = cursor.accept('distinct');
   if (Array.isArray(node.distinct)) {
@@ -85,14 +85,14 @@ function readSimpleSelect(cursor: Cursor, node: Ast.SelectFromStatement): Simple
   return simpleSelect({ distinct, outputs, from, where, groupBy, having, orderBy, limit, offset });
 }
 
-function readAlias(cursor: Cursor, name: string | null | undefined): Alias | null {
+function readAlias(cursor: TokenCursor, name: string | null | undefined): Alias | null {
   if (!name) return null;
   cursor.accept('as');
   cursor.name(name);
   return { name, columns: [] };
 }
 
-function readFromItem(cursor: Cursor, node: Ast.From): FromItem {
+function readFromItem(cursor: TokenCursor, node: Ast.From): FromItem {
   if (node.type === 'statement') {
     const lateral = cursor.accept('lateral');
     const query = cursor.enclosed(() => readSelect(cursor, node.statement));
@@ -103,7 +103,7 @@ function readFromItem(cursor: Cursor, node: Ast.From): FromItem {
   return { kind: 'table', at, schema, name, only: false, alias: readAlias(cursor, alias), sample: null };
 }
 
-function readJoin(cursor: Cursor, left: FromItem, node: Ast.From, clause: Ast.JoinClause): Join {
+function readJoin(cursor: TokenCursor, left: FromItem, node: Ast.From, clause: Ast.JoinClause): Join {
   const word = clause.type.split(' ')[0].toLowerCase() as Join['type'] | 'cross';
   if (cursor.accept(word) && word !== 'inner' && word !== 'cross') cursor.accept('outer');
   cursor.expect('join');
@@ -128,7 +128,7 @@ function readJoin(cursor: Cursor, left: FromItem, node: Ast.From, clause: Ast.Jo
 }
 
 /** In pgsql-ast-parser's flat list, an item with a `join` continues the item before it. */
-function readFromList(cursor: Cursor, nodes: readonly Ast.From[]): FromItem[] {
+function readFromList(cursor: TokenCursor, nodes: readonly Ast.From[]): FromItem[] {
   const items: FromItem[] = [];
   for (const node of nodes) {
     if (node.join) items.push(readJoin(cursor, items.pop() ?? decline(), node, node.join));

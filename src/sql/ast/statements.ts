@@ -1,7 +1,7 @@
 import type * as Ast from 'pgsql-ast-parser';
 import type { ScriptStatement } from '../script.js';
 import type { Token } from '../tokens.js';
-import { Cursor, decline, Declined } from './cursor.js';
+import { TokenCursor, decline, Declined } from './cursor.js';
 import { readSelect } from './select.js';
 
 type Library = Pick<typeof Ast, 'parse'>;
@@ -29,7 +29,7 @@ function runParser(sql: string): Ast.Statement[] | null {
 
 /** Null if pgsql-ast-parser rejects the script, or reads it otherwise than PostgreSQL. `tokens` have passed the gate. */
 export function parseWithAstParser(sql: string, tokens: readonly Token[]): ScriptStatement[] | null {
-  const cursor = new Cursor(tokens);
+  const cursor = new TokenCursor(tokens);
   try {
     const statements = runParser(sql)?.map((node): ScriptStatement => {
       const { at: start } = cursor.peek() ?? decline();

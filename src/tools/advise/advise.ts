@@ -1,3 +1,6 @@
+import type { PlanNode } from '../../explain/plan-tree.js';
+import { type CatalogSource, readQuery, type ScriptOptions, type ScriptQuery } from '../../planner/script.js';
+import { PgplanError } from '../../support/errors.js';
 import {
   attemptTrial,
   byCost,
@@ -7,9 +10,6 @@ import {
   runTrial,
   type Trial,
 } from '../compare/trial.js';
-import type { PlanNode } from '../../explain/plan-tree.js';
-import { type CatalogSource, readQuery, type ScriptOptions, type ScriptQuery } from '../../planner/script.js';
-import { PgplanError } from '../../support/errors.js';
 import { type Cause, causesOf } from './causes.js';
 import { type CommonCosts, Judge } from './judge.js';
 import { type AdvisedSettings, type Effort, rewriteRemedy, settingRemedies } from './remedies.js';

@@ -1,5 +1,5 @@
-import type { Trial } from '../compare/trial.js';
 import { type CollapseCut, describeCuts } from '../../planner/describe-joins.js';
+import type { Trial } from '../compare/trial.js';
 
 /** A join problem that was too large for the exhaustive search. */
 export interface HeuristicSearch {

@@ -1,5 +1,5 @@
-import type { Trial } from '../compare/trial.js';
 import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
+import type { Trial } from '../compare/trial.js';
 import type { Remedy } from './remedies.js';
 
 /** The default join order and another, under row estimates that do not depend on the order. */
@@ -8,7 +8,7 @@ export interface CommonCosts {
   readonly other: number;
 }
 
-type Candidate = Pick<Remedy, 'trial' | 'rewrite'>;
+type Contender = Pick<Remedy, 'trial' | 'rewrite'>;
 
 /** Not so where other collapse limits let the planner remove more self joins. */
 function joinSameRelations({ planned: a }: Trial, { planned: b }: Trial): boolean {
@@ -34,13 +34,13 @@ export class Judge {
     return disabledNodes <= this.baseline.disabledNodes && this.gains(this.baseline.cost, cost);
   }
 
-  isBetter(candidate: Candidate): boolean {
+  isBetter(candidate: Contender): boolean {
     if (!this.seemsBetter(candidate.trial)) return false;
     const { baseline, other } = this.commonCosts(candidate);
     return this.gains(baseline, other);
   }
 
-  commonCosts({ trial, rewrite }: Candidate): CommonCosts {
+  commonCosts({ trial, rewrite }: Contender): CommonCosts {
     const model = rewrite?.model ?? trial;
     const [baseline, other] = joinSameRelations(this.baseline, model)
       ? costsUnderCommonEstimates(this.baseline.source, [this.baseline.planned, model.planned])

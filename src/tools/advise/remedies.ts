@@ -1,8 +1,8 @@
 // The changes that might get a better plan out of PostgreSQL, each planned as the server would plan it.
-import { attemptTrial, isFinished, type Progress, runTrial, type Trial } from '../compare/trial.js';
 import { describeCuts } from '../../planner/describe-joins.js';
 import type { ScriptQuery } from '../../planner/script.js';
 import type { Settings } from '../../support/settings.js';
+import { attemptTrial, isFinished, type Progress, runTrial, type Trial } from '../compare/trial.js';
 import { type Refused, rewriteInOrder } from './rewrite/rewrite.js';
 
 export type AdvisedSettings = Partial<Pick<Settings, 'join_collapse_limit' | 'from_collapse_limit' | 'geqo_threshold'>>;

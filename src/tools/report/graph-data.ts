@@ -1,12 +1,12 @@
-import { aliasList } from '../compare/wording.js';
 import type { QueryPrinter } from '../../explain/query-printer.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { JoinGraph } from '../../jointree/join-graph.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
-import type { Level } from '../../paths/level.js';
+import type { PlannerLevel } from '../../paths/level.js';
 import { printerFor } from '../../planner/describe-joins.js';
 import type { PlannedStatement } from '../../planner/plan-statement.js';
 import type { Relids } from '../../support/relids.js';
+import { aliasList } from '../compare/wording.js';
 
 export interface DrawnTable {
   readonly id: number;
@@ -67,7 +67,7 @@ function joinsOf(graph: JoinGraph, printer: QueryPrinter): DrawnJoin[] {
   return [...joins.values()];
 }
 
-function drawingOf(level: Level, printer: QueryPrinter): Drawing {
+function drawingOf(level: PlannerLevel, printer: QueryPrinter): Drawing {
   const { graph, cuts, settings } = level;
   const groups = cuts.flatMap(({ setting, groups: lists }) => lists.map((ids) => ({ setting, ids })));
   const names = (relids: Relids): string =>

@@ -1,6 +1,6 @@
-import { figure } from '../compare/wording.js';
 import type { PlanNode } from '../../explain/plan-tree.js';
 import { planToLines } from '../../explain/text.js';
+import { figure } from '../compare/wording.js';
 import { bar, html, type Markup } from './html.js';
 
 export interface LabelledPlan {

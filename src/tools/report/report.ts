@@ -1,7 +1,7 @@
+import { type CatalogSource, readQuery } from '../../planner/script.js';
 import { ADVISE_DEFAULTS, type AdviseOptions, adviseQuery } from '../advise/advise.js';
 import { type CompareOptions, compareQuery } from '../compare/compare.js';
 import { runTrial } from '../compare/trial.js';
-import { type CatalogSource, readQuery } from '../../planner/script.js';
 import type { Forces } from './graph-layout.js';
 import { renderPage } from './page.js';
 

@@ -3,16 +3,16 @@ import { literal, simpleSelect } from '../../../sql/build.js';
 import type { Expression, FromItem, Join } from '../../../sql/syntax.js';
 import type { Relids } from '../../../support/relids.js';
 import { allOf, splitAnd } from './bound.js';
-import { type Condition, type JoinGroup, relsOf, type Split, splitGroup } from './join-group.js';
+import { type GroupCondition, type JoinGroup, relsOf, type Split, splitGroup } from './join-group.js';
 import { inJoiningOrder, mapOrder, relidsOfOrder } from './orders.js';
 
 /** A join tree, and the conditions that are still to be applied to it. */
 export interface Arranged {
   readonly item: FromItem;
   /** These may be applied later, as the planner moves them down by itself. */
-  readonly filters: readonly Condition[];
+  readonly filters: readonly GroupCondition[];
   /** At join_collapse_limit = 1 these are joined just where they are written, which must be here. */
-  readonly semiJoins: readonly Condition[];
+  readonly semiJoins: readonly GroupCondition[];
 }
 
 export interface ArrangeHooks {
@@ -22,8 +22,8 @@ export interface ArrangeHooks {
 }
 
 /** The conditions as they were written, and then the semi joins in the order in which they are to be made. */
-export function conditionOf(conditions: readonly Condition[]): Expression | null {
-  const rank = ({ semiJoin }: Condition): number => (semiJoin ? 1 / (1 + semiJoin.depth) : 0);
+export function conditionOf(conditions: readonly GroupCondition[]): Expression | null {
+  const rank = ({ semiJoin }: GroupCondition): number => (semiJoin ? 1 / (1 + semiJoin.depth) : 0);
   return allOf(conditions.toSorted((a, b) => rank(a) - rank(b) || a.serial - b.serial).map(({ expr }) => expr));
 }
 
@@ -32,7 +32,7 @@ export function joinItem(type: Join['type'], left: FromItem, right: FromItem, on
   return { kind: 'join', type, left, right, on: needed, using: null, usingAlias: null, alias: null };
 }
 
-export function pending({ filters, semiJoins }: Arranged): Condition[] {
+export function pending({ filters, semiJoins }: Arranged): GroupCondition[] {
   return [...filters, ...semiJoins];
 }
 
@@ -45,7 +45,7 @@ export class Arranger {
 
   arrange(group: JoinGroup): Arranged {
     const all = relsOf(group);
-    const needs = ({ reads, semiJoin }: Condition): Relids =>
+    const needs = ({ reads, semiJoin }: GroupCondition): Relids =>
       semiJoin ? reads.union(semiJoin.partners.intersect(all)) : reads;
     if (group.members.length + group.leftJoins.length === 1) return leftOver(group.members[0].item, group.filters);
 
@@ -54,7 +54,7 @@ export class Arranger {
     let rest = group.filters;
     const side = (part: JoinGroup, takesFilters: boolean): Arranged => {
       const rels = relsOf(part);
-      const fits = (condition: Condition): boolean => takesFilters && needs(condition).isSubsetOf(rels);
+      const fits = (condition: GroupCondition): boolean => takesFilters && needs(condition).isSubsetOf(rels);
       const filters = [...part.filters, ...rest.filter(fits)];
       rest = rest.filter((condition) => !fits(condition));
       return this.arrange({ ...part, filters });
@@ -71,7 +71,7 @@ export class Arranger {
   }
 
   /** Only an inner join's ON can filter within a join tree. Where there is none, one is made with an empty row. */
-  filtered(item: FromItem, conditions: readonly Condition[]): FromItem {
+  filtered(item: FromItem, conditions: readonly GroupCondition[]): FromItem {
     if (conditions.length === 0) return item;
     const added = conditionOf(conditions);
     if (item.kind === 'join' && item.type === 'inner')
@@ -99,7 +99,7 @@ export class Arranger {
   }
 }
 
-function leftOver(item: FromItem, conditions: readonly Condition[]): Arranged {
+function leftOver(item: FromItem, conditions: readonly GroupCondition[]): Arranged {
   return {
     item,
     filters: conditions.filter(({ semiJoin }) => !semiJoin),

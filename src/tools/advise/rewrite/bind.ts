@@ -3,16 +3,16 @@
 //
 // Afterwards no name's meaning depends on where it stands, so tables and conditions can be moved.
 
+import { outputName } from '../../../analyze/targets/output-names.js';
 import { type ColumnRef, type Expr, SystemColumn, WHOLE_ROW } from '../../../query/expr.js';
 import type { JoinTree, Query, RangeEntry, RelationNode, SetOperation } from '../../../query/query.js';
 import { forEachLevel } from '../../../query/query-traverse.js';
-import { outputName } from '../../../analyze/targets/output-names.js';
-import { isPlainSelect } from '../../../rewrite/pull-up/can-pull-up.js';
 import { nonNullableColumns } from '../../../rewrite/proofs/strictness.js';
+import { isPlainSelect } from '../../../rewrite/pull-up/can-pull-up.js';
 import { literal } from '../../../sql/build.js';
 import type * as Syntax from '../../../sql/syntax.js';
 import { Relids } from '../../../support/relids.js';
-import { allOf, type Leaf, type Reference, type RelationFacts, type Sublink } from './bound.js';
+import { allOf, type Leaf, type Reference, type BoundRelationFacts, type Sublink } from './bound.js';
 import type { RecordedAnalysis } from './recorded-analysis.js';
 import { Refusal } from './refusal.js';
 import { forEachSyntax, mapParts, mapSyntax, type SyntaxNode } from './walk.js';
@@ -21,7 +21,7 @@ const SYSTEM_COLUMNS = new Map(Object.entries(SystemColumn).map(([name, number])
 
 /** Makes the bound form of one statement. Every output gets its name as an alias. */
 export class Binder {
-  readonly facts = new Map<number, RelationFacts>();
+  readonly facts = new Map<number, BoundRelationFacts>();
   private readonly entries = new Map<number, RangeEntry>();
   private readonly aliases = new Set<string>();
   private readonly joinAliases = new Set<string>();
@@ -109,7 +109,7 @@ export class Binder {
     return ids;
   }
 
-  private factsOf(rel: number): RelationFacts {
+  private factsOf(rel: number): BoundRelationFacts {
     const facts = this.facts.get(rel);
     if (!facts) throw new Refusal('a column could not be traced to its table');
     return facts;
@@ -226,7 +226,7 @@ function hasScalarStar(value: Syntax.Expression): boolean {
   return found;
 }
 
-function keyColumnsOf(entry: RangeEntry): RelationFacts['keyColumns'] {
+function keyColumnsOf(entry: RangeEntry): BoundRelationFacts['keyColumns'] {
   const keys = entry.kind === 'table' ? entry.table.indexes.filter(({ unique }) => unique) : [];
   const columns = keys.flatMap((key) => key.columns.flatMap(({ column }) => column ?? []));
   return new Map(columns.map((column) => [entry.columns[column.number - 1].name, column]));

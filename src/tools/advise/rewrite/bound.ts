@@ -18,7 +18,7 @@ export interface Sublink extends Subquery {
   readonly isPlain: boolean;
 }
 
-export interface RelationFacts {
+export interface BoundRelationFacts {
   readonly alias: string;
   readonly columns: readonly string[];
   /** For a table, those of its columns that are part of a unique key, by name. */

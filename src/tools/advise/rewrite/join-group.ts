@@ -5,7 +5,7 @@ import type { Expression, FromItem } from '../../../sql/syntax.js';
 import { Relids } from '../../../support/relids.js';
 
 /** One operand of the ANDs in an ON or a WHERE. Its sets hold only FROM items of its own query level. */
-export interface Condition {
+export interface GroupCondition {
   readonly expr: Expression;
   readonly reads: Relids;
   /** The items of which a row of NULLs cannot pass. */
@@ -26,7 +26,7 @@ interface Member {
 
 interface LeftJoin {
   readonly right: JoinGroup;
-  readonly on: readonly Condition[];
+  readonly on: readonly GroupCondition[];
 }
 
 export interface JoinGroup {
@@ -34,7 +34,7 @@ export interface JoinGroup {
   readonly members: readonly Member[];
   /** Each reads only the members and the left joins before it. */
   readonly leftJoins: readonly LeftJoin[];
-  readonly filters: readonly Condition[];
+  readonly filters: readonly GroupCondition[];
 }
 
 /** A group's last join. The filters are not yet shared out. */
@@ -42,7 +42,7 @@ export interface Split {
   readonly left: JoinGroup;
   readonly right: JoinGroup;
   /** Null for an inner join. */
-  readonly leftJoinOn: readonly Condition[] | null;
+  readonly leftJoinOn: readonly GroupCondition[] | null;
 }
 
 export function unionOf(sets: readonly Relids[]): Relids {
@@ -57,11 +57,11 @@ function lateralOf({ members, leftJoins }: JoinGroup): Relids {
   return unionOf([...members.map(({ lateral }) => lateral), ...leftJoins.map(({ right }) => lateralOf(right))]);
 }
 
-function readBy(conditions: readonly Condition[]): Relids {
+function readBy(conditions: readonly GroupCondition[]): Relids {
   return unionOf(conditions.map(({ reads }) => reads));
 }
 
-export function nullsRejectedBy(conditions: readonly Condition[]): Relids {
+export function nullsRejectedBy(conditions: readonly GroupCondition[]): Relids {
   return unionOf(conditions.map(({ rejectsNulls }) => rejectsNulls));
 }
 
@@ -70,7 +70,7 @@ function readWithin(group: JoinGroup): Relids {
   return unionOf([lateralOf(group), ...group.leftJoins.map(({ on }) => readBy(on))]);
 }
 
-export function innerJoin(groups: readonly JoinGroup[], on: readonly Condition[]): JoinGroup {
+export function innerJoin(groups: readonly JoinGroup[], on: readonly GroupCondition[]): JoinGroup {
   return {
     members: groups.flatMap(({ members }) => members),
     leftJoins: groups.flatMap(({ leftJoins }) => leftJoins),
@@ -85,9 +85,9 @@ function associates(join: LeftJoin, b: Relids): boolean {
 }
 
 /** The right side's own left joins come out of it wherever they can, since `splitGroup` can put them back. */
-export function leftJoin(left: JoinGroup, written: JoinGroup, conditions: readonly Condition[]): JoinGroup {
+export function leftJoin(left: JoinGroup, written: JoinGroup, conditions: readonly GroupCondition[]): JoinGroup {
   const rels = relsOf(written);
-  const isFilter = ({ reads }: Condition): boolean => !reads.isEmpty && reads.isSubsetOf(rels);
+  const isFilter = ({ reads }: GroupCondition): boolean => !reads.isEmpty && reads.isSubsetOf(rels);
   const on = conditions.filter((condition) => !isFilter(condition));
   let right = innerJoin([written], conditions.filter(isFilter));
   const lifted: LeftJoin[] = [];

@@ -3,7 +3,7 @@
 // The tables of an opened subquery can be joined with those around it, one by one.
 
 import type { SimpleSelect } from '../../../sql/syntax.js';
-import { isReference, type Leaf, leavesOf, type Reference, type RelationFacts } from './bound.js';
+import { isReference, type Leaf, leavesOf, type Reference, type BoundRelationFacts } from './bound.js';
 import { forEachSyntax, mapParts } from './walk.js';
 
 export interface Opened {
@@ -26,7 +26,7 @@ function plainOutputs({ outputs, from, locking }: SimpleSelect): Reference[] | n
 /** Opens the subqueries in FROM that `isWanted` picks, where that is safe. */
 export function openSubqueries(
   select: SimpleSelect,
-  facts: ReadonlyMap<number, RelationFacts>,
+  facts: ReadonlyMap<number, BoundRelationFacts>,
   isWanted: (leaf: Leaf) => boolean,
 ): Opened {
   const usedWhole = new Set<number>();
@@ -39,7 +39,7 @@ export function openSubqueries(
 
   const behind = new Map<number, Map<string, Reference>>();
   const remaining = (leaf: Leaf): Leaf[] => {
-    const { kind, columns } = facts.get(leaf.rel) as RelationFacts;
+    const { kind, columns } = facts.get(leaf.rel) as BoundRelationFacts;
     if (!mayOpen || kind !== 'plain subquery' || leaf.kind !== 'derived' || leaf.query.kind !== 'select') return [leaf];
     const outputs = plainOutputs(leaf.query);
     if (!outputs || usedWhole.has(leaf.rel) || new Set(columns).size < columns.length || !isWanted(leaf)) return [leaf];

@@ -1,6 +1,6 @@
-import { Analysis } from '../../../analyze/scope/analysis.js';
-import { Level } from '../../../analyze/scope/level.js';
 import { analyzeQuery } from '../../../analyze/query.js';
+import { Analysis } from '../../../analyze/scope/analysis.js';
+import { QueryLevel } from '../../../analyze/scope/level.js';
 import { resolveType } from '../../../analyze/typing/type-names.js';
 import type { ScriptQuery } from '../../../planner/script.js';
 import type { Expr } from '../../../query/expr.js';
@@ -16,7 +16,7 @@ export class RecordedAnalysis extends Analysis {
   constructor({ catalog, settings, syntax }: ScriptQuery) {
     super({ catalog, settings, ids: new IdSource(), warn: () => undefined });
     this.parameters.declare(syntax.parameterTypes.map((type) => resolveType(this, type).type));
-    this.query = analyzeQuery(new Level(this, null), syntax.query);
+    this.query = analyzeQuery(new QueryLevel(this, null), syntax.query);
   }
 
   override placed<E extends Expr>(expr: E, at: number): E {

@@ -2,8 +2,24 @@ import type { JoinOrder } from '../../../search/join-order.js';
 import type { Expression, FromItem, Join, SimpleSelect } from '../../../sql/syntax.js';
 import { Relids } from '../../../support/relids.js';
 import { Arranger, conditionOf, joinItem, pending } from './arrange.js';
-import { isLeaf, type Leaf, leavesOf, nullsRejected, type RelationFacts, relationsRead, splitAnd } from './bound.js';
-import { type Condition, innerJoin, type JoinGroup, leftJoin, nullsRejectedBy, relsOf, unionOf } from './join-group.js';
+import {
+  isLeaf,
+  type Leaf,
+  leavesOf,
+  nullsRejected,
+  type BoundRelationFacts,
+  relationsRead,
+  splitAnd,
+} from './bound.js';
+import {
+  type GroupCondition,
+  innerJoin,
+  type JoinGroup,
+  leftJoin,
+  nullsRejectedBy,
+  relsOf,
+  unionOf,
+} from './join-group.js';
 import { type Opened, openSubqueries } from './open-subqueries.js';
 import { inJoiningOrder, mapOrder, positionIn, relidsOfOrder } from './orders.js';
 import { withSelfJoins } from './self-joins.js';
@@ -12,7 +28,7 @@ import { forEachSyntax, mapParts, type SyntaxNode } from './walk.js';
 export interface Reordering {
   /** The wanted orders. Subqueries that the planner pulls up share that of the level around them. */
   readonly orders: readonly JoinOrder[];
-  readonly facts: ReadonlyMap<number, RelationFacts>;
+  readonly facts: ReadonlyMap<number, BoundRelationFacts>;
   freshAlias(wanted: string): string;
   /** Gets each reason why the SQL will not follow the wanted order in full. */
   note(reason: string): void;
@@ -26,7 +42,7 @@ export function reorderJoins<T extends SyntaxNode>(node: T, reordering: Reorderi
 
 function relationsWithin(part: unknown, { facts }: Reordering): Relids {
   const sets: Relids[] = [];
-  forEachSyntax(part, (node) => void (isLeaf(node) && sets.push((facts.get(node.rel) as RelationFacts).within)));
+  forEachSyntax(part, (node) => void (isLeaf(node) && sets.push((facts.get(node.rel) as BoundRelationFacts).within)));
   return unionOf(sets);
 }
 
@@ -49,7 +65,7 @@ function reorderLevel(select: SimpleSelect, reordering: Reordering): SimpleSelec
     positionIn(order, relationsWithin(leaf, reordering))?.isTogether === false;
   const level = openSubqueries(select, reordering.facts, isScattered);
   for (const leaf of level.leaves) {
-    const { alias, kind, within } = reordering.facts.get(leaf.rel) as RelationFacts;
+    const { alias, kind, within } = reordering.facts.get(leaf.rel) as BoundRelationFacts;
     if (kind === 'view' && relidsOfOrder(order).intersect(within).size > 1) {
       reordering.note(`the view ${alias} keeps its own joins, as reading its tables directly could bypass its rights`);
     } else if (isScattered(leaf)) {
@@ -100,7 +116,7 @@ class LevelWriter {
     return new Arranger(withSelfJoins(this.itemOrder, group, facts), { freshAlias, onDetour });
   }
 
-  private conditions(clause: Expression | null): Condition[] {
+  private conditions(clause: Expression | null): GroupCondition[] {
     return splitAnd(clause).map((expr) => {
       const position = positionIn(this.order, relationsWithin(expr, this.reordering));
       const partners = Relids.from(position?.partners.members().flatMap((rel) => this.itemOf.get(rel) ?? []) ?? []);

@@ -1,5 +1,5 @@
+import { outputColumns } from '../../../analyze/targets/output-columns.js';
 import { outputName } from '../../../analyze/targets/output-names.js';
-import { outputColumns } from '../../../analyze/targets/targets.js';
 import type { PlannedStatement } from '../../../planner/plan-statement.js';
 import type { ScriptQuery } from '../../../planner/script.js';
 import { isQueryVolatile } from '../../../query/properties.js';

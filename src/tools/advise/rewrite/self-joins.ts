@@ -2,7 +2,7 @@
 // joinlist. At join_collapse_limit = 1 that means that they must be joined directly.
 
 import type { JoinOrder } from '../../../search/join-order.js';
-import { isReference, type Reference, type RelationFacts } from './bound.js';
+import { isReference, type Reference, type BoundRelationFacts } from './bound.js';
 import type { JoinGroup } from './join-group.js';
 import { relidsOfOrder } from './orders.js';
 
@@ -23,7 +23,7 @@ function equalColumns({ filters, leftJoins }: JoinGroup): Reference[][] {
 export function withSelfJoins(
   order: JoinOrder,
   group: JoinGroup,
-  facts: ReadonlyMap<number, RelationFacts>,
+  facts: ReadonlyMap<number, BoundRelationFacts>,
 ): JoinOrder {
   const planned = relidsOfOrder(order);
   const keyOf = ({ rel, names }: Reference): object | undefined => facts.get(rel)?.keyColumns.get(names[1]);

@@ -1,0 +1,36 @@
+import type { ExprCost } from '../jointree/clause.js';
+import type { Settings } from '../support/settings.js';
+
+/** The last step for every kind of join: filtering `pairs` of rows and computing the `rows` that pass. */
+export function finishJoin(
+  cost: JoinCost,
+  settings: Settings,
+  pairs: number,
+  filterStartup: number,
+  filterPerRow: number,
+  rows: number,
+  output: ExprCost,
+): void {
+  cost.startup = cost.startup + filterStartup + output.startup;
+  cost.run = cost.run + (settings.cpu_tuple_cost + filterPerRow) * pairs + output.perRow * rows;
+  cost.total = cost.startup + cost.run;
+}
+
+/**
+ * A join's cost while it is being worked out. Joins are costed in two steps: a quick lower bound, by which most
+ * candidates are dropped, and then the rest. Millions are tried, so the steps write here instead of allocating.
+ */
+export class JoinCost {
+  startup = 0.5;
+  run = 0.5;
+  /** The lower bound on the total after the first step, the total after the second. */
+  total = 0.5;
+}
+
+/** How soon a join that needs only one match for each outer row will find it. */
+export interface FirstMatch {
+  /** The share of outer rows that have a match. */
+  readonly matchedFraction: number;
+  /** The share of the inner rows that is read before the match comes up. */
+  readonly scanFraction: number;
+}
