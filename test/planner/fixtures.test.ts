@@ -1,12 +1,19 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { FIXTURE_CATALOG, readFixtures } from '../../scripts/fixtures.mjs';
-import { explain, loadCatalog, planSql } from '../../src/index.js';
+import { readFixtures, REJECTED } from '../../scripts/fixtures.mjs';
+import { explain, loadCatalog, planSql, SqlError } from '../../src/index.js';
 
-const catalog = loadCatalog(JSON.parse(fs.readFileSync(FIXTURE_CATALOG, 'utf8')));
+const catalogs = new Map();
 
-describe.each(readFixtures())('$topic', ({ cases }) => {
+function catalogIn(file) {
+  if (!catalogs.has(file)) catalogs.set(file, loadCatalog(JSON.parse(fs.readFileSync(file, 'utf8'))));
+  return catalogs.get(file);
+}
+
+describe.each(readFixtures())('$topic', ({ cases, catalog }) => {
   test.each(cases)('$title', ({ sql, plan }) => {
-    expect(explain(planSql(sql, catalog))).toBe(plan);
+    const print = () => explain(planSql(sql, catalogIn(catalog)));
+    if (plan?.startsWith(REJECTED)) expect(print).toThrow(SqlError);
+    else expect(print()).toBe(plan);
   });
 });
