@@ -11,7 +11,6 @@ import type { ForeignKey, Table, View } from './model.js';
 import { at } from './statistics.js';
 import { CatalogTable } from './tables.js';
 
-const MODELLED_VERSION = 18;
 const MAX_WARNINGS = 20;
 const WITHOUT_VALUES = 'the catalog has no sampled values, so estimates for constants and skewed joins can be far off';
 
@@ -84,9 +83,6 @@ export class Catalog {
     for (const table of tables) checkAncestry(table);
     document.functions?.forEach((entry, i) => definitions.addFunction(entry, `functions[${i}]`));
 
-    const major = parseInt(this.serverVersion ?? '', 10);
-    const notice = `the catalog is from PostgreSQL ${major}; plans are those that PostgreSQL ${MODELLED_VERSION} would choose`;
-    if (major > 0 && major !== MODELLED_VERSION) warnings.unshift(notice);
     if (document.values_omitted) warnings.unshift(WITHOUT_VALUES);
     const distinct = [...new Set(warnings)];
     const excess = distinct.length - MAX_WARNINGS;

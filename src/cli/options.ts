@@ -4,6 +4,7 @@ import type { PlanOptions } from '../planner/plan-sql.js';
 import { SEARCH_NAMES, type SearchName } from '../planner/plan-statement.js';
 import { PARSER_NAMES, type ParserName } from '../sql/parse.js';
 import { PgplanError } from '../support/errors.js';
+import { majorVersion } from '../support/profile.js';
 import { applySettings, DEFAULT_SETTINGS } from '../support/settings.js';
 
 // Options that several subcommands share.
@@ -16,6 +17,7 @@ export interface CatalogFlags {
 }
 
 export interface PlanningFlags extends CatalogFlags {
+  readonly serverVersion?: string;
   readonly set?: readonly (readonly [name: string, value: string])[];
   readonly param?: readonly string[];
   readonly parser: ParserName;
@@ -47,6 +49,11 @@ export function durationArgument(text: string): number {
   const milliseconds = Number(amount) * (MILLISECONDS.get(unit) ?? NaN);
   if (!(milliseconds > 0)) throw new InvalidArgumentError('It takes a time such as 500ms, 10s or 2min.');
   return milliseconds;
+}
+
+export function versionArgument(text: string): string {
+  if (majorVersion(text) === undefined) throw new InvalidArgumentError('It takes a major version, such as 17.');
+  return text;
 }
 
 function settingArgument(text: string): [string, string] {
@@ -91,6 +98,7 @@ function requireCatalog(command: Command): void {
 export function addPlanningOptions(command: Command): Command {
   return command
     .option('-c, --catalog <file>', 'the statistics file, or a schema in SQL (required)')
+    .option('--server-version <n>', "plan as PostgreSQL 15 to 19 (default: the catalog's, else 18)", versionArgument)
     .option('--set <name=value>', 'a planner setting, such as work_mem=64MB; repeatable', repeated(settingArgument))
     .option('--param <value>', 'the value of $1, then of $2, ...; or N=VALUE; NULL is null', repeated(String))
     .addOption(new Option('--parser <name>', 'the SQL parser').choices(PARSER_NAMES).default('auto'))
@@ -121,6 +129,6 @@ export function planOptionsOf(flags: PlanningFlags): PlanOptions {
   const settings = new Map(flags.set);
   // A bad setting is reported once, before any file is read.
   applySettings(DEFAULT_SETTINGS, settings);
-  const { parser, search, timeout: timeoutMs, param = [] } = flags;
-  return { settings, params: parameterValues(param), parser, search, timeoutMs };
+  const { serverVersion, parser, search, timeout: timeoutMs, param = [] } = flags;
+  return { serverVersion, settings, params: parameterValues(param), parser, search, timeoutMs };
 }

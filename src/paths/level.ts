@@ -8,6 +8,7 @@ import type { CollapseCut, Joinlist } from '../jointree/joinlist.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
+import type { Profile } from '../support/profile.js';
 import type { Relids } from '../support/relids.js';
 import { RelidsMap } from '../support/relids-map.js';
 import type { Settings } from '../support/settings.js';
@@ -19,6 +20,7 @@ import { Scan } from './scan.js';
 /** One query level while its paths are being built. */
 export class PlannerLevel implements EstimationScope {
   readonly statement: Statement;
+  readonly profile: Profile;
   readonly settings: Settings;
   readonly query: Query;
   readonly graph: JoinGraph;
@@ -43,6 +45,7 @@ export class PlannerLevel implements EstimationScope {
     wanted: number,
   ) {
     this.statement = graph.statement;
+    this.profile = graph.statement.profile;
     this.settings = graph.statement.settings;
     this.query = graph.query;
     this.graph = graph;

@@ -19,6 +19,8 @@ export interface PlanResult extends Explainable {
   readonly plan: PlanNode;
   /** The statement as it was written. */
   readonly sql: string;
+  /** The major version of PostgreSQL that it was planned as. */
+  readonly serverVersion: number;
   /** The settings that it was planned under. */
   readonly settings: Settings;
   /** Where the plan may differ from the server's, one line each. */
@@ -39,6 +41,7 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}): Pla
     return Object.freeze({
       plan: describePlan(planned.plan, statement, explain.verbose),
       sql: script.slice(syntax.start, syntax.end).trim(),
+      serverVersion: source.profile.version,
       settings,
       explainOptions: explain,
       warnings: [...warnings],
@@ -50,7 +53,7 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}): Pla
 }
 
 /**
- * Plans one statement as PostgreSQL 18 would. `SET` and `RESET` may stand before it, and it may begin with `EXPLAIN`.
+ * Plans one statement as PostgreSQL would. `SET` and `RESET` may stand before it, and it may begin with `EXPLAIN`.
  *
  * @example
  * const result = planSql('SELECT * FROM orders WHERE id = $1', catalog, { params: [7], settings: { work_mem: '64MB' } });

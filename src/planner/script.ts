@@ -6,6 +6,7 @@ import { PARSER_NAMES, type ParserName, parseScript } from '../sql/parse.js';
 import type { QueryStatement } from '../sql/script.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { withLocatedErrors } from '../support/locate.js';
+import { chooseProfile, type Profile } from '../support/profile.js';
 import type { SettingOverrides, Settings } from '../support/settings.js';
 import { type ExplainRequest, readExplainOptions } from './explain-options.js';
 import { parameterText, type ParameterValue } from './parameters.js';
@@ -15,6 +16,8 @@ import { SessionSettings } from './session-settings.js';
 export type CatalogSource = Catalog | object;
 
 export interface ScriptOptions {
+  /** The major version of PostgreSQL to plan as, 15 to 19. Unless given it is the catalog's, else 18. */
+  readonly serverVersion?: number | string;
   /** By PostgreSQL's names, units and spellings. They override the catalog's, and a `SET` in the SQL overrides them. */
   readonly settings?: SettingOverrides;
   /** Values for `$1`, `$2` and so on. With them the plan is a custom plan, without them the generic one. */
@@ -28,6 +31,7 @@ export interface ScriptQuery {
   readonly script: string;
   readonly syntax: QueryStatement;
   readonly catalog: Catalog;
+  readonly profile: Profile;
   readonly settings: Settings;
   readonly params: readonly (string | null)[] | undefined;
   readonly explain: Readonly<ExplainRequest>;
@@ -50,6 +54,7 @@ export function readScript(script: string, source: CatalogSource, options: Scrip
   }
   const catalog = loadCatalog(source);
   const common = [...catalog.warnings];
+  const profile = chooseProfile(options.serverVersion, catalog.serverVersion, (text) => common.unshift(text));
   const session = new SessionSettings(catalog, options.settings, common);
   const params = options.params?.length ? options.params.map(parameterText) : undefined;
 
@@ -62,7 +67,7 @@ export function readScript(script: string, source: CatalogSource, options: Scrip
       }
       const warnings = [...common];
       const explain = readExplainOptions(syntax.explain ?? [], warnings);
-      queries.push({ script, syntax, catalog, settings: session.current, params, explain, warnings });
+      queries.push({ script, syntax, catalog, profile, settings: session.current, params, explain, warnings });
     }
   });
   if (queries.length === 0) throw new SqlError('invalid-sql', 'there is no statement to plan');
@@ -81,10 +86,11 @@ export function readQuery(script: string, source: CatalogSource, options?: Scrip
 
 /** Analyzes the statement afresh and hands it to `use`. Errors from either get their place in the script. */
 export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQuery) => T): T {
-  const { script, syntax, catalog, settings } = source;
+  const { script, syntax, catalog, profile, settings } = source;
   const warnings = new Set(source.warnings);
   const statement: Statement = {
     catalog,
+    profile,
     settings,
     ids: new IdSource(),
     warn: (message) => void warnings.add(message),

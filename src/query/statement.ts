@@ -1,4 +1,5 @@
 import type { Catalog } from '../catalog/catalog.js';
+import type { Profile } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
 
 type IdKind = 'relation' | 'query' | 'cte' | 'placeholder' | 'param' | 'subplan';
@@ -26,6 +27,7 @@ export class IdSource {
 /** What all stages share while one statement is planned. */
 export interface Statement {
   readonly catalog: Catalog;
+  readonly profile: Profile;
   readonly settings: Settings;
   readonly ids: IdSource;
   /** Tells the user that the plan may differ from the server's. Repeats are dropped. */

@@ -6,6 +6,7 @@ import type { Query } from '../../src/query/query.js';
 import { IdSource, type Statement } from '../../src/query/statement.js';
 import { loadParsers, parseScript } from '../../src/sql/parse.js';
 import { SqlError } from '../../src/support/errors.js';
+import { profileOf } from '../../src/support/profile.js';
 import { DEFAULT_SETTINGS } from '../../src/support/settings.js';
 import { formatValue } from '../../src/types/values.js';
 
@@ -15,7 +16,7 @@ export const shop = loadCatalog(JSON.parse(readFileSync(new URL('../../examples/
 
 export function newStatement(catalog: Catalog = shop, warnings: string[] = []): Statement {
   const settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath };
-  return { catalog, settings, ids: new IdSource(), warn: (message) => warnings.push(message) };
+  return { catalog, profile: profileOf(18), settings, ids: new IdSource(), warn: (message) => warnings.push(message) };
 }
 
 interface Options {

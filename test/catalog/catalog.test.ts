@@ -175,10 +175,6 @@ test.each([
     'tables[0].columns[0].stats: unknown key "n_distnct" is ignored. Did you mean "n_distinct"?',
   ],
   [withColumn({ type: 'geometry(Point,4326)' }), 'type "geometry" is unknown, and is taken for an extension\'s type'],
-  [
-    { server: { version: '15.4 (Debian)' }, tables: [] },
-    'the catalog is from PostgreSQL 15; plans are those that PostgreSQL 18 would choose',
-  ],
 ])('%j draws a warning', (json, warning) => {
   expect(loadCatalog(json).warnings).toEqual([warning]);
 });

@@ -50,10 +50,7 @@ describe.each([['18', undefined], ...others.map((folder) => [folder, folder])])(
     expect(outline(catalog)).toEqual(outline(loadSqlCatalog(fixture('library.sql'))));
     expect(catalog.settings).toMatchObject({ random_page_cost: '1.1', work_mem: '65536', timezone: 'UTC' });
     expect(catalog.settings).not.toHaveProperty('cpu_operator_cost');
-    const notices = catalog.serverVersion!.startsWith('18.')
-      ? []
-      : [expect.stringMatching(/^the catalog is from PostgreSQL \d+;/)];
-    expect(catalog.warnings).toEqual(notices);
+    expect(catalog.warnings).toEqual([]);
   });
 
   test('an ordinary role finds heights and extremes without scanning a table', async () => {

@@ -2,6 +2,7 @@ import type { Table } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';
 import { IdSource, type Statement } from '../../query/statement.js';
 import { substitute } from '../../query/traverse.js';
+import type { Profile } from '../../support/profile.js';
 import { Analysis } from '../scope/analysis.js';
 import { QueryLevel } from '../scope/level.js';
 import { sourceOf, visible } from '../scope/sources.js';
@@ -10,6 +11,7 @@ interface Kept<T> {
   readonly value: T;
   /** A literal's text can mean another instant in another zone. */
   readonly timezone: string;
+  readonly profile: Profile;
   readonly warnings: readonly string[];
 }
 
@@ -19,14 +21,12 @@ export class StoredCache<Key extends object, T> {
 
   /** `analyze` gets a level of its own, apart from the statement. Its warnings are repeated on each use. */
   get(statement: Statement, key: Key, analyze: (level: QueryLevel) => T): T {
-    const { catalog, settings } = statement;
+    const { profile, settings } = statement;
     let kept = this.kept.get(key);
-    if (kept?.timezone !== settings.timezone) {
+    if (kept?.timezone !== settings.timezone || kept.profile !== profile) {
       const warnings: string[] = [];
-      const value = analyze(
-        detachedLevel({ catalog, settings, ids: new IdSource(), warn: (text) => warnings.push(text) }),
-      );
-      this.kept.set(key, (kept = { value, timezone: settings.timezone, warnings }));
+      const value = analyze(detachedLevel({ ...statement, ids: new IdSource(), warn: (text) => warnings.push(text) }));
+      this.kept.set(key, (kept = { value, timezone: settings.timezone, profile, warnings }));
     }
     for (const warning of kept.warnings) statement.warn(warning);
     return kept.value;

@@ -13,8 +13,8 @@ export class RecordedAnalysis extends Analysis {
   readonly meanings = new Map<number, Expr>();
   readonly query: Query;
 
-  constructor({ catalog, settings, syntax }: ScriptQuery) {
-    super({ catalog, settings, ids: new IdSource(), warn: () => undefined });
+  constructor({ catalog, profile, settings, syntax }: ScriptQuery) {
+    super({ catalog, profile, settings, ids: new IdSource(), warn: () => undefined });
     this.parameters.declare(syntax.parameterTypes.map((type) => resolveType(this, type).type));
     this.query = analyzeQuery(new QueryLevel(this, null), syntax.query);
   }
