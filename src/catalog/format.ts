@@ -1,4 +1,5 @@
 import { CatalogError } from '../support/errors.js';
+import { CAST, OPERATOR, OPERATOR_CLASS, OPERATOR_FAMILY } from './format-operators.js';
 import {
   dictionary,
   flag,
@@ -67,7 +68,11 @@ const STATS = named(
   }),
 );
 
-const FIELD = object({ name: [text, 'Its name.'], type: [name, 'Its type.'] }, 'name', 'type');
+const FIELD = object(
+  { name: [text, 'Its name.'], type: [name, 'Its type.'], collation: [name, "If it is not the type's."] },
+  'name',
+  'type',
+);
 
 const TYPE = object(
   {
@@ -76,6 +81,13 @@ const TYPE = object(
     labels: [list(text, objects), 'Of an enum, in sort order.'],
     base_type: [name, 'Of a domain.'],
     constrained: [flag, 'Whether a domain has a CHECK or NOT NULL. Default: true.'],
+    default: [scalar, "SQL for a domain's default."],
+    collation: [name, "Of a domain or of an extension's type; default stands for the database's."],
+    length: [number(-2, 32_767, 'integer'), "Bytes of an extension's type. Default: -1, for variable."],
+    alignment: [number(1, 8, 'integer'), "In bytes, of an extension's type. Default: 4."],
+    by_value: [flag, "Whether an extension's type is passed by value."],
+    category: [name, "The letter in pg_type.typcategory of an extension's type. Default: U."],
+    preferred: [flag, 'Whether it is the preferred type of its category.'],
     subtype: [name, 'Of a range; for a multirange, its range type.'],
     fields: [list(FIELD, CatalogLimits.columns), 'Of a composite type.'],
   },
@@ -83,11 +95,19 @@ const TYPE = object(
 );
 
 const AGGREGATE = object({
+  kind: [oneOf('normal', 'ordered-set', 'hypothetical'), 'Default: normal.'],
+  direct_arguments: [number(0, CatalogLimits.functionArguments, 'integer'), 'How many stand before WITHIN GROUP.'],
+  transition: [name, 'The transition function. Aggregates with the same one and the same start share their state.'],
+  initial_value: [scalar, 'The first state, as text.'],
+  modifies_state: [flag, 'Whether the final function leaves the state unfit for another aggregate.'],
+  sort_operator: [name, 'For one like min or max, which an index can answer: an operator such as <(pair,pair).'],
   state_type: [name, 'Default: the result type.'],
   state_space: [number(0, 2 ** 31), 'Bytes of state, if declared.'],
   transition_cost: [cost, 'The cost of the transition function.'],
   final_cost: [cost, 'The cost of the final function, if there is one.'],
   combine_cost: [cost, 'The cost of the combine function, if there is one.'],
+  serialize_cost: [cost, 'The cost of the serial function, if there is one.'],
+  deserialize_cost: [cost, 'The cost of the deserial function, if there is one.'],
 });
 
 const FUNCTION = object(
@@ -109,6 +129,7 @@ const FUNCTION = object(
     leakproof: [flag, 'As declared.'],
     procost: [cost, 'In units of cpu_operator_cost. Default: 1 for C functions, otherwise 100.'],
     prorows: [number(0, 1e15), 'Rows that a set-returning function yields. Default: 1000.'],
+    support: [name, 'The name of its planner support function.'],
     aggregate: [AGGREGATE, 'What an aggregate costs.'],
   },
   'name',
@@ -177,6 +198,7 @@ const INDEX = object(
     current_pages: [pages, 'Pages on disk now. Default: relpages.'],
     tree_height: [number(-1, 64, 'integer'), "Levels above a B-tree's leaves. Default: estimated."],
     gin: [GIN, "From a GIN index's metapage."],
+    options: [dictionary(scalar), "The storage parameters of an extension's method, such as m or lists."],
     pages_per_range: [number(1, 131_072, 'integer'), 'Of a BRIN index. Default: 128.'],
   },
   'columns',
@@ -267,6 +289,7 @@ const CATALOG = object(
     version: [number(1, FORMAT_VERSION, 'integer'), 'The version of this format.'],
     captured_at: [name, 'What now() means in estimates. Default: the time of loading.'],
     values_omitted: [flag, 'Set by snapshot --no-values. Plans then carry a warning.'],
+    complete: [flag, 'Whether it lists every type, function, operator and cast, so that any other is an error.'],
     server: [SERVER, 'Where the statistics come from.'],
     settings: [dictionary(scalar), "Planner settings that differ from PostgreSQL's defaults."],
     search_path: [list(name, objects), 'Default: public.'],
@@ -274,6 +297,10 @@ const CATALOG = object(
     collations: [list(COLLATION, objects), 'From CREATE COLLATION.'],
     types: [list(TYPE, objects), 'In creation order.'],
     functions: [list(FUNCTION, objects), "The database's own functions."],
+    operators: [list(OPERATOR, objects), 'From CREATE OPERATOR.'],
+    casts: [list(CAST, objects), 'From CREATE CAST.'],
+    operator_families: [list(OPERATOR_FAMILY, objects), 'The operators that each kind of index can serve.'],
+    operator_classes: [list(OPERATOR_CLASS, objects), 'From CREATE OPERATOR CLASS.'],
     views: [list(VIEW, objects), 'Materialized views are tables.'],
     tables: [list(TABLE, objects), 'In creation order, which can decide ties.'],
   },

@@ -1,6 +1,8 @@
 // The queries on the system catalogs. They run with an empty search path, so that every name they print carries its
 // schema. A column that only some of the versions from 13 on have is guarded by the version or read through to_jsonb.
 
+import { isOwnObject } from './operator-queries.js';
+
 const USER_SCHEMA = `n.nspname !~ '^pg_' and n.nspname <> 'information_schema'`;
 
 function option(relation: string, name: string): string {
@@ -53,11 +55,18 @@ export function typesQuery(version: number): string {
     case when typtype = 'e' then array(select enumlabel::text from pg_enum where enumtypid = t.oid order by enumsortorder) end as labels,
     case when typtype = 'd' then format_type(typbasetype, typtypmod) end as base_type,
     case when typtype = 'd' then typnotnull or exists (select from pg_constraint where contypid = t.oid) end as constrained,
+    case when typtype = 'd' then pg_get_expr(typdefaultbin, 0) end as default,
+    (select collname from pg_collation where oid = typcollation and (typtype = 'b' or collname <> 'default')) as collation,
+    case when typtype = 'b' then nullif(typlen, -1) end as length,
+    case when typtype = 'b' then case typalign when 'c' then 1 when 's' then 2 when 'd' then 8 end end as alignment,
+    nullif(typtype = 'b' and typbyval, false) as by_value, nullif(typispreferred, false) as preferred,
+    case when typtype = 'b' then nullif(typcategory::text, 'U') end as category,
     coalesce((select format_type(rngsubtype, null) from pg_range where rngtypid = t.oid), ${version >= 14 ? multirange : 'null'}) as subtype,
-    (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod)) order by attnum)
+    (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod),
+        'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped) as fields
   from pg_type t join pg_namespace n on n.oid = typnamespace left join pg_class c on c.oid = typrelid
-  where ${USER_SCHEMA} and typisdefined and not (typtype = 'b' and typcategory = 'A' and typelem <> 0)
+  where ${isOwnObject('t.oid')} and typisdefined and not (typtype = 'b' and typcategory = 'A' and typelem <> 0)
     and (typrelid = 0 or relkind = 'c')
   order by t.oid`;
 }
@@ -83,12 +92,17 @@ export function functionsQuery(version: number): string {
     case provolatile when 'i' then 'immutable' when 's' then 'stable' else 'volatile' end as volatility,
     case proparallel when 's' then 'safe' when 'r' then 'restricted' else 'unsafe' end as parallel,
     proisstrict as strict, nullif(proleakproof, false) as leakproof, procost, nullif(prorows, 0) as prorows,
+    (select proname from pg_proc s where s.oid = p.prosupport) as support,
     (select json_build_object('state_type', format_type(aggtranstype, null), 'state_space', nullif(aggtransspace, 0),
-        'transition_cost', ${stepCost('aggtransfn')}, 'final_cost', ${stepCost('aggfinalfn')}, 'combine_cost', ${stepCost('aggcombinefn')})
+        'transition_cost', ${stepCost('aggtransfn')}, 'final_cost', ${stepCost('aggfinalfn')}, 'combine_cost', ${stepCost('aggcombinefn')},
+        'serialize_cost', ${stepCost('aggserialfn')}, 'deserialize_cost', ${stepCost('aggdeserialfn')},
+        'kind', case aggkind when 'o' then 'ordered-set' when 'h' then 'hypothetical' end,
+        'direct_arguments', nullif(aggnumdirectargs, 0), 'transition', aggtransfn::regprocedure::text, 'initial_value', agginitval,
+        'modifies_state', nullif(aggfinalmodify = 'w', false), 'sort_operator', nullif(aggsortop, 0)::regoperator::text)
       from pg_aggregate where aggfnoid = p.oid) as aggregate
   from pg_proc p join pg_namespace n on n.oid = pronamespace join pg_language l on l.oid = prolang
-  where ${USER_SCHEMA} and prokind <> 'p'
-    and not (proargtypes::oid[] || prorettype) && '{internal,cstring,trigger,event_trigger}'::regtype[]::oid[]
+  where ${isOwnObject('p.oid')} and prokind <> 'p'
+    and not (proargtypes::oid[] || prorettype) && '{internal,trigger,event_trigger}'::regtype[]::oid[]
   order by p.oid`;
 }
 
@@ -146,6 +160,8 @@ export const INDEXES = `
     ${columnNames('indrelid', '(indkey::int2[])[indnkeyatts:]')} as include,
     pg_get_expr(indpred, indrelid) as where,
     reltuples::float8, relpages, (pg_relation_size(c.oid) / current_setting('block_size')::int)::float8 as current_pages,
+    (select json_object_agg(option_name, option_value) from pg_options_to_table(reloptions)
+      where amname not in ('btree', 'hash', 'gist', 'spgist', 'gin', 'brin')) as options,
     ${option('c', 'pages_per_range')} as pages_per_range
   from pg_index join pg_class c on c.oid = indexrelid join pg_am m on m.oid = relam
   where indrelid = any($1) and indisvalid order by c.oid`;

@@ -12,6 +12,7 @@ import { PgplanError } from '../../support/errors.js';
 import { applySettings, DEFAULT_SETTINGS, findSetting } from '../../support/settings.js';
 import { connect, serverError } from './connection.js';
 import { tableEntry } from './entries.js';
+import { OPERATOR_QUERIES } from './operator-queries.js';
 import { probeGinIndexes, probeSettings, probeTable } from './probes.js';
 import * as queries from './queries.js';
 import { withoutAbsent } from './rows.js';
@@ -173,6 +174,8 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
   const collations = await select<CollationEntry>(client, queries.COLLATIONS);
   const types = await select<TypeEntry>(client, queries.typesQuery(version));
   const functions = await select<FunctionEntry>(client, queries.functionsQuery(version));
+  const operators: Record<string, unknown[]> = {};
+  for (const [field, query] of Object.entries(OPERATOR_QUERIES)) operators[field] = await select(client, query);
   const views = await select<ViewEntry>(client, queries.VIEWS, oids);
   const tables = await readTables(client, oids, version, options.values ?? true);
 
@@ -191,6 +194,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
       version: FORMAT_VERSION,
       captured_at: session.captured_at,
       values_omitted: options.values === false || undefined,
+      complete: true,
       server: { version: session.version, ...locale },
       settings: changedSettings(session.settings),
       search_path: session.search_path ?? [],
@@ -198,6 +202,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
       collations,
       types,
       functions: functions.map((fn) => ({ ...fn, body: fn.body && singleSelect(fn.body) })),
+      ...operators,
       views,
       tables: tables.map((table) => tableEntry(table, byOid)),
     },
