@@ -1,5 +1,5 @@
 import type { ExprCost } from '../jointree/clause.js';
-import { align8, clampRows, roundHalfEven } from '../support/arithmetic.js';
+import { align8, clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 import { JoinCost, type FirstMatch } from './join.js';
 import type { Input } from './model.js';
@@ -24,7 +24,7 @@ function previousPowerOfTwo(value: number): number {
 
 export class HashJoinCost extends JoinCost {
   /** Over all batches. */
-  buckets = 0.5;
+  buckets = UNSET;
   /** Whether the inner rows outgrow memory, so that both inputs go to disk in batches. */
   spills = false;
 

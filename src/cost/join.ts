@@ -1,4 +1,5 @@
 import type { ExprCost } from '../jointree/clause.js';
+import { UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 
 /** The last step for every kind of join: filtering `pairs` of rows and computing the `rows` that pass. */
@@ -21,10 +22,10 @@ export function finishJoin(
  * candidates are dropped, and then the rest. Millions are tried, so the steps write here instead of allocating.
  */
 export class JoinCost {
-  startup = 0.5;
-  run = 0.5;
+  startup = UNSET;
+  run = UNSET;
   /** The lower bound on the total after the first step, the total after the second. */
-  total = 0.5;
+  total = UNSET;
 }
 
 /** How soon a join that needs only one match for each outer row will find it. */

@@ -1,15 +1,15 @@
 import type { ExprCost, MergeRange } from '../jointree/clause.js';
-import { clampRows, roundHalfEven } from '../support/arithmetic.js';
+import { clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 import { JoinCost } from './join.js';
 import type { Cost, Input } from './model.js';
 
 export class MergeJoinCost extends JoinCost {
-  private innerRun = 0.5;
-  private outerSkipped = 0.5;
-  private outerRead = 0.5;
-  private innerSkipped = 0.5;
-  private innerRead = 0.5;
+  private innerRun = UNSET;
+  private outerSkipped = UNSET;
+  private outerRead = UNSET;
+  private innerSkipped = UNSET;
+  private innerRead = UNSET;
 
   /** Reading the inputs at their cost when sorted, of which only `range` matters: the join ends when either runs out. */
   start(outerInput: Input, outer: Cost, innerInput: Input, inner: Cost, range: MergeRange): void {

@@ -1,10 +1,13 @@
+// In PostgreSQL: make_join_rel, in joinrels.c.
 import type { Clause } from '../jointree/clause.js';
 import { plainJoin } from '../jointree/special-join.js';
 import type { SpecialJoinInfo } from '../jointree/special-join.js';
 import { clampRows } from '../support/arithmetic.js';
+import { internals } from '../support/internals.js';
 import type { Relids } from '../support/relids.js';
 import type { RelidsMap } from '../support/relids-map.js';
 import { addGatherPaths } from './gather.js';
+import { checkFinishedJoin, checkJoinInputs } from './invariants.js';
 import { isOrderRestricted, joinedRelids, legalJoin, mustBeTried, shareClause } from './join-legality.js';
 import { JoinMethods } from './joins/join-methods.js';
 import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
@@ -56,6 +59,7 @@ export class JoinBuilder {
    */
   join(a: Rel, b: Rel, memo: Memo | null): Rel | null {
     const { level } = this;
+    if (internals.checksInvariants) checkJoinInputs(a, b);
     const legal = legalJoin(level, a, b);
     if (legal === null) return null;
     if (++this.pairsTried % PAIRS_BETWEEN_CHECKS === 0) this.checkLimits(memo?.size);
@@ -114,6 +118,7 @@ export class JoinBuilder {
     // The topmost relation is gathered later, when it is known what it must compute.
     if (rel.partialPaths.length > 0 && !rel.relids.equals(this.level.graph.allRels)) addGatherPaths(this.level, rel);
     rel.settle();
+    if (internals.checksInvariants) checkFinishedJoin(rel);
     this.pathsKept += rel.paths.length + rel.partialPaths.length;
   }
 }

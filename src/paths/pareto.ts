@@ -1,4 +1,5 @@
 // A relation keeps each path that no other beats in all of cost, order, parameters, rows and parallel safety.
+// In PostgreSQL: add_path, add_partial_path and their prechecks, in pathnode.c.
 import type { JoinCost } from '../cost/join.js';
 import { insertAt, removeAt } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
@@ -10,6 +11,7 @@ import type { Rel } from './rel.js';
 const FUZZ = 1.01;
 /** Between paths that are alike in all else, any difference beyond rounding decides. */
 const ROUNDING = 1.0000000001;
+const EXACT = 1;
 
 /** What the filter looks at. */
 type Contender = Pick<Path, 'startup' | 'total' | 'rows' | 'disabled' | 'ordering' | 'needs' | 'parallelSafe'>;
@@ -26,17 +28,39 @@ function wantsFastStart(rel: Rel, needs: Relids): boolean {
   return needs.isEmpty ? rel.wantsFastStart : rel.wantsFastRestart;
 }
 
-function compareCosts(rel: Rel, a: Contender, b: Path, fuzz: number): number {
-  if (a.disabled !== b.disabled) return a.disabled < b.disabled ? BETTER : WORSE;
-  if (a.total > b.total * fuzz) return b.startup > a.startup * fuzz && wantsFastStart(rel, a.needs) ? MIXED : WORSE;
-  if (b.total > a.total * fuzz) return a.startup > b.startup * fuzz && wantsFastStart(rel, b.needs) ? MIXED : BETTER;
-  return a.startup > b.startup * fuzz ? WORSE : b.startup > a.startup * fuzz ? BETTER : SAME;
+/** Less is better, and what lies within a factor of `fuzz` is the same. */
+function compareAmounts(a: number, b: number, fuzz: number): number {
+  if (a > b * fuzz) return WORSE;
+  return b > a * fuzz ? BETTER : SAME;
 }
 
+function compareCosts(rel: Rel, a: Contender, b: Path, fuzz: number): number {
+  if (a.disabled !== b.disabled) return compareAmounts(a.disabled, b.disabled, EXACT);
+  const total = compareAmounts(a.total, b.total, fuzz);
+  const startup = compareAmounts(a.startup, b.startup, fuzz);
+  if ((total | startup) !== MIXED) return total | startup;
+  // The dearer path starts sooner. That saves it only if someone may stop early.
+  const dearer = total === WORSE ? a : b;
+  return wantsFastStart(rel, dearer.needs) ? MIXED : total;
+}
+
+/** An order that continues another is the better of the two. */
 function compareOrderings(a: Ordering, b: Ordering): number {
-  const shared = a.length < b.length ? a.length : b.length;
+  const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return MIXED;
-  return a.length > shared ? BETTER : b.length > shared ? WORSE : SAME;
+  if (a.length === b.length) return SAME;
+  return a.length > b.length ? BETTER : WORSE;
+}
+
+/** Needing a subset of the other's outer relations is better. */
+function compareNeeds(a: Relids, b: Relids): number {
+  if (a === b) return SAME;
+  return (a.isSubsetOf(b) ? SAME : WORSE) | (b.isSubsetOf(a) ? SAME : BETTER);
+}
+
+function compareSafety(a: Contender, b: Path): number {
+  if (a.parallelSafe === b.parallelSafe) return SAME;
+  return a.parallelSafe ? BETTER : WORSE;
 }
 
 /** A parameterized path only ever feeds the inner side of a nested loop, where order is of no use. */
@@ -53,13 +77,18 @@ function compare(rel: Rel, a: Contender, ordering: Ordering, b: Path): number {
 }
 
 function compareFurther(rel: Rel, a: Contender, b: Path, soFar: number): number {
-  let verdict = soFar;
-  if (a.needs !== b.needs)
-    verdict |= (a.needs.isSubsetOf(b.needs) ? SAME : WORSE) | (b.needs.isSubsetOf(a.needs) ? SAME : BETTER);
-  const safety = a.parallelSafe === b.parallelSafe ? SAME : a.parallelSafe ? BETTER : WORSE;
-  const size = a.rows < b.rows ? BETTER : a.rows > b.rows ? WORSE : SAME;
+  const verdict = soFar | compareNeeds(a.needs, b.needs);
+  const safety = compareSafety(a, b);
+  const size = compareAmounts(a.rows, b.rows, EXACT);
   if (verdict !== SAME) return verdict | safety | size;
-  return safety || size || (compareCosts(rel, a, b, ROUNDING) === BETTER ? BETTER : WORSE);
+  // Alike in cost, order and parameters, so only one stays: the first of these differences decides.
+  if (safety !== SAME) return safety;
+  if (size !== SAME) return size;
+  return compareCosts(rel, a, b, ROUNDING) === BETTER ? BETTER : WORSE;
+}
+
+function ranksAfter(a: Contender, b: Path): boolean {
+  return a.disabled === b.disabled ? a.total >= b.total : a.disabled > b.disabled;
 }
 
 /** Drops the paths that `contender` beats, and returns the position that it has earned, or `REJECTED`. */
@@ -72,8 +101,7 @@ export function makeRoom(rel: Rel, contender: Contender): number {
     const verdict = compare(rel, contender, ordering, old);
     if (verdict === WORSE) return REJECTED;
     if (verdict === BETTER) removeAt(paths, i--);
-    else if (contender.disabled === old.disabled ? contender.total >= old.total : contender.disabled > old.disabled)
-      position = i + 1;
+    else if (ranksAfter(contender, old)) position = i + 1;
   }
   return position;
 }
@@ -85,10 +113,9 @@ export function makePartialRoom(rel: Rel, contender: Contender): number {
   for (let i = 0; i < paths.length; i++) {
     const old = paths[i];
     const order = compareOrderings(contender.ordering, old.ordering);
-    const cost = contender.total > old.total * FUZZ ? WORSE : old.total > contender.total * FUZZ ? BETTER : SAME;
-    let verdict = order | cost;
+    let verdict = order | compareAmounts(contender.total, old.total, FUZZ);
     if (order !== MIXED && contender.disabled !== old.disabled)
-      verdict = contender.disabled < old.disabled ? BETTER : WORSE;
+      verdict = compareAmounts(contender.disabled, old.disabled, EXACT);
     if (verdict === SAME) verdict = old.total > contender.total * ROUNDING ? BETTER : WORSE;
     if (verdict === WORSE) return REJECTED;
     if (verdict === BETTER) removeAt(paths, i--);

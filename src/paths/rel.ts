@@ -1,4 +1,6 @@
+// In PostgreSQL: RelOptInfo, and set_cheapest in pathnode.c.
 import { NO_CLAUSES } from '../jointree/clause.js';
+import { UNSET } from '../support/arithmetic.js';
 import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import { commonPrefix, satisfies } from './ordering.js';
@@ -13,7 +15,7 @@ const NO_PARAMETERIZATIONS: readonly Parameterization[] = [];
 
 /** A set of rows, such as a table, a join or a grouping, with the paths to it that are worth keeping. */
 export class Rel {
-  rows = 0.5;
+  rows = UNSET;
   output: Projection = NO_COLUMNS;
   /** Fewest disabled nodes first, then cheapest. */
   paths: Path[] = [];

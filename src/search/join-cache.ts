@@ -1,5 +1,6 @@
 import type { JoinBuilder } from '../paths/join-builder.js';
 import type { Rel } from '../paths/rel.js';
+import { internals } from '../support/internals.js';
 
 /** The most joins that are kept, which bounds the memory. */
 const CAPACITY = 10_000;
@@ -23,6 +24,7 @@ export class JoinCache {
 
   /** The finished join of two finished relations, or null if it is illegal. */
   join(a: Rel, b: Rel): Rel | null {
+    if (!internals.takesShortcuts) return this.builder.joinOnce(a, b);
     const known = this.partners.get(a);
     const reused = known?.get(b);
     if (reused === undefined) {

@@ -26,3 +26,9 @@ export function align8(bytes: number): number {
 }
 
 export const PAGE_BYTES = 8192;
+
+/**
+ * The first value of a cost or row field that is set before it is read. V8 lays a field out for its first value: one that
+ * starts at 0 is a small integer, and the first fraction stored in it reshapes every such object and discards optimized code.
+ */
+export const UNSET = NaN;

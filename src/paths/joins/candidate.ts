@@ -1,7 +1,9 @@
+// In PostgreSQL: what try_nestloop_path, try_mergejoin_path and try_hashjoin_path share, in joinpath.c.
 import type { JoinCost } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import type { Clause } from '../../jointree/clause.js';
-import { clampRows } from '../../support/arithmetic.js';
+import { clampRows, UNSET } from '../../support/arithmetic.js';
+import { internals, invariant } from '../../support/internals.js';
 import { insertAt } from '../../support/lists.js';
 import { Relids } from '../../support/relids.js';
 import { REJECTED, costCeiling, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial } from '../pareto.js';
@@ -14,9 +16,17 @@ import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.j
 /** Keeps a quick bound, whose terms are added in another order than the real cost's, on the safe side. */
 const ROUNDING_MARGIN = 1 + 1e-9;
 
+/** How far the join under consideration has come. It can be dropped at any stage but `placed`. */
+type Stage = 'none' | 'begun' | 'has-inputs' | 'placed';
+
 /**
- * The join under consideration. Most are dropped, so they all pass through this one object, in the order `mayPass`,
- * `setInputs`, `passes`, and only one that the Pareto filter admits becomes a path, by `keep`.
+ * The join under consideration. Most are dropped, so they all pass through this one object, and only one that the
+ * Pareto filter admits is allocated as a path. The steps, whose order `advance` checks, are:
+ *
+ * 1. `beginIfPromising` or `begin`, with the lower bound on its cost;
+ * 2. `setInputs`, which gives the `clauses` and `rows` that its full cost depends on;
+ * 3. `displaceRivals`, with that cost;
+ * 4. `keep`, if it won a place.
  */
 export class Candidate {
   /** What it tests, once it has its inputs. */
@@ -24,9 +34,10 @@ export class Candidate {
   /** What an unordered join may cost and still matter, given a join that is yet to be offered. */
   foreseen = Infinity;
   /** Has the shape of a path, as that is what the filter compares. */
-  private readonly draft = new PathNode('scan', new Rel(Relids.EMPTY, false), null, 0.5, 0.5, 0.5);
+  private readonly draft = new PathNode('scan', new Rel(Relids.EMPTY, false), null, UNSET, UNSET, UNSET);
   private isPartial = false;
   private position = REJECTED;
+  private stage: Stage = 'none';
 
   get rows(): number {
     return this.draft.rows;
@@ -34,12 +45,13 @@ export class Candidate {
 
   /** The total cost above which a whole join without parameters, in this order, need not be offered. */
   ceiling({ joined }: JoinPair, ordering: Ordering): number {
+    if (!internals.takesShortcuts) return Infinity;
     const known = costCeiling(joined, ordering) * ROUNDING_MARGIN;
     return ordering.length === 0 && this.foreseen < known ? this.foreseen : known;
   }
 
   /** Judges it by the lower bound on its cost. */
-  mayPass(
+  beginIfPromising(
     { joined }: JoinPair,
     cost: JoinCost,
     disabled: number,
@@ -55,8 +67,9 @@ export class Candidate {
     return isPromising;
   }
 
-  /** In place of `mayPass`, for a join that has already been held against the `ceiling`. */
+  /** For a join that has already been held against the `ceiling`. */
   begin(disabled: number, ordering: Ordering, needs: Relids, isPartial: boolean): void {
+    if (internals.checksInvariants) this.advance(['none', 'begun', 'has-inputs'], 'begun');
     const { draft } = this;
     draft.disabled = disabled;
     draft.ordering = ordering;
@@ -65,6 +78,7 @@ export class Candidate {
   }
 
   setInputs({ level, joined, special }: JoinPair, outer: Path, inner: Path, clauses: readonly Clause[]): void {
+    if (internals.checksInvariants) this.advance(['begun'], 'has-inputs');
     const { draft } = this;
     const { needs } = draft;
     draft.parallelSafe = joined.parallelSafe && outer.parallelSafe && inner.parallelSafe;
@@ -81,13 +95,15 @@ export class Candidate {
     draft.rows = draft.parameterization.rows;
   }
 
-  /** Judges it by its full cost. If it passes, the paths that it beats are gone and `keep` must follow. */
-  passes({ joined }: JoinPair, cost: JoinCost): boolean {
+  /** Removes the paths that it beats at its full cost. Returns whether it has won a place, which `keep` must then fill. */
+  displaceRivals({ joined }: JoinPair, cost: JoinCost): boolean {
     const { draft } = this;
     draft.startup = cost.startup;
     draft.total = cost.total;
     this.position = this.isPartial ? makePartialRoom(joined, draft) : makeRoom(joined, draft);
-    return this.position !== REJECTED;
+    const isPlaced = this.position !== REJECTED;
+    if (internals.checksInvariants) this.advance(['has-inputs'], isPlaced ? 'placed' : 'none');
+    return isPlaced;
   }
 
   keep<Kind extends 'nested-loop' | 'merge-join' | 'hash-join'>(
@@ -97,6 +113,7 @@ export class Candidate {
     outer: Path,
     inner: Path,
   ): PathNode<Kind> {
+    if (internals.checksInvariants) this.advance(['placed'], 'none');
     const { draft } = this;
     const path = new PathNode(kind, joined, detail, draft.startup, draft.total, draft.rows);
     path.ordering = draft.ordering;
@@ -108,5 +125,10 @@ export class Candidate {
     path.parameterize(draft.parameterization);
     insertAt(this.isPartial ? joined.partialPaths : joined.paths, this.position, path as Path);
     return path;
+  }
+
+  private advance(from: readonly Stage[], to: Stage): void {
+    invariant(from.includes(this.stage), 'a candidate takes its steps in order');
+    this.stage = to;
   }
 }

@@ -1,3 +1,4 @@
+// In PostgreSQL: hash_inner_and_outer, in joinpath.c.
 import { HashJoinCost } from '../../cost/hash-join.js';
 import { finishJoin } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
@@ -89,12 +90,12 @@ export class HashJoins {
     const tableRows = sharing === 'shared' ? inner.rows * parallelDivisor(settings, inner.workers) : inner.rows;
     cost.start(settings, outer, inner, keys.length, tableRows, sharing === 'shared' ? outer.workers + 1 : 1);
     const disabled = outer.disabled + inner.disabled + (settings.enable_hashjoin ? 0 : 1);
-    if (!candidate.mayPass(pair, cost, disabled, UNORDERED, needs, isPartial)) return;
+    if (!candidate.beginIfPromising(pair, cost, disabled, UNORDERED, needs, isPartial)) return;
 
     candidate.setInputs(pair, outer, inner, pair.clauses);
     const { clauses } = candidate;
     this.finishCost(pair, keys, outer, inner, clauses, candidate.rows);
-    if (!candidate.passes(pair, cost)) return;
+    if (!candidate.displaceRivals(pair, cost)) return;
     const path = candidate.keep(
       pair,
       'hash-join',

@@ -1,7 +1,9 @@
+// In PostgreSQL: populate_joinrel_with_paths in joinrels.c, and add_paths_to_joinrel in joinpath.c.
 import { costOfClauses } from '../../cost/expression.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { invalidSql } from '../../support/errors.js';
+import { internals } from '../../support/internals.js';
 import type { PlannerLevel } from '../level.js';
 import type { PhysicalJoinType } from '../path-details.js';
 import type { Rel } from '../rel.js';
@@ -63,7 +65,7 @@ export class JoinMethods {
     if (type !== 'semi' || (special.minLeft.isSubsetOf(left.relids) && special.minRight.isSubsetOf(right.relids))) {
       const straight = new JoinPair(level, joined, left, right, type, special, clauses, cost);
       const turned = new JoinPair(level, joined, right, left, mirrored(type), special, clauses, cost);
-      if (canLookAhead(straight))
+      if (internals.takesShortcuts && canLookAhead(straight))
         this.candidate.foreseen = FAR_DEARER * this.hashes.foresee(left.rows >= right.rows ? straight : turned);
       this.offer(straight);
       this.offer(turned);
@@ -94,7 +96,7 @@ export class JoinMethods {
     if (!keepsInner) loops.prepare(pair);
     const cheapestInner = inner.cheapest.needs.overlaps(outer.relids) ? null : pair.cheapestInner();
     const mayMerge = cheapestInner !== null && role !== 'unique-outer';
-    const takesParameters = !pair.sources.isEmpty || (!keepsInner && loops.mayAddNeeds);
+    const takesParameters = !pair.sources.isEmpty || (!keepsInner && loops.mayAddNeeds) || !internals.takesShortcuts;
     const paths = role === 'unique-outer' ? [pair.cheapestOuter()] : outer.paths;
     for (let i = 0; i < paths.length; i++) {
       const path = paths[i];

@@ -2,7 +2,7 @@ import { materializeRun, memoizedRescan, rereadCost } from '../../cost/caching.j
 import type { Rescanned } from '../../cost/model.js';
 import { NO_CLAUSES } from '../../jointree/clause.js';
 import type { Clause } from '../../jointree/clause.js';
-import { clampRows } from '../../support/arithmetic.js';
+import { clampRows, UNSET } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
 import type { Settings } from '../../support/settings.js';
 import { PathNode } from '../path.js';
@@ -29,12 +29,12 @@ function keepsSetUp(path: Path): boolean {
  * are reused from pair to pair, and the node on top is built only for a join that is kept.
  */
 export class LoopInner implements Rescanned {
-  startup = 0.5;
-  total = 0.5;
-  rows = 0.5;
+  startup = UNSET;
+  total = UNSET;
+  rows = UNSET;
   width = 0;
-  rescanStartup = 0.5;
-  rescanTotal = 0.5;
+  rescanStartup = UNSET;
+  rescanTotal = UNSET;
   disabled = 0;
   /** The parameters that the outer input does not supply. */
   stillNeeds = Relids.EMPTY;
@@ -42,7 +42,7 @@ export class LoopInner implements Rescanned {
   clauses = NO_CLAUSES;
   isWrapped = false;
   private keys: CacheKeys | null = null;
-  private calls = 0.5;
+  private calls = UNSET;
   private built: Path | null = null;
 
   constructor(public path: Path) {}

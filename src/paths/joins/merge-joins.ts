@@ -1,3 +1,4 @@
+// In PostgreSQL: sort_inner_and_outer and generate_mergejoin_paths, in joinpath.c.
 import { finishJoin } from '../../cost/join.js';
 import { MergeJoinCost } from '../../cost/merge-join.js';
 import type { Cost } from '../../cost/model.js';
@@ -159,7 +160,7 @@ export class MergeJoins {
       innerCost,
       keys.length === 0 ? WHOLE_INPUTS : rangeRead(pair, keys[0], outerOrder[0]),
     );
-    if (!candidate.mayPass(pair, cost, disabled, resultOrder, needs, isPartial)) return;
+    if (!candidate.beginIfPromising(pair, cost, disabled, resultOrder, needs, isPartial)) return;
 
     candidate.setInputs(pair, outer, inner, pair.clauses);
     const { clauses } = candidate;
@@ -186,7 +187,7 @@ export class MergeJoins {
       candidate.rows,
       pair.joined.output.cost,
     );
-    if (!candidate.passes(pair, cost)) return;
+    if (!candidate.displaceRivals(pair, cost)) return;
     const { type, innerUnique } = pair;
     const sortOuter = sortsOuter ? outerOrder : null;
     const sortInner = sortsInner ? innerOrder : null;

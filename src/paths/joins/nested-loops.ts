@@ -1,6 +1,8 @@
+// In PostgreSQL: the nested loops of match_unsorted_outer, in joinpath.c.
 import { finishJoin, JoinCost } from '../../cost/join.js';
 import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
 import { NO_CLAUSES, withClause, type Clause } from '../../jointree/clause.js';
+import { internals } from '../../support/internals.js';
 import type { Ordering, Path } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
@@ -12,6 +14,12 @@ import { enforces } from './parameterized-joins.js';
 
 /** A loop that costs this many times as much as another of the same outer path cannot even decide a 1% tie. */
 const CLEARLY_DEARER = 1.1;
+
+/**
+ * Of the outer rows without a match, those that may not pay for a full rescan: one pays for the first scan instead, and
+ * one can be lost when their number is rounded.
+ */
+const UNMATCHED_ROWS_EXEMPT = 2;
 
 /** Offers nested loops: `prepare` for a pair, then `offer` for each of its outer paths. */
 export class NestedLoops {
@@ -38,11 +46,12 @@ export class NestedLoops {
       const path = candidates[i];
       const stillNeeds = path.needs.minus(outer);
       if (!stillNeeds.isEmpty) {
-        if (stillNeeds === path.needs && pair.sources.isEmpty) continue;
+        // The join would have to take all of the path's parameters, and no such join is wanted.
+        if (stillNeeds === path.needs && pair.sources.isEmpty && internals.takesShortcuts) continue;
         this.mayAddNeeds = true;
       }
       const clauses = stillNeeds === path.needs ? pair.clauses : untested(pair.clauses, path);
-      if (!stillNeeds.isEmpty || !this.isOutdone(path, clauses))
+      if (!stillNeeds.isEmpty || !internals.takesShortcuts || !this.isOutdone(path, clauses))
         this.nextInner(path, clauses).setPlain(settings, stillNeeds);
       const keys = cacheKeysFor(pair, path);
       if (keys !== null) this.nextInner(path, clauses).setMemoized(settings, stillNeeds, keys);
@@ -51,49 +60,38 @@ export class NestedLoops {
       this.nextInner(cheapest, pair.clauses).setMaterialized(settings);
   }
 
+  /** Most loops are far too dear, beside the paths that are there or beside the best of these, as rough bounds show. */
   offer(pair: JoinPair, outer: Path, ordering: Ordering, isPartial: boolean): void {
     const { inners, innerCount } = this;
-    const isPlain = !isPartial && outer.parameterization === null;
-    let ceiling = isPlain ? this.candidate.ceiling(pair, ordering) : Infinity;
+    const hasCeiling = !isPartial && outer.parameterization === null && internals.takesShortcuts;
+    let ceiling = hasCeiling ? this.candidate.ceiling(pair, ordering) : Infinity;
     if (outer.total > ceiling && !this.mayAddNeeds) return;
 
-    // Most loops are far too dear, beside the paths that are there or beside the best of these, as rough bounds show.
-    const { settings } = pair.level;
-    const { parallelSafe, wantsFastStart, output, rows } = pair.joined;
-    const perPair = settings.cpu_tuple_cost + pair.clauseCost.perRow;
-    const shared = outer.total + pair.clauseCost.startup + output.cost.startup + output.cost.perRow * rows;
-    for (let i = 0; i < innerCount; i++) {
-      const inner = inners[i];
-      inner.expectCalls(settings, outer);
-      if (
-        !isPlain ||
-        wantsFastStart ||
-        !inner.stillNeeds.isEmpty ||
-        inner.disabled > 0 ||
-        parallelSafe !== inner.path.parallelSafe
-      )
-        continue;
-      const most =
-        CLEARLY_DEARER * (shared + inner.total + (outer.rows + 1) * (inner.rescanTotal + perPair * (inner.rows + 1)));
-      if (most < ceiling) ceiling = most;
-    }
-    const rescans = outer.rows > 1 ? outer.rows - 1 : 0;
-    const { firstMatch } = pair;
-    const fullScans = firstMatch === null ? rescans : Math.max(outer.rows * (1 - firstMatch.matchedFraction) - 2, 0);
+    for (let i = 0; i < innerCount; i++) inners[i].expectCalls(pair.level.settings, outer);
+    if (hasCeiling && !pair.joined.wantsFastStart)
+      ceiling = Math.min(ceiling, CLEARLY_DEARER * this.costOfBestAtMost(pair, outer));
     for (let i = 0; i < innerCount; i++) {
       const inner = inners[i];
       if (isPartial && !inner.path.parallelSafe) continue;
-      const mayLookUp = firstMatch !== null && !inner.isWrapped && inner.path.parameterization !== null;
-      const firstScan = mayLookUp ? inner.startup : inner.total;
-      const least =
-        outer.total +
-        firstScan +
-        rescans * inner.rescanStartup +
-        (mayLookUp ? 0 : fullScans * (inner.rescanTotal - inner.rescanStartup));
-      if (least > ceiling && inner.stillNeeds.isEmpty) continue;
-      if (this.tryWith(pair, outer, inner, ordering, isPartial) && isPlain)
+      if (inner.stillNeeds.isEmpty && costAtLeast(pair, outer, inner) > ceiling) continue;
+      if (this.tryWith(pair, outer, inner, ordering, isPartial) && hasCeiling)
         ceiling = Math.min(ceiling, this.candidate.ceiling(pair, ordering));
     }
+  }
+
+  /** An upper bound for the cheapest loop over `outer` that loses to no other in any respect but cost. */
+  private costOfBestAtMost({ level, joined, clauseCost }: JoinPair, outer: Path): number {
+    const { parallelSafe, output, rows } = joined;
+    const perPair = level.settings.cpu_tuple_cost + clauseCost.perRow;
+    let best = Infinity;
+    for (let i = 0; i < this.innerCount; i++) {
+      const inner = this.inners[i];
+      if (!inner.stillNeeds.isEmpty || inner.disabled > 0 || parallelSafe !== inner.path.parallelSafe) continue;
+      // One more row on each side covers the formula's rounding, and its taking no rows for one.
+      const most = inner.total + (outer.rows + 1) * (inner.rescanTotal + perPair * (inner.rows + 1));
+      if (most < best) best = most;
+    }
+    return best + outer.total + clauseCost.startup + output.cost.startup + output.cost.perRow * rows;
   }
 
   private nextInner(path: Path, clauses: readonly Clause[]): LoopInner {
@@ -132,9 +130,9 @@ export class NestedLoops {
     startNestedLoop(cost, outer, inner, firstMatch !== null);
     const disabled = outer.disabled + inner.disabled + (settings.enable_nestloop ? 0 : 1);
     // Where only total cost and order count, the ceiling has done all that the lower bound could.
-    if (needs.isEmpty && !pair.joined.parallelSafe && !pair.joined.wantsFastStart)
+    if (needs.isEmpty && !pair.joined.parallelSafe && !pair.joined.wantsFastStart && internals.takesShortcuts)
       candidate.begin(disabled, ordering, needs, false);
-    else if (!candidate.mayPass(pair, cost, disabled, ordering, needs, isPartial)) return false;
+    else if (!candidate.beginIfPromising(pair, cost, disabled, ordering, needs, isPartial)) return false;
 
     candidate.setInputs(pair, outer, path, inner.clauses);
     const { clauses } = candidate;
@@ -150,7 +148,7 @@ export class NestedLoops {
           );
     const filter = pair.costOf(clauses);
     finishJoin(cost, settings, pairs, filter.startup, filter.perRow, candidate.rows, pair.joined.output.cost);
-    if (!candidate.passes(pair, cost)) return false;
+    if (!candidate.displaceRivals(pair, cost)) return false;
     candidate.keep(
       pair,
       'nested-loop',
@@ -160,6 +158,17 @@ export class NestedLoops {
     );
     return true;
   }
+}
+
+/** A lower bound, from running the inputs alone. */
+function costAtLeast({ firstMatch }: JoinPair, outer: Path, inner: LoopInner): number {
+  const rescans = Math.max(outer.rows - 1, 0);
+  const starts = outer.total + rescans * inner.rescanStartup;
+  // An index look-up may end at once, with a match or without.
+  if (firstMatch !== null && !inner.isWrapped && inner.path.parameterization !== null) return starts + inner.startup;
+  const fullRescans =
+    firstMatch === null ? rescans : Math.max(outer.rows * (1 - firstMatch.matchedFraction) - UNMATCHED_ROWS_EXEMPT, 0);
+  return starts + inner.total + fullRescans * (inner.rescanTotal - inner.rescanStartup);
 }
 
 function isNoWorse(a: Path, b: Path): boolean {

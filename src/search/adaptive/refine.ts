@@ -10,7 +10,12 @@ import { atOwnCost, inputsOf } from '../steady-search.js';
 
 /** A piece is not worth searching if its joins make up less than this share of the whole cost. */
 const NEGLIGIBLE = 0.003;
+/** A smaller gain is taken, but does not pay for ranking all pieces anew. */
+const WORTH_RANKING_ANEW = NEGLIGIBLE / 10;
+/** A star of this many inputs has over 50,000 pairs. Only sparser pieces of this size fit a budget, and few larger ones. */
 const MAX_PIECE_INPUTS = 14;
+/** In ranking a piece, each further join counts this much of the one before, as a tight budget may cut the piece short. */
+const DEPTH_DISCOUNT = 0.8;
 
 /** A join of the tree, with the way up to the root. */
 interface Place {
@@ -45,7 +50,7 @@ export class Refiner {
         const better = this.searchPiece(place, inputs, pieceBudget);
         if (better === null || !isCheaper(better, best)) continue;
         this.trace?.(`reordered ${describeRel(this.builder, place.rel)}: cost ${costOf(better).toFixed(2)}`);
-        improved = costOf(better) < costOf(best) * (1 - NEGLIGIBLE / 10);
+        improved = costOf(better) < costOf(best) * (1 - WORTH_RANKING_ANEW);
         best = better;
         if (improved) break;
       }
@@ -81,8 +86,7 @@ export class Refiner {
         const joins = current.filter((rel) => costs.has(rel));
         if (joins.length === 0) break;
         const opened = joins.reduce((x, y) => (costOf(y) > costOf(x) ? y : x));
-        // Nearer joins count for more, as a tight budget may cut the piece short.
-        cost += (costs.get(opened) as number) * 0.8 ** inputs.length;
+        cost += (costs.get(opened) as number) * DEPTH_DISCOUNT ** inputs.length;
         current = current.flatMap((rel) => (rel === opened ? inputsOf(rel) : rel));
       }
       return { place, inputs, cost };

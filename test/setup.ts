@@ -1,0 +1,3 @@
+import { internals } from '../src/support/internals.js';
+
+internals.checksInvariants = true;
