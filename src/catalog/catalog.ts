@@ -8,8 +8,10 @@ import { parseTimestamp } from '../types/values/datetime-input.js';
 import { Definitions } from './definitions.js';
 import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument } from './format.js';
 import type { ForeignKey, Table, View } from './model.js';
+import { Roles } from './roles.js';
 import { at } from './statistics.js';
 import { CatalogTable } from './tables.js';
+import { CatalogView } from './views.js';
 
 const MAX_WARNINGS = 20;
 const WITHOUT_VALUES = 'the catalog has no sampled values, so estimates for constants and skewed joins can be far off';
@@ -35,6 +37,7 @@ export class Catalog {
   /** In creation order. */
   readonly tables: readonly Table[];
   readonly views: readonly View[];
+  readonly roles: Roles;
   /** By schema, then by name. */
   private readonly relations = new Map<string, Map<string, CatalogTable | View>>();
   private readonly ownCollations: ReadonlyMap<string, OwnCollation>;
@@ -69,9 +72,10 @@ export class Catalog {
       this.register(new CatalogTable(entry, entry.schema ?? defaultSchema, i, this.types), `tables[${i}]`),
     );
     this.tables = tables;
-    this.views = (document.views ?? []).map(({ schema = defaultSchema, name, definition }, i) =>
-      this.register<View>({ kind: 'view', schema, name, definition }, `views[${i}]`),
+    this.views = (document.views ?? []).map((entry, i) =>
+      this.register<View>(new CatalogView(entry, entry.schema ?? defaultSchema, this.types), `views[${i}]`),
     );
+    this.roles = new Roles(document.roles ?? [], document.role ?? null);
 
     const definitions = new Definitions(this.types, defaultSchema, warnings);
     for (const extension of document.extensions ?? []) this.types.addExtension(extension);

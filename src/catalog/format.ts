@@ -1,5 +1,6 @@
 import { CatalogError } from '../support/errors.js';
 import { CAST, OPERATOR, OPERATOR_CLASS, OPERATOR_FAMILY } from './format-operators.js';
+import { ROLE, TABLE_ACCESS, VIEW_ACCESS } from './access-format.js';
 import {
   dictionary,
   flag,
@@ -136,7 +137,7 @@ const FUNCTION = object(
 );
 
 const VIEW = object(
-  { schema, name: [name, "The view's name."], definition: [text, 'Its query.'] },
+  { schema, name: [name, "The view's name."], definition: [text, 'Its query.'], ...VIEW_ACCESS },
   'name',
   'definition',
 );
@@ -259,6 +260,7 @@ const TABLE = object(
     foreign_keys: [list(FOREIGN_KEY, perTable), 'Those that this table holds.'],
     checks: [list(name, perTable), 'SQL for each CHECK constraint.'],
     extended_stats: [list(EXTENDED_STATS, perTable), 'From CREATE STATISTICS.'],
+    ...TABLE_ACCESS,
   },
   'name',
   'columns',
@@ -293,6 +295,8 @@ const CATALOG = object(
     server: [SERVER, 'Where the statistics come from.'],
     settings: [dictionary(scalar), "Planner settings that differ from PostgreSQL's defaults."],
     search_path: [list(name, objects), 'Default: public.'],
+    role: [name, 'The role that took the snapshot, for which queries are planned unless they name another.'],
+    roles: [list(ROLE, objects), 'All roles, for row-level security.'],
     extensions: [list(name, objects), 'The names of the installed extensions.'],
     collations: [list(COLLATION, objects), 'From CREATE COLLATION.'],
     types: [list(TYPE, objects), 'In creation order.'],

@@ -1,4 +1,5 @@
-import type { Collation, Datum, PgType } from '../types/model.js';
+import type { Collation, Datum, Field, PgType } from '../types/model.js';
+import type { PolicyEntry, RuleEntry, WriteEvent } from './access-format.js';
 
 /** A table as the catalog describes it, with all that the file left out derived. SQL fragments stay text. */
 export interface Table {
@@ -28,6 +29,14 @@ export interface Table {
   readonly parent: Table | null;
   /** Partitions or inheritance children, in creation order. */
   readonly children: readonly Table[];
+  /** Null if the catalog does not say. */
+  readonly owner: string | null;
+  /** `forced` holds for the owner too. */
+  readonly rowSecurity: 'off' | 'on' | 'forced';
+  /** In the order of their names. */
+  readonly policies: readonly PolicyEntry[];
+  /** Those that fire, in the order of their names. */
+  readonly rules: readonly RuleEntry[];
   column(name: string): Column | undefined;
 }
 
@@ -36,6 +45,18 @@ export interface View {
   readonly schema: string;
   readonly name: string;
   readonly definition: string;
+  readonly owner: string | null;
+  readonly securityBarrier: boolean;
+  readonly securityInvoker: boolean;
+  readonly checkOption: 'local' | 'cascaded' | null;
+  /** SQL by column name. */
+  readonly defaults: ReadonlyMap<string, string>;
+  /** Those that fire, in the order of their names. */
+  readonly rules: readonly RuleEntry[];
+  readonly insteadOfTriggers: readonly WriteEvent[];
+  readonly rowType: PgType;
+  /** The fields of `rowType`. Only the analyzer can tell them, so the list is empty until it first needs them. */
+  readonly columns: Field[];
 }
 
 export interface Column {

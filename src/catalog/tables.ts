@@ -10,6 +10,7 @@ import type { Column, ExtendedStats, ForeignKey, Index, IndexColumn, Table } fro
 import { chooseName, expressionName } from './names.js';
 import { buildExtendedStats, buildStats, readValues } from './statistics.js';
 import { estimateHeapPages, estimateIndexPages, estimateTreeHeight, type IndexLayout, type Stored } from './storage.js';
+import { activeRules, inNameOrder } from './views.js';
 
 const DEFAULT_PAGES_PER_RANGE = 128;
 
@@ -77,6 +78,10 @@ export class CatalogTable implements Table {
   readonly checks: readonly string[];
   readonly partitionBy: string | null;
   readonly partitionBound: string | null;
+  readonly owner: string | null;
+  readonly rowSecurity: Table['rowSecurity'];
+  readonly policies: Table['policies'];
+  readonly rules: Table['rules'];
   readonly columns: Column[] = [];
   readonly indexes: Index[] = [];
   readonly foreignKeys: ForeignKey[] = [];
@@ -110,6 +115,10 @@ export class CatalogTable implements Table {
     this.checks = entry.checks ?? [];
     this.partitionBy = entry.partition_by ?? null;
     this.partitionBound = entry.partition_bound ?? null;
+    this.owner = entry.owner ?? null;
+    this.rowSecurity = !entry.row_security ? 'off' : entry.force_row_security ? 'forced' : 'on';
+    this.policies = inNameOrder(entry.policies);
+    this.rules = activeRules(entry.rules);
   }
 
   get path(): string {

@@ -19,7 +19,7 @@ export const SESSION = `
   select pg_catalog.to_jsonb(pg_catalog.now()) as captured_at,
     pg_catalog.current_setting('server_version') as version,
     pg_catalog.current_setting('server_version_num')::pg_catalog.int4 as version_number,
-    pg_catalog.current_schemas(false)::pg_catalog.text[] as search_path,
+    pg_catalog.current_schemas(false)::pg_catalog.text[] as search_path, current_user as role,
     (select pg_catalog.json_object_agg(name, setting) from pg_catalog.pg_settings) as settings`;
 
 export const DATABASE = `
@@ -35,12 +35,14 @@ export const COLLATIONS = `
     case collprovider when 'i' then 'icu' when 'b' then 'builtin' end as provider, collisdeterministic as deterministic
   from pg_collation c join pg_namespace n on n.oid = collnamespace, to_jsonb(c) facts where ${USER_SCHEMA} order by c.oid`;
 
-/** `needs` is what must come along with a relation: its partitions or children, or what a view reads. */
+/** `needs` is what must come along with a relation: its partitions or children, or what its query, rules and policies read. */
 export const RELATIONS = `
   select c.oid, n.nspname as schema, relname as name, relkind as kind,
     array(select inhrelid from pg_inherits where inhparent = c.oid
       union select refobjid from pg_rewrite r join pg_depend on classid = 'pg_rewrite'::regclass and objid = r.oid
-        where relkind = 'v' and ev_class = c.oid and refclassid = 'pg_class'::regclass) as needs
+        where relkind <> 'm' and ev_class = c.oid and refclassid = 'pg_class'::regclass
+      union select refobjid from pg_policy p join pg_depend on classid = 'pg_policy'::regclass and objid = p.oid
+        where polrelid = c.oid and refclassid = 'pg_class'::regclass) as needs
   from pg_class c join pg_namespace n on n.oid = relnamespace
   where ${USER_SCHEMA} and relkind in ('r', 'p', 'm', 'v', 'f') order by c.oid`;
 

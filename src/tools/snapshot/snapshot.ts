@@ -10,6 +10,7 @@ import {
 import { singleSelect } from '../../sql/ddl/routines.js';
 import { PgplanError } from '../../support/errors.js';
 import { applySettings, DEFAULT_SETTINGS, findSetting } from '../../support/settings.js';
+import { readAccess } from './access.js';
 import { connect, serverError } from './connection.js';
 import { tableEntry } from './entries.js';
 import { OPERATOR_QUERIES } from './operator-queries.js';
@@ -177,6 +178,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
   const operators: Record<string, unknown[]> = {};
   for (const [field, query] of Object.entries(OPERATOR_QUERIES)) operators[field] = await select(client, query);
   const views = await select<ViewEntry>(client, queries.VIEWS, oids);
+  const access = await readAccess((text, ...values) => select(client, text, ...values), oids);
   const tables = await readTables(client, oids, version, options.values ?? true);
 
   await client.query(probeSettings(timeoutMs));
@@ -198,13 +200,15 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, timeout
       server: { version: session.version, ...locale },
       settings: changedSettings(session.settings),
       search_path: session.search_path ?? [],
+      role: session.role,
+      roles: access.roles,
       extensions,
       collations,
       types,
       functions: functions.map((fn) => ({ ...fn, body: fn.body && singleSelect(fn.body) })),
       ...operators,
-      views,
-      tables: tables.map((table) => tableEntry(table, byOid)),
+      views: views.map(access.addTo),
+      tables: tables.map((table) => access.addTo(tableEntry(table, byOid))),
     },
     warnings: [
       ...describeGaps(tables),

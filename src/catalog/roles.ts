@@ -1,0 +1,42 @@
+import { CatalogError } from '../support/errors.js';
+import { memoize } from '../types/memo.js';
+import type { RoleEntry } from './access-format.js';
+
+/** The roles of a database and whose privileges each has. The server's counterpart is acl.c. */
+export class Roles {
+  private readonly byName = new Map<string, RoleEntry>();
+
+  constructor(
+    entries: readonly RoleEntry[],
+    /** The role that took the snapshot. */
+    readonly initial: string | null,
+  ) {
+    entries.forEach((entry, i) => {
+      if (this.byName.has(entry.name)) throw new CatalogError(`roles[${i}]`, `role "${entry.name}" is listed twice`);
+      this.byName.set(entry.name, entry);
+    });
+  }
+
+  get names(): string[] {
+    return [...this.byName.keys()];
+  }
+
+  has(role: string): boolean {
+    return this.byName.has(role);
+  }
+
+  bypassesRowSecurity(role: string): boolean {
+    const entry = this.byName.get(role);
+    return Boolean(entry?.superuser || entry?.bypass_rls);
+  }
+
+  hasPrivilegesOf(role: string, other: string): boolean {
+    return this.inheritedBy(role).has(other);
+  }
+
+  private readonly inheritedBy = memoize((role: string): ReadonlySet<string> => {
+    const inherited = new Set([role]);
+    for (const member of inherited) for (const group of this.byName.get(member)?.member_of ?? []) inherited.add(group);
+    return inherited;
+  });
+}

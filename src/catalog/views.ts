@@ -1,0 +1,48 @@
+import type { Field, PgType } from '../types/model.js';
+import type { TypeSystem } from '../types/type-system.js';
+import type { PolicyEntry, RuleEntry, WriteEvent } from './access-format.js';
+import type { ViewEntry } from './format.js';
+import type { View } from './model.js';
+
+/** The server takes rules and policies in the order of their names' bytes. */
+export function inNameOrder<T extends RuleEntry | PolicyEntry>(entries: readonly T[] = []): T[] {
+  return [...entries].sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
+}
+
+export function activeRules(entries: readonly RuleEntry[] | undefined): RuleEntry[] {
+  return inNameOrder(entries).filter((rule) => !rule.disabled);
+}
+
+export class CatalogView implements View {
+  readonly kind = 'view';
+  readonly name: string;
+  readonly definition: string;
+  readonly owner: string | null;
+  readonly securityBarrier: boolean;
+  readonly securityInvoker: boolean;
+  readonly checkOption: View['checkOption'];
+  readonly defaults: ReadonlyMap<string, string>;
+  readonly rules: readonly RuleEntry[];
+  readonly insteadOfTriggers: readonly WriteEvent[];
+  readonly columns: Field[] = [];
+  readonly rowType: PgType;
+
+  constructor(
+    entry: ViewEntry,
+    readonly schema: string,
+    types: TypeSystem,
+  ) {
+    const { name } = entry;
+    this.name = name;
+    this.definition = entry.definition;
+    this.owner = entry.owner ?? null;
+    this.securityBarrier = entry.security_barrier ?? false;
+    this.securityInvoker = entry.security_invoker ?? false;
+    this.checkOption = entry.check_option ?? null;
+    this.defaults = new Map(Object.entries(entry.defaults ?? {}));
+    this.rules = activeRules(entry.rules);
+    this.insteadOfTriggers = entry.instead_of_triggers?.flatMap((trigger) => trigger.events) ?? [];
+    const fields = this.columns;
+    this.rowType = types.makeType({ schema, name, kind: 'composite', category: 'C', alignment: 8, fields });
+  }
+}
