@@ -108,7 +108,11 @@ export class BaseRelation {
     return this.parent === null ? expr : this.fromParent(this.parent.relation.fromTop(expr));
   }
 
-  relidsFromParent(relids: Relids): Relids {
+  relidsFromTop(relids: Relids): Relids {
+    return this.parent === null ? relids : this.relidsFromParent(this.parent.relation.relidsFromTop(relids));
+  }
+
+  private relidsFromParent(relids: Relids): Relids {
     const parentId = this.parent?.relation.id;
     return parentId !== undefined && relids.has(parentId) ? relids.without(parentId).with(this.id) : relids;
   }

@@ -1,8 +1,7 @@
 import { checkConstraints } from '../analyze/stored/table-definitions.js';
 import type { Table } from '../catalog/model.js';
 import { conjuncts, isNeverTrue, makeColumn, makeNullTest, relabel } from '../query/build.js';
-import { WHOLE_ROW } from '../query/expr.js';
-import type { ColumnRef, Expr } from '../query/expr.js';
+import { type ColumnRef, type Expr, WHOLE_ROW } from '../query/expr.js';
 import { hasColumns, isMutable, isVolatile } from '../query/properties.js';
 import type { AppendEntry, RangeEntry, TableEntry } from '../query/query.js';
 import { foldConstants, foldQual } from '../rewrite/folding/fold.js';
@@ -11,6 +10,7 @@ import { refutes } from '../rewrite/proofs/proof.js';
 import { CatalogError } from '../support/errors.js';
 import { Types } from '../types/builtin.js';
 import { BaseRelation } from './base-relation.js';
+import { ChildTerms } from './child-terms.js';
 import type { Clause } from './clause.js';
 import type { JoinGraph } from './join-graph.js';
 
@@ -97,22 +97,10 @@ function restrictChild(graph: JoinGraph, child: BaseRelation, { expr, isFilter, 
 
 /** Gives a child its versions of the parent's join clauses and equivalence members. */
 export function inheritJoins(graph: JoinGraph, child: BaseRelation, parent: BaseRelation): void {
+  const terms = new ChildTerms(graph, child.relids);
   child.joinClauses = parent.joinClauses
     .filter((clause) => !clause.relids.overlaps(parent.nulledBy))
-    .map((clause) => {
-      const required = child.relidsFromParent(clause.required);
-      const placement = { ...clause, required, preserved: child.relidsFromParent(clause.preserved) };
-      const own = graph.clauses.make(
-        child.fromParent(clause.expr),
-        placement,
-        clause.serial,
-        child.relidsFromParent(clause.relids),
-      );
-      own.isImplied = clause.isImplied;
-      own.leftClass = clause.leftClass;
-      own.rightClass = clause.rightClass;
-      return own;
-    });
+    .map((clause) => terms.clause(clause));
   const { top } = child;
   for (const values of top.classes) {
     if (values.volatileRef !== 0) continue;

@@ -4,8 +4,8 @@ import { stripRelabel } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
 import type { BaseRelation } from './base-relation.js';
-import { NO_CLAUSES, withClause } from './clause.js';
-import type { Clause } from './clause.js';
+import { ChildTerms } from './child-terms.js';
+import { type Clause, NO_CLAUSES, withClause } from './clause.js';
 import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
 import type { JoinGraph } from './join-graph.js';
 
@@ -128,7 +128,6 @@ function makeClause(
   const required = left.relids.union(right.relids);
   const expr = makeComparison(op, left.expr, right.expr, left.owner.collation);
   // A UNION ALL member's expression may be a constant, and the clause must still belong to that member.
-  // A child's member can be a constant, and still belongs to the child.
   const relids = left.parent || right.parent ? required.union(graph.placeholders.relidsOf(expr)) : undefined;
   const clause = graph.clauses.make(expr, { required }, serial, relids);
   clause.leftClass = clause.rightClass = left.owner;
@@ -144,14 +143,12 @@ function writtenJoinClauses(
   outer: Relids,
   inner: Relids,
 ): Clause[] {
-  const relation = graph.find(inner.single);
-  const own = relation?.top.relids ?? inner;
+  const own = graph.relationsIn(inner).reduce((ids, { id, top }) => ids.without(id).with(top.id), inner);
+  const terms = own.equals(inner) ? null : new ChildTerms(graph, inner);
   const all = joined.union(own);
   return values.sources
     .filter(({ required }) => required.isSubsetOf(all) && !required.isSubsetOf(outer) && !required.isSubsetOf(own))
-    .map((clause) =>
-      relation?.parent ? graph.clauses.make(relation.fromTop(clause.expr), {}, clause.serial) : clause,
-    );
+    .map((clause) => terms?.clause(clause) ?? clause);
 }
 
 /** The clauses by which the relations in `outer` restrict one relation. */

@@ -66,12 +66,14 @@ export function addGatherPaths(level: PlannerLevel, rel: Rel, countsWorkers = fa
 function canSortInWorkers(level: PlannerLevel, rel: Rel, values: EquivalenceClass): boolean {
   if (values.volatileRef !== 0) return false;
   const available = exprsOf(rel.output);
-  return values.members.some(
-    ({ expr, relids, isConstant }) =>
-      !isConstant &&
-      (rel.relids.isEmpty || relids.isSubsetOf(rel.relids)) &&
-      isComputableFrom(expr, available) &&
-      !returnsSet(expr) &&
-      level.context.isParallelSafe(expr),
-  );
+  return values
+    .membersFor(rel.relids)
+    .some(
+      ({ expr, relids, isConstant }) =>
+        !isConstant &&
+        (rel.relids.isEmpty || relids.isSubsetOf(rel.relids)) &&
+        isComputableFrom(expr, available) &&
+        !returnsSet(expr) &&
+        level.context.isParallelSafe(expr),
+    );
 }

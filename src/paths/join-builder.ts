@@ -1,19 +1,19 @@
 // In PostgreSQL: make_join_rel, in joinrels.c.
 import type { Clause } from '../jointree/clause.js';
-import { plainJoin } from '../jointree/special-join.js';
-import type { SpecialJoinInfo } from '../jointree/special-join.js';
+import { plainJoin, type SpecialJoinInfo } from '../jointree/special-join.js';
 import { clampRows } from '../support/arithmetic.js';
 import { internals } from '../support/internals.js';
-import type { Relids } from '../support/relids.js';
 import type { RelidsMap } from '../support/relids-map.js';
+import type { Relids } from '../support/relids.js';
 import { addGatherPaths } from './gather.js';
 import { checkFinishedJoin, checkJoinInputs } from './invariants.js';
 import { isOrderRestricted, joinedRelids, legalJoin, mustBeTried, shareClause } from './join-legality.js';
 import { JoinMethods } from './joins/join-methods.js';
 import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
-import { estimateJoinRows } from './joins/join-rows.js';
-import type { Side } from './joins/join-rows.js';
+import { estimateJoinRows, type Side } from './joins/join-rows.js';
 import type { PlannerLevel } from './level.js';
+import { addChildJoinPaths, appendChildJoins } from './partitionwise/child-joins.js';
+import { partitioningOfJoin } from './partitionwise/join-partitioning.js';
 import type { Rel } from './rel.js';
 import type { SteadyRows } from './steady-rows.js';
 
@@ -73,10 +73,13 @@ export class JoinBuilder {
       rel = makeJoinRel(level, relids, left, right, clauses);
       rel.rows = clampRows(this.estimate(relids, left, right, special, clauses));
       level.joinRows?.set(relids, rel.rows);
+      if (left.partitioning !== null)
+        rel.partitioning = partitioningOfJoin(level, relids, left, right, special, clauses);
       memo?.set(relids, rel);
       this.relationsBuilt++;
     }
     if (!rel.isEmpty) this.methods.addPaths(level, rel, left, right, special, clauses);
+    if (rel.partitioning !== null) addChildJoinPaths(level, this.methods, rel, { left, right, special, clauses });
     return rel;
   }
 
@@ -115,6 +118,7 @@ export class JoinBuilder {
 
   /** Readies a relation for being joined in its turn, once all pairs that form it have been tried. */
   finish(rel: Rel): void {
+    if (rel.partitioning !== null) appendChildJoins(this.level, rel);
     // The topmost relation is gathered later, when it is known what it must compute.
     if (rel.partialPaths.length > 0 && !rel.relids.equals(this.level.graph.allRels)) addGatherPaths(this.level, rel);
     rel.settle();

@@ -97,6 +97,6 @@ function wantsDescending(queryOrder: Ordering, { values, family }: PathKey): boo
 /** How many members of a class are still to be joined to `rel`. */
 export function membersOutside(values: EquivalenceClass, rel: Rel): number {
   let count = 0;
-  for (const member of values.members) if (!member.isConstant && !member.relids.overlaps(rel.topRelids)) count++;
+  for (const member of values.members) if (!member.isConstant && !member.relids.overlaps(rel.relids)) count++;
   return count;
 }

@@ -4,10 +4,9 @@ import { UNSET } from '../support/arithmetic.js';
 import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import { commonPrefix, satisfies } from './ordering.js';
-import { UNORDERED, isEmptyPath, makePath } from './path.js';
-import type { Ordering, Parameterization, Path } from './path.js';
-import { NO_COLUMNS } from './projection.js';
-import type { Projection } from './projection.js';
+import type { Partitioning } from './partitionwise/partitioning.js';
+import { isEmptyPath, makePath, type Ordering, type Parameterization, type Path, UNORDERED } from './path.js';
+import { NO_COLUMNS, type Projection } from './projection.js';
 import type { Scan } from './scan.js';
 
 const NO_PATHS: readonly Path[] = emptyList();
@@ -43,6 +42,8 @@ export class Rel {
   baseRelids: Relids;
   /** `relids`, but for a child those of its ancestor in the join tree. */
   topRelids: Relids;
+  /** Set where a setting asks for partitionwise plans, and its rows are divided by a key. */
+  partitioning: Partitioning | null = null;
   /** The clauses that link it to relations outside it, apart from those of equivalence classes. */
   joinClauses = NO_CLAUSES;
   /** The ids of the equivalence classes that link it to relations outside it. */
@@ -63,6 +64,11 @@ export class Rel {
 
   get hasJoins(): boolean {
     return this.hasClassJoins || this.joinClauses.length > 0;
+  }
+
+  /** Whether it stands for part of another relation: a partition, say, or a join or grouping of partitions. */
+  get isChild(): boolean {
+    return this.topRelids !== this.relids;
   }
 
   get isSettled(): boolean {

@@ -1,5 +1,6 @@
 import type { Table } from '../catalog/model.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
+import { ChildTerms } from '../jointree/child-terms.js';
 import { satisfies } from '../paths/ordering.js';
 import type { Path, PathNode } from '../paths/path.js';
 import { makeBoolean } from '../query/build.js';
@@ -7,8 +8,7 @@ import type { Expr } from '../query/expr.js';
 import { someNode } from '../query/traverse.js';
 import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
-import { common, resultOver, withTargets } from './draft.js';
-import type { DraftNode, TargetDemand } from './draft.js';
+import { common, type DraftNode, resultOver, type TargetDemand, withTargets } from './draft.js';
 import { findSortColumns, plainSort } from './sorting.js';
 
 export function appendDraft(
@@ -25,7 +25,9 @@ export function appendDraft(
   const memberDraft = (member: Path): DraftNode => {
     let node = builder.build(member, 'narrow');
     // Sort expressions that the Append had to add to its row come from each member, in the member's terms.
-    const added = targets.slice(own.length).map((expr) => member.rel.scan?.relation.fromTop(expr) ?? expr);
+    const added = targets
+      .slice(own.length)
+      .map((expr) => new ChildTerms(builder.level.graph, member.rel.relids).expr(expr));
     if (added.length > 0) node = withTargets(node, [...node.targets, ...added]);
     return satisfies(member.ordering, ordering) ? node : plainSort(builder, node, keys, limit);
   };

@@ -1,6 +1,7 @@
 import type { Table } from '../catalog/model.js';
 import { costOfClause, costOfExprs } from '../cost/expression.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
+import type { ChildTerms } from '../jointree/child-terms.js';
 import type { Clause } from '../jointree/clause.js';
 import type { OuterValue } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
@@ -10,8 +11,7 @@ import { sameValue } from '../paths/row-values.js';
 import { NO_ARGS } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { Expr, SubPlan, Typed } from '../query/expr.js';
-import { isVariable, substitute } from '../query/traverse.js';
-import type { Variable } from '../query/traverse.js';
+import { isVariable, substitute, type Variable } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import type { DraftNode, TargetDemand } from './draft.js';
 
@@ -32,6 +32,8 @@ export interface PlanServices {
 export class PlanBuilder {
   /** The relations on the outer side of the nested loops being built. Their values reach inner scans as parameters. */
   driving = Relids.EMPTY;
+  /** For those of them that are partitions, as the inner scans name them by their parents. */
+  drivingChildren: ChildTerms | null = null;
   /** The parameters that no nested loop has yet undertaken to set. */
   params: OuterValue[] = [];
   /** Aggregates that an InitPlan has computed. */
@@ -69,7 +71,8 @@ export class PlanBuilder {
     if (this.driving.isEmpty && this.precomputed.length === 0) return [...exprs];
     const replace = (node: Expr): Expr | undefined => {
       if (node.kind === 'aggregate') return this.precomputed.find(({ expr }) => sameExpr(expr, node))?.by;
-      return isVariable(node) && this.sourceOf(node).isSubsetOf(this.driving) ? this.paramFor(node) : undefined;
+      if (!isVariable(node) || !this.sourceOf(node).isSubsetOf(this.driving)) return undefined;
+      return this.paramFor((this.drivingChildren?.expr(node) ?? node) as Variable);
     };
     return exprs.map((expr) => substitute(expr, replace));
   }

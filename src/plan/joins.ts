@@ -1,18 +1,17 @@
+import { ChildTerms } from '../jointree/child-terms.js';
 import type { Clause, JoinKey } from '../jointree/clause.js';
 import type { OuterValue } from '../paths/context.js';
 import { commonPrefix } from '../paths/ordering.js';
-import type { Ordering, Path, PathNode } from '../paths/path.js';
 import type { UniquifyDetail } from '../paths/path-details.js';
+import type { Ordering, Path, PathNode } from '../paths/path.js';
 import { sameValue } from '../paths/row-values.js';
 import { incrementalSortCostOf } from '../paths/steps.js';
 import { includesExpr, sameExprs } from '../query/equal.js';
-import type { Expr, OpExpr } from '../query/expr.js';
+import type { Expr, OpExpr, Placeholder } from '../query/expr.js';
 import type { Variable } from '../query/traverse.js';
-import { BtreeStrategy } from '../types/model.js';
-import type { Operator } from '../types/model.js';
+import { BtreeStrategy, type Operator } from '../types/model.js';
 import type { PlanBuilder } from './builder.js';
-import { common, passing, withTargets } from './draft.js';
-import type { DraftNode, TargetDemand } from './draft.js';
+import { common, type DraftNode, passing, type TargetDemand, withTargets } from './draft.js';
 import { gated } from './gates.js';
 import type { KeyedJoin } from './nodes.js';
 import { incrementalSort, plainSort, positionOf, prepareSort, sortColumnFor } from './sorting.js';
@@ -57,21 +56,24 @@ function keyConditions(builder: PlanBuilder, keys: readonly JoinKey[]): Expr[] {
 export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loop'>): DraftNode {
   const [outerPath, innerPath] = inputsOf(path);
   let outer = builder.build(outerPath, 'free');
-  const { relids } = outerPath.rel;
-  const enclosing = builder.driving;
-  builder.driving = enclosing.union(relids);
+  const relids = outerPath.rel.relids.union(outerPath.rel.topRelids);
+  const { driving, drivingChildren } = builder;
+  builder.driving = driving.union(relids);
+  if (outerPath.rel.isChild) builder.drivingChildren = new ChildTerms(builder.level.graph, builder.driving);
   const inner = builder.build(innerPath, 'free');
-  builder.driving = enclosing;
+  Object.assign(builder, { driving, drivingChildren });
 
   const isOurs = ({ value }: OuterValue): boolean => {
     const source = builder.sourceOf(value as Variable);
     return source.overlaps(relids) && source.isSubsetOf(relids.union(path.needs));
   };
   // A lateral subquery's copy of a placeholder may have had its sublinks planned once more.
-  const { placeholders } = builder.level.graph;
+  const { graph } = builder.level;
+  const computed = (value: Placeholder): Expr =>
+    new ChildTerms(graph, relids).expr(graph.placeholders.infoFor(value).expr);
   const params = builder.params
     .filter(isOurs)
-    .map(({ id, value }) => ({ id, value: value.kind === 'placeholder' ? placeholders.infoFor(value).expr : value }));
+    .map(({ id, value }) => ({ id, value: value.kind === 'placeholder' ? computed(value) : value }));
   builder.params = builder.params.filter((param) => !isOurs(param));
   // A placeholder that also reads this join's own parameters has not been computed by any join below.
   const missing = params

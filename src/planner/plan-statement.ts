@@ -23,13 +23,6 @@ export interface PlannedStatement {
   readonly joinOrders: readonly JoinOrder[];
 }
 
-/** Settings that change the server's plans, and that pgplan accepts without following them. */
-const UNMODELLED_SETTINGS = [
-  'enable_partitionwise_join',
-  'enable_partitionwise_aggregate',
-  'debug_parallel_query',
-] as const;
-
 /**
  * Plans an analyzed statement. Each query level is rewritten (rewrite/), taken apart (jointree/), given paths for its
  * scans (paths/), its joins (search/) and what lies above them (upper/); the cheapest path becomes the plan (plan/).
@@ -41,10 +34,8 @@ export function planStatement(
   replay: Replay | null = null,
 ): PlannedStatement {
   const { settings } = statement;
-  for (const name of UNMODELLED_SETTINGS) {
-    if (settings[name] !== false && settings[name] !== 'off')
-      statement.warn(`${name} is not modelled: the plan is that for "off"`);
-  }
+  if (settings.debug_parallel_query !== 'off')
+    statement.warn('debug_parallel_query is not modelled: the plan is that for "off"');
   const writes = query.modification !== null || query.ctes.some((cte) => cte.query.modification !== null);
   const safety = writes || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
   const searcher = new JoinSearcher(options, replay);

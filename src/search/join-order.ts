@@ -15,10 +15,14 @@ export function joinOrScanIn(path: Path): Path | null {
   return path.input && joinOrScanIn(path.input);
 }
 
-/** Null if some join has been left out, as one that is known to be empty is. */
-export function joinOrderOf(path: Path): JoinOrder | null {
-  const node = joinOrScanIn(path);
-  if (node === null || node.rel.scan !== null) return node?.rel.scan?.id ?? null;
+/** Null if some join has been left out, as one that is known to be empty is. A partitionwise join has its first part's. */
+export function joinOrderOf(node: Path): JoinOrder | null {
+  if (node.rel.scan !== null) return node.rel.scan.relation.top.id;
+  if (node.kind === 'append' || node.kind === 'merge-append') {
+    const first = node.detail.members.at(0);
+    return first?.rel.isChild ? joinOrderOf(first) : null;
+  }
+  if (!isJoin(node)) return node.input && joinOrderOf(node.input);
   const outer = joinOrderOf(node.input as Path);
   const inner = joinOrderOf(node.inner as Path);
   return outer === null || inner === null ? null : [outer, inner];

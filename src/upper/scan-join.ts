@@ -1,19 +1,19 @@
 // The part of a query below its grouping: FROM and WHERE.
+import { ChildTerms } from '../jointree/child-terms.js';
 import { deconstruct } from '../jointree/deconstruct.js';
 import type { LevelContext } from '../paths/context.js';
 import { addGatherPaths } from '../paths/gather.js';
 import { PlannerLevel } from '../paths/level.js';
 import { addPath } from '../paths/pareto.js';
+import { isLive, outputFor, partsOf } from '../paths/partitionwise/partitioning.js';
 import { exprsOf } from '../paths/projection.js';
-import type { Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import { addAppendPaths } from '../paths/scans/append-paths.js';
 import { liveChildren, planScans } from '../paths/scans/plan-scans.js';
 import { projected, sameOutput } from '../paths/steps.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
-import { expandSets } from './set-returning.js';
-import type { Stages } from './set-returning.js';
+import { expandSets, type Stages } from './set-returning.js';
 import { singleRow } from './upper-rel.js';
 
 export function openLevel(query: Query, context: LevelContext, wanted: number): PlannerLevel {
@@ -46,9 +46,9 @@ export function applyOutput(level: PlannerLevel, rel: Rel, stages: Stages): void
 }
 
 function projectRel(level: PlannerLevel, rel: Rel, stages: Stages, isSame: boolean, isParallelSafe: boolean): void {
-  const { scan } = rel;
   // Partitions compute the output themselves, below their Append.
-  const isPartitioned = scan?.entry.kind === 'table' && scan.entry.table.partitionBy !== null && !rel.isEmpty;
+  const parts = livePartsOf(level, rel);
+  const isPartitioned = parts.length > 0;
   if (isPartitioned) rel.paths = [];
   if (!isParallelSafe) {
     addGatherPaths(level, rel);
@@ -66,27 +66,19 @@ function projectRel(level: PlannerLevel, rel: Rel, stages: Stages, isSame: boole
   expandSets(level, rel, stages);
   rel.output = stages[stages.length - 1].output;
 
-  if (scan && isPartitioned) {
-    const children = liveChildren(level, scan);
-    for (const { rel: child, relation } of children) {
-      const translate = (parent: Projection): Projection => ({
-        ...parent,
-        values: parent.values.map((value) => ({ ...value, expr: relation.fromParent(value.expr) })),
-      });
-      projectRel(
-        level,
-        child,
-        stages.map((stage) => ({ ...stage, output: translate(stage.output) })),
-        isSame,
-        isParallelSafe,
-      );
-    }
-    addAppendPaths(
-      level,
-      scan,
-      children.map((child) => child.rel),
-    );
+  for (const part of parts) {
+    const terms = new ChildTerms(level.graph, part.relids);
+    const own = stages.map((stage) => ({ ...stage, output: outputFor(terms, stage.output) }));
+    projectRel(level, part, own, isSame, isParallelSafe);
   }
-  if (!scan?.isChild) addGatherPaths(level, rel);
+  if (isPartitioned) addAppendPaths(level, rel, parts);
+  if (!rel.isChild) addGatherPaths(level, rel);
   rel.settle();
+}
+
+function livePartsOf(level: PlannerLevel, rel: Rel): Rel[] {
+  const { scan } = rel;
+  if (scan === null || rel.isEmpty) return partsOf(rel)?.rels.filter(isLive) ?? [];
+  const isPartitioned = scan.entry.kind === 'table' && scan.entry.table.partitionBy !== null;
+  return isPartitioned ? liveChildren(level, scan).map((child) => child.rel) : [];
 }

@@ -10,7 +10,9 @@ import { Relids } from '../support/relids.js';
 
 /** The relation for a step above the joins. `exprs` is all else that the step evaluates. */
 export function upperRel(level: PlannerLevel, input: Rel, output: Projection, exprs: readonly Expr[] = []): Rel {
-  const rel = level.newRel(Relids.EMPTY);
+  // A step over one partition is still that partition's, for finding its columns.
+  const rel = level.newRel(input.isChild ? input.relids : Relids.EMPTY);
+  if (input.isChild) rel.topRelids = input.topRelids;
   rel.rows = 0;
   rel.output = output;
   rel.parallelSafe = input.parallelSafe && level.areParallelSafe([...exprsOf(output), ...exprs]);

@@ -60,10 +60,10 @@ export class HashJoins {
   private offerParameterized(pair: JoinPair, keys: readonly JoinKey[]): void {
     const { outer, inner } = pair;
     for (const outerPath of outer.candidates) {
-      if (outerPath.needs.overlaps(inner.relids)) continue;
+      if (outerPath.needs.overlaps(inner.topRelids)) continue;
       for (const innerPath of inner.candidates) {
         const wasTried = outerPath === outer.fastestStart && innerPath === inner.cheapest;
-        if (!wasTried && !innerPath.needs.overlaps(outer.relids))
+        if (!wasTried && !innerPath.needs.overlaps(outer.topRelids))
           this.tryHash(pair, keys, outerPath, innerPath, 'none');
       }
     }

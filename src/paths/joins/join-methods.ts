@@ -94,13 +94,13 @@ export class JoinMethods {
     const { loops, merges } = this;
     const { outer, inner, role, keepsInner } = pair;
     if (!keepsInner) loops.prepare(pair);
-    const cheapestInner = inner.cheapest.needs.overlaps(outer.relids) ? null : pair.cheapestInner();
+    const cheapestInner = inner.cheapest.needs.overlaps(outer.topRelids) ? null : pair.cheapestInner();
     const mayMerge = cheapestInner !== null && role !== 'unique-outer';
     const takesParameters = !pair.sources.isEmpty || (!keepsInner && loops.mayAddNeeds) || !internals.takesShortcuts;
     const paths = role === 'unique-outer' ? [pair.cheapestOuter()] : outer.paths;
     for (let i = 0; i < paths.length; i++) {
       const path = paths[i];
-      if (path.parameterization !== null && (!takesParameters || path.needs.overlaps(inner.relids))) continue;
+      if (path.parameterization !== null && (!takesParameters || path.needs.overlaps(inner.topRelids))) continue;
       const ordering = pair.resultOrder(path.ordering);
       if (!keepsInner) loops.offer(pair, path, ordering, false);
       if (mayMerge && (path.ordering.length > 0 || pair.type === 'full'))

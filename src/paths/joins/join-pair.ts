@@ -67,7 +67,8 @@ export class JoinPair {
   /** Whether each input's cheapest path can run without values from the other. */
   get areIndependent(): boolean {
     return (
-      !this.outer.cheapest.needs.overlaps(this.inner.relids) && !this.inner.cheapest.needs.overlaps(this.outer.relids)
+      !this.outer.cheapest.needs.overlaps(this.inner.topRelids) &&
+      !this.inner.cheapest.needs.overlaps(this.outer.topRelids)
     );
   }
 

@@ -31,7 +31,7 @@ export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheK
   if (type === 'semi' || type === 'anti' || (pair.innerUnique && !testsAll(parameterization, pair))) return null;
   let keys = scan.cacheKeys.get(parameterization);
   if (keys === undefined) scan.cacheKeys.set(parameterization, (keys = findCacheKeys(level, scan, parameterization)));
-  return keys !== null && keys.sources.isSubsetOf(outer.relids) ? keys : null;
+  return keys !== null && keys.sources.isSubsetOf(outer.topRelids) ? keys : null;
 }
 
 function testsAll({ clauses }: Parameterization, pair: JoinPair): boolean {

@@ -34,7 +34,7 @@ export class NestedLoops {
   prepare(pair: JoinPair): void {
     const { settings } = pair.level;
     const { candidates, cheapest } = pair.inner;
-    const outer = pair.outer.relids;
+    const outer = pair.outer.topRelids;
     const isIndependent = !cheapest.needs.overlaps(outer);
     this.innerCount = 0;
     this.mayAddNeeds = !cheapest.needs.isEmpty;

@@ -13,7 +13,7 @@ import { estimateJoinRows } from './join-rows.js';
  * The relations that a join may usefully take parameters from: those that an outer or semi join keeps it from being
  * joined to first. Any other source could simply be joined earlier.
  */
-export function parameterSources({ graph }: PlannerLevel, { relids, lateral }: Rel): Relids {
+export function parameterSources({ graph }: PlannerLevel, { topRelids: relids, lateral }: Rel): Relids {
   let sources = lateral;
   for (const { type, minLeft, minRight } of graph.specialJoins) {
     const hasLeft = relids.overlaps(minLeft);

@@ -23,7 +23,7 @@ export function uniquified(level: PlannerLevel, rel: Rel, { uniqueKeys }: Specia
 function buildUniquified(level: PlannerLevel, rel: Rel, all: SemiJoinKeys): Path | null {
   const { settings } = level;
   const input = rel.cheapest;
-  const { keys, operators } = varyingKeys(level, all);
+  const { keys, operators } = rel.isChild ? { keys: all.exprs, operators: all.operators } : varyingKeys(level, all);
   if (keys.length === 0) return null;
   if (isAlreadyDistinct(rel, all)) {
     return stackPath('uniquify', rel, { method: 'none', keys, operators }, input, {

@@ -1,4 +1,5 @@
-// The paths of a relation that consists of partitions, inheritance children or UNION ALL members.
+// The paths of a relation that consists of partitions, inheritance children or UNION ALL members, or of their joins or
+// groupings (PostgreSQL's add_paths_to_append_rel).
 import { partitionKey } from '../../analyze/stored/table-definitions.js';
 import type { PathKey } from '../../jointree/equivalence-class.js';
 import { arePartitionsOrdered } from '../../rewrite/partitions/partitions.js';
@@ -34,8 +35,7 @@ function distinct<T>(items: readonly T[], same: (a: T, b: T) => boolean): T[] {
   return kept;
 }
 
-export function addAppendPaths(level: PlannerLevel, scan: Scan, children: readonly Rel[]): void {
-  const { rel } = scan;
+export function addAppendPaths(level: PlannerLevel, rel: Rel, children: readonly Rel[]): void {
   const cheapest = oneOfEach(children, (child) => (child.cheapest.parameterization === null ? child.cheapest : null));
   if (cheapest) addPath(rel, appended(level, rel, flattened(cheapest)));
   const fastest = rel.wantsFastStart
@@ -49,7 +49,7 @@ export function addAppendPaths(level: PlannerLevel, scan: Scan, children: readon
     all.map(({ ordering }) => ordering).filter(({ length }) => length > 0),
     sameOrdering,
   );
-  if (cheapest) for (const ordering of orderings) addOrderedAppends(level, scan, children, ordering);
+  if (cheapest) for (const ordering of orderings) addOrderedAppends(level, rel, children, ordering);
   for (const outer of distinct(
     all.map(({ needs }) => needs).filter((needs) => !needs.isEmpty),
     (a, b) => a.equals(b),
@@ -58,7 +58,7 @@ export function addAppendPaths(level: PlannerLevel, scan: Scan, children: readon
     if (members)
       addPath(
         rel,
-        appended(level, rel, flattened(members), { parameterization: parameterizeAppend(level, scan, outer) }),
+        appended(level, rel, flattened(members), { parameterization: parameterizeAppend(level, rel, outer) }),
       );
   }
   // A lone child's partial paths keep their order.
@@ -98,10 +98,12 @@ function wholeOrShared(child: Rel): Path | null {
 }
 
 /** Partitions whose bounds follow the wanted order are simply read one after the other; all else is merged. */
-function addOrderedAppends(level: PlannerLevel, scan: Scan, children: readonly Rel[], ordering: Ordering): void {
-  const { rel } = scan;
+function addOrderedAppends(level: PlannerLevel, rel: Rel, children: readonly Rel[], ordering: Ordering): void {
+  const { scan } = rel;
   const { wanted } = level.goal;
-  const backward = [false, true].find((direction) => partitionsYield(level, scan, children, ordering, direction));
+  const backward = [false, true].find(
+    (direction) => scan && partitionsYield(level, scan, children, ordering, direction),
+  );
   const inSequence = backward ? children.toReversed() : children;
   const choose = (compare: (child: Rel) => typeof compareTotal): Path[] =>
     inSequence.map((child) => bestPath(child.paths, compare(child), ordering) ?? child.cheapest);

@@ -69,7 +69,8 @@ export function parallelAppended(
   workers: number,
 ): Path {
   const { settings } = level;
-  const byId = (a: Path, b: Path): number => a.rel.relids.single - b.rel.relids.single;
+  const lastId = ({ rel }: Path): number => Math.max(0, ...rel.relids.members());
+  const byId = (a: Path, b: Path): number => lastId(a) - lastId(b);
   const members = [
     ...whole.toSorted((a, b) => compareTotal(b, a) || byId(a, b)),
     ...partial.toSorted((a, b) => compareStartup(b, a) || byId(a, b)),

@@ -8,6 +8,7 @@ import { typicalWidth } from '../../types/width.js';
 import { addGatherPaths } from '../gather.js';
 import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
+import { partitioningOfScan } from '../partitionwise/partitioning.js';
 import { exprsOf } from '../projection.js';
 import { sameValue } from '../row-values.js';
 import type { Scan } from '../scan.js';
@@ -83,11 +84,13 @@ function estimateSize(level: PlannerLevel, scan: Scan, mayBeParallel: boolean): 
 /** A parent's rows are the sum of its children's, and its widths their weighted mean. */
 function estimateParentSize(level: PlannerLevel, parent: Scan): void {
   const { rel, relation } = parent;
+  const possible: Scan[] = [];
   for (const child of relation.children.map(({ id }) => level.scan(id))) {
     if (isProvablyEmpty(level.graph, child.relation)) {
       markEmpty(child);
       continue;
     }
+    possible.push(child);
     inheritJoins(level.graph, child.relation, relation);
     child.rel.joinClauses = child.relation.joinClauses;
     const values = rel.output.values.map((value) => ({ ...value, expr: child.relation.fromParent(value.expr) }));
@@ -97,6 +100,7 @@ function estimateParentSize(level: PlannerLevel, parent: Scan): void {
   }
 
   const children = liveChildren(level, parent);
+  rel.partitioning = partitioningOfScan(level, parent, possible);
   if (children.length === 0) return markEmpty(parent);
   const sum = (measure: (child: Scan) => number): number =>
     children.reduce((total, child) => total + measure(child), 0);
@@ -125,7 +129,7 @@ function addPaths(level: PlannerLevel, scan: Scan): void {
     }
     addAppendPaths(
       level,
-      scan,
+      rel,
       liveChildren(level, scan).map((child) => child.rel),
     );
   } else if (entry.kind === 'table' && !entry.sample) {

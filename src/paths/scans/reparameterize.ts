@@ -1,11 +1,8 @@
 // All members of an Append must take the same parameters, even those that have no index to use them with.
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
-import { UNORDERED, inputOf } from '../path.js';
-import type { Parameterization, Path } from '../path.js';
-import { bestPath, compareTotal } from '../rel.js';
-import type { Rel } from '../rel.js';
-import type { Scan } from '../scan.js';
+import { inputOf, type Parameterization, type Path, UNORDERED } from '../path.js';
+import { bestPath, compareTotal, type Rel } from '../rel.js';
 import { appended } from './append.js';
 import { bitmapScan } from './bitmap-scans.js';
 import { indexPaths } from './index-scans.js';
@@ -14,8 +11,8 @@ import { sequentialScan, sourceScan } from './plain-scans.js';
 import { subqueryScan } from './subquery-scans.js';
 
 /** The members test the clauses. Only the topmost parent lists them too, for a Memoize above it. */
-export function parameterizeAppend(level: PlannerLevel, scan: Scan, outer: Relids): Parameterization | null {
-  return scan.isChild ? { outer, rows: 0, clauses: [] } : parameterizeScan(level, scan, outer);
+export function parameterizeAppend(level: PlannerLevel, { scan }: Rel, outer: Relids): Parameterization | null {
+  return scan === null || scan.isChild ? { outer, rows: 0, clauses: [] } : parameterizeScan(level, scan, outer);
 }
 
 /** The cheapest path of a child that takes values from exactly `outer`. */
@@ -32,7 +29,8 @@ export function cheapestNeeding(level: PlannerLevel, child: Rel, outer: Relids):
 }
 
 function reparameterized(level: PlannerLevel, path: Path, outer: Relids): Path | null {
-  const scan = path.rel.scan as Scan;
+  const { scan } = path.rel;
+  if (scan === null) return null;
   const { entry } = scan;
   switch (path.kind) {
     case 'scan':
@@ -46,7 +44,7 @@ function reparameterized(level: PlannerLevel, path: Path, outer: Relids): Path |
       return subqueryScan(level, scan, inputOf(path), inputOf(path).total === path.total, outer);
     case 'append': {
       const members = path.detail.members.flatMap((member) => reparameterized(level, member, outer) ?? []);
-      const options = { ordering: path.ordering, parameterization: parameterizeAppend(level, scan, outer) };
+      const options = { ordering: path.ordering, parameterization: parameterizeAppend(level, path.rel, outer) };
       return members.length === path.detail.members.length ? appended(level, path.rel, members, options) : null;
     }
     default:
