@@ -1,4 +1,12 @@
-import type { Aggregate, FunctionScan, ModifyTable, PhysicalNode, SortColumn, WindowAgg } from '../plan/nodes.js';
+import type {
+  Aggregate,
+  FunctionScan,
+  ModifyTable,
+  PhysicalNode,
+  Replaced,
+  SortColumn,
+  WindowAgg,
+} from '../plan/nodes.js';
 import type { Expr } from '../query/expr.js';
 import type { FrameBound } from '../query/query.js';
 import { substitute } from '../query/traverse.js';
@@ -165,6 +173,7 @@ export class NodeDescription {
         if (node.kind === 'gather') draft.singleCopy = node.singleCopy;
         return;
       case 'result':
+        if (node.replaced && this.survey.statement.profile.showsReplacedNodes) this.addReplaced(node.replaced);
         return this.addCondition('oneTimeFilter', node.oneTimeFilter);
       case 'group':
         if (node.keys.length) draft.groupKey = this.inputKeys(node.keys);
@@ -172,7 +181,7 @@ export class NodeDescription {
       case 'aggregate':
         return this.addAggregation(node);
       case 'window':
-        draft.window = this.windowDefinition(node);
+        if (this.survey.statement.profile.showsWindowDefinitions) draft.window = this.windowDefinition(node);
         return this.addCondition('runCondition', node.runConditions);
       case 'set-op':
         draft.strategy = STRATEGIES[node.strategy];
@@ -202,6 +211,14 @@ export class NodeDescription {
 
   private addCondition(field: ConditionField, conditions: readonly Expr[], junction: 'and' | 'or' = 'and'): void {
     if (conditions.length) this.draft[field] = printJunction(conditions, junction, this.scope);
+  }
+
+  private addReplaced({ step, relids }: Replaced): void {
+    const { plan, names } = this.survey;
+    const entries = [...new Set(plan.relations)].filter(({ id, kind }) => relids.has(id) && kind !== 'outer-join');
+    // An empty FROM is no scan to speak of.
+    if (step === 'Scan' && entries.every(({ kind }) => kind === 'result')) return;
+    this.draft.replaces = entries.length ? `${step} on ${entries.map(({ id }) => names.alias(id)).join(', ')}` : step;
   }
 
   private addFunction({ calls }: FunctionScan): void {

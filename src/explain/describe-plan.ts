@@ -5,7 +5,7 @@ import { NodeDescription } from './describe-node.js';
 import { type Place, placeOfChild } from './node-scope.js';
 import { planOfSubplan, surveyPlan } from './plan-survey.js';
 import type { PlanNode } from './plan-tree.js';
-import { subplanName } from './print-scope.js';
+import { subplanHeading } from './print-scope.js';
 import { subplanCallsIn } from './subplan-calls.js';
 
 type Relationship = PlanNode['relationship'];
@@ -27,7 +27,7 @@ export function describePlan(plan: PhysicalPlan, statement: Statement, verbose =
     if (printed.has(subplan.id)) return;
     printed.add(subplan.id);
     const place = { node: planOfSubplan(plan, subplan), parent, call };
-    children.push(describe(place, call ? 'SubPlan' : 'InitPlan', subplanName(subplan)));
+    children.push(describe(place, call ? 'SubPlan' : 'InitPlan', subplanHeading(subplan, statement)));
   };
 
   const describe = (place: Place, relationship?: Relationship, name?: string): PlanNode => {

@@ -20,6 +20,7 @@ export const DETAILS = [
   ['groupingSets', 'Grouping Sets'],
   ['window', 'Window'],
   ['runCondition', 'Run Condition'],
+  ['replaces', 'Replaces'],
   ['oneTimeFilter', 'One-Time Filter'],
   ['filter', 'Filter'],
   ['plannedPartitions', 'Planned Partitions'],
@@ -37,4 +38,9 @@ export const DETAILS = [
 export interface Display {
   readonly costs: boolean;
   readonly verbose: boolean;
+}
+
+export interface JsonDisplay extends Display {
+  /** Whether each node says if it is disabled. */
+  readonly marksDisabled: boolean;
 }

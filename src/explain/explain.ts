@@ -1,5 +1,6 @@
 import { PgplanError } from '../support/errors.js';
-import type { Display } from './details.js';
+import { DEFAULT_SERVER_VERSION, nearestVersion, profileOf } from '../support/profile.js';
+import type { JsonDisplay } from './details.js';
 import { plansToJson } from './json.js';
 import type { PlanNode } from './plan-tree.js';
 import { planToLines } from './text.js';
@@ -14,22 +15,24 @@ export interface ExplainOptions {
 /** A plan, and the options of the `EXPLAIN (...)` that its statement began with. */
 export interface Explainable {
   readonly plan: PlanNode;
+  readonly serverVersion?: number;
   readonly explainOptions?: ExplainOptions & { readonly verbose?: boolean };
 }
 
 export function displayOf(
-  { explainOptions }: Explainable,
+  { explainOptions, serverVersion = DEFAULT_SERVER_VERSION }: Explainable,
   options: ExplainOptions,
-): Display & Required<ExplainOptions> {
+): JsonDisplay & Required<ExplainOptions> {
   return {
     format: options.format ?? explainOptions?.format ?? 'text',
     costs: options.costs ?? explainOptions?.costs ?? true,
     verbose: explainOptions?.verbose ?? false,
+    marksDisabled: profileOf(nearestVersion(serverVersion)).countsDisabledNodes,
   };
 }
 
 /**
- * The plan as PostgreSQL 18's EXPLAIN prints it, without a final newline. `options` override those of a leading
+ * The plan as PostgreSQL's EXPLAIN prints it, without a final newline. `options` override those of a leading
  * `EXPLAIN (...)` in the SQL.
  *
  * @example

@@ -1,4 +1,4 @@
-import { DETAILS, type Display } from './details.js';
+import { DETAILS, type Display, type JsonDisplay } from './details.js';
 import { formatCost, formatRows } from './numbers.js';
 import type { GroupingSets, NodeType, PlanNode, PlanTarget } from './plan-tree.js';
 
@@ -71,7 +71,7 @@ function detailMembers(node: PlanNode, display: Display, margin: string): Member
   });
 }
 
-function nodeMembers(node: PlanNode, display: Display, margin: string): Member[] {
+function nodeMembers(node: PlanNode, display: JsonDisplay, margin: string): Member[] {
   const childMembers = (child: PlanNode, at: string): Member[] => nodeMembers(child, display, at);
   return [
     ['Node Type', inline(node.type)],
@@ -88,7 +88,7 @@ function nodeMembers(node: PlanNode, display: Display, margin: string): Member[]
     ['Join Type', inline(node.joinType)],
     ['Command', inline(node.command)],
     ...(display.costs ? costMembers(node) : []),
-    ['Disabled', inline(node.disabled)],
+    ['Disabled', display.marksDisabled ? inline(node.disabled) : undefined],
     ...detailMembers(node, display, margin),
     ['Plans', node.children.length || node.subplansRemoved ? objects(node.children, childMembers, margin) : undefined],
   ];
@@ -96,7 +96,7 @@ function nodeMembers(node: PlanNode, display: Display, margin: string): Member[]
 
 export interface JsonEntry {
   readonly plan: PlanNode;
-  readonly display: Display;
+  readonly display: JsonDisplay;
   /** Keys to put beside `Plan`. */
   readonly extra?: Readonly<Record<string, unknown>>;
 }

@@ -67,11 +67,12 @@ export class NodeScope implements PrintScope {
       }
       if (expr) return { expr, scope: new NodeScope(this.survey, parent, true, this.appended) };
     }
-    return this.survey.results.get(id) ?? `$${id}`;
+    return this.survey.results.get(id) ?? `$${this.statement.ids.labels.slotOf(id)}`;
   }
 
   windowName(window: number): string {
     const { node } = this.place;
+    if (!this.statement.profile.showsWindowDefinitions) return '(?)';
     return node.kind === 'window' && node.window === window ? quoteIdentifier(node.name) : '?';
   }
 }

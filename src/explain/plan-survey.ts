@@ -1,6 +1,7 @@
 import type { PhysicalNode, PhysicalPlan } from '../plan/nodes.js';
 import type { SubPlan, SubPlanExpr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
+import type { Profile } from '../support/profile.js';
 import { subplanReference } from './print-scope.js';
 import { RelationNames } from './relation-names.js';
 import { subplanCallsOf } from './subplan-calls.js';
@@ -22,7 +23,8 @@ export function planOfSubplan(plan: PhysicalPlan, { id }: SubPlan): PhysicalNode
   return root;
 }
 
-function relationsShownBy(node: PhysicalNode): readonly number[] {
+function relationsShownBy(node: PhysicalNode, { showsReplacedNodes }: Profile): readonly number[] {
+  if (node.kind === 'result') return showsReplacedNodes ? (node.replaced?.relids.members() ?? []) : [];
   if (node.kind === 'append' || node.kind === 'merge-append') return node.parents.members();
   if (node.kind !== 'modify') return 'rel' in node ? [node.rel] : [];
   const { rel, onConflict, returning } = node.modification;
@@ -30,6 +32,7 @@ function relationsShownBy(node: PhysicalNode): readonly number[] {
 }
 
 export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: boolean): PlanSurvey {
+  const { profile } = statement;
   const shown = new Set<number>();
   const seen = new Set<number>();
   const results = new Map<number, string>();
@@ -38,11 +41,12 @@ export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: bo
   const visitSubplan = (subplan: SubPlan): void => {
     if (seen.has(subplan.id)) return;
     seen.add(subplan.id);
-    subplan.outputs.forEach((id, i) => results.set(id, `(${subplanReference(subplan)}).col${i + 1}`));
+    if (profile.namesSubplanResults)
+      subplan.outputs.forEach((id, i) => results.set(id, `(${subplanReference(subplan)}).col${i + 1}`));
     visit(planOfSubplan(plan, subplan));
   };
   const visit = (node: PhysicalNode): void => {
-    for (const rel of relationsShownBy(node)) shown.add(rel);
+    for (const rel of relationsShownBy(node, profile)) shown.add(rel);
     node.children.forEach(visit);
     if (plan.subplans.size === 0) return;
     node.initPlans.forEach(visitSubplan);

@@ -79,7 +79,7 @@ export interface PlanNode extends PlanTarget {
   /** Bytes a row. */
   readonly width: number;
   readonly parallelAware: boolean;
-  /** Whether it was chosen although an `enable_*` setting is off. */
+  /** Whether it was chosen although an `enable_*` setting is off. Before PostgreSQL 18 only its cost shows that. */
   readonly disabled: boolean;
   readonly filter?: string;
   /** Only under VERBOSE. */
@@ -111,9 +111,12 @@ export interface PlanNode extends PlanTarget {
   readonly groupKey?: readonly string[];
   readonly groupingSets?: readonly GroupingSets[];
   readonly plannedPartitions?: number;
+  /** From PostgreSQL 18. */
   readonly window?: string;
   readonly runCondition?: string;
   readonly command?: 'Intersect' | 'Intersect All' | 'Except' | 'Except All';
+  /** From PostgreSQL 19: what a Result without an input stands in for, such as `Join on a, b`. */
+  readonly replaces?: string;
   readonly oneTimeFilter?: string;
   readonly subplansRemoved?: number;
   readonly workersPlanned?: number;

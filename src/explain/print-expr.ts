@@ -245,6 +245,7 @@ const SUBPLAN_OPENINGS = {
 };
 
 function printSubplan({ subplan, hasTest, args }: SubPlanExpr, scope: PrintScope, showImplicit: boolean): string {
+  if (!scope.statement.profile.namesSubplanResults) return `(${subplanReference(subplan)})`;
   const inside = hasTest ? printExpr(args[0], scope, showImplicit) : subplanReference(subplan);
   return `${SUBPLAN_OPENINGS[subplan.mode]}${inside})`;
 }

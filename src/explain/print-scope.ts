@@ -18,8 +18,16 @@ export interface PrintScope {
   windowName(window: number): string;
 }
 
-export function subplanName({ role, id, cteName }: SubPlan): string {
-  return role === 'cte' ? `CTE ${cteName}` : `${role === 'initplan' ? 'InitPlan' : 'SubPlan'} ${id}`;
+const ROLES = { cte: 'CTE', initplan: 'InitPlan', subplan: 'SubPlan' };
+
+function subplanName({ role, id, name }: SubPlan): string {
+  return `${ROLES[role]} ${name ?? id}`;
+}
+
+/** The line above its plan. */
+export function subplanHeading(subplan: SubPlan, { profile, ids }: Statement): string {
+  if (subplan.role !== 'initplan' || profile.namesSubplanResults) return subplanName(subplan);
+  return `${subplanName(subplan)} (returns ${subplan.outputs.map((id) => `$${ids.labels.slotOf(id)}`).join()})`;
 }
 
 /** As expressions name it. */

@@ -107,6 +107,9 @@ export interface FirstValue {
   readonly level: PlannerLevel;
   readonly path: Path;
   readonly cost: number;
+  /** Those of the InitPlan that it becomes. */
+  readonly name: string | null;
+  readonly param: number;
 }
 
 export interface WindowDetail {

@@ -8,6 +8,7 @@ import { common, passing, resultOver } from './draft.js';
 import type { DraftNode, TargetDemand } from './draft.js';
 import { groupDraft, groupingSetsDraft, minMaxDraft, windowDraft } from './grouping.js';
 import { hashJoinDraft, mergeJoinDraft, nestedLoopDraft, uniquifyDraft } from './joins.js';
+import { replacedBy } from './replaced.js';
 import { returnsStoredRow, scanDraft } from './scans.js';
 import { findSortColumns, prepareSort } from './sorting.js';
 
@@ -64,6 +65,7 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): 
         kind: 'result',
         ...common(path, builder.targetsOf(path)),
         oneTimeFilter: builder.cheapestFirst(path.detail.quals),
+        replaced: replacedBy(builder.level, path.rel),
       };
     case 'group':
     case 'aggregate':
@@ -105,6 +107,8 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): 
 function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'gather-merge'>): DraftNode {
   const partial = inputOf(path);
   const { input } = prepareSort(builder, builder.build(partial, 'narrow'), path.ordering, partial.rel.relids);
+  // The one that tells the nodes below of a rescan.
+  builder.level.statement.ids.labels.reserveSlots(1);
   return {
     kind: path.kind,
     ...common(path, builder.targetsOf(path), [input]),

@@ -10,5 +10,7 @@ export function gated(builder: PlanBuilder, path: Path, node: DraftNode, clauses
   if (gates.length === 0) return node;
   const isBare = node.kind === 'result' && node.children.length === 0 && node.oneTimeFilter.length === 0;
   const oneTimeFilter = builder.localize(gates.map(({ expr }) => expr));
-  return { kind: 'result', ...common(node, builder.targetsOf(path), isBare ? [] : [node]), oneTimeFilter };
+  const targets = builder.targetsOf(path);
+  if (isBare) return { ...node, targets, oneTimeFilter };
+  return { kind: 'result', ...common(node, targets, [node]), oneTimeFilter };
 }

@@ -50,17 +50,17 @@ export function minMaxDraft(builder: PlanBuilder, path: PathNode<'min-max'>): Dr
     kind: 'result',
     ...common(path, builder.targetsOf(path)),
     oneTimeFilter: builder.localize(path.detail.having),
+    replaced: { step: 'MinMaxAggregate', relids: path.rel.relids },
   };
 }
 
-function addFirstValue(builder: PlanBuilder, { aggregate, level, path, cost }: FirstValue): void {
+function addFirstValue(builder: PlanBuilder, { aggregate, level, path, cost, name, param }: FirstValue): void {
   const { ids } = level.statement;
-  const param = ids.next('param');
   const subplan: SubPlan = {
     id: ids.next('subplan'),
     role: 'initplan',
     mode: 'scalar',
-    cteName: null,
+    name,
     hashed: false,
     inputs: [],
     outputs: [param],

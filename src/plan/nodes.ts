@@ -136,6 +136,13 @@ export interface Gather extends Node<'gather' | 'gather-merge'> {
 
 export interface Result extends Node<'result'> {
   readonly oneTimeFilter: readonly Expr[];
+  /** Only if it has no input. */
+  readonly replaced?: Replaced;
+}
+
+export interface Replaced {
+  readonly step: 'Scan' | 'Join' | 'Aggregate' | 'MinMaxAggregate';
+  readonly relids: Relids;
 }
 
 /** `keys` here and below are positions in the outer input's `targets`. */

@@ -5,6 +5,7 @@ import { exprsOf } from '../paths/projection.js';
 import type { Scan } from '../paths/scan.js';
 import { makeColumn } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
+import { Relids } from '../support/relids.js';
 import type { PlanBuilder } from './builder.js';
 import { common } from './draft.js';
 import type { DraftNode, TargetDemand } from './draft.js';
@@ -84,7 +85,13 @@ function draftByMethod(
       if (entry.selfReference) return { kind: 'worktable-scan', ...fields, rel };
       return { kind: 'cte-scan', ...fields, rel, subplan: builder.level.context.cte(entry.cte).subplan.id };
     default:
-      return { kind: 'result', ...fields, filter: [], oneTimeFilter: fields.filter };
+      return {
+        kind: 'result',
+        ...fields,
+        filter: [],
+        oneTimeFilter: fields.filter,
+        replaced: { step: 'Scan', relids: Relids.of(rel) },
+      };
   }
 }
 

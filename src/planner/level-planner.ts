@@ -102,8 +102,12 @@ export class LevelPlanner implements LevelContext {
 
   private finishExpr(expr: Expr): Expr {
     const finished = this.sublinks.planWithin(expr);
-    if (!this.isTopLevel)
-      forEachNode(finished, (node) => void (node.kind === 'exec-param' && this.planning.usedParams.add(node.id)));
+    if (this.isTopLevel) return finished;
+    forEachNode(finished, (node) => {
+      if (node.kind !== 'exec-param') return;
+      this.planning.usedParams.add(node.id);
+      this.statement.ids.labels.slotOf(node.id);
+    });
     return finished;
   }
 
@@ -125,17 +129,20 @@ export class LevelPlanner implements LevelContext {
   private planCte(cte: Cte): void {
     if (cte.references === 0 && cte.query.modification === null) return;
     const { assembly, ctes } = this.planning;
-    const { ids } = this.statement;
+    const { ids, profile } = this.statement;
+    const name = profile.namesSubplansByKind ? ids.labels.ownName(cte.name) : cte.name;
+    // The one by which a recursive term finds its work table.
+    if (cte.recursive) ids.labels.reserveSlots(1);
     const { level, rel } = new LevelPlanner(this.planning, cte.query, this, cte).plan({ wanted: 0 });
     const root = assembly.draftLevel(level, rel.cheapest);
     const subplan: SubPlan = {
       id: ids.next('subplan'),
       role: 'cte',
       mode: 'array',
-      cteName: cte.name,
+      name,
       hashed: false,
       inputs: [],
-      outputs: [ids.next('param')],
+      outputs: [ids.nextPlacedParam()],
       startupCost: 0,
       perCallCost: root.total,
       parallelSafe: false,

@@ -14,6 +14,7 @@ import type { DraftNode } from '../plan/draft.js';
 import { conjuncts } from '../query/build.js';
 import type { Expr, SubPlan, Sublink, SublinkMode } from '../query/expr.js';
 import { hasColumns } from '../query/properties.js';
+import type { Query } from '../query/query.js';
 import { renumberQuery } from '../query/query-traverse.js';
 import { mapArgs, someNode, substitute } from '../query/traverse.js';
 import { foldConstants } from '../rewrite/folding/fold.js';
@@ -31,6 +32,19 @@ const ROWS_WANTED: Readonly<Record<SublinkMode, number>> = {
   scalar: 0,
   array: 0,
 };
+
+const NAME_STEMS: Readonly<Record<SublinkMode, string>> = {
+  exists: 'exists',
+  any: 'any',
+  all: 'all',
+  'row-compare': 'rowcompare',
+  scalar: 'expr',
+  array: 'array',
+};
+
+interface NamedSubquery extends PlannedSubquery {
+  readonly name: string | null;
+}
 
 const STORES_ITS_ROWS: ReadonlySet<DraftNode['kind']> = new Set([
   'materialize',
@@ -54,23 +68,34 @@ export class SublinkPlanner {
   }
 
   private plan(sublink: Sublink): Expr {
-    const { context } = this;
-    const { statement } = context;
+    const { statement } = this.context;
     const simple = sublink.mode === 'exists' ? simplifyExists(sublink.query, statement) : null;
     const wanted = ROWS_WANTED[sublink.mode];
-    const planned = context.planSubquery(simple ?? sublink.query, { wanted });
+    const planned = this.planNamed(sublink.mode, simple ?? sublink.query, wanted);
     const direct = this.build(sublink, planned, cheapestFor(planned.rel, wanted));
 
     // A correlated EXISTS that is called often enough does better as one hashed IN.
     const asAny =
       simple && direct.kind === 'subplan' ? existsAsAny(renumberQuery(simple, statement.ids), statement) : null;
-    const whole = asAny && context.planSubquery(asAny.query, { wanted: 0 });
+    const whole = asAny && this.planNamed(sublink.mode, asAny.query, 0);
     if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest)) return direct;
     const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest, true);
     return { kind: 'alternatives', type: direct.type, typmod: -1, collation: null, args: [direct, hashed] };
   }
 
-  private build(sublink: Sublink, { level, outerValues }: PlannedSubquery, path: Path, unknownIsFalse = false): Expr {
+  /** A subquery gets its name before those within it, and its number after them. */
+  private planNamed(mode: SublinkMode, query: Query, wanted: number): NamedSubquery {
+    const { ids, profile } = this.context.statement;
+    const name = profile.namesSubplansByKind ? ids.labels.numberedName(NAME_STEMS[mode]) : null;
+    return { ...this.context.planSubquery(query, { wanted }), name };
+  }
+
+  private build(
+    sublink: Sublink,
+    { level, outerValues, name }: NamedSubquery,
+    path: Path,
+    unknownIsFalse = false,
+  ): Expr {
     const { mode, type, typmod, collation } = sublink;
     const { ids, settings } = level.statement;
     const isCorrelated = outerValues.length > 0;
@@ -83,7 +108,7 @@ export class SublinkPlanner {
 
     const hasTest = sublink.args.length > 0;
     const columnCount = hasTest ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
-    const outputs = Array.from({ length: columnCount }, () => ids.next('param'));
+    const outputs = Array.from({ length: columnCount }, () => ids.nextPlacedParam());
     const test = sublink.args.map((arg) =>
       substitute(arg, (node) =>
         node.kind === 'sublink-output' ? execParam(outputs[node.column - 1], node) : undefined,
@@ -97,7 +122,7 @@ export class SublinkPlanner {
       id: ids.next('subplan'),
       role: isInitPlan ? 'initplan' : 'subplan',
       mode,
-      cteName: null,
+      name,
       hashed,
       unknownIsFalse,
       inputs: outerValues.map(({ id }) => id),

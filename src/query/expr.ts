@@ -200,7 +200,8 @@ export interface SubPlan {
   readonly id: number;
   readonly role: 'subplan' | 'initplan' | 'cte';
   readonly mode: SublinkMode;
-  readonly cteName: string | null;
+  /** Where EXPLAIN does not go by its number: a CTE's name, or one such as `expr_1`. */
+  readonly name: string | null;
   readonly hashed: boolean;
   /** Set where an ANY stands in for an EXISTS, which is never NULL. */
   readonly unknownIsFalse?: boolean;

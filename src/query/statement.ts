@@ -1,11 +1,13 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { Profile } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
+import { PlanLabels } from './labels.js';
 
 type IdKind = 'relation' | 'query' | 'cte' | 'placeholder' | 'param' | 'subplan';
 
 /** Hands out ids, each kind counted from 1. */
 export class IdSource {
+  readonly labels = new PlanLabels();
   private readonly last: Record<IdKind, number> = {
     relation: 0,
     query: 0,
@@ -17,6 +19,13 @@ export class IdSource {
 
   next(kind: IdKind): number {
     return ++this.last[kind];
+  }
+
+  /** An `exec-param` that has its place in the plan from now on, unlike an outer reference, which may be folded away. */
+  nextPlacedParam(): number {
+    const id = this.next('param');
+    this.labels.slotOf(id);
+    return id;
   }
 
   issued(kind: IdKind): number {

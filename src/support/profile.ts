@@ -1,33 +1,9 @@
+import { BEHAVIOURS, type History, SERVER_VERSIONS, type ServerVersion } from './behaviours.js';
 import { PgplanError } from './errors.js';
 
-export const SERVER_VERSIONS = [15, 16, 17, 18, 19] as const;
-
-/** A major version of PostgreSQL that has a profile. */
-export type ServerVersion = (typeof SERVER_VERSIONS)[number];
+export { SERVER_VERSIONS, type ServerVersion };
 
 export const DEFAULT_SERVER_VERSION = 18;
-
-interface History {
-  /** The first version that behaves so. */
-  readonly since: ServerVersion;
-  /** What such a server does, for its DBA. */
-  readonly description: string;
-}
-
-const since = (version: ServerVersion, description: string): History => ({ since: version, description });
-
-/** The one table of how the versions' planners differ. */
-const BEHAVIOURS = {
-  hasRightAntiJoins: since(16, 'An anti join may hash or sort either table, as a Right Anti Join.'),
-
-  countsDisabledNodes: since(
-    18,
-    'A step that an enable_* setting forbids is marked as disabled, and no longer costs ten billion more.',
-  ),
-  hasRightSemiJoins: since(18, 'A semi join may hash either table, as a Hash Right Semi Join.'),
-  hasSkipScans: since(18, 'A B-tree scan can skip over leading columns that have no equality condition.'),
-  removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),
-};
 
 export type Behaviour = keyof typeof BEHAVIOURS;
 
@@ -41,7 +17,8 @@ const profiles = new Map<ServerVersion, Profile>();
 export function profileOf(version: ServerVersion): Profile {
   let profile = profiles.get(version);
   if (!profile) {
-    const fields = BEHAVIOUR_NAMES.map((name) => [name, version >= BEHAVIOURS[name].since]);
+    const has = ({ since, until }: History): boolean => version >= since && version < (until ?? Infinity);
+    const fields = BEHAVIOUR_NAMES.map((name) => [name, has(BEHAVIOURS[name])]);
     profile = Object.freeze(Object.fromEntries([['version', version], ...fields]) as Profile);
     profiles.set(version, profile);
   }

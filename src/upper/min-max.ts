@@ -28,7 +28,7 @@ export function planFirstValues(query: Query, context: LevelContext): FirstValue
   if (!query.hasAggregates || !isUngrouped || query.ctes.length > 0 || !readsOneTable(query, query.from)) return null;
   const { calls } = new Aggregates(query);
   if (!calls.every(isMinOrMax)) return null;
-  const values: FirstValue[] = [];
+  const values: Omit<FirstValue, 'param'>[] = [];
   for (const call of calls) {
     // NULLs are filtered out, so an index may keep them at either end.
     const descending = factsOf(call).sortOperator?.name === '>';
@@ -38,7 +38,7 @@ export function planFirstValues(query: Query, context: LevelContext): FirstValue
     if (!value) return null;
     values.push(value);
   }
-  return values;
+  return values.map((value) => ({ ...value, param: context.statement.ids.nextPlacedParam() }));
 }
 
 function readsOneTable(query: Query, tree: JoinTree): boolean {
@@ -59,8 +59,9 @@ function planFirstValue(
   aggregate: AggregateExpr,
   descending: boolean,
   nullsFirst: boolean,
-): FirstValue | null {
+): Omit<FirstValue, 'param'> | null {
   const { statement } = parent;
+  const name = statement.profile.namesSubplansByKind ? statement.ids.labels.numberedName('minmax') : null;
   const [expr] = aggregate.args;
   const { equal: equality } = statement.catalog.types.sortOperators(expr.type);
   if (!equality) return null;
@@ -85,7 +86,7 @@ function planFirstValue(
   const ordered = bestPath(rel.paths, compareFraction(fraction), level.goal.order);
   if (!ordered) return null;
   const path = projected(level, rel, ordered, projectionOf(level, [keys[0].expr]));
-  return { aggregate, level, path, cost: path.startup + fraction * (path.total - path.startup) };
+  return { aggregate, level, path, name, cost: path.startup + fraction * (path.total - path.startup) };
 }
 
 export function minMaxPath(level: PlannerLevel, rel: Rel, values: readonly FirstValue[]): Path {

@@ -103,6 +103,8 @@ function finishLevel(level: PlannerLevel, input: Rel, estimate: LimitEstimate): 
   const { query, settings, context } = level;
   const { limit, offset, withTies, locks, modification } = query;
   const rel = upperRel(level, input, NO_COLUMNS, [limit ?? [], offset ?? []].flat());
+  // Each path that locks or writes rows has a parameter for rechecking those that changed meanwhile.
+  level.statement.ids.labels.reserveSlots(input.paths.length * (Number(locks.length > 0) + Number(!!modification)));
   for (let path of input.paths) {
     // A locked row may have changed, and so be out of order.
     const locking = {

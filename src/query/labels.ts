@@ -1,0 +1,35 @@
+/**
+ * The numbers and names by which EXPLAIN refers to parameters and subplans. The server hands them out while it plans
+ * (paramassign.c, choose_plan_name), also for things that no plan ends up showing, so each depends on all before it.
+ */
+export class PlanLabels {
+  private readonly slots = new Map<number, number>();
+  private slotCount = 0;
+  private readonly names = new Set<string>();
+
+  /** The `n` of `$n` for an `exec-param`, which is fixed when it is first asked for. */
+  slotOf(param: number): number {
+    let slot = this.slots.get(param);
+    if (slot === undefined) this.slots.set(param, (slot = this.slotCount++));
+    return slot;
+  }
+
+  /** For the parameters that the executor uses for signalling, and that appear in no expression. */
+  reserveSlots(count: number): void {
+    this.slotCount += count;
+  }
+
+  /** `stem_1`, or the first of `stem_2`, `stem_3` and so on that is free. */
+  numberedName(stem: string): string {
+    let number = 1;
+    while (this.names.has(`${stem}_${number}`)) number++;
+    return this.ownName(`${stem}_${number}`);
+  }
+
+  /** `name` itself if it is free. */
+  ownName(name: string): string {
+    if (this.names.has(name)) return this.numberedName(name);
+    this.names.add(name);
+    return name;
+  }
+}
