@@ -1,14 +1,8 @@
 import type { Command } from 'commander';
 import { explain } from '../explain/explain.js';
 import { type Advice, ADVISE_DEFAULTS, adviseSql } from '../tools/advise/advise.js';
-import {
-  adviceNotes,
-  adviceScript,
-  causeLines,
-  ESTIMATES_CAVEAT,
-  hasAdvice,
-  headline,
-} from '../tools/advise/wording.js';
+import { sqlComment } from '../tools/advise/script.js';
+import { adviceNotes, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../tools/advise/wording.js';
 import { figure } from '../tools/compare/wording.js';
 import { withInput } from './input.js';
 import {
@@ -68,7 +62,7 @@ function adviceText(advice: Advice, withPlans: boolean): string {
     paint('bold', headline(advice)),
     ...section('Estimated cost', costLines(advice)),
     ...section(advised || advice.verdict === 'out-of-reach' ? 'Cause' : 'Limits met', prose(causeLines(advice))),
-    ...section('Advice', advised ? [adviceScript(advice)] : []),
+    ...section('Advice', advised ? [advice.script] : []),
     ...section('Notes', prose(adviceNotes(advice))),
     ...section("PostgreSQL's plan", withPlans ? [explain({ plan: advice.baselinePlan })] : []),
     ...section('Advised plan', withPlans && advised ? [explain({ plan: advice.advisedPlan })] : []),
@@ -78,7 +72,7 @@ function adviceText(advice: Advice, withPlans: boolean): string {
 
 function render(advice: Advice, { format, plans = false }: AdviseFlags): string {
   if (format === 'text') return adviceText(advice, plans);
-  if (format === 'sql') return [`-- ${headline(advice)}`, `-- ${ESTIMATES_CAVEAT}`, adviceScript(advice)].join('\n');
+  if (format === 'sql') return [sqlComment(headline(advice)), sqlComment(ESTIMATES_CAVEAT), advice.script].join('\n');
   return JSON.stringify(plans ? advice : { ...advice, baselinePlan: undefined, advisedPlan: undefined }, null, 2);
 }
 

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { tokenize } from '../sql/tokens.js';
 import { PgplanError } from '../support/errors.js';
 
 const SAVE_AS_UTF8 = 'Save it as UTF-8.';
@@ -47,11 +48,32 @@ function decodeUnicode(bytes: Buffer, name: string): string {
   return bytes.toString('utf8');
 }
 
-/** The text of a UTF-8 or UTF-16 file, with LF line ends and no byte-order or end-of-file mark. */
-export function decodeText(bytes: Buffer, name: string): string {
+function decodeWithLineEnds(bytes: Buffer, name: string): string {
   let text = decodeUnicode(bytes, name);
   while (text.startsWith('\ufeff')) text = text.slice(1);
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
   if (text.includes('\0')) throw new PgplanError('input', `${name} is not text: it has a zero byte`);
+  return text;
+}
+
+function withLineFeeds(text: string): string {
   return text.includes('\r') ? text.replace(/\r\r\n|\r\n?/g, '\n') : text;
+}
+
+/** The text of a UTF-8 or UTF-16 file, with LF line ends and no byte-order or end-of-file mark. */
+export function decodeText(bytes: Buffer, name: string): string {
+  return withLineFeeds(decodeWithLineEnds(bytes, name));
+}
+
+/** Like `decodeText`, but a line end within a literal or a quoted name is part of its value, and stays as it is. */
+export function decodeSql(bytes: Buffer, name: string): string {
+  const sql = decodeWithLineEnds(bytes, name);
+  if (!sql.includes('\r')) return sql;
+  let [result, done] = ['', 0];
+  for (const { kind, text, at } of tokenize(sql)) {
+    if (kind !== 'string' && kind !== 'quoted') continue;
+    result += withLineFeeds(sql.slice(done, at)) + text;
+    done = at + text.length;
+  }
+  return result + withLineFeeds(sql.slice(done));
 }

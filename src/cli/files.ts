@@ -45,15 +45,15 @@ function readBytes(file: string): Buffer {
   }
 }
 
-export function readTextFile(file: string): string {
+export function readTextFile(file: string, decode = decodeText): string {
   try {
-    return decodeText(readBytes(file), file);
+    return decode(readBytes(file), file);
   } catch (error) {
     throw fileError('read', file, error);
   }
 }
 
-export async function readStandardInput(): Promise<string> {
+export async function readStandardInput(decode = decodeText): Promise<string> {
   const name = 'standard input';
   const chunks: Buffer[] = [];
   let size = 0;
@@ -65,7 +65,7 @@ export async function readStandardInput(): Promise<string> {
   } catch (error) {
     throw fileError('read', name, error);
   }
-  return decodeText(Buffer.concat(chunks), name);
+  return decode(Buffer.concat(chunks), name);
 }
 
 /** Readers see the old file or the new one, never a part. A file that exists keeps its permissions and its links. */

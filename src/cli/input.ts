@@ -3,6 +3,7 @@ import type { PlanOptions } from '../planner/plan-sql.js';
 import { loadParsers } from '../sql/parse.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { readCatalog } from './catalog-input.js';
+import { decodeSql } from './decode.js';
 import { blamingFile } from './failure.js';
 import { readStandardInput, readTextFile } from './files.js';
 import { planOptionsOf, type PlanningFlags, type SqlFlags } from './options.js';
@@ -17,7 +18,7 @@ async function readSql(argument: string | undefined, file: string | undefined): 
   if (argument !== undefined && file !== undefined) {
     throw new PgplanError('input', 'the SQL is given both as an argument and with -f');
   }
-  if (file !== undefined && file !== '-') return readTextFile(file);
+  if (file !== undefined && file !== '-') return readTextFile(file, decodeSql);
   if (argument !== undefined && argument !== '-') {
     if (!/^\S+\.sql$/i.test(argument)) return argument;
     throw new PgplanError('input', `"${argument}" is not SQL`, `To read a file, write -f ${argument}.`);
@@ -25,7 +26,7 @@ async function readSql(argument: string | undefined, file: string | undefined): 
   if (process.stdin.isTTY && (argument ?? file) === undefined) {
     throw new PgplanError('input', 'no SQL is given', 'Pass it as an argument, with -f FILE, or on standard input.');
   }
-  return readStandardInput();
+  return readStandardInput(decodeSql);
 }
 
 /** Reads what `addSqlInput` and `addPlanningOptions` name, and hands it to `use`. Errors in SQL name their file. */

@@ -8,6 +8,7 @@ import { PgplanError, SqlError } from '../support/errors.js';
 import { withLocatedErrors } from '../support/locate.js';
 import { chooseProfile, type Profile } from '../support/profile.js';
 import type { SettingOverrides, Settings } from '../support/settings.js';
+import type { Assignments } from './assignments.js';
 import { type ExplainRequest, readExplainOptions } from './explain-options.js';
 import { parameterText, type ParameterValue } from './parameters.js';
 import { SessionSettings } from './session-settings.js';
@@ -33,6 +34,7 @@ export interface ScriptQuery {
   readonly catalog: Catalog;
   readonly profile: Profile;
   readonly settings: Settings;
+  readonly assignments: Assignments;
   readonly params: readonly (string | null)[] | undefined;
   readonly explain: Readonly<ExplainRequest>;
   readonly warnings: readonly string[];
@@ -67,7 +69,17 @@ export function readScript(script: string, source: CatalogSource, options: Scrip
       }
       const warnings = [...common];
       const explain = readExplainOptions(syntax.explain ?? [], warnings);
-      queries.push({ script, syntax, catalog, profile, settings: session.current, params, explain, warnings });
+      queries.push({
+        script,
+        syntax,
+        catalog,
+        profile,
+        settings: session.current,
+        assignments: session.assignments.current,
+        params,
+        explain,
+        warnings,
+      });
     }
   });
   if (queries.length === 0) throw new SqlError('invalid-sql', 'there is no statement to plan');

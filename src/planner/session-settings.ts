@@ -10,6 +10,7 @@ import {
   type Settings,
   unknownSetting,
 } from '../support/settings.js';
+import { type Assignments, callerAssignments, reassigned } from './assignments.js';
 
 /** A server of another version has settings that PostgreSQL 18 lacks, so unknown names are no error here. */
 function catalogSettings(catalog: Catalog, warnings: string[]): Settings {
@@ -31,19 +32,28 @@ export class SessionSettings {
   private readonly initial: Settings;
   /** `current` without the effect of SET LOCAL. */
   private lasting: Settings;
+  /** The same three, as they were spelled. */
+  readonly assignments: Record<'current' | 'initial' | 'lasting', Assignments>;
 
   constructor(catalog: Catalog, overrides: SettingOverrides | undefined, warnings: string[]) {
     this.initial = this.lasting = this.current = applySettings(catalogSettings(catalog, warnings), overrides);
+    const initial = callerAssignments(overrides, this.initial);
+    this.assignments = { current: initial, initial, lasting: initial };
   }
 
   follow(statement: SetStatement | ResetStatement | TransactionEnd): void {
+    const { assignments } = this;
     if (statement.kind === 'transaction-end') {
       this.current = this.lasting;
+      assignments.current = assignments.lasting;
       return;
     }
     try {
       this.current = this.changed(this.current, statement);
-      if (statement.kind === 'reset' || !statement.local) this.lasting = this.changed(this.lasting, statement);
+      assignments.current = reassigned(assignments.current, assignments.initial, statement);
+      if (statement.kind === 'set' && statement.local) return;
+      this.lasting = this.changed(this.lasting, statement);
+      assignments.lasting = reassigned(assignments.lasting, assignments.initial, statement);
     } catch (error) {
       throw error instanceof PgplanError ? new SqlError('setting', error.message, statement.start, error.hint) : error;
     }

@@ -16,6 +16,8 @@ export interface QueryStatement extends Span {
   readonly parameterTypes: readonly TypeName[];
   /** The values that an EXECUTE gave. */
   readonly arguments: readonly Expression[];
+  /** For an EXECUTE, where its PREPARE stands. */
+  readonly preparedAt?: Span;
 }
 
 export interface ExplainOption extends Placed {

@@ -4,6 +4,15 @@ import { closestName, didYouMean } from './suggest.js';
 
 const MAX_PARALLEL_SCAN_PAGES = 715827882;
 
+/** PostgreSQL has none of these. */
+const OWN_DEFINITIONS = {
+  geqo_crossover: choice('erx', 'pmx', 'cx', 'px', 'ox1', 'ox2'),
+  enable_goo_join_search: flag(false),
+  goo_greedy_strategy: choice('combined', 'cost', 'result_size', 'rows', 'selectivity'),
+  adaptive_work_budget: integer(20000, 1),
+  max_join_relations: integer(500000, 1),
+};
+
 const DEFINITIONS = {
   enable_async_append: flag(true),
   enable_bitmapscan: flag(true),
@@ -73,12 +82,7 @@ const DEFINITIONS = {
   jit_inline_above_cost: real(500000, -1),
   jit_optimize_above_cost: real(500000, -1),
 
-  // PostgreSQL has none of these.
-  geqo_crossover: choice('erx', 'pmx', 'cx', 'px', 'ox1', 'ox2'),
-  enable_goo_join_search: flag(false),
-  goo_greedy_strategy: choice('combined', 'cost', 'result_size', 'rows', 'selectivity'),
-  adaptive_work_budget: integer(20000, 1),
-  max_join_relations: integer(500000, 1),
+  ...OWN_DEFINITIONS,
 };
 
 export type SettingName = keyof typeof DEFINITIONS;
@@ -101,6 +105,11 @@ export const DEFAULT_SETTINGS = Object.freeze(
 export function findSetting(name: string): SettingName | undefined {
   const lower = name.toLowerCase();
   return Object.hasOwn(DEFINITIONS, lower) ? (lower as SettingName) : undefined;
+}
+
+/** Whether a server would know the name, which is in lower case. */
+export function isServerSetting(name: string): boolean {
+  return !Object.hasOwn(OWN_DEFINITIONS, name);
 }
 
 export function unknownSetting(name: string): PgplanError {

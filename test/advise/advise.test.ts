@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { adviseSql, planSql } from '../../src/index.js';
-import { adviceScript, causeLines, headline } from '../../src/tools/advise/wording.js';
+import { causeLines, headline } from '../../src/tools/advise/wording.js';
 import { shop } from '../shop.js';
 import { ORDER_LINES, star, UNSTEADY } from './queries.js';
 
@@ -13,7 +13,7 @@ describe('settings', () => {
     expect(advice.settings).toEqual({ join_collapse_limit: 9 });
     expect(causeLines(advice)[0]).toContain('join_collapse_limit = 8 cuts the search: {i, o, p, g, s, h, r, a}');
     expect(advice.baselineCost).toBe(planSql(ORDER_LINES, shop).plan.totalCost);
-    expect(advice.advisedCost).toBe(planSql(adviceScript(advice), shop).plan.totalCost);
+    expect(advice.advisedCost).toBe(planSql(advice.script, shop).plan.totalCost);
     expect(advice.advisedCost).toBeLessThan(advice.baselineCost / 100);
     expect(advice.planningWork.advised).toBeGreaterThan(advice.planningWork.baseline);
   });
@@ -52,7 +52,7 @@ describe('a join too large for the exhaustive search', () => {
     const advice = adviseSql(sql, catalog);
     expect(advice).toMatchObject({ verdict: 'rewrite', settings: { join_collapse_limit: 1 }, obstacles: [] });
     expect(advice.sql).toMatch(/^SELECT hub.k1, t2.v\nFROM (t15\n {2}JOIN hub|hub\n {2}JOIN t15) /);
-    expect(advice.advisedCost).toBe(planSql(adviceScript(advice), catalog).plan.totalCost);
+    expect(advice.advisedCost).toBe(planSql(advice.script, catalog).plan.totalCost);
     expect(advice.advisedCost).toBeLessThan(advice.baselineCost / 10);
   });
 
@@ -60,7 +60,7 @@ describe('a join too large for the exhaustive search', () => {
     const options = { params: [7] };
     const advice = adviseSql(sql.replace('= 7', '= $1'), catalog, options);
     expect(advice.sql).toContain('WHERE t15.v = $1');
-    expect(advice.advisedCost).toBe(planSql(adviceScript(advice), catalog, options).plan.totalCost);
+    expect(advice.advisedCost).toBe(planSql(advice.script, catalog, options).plan.totalCost);
   });
 
   test('says why it cannot be rewritten', () => {
@@ -95,5 +95,59 @@ describe('no advice', () => {
     expect({ verdict, settings }).toEqual({ verdict: 'illusory', settings: {} });
     expect(bestCost).toBeLessThan(0.95 * baselineCost);
     expect(commonCosts.other).toBeGreaterThan(0.95 * commonCosts.baseline);
+  });
+});
+
+describe('the script', () => {
+  const scriptOf = (sql, options = {}) => adviseSql(sql, shop, options).script;
+
+  test.each([
+    ['begin; explain analyze delete from orders; rollback', 'delete from orders', 'writes'],
+    ['with d as (delete from orders returning id) table d', null, 'writes'],
+    ["insert into regions values (1, 'x')", null, 'writes'],
+    ['select * from (select id from orders for update) o', null, 'locks rows'],
+    ["select 1 where exists (select nextval('s'))", null, 'calls the volatile function nextval'],
+  ])('for "%s" changes nothing', (sql, bare, reason) => {
+    expect(scriptOf(sql).split('\n')).toEqual([
+      `-- The statement ${reason}, so this script only shows its plan and changes nothing.`,
+      'BEGIN READ ONLY;',
+      `EXPLAIN ${bare ?? sql};`,
+      'ROLLBACK;',
+    ]);
+  });
+
+  test('does not execute a prepared write', () => {
+    expect(scriptOf('prepare d(int) as delete from orders where id = $1; execute d(7)')).toContain(
+      'PREPARE d(int) AS\ndelete from orders where id = $1;\nEXPLAIN execute d(7);\nDEALLOCATE d;\nROLLBACK;',
+    );
+  });
+
+  test('keeps the settings that are in force, and that a server knows', () => {
+    const sql = `set search_path = "My App", public; set app.tenant = 'o''hara'; set geqo = off; reset geqo;
+      begin; set local enable_sort = off; commit; set max_join_relations = 99; select 1`;
+    expect(
+      scriptOf(sql, { settings: { work_mem: '64MB' } })
+        .split('\n')
+        .slice(1, -2),
+    ).toEqual([
+      "SET LOCAL work_mem = '64MB';",
+      "SET LOCAL search_path = 'My App', public;",
+      "SET LOCAL app.tenant = 'o''hara';",
+    ]);
+  });
+
+  test('gives parameters their values, or else shows the generic plan', () => {
+    const sql = 'select id from customers where name = $2';
+    expect(scriptOf(sql, { params: [null, "o'hara"] })).toContain(
+      `PREPARE pgplan_advised(text, unknown) AS\n${sql};\nEXECUTE pgplan_advised(NULL, 'o''hara');`,
+    );
+    expect(scriptOf(sql)).toMatch(/force_generic_plan;[^]*EXPLAIN EXECUTE pgplan_advised\(NULL, NULL\)/);
+  });
+
+  test('prepares the rewritten query of an EXECUTE', () => {
+    const { catalog, sql } = star(16);
+    const advice = adviseSql(`prepare q(int) as ${sql.replace('= 7', '= $1')}; explain execute q(7)`, catalog);
+    expect(advice.script).toContain(`PREPARE q(int) AS\n${advice.sql};\nexecute q(7);`);
+    expect(planSql(advice.script, catalog).plan.totalCost).toBe(advice.advisedCost);
   });
 });

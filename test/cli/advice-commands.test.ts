@@ -17,6 +17,13 @@ test('advise gives JSON, and a script that plans as promised', () => {
   expect(stdout.split('\n')[0]).toContain(`..${advice.advisedCost.toFixed(2)} rows`);
 });
 
+test('a line end within a literal reaches the script and the report as it is', () => {
+  const file = write('crlf.sql', ORDER_LINES.replaceAll('\n', '\r\n').replace('*', "'a\r\nb'"));
+  const { stdout } = pgplan(['advise', '-f', file, '-c', SHOP_FILE, '--format', 'sql']);
+  expect(stdout.split('\r')).toEqual([expect.stringMatching(/'a$/), expect.stringMatching(/^\nb'/)]);
+  expect(pgplan(['report', '-f', file, '-c', SHOP_FILE]).stdout).toContain('a&#13;\nb');
+});
+
 test('compare shows a skipped search in its table', () => {
   const { status, stdout, stderr } = run('compare', '--set', 'max_join_relations=30', '--seeds', '1');
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });

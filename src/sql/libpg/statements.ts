@@ -52,7 +52,8 @@ function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QuerySt
     const prepared = reader.prepared.get(name!);
     if (!prepared) throw invalidSql(`prepared statement "${name}" does not exist`, span.start);
     reader.executed.add(prepared);
-    return { ...prepared, ...span, arguments: readExpressions(reader, params) };
+    const preparedAt = { start: prepared.start, end: prepared.end };
+    return { ...prepared, ...span, arguments: readExpressions(reader, params), preparedAt };
   }
   const query = readQuery(reader, node);
   if (query) return { kind: 'query', ...span, query, explain: null, parameterTypes: [], arguments: [] };

@@ -13,6 +13,7 @@ import {
 import { type Cause, causesOf } from './causes.js';
 import { type CommonCosts, Judge } from './judge.js';
 import { type AdvisedSettings, type Effort, rewriteRemedy, settingRemedies } from './remedies.js';
+import { scriptFor } from './script.js';
 import { statementText } from './statement-text.js';
 
 export interface AdviseOptions extends ScriptOptions {
@@ -42,6 +43,8 @@ export interface Advice {
   readonly settings: AdvisedSettings;
   /** The statement to run. It is the one given unless the verdict is `rewrite`. */
   readonly sql: string;
+  /** `sql` with its settings, PREPARE and values. For a statement that may change data it only shows the plan. */
+  readonly script: string;
   /** Of the cheapest plan that any search found. */
   readonly bestCost: number;
   /** The default and the advised join order under one set of row estimates; for `illusory`, the cheapest instead. */
@@ -103,6 +106,10 @@ export function adviseQuery(source: ScriptQuery, options: AdviseOptions = {}): A
     advisedCost: advised.cost,
     settings: chosen?.settings ?? {},
     sql: statementText(advised.source),
+    script: scriptFor(source, {
+      settings: chosen?.settings ?? {},
+      query: chosen?.rewrite ? advised.source.script : undefined,
+    }),
     bestCost: Math.min(best.cost, advised.cost),
     commonCosts: judge.commonCosts(chosen ?? { trial: verdict === 'illusory' ? best : baseline, rewrite: null }),
     causes,

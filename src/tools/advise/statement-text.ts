@@ -1,17 +1,72 @@
+// The parts of a statement's text that a script for the server is made of.
 import type { ScriptQuery } from '../../planner/script.js';
-import { tokenize } from '../../sql/tokens.js';
+import type { Span } from '../../sql/script.js';
+import { type Token, tokenize } from '../../sql/tokens.js';
 
 const EXPLAIN_WORDS = /^(explain|analy[sz]e|verbose)$/;
 const QUERY_OPENINGS = /^(select|with|values|table|\()$/;
 
-/** The statement as written, without a leading EXPLAIN and without a last comment, which would swallow a semicolon. */
-export function statementText({ script, syntax }: ScriptQuery): string {
-  const text = script.slice(syntax.start, syntax.end);
-  const tokens = [...tokenize(text)].filter(({ kind }) => kind !== 'comment');
-  let first = tokens.findIndex((token) => !EXPLAIN_WORDS.test(token.text));
-  if (first > 0 && tokens[first].text === '(' && !QUERY_OPENINGS.test(tokens[first + 1].text)) {
-    first = tokens.findIndex((token) => token.text === ')') + 1;
+export interface StatementParts {
+  /** The query alone, without EXPLAIN, PREPARE or EXECUTE. */
+  readonly query: string;
+  /** The name and the list of types that a PREPARE gave, as written; the list may be ''. */
+  readonly prepared: { readonly name: string; readonly types: string } | null;
+  /** An EXECUTE as written. */
+  readonly execute: string | null;
+}
+
+/** Some tokens of a script, without comments: a last one would swallow a semicolon. */
+class Excerpt {
+  readonly tokens: readonly Token[];
+  private readonly source: string;
+
+  constructor(script: string, { start, end }: Span) {
+    this.source = script.slice(start, end);
+    const tokens = [...tokenize(this.source)].filter(({ kind }) => kind !== 'comment');
+    let first = tokens.findIndex((token) => !EXPLAIN_WORDS.test(token.text));
+    if (first > 0 && tokens[first].text === '(' && !QUERY_OPENINGS.test(tokens[first + 1].text)) {
+      first = tokens.findIndex((token) => token.text === ')') + 1;
+    }
+    this.tokens = tokens.slice(first);
   }
-  const last = tokens[tokens.length - 1];
-  return text.slice(first === 0 ? 0 : tokens[first].at, last.at + last.text.length).trim();
+
+  get isExplained(): boolean {
+    return /^explain$/i.test([...tokenize(this.source.slice(0, this.tokens[0].at))].find(isWord)?.text ?? '');
+  }
+
+  /** From one token up to, but without, another. */
+  text(from = 0, to = this.tokens.length): string {
+    const last = this.tokens[to - 1];
+    return from < to ? this.source.slice(this.tokens[from].at, last.at + last.text.length) : '';
+  }
+
+  /** With the comments before it, which may hold hints or tags. */
+  get whole(): string {
+    return this.isExplained ? this.text() : (this.source.slice(0, this.tokens[0].at) + this.text()).trim();
+  }
+}
+
+const isWord = ({ kind }: Token): boolean => kind === 'word';
+
+/** The statement as written, without a leading EXPLAIN. */
+export function statementText({ script, syntax }: ScriptQuery): string {
+  return new Excerpt(script, syntax).whole;
+}
+
+export function statementParts({ script, syntax }: ScriptQuery): StatementParts {
+  const own = new Excerpt(script, syntax);
+  const definition = syntax.preparedAt ? new Excerpt(script, syntax.preparedAt) : own;
+  if (definition.tokens[0].text !== 'prepare') return { query: own.whole, prepared: null, execute: null };
+  const as = definition.tokens.findIndex((token) => isWord(token) && token.text === 'as');
+  return {
+    query: definition.text(as + 1),
+    prepared: { name: definition.text(1, 2), types: definition.text(2, as) },
+    execute: definition === own ? null : own.text(),
+  };
+}
+
+/** False for a command that does more with its query's rows than return them. */
+export function isPlainQuery(source: ScriptQuery): boolean {
+  const first = [...tokenize(statementParts(source).query)].find(({ kind }) => kind !== 'comment');
+  return QUERY_OPENINGS.test(first?.text ?? '');
 }

@@ -1,4 +1,4 @@
-// The advice in words and as a script, for the command and the report.
+// The advice in words, for the command and the report.
 import { aliasList, figure } from '../compare/wording.js';
 import type { Advice } from './advise.js';
 import type { Cause } from './causes.js';
@@ -63,10 +63,4 @@ export function adviceNotes(advice: Advice): string[] {
     ...(verdict === 'rewrite' ? ['The order is now fixed, so ask again when the data or the parameters change.'] : []),
     ...obstacles,
   ];
-}
-
-/** The settings last until the end of the transaction. */
-export function adviceScript(advice: Advice): string {
-  const settings = Object.entries(advice.settings).map(([name, value]) => `SET LOCAL ${name} = ${value};`);
-  return (hasAdvice(advice) ? ['BEGIN;', ...settings, `${advice.sql};`, 'COMMIT;'] : [`${advice.sql};`]).join('\n');
 }

@@ -1,6 +1,6 @@
 import type { Advice } from '../advise/advise.js';
 import { statementText } from '../advise/statement-text.js';
-import { adviceNotes, adviceScript, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../advise/wording.js';
+import { adviceNotes, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../advise/wording.js';
 import type { Comparison } from '../compare/compare.js';
 import type { Trial } from '../compare/trial.js';
 import { figure } from '../compare/wording.js';
@@ -61,7 +61,7 @@ function adviceSection(advice: Advice): Markup {
       ${advice.causes.length > 0 && cost('Best plan found', bestCost, 'good')}
     </table>
     ${causeLines(advice).map((line) => html`<p>${line}</p>`)}
-    ${hasAdvice(advice) && code(adviceScript(advice), 'the advised script')}
+    ${hasAdvice(advice) && code(advice.script, 'the advised script')}
     <p class="note">${[...adviceNotes(advice), ESTIMATES_CAVEAT].join(' ')}</p>`;
 }
 
