@@ -23,7 +23,7 @@ export default defineConfig(
   {
     // The planner also runs in a browser.
     files: ['src/**'],
-    ignores: ['src/cli/**', 'src/tools/snapshot/**'],
+    ignores: ['src/cli/**', 'src/tools/connection/**'],
     rules: {
       'no-restricted-globals': ['error', 'process', 'Buffer', 'require'],
       'no-restricted-imports': ['error', { patterns: ['node:*'] }],

@@ -94,13 +94,7 @@ export async function startPostgres({ installation = embeddedInstallation(), set
     ...{ fsync: 'off', jit: 'off', autovacuum: 'off', ...settings },
   };
   const flags = Object.entries(configuration).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
-  const output = fs.openSync(log, 'w');
-  const child = spawn(path.join(bin, 'postgres'), ['-D', data, ...flags], {
-    ...options,
-    stdio: ['ignore', 'ignore', output],
-  });
-  fs.closeSync(output);
-  const exited = once(child, 'exit');
+  let child, exited;
   const kill = () => child.kill('SIGQUIT');
   process.once('exit', kill);
 
@@ -127,6 +121,14 @@ export async function startPostgres({ installation = embeddedInstallation(), set
       await runSqlFile(client, file, variables).finally(() => client.end());
     },
 
+    /** Brings it up again as a hot standby, of no primary. */
+    async restartAsStandby() {
+      child.kill('SIGINT');
+      await exited;
+      fs.writeFileSync(path.join(data, 'standby.signal'), '');
+      await launch();
+    },
+
     async stop() {
       process.off('exit', kill);
       kill();
@@ -135,17 +137,29 @@ export async function startPostgres({ installation = embeddedInstallation(), set
     },
   };
 
-  for (const deadline = Date.now() + START_TIMEOUT_MS; ; await sleep(50)) {
-    try {
-      await (await server.connect()).end();
-      return server;
-    } catch (error) {
-      if (child.exitCode === null && Date.now() < deadline) continue;
-      const messages = fs.readFileSync(log, 'utf8');
-      await server.stop();
-      throw new Error(`PostgreSQL did not start:\n${messages}`, { cause: error });
+  async function launch() {
+    const output = fs.openSync(log, 'w');
+    child = spawn(path.join(bin, 'postgres'), ['-D', data, ...flags], {
+      ...options,
+      stdio: ['ignore', 'ignore', output],
+    });
+    fs.closeSync(output);
+    exited = once(child, 'exit');
+    for (const deadline = Date.now() + START_TIMEOUT_MS; ; await sleep(50)) {
+      try {
+        await (await server.connect()).end();
+        return;
+      } catch (error) {
+        if (child.exitCode === null && Date.now() < deadline) continue;
+        const messages = fs.readFileSync(log, 'utf8');
+        await server.stop();
+        throw new Error(`PostgreSQL did not start:\n${messages}`, { cause: error });
+      }
     }
   }
+
+  await launch();
+  return server;
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

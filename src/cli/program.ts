@@ -3,7 +3,8 @@ import { Command, CommanderError } from 'commander';
 import { PgplanError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import { reportFailure } from './failure.js';
-import { ExitCode, printResult } from './terminal.js';
+import { refuseStrayConnection } from './stray-connection.js';
+import { ExitCode, printDiagnostic, printResult } from './terminal.js';
 
 interface Subcommand {
   readonly name: string;
@@ -72,6 +73,9 @@ async function dispatch(given: readonly string[]): Promise<void> {
   const named = subcommandNamed(argv[0]);
   const command = named ? new Command(`pgplan ${named.name}`) : defaultCommand();
   command.exitOverride().showHelpAfterError(`hint: See ${command.name()} --help.`);
+  command
+    .configureOutput({ outputError: (text) => printDiagnostic(text.trimEnd()) })
+    .hook('preAction', refuseStrayConnection);
   (await (named ?? SUBCOMMANDS[0]).load()).configure(command);
   if (argv.length === 0) command.help({ error: true });
   if (!named) refuseStrayWord(firstOperand(command, argv));

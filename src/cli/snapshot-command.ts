@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import { formatCatalog } from '../catalog/format-document.js';
+import { PgplanError } from '../support/errors.js';
 import { takeSnapshot } from '../tools/snapshot/snapshot.js';
 import { writeFileAtomically } from './files.js';
 import { durationArgument, repeated } from './options.js';
 import { printNotice, printResult, printWarning } from './terminal.js';
 
 interface SnapshotFlags {
+  readonly dbname?: string;
   readonly output?: string;
   readonly schema?: readonly string[];
   readonly table?: readonly string[];
@@ -15,7 +17,8 @@ interface SnapshotFlags {
 
 const HELP = `
 It runs one read-only transaction and scans no table. The role needs only SELECT.
-What the connection leaves out comes from PGHOST, PGUSER, PGPASSWORD and the rest, and from ~/.pgpass.
+What the connection leaves out comes from PGHOST, PGUSER, PGPASSWORD and the rest, and from ~/.pgpass,
+~/.pg_service.conf and ~/.postgresql, as for psql.
 
 Examples:
   pgplan snapshot postgresql://reader@db.example.com/shop -o stats.json
@@ -26,6 +29,7 @@ export function configure(command: Command): void {
   command
     .description("Write a database's schema and statistics to a catalog file.")
     .argument('[connection]', 'a URL, keyword=value pairs or a database name, as for psql')
+    .option('-d, --dbname <connection>', 'the same, as an option')
     .option('-o, --output <file>', 'where to write; default: standard output')
     .option('-n, --schema <pattern>', 'only these schemas; repeatable, with * as a wildcard', repeated(String))
     .option('-t, --table <pattern>', 'only these tables and views; repeatable, with * as a wildcard', repeated(String))
@@ -37,10 +41,12 @@ export function configure(command: Command): void {
 
 async function run(
   connection: string | undefined,
-  { output, schema, table, values, timeout }: SnapshotFlags,
+  { dbname, output, schema, table, values, timeout }: SnapshotFlags,
 ): Promise<void> {
+  if (connection !== undefined && dbname !== undefined)
+    throw new PgplanError('input', 'give the connection once: as an argument, or with --dbname');
   const { document, warnings } = await takeSnapshot({
-    connection,
+    connection: connection ?? dbname,
     schemas: schema,
     tables: table,
     values,

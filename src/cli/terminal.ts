@@ -1,3 +1,5 @@
+import { redactPasswords } from '../support/redact.js';
+
 export const ExitCode = { done: 0, checkFailed: 1, badInput: 2, bug: 70 } as const;
 
 const STYLES = {
@@ -22,8 +24,9 @@ export function printResult(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
+/** Every message passes through here, so none can show a password. */
 export function printDiagnostic(text: string): void {
-  process.stderr.write(`${text}\n`);
+  process.stderr.write(`${redactPasswords(text)}\n`);
 }
 
 function printLabelled(label: string, style: keyof typeof STYLES, text: string): void {

@@ -1,7 +1,10 @@
 import { SqlError } from './errors.js';
+import { maskPasswords } from './redact.js';
 
 /** Characters of the line shown on each side of the caret. */
 const CONTEXT = 50;
+/** How far around the caret to look for the start or the end of a password that is partly shown. */
+const PASSWORD_REACH = 1000;
 
 export interface TextPlace {
   /** Counted from 1. */
@@ -17,15 +20,17 @@ function characterCount(text: string): number {
 
 export function locate(text: string, offset: number): TextPlace {
   const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
-  const before = lines[lines.length - 1].replace(/^\ufeff/, '');
-  const [after] = text.slice(offset, offset + CONTEXT + 1).split(/[\r\n]/);
+  const start = lines[lines.length - 1].replace(/^\ufeff/, '');
+  const near = start.slice(-PASSWORD_REACH);
+  const masked = maskPasswords(near + text.slice(offset, offset + PASSWORD_REACH).split(/[\r\n]/)[0]);
+  const [before, after] = [masked.slice(0, near.length), masked.slice(near.length)];
   const left = before.length > CONTEXT ? `...${before.slice(-CONTEXT).replace(/^[\udc00-\udfff]/, '')}` : before;
   const right = after.length > CONTEXT ? `${after.slice(0, CONTEXT).replace(/[\ud800-\udbff]$/, '')}...` : after;
   // A tab would shift the caret, and an escape would reach the terminal.
   const shown = (left + right).replace(/\p{Cc}/gu, ' ');
   return {
     line: lines.length,
-    column: characterCount(before) + 1,
+    column: characterCount(start) + 1,
     excerpt: `${shown}\n${' '.repeat(characterCount(left))}^`,
   };
 }

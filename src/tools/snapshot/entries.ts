@@ -44,6 +44,7 @@ export function tableEntry(
       row,
       'oid',
       'readable',
+      'absent',
       'statistics_objects',
       'parent',
       'partition_bound',

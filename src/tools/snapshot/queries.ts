@@ -4,6 +4,10 @@
 import { isOwnObject } from './operator-queries.js';
 
 const USER_SCHEMA = `n.nspname !~ '^pg_' and n.nspname <> 'information_schema'`;
+/** A standby has the statistics of an unlogged relation, but not its file. */
+const IS_ABSENT = `c.relpersistence = 'u' and pg_is_in_recovery()`;
+const CURRENT_PAGES = `case when ${IS_ABSENT} then greatest(c.relpages, 0)
+  else pg_relation_size(c.oid) / current_setting('block_size')::int end::float8`;
 
 function option(relation: string, name: string): string {
   return `(select option_value::int from pg_options_to_table(${relation}.reloptions) where option_name = '${name}')`;
@@ -113,7 +117,7 @@ export function tablesQuery(version: number): string {
   const reltuples = version >= 14 ? 'reltuples' : 'case when relpages = 0 and reltuples = 0 then -1 else reltuples end';
   return `
   select c.oid, n.nspname as schema, relname as name, (${reltuples})::float8 as reltuples, relpages, relallvisible,
-    (pg_relation_size(c.oid) / current_setting('block_size')::int)::float8 as current_pages,
+    ${CURRENT_PAGES} as current_pages, nullif(${IS_ABSENT}, false) as absent,
     ${option('c', 'fillfactor')} as fillfactor, ${option('c', 'parallel_workers')} as parallel_workers,
     pg_get_partkeydef(c.oid) as partition_by,
     (select inhparent from pg_inherits where inhrelid = c.oid order by inhseqno limit 1) as parent,
@@ -161,7 +165,7 @@ export const INDEXES = `
         left join pg_collation l on l.oid = indcollation[k]) as columns,
     ${columnNames('indrelid', '(indkey::int2[])[indnkeyatts:]')} as include,
     pg_get_expr(indpred, indrelid) as where,
-    reltuples::float8, relpages, (pg_relation_size(c.oid) / current_setting('block_size')::int)::float8 as current_pages,
+    reltuples::float8, relpages, ${CURRENT_PAGES} as current_pages,
     (select json_object_agg(option_name, option_value) from pg_options_to_table(reloptions)
       where amname not in ('btree', 'hash', 'gist', 'spgist', 'gin', 'brin')) as options,
     ${option('c', 'pages_per_range')} as pages_per_range

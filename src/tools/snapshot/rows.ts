@@ -1,3 +1,4 @@
+import type pg from 'pg';
 import type {
   ColumnEntry,
   ExtendedStatsEntry,
@@ -48,6 +49,8 @@ export interface TableRow extends Omit<TableEntry, 'parent' | 'columns' | 'forei
   readonly parent?: number;
   /** Whether the role may read every column of every row, and so see the statistics. */
   readonly readable: boolean;
+  /** Set for an unlogged table on a standby. */
+  readonly absent?: true;
   readonly statistics_objects: number;
   readonly columns?: readonly ColumnRow[];
   readonly foreign_keys?: readonly { columns: string[]; table: number; referenced: string[] }[];
@@ -88,11 +91,15 @@ export interface TableFacts {
 }
 
 /** Drops the fields of objects that are NULL or an empty list. NULLs inside lists stay. */
-export function withoutAbsent(value: unknown): unknown {
+function withoutAbsent(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(withoutAbsent);
   const present = Object.entries(value).filter(
     ([, field]) => field !== null && field !== undefined && !(Array.isArray(field) && field.length === 0),
   );
   return Object.fromEntries(present.map(([key, field]) => [key, withoutAbsent(field)]));
+}
+
+export async function select<Row>(client: pg.Client, text: string, ...values: unknown[]): Promise<Row[]> {
+  return (await client.query(text, values)).rows.map((row) => withoutAbsent(row) as Row);
 }
