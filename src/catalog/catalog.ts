@@ -1,4 +1,5 @@
 import { CatalogError } from '../support/errors.js';
+import { SERVER_VERSIONS } from '../support/profile.js';
 import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
 import type { OwnCollation, ValueEnv } from '../types/model.js';
@@ -8,6 +9,7 @@ import { parseTimestamp } from '../types/values/datetime-input.js';
 import { Definitions } from './definitions.js';
 import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument } from './format.js';
 import type { ForeignKey, Table, View } from './model.js';
+import { OperatorDefinitions } from './operator-definitions.js';
 import { Roles } from './roles.js';
 import { at } from './statistics.js';
 import { CatalogTable } from './tables.js';
@@ -77,6 +79,9 @@ export class Catalog {
     );
     this.roles = new Roles(document.roles ?? [], document.role ?? null);
 
+    // Of a version without a profile, what is built in is not known.
+    const hasProfile = SERVER_VERSIONS.some((version) => version === parseInt(this.serverVersion ?? `${version}`, 10));
+    this.types.isComplete = (document.complete ?? false) && hasProfile;
     const definitions = new Definitions(this.types, defaultSchema, warnings);
     for (const extension of document.extensions ?? []) this.types.addExtension(extension);
     definitions.addTypes(document.types ?? []);
@@ -86,6 +91,7 @@ export class Catalog {
     for (const table of tables) this.link(table);
     for (const table of tables) checkAncestry(table);
     document.functions?.forEach((entry, i) => definitions.addFunction(entry, `functions[${i}]`));
+    new OperatorDefinitions(this.types, definitions, defaultSchema, warnings).add(document);
 
     if (document.values_omitted) warnings.unshift(WITHOUT_VALUES);
     const distinct = [...new Set(warnings)];

@@ -1,11 +1,13 @@
 import { CatalogError } from '../support/errors.js';
 import { closestName, didYouMean } from '../support/suggest.js';
 import { baseType, findBuiltinType, Types } from '../types/builtin.js';
-import type { AggregateFacts, Field, PgType, Routine, TypeWithModifier } from '../types/model.js';
+import type { Field, Operator, PgType, Routine, TypeWithModifier } from '../types/model.js';
 import { makeRoutine } from '../types/stand-ins.js';
 import { readTypeName, type WrittenType } from '../types/type-names.js';
 import type { TypeSystem } from '../types/type-system.js';
+import { AggregateDefinitions } from './aggregate-definitions.js';
 import { CatalogLimits, type FunctionEntry, type TypeEntry } from './format.js';
+import { readSignature, type Signature, splitList } from './signatures.js';
 import { at } from './statistics.js';
 
 /** Types of well-known extensions whose names look like misspellings of built-in ones. */
@@ -34,13 +36,16 @@ const INTERPRETED_COST = 100;
 export class Definitions {
   private readonly resolved = new Map<string, TypeWithModifier>();
   private readonly pending = new Map<string, { entry: TypeEntry; path: string }[]>();
+  private readonly aggregates: AggregateDefinitions;
   private depth = 0;
 
   constructor(
     private readonly types: TypeSystem,
     private readonly defaultSchema: string,
     private readonly warnings: string[],
-  ) {}
+  ) {
+    this.aggregates = new AggregateDefinitions(types, this);
+  }
 
   addTypes(entries: readonly TypeEntry[]): void {
     entries.forEach((entry, i) => {
@@ -67,30 +72,30 @@ export class Definitions {
     }
   }
 
-  private define(
-    { schema = this.defaultSchema, name, labels, base_type, constrained = true, subtype, fields }: TypeEntry,
-    path: string,
-  ): void {
+  private define(entry: TypeEntry, path: string): void {
     const { types } = this;
+    const { schema = this.defaultSchema, name, labels, base_type, subtype, fields } = entry;
     if (labels) types.addType({ schema, name, kind: 'enum', category: 'E', length: 4, byValue: true, labels });
     else if (base_type) {
       const under = this.resolve(base_type, `${path}.base_type`);
-      const base = { ...under, constrained: constrained || (under.type.base?.constrained ?? false) };
-      const { length, byValue, alignment, category, collation } = base.type;
+      const inherited = under.type.base;
+      const constrained = (entry.constrained ?? true) || (inherited?.constrained ?? false);
+      const base = { ...under, constrained, default: entry.default ?? inherited?.default ?? null };
+      const { length, byValue, alignment, category } = base.type;
+      const collation = base.type.collation && (entry.collation ?? base.type.collation);
       types.addType({ schema, name, kind: 'domain', length, byValue, alignment, category, collation, base });
     } else if (subtype) {
       const { type } = this.resolve(subtype, `${path}.subtype`);
-      types.addType({
-        schema,
-        name,
-        kind: type.kind === 'range' ? 'multirange' : 'range',
-        category: 'R',
-        subtype: type,
-      });
+      const kind = type.kind === 'range' ? 'multirange' : 'range';
+      types.addType({ schema, name, kind, category: 'R', subtype: type });
     } else if (fields) {
-      const resolved = fields.map((field, i) => this.field(field.name, field.type, `${path}.fields[${i}].type`));
+      const resolved = fields.map((field, i) => this.field(field, `${path}.fields[${i}].type`));
       types.addType({ schema, name, kind: 'composite', category: 'C', fields: resolved });
-    } else if (!this.useExtensionType(name)) types.addType({ schema, name, kind: 'opaque' });
+    } else if (!this.useExtensionType(name)) {
+      const { length = -1, alignment = 4, by_value: byValue = false, category = 'U', preferred = false } = entry;
+      const facts = { length, alignment, byValue, category, preferred, collation: entry.collation ?? null };
+      types.addType({ schema, name, kind: types.isComplete ? 'base' : 'opaque', ...facts });
+    }
   }
 
   private useExtensionType(name: string): PgType | undefined {
@@ -99,9 +104,9 @@ export class Definitions {
     return type?.extension ? type : undefined;
   }
 
-  private field(name: string, typeName: string, path: string): Field {
-    const { type, typmod } = this.resolve(typeName, path, false);
-    return { name, type, typmod, collation: type.collation };
+  private field(entry: { name: string; type: string; collation?: string }, path: string): Field {
+    const { type, typmod } = this.resolve(entry.type, path, false);
+    return { name: entry.name, type, typmod, collation: type.collation && (entry.collation ?? type.collation) };
   }
 
   /** An unknown name is taken for an extension's type. A `careful` caller wants to hear of that. */
@@ -169,10 +174,13 @@ export class Definitions {
       ),
       rows: result.returnsSet ? Math.fround(entry.prorows || DEFAULT_SET_ROWS) : 0,
       body: entry.body ?? null,
+      support: entry.support ?? null,
       origin: 'catalog',
     });
     this.types.addRoutine(
-      kind === 'aggregate' ? { ...routine, aggregate: this.aggregateFacts(routine, entry, path) } : routine,
+      kind === 'aggregate'
+        ? { ...routine, aggregate: this.aggregates.factsOf(routine, entry, `${path}.aggregate`) }
+        : routine,
     );
   }
 
@@ -182,7 +190,7 @@ export class Definitions {
   ): Pick<Routine, 'returns' | 'returnsSet' | 'outputs'> {
     const table = /^table\s*\(([^]*)\)$/i.exec(returns);
     const declared = table ? tableColumns(table[1]) : outputs;
-    const fields = declared.map(({ name, type }) => this.field(name, type, `${path}.returns`));
+    const fields = declared.map((output) => this.field(output, `${path}.returns`));
     if (table)
       return { returns: fields.length === 1 ? fields[0].type : Types.record, returnsSet: true, outputs: fields };
     const single = returns.replace(/^setof\s+/i, '');
@@ -193,23 +201,29 @@ export class Definitions {
     };
   }
 
-  private aggregateFacts(routine: Routine, { aggregate = {} }: FunctionEntry, path: string): AggregateFacts {
-    const step = (cost: number): Routine => ({ ...routine, oid: this.types.nextOid(), kind: 'function', cost });
-    const { state_type, state_space = 0, transition_cost = routine.cost, final_cost, combine_cost } = aggregate;
-    return {
-      kind: 'normal',
-      directCount: 0,
-      transition: step(transition_cost),
-      final: final_cost === undefined ? null : step(final_cost),
-      combine: combine_cost === undefined ? null : step(combine_cost),
-      serialize: null,
-      deserialize: null,
-      stateType: state_type ? this.resolve(state_type, `${path}.aggregate.state_type`, false).type : routine.returns,
-      stateSpace: state_space,
-      initialValue: null,
-      sharesState: true,
-      sortOperator: null,
-    };
+  private signature(text: string, path: string): Signature {
+    const signature = readSignature(text);
+    if (signature) return signature;
+    throw new CatalogError(path, `"${text.slice(0, MAX_TYPE_LENGTH)}" is not the name of a function or an operator`);
+  }
+
+  /** `expected` are its argument types if the text has no list. */
+  findRoutine(text: string, expected: readonly PgType[], path: string): Routine | undefined {
+    const { schema, name, types } = this.signature(text, path);
+    const wanted = types?.map((type) => this.resolve(type, path, false).type) ?? expected;
+    const namesakes = this.types.routinesNamed(schema, name);
+    const isMeant = ({ argumentTypes }: Routine): boolean =>
+      argumentTypes.length === wanted.length && argumentTypes.every((type, i) => type === wanted[i]);
+    return namesakes.find(isMeant) ?? (types === null && namesakes.length === 1 ? namesakes[0] : undefined);
+  }
+
+  findOperator(text: string, path: string): Operator | null {
+    const { schema, name, types } = this.signature(text, path);
+    if (types?.length !== 2) throw new CatalogError(path, `"${text}" needs the types of both operands, as in <(a,b)`);
+    const [left, right] = types.map((type) => this.resolve(type, path, false).type);
+    return (
+      this.types.declaredOperator(schema, name, left, right) ?? this.types.declaredOperator(null, name, left, right)
+    );
   }
 }
 
@@ -220,8 +234,8 @@ function variadicElement(type: PgType): PgType {
 
 /** Splits `id integer, "Total" numeric(10,2)`. */
 function tableColumns(text: string): { name: string; type: string }[] {
-  return (text.match(/(?:"[^"]*"|\([^()]*\)|[^,"(])+/g) ?? []).map((column) => {
-    const [, quotedName, plainName = '', type = ''] = /^(?:"((?:[^"]|"")*)"|(\S+))\s(.*)$/s.exec(column.trim()) ?? [];
+  return splitList(text).map((column) => {
+    const [, quotedName, plainName = '', type = ''] = /^(?:"((?:[^"]|"")*)"|(\S+))\s(.*)$/s.exec(column) ?? [];
     return { name: quotedName?.replaceAll('""', '"') ?? plainName.toLowerCase(), type };
   });
 }

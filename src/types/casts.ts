@@ -1,3 +1,4 @@
+// How one type becomes another: pg_cast, and find_coercion_pathway in parse_coerce.c.
 import { baseType, builtinType, isArrayType, isBuiltinType, Types } from './builtin.js';
 import { builtinRoutine } from './builtin-routines.js';
 import { CASTS } from './generated/types.js';
@@ -7,8 +8,7 @@ import { rowsWithKey } from './packed-table.js';
 
 interface Cast {
   readonly context: CastContext;
-  readonly method: string;
-  readonly routine: string;
+  readonly path: CoercionPath;
 }
 
 const CONTEXTS: Record<string, CastContext> = { i: 'implicit', a: 'assignment', e: 'explicit' };
@@ -17,71 +17,91 @@ const RELABEL: CoercionPath = { via: 'relabel' };
 const THROUGH_TEXT: CoercionPath = { via: 'io' };
 const BY_ELEMENT: CoercionPath = { via: 'array' };
 
-const castsFrom = memoize(
+const builtinCastsFrom = memoize(
   (source: PgType): ReadonlyMap<PgType, Cast> =>
     new Map(
       rowsWithKey(CASTS, source.name).map(([, target, context, method, routine]) => [
         builtinType(target),
-        { context: CONTEXTS[context], method, routine },
+        {
+          context: CONTEXTS[context],
+          // Most casts are only asked about, so the function is looked up on use.
+          path:
+            method === 'f'
+              ? {
+                  via: 'function',
+                  get fn() {
+                    return builtinRoutine(routine);
+                  },
+                }
+              : method === 'b'
+                ? RELABEL
+                : THROUGH_TEXT,
+        },
       ]),
     ),
 );
 
-function declaredCast(source: PgType, target: PgType): Cast | undefined {
-  return isBuiltinType(source) ? castsFrom(source).get(target) : undefined;
-}
+/** The casts of one database. */
+export class Casts {
+  private readonly own = new Map<PgType, Map<PgType, Cast>>();
 
-/** How `source` can become `target` in this context, looking through domains. Untyped literals are the caller's. */
-export function coercionPath(source: PgType, target: PgType, context: CastContext): CoercionPath | null {
-  source = baseType(source);
-  target = baseType(target);
-  if (source === target) return RELABEL;
-  const cast = declaredCast(source, target);
-  if (cast) {
-    if (STRENGTH[cast.context] > STRENGTH[context]) return null;
-    if (cast.method === 'f') return { via: 'function', fn: builtinRoutine(cast.routine) };
-    return cast.method === 'b' ? RELABEL : THROUGH_TEXT;
+  add(source: PgType, target: PgType, cast: Cast): void {
+    this.own.set(source, (this.own.get(source) ?? new Map<PgType, Cast>()).set(target, cast));
   }
-  if (source.element && isArrayType(target) && coercionPath(source.element, target.element, context)) return BY_ELEMENT;
-  if (context !== 'implicit' && target.category === 'S') return THROUGH_TEXT;
-  return context === 'explicit' && source.category === 'S' ? THROUGH_TEXT : null;
-}
 
-/** The function that fits a value to a type modifier, such as the length of a `varchar(20)`. */
-export function lengthCoercion(type: PgType): Routine | null {
-  const cast = declaredCast(type, type);
-  return cast ? builtinRoutine(cast.routine) : null;
-}
-
-/** Whether a value of `source` can serve as one of `target` with no work and no written cast. */
-export function isBinaryCoercible(source: PgType, target: PgType): boolean {
-  if (source === target) return true;
-  source = baseType(source);
-  if (source === target) return true;
-  switch (target) {
-    case Types.any:
-    case Types.anyelement:
-    case Types.anycompatible:
-      return true;
-    case Types.anyarray:
-    case Types.anycompatiblearray:
-      return source.element !== null;
-    case Types.anynonarray:
-    case Types.anycompatiblenonarray:
-      return source.element === null;
-    case Types.anyenum:
-      return source.kind === 'enum';
-    case Types.anyrange:
-    case Types.anycompatiblerange:
-      return source.kind === 'range';
-    case Types.anymultirange:
-    case Types.anycompatiblemultirange:
-      return source.kind === 'multirange';
-    case Types.record:
-      return source.kind === 'composite';
-    case Types._record:
-      return source.element?.kind === 'composite';
+  private declared(source: PgType, target: PgType): Cast | undefined {
+    const builtin = isBuiltinType(source) ? builtinCastsFrom(source).get(target) : undefined;
+    return builtin ?? this.own.get(source)?.get(target);
   }
-  const cast = declaredCast(source, target);
-  return cast?.method === 'b' && cast.context === 'implicit';
+
+  /** How `source` can become `target` in this context, looking through domains. Untyped literals are the caller's. */
+  path(source: PgType, target: PgType, context: CastContext): CoercionPath | null {
+    source = baseType(source);
+    target = baseType(target);
+    if (source === target) return RELABEL;
+    const cast = this.declared(source, target);
+    if (cast) return STRENGTH[cast.context] > STRENGTH[context] ? null : cast.path;
+    if (source.element && isArrayType(target) && this.path(source.element, target.element, context)) return BY_ELEMENT;
+    if (context !== 'implicit' && target.category === 'S') return THROUGH_TEXT;
+    return context === 'explicit' && source.category === 'S' ? THROUGH_TEXT : null;
+  }
+
+  /** The function that fits a value to a type modifier, such as the length of a `varchar(20)`. */
+  lengthCoercion(type: PgType): Routine | null {
+    const path = this.declared(type, type)?.path;
+    return path?.via === 'function' ? path.fn : null;
+  }
+
+  /** Whether a value of `source` can serve as one of `target` with no work and no written cast. */
+  isBinaryCoercible(source: PgType, target: PgType): boolean {
+    if (source === target) return true;
+    source = baseType(source);
+    if (source === target) return true;
+    switch (target) {
+      case Types.any:
+      case Types.anyelement:
+      case Types.anycompatible:
+        return true;
+      case Types.anyarray:
+      case Types.anycompatiblearray:
+        return source.element !== null;
+      case Types.anynonarray:
+      case Types.anycompatiblenonarray:
+        return source.element === null;
+      case Types.anyenum:
+        return source.kind === 'enum';
+      case Types.anyrange:
+      case Types.anycompatiblerange:
+        return source.kind === 'range';
+      case Types.anymultirange:
+      case Types.anycompatiblemultirange:
+        return source.kind === 'multirange';
+      case Types.record:
+        return source.kind === 'composite';
+      case Types._record:
+        return source.element?.kind === 'composite';
+    }
+    const cast = this.declared(source, target);
+    return cast?.path.via === 'relabel' && cast.context === 'implicit';
+  }
 }

@@ -18,8 +18,8 @@ export interface PgType {
   readonly collation: Collation;
   /** Set for array types. */
   readonly element: PgType | null;
-  /** Set for domains. A cast to one that is not `constrained` costs nothing. */
-  readonly base: (TypeWithModifier & { readonly constrained: boolean }) | null;
+  /** Set for domains. A cast to one that is not `constrained` costs nothing. `default` is SQL. */
+  readonly base: (TypeWithModifier & { readonly constrained: boolean; readonly default: string | null }) | null;
   /** Set for enums, in sort order. */
   readonly labels: readonly string[] | null;
   /** What a range is a range of, or the range type of a multirange. */

@@ -1,7 +1,15 @@
 import { quoteIdentifier } from '../support/identifiers.js';
 import { isArrayType, isBuiltinType, Types } from './builtin.js';
 import type { PgType } from './model.js';
-import { ALL_INTERVAL_FIELDS, INTERVAL_RANGES, intervalModifier, LENGTH_WORD, numericModifier } from './typmod.js';
+import {
+  isForeignType,
+  UNREAD_MODIFIER,
+  ALL_INTERVAL_FIELDS,
+  INTERVAL_RANGES,
+  intervalModifier,
+  LENGTH_WORD,
+  numericModifier,
+} from './typmod.js';
 
 /** The SQL standard's names, in which PostgreSQL prints these types. */
 const STANDARD_NAMES: ReadonlyMap<string, string> = new Map([
@@ -84,7 +92,8 @@ export function formatTypeName(
   const ambiguous = typmod === -1 && (type === Types.bpchar || type === Types.bit);
   const standard = isBuiltinType(type) && !ambiguous ? STANDARD_NAMES.get(type.name) : undefined;
   if (standard) return typmod === undefined || typmod < 0 ? standard : withModifier(type, standard, typmod);
-  return (isVisible(type) ? '' : `${quoteIdentifier(type.schema)}.`) + quoteIdentifier(type.name);
+  const modifier = isForeignType(type) && typmod !== undefined && typmod > UNREAD_MODIFIER ? `(${typmod})` : '';
+  return (isVisible(type) ? '' : `${quoteIdentifier(type.schema)}.`) + quoteIdentifier(type.name) + modifier;
 }
 
 export interface WrittenType {

@@ -1,11 +1,12 @@
 import { baseType, findBuiltinType, isBuiltinType, Types } from './builtin.js';
 import { builtinClassesOf, builtinOperatorsNamed } from './builtin-operators.js';
 import { builtinRoutineNames, builtinRoutinesNamed } from './builtin-routines.js';
-import { isBinaryCoercible } from './casts.js';
+import { Casts } from './casts.js';
 import { TYPES } from './generated/types.js';
 import { memoize } from './memo.js';
 import { BtreeStrategy } from './model.js';
 import type { Operator, OperatorClass, PgType, Routine, SortOperators } from './model.js';
+import { OwnOperators } from './own-operators.js';
 import { allKeys } from './packed-table.js';
 import { assumeOrdering, makeClass, makeOperator, makeRoutine } from './stand-ins.js';
 import { formatTypeName, TYPE_ALIASES } from './type-names.js';
@@ -29,6 +30,10 @@ function sameTypes(a: readonly PgType[], b: readonly PgType[]): boolean {
 
 /** The types, operators, routines and casts of one database: PostgreSQL's own and those that its catalog adds. */
 export class TypeSystem {
+  readonly casts = new Casts();
+  readonly own = new OwnOperators();
+  /** Whether the database has no type, routine, operator or cast but those that are known here. */
+  isComplete = false;
   private readonly extensions = new Set<string>();
   private readonly ownTypes = new Map<string, PgType[]>();
   private readonly ownRoutines = new Map<string, Routine[]>();
@@ -138,8 +143,28 @@ export class TypeSystem {
   /** Every operator of this name, prefix and binary. */
   readonly operatorsNamed: (name: string) => readonly Operator[] = memoize((name) => [
     ...this.installed(builtinOperatorsNamed(name)),
-    ...this.opaqueTypes.flatMap((type) => this.orderingOf(type).operators.get(name) ?? []),
+    ...this.own.named(name),
+    ...this.opaqueTypes.flatMap((type) =>
+      this.declaredOperator(null, name, type, type) ? [] : (this.orderingOf(type).operators.get(name) ?? []),
+    ),
   ]);
+
+  /** The operators that a name can mean, with or without a schema. */
+  visibleOperators(schema: string | null, name: string, searchPath: readonly string[]): readonly Operator[] {
+    const all = this.operatorsNamed(name);
+    if (this.own.isEmpty) return all;
+    const path = searchPath.includes('pg_catalog') ? searchPath : ['pg_catalog', ...searchPath];
+    const found = this.own.visibleIn(schema === null ? path : [schema], all);
+    // A catalog need not say where an extension is installed.
+    return found.length > 0 || schema === null || this.isComplete ? found : all;
+  }
+
+  /** As `operator`, for use while the catalog loads. Without a schema, any will do. */
+  declaredOperator(schema: string | null, name: string, left: PgType | null, right: PgType): Operator | null {
+    const isMeant = (op: Operator): boolean =>
+      op.left === left && op.right === right && (schema === null || this.own.schemaOf(op) === schema);
+    return this.installed(builtinOperatorsNamed(name)).find(isMeant) ?? this.own.named(name).find(isMeant) ?? null;
+  }
 
   /** The operator with exactly these declared types; `left` is null for a prefix operator. */
   operator(name: string, left: PgType | null, right: PgType): Operator | null {
@@ -181,7 +206,11 @@ export class TypeSystem {
   // Operator classes.
 
   findOpclass(name: string, method: string): OperatorClass | null {
-    return builtinClassesOf(method).find((opclass) => opclass.name === name) ?? null;
+    return [...this.ownClassesOf(method), ...builtinClassesOf(method)].find((opclass) => opclass.name === name) ?? null;
+  }
+
+  private ownClassesOf(method: string): OperatorClass[] {
+    return this.own.classes.filter(({ family }) => family.method === method);
   }
 
   private readonly defaultClasses = memoize((method: string) =>
@@ -193,11 +222,12 @@ export class TypeSystem {
   }
 
   private chooseDefaultClass(type: PgType, method: string): OperatorClass | null {
-    if (type.kind === 'opaque') return method === 'btree' || method === 'hash' ? this.orderingOf(type)[method] : null;
-    const defaults = this.installed(builtinClassesOf(method)).filter((opclass) => opclass.isDefault);
+    const classes = [...this.installed(builtinClassesOf(method)), ...this.ownClassesOf(method)];
+    const defaults = classes.filter((opclass) => opclass.isDefault);
     const exact = defaults.find((opclass) => opclass.inputType === type);
     if (exact) return exact;
-    const usable = defaults.filter((opclass) => isBinaryCoercible(type, opclass.inputType));
+    if (type.kind === 'opaque') return method === 'btree' || method === 'hash' ? this.orderingOf(type)[method] : null;
+    const usable = defaults.filter((opclass) => this.casts.isBinaryCoercible(type, opclass.inputType));
     const preferred = usable.filter(({ inputType }) => inputType.preferred && inputType.category === type.category);
     const best = preferred.length > 0 ? preferred : usable;
     return best.length === 1 ? best[0] : null;
@@ -251,7 +281,7 @@ export class TypeSystem {
     return value;
   }
 
-  private installed<T extends { readonly extension: string | null }>(objects: readonly T[]): T[] {
+  installed<T extends { readonly extension: string | null }>(objects: readonly T[]): T[] {
     return objects.filter(({ extension }) => extension === null || this.extensions.has(extension));
   }
 }

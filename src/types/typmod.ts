@@ -1,5 +1,5 @@
 import { invalidSql } from '../support/errors.js';
-import { isArrayType, Types } from './builtin.js';
+import { isArrayType, isBuiltinType, Types } from './builtin.js';
 import type { PgType } from './model.js';
 
 /** The modifiers of the character types and of numeric count the four bytes of a length word. */
@@ -43,10 +43,19 @@ function timePrecision(digits: number): number {
   return within(Math.min(digits, MAX_TIME_PRECISION), 0, MAX_TIME_PRECISION, 'precision of a time');
 }
 
+/** An extension's type that pgplan has no code for. One number after its name is taken to be its modifier. */
+export function isForeignType(type: PgType): boolean {
+  return type.kind === 'opaque' || (type.kind === 'base' && !type.element && !isBuiltinType(type));
+}
+
+/** Stands for any other modifier of such a type, as in `geometry(Point, 4326)`. */
+export const UNREAD_MODIFIER = 0;
+
 /** Packs the numbers after a type's name. An interval's are, as in PostgreSQL's grammar, its fields and precision. */
 export function encodeTypmod(type: PgType, modifiers: readonly number[]): number {
-  if (modifiers.length === 0 || type.kind === 'opaque') return -1;
+  if (modifiers.length === 0) return -1;
   if (isArrayType(type)) return encodeTypmod(type.element, modifiers);
+  if (isForeignType(type)) return modifiers.length === 1 && modifiers[0] > 0 ? modifiers[0] : UNREAD_MODIFIER;
   const [first, second] = modifiers;
   if (modifiers.length > (type === Types.numeric || type === Types.interval ? 2 : 1)) {
     throw invalidSql(`invalid type modifier for type "${type.name}"`);

@@ -52,7 +52,7 @@ function analyzeIndex(level: QueryLevel, syntax: Expression): Expr {
 function analyzeJsonKey(level: QueryLevel, { slice, upper }: Subscript, at: number): Expr {
   if (slice || !upper) throw invalidSql('jsonb subscript does not support slices', at);
   const key = textIfUntyped(level.analysis, analyzeExpr(level, upper));
-  const type = [Types.int4, Types.text].find((candidate) => canCoerce(key.type, candidate));
+  const type = [Types.int4, Types.text].find((candidate) => canCoerce(level.analysis.types, key.type, candidate));
   if (!type) throw invalidSql('jsonb subscript must be coercible to either integer or text', upper.at);
   return coerceImplicitly(level.analysis, key, type, upper.at);
 }

@@ -4,15 +4,15 @@ import type { Call, Expression } from '../../sql/syntax.js';
 import { invalidSql, SqlError, unsupported } from '../../support/errors.js';
 import { closestName } from '../../support/suggest.js';
 import { baseType, Types } from '../../types/builtin.js';
-import { coercionPath } from '../../types/casts.js';
 import type { Routine } from '../../types/model.js';
 import type { ClauseName, QueryLevel } from '../scope/level.js';
 import { relocated } from '../scope/places.js';
 import { coerce } from '../typing/coerce.js';
 import { commonCollation, resultCollation } from '../typing/collations.js';
+import { dialectHint } from '../typing/other-dialects.js';
 import { applyOverload, chooseOverload, type Applied } from '../typing/overloads.js';
 import { candidatesFor, exactCandidates, type CallShape, type RoutineCandidate } from '../typing/routines.js';
-import { assumeCall, isAssumed, looksMisspelt } from '../typing/unknown-objects.js';
+import { assumeCall, isAssumed, looksMisspelt, mayBeUnlisted } from '../typing/unknown-objects.js';
 import { analyzeAggregate, startOperands } from './aggregates.js';
 import { arrayTypeFor, makeArray } from './arrays.js';
 import { analyzeExpr } from './expressions.js';
@@ -78,7 +78,7 @@ function castInDisguise({ analysis }: QueryLevel, call: Call, args: readonly Exp
   const target = analysis.types.findType(call.schema, call.name, analysis.searchPath);
   if (!target || target.kind === 'composite') return null;
   const source = args[0].type;
-  const via = coercionPath(source, target, 'explicit')?.via;
+  const via = analysis.types.casts.path(source, target, 'explicit')?.via;
   const isRow = source === Types.record || baseType(source).kind === 'composite';
   const isCast = source === Types.unknown || via === 'relabel' || (via === 'io' && !isRow);
   return isCast ? coerce(analysis, args[0], target, 'explicit', call.at) : null;
@@ -103,7 +103,7 @@ function noSuchFunction(
   return invalidSql(`function ${call.schema ? `${call.schema}.` : ''}${call.name}(${types}) ${problem}`, call.at, hint);
 }
 
-/** A function that nothing matches is taken for an extension's, unless it looks like a mistake. */
+/** A function that nothing matches is taken for an extension's, unless the catalog is complete or it looks like a mistake. */
 function assumeOrRefuse(level: QueryLevel, call: Call, args: readonly Expr[], namesakes: readonly Routine[]): Expr {
   const { analysis } = level;
   const isPlain = aggregateClause(call) === null && namesakes.every(({ kind }) => kind === 'function');
@@ -114,9 +114,11 @@ function assumeOrRefuse(level: QueryLevel, call: Call, args: readonly Expr[], na
   if (namesakes.length > 0)
     throw noSuchFunction(level, call, args, 'does not exist', 'You might need to add explicit type casts.');
   const closest = closestName(call.name, analysis.types.routineNames());
-  if (isPlain && !looksMisspelt(call.name, closest)) return assumeCall(analysis, call.name, args);
-  const hint = closest === call.name ? 'It is in another schema.' : closest && `Did you mean "${closest}"?`;
-  throw noSuchFunction(level, call, args, 'does not exist', hint ?? 'Add it to the "functions" of the catalog.');
+  const mayExist = mayBeUnlisted(analysis, call.schema);
+  if (mayExist && isPlain && !looksMisspelt(call.name, closest)) return assumeCall(analysis, call.name, args);
+  const suggestion = closest === call.name ? 'It is in another schema.' : closest && `Did you mean "${closest}"?`;
+  const remedy = mayExist ? 'Add it to the "functions" of the catalog.' : 'If it is new, take a new snapshot.';
+  throw noSuchFunction(level, call, args, 'does not exist', dialectHint(call.name) ?? suggestion ?? remedy);
 }
 
 function makeCall(level: QueryLevel, { fn, args, type, variadic }: ResolvedCall, call: Call): Expr {
@@ -157,7 +159,7 @@ export function analyzeCall(level: QueryLevel, call: Call): Expr {
   if (matches.length === 0) {
     const cast = aggregateClause(call) === null && castInDisguise(level, call, args);
     if (cast) return cast;
-    matches = chooseOverload(candidates, shape.types);
+    matches = chooseOverload(analysis.types, candidates, shape.types);
   }
   if (matches.length === 0 || (matches.length > 1 && args.some(isAssumed)))
     return assumeOrRefuse(level, call, args, namesakes);

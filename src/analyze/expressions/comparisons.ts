@@ -101,7 +101,8 @@ export function analyzeInList(level: QueryLevel, syntax: InList): Expr {
   });
 
   const tests: Expr[] = [];
-  const type = fixed.length > 1 ? reachableCommonType([value.type, ...fixed.map((item) => item.type)]) : null;
+  const type =
+    fixed.length > 1 ? reachableCommonType(analysis.types, [value.type, ...fixed.map((item) => item.type)]) : null;
   const arrayType = type && type !== Types.record ? analysis.types.arrayOf(type) : null;
   if (type && arrayType) {
     const elements = fixed.map((item) => coerceImplicitly(analysis, item, type, at));

@@ -74,7 +74,7 @@ function rangeOffsetType(targets: TargetList, orderBy: readonly SortKey[], offse
   const column = orderBy[0].equality.right;
   const usable = types
     .routinesNamed('pg_catalog', 'in_range')
-    .filter(({ argumentTypes }) => argumentTypes[0] === column && canCoerce(offset, argumentTypes[2]))
+    .filter(({ argumentTypes }) => argumentTypes[0] === column && canCoerce(types, offset, argumentTypes[2]))
     .map(({ argumentTypes }) => argumentTypes[2]);
   const preferred = offset === Types.unknown ? column : offset;
   if (usable.includes(preferred)) return preferred;

@@ -14,7 +14,7 @@ import { exposeTable, onRelation, StoredCache } from './stored-cache.js';
 const columnExpressions = new StoredCache<Column, Expr | null>();
 
 function columnExpression(statement: Statement, table: Table, column: Column): Expr | null {
-  const text = column.default;
+  const text = column.default ?? column.type.base?.default ?? null;
   if (text === null) return null;
   return columnExpressions.get(statement, column, (level) =>
     optional(level, `the default of column ${table.name}.${column.name}`, () => {

@@ -3,7 +3,7 @@ import type { CallExpr, CastForm, CoerceExpr, Const, Expr, RowExpr } from '../..
 import { stripRelabel } from '../../query/traverse.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isArrayType, isPolymorphic, Types } from '../../types/builtin.js';
-import { coercionPath, lengthCoercion } from '../../types/casts.js';
+import type { TypeSystem } from '../../types/type-system.js';
 import type { CastContext, PgType, Routine, TypeWithModifier } from '../../types/model.js';
 import { parseValue } from '../../types/values.js';
 import type { Analysis } from '../scope/analysis.js';
@@ -25,9 +25,9 @@ function isRowOf(record: PgType, composite: PgType): boolean {
 }
 
 /** Whether the types allow it. Polymorphic targets must still agree with each other. */
-export function canCoerce(source: PgType, target: PgType, context: CastContext = 'implicit'): boolean {
+export function canCoerce(types: TypeSystem, source: PgType, target: PgType): boolean {
   if (source === target || source === Types.unknown || target === Types.any || isPolymorphic(target)) return true;
-  if (coercionPath(source, target, context)) return true;
+  if (types.casts.path(source, target, 'implicit')) return true;
   return isRowOf(target, source) || (source === Types.record && isRowOf(source, target));
 }
 
@@ -82,7 +82,7 @@ function fitModifier(expr: Expr, typmod: number, how: Conversion, isLaterStep: b
   if (expr.typmod === typmod) return expr;
   const { type } = expr;
   const value = isLaterStep ? hidden(expr) : expr;
-  const fn = typmod < 0 ? null : lengthCoercion(isArrayType(type) ? type.element : type);
+  const fn = typmod < 0 ? null : how.analysis.types.casts.lengthCoercion(isArrayType(type) ? type.element : type);
   if (fn && isArrayType(type)) {
     return coerceNode(
       'array',
@@ -155,7 +155,7 @@ function convert(expr: Expr, target: PgType, typmod: number, how: Conversion): E
     if (typed) return typed;
   }
   if (isPolymorphic(target)) return source.base ? coerceNode('relabel', [expr], baseType(source), -1, how.form) : expr;
-  const path = coercionPath(source, target, how.context);
+  const path = how.analysis.types.casts.path(source, target, how.context);
   const base = underDomain(target, typmod);
   switch (path?.via) {
     case 'relabel':

@@ -2,12 +2,13 @@ import type { Expr, Typed } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
+import type { TypeSystem } from '../../types/type-system.js';
 import type { Analysis } from '../scope/analysis.js';
 import { canCoerce, coerceImplicitly } from './coerce.js';
 import { commonCollation, resultCollation } from './collations.js';
 
 /** The type to which all of `types` should be cast, or two of them that are of different categories. */
-function commonType(types: readonly PgType[]): PgType | readonly [PgType, PgType] {
+function commonType(system: TypeSystem, types: readonly PgType[]): PgType | readonly [PgType, PgType] {
   if (types[0] !== Types.unknown && types.every((type) => type === types[0])) return types[0];
   let best = Types.unknown;
   for (const written of types) {
@@ -15,15 +16,15 @@ function commonType(types: readonly PgType[]): PgType | readonly [PgType, PgType
     if (type === Types.unknown || type === best) continue;
     if (best === Types.unknown) best = type;
     else if (type.category !== best.category) return [best, type];
-    else if (!best.preferred && canCoerce(best, type) && !canCoerce(type, best)) best = type;
+    else if (!best.preferred && canCoerce(system, best, type) && !canCoerce(system, type, best)) best = type;
   }
   return best === Types.unknown ? Types.text : best;
 }
 
 /** The common type if every one of `types` can be cast to it. */
-export function reachableCommonType(types: readonly PgType[]): PgType | null {
-  const common = commonType(types);
-  return 'oid' in common && types.every((type) => canCoerce(type, common)) ? common : null;
+export function reachableCommonType(system: TypeSystem, types: readonly PgType[]): PgType | null {
+  const common = commonType(system, types);
+  return 'oid' in common && types.every((type) => canCoerce(system, type, common)) ? common : null;
 }
 
 export function commonTypmod(exprs: readonly Expr[]): number {
@@ -37,7 +38,10 @@ export interface Unified extends Typed {
 
 /** Casts the alternatives of a CASE, a UNION or their like to one type. */
 export function unify(analysis: Analysis, exprs: readonly Expr[], construct: string, at?: number): Unified {
-  const type = commonType(exprs.map((expr) => expr.type));
+  const type = commonType(
+    analysis.types,
+    exprs.map((expr) => expr.type),
+  );
   if (!('oid' in type)) {
     const [first, second] = type.map((each) => analysis.types.typeName(each));
     throw invalidSql(`${construct} types ${first} and ${second} cannot be matched`, at);

@@ -1,4 +1,5 @@
 import type { ArrayOpExpr, Expr, OpExpr } from '../../query/expr.js';
+import { splitOperator } from '../../sql/operator-names.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isPolymorphic, Types } from '../../types/builtin.js';
 import type { Operator, PgType } from '../../types/model.js';
@@ -9,24 +10,32 @@ import { commonCollation, resultCollation } from './collations.js';
 import { applyOverload, chooseOverload, typeResolver } from './overloads.js';
 import { assumeOperator, isAssumed, isOpaque, withAssumedType } from './unknown-objects.js';
 
-/** Choosing among some sixty operators named `=` is slow, and depends on the catalog alone. */
+/** Choosing among some sixty operators named `=` is slow, and depends on the catalog and the search path alone. */
 const choices = new WeakMap<TypeSystem, Map<string, Operator>>();
 
-function exactOperator(types: TypeSystem, name: string, left: PgType | null, right: PgType): Operator | null {
-  if (left === null || (left === Types.unknown) === (right === Types.unknown)) return types.operator(name, left, right);
+function exactOperator(named: readonly Operator[], left: PgType | null, right: PgType): Operator | undefined {
+  const find = (a: PgType | null, b: PgType): Operator | undefined =>
+    named.find((op) => op.left === a && op.right === b);
+  if (left === null || (left === Types.unknown) === (right === Types.unknown)) return find(left, right);
   // An untyped literal is first taken to be of the other operand's type.
   const known = left === Types.unknown ? right : left;
-  return types.operator(name, known, known) ?? types.operator(name, baseType(known), baseType(known));
+  return find(known, known) ?? find(baseType(known), baseType(known));
 }
 
-function matchingOperators(types: TypeSystem, name: string, left: PgType | null, right: PgType): readonly Operator[] {
-  const exact = exactOperator(types, name, left, right);
+function matchingOperators(
+  { types, searchPath }: Analysis,
+  written: string,
+  left: PgType | null,
+  right: PgType,
+): readonly Operator[] {
+  const { schema, name } = splitOperator(written);
+  const named = types.visibleOperators(schema, name, searchPath);
+  const exact = exactOperator(named, left, right);
   if (exact) return [exact];
-  const overloads = types
-    .operatorsNamed(name)
+  const overloads = named
     .filter((op) => (op.left === null) === (left === null))
     .map((op) => ({ op, signature: op.left ? [op.left, op.right] : [op.right] }));
-  return chooseOverload(overloads, left ? [left, right] : [right]).map(({ op }) => op);
+  return chooseOverload(types, overloads, left ? [left, right] : [right]).map(({ op }) => op);
 }
 
 /** `mayAssume` allows a stand-in where no operator fits. */
@@ -41,15 +50,15 @@ export function resolveOperator(
   const { types } = analysis;
   let chosen = choices.get(types);
   if (!chosen) choices.set(types, (chosen = new Map()));
-  const key = `${left?.oid} ${name} ${right.oid}`;
+  const key = `${left?.oid} ${name} ${right.oid} ${types.own.isEmpty ? '' : analysis.searchPath.join()}`;
   const known = chosen.get(key);
   if (known) return known;
-  const matches = matchingOperators(types, name, left, right);
+  const matches = matchingOperators(analysis, name, left, right);
   if (matches.length === 1) {
     chosen.set(key, matches[0]);
     return matches[0];
   }
-  if (mayAssume) return assumeOperator(analysis, name, left, right);
+  if (mayAssume) return assumeOperator(analysis, splitOperator(name).name, left, right);
   const written = `${left ? `${types.typeName(left)} ` : ''}${name} ${types.typeName(right)}`;
   const problem = matches.length === 0 ? 'does not exist' : 'is not unique';
   const hint = name === '==' ? 'Did you mean "="?' : 'You might need to add explicit type casts.';

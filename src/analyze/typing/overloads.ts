@@ -2,6 +2,7 @@ import type { Expr } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isPolymorphic, Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
+import type { TypeSystem } from '../../types/type-system.js';
 import type { Analysis } from '../scope/analysis.js';
 import { canCoerce, coerceImplicitly } from './coerce.js';
 import { bindPolymorphic, concreteType } from './polymorphism.js';
@@ -13,9 +14,9 @@ export interface Overload {
   readonly signature: readonly PgType[];
 }
 
-function accepts(signature: readonly PgType[], actual: readonly PgType[]): boolean {
-  if (!signature.every((type, i) => canCoerce(actual[i], type))) return false;
-  return !signature.some(isPolymorphic) || bindPolymorphic(signature, actual) !== null;
+function accepts(types: TypeSystem, signature: readonly PgType[], actual: readonly PgType[]): boolean {
+  if (!signature.every((type, i) => canCoerce(types, actual[i], type))) return false;
+  return !signature.some(isPolymorphic) || bindPolymorphic(types, signature, actual) !== null;
 }
 
 /** Those with the most typed arguments that pass `test`. */
@@ -49,8 +50,12 @@ function keepLikelyForLiterals<O extends Overload>(overloads: readonly O[], actu
 }
 
 /** The best overloads for arguments that match none exactly: one, none, or several if the call is ambiguous. */
-export function chooseOverload<O extends Overload>(overloads: readonly O[], given: readonly PgType[]): readonly O[] {
-  let best: readonly O[] = overloads.filter(({ signature }) => accepts(signature, given));
+export function chooseOverload<O extends Overload>(
+  types: TypeSystem,
+  overloads: readonly O[],
+  given: readonly PgType[],
+): readonly O[] {
+  let best: readonly O[] = overloads.filter(({ signature }) => accepts(types, signature, given));
   if (best.length <= 1) return best;
   const actual = given.map(baseType);
   best = keepBest(best, actual, (declared, type) => declared === type);
@@ -65,7 +70,7 @@ export function chooseOverload<O extends Overload>(overloads: readonly O[], give
   if (best.length === 1 || known.size !== 1) return best;
   const [type] = known;
   const alike = actual.map(() => type);
-  const fitting = best.filter(({ signature }) => accepts(signature, alike));
+  const fitting = best.filter(({ signature }) => accepts(types, signature, alike));
   return fitting.length === 1 ? fitting : best;
 }
 
@@ -82,7 +87,7 @@ export function typeResolver(
   at: number,
 ): (declared: PgType) => PgType {
   if (!signature.some(isPolymorphic)) return (declared) => declared;
-  const bindings = bindPolymorphic(signature, actual);
+  const bindings = bindPolymorphic(analysis.types, signature, actual);
   return (declared) => {
     const type = bindings && concreteType(analysis.types, declared, bindings);
     if (type) return type;

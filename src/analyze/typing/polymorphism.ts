@@ -35,7 +35,11 @@ function bindArgument(binding: Binding, declared: PgType, actual: PgType): PgTyp
 }
 
 /** Null if the arguments contradict each other or their declarations. */
-export function bindPolymorphic(declared: readonly PgType[], actual: readonly PgType[]): Bindings | null {
+export function bindPolymorphic(
+  types: TypeSystem,
+  declared: readonly PgType[],
+  actual: readonly PgType[],
+): Bindings | null {
   const exact: Binding = { element: null, array: null, range: null };
   const compatible: Binding = { element: null, array: null, range: null };
   const compatibleElements: PgType[] = [];
@@ -48,7 +52,7 @@ export function bindPolymorphic(declared: readonly PgType[], actual: readonly Pg
     else if ((exact.element ??= element) !== element) return null;
   }
   // With only untyped literals to go by, the common type is text.
-  compatible.element = reachableCommonType(compatibleElements.length > 0 ? compatibleElements : [Types.unknown]);
+  compatible.element = reachableCommonType(types, compatibleElements.length > 0 ? compatibleElements : [Types.unknown]);
   if (!compatible.element || (compatible.range && compatible.range.subtype !== compatible.element)) return null;
   if (declared.includes(Types.anyenum) && exact.element?.kind !== 'enum') return null;
   if (declared.includes(Types.anynonarray) && exact.element && baseType(exact.element).element) return null;

@@ -5,13 +5,14 @@ import type { PgType, TypeWithModifier } from '../../types/model.js';
 import { encodeTypmod } from '../../types/typmod.js';
 import type { Analysis } from '../scope/analysis.js';
 import { withPlace } from '../scope/places.js';
-import { looksMisspelt } from './unknown-objects.js';
+import { dialectHint } from './other-dialects.js';
+import { looksMisspelt, mayBeUnlisted } from './unknown-objects.js';
 
 function assumeType(analysis: Analysis, { schema, name, at }: TypeName, mayAssume: boolean): PgType {
   const closest = closestName(name, analysis.types.typeNames());
-  if (!mayAssume || looksMisspelt(name, closest)) {
+  if (!mayAssume || !mayBeUnlisted(analysis, schema) || looksMisspelt(name, closest)) {
     const hint = closest && closest !== name ? `Did you mean "${closest}"?` : undefined;
-    throw invalidSql(`type "${schema ? `${schema}.` : ''}${name}" does not exist`, at, hint);
+    throw invalidSql(`type "${schema ? `${schema}.` : ''}${name}" does not exist`, at, dialectHint(name) ?? hint);
   }
   analysis.statement.warn(`type ${name} is not known; it is planned with default estimates`);
   let type = analysis.assumedTypes.get(name);

@@ -4,8 +4,14 @@ import type { Operator, PgType, Routine } from '../../types/model.js';
 import type { Analysis } from '../scope/analysis.js';
 import { commonCollation } from './collations.js';
 
-// An extension's functions, operators and casts are not in the catalog. Each gets a stand-in with PostgreSQL's default
-// estimates, and a warning. A stand-in's result is untyped, like a literal, and takes the type that its use asks for.
+// A catalog that is not complete may lack an extension's functions, operators and casts. Each gets a stand-in with
+// PostgreSQL's default estimates, and a warning. A stand-in's result is untyped, like a literal, and takes the type that
+// its use asks for.
+
+/** Whether the database may have an object in this schema that the catalog lacks. Snapshots pass over one schema. */
+export function mayBeUnlisted({ types }: Analysis, schema: string | null): boolean {
+  return !types.isComplete || schema === 'information_schema';
+}
 
 export function isOpaque(type: PgType): boolean {
   const base = baseType(type);

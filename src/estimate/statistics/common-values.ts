@@ -29,6 +29,11 @@ export function positionsOf(values: readonly Datum[], type: PgType): Positions {
   return positions;
 }
 
+/** An extension's equality, written in C, is taken to hold between values with the same text. */
+function isPlainEquality({ name, fn, canMerge, canHash }: Operator): boolean {
+  return name === '=' && (canMerge || canHash) && (fn.origin !== 'catalog' || (fn.body === null && fn.cost <= 1));
+}
+
 /** Finds the position of the operand's common value that `op` equates with a value of `valueType`, or -1. */
 export function commonValueFinder(
   statement: Statement,
@@ -42,7 +47,7 @@ export function commonValueFinder(
   const own = seenAs(op.left, operand.sampledAs.type);
   const other = seenAs(op.right, valueType);
   const shareKeys = own === other || INTERCHANGEABLE.some((group) => group.includes(own) && group.includes(other));
-  if (op.name === '=' && (op.canMerge || op.canHash) && shareKeys && isDeterministic(collation, envOf(statement))) {
+  if (isPlainEquality(op) && shareKeys && isDeterministic(collation, envOf(statement))) {
     const positions = positionsOf(common, own);
     return (value) => positions.get(equalityKey(other, value)) ?? -1;
   }

@@ -1,7 +1,9 @@
+import { makeComparison, makeConst } from '../../query/build.js';
 import type { Statement } from '../../query/statement.js';
+import { foldForEstimate } from '../../rewrite/folding/fold.js';
 import { baseType, Types } from '../../types/builtin.js';
 import { comparator } from '../../types/compare.js';
-import { routineImplementation } from '../../types/evaluate.js';
+import { type Evaluator, routineImplementation } from '../../types/evaluate.js';
 import type { Collation, Datum, Operator, PgType, ValueEnv } from '../../types/model.js';
 
 export type ValueTest = (left: Datum, right: Datum) => boolean | undefined;
@@ -31,12 +33,15 @@ export function operatorTest(
 ): ValueTest {
   const env = envOf(statement);
   const argumentTypes = [seenAs(op.left, left), seenAs(op.right, right)];
-  const isOrdering = op.memberships.some(({ family }) => family.method === 'btree');
+  const isOwn = op.fn.origin === 'catalog';
+  const isOrdering = !isOwn && op.memberships.some(({ family }) => family.method === 'btree');
   const compare = isOrdering ? comparator(argumentTypes[0], argumentTypes[1], collation, env) : undefined;
   const direct = compare && orderingTest(op.name, compare);
   if (direct) return direct;
 
-  const run = routineImplementation(op.fn, { argumentTypes, resultType: Types.bool, collation, env });
+  const run = isOwn
+    ? byFolding(statement, op, collation, argumentTypes)
+    : routineImplementation(op.fn, { argumentTypes, resultType: Types.bool, collation, env });
   const [leftName, rightName] = argumentTypes.map((type) => type.name);
   return (a, b) => {
     const result = run?.([a, b]);
@@ -46,6 +51,22 @@ export function operatorTest(
       );
     }
     return result === undefined ? undefined : result === true;
+  };
+}
+
+/** An operator that is written in SQL can be run by folding its body. */
+function byFolding(
+  statement: Statement,
+  op: Operator,
+  collation: Collation,
+  types: readonly PgType[],
+): Evaluator | undefined {
+  if (op.fn.body === null) return undefined;
+  const quiet = { ...statement, warn: (): void => {} };
+  return (values) => {
+    const [left, right] = values.map((value, i) => makeConst(types[i], value));
+    const result = foldForEstimate(makeComparison(op, left, right, collation), quiet);
+    return result.kind === 'const' ? result.value : undefined;
   };
 }
 

@@ -11,6 +11,7 @@ import { isVolatile } from '../../query/properties.js';
 import { Types } from '../../types/builtin.js';
 import { BtreeStrategy } from '../../types/model.js';
 import type { Collation, Operator, PgType } from '../../types/model.js';
+import { membershipIn } from '../../types/own-operators.js';
 import { makeArray } from '../../types/values.js';
 import type { PlannerLevel } from '../level.js';
 import { abilitiesOf } from './index-methods.js';
@@ -44,7 +45,8 @@ export function hasAny(clauses: KeyClauses): boolean {
 }
 
 export function strategyFor(op: Operator, key: IndexKey, purpose: 'search' | 'order' = 'search'): number {
-  return op.memberships.find((m) => m.family === key.opclass.family && m.purpose === purpose)?.strategy ?? 0;
+  const place = membershipIn(op, key.opclass.family);
+  return place?.purpose === purpose ? place.strategy : 0;
 }
 
 export function collationFits(key: IndexKey, collation: Collation): boolean {

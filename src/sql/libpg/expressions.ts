@@ -4,7 +4,17 @@ import { literal } from '../build.js';
 import { CONSTRUCT_DEPTH } from '../limits.js';
 import type { Call, Expression, IsTest, Listing, Ordering, Subquery, Subscript } from '../syntax.js';
 import { readJsonExpression } from './json.js';
-import { bareName, listItems, readName, readTypeName, strings, unwrap, unwrapAll, type Reader } from './reader.js';
+import {
+  bareName,
+  listItems,
+  operatorName,
+  readName,
+  readTypeName,
+  strings,
+  unwrap,
+  unwrapAll,
+  type Reader,
+} from './reader.js';
 import { readSelect } from './select.js';
 import { readOver } from './windows.js';
 
@@ -103,7 +113,7 @@ function refuse(reader: Reader, node: Pg.Node): never {
 
 function readOperation(reader: Reader, { kind, name: names, lexpr, rexpr, location }: Pg.A_Expr): Expression {
   const at = reader.place(location);
-  const name = bareName(names);
+  const name = operatorName(names);
   if (!lexpr) return { kind: 'operator', at, name, left: null, right: readExpression(reader, rexpr) };
   const left = readExpression(reader, lexpr);
   if (kind === 'AEXPR_IN') {
@@ -195,7 +205,7 @@ export function readOrderings(reader: Reader, nodes: readonly Pg.Node[] | undefi
   return unwrapAll(nodes, 'SortBy').map(({ node, sortby_dir: direction, sortby_nulls: nulls, useOp }) => ({
     value: readExpression(reader, node),
     descending: direction === 'SORTBY_DESC',
-    using: useOp ? bareName(useOp) : null,
+    using: useOp ? operatorName(useOp) : null,
     nulls: nulls === 'SORTBY_NULLS_FIRST' ? 'first' : nulls === 'SORTBY_NULLS_LAST' ? 'last' : null,
   }));
 }
@@ -212,7 +222,9 @@ function readSubquery(reader: Reader, { subLinkType, testexpr, operName, subsele
     kind: 'subquery',
     at: reader.place(location),
     mode: SUBQUERY_MODES[subLinkType!] ?? 'scalar',
-    test: testexpr ? { left: readExpression(reader, testexpr), operator: operName ? bareName(operName) : '=' } : null,
+    test: testexpr
+      ? { left: readExpression(reader, testexpr), operator: operName ? operatorName(operName) : '=' }
+      : null,
     query: readSelect(reader, unwrap(subselect, 'SelectStmt')),
   };
 }

@@ -1,6 +1,7 @@
 import type * as Pg from 'libpg-query';
 import { invalidSql } from '../../support/errors.js';
 import { DepthGauge } from '../limits.js';
+import { joinOperator } from '../operator-names.js';
 import type { Name, TypeName } from '../syntax.js';
 import type { RawScript } from './raw.js';
 
@@ -38,6 +39,11 @@ export function strings(nodes: readonly Pg.Node[] | undefined): string[] {
 /** The last part of a dotted name. */
 export function bareName(nodes: readonly Pg.Node[] | undefined): string {
   return unwrap(nodes?.at(-1), 'String').sval ?? '';
+}
+
+export function operatorName(nodes: readonly Pg.Node[] | undefined): string {
+  const { schema, name } = readName(nodes, 0);
+  return joinOperator(schema, name);
 }
 
 export function readName(nodes: readonly Pg.Node[] | undefined, at: number): Name {
