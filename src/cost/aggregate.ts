@@ -1,6 +1,7 @@
 import type { ExprCost } from '../jointree/clause.js';
 import { PAGE_BYTES, align8 } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
+import { type Costing, penaltyFor } from './costing.js';
 import { nextPowerOfTwo } from './hash-join.js';
 import { FREE } from './model.js';
 import type { Cost, Input } from './model.js';
@@ -32,7 +33,15 @@ const ROW_HEADER_BYTES = 16;
 const STATE_SLOT_BYTES = 16;
 const CHUNK_HEADER_BYTES = 8;
 
-export function hashEntryBytes({ states, stateBytes }: AggregateWork, width: number): number {
+/** Where entries are not compact, each has a longer slot, and its row and its states are allocations of their own. */
+const LOOSE_ENTRY_BYTES = 24;
+const LOOSE_CHUNK_HEADER_BYTES = 16;
+
+export function hashEntryBytes({ profile }: Costing, { states, stateBytes }: AggregateWork, width: number): number {
+  if (!profile.hasCompactHashEntries) {
+    const chunks = [ROW_HEADER_BYTES + width, states * STATE_SLOT_BYTES, stateBytes].filter((bytes) => bytes > 0);
+    return chunks.reduce((sum, bytes) => sum + LOOSE_CHUNK_HEADER_BYTES + bytes, LOOSE_ENTRY_BYTES);
+  }
   const outside = stateBytes > 0 ? CHUNK_HEADER_BYTES + nextPowerOfTwo(stateBytes) : 0;
   return HASH_ENTRY_BYTES + align8(ROW_HEADER_BYTES + width) + states * STATE_SLOT_BYTES + outside;
 }
@@ -55,20 +64,22 @@ export function hashSpill(
   return { partitions, batches: Math.max(Math.ceil(Math.max((groups * entryBytes) / room, groups / groupLimit)), 1) };
 }
 
-export function aggregateCost(settings: Settings, input: Input, { strategy, keys, groups, work }: Grouping): Cost {
+export function aggregateCost(costing: Costing, input: Input, { strategy, keys, groups, work }: Grouping): Cost {
+  const { settings } = costing;
   const { transition, final } = work;
-  const consumed = input.total + transition.startup + transition.perRow * input.rows;
+  const penalty = strategy === 'hashed' || strategy === 'mixed' ? penaltyFor(costing, settings.enable_hashagg) : 0;
+  const consumed = input.total + penalty + transition.startup + transition.perRow * input.rows;
   if (strategy === 'plain') {
     const startup = consumed + final.startup + final.perRow;
     return { startup, total: startup + settings.cpu_tuple_cost };
   }
   // Sorted and hashed grouping add the same terms in the same order, so that they tie exactly.
   const grouped = consumed + settings.cpu_operator_cost * keys * input.rows + final.startup;
-  const startup = strategy === 'hashed' ? grouped : input.startup;
+  const startup = strategy === 'hashed' ? grouped : input.startup + penalty;
   const total = grouped + final.perRow * groups + settings.cpu_tuple_cost * groups;
   if (strategy === 'sorted') return { startup, total };
 
-  const { partitions, batches } = hashSpill(settings, hashEntryBytes(work, input.width), groups);
+  const { partitions, batches } = hashSpill(settings, hashEntryBytes(costing, work, input.width), groups);
   const depth = Math.ceil(Math.log(batches) / Math.log(Math.max(partitions, 2)));
   // Spilled pages count double: hashing has a worse pattern of access than sorting.
   const pages = (bytesOf(input.rows, input.width) / PAGE_BYTES) * depth * 2;

@@ -8,7 +8,7 @@ import { roundHalfEven } from '../support/arithmetic.js';
 import { BtreeStrategy } from '../types/model.js';
 import { indexedShare, tableTuples } from './index-model.js';
 import type { IndexAccess, IndexSearch } from './index-model.js';
-import { treeAccess } from './index-tree.js';
+import { arrayDescents, treeAccess } from './index-tree.js';
 
 /** The conditions that decide where a scan starts and stops; the others only filter the entries between. */
 interface Boundaries {
@@ -26,10 +26,12 @@ const MULTI_KEY_CORRELATION = 0.75;
 export function btreeAccess(search: IndexSearch): IndexAccess {
   const { index } = search;
   const boundaries = findBoundaries(search);
-  const descents = Math.max(Math.min(boundaries.descents, Math.ceil(index.pages * MAX_DESCENTS_PER_PAGE)), 1);
+  const { searchesArraysInOneScan } = search.scope.statement.profile;
+  const most = searchesArraysInOneScan ? Math.ceil(index.pages * MAX_DESCENTS_PER_PAGE) : Infinity;
+  const descents = Math.max(Math.min(boundaries.descents, most), 1);
   const isSingleRow = index.index.unique && boundaries.pinsAllKeys;
   return treeAccess(search, {
-    descents,
+    descents: searchesArraysInOneScan ? descents : arrayDescents(search),
     entries: isSingleRow
       ? 1
       : roundHalfEven((indexedShare(search, boundaries.conditions) * tableTuples(search)) / descents),
@@ -56,6 +58,7 @@ function findBoundaries(search: IndexSearch): Boundaries {
       const firstSkipped = isPinned ? key + 1 : key;
       if (firstSkipped < clause.key) {
         isPlain = false;
+        if (!scope.statement.profile.hasSkipScans) break;
         const ranges = isPinned ? [] : search.conditions.slice(keyStart, used);
         const withSkips = skipDescents(search, firstSkipped, clause.key, ranges, descents);
         if (withSkips === null) break;

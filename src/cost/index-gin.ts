@@ -40,14 +40,16 @@ export function ginAccess(search: IndexSearch): IndexAccess {
   const { scans } = work;
   const lookups = work.exact + work.prefixes;
   const selectivity = indexedShare(search, conditions);
-  const pageVisit = PAGE_VISIT_OPERATIONS * cpu_operator_cost;
+  const { chargesGinPageVisits } = search.scope.statement.profile;
+  const perOperation = chargesGinPageVisits ? cpu_operator_cost : 0;
+  const pageVisit = PAGE_VISIT_OPERATIONS * perOperation;
 
   // Before the first row: the pending list, a descent for each entry, and all that the prefixes match.
   const prefixShare = Math.min((work.prefixes * ENTRIES_PER_PREFIX) / entries, 1);
   const depth = roundHalfEven(entryPages ** TREE_DEPTH_EXPONENT);
   const entryVisits = pendingPages + Math.ceil(lookups * depth) + Math.ceil(entryPages * prefixShare);
   const prefixVisits = Math.ceil(dataPages * prefixShare);
-  const descent = entries > 1 ? Math.ceil(Math.log(entries) / Math.LN2) * cpu_operator_cost : 0;
+  const descent = entries > 1 ? Math.ceil(Math.log(entries) / Math.LN2) * perOperation : 0;
   const reads = pageReads(search, entryVisits, scans, entryPages) + pageReads(search, prefixVisits, scans, dataPages);
   const startup =
     descent * lookups +
@@ -68,7 +70,8 @@ export function ginAccess(search: IndexSearch): IndexAccess {
     prefixVisits * (scans - 1) * pageVisit +
     listVisits * scans * pageVisit;
   const values = searchValuesCost(search);
-  const testing = lookups * scans * (cpu_operator_cost * conditions.length);
+  const tests = chargesGinPageVisits ? lookups * scans : index.tuples * selectivity;
+  const testing = tests * (cpu_operator_cost * conditions.length);
   const total =
     visiting +
     (startup + pages * random_page_cost) +

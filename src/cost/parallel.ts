@@ -1,4 +1,5 @@
 import type { Settings } from '../support/settings.js';
+import { type Costing, penaltyFor } from './costing.js';
 import type { Cost } from './model.js';
 import { log2 } from './sort.js';
 
@@ -45,10 +46,12 @@ export function gatherCost(settings: Settings, input: Cost, rows: number): Cost 
   return { startup, total: startup + (input.total - input.startup + settings.parallel_tuple_cost * rows) };
 }
 
-export function gatherMergeCost(settings: Settings, input: Cost, rows: number, workers: number): Cost {
+export function gatherMergeCost(costing: Costing, input: Cost, rows: number, workers: number): Cost {
+  const { settings } = costing;
+  const penalty = penaltyFor(costing, settings.enable_gathermerge);
   const streams = workers + 1;
   const comparison = 2 * settings.cpu_operator_cost;
-  const startup = comparison * streams * log2(streams) + settings.parallel_setup_cost;
+  const startup = penalty + comparison * streams * log2(streams) + settings.parallel_setup_cost;
   // Waiting for every worker makes a row 5% dearer than under a plain Gather.
   const transfer = settings.parallel_tuple_cost * rows * 1.05;
   const run = rows * comparison * log2(streams) + settings.cpu_operator_cost * rows + transfer;

@@ -1,10 +1,13 @@
 import { PAGE_BYTES } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
+import { type Costing, penaltyFor } from './costing.js';
 import type { Cost, Input } from './model.js';
 import { bytesOf, workMemory } from './pages.js';
 
 /** A merge pass needs 32 pages of buffer and two tapes' overhead for each run that it reads. */
 const BYTES_PER_MERGED_RUN = 34 * PAGE_BYTES;
+/** A margin for groups of unequal size. */
+const UNEVEN_GROUPS_FACTOR = 1.5;
 
 /** With PostgreSQL's fifteen digits of ln 2, so that ties fall the same way. */
 export function log2(value: number): number {
@@ -30,17 +33,20 @@ function sortingWork(settings: Settings, inputRows: number, width: number, limit
 }
 
 /** `limit` is the number of rows wanted, or -1 for all. */
-export function sortCost(settings: Settings, input: Input, limit = -1): Cost {
-  const startup = sortingWork(settings, input.rows, input.width, limit) + input.total;
+export function sortCost(costing: Costing, input: Input, limit = -1): Cost {
+  const { settings } = costing;
+  const penalty = penaltyFor(costing, settings.enable_sort);
+  const startup = sortingWork(settings, input.rows, input.width, limit) + penalty + input.total;
   return { startup, total: startup + settings.cpu_operator_cost * Math.max(input.rows, 2) };
 }
 
 /** Sorts each of `groups` runs of rows that agree in the leading keys. */
-export function incrementalSortCost(settings: Settings, input: Input, groups: number, limit = -1): Cost {
+export function incrementalSortCost({ profile, settings }: Costing, input: Input, groups: number, limit = -1): Cost {
   const rows = Math.max(input.rows, 2);
   const readGroup = (input.total - input.startup) / groups;
-  const sortGroup = sortingWork(settings, rows / groups, input.width, limit);
-  const emitGroup = settings.cpu_operator_cost * Math.max(rows / groups, 2);
+  const groupRows = (profile.prefersIncrementalSorts ? 1 : UNEVEN_GROUPS_FACTOR) * (rows / groups);
+  const sortGroup = sortingWork(settings, groupRows, input.width, limit);
+  const emitGroup = settings.cpu_operator_cost * Math.max(groupRows, 2);
   const startup = sortGroup + input.startup + readGroup;
   const sorting = emitGroup + (emitGroup + sortGroup) * (groups - 1) + readGroup * (groups - 1);
   const run = sorting + settings.cpu_tuple_cost * rows + 2 * settings.cpu_tuple_cost * groups;

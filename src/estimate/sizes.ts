@@ -32,6 +32,7 @@ export function arrayLength(scope: EstimationScope, expr: Expr): number {
   if (array.kind === 'const') return array.value === null ? 0 : arrayElements(array.value).length;
   const listed = listedElements(array);
   if (listed !== null) return listed.length;
+  if (!scope.statement.profile.estimatesArrayLengths) return DEFAULT_ARRAY_LENGTH;
   const average = examine(scope, array).stats?.elementCountHistogram.at(-1);
   return average === undefined ? DEFAULT_ARRAY_LENGTH : clampRows(average);
 }

@@ -154,6 +154,7 @@ export class NodeDescription {
       case 'memoize':
         draft.cacheKey = node.keys.map((key) => this.print(key)).join(', ');
         draft.cacheMode = node.binary ? 'binary' : 'logical';
+        if (node.estimates) draft.cacheEstimates = freeze(node.estimates);
         return;
       case 'sort':
       case 'incremental-sort': {

@@ -28,12 +28,16 @@ export const DETAILS = [
   ['singleCopy', 'Single Copy'],
   ['cacheKey', 'Cache Key'],
   ['cacheMode', 'Cache Mode'],
+  ['cacheEstimates', 'Estimates'],
   ['targetTables', 'Target Tables'],
   ['conflictResolution', 'Conflict Resolution'],
   ['conflictArbiterIndexes', 'Conflict Arbiter Indexes'],
   ['conflictFilter', 'Conflict Filter'],
   ['subplansRemoved', 'Subplans Removed'],
 ] as const satisfies readonly (readonly [keyof PlanNode, string])[];
+
+/** The details that `COSTS OFF` leaves out. */
+export const ESTIMATED: ReadonlySet<keyof PlanNode> = new Set(['plannedPartitions', 'cacheEstimates']);
 
 export interface Display {
   readonly costs: boolean;

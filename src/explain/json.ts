@@ -1,4 +1,5 @@
-import { DETAILS, type Display, type JsonDisplay } from './details.js';
+import type { CacheEstimates } from '../plan/nodes.js';
+import { DETAILS, type Display, ESTIMATED, type JsonDisplay } from './details.js';
 import { formatCost, formatRows } from './numbers.js';
 import type { GroupingSets, NodeType, PlanNode, PlanTarget } from './plan-tree.js';
 
@@ -56,12 +57,22 @@ function costMembers(node: PlanNode): Member[] {
   ];
 }
 
+function cacheMembers({ capacity, distinctKeys, lookups, hitRatio }: CacheEstimates): Member[] {
+  return [
+    ['Estimated Capacity', inline(capacity)],
+    ['Estimated Distinct Lookup Keys', formatRows(distinctKeys)],
+    ['Estimated Lookups', formatRows(lookups)],
+    ['Estimated Hit Percent', formatCost(hitRatio * 100)],
+  ];
+}
+
 function detailMembers(node: PlanNode, display: Display, margin: string): Member[] {
   return DETAILS.flatMap(([field, label]): Member[] => {
-    if (node[field] === undefined || (field === 'plannedPartitions' && !display.costs)) return [];
+    if (node[field] === undefined || (!display.costs && ESTIMATED.has(field))) return [];
     if (field === 'groupingSets') return [[label, objects(node[field], groupingSetMembers, margin)]];
     if (field === 'targetTables')
       return [[label, objects(node[field], (item) => targetMembers(item, display), margin)]];
+    if (field === 'cacheEstimates') return cacheMembers(node[field]);
     if (field !== 'sampling') return [[label, inline(node[field])]];
     return [
       ['Sampling Method', inline(node[field].method)],

@@ -103,6 +103,8 @@ export interface PlanNode extends PlanTarget {
   readonly joinFilter?: string;
   readonly cacheKey?: string;
   readonly cacheMode?: 'logical' | 'binary';
+  /** From PostgreSQL 19. `hitRatio` is between 0 and 1. */
+  readonly cacheEstimates?: Readonly<Record<'capacity' | 'distinctKeys' | 'lookups' | 'hitRatio', number>>;
 
   readonly sortKey?: readonly string[];
   readonly presortedKey?: readonly string[];

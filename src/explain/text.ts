@@ -1,5 +1,5 @@
 import { quoteIdentifier } from '../support/identifiers.js';
-import { DETAILS, type Display } from './details.js';
+import { DETAILS, type Display, ESTIMATED } from './details.js';
 import { formatCost, formatRows } from './numbers.js';
 import type { GroupingSets, PlanNode, PlanTarget } from './plan-tree.js';
 
@@ -45,11 +45,15 @@ function groupingSetLines({ hashed, sortKey, sets }: GroupingSets): string[] {
 function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
   const lines = node.disabled ? ['Disabled: true'] : [];
   for (const [field, label] of DETAILS) {
-    if (!node[field] || (field === 'innerUnique' && !verbose) || (field === 'plannedPartitions' && !costs)) continue;
+    if (!node[field] || (field === 'innerUnique' && !verbose) || (!costs && ESTIMATED.has(field))) continue;
     if (field === 'groupingSets') {
       lines.push(...node[field].flatMap(groupingSetLines));
     } else if (field === 'targetTables') {
       for (const table of node[field]) lines.push(node.operation + targetText(table, verbose));
+    } else if (field === 'cacheEstimates') {
+      const { capacity, distinctKeys, lookups, hitRatio } = node[field];
+      const counts = `capacity=${capacity} distinct keys=${formatRows(distinctKeys)} lookups=${formatRows(lookups)}`;
+      lines.push(`${label}: ${counts} hit percent=${formatCost(hitRatio * 100)}%`);
     } else if (field === 'sampling') {
       const { method, parameters, seed } = node[field];
       lines.push(`${label}: ${method} (${parameters.join(', ')})${seed ? ` REPEATABLE (${seed})` : ''}`);

@@ -72,7 +72,7 @@ export class BaseRelation {
     this.hasChildren = entry.inherit && (isPartitioned || table.children.length > 0);
     if (!this.hasChildren && !isPartitioned) this.storage = tableSize(table);
     // A partitioned table's indexes hold no rows, but they do prove uniqueness. Newer indexes win ties.
-    if (!this.hasChildren || isPartitioned) {
+    if (isPartitioned ? statement.profile.provesPartitionedUniqueness : !this.hasChildren) {
       this.indexes = table.indexes.map((index) => this.describeIndex(index, statement)).reverse();
     }
   }

@@ -34,7 +34,9 @@ export function deconstruct(
     const simpler =
       removeUselessLeftJoins(graph) ??
       reduceUniqueSemiJoins(graph) ??
-      (statement.settings.enable_self_join_elimination ? removeSelfJoins(graph, joinlist) : null);
+      (statement.profile.removesSelfJoins && statement.settings.enable_self_join_elimination
+        ? removeSelfJoins(graph, joinlist)
+        : null);
     if (simpler === null) {
       linkLateralRelations(graph);
       return { graph, joinlist, cuts };

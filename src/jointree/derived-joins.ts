@@ -98,11 +98,13 @@ function joinClause(graph: JoinGraph, left: EquivalenceMember, right: Equivalenc
   if (known) return known;
   // A child's clause shares its parent's serial, by which a join knows that every child has tested it.
   const isChild = left.parent !== null || right.parent !== null;
-  const serial = isChild ? joinClause(graph, left.parent ?? left, right.parent ?? right, op).serial : undefined;
+  const serial = isChild
+    ? joinClause(graph, left.parent ?? left, right.parent ?? right, op).serial
+    : right.derived.get(left)?.serial;
   const clause = makeClause(graph, left, right, op, serial);
   clause.derivedFrom = left.owner;
   left.derived.set(right, clause);
-  right.derived.set(left, clause);
+  if (graph.statement.profile.sharesCommutedClauses) right.derived.set(left, clause);
   return clause;
 }
 

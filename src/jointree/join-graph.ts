@@ -96,7 +96,7 @@ export class JoinGraph {
 
   /** Settles what NOT NULL constraints decide: null for a clause that always holds, FALSE for one that never does. */
   simplifyNullTests(clause: Clause): Clause | null {
-    const verdict = this.decidedByNotNull(clause);
+    const verdict = this.statement.profile.reducesNullTests ? this.decidedByNotNull(clause) : undefined;
     return verdict === undefined ? clause : verdict ? null : this.clauses.replace(clause, makeBoolean(false));
   }
 

@@ -1,3 +1,4 @@
+import { disabledCount } from '../cost/costing.js';
 import { gatherCost, gatherMergeCost, parallelDivisor } from '../cost/parallel.js';
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';
 import { returnsSet } from '../query/properties.js';
@@ -11,11 +12,11 @@ import { exprsOf } from './projection.js';
 import type { Projection } from './projection.js';
 import type { Rel } from './rel.js';
 import { isComputableFrom } from './row-values.js';
-import { sortedIfPromising } from './steps.js';
+import { promisingSorts } from './steps.js';
 
 /** The rows of all workers together. */
-export function gatheredRows({ settings }: PlannerLevel, partial: Path): number {
-  return clampRows(partial.rows * parallelDivisor(settings, partial.workers));
+export function gatheredRows({ profile, settings }: PlannerLevel, { rows, workers }: Path): number {
+  return profile.countsLeaderAmongWorkers ? clampRows(rows * parallelDivisor(settings, workers)) : rows * workers;
 }
 
 export function gathered({ settings }: PlannerLevel, rel: Rel, input: Path, rows: number): Path {
@@ -24,7 +25,7 @@ export function gathered({ settings }: PlannerLevel, rel: Rel, input: Path, rows
 }
 
 export function gatherMerged(
-  { settings }: PlannerLevel,
+  level: PlannerLevel,
   rel: Rel,
   input: Path,
   rows: number,
@@ -32,12 +33,12 @@ export function gatherMerged(
   output: Projection,
 ): Path {
   const { workers } = input;
-  const changes = { ...gatherMergeCost(settings, input, rows, workers), rows, output, ordering };
+  const changes = { ...gatherMergeCost(level, input, rows, workers), rows, output, ordering };
   return stackPath('gather-merge', rel, { workers }, input, {
     ...changes,
     workers: 0,
     parallelSafe: false,
-    isDisabled: !settings.enable_gathermerge,
+    ownDisabled: disabledCount(level, level.settings.enable_gathermerge),
   });
 }
 
@@ -45,7 +46,7 @@ export function gatherMerged(
  * Offers the relation's partial paths as whole ones. `countsWorkers` is for a relation whose rows depend on the number
  * of workers, as each produces its own groups.
  */
-export function addGatherPaths(level: PlannerLevel, rel: Rel, countsWorkers = false): void {
+export function addGatherPaths(level: PlannerLevel, rel: Rel, countsWorkers = false, maySort = true): void {
   if (rel.partialPaths.length === 0) return;
   const [cheapest] = rel.partialPaths;
   const rowsOf = (path: Path): number => (countsWorkers ? gatheredRows(level, path) : rel.rows);
@@ -53,14 +54,25 @@ export function addGatherPaths(level: PlannerLevel, rel: Rel, countsWorkers = fa
     addPath(rel, gatherMerged(level, rel, path, rowsOf(path), path.ordering, rel.output));
   addPath(rel, gathered(level, rel, cheapest, rowsOf(cheapest)));
   for (const path of rel.partialPaths) if (path.ordering.length > 0) addMerged(path);
+  if (!maySort) return;
 
   const { order } = level.goal;
   const unsortable = order.findIndex(({ values }) => !canSortInWorkers(level, rel, values));
   const useful = unsortable < 0 ? order : order.slice(0, unsortable);
   for (const path of rel.partialPaths) {
-    const inOrder = satisfies(path.ordering, useful) ? null : sortedIfPromising(level, rel, path, cheapest, useful);
-    if (inOrder) addMerged(inOrder);
+    if (!satisfies(path.ordering, useful)) promisingSorts(level, rel, path, cheapest, useful).forEach(addMerged);
   }
+}
+
+/** Sorts that put the partial paths of `input` in an order that they lack, for a Gather Merge above the joins. */
+export function sortsForGatherMerge(level: PlannerLevel, rel: Rel, input: Rel, ordering: Ordering, limit = -1): Path[] {
+  const { partialPaths } = input;
+  const { prefersIncrementalSortsInWorkers } = level.profile;
+  return partialPaths
+    .filter((path) => !satisfies(path.ordering, ordering))
+    .flatMap((path) =>
+      promisingSorts(level, rel, path, partialPaths[0], ordering, limit, prefersIncrementalSortsInWorkers),
+    );
 }
 
 function canSortInWorkers(level: PlannerLevel, rel: Rel, values: EquivalenceClass): boolean {

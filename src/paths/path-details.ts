@@ -63,6 +63,10 @@ export interface MemoizeDetail {
   readonly keys: readonly Expr[];
   /** Whether keys are compared bit by bit, because something may tell apart values that are equal. */
   readonly binary: boolean;
+  /** Of the keys together. */
+  readonly width: number;
+  /** Infinity without statistics: every key is then taken to be new, which rules the cache out. */
+  readonly distinct: number;
 }
 
 /** Makes a semi join's right side distinct; by `none` if it already is. */

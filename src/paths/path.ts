@@ -99,8 +99,8 @@ export function makePath<Kind extends PathKind>(
 }
 
 export interface Changes extends Partial<Omit<PathFields, 'disabled' | 'input'>> {
-  /** Whether an `enable_*` setting forbids the new node itself. */
-  readonly isDisabled?: boolean;
+  /** The `disabledCount` of the new node itself. */
+  readonly ownDisabled?: number;
 }
 
 /** A node on top of `input`, like it in all that `changes` does not mention. */
@@ -118,7 +118,7 @@ export function stackPath<Kind extends PathKind>(
     output: changes.output ?? input.output,
     ordering: changes.ordering ?? input.ordering,
     parameterization: changes.parameterization ?? input.parameterization,
-    disabled: input.disabled + (changes.inner?.disabled ?? 0) + (changes.isDisabled ? 1 : 0),
+    disabled: input.disabled + (changes.inner?.disabled ?? 0) + (changes.ownDisabled ?? 0),
     workers: changes.workers ?? input.workers,
     parallelAware: false,
     parallelSafe: input.parallelSafe && (changes.inner?.parallelSafe ?? true) && (changes.parallelSafe ?? true),

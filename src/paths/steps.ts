@@ -1,4 +1,5 @@
 // Nodes that scans, joins and upper planning all put on top of a path.
+import { disabledCount } from '../cost/costing.js';
 import type { Cost } from '../cost/model.js';
 import { incrementalSortCost, sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
@@ -20,14 +21,14 @@ export function incrementalSortCostOf(level: PlannerLevel, input: Path, presorte
   // The columns of a set operation belong to no relation that has statistics.
   const isKnown = columnsOf(keys).every(({ rel }) => level.relation(rel) !== undefined);
   const groups = isKnown ? estimateGroups(level, keys, rows) : Math.min(rows, DEFAULT_GROUPS);
-  return incrementalSortCost(level.settings, input, groups, limit);
+  return incrementalSortCost(level, input, groups, limit);
 }
 
-export function fullySorted({ settings }: PlannerLevel, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
+export function fullySorted(level: PlannerLevel, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
   return stackPath('sort', rel, null, input, {
-    ...sortCost(settings, input, limit),
+    ...sortCost(level, input, limit),
     ordering,
-    isDisabled: !settings.enable_sort,
+    ownDisabled: disabledCount(level, level.settings.enable_sort),
   });
 }
 
@@ -41,18 +42,26 @@ export function sorted(level: PlannerLevel, rel: Rel, input: Path, ordering: Ord
   return stackPath('incremental-sort', rel, { presorted }, input, { ...cost, rows: Math.max(input.rows, 2), ordering });
 }
 
-/** Like `sorted`, but null for a path that would take a full sort, unless it is the cheapest. */
-export function sortedIfPromising(
+/**
+ * The ways to sort a path that are worth offering. Only the cheapest path is worth a full sort, and not even that if it
+ * is partly sorted already and the planner `prefersIncremental` sorts.
+ */
+export function promisingSorts(
   level: PlannerLevel,
   rel: Rel,
   input: Path,
   cheapest: Path,
   ordering: Ordering,
   limit = -1,
-): Path | null {
+  prefersIncremental = level.profile.prefersIncrementalSorts,
+): Path[] {
   const presorted = commonPrefix(input.ordering, ordering);
-  const hasHeadStart = presorted === ordering.length || (presorted > 0 && level.settings.enable_incremental_sort);
-  return input === cheapest || hasHeadStart ? sorted(level, rel, input, ordering, limit) : null;
+  if (presorted === ordering.length) return [input];
+  const hasHeadStart = presorted > 0 && level.settings.enable_incremental_sort;
+  const sortsFully = input === cheapest && !(hasHeadStart && prefersIncremental);
+  const paths = sortsFully ? [fullySorted(level, rel, input, ordering, limit)] : [];
+  if (hasHeadStart) paths.push(sorted(level, rel, input, ordering, limit));
+  return paths;
 }
 
 const HANDS_ON_INPUT: ReadonlySet<PathKind> = new Set([

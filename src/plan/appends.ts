@@ -9,6 +9,7 @@ import { someNode } from '../query/traverse.js';
 import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
 import { common, type DraftNode, resultOver, type TargetDemand, withTargets } from './draft.js';
+import { replacedBy } from './replaced.js';
 import { findSortColumns, plainSort } from './sorting.js';
 
 export function appendDraft(
@@ -19,7 +20,13 @@ export function appendDraft(
   const { members, limit } = path.detail;
   const { ordering, rel } = path;
   const own = builder.targetsOf(path);
-  if (members.length === 0) return { kind: 'result', ...common(path, own), oneTimeFilter: [makeBoolean(false)] };
+  if (members.length === 0)
+    return {
+      kind: 'result',
+      ...common(path, own),
+      oneTimeFilter: [makeBoolean(false)],
+      replaced: replacedBy(builder.level, rel),
+    };
 
   const { keys, targets } = findSortColumns(builder, own, ordering, rel.relids);
   const memberDraft = (member: Path): DraftNode => {

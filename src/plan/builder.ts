@@ -86,7 +86,7 @@ export class PlanBuilder {
   private paramFor(value: Variable): Expr {
     let param = this.params.find((other) => sameValue(other.value, value));
     if (!param) {
-      param = { id: this.level.statement.ids.next('param'), value };
+      param = { id: this.level.statement.ids.nextPlacedParam(), value };
       this.params.push(param);
     }
     return execParam(param.id, value);

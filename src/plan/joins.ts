@@ -1,6 +1,8 @@
+import { cacheCapacity, cacheHitRatio } from '../cost/caching.js';
 import { ChildTerms } from '../jointree/child-terms.js';
 import type { Clause, JoinKey } from '../jointree/clause.js';
 import type { OuterValue } from '../paths/context.js';
+import { mergesAfterIncrementalSort } from '../paths/joins/merge-orders.js';
 import { commonPrefix } from '../paths/ordering.js';
 import type { UniquifyDetail } from '../paths/path-details.js';
 import type { Ordering, Path, PathNode } from '../paths/path.js';
@@ -9,11 +11,12 @@ import { incrementalSortCostOf } from '../paths/steps.js';
 import { includesExpr, sameExprs } from '../query/equal.js';
 import type { Expr, OpExpr, Placeholder } from '../query/expr.js';
 import type { Variable } from '../query/traverse.js';
+import { clampRows } from '../support/arithmetic.js';
 import { BtreeStrategy, type Operator } from '../types/model.js';
 import type { PlanBuilder } from './builder.js';
 import { common, type DraftNode, passing, type TargetDemand, withTargets } from './draft.js';
 import { gated } from './gates.js';
-import type { KeyedJoin } from './nodes.js';
+import type { CacheEstimates, KeyedJoin } from './nodes.js';
 import { incrementalSort, plainSort, positionOf, prepareSort, sortColumnFor } from './sorting.js';
 
 type JoinPath = PathNode<'nested-loop'> | PathNode<'merge-join'> | PathNode<'hash-join'>;
@@ -53,6 +56,14 @@ function keyConditions(builder: PlanBuilder, keys: readonly JoinKey[]): Expr[] {
   return builder.localize(keys.map(outerFirst));
 }
 
+function cacheEstimates({ level }: PlanBuilder, cache: PathNode<'memoize'>, outer: Path): CacheEstimates {
+  const lookups = clampRows(outer.rows);
+  const distinctKeys = Math.min(cache.detail.distinct, lookups);
+  const room = cacheCapacity(level, cache, cache.detail.width);
+  const hitRatio = cacheHitRatio(level, room, lookups, distinctKeys);
+  return { capacity: Math.min(room, distinctKeys), distinctKeys, lookups, hitRatio };
+}
+
 export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loop'>): DraftNode {
   const [outerPath, innerPath] = inputsOf(path);
   let outer = builder.build(outerPath, 'free');
@@ -60,8 +71,10 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
   const { driving, drivingChildren } = builder;
   builder.driving = driving.union(relids);
   if (outerPath.rel.isChild) builder.drivingChildren = new ChildTerms(builder.level.graph, builder.driving);
-  const inner = builder.build(innerPath, 'free');
+  let inner = builder.build(innerPath, 'free');
   Object.assign(builder, { driving, drivingChildren });
+  if (inner.kind === 'memoize' && innerPath.kind === 'memoize' && builder.level.profile.showsCacheEstimates)
+    inner = { ...inner, estimates: cacheEstimates(builder, innerPath, outerPath) };
 
   const isOurs = ({ value }: OuterValue): boolean => {
     const source = builder.sourceOf(value as Variable);
@@ -87,7 +100,7 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
 export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'>): DraftNode {
   const { keys, sortOuter, sortInner, materializeInner } = path.detail;
   const [outerPath, innerPath] = inputsOf(path);
-  const outer = mergeInput(builder, outerPath, sortOuter, builder.level.settings.enable_incremental_sort);
+  const outer = mergeInput(builder, outerPath, sortOuter, mergesAfterIncrementalSort(builder.level));
   let inner = mergeInput(builder, innerPath, sortInner, false);
   if (materializeInner) {
     const total = inner.total + builder.level.settings.cpu_operator_cost * inner.rows;

@@ -127,6 +127,15 @@ export interface Append extends Node<'append' | 'merge-append'> {
 export interface Memoize extends Node<'memoize'> {
   readonly keys: readonly Expr[];
   readonly binary: boolean;
+  /** Set by the nested loop above it. */
+  readonly estimates?: CacheEstimates;
+}
+
+export interface CacheEstimates {
+  readonly capacity: number;
+  readonly distinctKeys: number;
+  readonly lookups: number;
+  readonly hitRatio: number;
 }
 
 export interface Gather extends Node<'gather' | 'gather-merge'> {

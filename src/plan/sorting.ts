@@ -1,3 +1,4 @@
+import { disabledCount } from '../cost/costing.js';
 import type { Cost } from '../cost/model.js';
 import { sortCost } from '../cost/sort.js';
 import type { EquivalenceMember, PathKey } from '../jointree/equivalence-class.js';
@@ -75,17 +76,17 @@ export function sortColumnFor(
 
 /** A Sort that no path stood for, as under a merge join. */
 export function plainSort(
-  { level: { settings } }: PlanBuilder,
+  { level }: PlanBuilder,
   input: DraftNode,
   keys: readonly SortColumn[],
   limit = -1,
 ): DraftNode {
   const { rows, width } = input;
   const estimates = {
-    ...sortCost(settings, input, limit),
+    ...sortCost(level, input, limit),
     rows,
     width,
-    disabled: input.disabled + (settings.enable_sort ? 0 : 1),
+    disabled: input.disabled + disabledCount(level, level.settings.enable_sort),
   };
   return { kind: 'sort', ...passing(estimates, input), keys, presorted: 0 };
 }

@@ -17,16 +17,87 @@ export interface History {
 const since = (version: ServerVersion, description: string): History => ({ since: version, description });
 
 export const BEHAVIOURS = {
+  chargesGinPageVisits: since(16, 'A GIN scan is charged CPU time for each page that it visits.'),
+  countsCacheHitsFairly: since(
+    16,
+    'Memoize is expected to hit more often when not all keys fit, and its keys count as memory.',
+  ),
+  hasParallelOuterHashJoins: since(16, 'Right and full hash joins can run in parallel.'),
   hasRightAntiJoins: since(16, 'An anti join may be done with its two tables swapped, as a Right Anti Join.'),
+  losesStatisticsAboveOuterJoins: {
+    ...since(16, 'Expressions over the nullable side of an outer join are estimated without their statistics.'),
+    until: 18 as const,
+  },
+  memoizesUnions: since(16, 'A UNION ALL or an inherited table can stand under a Memoize.'),
+  mergesByOrderPrefix: since(
+    16,
+    'A merge join sorts in the direction of ORDER BY if its keys are the leading ones of that.',
+  ),
+  prefersIncrementalSorts: since(
+    16,
+    'Partly sorted rows always get an Incremental Sort, which is no longer costed 50% high.',
+  ),
+  provesPartitionedUniqueness: since(
+    16,
+    'A unique index of a partitioned table lets joins to it be removed or cut short.',
+  ),
+  sharesCommutedClauses: since(16, 'A join condition a = b and its mirror b = a are one, with one set of estimates.'),
+  skipsCostOfIdleNodes: since(16, 'A Subquery Scan that does nothing costs nothing.'),
 
+  appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
+  deduplicatesCacheKeys: since(17, 'A value appears only once among the keys of a Memoize.'),
+  estimatesArrayLengths: since(17, 'The length of an array column is taken from its statistics, and is not always 10.'),
   namesSubplanResults: since(17, 'EXPLAIN shows what is compared with a subplan, and (InitPlan 1).col1 for $0.'),
+  prefersIncrementalSortsInWorkers: since(
+    17,
+    'Workers sort partly sorted rows incrementally, and sort for DISTINCT too.',
+  ),
+  reducesNullTests: since(17, 'IS NULL and IS NOT NULL on a NOT NULL column are decided while planning.'),
+  searchesArraysInOneScan: since(17, 'A B-tree takes an IN list in one ordered scan, on any of its columns.'),
+  seesThroughCtes: since(17, 'A materialized CTE passes on the statistics and the sort order of its columns.'),
+  sortsDistancesIncrementally: since(
+    17,
+    'A GiST index can give the first keys of an ORDER BY, and an Incremental Sort the rest.',
+  ),
+  sortsFilteredRowsOfMergeAppend: since(
+    17,
+    'The sorts under a Merge Append are costed for the rows that pass, not for whole tables.',
+  ),
 
+  appendsForRowsWanted: since(18, 'The members of an Append are chosen for the number of rows that a LIMIT asks for.'),
   countsDisabledNodes: since(18, 'A step that an enable_* setting forbids is marked, and costs no ten billion more.'),
+  countsLeaderAmongWorkers: since(18, 'The rows that a Gather collects include the share of the leader.'),
+  dropsRedundantSemiJoinKeys: since(
+    18,
+    'The right side of a semi join is not made distinct on constant or repeated keys.',
+  ),
+  hasCompactHashEntries: since(18, 'A hash aggregate takes less memory a group, and so spills to disk later.'),
   hasRightSemiJoins: since(18, 'A semi join may hash either table, as a Hash Right Semi Join.'),
   hasSkipScans: since(18, 'A B-tree scan can skip over leading columns that have no equality condition.'),
+  knowsSingleGroupKeyIsUnique: since(18, 'The only GROUP BY column of a subquery is known to be unique in estimates.'),
+  materializesInParallelLoops: since(18, 'A parallel nested loop may materialize its inner side.'),
+  memoizesMoreLaterally: since(
+    18,
+    'A pulled-up LATERAL subquery that computes values from the outer row can be memoized.',
+  ),
   removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),
+  searchesOrsAsArrays: since(18, 'Conditions such as x = 1 OR x = 2 are searched for in an index as one IN list.'),
+  seesThroughPlaceholders: since(
+    18,
+    'A value that a pulled-up subquery computes below an outer join keeps its statistics.',
+  ),
   showsWindowDefinitions: since(18, 'EXPLAIN names each window and shows its definition.'),
+  sizesBucketsByExtendedStatistics: since(
+    18,
+    'A hash join on several columns uses extended statistics for its bucket size.',
+  ),
+  sortsMergeInputIncrementally: since(18, 'The outer side of a merge join may get an Incremental Sort.'),
+  sumsTuplesOfChildren: since(
+    18,
+    'Distinct values of a partitioned table or UNION ALL are scaled by its rows before filtering.',
+  ),
 
   namesSubplansByKind: since(19, 'EXPLAIN names subplans for their kind, such as InitPlan expr_1.'),
+  showsCacheEstimates: since(19, 'EXPLAIN shows the capacity, keys and hit rate that it expects of a Memoize.'),
   showsReplacedNodes: since(19, 'EXPLAIN says which scan, join or aggregate a Result stands in for.'),
 };

@@ -1,5 +1,6 @@
 import { aggregateCost, hashEntryBytes, hashSpill } from '../cost/aggregate.js';
 import type { AggregateWork, Grouping } from '../cost/aggregate.js';
+import { disabledCount } from '../cost/costing.js';
 import { costOfExprs } from '../cost/expression.js';
 import type { Cost, Input } from '../cost/model.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
@@ -29,16 +30,11 @@ export function afterComputing({ startup, total, rows }: Sized, { cost }: Projec
 
 export function sizeOfGrouping(level: PlannerLevel, input: Input, grouping: Grouping, having: readonly Expr[]): Sized {
   const rows = grouping.strategy === 'plain' ? 1 : grouping.groups;
-  return afterHaving(level, { ...aggregateCost(level.settings, input, grouping), rows }, having);
+  return afterHaving(level, { ...aggregateCost(level, input, grouping), rows }, having);
 }
 
-export function plannedPartitions(
-  { settings }: PlannerLevel,
-  input: Path,
-  work: AggregateWork,
-  groups: number,
-): number {
-  return hashSpill(settings, hashEntryBytes(work, input.width), groups).partitions;
+export function plannedPartitions(level: PlannerLevel, input: Path, work: AggregateWork, groups: number): number {
+  return hashSpill(level.settings, hashEntryBytes(level, work, input.width), groups).partitions;
 }
 
 export interface AggregateStep extends Omit<AggregateDetail, 'plannedPartitions'> {
@@ -63,7 +59,7 @@ export function aggregated(level: PlannerLevel, rel: Rel, input: Path, step: Agg
     output,
     // What was sorted only for the aggregates' sake is gone from the result.
     ordering: strategy === 'sorted' ? input.ordering.slice(0, keys.length) : UNORDERED,
-    isDisabled: isHashed && !level.settings.enable_hashagg,
+    ownDisabled: disabledCount(level, !isHashed || level.settings.enable_hashagg),
   });
 }
 

@@ -7,7 +7,7 @@ import { addPartialPath, addPath } from '../paths/pareto.js';
 import type { Ordering, Path } from '../paths/path.js';
 import type { Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
-import { sortedIfPromising } from '../paths/steps.js';
+import { promisingSorts } from '../paths/steps.js';
 import { invalidSql } from '../support/errors.js';
 import { aggregated, deduplicated } from './aggregate-path.js';
 import { areHashable, areSortable } from './keys.js';
@@ -27,7 +27,7 @@ export function planDistinct(level: PlannerLevel, steps: Steps, input: Rel, outp
       addPartialPath(thinned, path);
     if (level.settings.enable_hashagg)
       for (const path of byHashing(level, steps, thinned, cheapest, rows)) addPartialPath(thinned, path);
-    addGatherPaths(level, thinned, true);
+    addGatherPaths(level, thinned, true, level.profile.prefersIncrementalSortsInWorkers);
     if (thinned.paths.length > 0) {
       thinned.settle();
       addWholePaths(level, steps, rel, thinned);
@@ -66,14 +66,12 @@ function bySorting(
   const { keys, ordering } = steps.distinct;
   if (!areSortable(keys)) return [];
   return inputs.flatMap((path) =>
-    ordersFor(level, steps, path.ordering).flatMap((order) => {
+    ordersFor(level, steps, path.ordering).flatMap((order) =>
       // With every key constant, any one row is the answer.
-      const inOrder = sortedIfPromising(level, rel, path, cheapest, order, ordering.length === 0 ? 1 : -1);
-      if (!inOrder) return [];
-      return ordering.length === 0
-        ? firstRowOnly(rel, inOrder)
-        : deduplicated(level, rel, inOrder, ordering.length, rows);
-    }),
+      promisingSorts(level, rel, path, cheapest, order, ordering.length === 0 ? 1 : -1).map((inOrder) =>
+        ordering.length === 0 ? firstRowOnly(rel, inOrder) : deduplicated(level, rel, inOrder, ordering.length, rows),
+      ),
+    ),
   );
 }
 

@@ -3,7 +3,7 @@ import type { PlannerLevel } from '../paths/level.js';
 import type { AggregateDetail } from '../paths/path-details.js';
 import type { Path } from '../paths/path.js';
 import type { Rel } from '../paths/rel.js';
-import { sortedIfPromising } from '../paths/steps.js';
+import { promisingSorts } from '../paths/steps.js';
 import type { Expr } from '../query/expr.js';
 import { aggregated, grouped } from './aggregate-path.js';
 import { groupOrdersFor } from './group-keys.js';
@@ -39,12 +39,12 @@ export class Grouper {
     const { query } = level;
     if (!areSortable(task.group.keys)) return [];
     return inputs.flatMap((path) =>
-      groupOrdersFor(level, task.group, path.ordering).flatMap(({ ordering, keys }) => {
-        const inOrder = sortedIfPromising(level, rel, path, cheapest, ordering);
-        if (!inOrder) return [];
-        if (!query.hasAggregates) return grouped(level, rel, inOrder, keys, this.having, this.groups);
-        return this.aggregate(inOrder, query.groupBy.length > 0 ? 'sorted' : 'plain', keys);
-      }),
+      groupOrdersFor(level, task.group, path.ordering).flatMap(({ ordering, keys }) =>
+        promisingSorts(level, rel, path, cheapest, ordering).map((inOrder) => {
+          if (!query.hasAggregates) return grouped(level, rel, inOrder, keys, this.having, this.groups);
+          return this.aggregate(inOrder, query.groupBy.length > 0 ? 'sorted' : 'plain', keys);
+        }),
+      ),
     );
   }
 

@@ -2,16 +2,14 @@
 // (PostgreSQL's create_ordinary_grouping_paths and create_partitionwise_grouping_paths).
 
 import { ChildTerms } from '../jointree/child-terms.js';
-import { addGatherPaths, gatheredRows, gatherMerged } from '../paths/gather.js';
+import { addGatherPaths, gatheredRows, gatherMerged, sortsForGatherMerge } from '../paths/gather.js';
 import type { PlannerLevel } from '../paths/level.js';
-import { satisfies } from '../paths/ordering.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import { isLive, outputFor, type DividingKey, type Parts, partsOf } from '../paths/partitionwise/partitioning.js';
 import type { Path } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import { addAppendPaths } from '../paths/scans/append-paths.js';
-import { sortedIfPromising } from '../paths/steps.js';
 import { includesExpr } from '../query/equal.js';
 import { stripRelabel } from '../query/traverse.js';
 import { asPartial, isAggregate } from './aggregates.js';
@@ -81,12 +79,8 @@ function firstPhase(
 function gatherGroups(level: PlannerLevel, { group }: GroupingTask, rel: Rel): void {
   addGatherPaths(level, rel, true);
   const byGroup = group.ordering.slice(0, group.keys.length);
-  for (const path of rel.partialPaths) {
-    const inOrder = satisfies(path.ordering, byGroup)
-      ? null
-      : sortedIfPromising(level, rel, path, rel.partialPaths[0], byGroup);
-    if (inOrder) addPath(rel, gatherMerged(level, rel, inOrder, gatheredRows(level, inOrder), byGroup, rel.output));
-  }
+  for (const inOrder of sortsForGatherMerge(level, rel, rel, byGroup))
+    addPath(rel, gatherMerged(level, rel, inOrder, gatheredRows(level, inOrder), byGroup, rel.output));
 }
 
 function shareOfPartitions(

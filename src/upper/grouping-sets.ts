@@ -1,5 +1,6 @@
 import { hashEntryBytes } from '../cost/aggregate.js';
 import type { AggregateWork } from '../cost/aggregate.js';
+import { disabledCount } from '../cost/costing.js';
 import { hashMemory } from '../cost/pages.js';
 import { sortCost } from '../cost/sort.js';
 import { estimateGroups } from '../estimate/groups.js';
@@ -11,7 +12,7 @@ import { UNORDERED, stackPath } from '../paths/path.js';
 import type { Ordering, Path } from '../paths/path.js';
 import type { GroupKey, GroupingSetsDetail, RollupDetail } from '../paths/path-details.js';
 import type { Rel } from '../paths/rel.js';
-import { sortedIfPromising } from '../paths/steps.js';
+import { promisingSorts } from '../paths/steps.js';
 import { afterComputing, plannedPartitions, sizeOfGrouping } from './aggregate-path.js';
 import { areHashable, areSortable, withExprs } from './keys.js';
 import { orderChain, packMost, splitIntoChains } from './rollups.js';
@@ -80,9 +81,10 @@ export class GroupingSetPaths {
     const { level, input, sorted, unsortable } = this;
     const mayHash = allowsHashing && (unsortable.length > 0 || sorted.some(canHash));
     for (const path of sorted.length > 0 ? input.paths : []) {
-      const inOrder = sortedIfPromising(level, this.rel, path, input.cheapest, level.goal.groupOrder);
-      if (inOrder && mayHash) this.offerMixed(inOrder);
-      if (inOrder && unsortable.length === 0) this.add(inOrder, 'sorted', sorted);
+      for (const inOrder of promisingSorts(level, this.rel, path, input.cheapest, level.goal.groupOrder)) {
+        if (mayHash) this.offerMixed(inOrder);
+        if (unsortable.length === 0) this.add(inOrder, 'sorted', sorted);
+      }
     }
     if (mayHash) this.offerHashed(input.cheapest);
   }
@@ -132,7 +134,7 @@ export class GroupingSetPaths {
   }
 
   private tableBytes(path: Path, rollups: readonly RollupDetail[]): number {
-    return hashEntryBytes(this.work, path.width) * rollups.reduce((sum, { groups }) => sum + groups, 0);
+    return hashEntryBytes(this.level, this.work, path.width) * rollups.reduce((sum, { groups }) => sum + groups, 0);
   }
 
   private add(input: Path, wanted: GroupingSetsDetail['strategy'], rollups: readonly RollupDetail[]): void {
@@ -144,7 +146,7 @@ export class GroupingSetPaths {
     const free = { startup: 0, total: 0, rows: input.rows, width: input.width };
     const parts = rollups.map(({ hashed, keys, groups }, i) => {
       const needsSort = !hashed && i > firstSorted;
-      const source = i === 0 ? input : needsSort ? { ...free, ...sortCost(settings, free) } : free;
+      const source = i === 0 ? input : needsSort ? { ...free, ...sortCost(level, free) } : free;
       const grouping = {
         strategy: i === 0 ? strategy : hashed ? 'hashed' : 'sorted',
         keys: keys.length,
@@ -153,10 +155,10 @@ export class GroupingSetPaths {
       } as const;
       return {
         ...sizeOfGrouping(level, source, grouping, query.having),
-        isDisabled: hashed ? !settings.enable_hashagg : needsSort && !settings.enable_sort,
+        disabled: disabledCount(level, hashed ? settings.enable_hashagg : !needsSort || settings.enable_sort),
       };
     });
-    const sum = (part: 'total' | 'rows'): number => parts.reduce((all, size) => all + size[part], 0);
+    const sum = (part: 'total' | 'rows' | 'disabled'): number => parts.reduce((all, size) => all + size[part], 0);
     const hashedGroups = rollups.reduce((all, { hashed, groups }) => all + (hashed ? groups : 0), 0);
     const detail = {
       strategy,
@@ -168,8 +170,8 @@ export class GroupingSetPaths {
       ...afterComputing({ startup: parts[0].startup, total: sum('total'), rows: sum('rows') }, rel.output),
       output: rel.output,
       ordering: strategy === 'sorted' && isSingle ? this.resultOrder : UNORDERED,
+      ownDisabled: sum('disabled'),
     });
-    path.disabled += parts.filter(({ isDisabled }) => isDisabled).length;
     addPath(rel, path);
   }
 }

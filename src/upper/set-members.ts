@@ -9,7 +9,7 @@ import type { Ordering } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
 import type { Scan } from '../paths/scan.js';
 import { adoptSubquery, subqueryScan } from '../paths/scans/subquery-scans.js';
-import { sortedIfPromising } from '../paths/steps.js';
+import { promisingSorts } from '../paths/steps.js';
 import { makeColumn, relabel } from '../query/build.js';
 import type { Expr, Typed } from '../query/expr.js';
 import type { SetOperation, SubqueryEntry } from '../query/query.js';
@@ -59,11 +59,9 @@ export class SetMember {
     rel.parallelSafe = parallelSafe;
     for (const path of paths) {
       if (path === cheapest) addPath(rel, subqueryScan(level, scan, path, isTrivial));
-      const inOrder =
-        ordering.length > 0
-          ? sortedIfPromising(planned.level, planned.rel, path, cheapest, setOperationOrder, limit)
-          : null;
-      if (inOrder && inOrder !== cheapest) addPath(rel, subqueryScan(level, scan, inOrder, isTrivial));
+      if (ordering.length === 0) continue;
+      for (const inOrder of promisingSorts(planned.level, planned.rel, path, cheapest, setOperationOrder, limit))
+        if (inOrder !== cheapest) addPath(rel, subqueryScan(level, scan, inOrder, isTrivial));
     }
     if (parallelSafe && partialPaths.length > 0) {
       const partial = subqueryScan(level, scan, partialPaths[0], isTrivial);

@@ -225,7 +225,12 @@ export class SetOperations {
         rows: rel.rows,
         output: rel.output,
       };
-      const changes = { ...size, ordering: isHashed ? UNORDERED : outer.ordering, inner, isDisabled };
+      const changes = {
+        ...size,
+        ordering: isHashed ? UNORDERED : outer.ordering,
+        inner,
+        ownDisabled: Number(isDisabled),
+      };
       addPath(rel, stackPath('set-op', rel, { command, all: operation.all, strategy }, outer, changes));
     };
     // This hash table cannot spill to disk.

@@ -88,11 +88,13 @@ export class Operand {
 
 /** Looks up an expression's statistics. With a `focus`, the columns of all other relations count as constants. */
 export function examine(scope: EstimationScope, expr: Expr, focus = 0): Operand {
-  const bare = expr.args.length === 0 ? expr : stripRelabel(withoutPlaceholders(expr));
+  const { profile } = scope.statement;
+  const bare =
+    expr.args.length === 0 ? expr : stripRelabel(profile.seesThroughPlaceholders ? withoutPlaceholders(expr) : expr);
   if (bare.kind === 'column' && (focus === 0 || focus === bare.rel)) return examineColumn(scope, bare, expr.type);
 
   const relids = bare.args.length === 0 ? Relids.EMPTY : scope.relidsOf(bare);
-  const sources = relids.minus(scope.outerJoins);
+  const sources = profile.losesStatisticsAboveOuterJoins ? relids : relids.minus(scope.outerJoins);
   if (sources.isEmpty || (focus !== 0 && !sources.has(focus))) return new Operand(expr, expr.type);
 
   const operand = new Operand(bare, expr.type);
@@ -151,6 +153,7 @@ function findColumnStats(operand: Operand, { entry, hasChildren, inner }: Relati
   if (inner === null || (entry.kind === 'cte' && entry.selfReference)) return;
   const { query } = inner;
   if (query.setOperation !== null || query.groupingSets !== null) return;
+  if (query.groupBy.length > 0 && !inner.statement.profile.knowsSingleGroupKeyIsUnique) return;
   const { expr, ref } = (query.modification?.returning ?? query.targets)[number - 1];
   const keys = query.distinct.length > 0 ? query.distinct : query.groupBy;
   if (keys.length > 0) {

@@ -1,4 +1,5 @@
 // In PostgreSQL: hash_inner_and_outer, in joinpath.c.
+import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { HashJoinCost } from '../../cost/hash-join.js';
 import { finishJoin } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
@@ -71,6 +72,7 @@ export class HashJoins {
 
   private offerPartial(pair: JoinPair, keys: readonly JoinKey[], cheapestInner: Path): void {
     const { inner, role } = pair;
+    if (pair.keepsInner && !pair.level.profile.hasParallelOuterHashJoins) return;
     const [outer] = pair.outer.partialPaths;
     if (inner.partialPaths.length > 0 && role !== 'unique-inner' && pair.level.settings.enable_parallel_hash) {
       this.tryHash(pair, keys, outer, inner.partialPaths[0], 'shared');
@@ -89,7 +91,7 @@ export class HashJoins {
     if (isPartial ? !needs.isEmpty : !pair.mayNeed(needs)) return;
     const tableRows = sharing === 'shared' ? inner.rows * parallelDivisor(settings, inner.workers) : inner.rows;
     cost.start(settings, outer, inner, keys.length, tableRows, sharing === 'shared' ? outer.workers + 1 : 1);
-    const disabled = outer.disabled + inner.disabled + (settings.enable_hashjoin ? 0 : 1);
+    const disabled = outer.disabled + inner.disabled + disabledCount(level, settings.enable_hashjoin);
     if (!candidate.beginIfPromising(pair, cost, disabled, UNORDERED, needs, isPartial)) return;
 
     candidate.setInputs(pair, outer, inner, pair.clauses);
@@ -120,6 +122,7 @@ export class HashJoins {
       inner.kind === 'uniquify'
         ? { bucketFraction: 1 / cost.buckets, commonFrequency: 0 }
         : bucketStats(pair, keys, cost.buckets);
+    cost.startup += penaltyFor(level, level.settings.enable_hashjoin);
     cost.penalizeOverflow(level.settings, inner, commonFrequency);
     const comparison = costOfKeys(level, keys);
     let pairs: number;
@@ -162,13 +165,14 @@ function hashKeys(pair: JoinPair): readonly JoinKey[] {
 /** The most selective key decides. As in PostgreSQL, a key keeps the estimate of the first table that it was asked about. */
 function bucketStats({ level, inner }: JoinPair, keys: readonly JoinKey[], buckets: number): BucketStats {
   if (keys.length === 1) return (keys[0].bucket ??= hashBucketStats(level, keys[0].inner, buckets));
-  const combined = level.hasExtendedStats
-    ? multiColumnBucketFraction(
-        level,
-        inner.relids,
-        keys.map(({ clause }) => clause),
-      )
-    : null;
+  const combined =
+    level.hasExtendedStats && level.profile.sizesBucketsByExtendedStatistics
+      ? multiColumnBucketFraction(
+          level,
+          inner.relids,
+          keys.map(({ clause }) => clause),
+        )
+      : null;
   let bucketFraction = combined?.fraction ?? 1;
   let commonFrequency = 1;
   for (const key of keys) {

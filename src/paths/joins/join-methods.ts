@@ -19,6 +19,10 @@ function mirrored(type: SpecialJoinInfo['type']): PhysicalJoinType {
   return type === 'left' ? 'right' : type === 'semi' ? 'right-semi' : type === 'anti' ? 'right-anti' : type;
 }
 
+function canMirror({ profile }: PlannerLevel, type: SpecialJoinInfo['type']): boolean {
+  return type === 'semi' ? profile.hasRightSemiJoins : type !== 'anti' || profile.hasRightAntiJoins;
+}
+
 function hasNoRows(joined: Rel, left: Rel, right: Rel, { type }: SpecialJoinInfo, clauses: readonly Clause[]): boolean {
   const keepsUnmatched = type !== 'inner' && type !== 'semi';
   for (const clause of clauses)
@@ -68,7 +72,7 @@ export class JoinMethods {
       if (internals.takesShortcuts && canLookAhead(straight))
         this.candidate.foreseen = FAR_DEARER * this.hashes.foresee(left.rows >= right.rows ? straight : turned);
       this.offer(straight);
-      this.offer(turned);
+      if (canMirror(level, type)) this.offer(turned);
       this.candidate.foreseen = Infinity;
     }
     if (type === 'semi' && special.syntacticRight.equals(right.relids) && uniquified(level, right, special) !== null) {

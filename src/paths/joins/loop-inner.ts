@@ -1,4 +1,5 @@
 import { materializeRun, memoizedRescan, rereadCost } from '../../cost/caching.js';
+import type { Costing } from '../../cost/costing.js';
 import type { Rescanned } from '../../cost/model.js';
 import { NO_CLAUSES } from '../../jointree/clause.js';
 import type { Clause } from '../../jointree/clause.js';
@@ -47,6 +48,10 @@ export class LoopInner implements Rescanned {
 
   constructor(public path: Path) {}
 
+  get isMaterialized(): boolean {
+    return this.isWrapped && this.keys === null;
+  }
+
   /** One of the three `set` methods must follow. */
   reset(path: Path, clauses: readonly Clause[]): void {
     this.path = path;
@@ -91,12 +96,12 @@ export class LoopInner implements Rescanned {
     this.calls = -1;
   }
 
-  expectCalls(settings: Settings, outer: Path): void {
+  expectCalls(costing: Costing, outer: Path): void {
     const { keys } = this;
     if (keys === null || this.calls === outer.rows) return;
     this.calls = outer.rows;
     const calls = clampRows(outer.rows);
-    memoizedRescan(this, settings, this.path, keys.width, calls, Math.min(keys.distinct, calls));
+    memoizedRescan(this, costing, this.path, keys.width, calls, Math.min(keys.distinct, calls));
   }
 
   /** The path with its Materialize or Memoize. */

@@ -17,9 +17,6 @@ import { hasSerial } from './parameterized-joins.js';
 export interface CacheKeys extends MemoizeDetail {
   /** The relations that the keys of its join clauses come from. */
   readonly sources: Relids;
-  readonly width: number;
-  /** Infinity without statistics: every key is then taken to be new, which rules the cache out. */
-  readonly distinct: number;
 }
 
 /** Null if the pair's nested loops cannot put a cache over this inner path. */
@@ -50,7 +47,8 @@ function findCacheKeys(level: PlannerLevel, scan: Scan, { clauses }: Parameteriz
     compared.push(expr.args[isOnLeft ? 0 : 1]);
     sources = sources.union(isOnLeft ? leftRelids : rightRelids);
   }
-  const keys = distinctExprs([...compared, ...lateral]);
+  const all = [...compared, ...lateral];
+  const keys = level.profile.deduplicatesCacheKeys ? distinctExprs(all) : all;
   const { types } = level.statement.catalog;
   if (keys.length === 0 || !keys.every((key) => types.sortOperators(key.type).hashable)) return null;
   const conditions = [...scan.relation.restrictions, ...clauses].map(({ expr }) => expr);
@@ -67,6 +65,7 @@ function findCacheKeys(level: PlannerLevel, scan: Scan, { clauses }: Parameteriz
 }
 
 function lateralValues(level: PlannerLevel, { relation }: Scan): Expr[] {
+  if (!level.profile.memoizesMoreLaterally) return [...relation.lateralVariables];
   const { placeholders } = level.graph;
   const viaPlaceholders = placeholders.all.flatMap(({ expr, computedAt, lateral }): readonly Expr[] => {
     if (lateral.isEmpty || !computedAt.equals(relation.relids)) return [];

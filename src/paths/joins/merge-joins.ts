@@ -1,4 +1,5 @@
 // In PostgreSQL: sort_inner_and_outer and generate_mergejoin_paths, in joinpath.c.
+import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { finishJoin } from '../../cost/join.js';
 import { MergeJoinCost } from '../../cost/merge-join.js';
 import type { Cost } from '../../cost/model.js';
@@ -21,6 +22,7 @@ import {
   innerOrderFor,
   keysForInnerOrder,
   keysForOuterOrder,
+  mergesAfterIncrementalSort,
   preferredOuterOrder,
   withLeadingKey,
 } from './merge-orders.js';
@@ -143,16 +145,19 @@ export class MergeJoins {
     const presorted = commonPrefix(outer.ordering, outerOrder);
     const sortsOuter = presorted < outerOrder.length;
     const sortsInner = !satisfies(inner.ordering, innerOrder);
-    const isIncremental = sortsOuter && presorted > 0 && settings.enable_incremental_sort;
+    const isIncremental = sortsOuter && presorted > 0 && mergesAfterIncrementalSort(level);
     let outerCost: Cost = outer;
     if (isIncremental) outerCost = incrementalSortCostOf(level, outer, prefixOf(outerOrder, presorted));
-    else if (sortsOuter) outerCost = outer.sorted ??= sortCost(settings, outer);
-    const innerCost = sortsInner ? (inner.sorted ??= sortCost(settings, inner)) : inner;
+    else if (sortsOuter) outerCost = outer.sorted ??= sortCost(level, outer);
+    const innerCost = sortsInner ? (inner.sorted ??= sortCost(level, inner)) : inner;
     if (!isPartial && needs.isEmpty && outerCost.startup + innerCost.startup > candidate.ceiling(pair, resultOrder))
       return;
     const fullSorts = (sortsOuter && !isIncremental ? 1 : 0) + (sortsInner ? 1 : 0);
     const disabled =
-      outer.disabled + inner.disabled + (settings.enable_mergejoin ? 0 : 1) + (settings.enable_sort ? 0 : fullSorts);
+      outer.disabled +
+      inner.disabled +
+      disabledCount(level, settings.enable_mergejoin) +
+      disabledCount(level, settings.enable_sort) * fullSorts;
     cost.start(
       outer,
       outerCost,
@@ -177,6 +182,7 @@ export class MergeJoins {
           : !canRewind(inner)));
     const comparison = costOfKeys(level, keys);
     const all = pair.costOf(clauses);
+    cost.startup += penaltyFor(level, settings.enable_mergejoin);
     cost.addMerging(settings, reread, materializeInner, comparison);
     finishJoin(
       cost,

@@ -50,17 +50,18 @@ export function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering):
 
 /** The order to sort the outer input into: the query's own if that will do, then the keys that later joins can reuse most. */
 export function preferredOuterOrder(
-  { goal: { order } }: PlannerLevel,
+  { goal: { order }, profile }: PlannerLevel,
   joined: Rel,
   keys: readonly JoinKey[],
 ): Ordering {
   if (keys.length === 1) {
     const values = keys[0].outerClass as EquivalenceClass;
-    return (order.length > 0 && order[0].values === values ? order[0] : values.ascending).alone;
+    const mayFollow = order.length === 1 || (order.length > 1 && profile.mergesByOrderPrefix);
+    return (mayFollow && order[0].values === values ? order[0] : values.ascending).alone;
   }
   let matched = 0;
   while (matched < order.length && keys.some(({ outerClass }) => outerClass === order[matched].values)) matched++;
-  if (matched === keys.length) return prefixOf(order, matched);
+  if (matched === keys.length && profile.mergesByOrderPrefix) return prefixOf(order, matched);
 
   const leading = matched === order.length ? order : UNORDERED;
   const ordering = leading.slice();
@@ -73,6 +74,10 @@ export function preferredOuterOrder(
     insertAt(ordering, position, key);
   }
   return ordering;
+}
+
+export function mergesAfterIncrementalSort({ profile, settings }: PlannerLevel): boolean {
+  return profile.sortsMergeInputIncrementally && settings.enable_incremental_sort;
 }
 
 export function withLeadingKey(ordering: Ordering, position: number): Ordering {

@@ -1,4 +1,5 @@
 // In PostgreSQL: the nested loops of match_unsorted_outer, in joinpath.c.
+import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { finishJoin, JoinCost } from '../../cost/join.js';
 import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
 import { NO_CLAUSES, withClause, type Clause } from '../../jointree/clause.js';
@@ -67,12 +68,12 @@ export class NestedLoops {
     let ceiling = hasCeiling ? this.candidate.ceiling(pair, ordering) : Infinity;
     if (outer.total > ceiling && !this.mayAddNeeds) return;
 
-    for (let i = 0; i < innerCount; i++) inners[i].expectCalls(pair.level.settings, outer);
+    for (let i = 0; i < innerCount; i++) inners[i].expectCalls(pair.level, outer);
     if (hasCeiling && !pair.joined.wantsFastStart)
       ceiling = Math.min(ceiling, CLEARLY_DEARER * this.costOfBestAtMost(pair, outer));
     for (let i = 0; i < innerCount; i++) {
       const inner = inners[i];
-      if (isPartial && !inner.path.parallelSafe) continue;
+      if (isPartial && !mayRunInWorker(pair, inner)) continue;
       if (inner.stillNeeds.isEmpty && costAtLeast(pair, outer, inner) > ceiling) continue;
       if (this.tryWith(pair, outer, inner, ordering, isPartial) && hasCeiling)
         ceiling = Math.min(ceiling, this.candidate.ceiling(pair, ordering));
@@ -91,7 +92,8 @@ export class NestedLoops {
       const most = inner.total + (outer.rows + 1) * (inner.rescanTotal + perPair * (inner.rows + 1));
       if (most < best) best = most;
     }
-    return best + outer.total + clauseCost.startup + output.cost.startup + output.cost.perRow * rows;
+    const penalty = penaltyFor(level, level.settings.enable_nestloop);
+    return best + penalty + outer.total + clauseCost.startup + output.cost.startup + output.cost.perRow * rows;
   }
 
   private nextInner(path: Path, clauses: readonly Clause[]): LoopInner {
@@ -128,7 +130,7 @@ export class NestedLoops {
       if (isPartial || !(isStarJoin || pair.mayNeed(needs))) return false;
     }
     startNestedLoop(cost, outer, inner, firstMatch !== null);
-    const disabled = outer.disabled + inner.disabled + (settings.enable_nestloop ? 0 : 1);
+    const disabled = outer.disabled + inner.disabled + disabledCount(pair.level, settings.enable_nestloop);
     // Where only total cost and order count, the ceiling has done all that the lower bound could.
     if (needs.isEmpty && !pair.joined.parallelSafe && !pair.joined.wantsFastStart && internals.takesShortcuts)
       candidate.begin(disabled, ordering, needs, false);
@@ -147,6 +149,7 @@ export class NestedLoops {
             clauses.length === 0 && !inner.isWrapped && isIndexLookUp(pair, path),
           );
     const filter = pair.costOf(clauses);
+    cost.startup += penaltyFor(pair.level, settings.enable_nestloop);
     finishJoin(cost, settings, pairs, filter.startup, filter.perRow, candidate.rows, pair.joined.output.cost);
     if (!candidate.displaceRivals(pair, cost)) return false;
     candidate.keep(
@@ -158,6 +161,10 @@ export class NestedLoops {
     );
     return true;
   }
+}
+
+function mayRunInWorker({ level }: JoinPair, inner: LoopInner): boolean {
+  return inner.path.parallelSafe && (level.profile.materializesInParallelLoops || !inner.isMaterialized);
 }
 
 /** A lower bound, from running the inputs alone. */

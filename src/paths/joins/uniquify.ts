@@ -1,5 +1,6 @@
 // a WHERE a.x IN (SELECT y FROM b)   can run as   a JOIN (SELECT DISTINCT y FROM b) ON a.x = y,   in either order.
 import { NO_AGGREGATES, aggregateCost } from '../../cost/aggregate.js';
+import { disabledCount } from '../../cost/costing.js';
 import { hashMemory } from '../../cost/pages.js';
 import { sortCost } from '../../cost/sort.js';
 import { estimateGroups } from '../../estimate/groups.js';
@@ -23,7 +24,8 @@ export function uniquified(level: PlannerLevel, rel: Rel, { uniqueKeys }: Specia
 function buildUniquified(level: PlannerLevel, rel: Rel, all: SemiJoinKeys): Path | null {
   const { settings } = level;
   const input = rel.cheapest;
-  const { keys, operators } = rel.isChild ? { keys: all.exprs, operators: all.operators } : varyingKeys(level, all);
+  const keepsAll = rel.isChild || !level.profile.dropsRedundantSemiJoinKeys;
+  const { keys, operators } = keepsAll ? { keys: all.exprs, operators: all.operators } : varyingKeys(level, all);
   if (keys.length === 0) return null;
   if (isAlreadyDistinct(rel, all)) {
     return stackPath('uniquify', rel, { method: 'none', keys, operators }, input, {
@@ -34,32 +36,32 @@ function buildUniquified(level: PlannerLevel, rel: Rel, all: SemiJoinKeys): Path
 
   const rows = estimateGroups(level, keys, rel.rows);
   const whole = { startup: input.startup, total: input.total, rows: rel.rows, width: input.width };
-  const by = (method: UniquifyDetail['method'], startup: number, total: number, isDisabled: boolean): Path =>
+  const by = (method: UniquifyDetail['method'], startup: number, total: number, isEnabled: boolean): Path =>
     stackPath('uniquify', rel, { method, keys, operators }, input, {
       startup,
       total,
       rows,
       output: rel.output,
       ordering: UNORDERED,
-      isDisabled,
+      ownDisabled: disabledCount(level, isEnabled),
     });
   const options: Path[] = [];
   if (all.canSort) {
-    const { startup, total } = sortCost(settings, whole);
+    const { startup, total } = sortCost(level, whole);
     options.push(
-      by('sort', startup, total + settings.cpu_operator_cost * rel.rows * keys.length, !settings.enable_sort),
+      by('sort', startup, total + settings.cpu_operator_cost * rel.rows * keys.length, settings.enable_sort),
     );
   }
   all.canHash &&= (input.width + HASH_ENTRY_OVERHEAD) * rows <= hashMemory(settings);
   if (all.canHash) {
     const work = { ...NO_AGGREGATES, states: level.aggregateStates };
-    const { startup, total } = aggregateCost(settings, whole, {
+    const { startup, total } = aggregateCost(level, whole, {
       strategy: 'hashed',
       keys: keys.length,
       groups: rows,
       work,
     });
-    options.push(by('hash', startup, total, false));
+    options.push(by('hash', startup, total, true));
   }
   return options.reduce<Path | null>(
     (a, b) => (a === null || (b.disabled - a.disabled || b.total - a.total) < 0 ? b : a),

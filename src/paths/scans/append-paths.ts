@@ -38,9 +38,10 @@ function distinct<T>(items: readonly T[], same: (a: T, b: T) => boolean): T[] {
 export function addAppendPaths(level: PlannerLevel, rel: Rel, children: readonly Rel[]): void {
   const cheapest = oneOfEach(children, (child) => (child.cheapest.parameterization === null ? child.cheapest : null));
   if (cheapest) addPath(rel, appended(level, rel, flattened(cheapest)));
-  const fastest = rel.wantsFastStart
-    ? oneOfEach(children, (child) => child.fastestStart && cheapestFor(child, level.goal.wanted))
-    : null;
+  const fastest =
+    rel.wantsFastStart && level.profile.appendsForFastStart
+      ? oneOfEach(children, (child) => fastestMember(level, child))
+      : null;
   if (fastest) addPath(rel, appended(level, rel, flattened(fastest)));
   addParallelAppends(level, rel, children);
 
@@ -65,6 +66,16 @@ export function addAppendPaths(level: PlannerLevel, rel: Rel, children: readonly
   for (const path of children.length === 1 ? children[0].partialPaths.slice(1) : []) {
     if (path.ordering.length > 0) addPartialPath(rel, parallelAppended(level, rel, [], [path], path.workers));
   }
+}
+
+function fastestMember({ goal, profile }: PlannerLevel, child: Rel): Path | null {
+  return child.fastestStart && profile.appendsForRowsWanted ? cheapestFor(child, goal.wanted) : child.fastestStart;
+}
+
+/** The share of a member's rows for which it is chosen. */
+function shareWanted({ goal: { wanted }, profile }: PlannerLevel, child: Rel): number {
+  if (!profile.appendsForRowsWanted) return 1 / wanted;
+  return wanted >= 1 ? wanted / child.cheapest.rows : wanted;
 }
 
 function addParallelAppends(level: PlannerLevel, rel: Rel, children: readonly Rel[]): void {
@@ -111,7 +122,7 @@ function addOrderedAppends(level: PlannerLevel, rel: Rel, children: readonly Rel
   const cheapest = choose(() => compareTotal);
   const choices = [fastest];
   if (cheapest.some((path, i) => path !== fastest[i])) choices.push(cheapest);
-  if (wanted > 0) choices.push(choose((child) => compareFraction(wanted >= 1 ? wanted / child.cheapest.rows : wanted)));
+  if (wanted > 0) choices.push(choose((child) => compareFraction(shareWanted(level, child))));
 
   const unwrapped = (path: Path): Path =>
     (path.kind === 'append' || path.kind === 'merge-append') && path.detail.members.length === 1

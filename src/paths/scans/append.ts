@@ -1,6 +1,7 @@
 import { appendCost, mergeAppendCost, parallelAppendCost } from '../../cost/append.js';
 import type { Cost } from '../../cost/model.js';
 import { parallelDivisor } from '../../cost/parallel.js';
+import { sortCost } from '../../cost/sort.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { PlannerLevel } from '../level.js';
 import { satisfies } from '../ordering.js';
@@ -108,6 +109,11 @@ export function mergeAppended(level: PlannerLevel, rel: Rel, members: readonly P
   const limit = limitOn(level, rel);
   const rows = totalRows(members);
   const inputs = inOrder(level, members, ordering, limit);
-  const { startup, total } = members.length === 1 ? inputs[0] : mergeAppendCost(level.settings, inputs, rows);
+  const costs = level.profile.sortsFilteredRowsOfMergeAppend
+    ? inputs
+    : members.map((member, i) =>
+        member === inputs[i] ? member : sortCost(level, { ...member, rows: member.rel.scan?.tuples ?? 0 }, limit),
+      );
+  const { startup, total } = members.length === 1 ? costs[0] : mergeAppendCost(level.settings, costs, rows);
   return makePath('merge-append', rel, { members, limit }, { startup, total, rows, ordering, ...inherited(inputs) });
 }

@@ -1,3 +1,4 @@
+import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { bitmapHeapReads, scanCost } from '../../cost/scan.js';
 import { includesExpr } from '../../query/equal.js';
@@ -88,7 +89,7 @@ export function bitmapScan(
   const divisor = workers > 0 ? parallelDivisor(settings, workers) : 1;
   const filter = filterCostOf(level, scan, parameterization);
   const work = {
-    startup: buildCost(level, bitmap),
+    startup: penaltyFor(level, settings.enable_bitmapscan) + buildCost(level, bitmap),
     io,
     tuplesRead: tuples,
     perTuple: 0,
@@ -107,7 +108,7 @@ export function bitmapScan(
       total,
       rows: workers > 0 ? clampRows(rows / divisor) : rows,
       parameterization,
-      disabled: settings.enable_bitmapscan ? 0 : 1,
+      disabled: disabledCount(level, settings.enable_bitmapscan),
       workers,
       parallelAware: workers > 0,
     },

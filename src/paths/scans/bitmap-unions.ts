@@ -80,7 +80,8 @@ export class BitmapUnions {
     const groups: { comparison: KeyComparison | null; arms: Arm[] }[] = [];
     const comparable: typeof groups = [];
     for (const arm of arms) {
-      const comparison = arm.length === 1 ? this.keyComparison(arm[0].expr) : null;
+      const comparison =
+        arm.length === 1 && this.level.profile.searchesOrsAsArrays ? this.keyComparison(arm[0].expr) : null;
       const similar =
         comparison && comparable.find((group) => isSimilar(group.comparison as KeyComparison, comparison));
       if (similar) {

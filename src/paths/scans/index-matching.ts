@@ -108,7 +108,9 @@ function matchClause(level: PlannerLevel, index: IndexInfo, position: number, so
         ? asked([source])
         : null;
     case 'or':
-      return abilitiesOf(index).searchesArrays ? derived(orAsArray(level, index, key, expr.args), false) : null;
+      return abilitiesOf(index).searchesArrays && level.profile.searchesOrsAsArrays
+        ? derived(orAsArray(level, index, key, expr.args), false)
+        : null;
     case 'row-compare': {
       const usable = index.index.method === 'btree' ? usableRowComparison(level, index, key, expr) : null;
       return usable === expr ? asked([source]) : usable && derived([usable], usable.args.length < expr.args.length);

@@ -44,5 +44,5 @@ export function distancesFor(level: PlannerLevel, scan: Scan, index: IndexInfo):
     if (!distance) break;
     distances.push(distance);
   }
-  return distances;
+  return level.profile.sortsDistancesIncrementally || distances.length === level.goal.order.length ? distances : [];
 }

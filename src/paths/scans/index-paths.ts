@@ -12,7 +12,7 @@ import { BitmapUnions } from './bitmap-unions.js';
 import { collationFits, matchClauses } from './index-matching.js';
 import type { KeyClauses } from './index-matching.js';
 import { abilitiesOf, isKnownMethod } from './index-methods.js';
-import { IndexScans } from './index-scans.js';
+import { type IndexPath, IndexScans } from './index-scans.js';
 import { canMoveToScan } from './parameters.js';
 
 /** Bounds the sets of outer relations that one index is tried with, for each join clause that it can use. */
@@ -32,7 +32,7 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
     const { index } = scans;
     if (index.predicate.length > 0 && !index.predicateHolds) continue;
     const own = matchClauses(level, index, scan.restrictionsFor(index));
-    standalone.push(...addScans(scan, scans, own));
+    standalone.push(...addScans(level, scan, scans, own));
     const joined = matchClauses(level, index, joinClauses);
     const derived = matchClauses(
       level,
@@ -47,7 +47,7 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
         ...derived[key].filter(isAvailable).slice(0, 1),
         ...fixed,
       ]);
-      driven.push(...addScans(scan, scans, clauses));
+      driven.push(...addScans(level, scan, scans, clauses));
     }
   }
 
@@ -79,14 +79,19 @@ function isUsable({ statement }: PlannerLevel, index: IndexInfo): boolean {
 }
 
 /** Offers the index scans for some conditions, and returns the bitmaps that they could feed. */
-function addScans({ rel }: Scan, scans: IndexScans, clauses: KeyClauses): Bitmap[] {
+function addScans({ profile }: PlannerLevel, { rel }: Scan, scans: IndexScans, clauses: KeyClauses): Bitmap[] {
   const { searchesArrays, returnsRows } = abilitiesOf(scans.index);
   const isArray = ({ source }: IndexClause): boolean => source.expr.kind === 'array-op';
   // A bitmap can be filled by one search for each element, even if the index itself knows no arrays.
   const needsBitmap = !searchesArrays && clauses.some((forKey) => forKey.some(isArray));
-  const paths = scans.ordinary(
-    needsBitmap ? clauses.map((forKey) => forKey.filter((clause) => !isArray(clause))) : clauses,
-  );
+  const withoutArraysFrom = (first: number): KeyClauses =>
+    clauses.map((forKey, key) => (key < first ? forKey : forKey.filter((clause) => !isArray(clause))));
+  // Where each element takes a scan of its own, an array on a later key spoils the order.
+  const losesOrder = !profile.searchesArraysInOneScan && clauses.some((forKey, key) => key > 0 && forKey.some(isArray));
+  let paths: IndexPath[];
+  if (needsBitmap) paths = scans.ordinary(withoutArraysFrom(0));
+  else if (losesOrder) paths = [...scans.ordinary(withoutArraysFrom(1)), ...scans.ordinary(clauses, false)];
+  else paths = scans.ordinary(clauses);
   if (returnsRows) for (const path of paths) addPath(rel, path);
   const selective = paths.filter(({ ordering, detail }) => ordering.length === 0 || detail.selectivity < 1);
   return needsBitmap ? [...selective, ...scans.forBitmap(clauses, scans.index.predicateHolds)] : selective;

@@ -1,3 +1,4 @@
+import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { costOfClauses } from '../../cost/expression.js';
 import { indexAccessCost } from '../../cost/index-access.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
@@ -48,23 +49,18 @@ export class IndexScans {
   }
 
   /** The scans that return rows, in each useful direction. Their parallel forms go straight to the relation. */
-  ordinary(byKey: KeyClauses): IndexPath[] {
+  ordinary(byKey: KeyClauses, keepsOrder = true): IndexPath[] {
+    const forward = keepsOrder ? this.forward : UNORDERED;
+    const reverse = keepsOrder ? this.backward : UNORDERED;
     const { level, scan, index, indexOnly } = this;
     const clauses = byKey.flat();
     if (!this.canSearch(byKey)) return [];
     const outer = this.outerFor(clauses);
-    const isUseful = clauses.length > 0 || this.forward.length > 0 || index.predicateHolds || indexOnly;
+    const isUseful = clauses.length > 0 || forward.length > 0 || index.predicateHolds || indexOnly;
     const mayShare = abilitiesOf(index).isParallel && scan.rel.parallelSafe && outer.isEmpty;
-    return [...(isUseful ? [false] : []), ...(this.backward.length > 0 ? [true] : [])].map((backward) => {
+    return [...(isUseful ? [false] : []), ...(reverse.length > 0 ? [true] : [])].map((backward) => {
       const walk = { index, clauses, orderBy: this.distances, backward, indexOnly };
-      const { whole, partial } = indexPaths(
-        level,
-        scan,
-        walk,
-        backward ? this.backward : this.forward,
-        outer,
-        mayShare,
-      );
+      const { whole, partial } = indexPaths(level, scan, walk, backward ? reverse : forward, outer, mayShare);
       if (partial) addPartialPath(scan.rel, partial);
       return whole;
     });
@@ -127,7 +123,7 @@ export function indexPaths(
     const divisor = workers > 0 ? parallelDivisor(settings, workers) : 1;
     const io = access.total - access.startup + heap.io;
     const work = {
-      startup: access.startup,
+      startup: penaltyFor(level, settings.enable_indexscan) + access.startup,
       io,
       tuplesRead: heap.tuples,
       perTuple: 0,
@@ -143,7 +139,7 @@ export function indexPaths(
       rows: workers > 0 ? clampRows(rows / divisor) : rows,
       ordering,
       parameterization,
-      disabled: settings.enable_indexscan ? 0 : 1,
+      disabled: disabledCount(level, settings.enable_indexscan),
       workers,
       parallelAware: workers > 0,
     });

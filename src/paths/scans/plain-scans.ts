@@ -1,4 +1,5 @@
 // Relations that can be read in only one way, and the sequential scan of a table.
+import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { costOfExprs } from '../../cost/expression.js';
 import { FREE } from '../../cost/model.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
@@ -25,11 +26,12 @@ interface Source {
   readonly perTuple?: number;
   readonly ordering?: Ordering;
   readonly workers?: number;
-  readonly isDisabled?: boolean;
+  readonly isEnabled?: boolean;
 }
 
 function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.rel.lateral): Path {
-  const { startup = 0, io = 0, perTuple = 0, workers = 0 } = source;
+  const { io = 0, perTuple = 0, workers = 0, isEnabled = true } = source;
+  const startup = (source.startup ?? 0) + penaltyFor(level, isEnabled);
   const { rel } = scan;
   const parameterization = parameterizeScan(level, scan, outer);
   const rows = parameterization?.rows ?? rel.rows;
@@ -45,7 +47,7 @@ function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.
     rows: workers > 0 ? clampRows(rows / divisor) : rows,
     ordering: source.ordering,
     parameterization,
-    disabled: source.isDisabled ? 1 : 0,
+    disabled: disabledCount(level, isEnabled),
     workers,
     parallelAware: workers > 0,
   });
@@ -53,7 +55,7 @@ function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.
 
 export function sequentialScan(level: PlannerLevel, scan: Scan, outer = scan.rel.lateral, workers = 0): Path {
   const { seq_page_cost, enable_seqscan } = level.settings;
-  return scanPath(level, scan, { io: seq_page_cost * scan.pages, workers, isDisabled: !enable_seqscan }, outer);
+  return scanPath(level, scan, { io: seq_page_cost * scan.pages, workers, isEnabled: enable_seqscan }, outer);
 }
 
 export function addSequentialScans(level: PlannerLevel, scan: Scan): void {
@@ -118,7 +120,9 @@ function describeSource(level: PlannerLevel, scan: Scan): Source {
 }
 
 function cteOrder(level: PlannerLevel, scan: Scan, { selfReference, cte }: CteEntry): Ordering {
-  return selfReference ? UNORDERED : orderingSeenFromOutside(level, scan, level.context.cte(cte).path);
+  return selfReference || !level.profile.seesThroughCtes
+    ? UNORDERED
+    : orderingSeenFromOutside(level, scan, level.context.cte(cte).path);
 }
 
 function ordinalityOrder(

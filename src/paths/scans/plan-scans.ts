@@ -71,7 +71,8 @@ function estimateSize(level: PlannerLevel, scan: Scan, mayBeParallel: boolean): 
   }
   if (entry.kind !== 'table') {
     scan.tuples = tuplesOfSource(level, scan);
-    if (entry.kind === 'cte' && !entry.selfReference) scan.inner = level.context.cte(entry.cte).level;
+    if (entry.kind === 'cte' && !entry.selfReference && level.profile.seesThroughCtes)
+      scan.inner = level.context.cte(entry.cte).level;
   } else if (entry.table.partitionBy !== null) {
     return markEmpty(scan);
   } else {
@@ -106,8 +107,8 @@ function estimateParentSize(level: PlannerLevel, parent: Scan): void {
     children.reduce((total, child) => total + measure(child), 0);
   const meanWidth = (width: (child: Scan) => number): number =>
     roundHalfEven(sum((child) => width(child) * child.rows) / rel.rows);
-  parent.tuples = sum(({ tuples }) => tuples);
   rel.rows = sum(({ rows }) => rows);
+  parent.tuples = level.profile.sumsTuplesOfChildren ? sum(({ tuples }) => tuples) : rel.rows;
   const values = rel.output.values.map(({ expr, neededAt }) => {
     if (expr.kind !== 'column') return { expr, width: typicalWidth(expr.type, expr.typmod), neededAt };
     // As in PostgreSQL, a column that is handed on twice counts twice in each copy's width.

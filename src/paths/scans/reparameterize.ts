@@ -3,6 +3,7 @@ import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { inputOf, type Parameterization, type Path, UNORDERED } from '../path.js';
 import { bestPath, compareTotal, type Rel } from '../rel.js';
+import type { Scan } from '../scan.js';
 import { appended } from './append.js';
 import { bitmapScan } from './bitmap-scans.js';
 import { indexPaths } from './index-scans.js';
@@ -12,7 +13,12 @@ import { subqueryScan } from './subquery-scans.js';
 
 /** The members test the clauses. Only the topmost parent lists them too, for a Memoize above it. */
 export function parameterizeAppend(level: PlannerLevel, { scan }: Rel, outer: Relids): Parameterization | null {
-  return scan === null || scan.isChild ? { outer, rows: 0, clauses: [] } : parameterizeScan(level, scan, outer);
+  const namesClauses = scan !== null && !scan.isChild && (level.profile.memoizesUnions || isPartitioned(scan));
+  return namesClauses ? parameterizeScan(level, scan, outer) : { outer, rows: 0, clauses: [] };
+}
+
+function isPartitioned({ entry }: Scan): boolean {
+  return entry.kind === 'table' && entry.table.partitionBy !== null;
 }
 
 /** The cheapest path of a child that takes values from exactly `outer`. */

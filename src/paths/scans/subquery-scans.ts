@@ -89,7 +89,8 @@ export function subqueryScan(
     output: rel.output.cost,
     divisor: 1,
   };
-  const own = isTrivial && clauses.length === 0 ? { startup: 0, total: 0 } : scanCost(level.settings, work);
+  const isFree = isTrivial && clauses.length === 0 && level.profile.skipsCostOfIdleNodes;
+  const own = isFree ? { startup: 0, total: 0 } : scanCost(level.settings, work);
   return stackPath('subquery-scan', rel, null, input, {
     startup: input.startup + own.startup,
     total: input.total + own.total,
