@@ -8,6 +8,7 @@ import { timestampFromUnixMillis } from '../types/values/calendar.js';
 import { parseTimestamp } from '../types/values/datetime-input.js';
 import { Definitions } from './definitions.js';
 import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument } from './format.js';
+import { implausibleStatistics } from './implausible.js';
 import type { ForeignKey, Table, View } from './model.js';
 import { OperatorDefinitions } from './operator-definitions.js';
 import { Roles } from './roles.js';
@@ -90,6 +91,7 @@ export class Catalog {
     for (const table of tables) table.complete(context);
     for (const table of tables) this.link(table);
     for (const table of tables) checkAncestry(table);
+    for (const table of tables) warnings.push(...implausibleStatistics(table, context.env));
     document.functions?.forEach((entry, i) => definitions.addFunction(entry, `functions[${i}]`));
     new OperatorDefinitions(this.types, definitions, defaultSchema, warnings).add(document);
 

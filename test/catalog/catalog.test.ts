@@ -275,3 +275,17 @@ test('an extension shows only in a catalog that uses it', () => {
 test('the shipped JSON Schema is the validator’s (run scripts/generate-catalog-schema.mjs)', () => {
   expect(read('docs/catalog.schema.json')).toEqual(catalogJsonSchema());
 });
+
+test.each([
+  ['int', { histogram_bounds: [1, 30, 20, 40] }, /stats\.histogram_bounds\[2\]: the bounds must ascend/],
+  ['date', { histogram_bounds: ['2025-03-01', '2025-01-01'] }, /histogram_bounds\[1\]/],
+  ['text', { histogram_bounds: ['c', 'b', 'a'] }, /histogram_bounds\[1\]/],
+  ['int', { most_common_vals: [1, 2], most_common_freqs: [0.7, 0.6] }, /add up to 1.3/],
+  ['int', { null_frac: 0.5, most_common_vals: [1], most_common_freqs: [0.6] }, /with null_frac/],
+  ['int', { most_common_vals: [1, 2, 3], most_common_freqs: [0.334, 0.334, 0.334] }, null],
+  ['float8', { histogram_bounds: ['-Infinity', '2', '2', '1e+30', 'NaN'] }, null],
+  ['date', { histogram_bounds: ['0300-01-01 BC', '0200-01-01 BC', '2025-01-01'] }, null],
+  ['text', { histogram_bounds: ['apple', 'Banana', 'Cherry'] }, null],
+])('impossible statistics, and no others, draw a warning: %s %j', (type, stats, warning) => {
+  expect(loadCatalog(withColumn({ type, stats })).warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+});
