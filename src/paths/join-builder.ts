@@ -1,6 +1,7 @@
 // In PostgreSQL: make_join_rel, in joinrels.c.
 import type { Clause } from '../jointree/clause.js';
 import { plainJoin, type SpecialJoinInfo } from '../jointree/special-join.js';
+import { guidedRows } from '../query/guidance.js';
 import { clampRows } from '../support/arithmetic.js';
 import { internals } from '../support/internals.js';
 import type { RelidsMap } from '../support/relids-map.js';
@@ -21,6 +22,20 @@ const PAIRS_BETWEEN_CHECKS = 16;
 
 /** The relations that a search has built, one for each set. */
 export type Memo = RelidsMap<Rel>;
+
+/** The estimate for a join, as the statement's guidance corrects it. */
+function believedRows(
+  level: PlannerLevel,
+  joined: Relids,
+  left: Side,
+  right: Side,
+  special: SpecialJoinInfo,
+  clauses: readonly Clause[],
+): number {
+  const rows = estimateJoinRows(level, joined, left, right, special, clauses);
+  const { guidance } = level.statement;
+  return guidance ? guidedRows(guidance, rows, joined.minus(level.outerJoins), [left.relids, right.relids]) : rows;
+}
 
 /** Joins the relations of one join problem. Every search builds its joins here, so all are costed alike. */
 export class JoinBuilder {
@@ -101,11 +116,11 @@ export class JoinBuilder {
     clauses: readonly Clause[],
   ): number {
     const { level, estimates } = this;
-    if (estimates === null) return estimateJoinRows(level, relids, left, right, special, clauses);
+    if (estimates === null) return believedRows(level, relids, left, right, special, clauses);
     const unrounded = (rel: Rel): Side => ({ relids: rel.relids, rows: estimates.get(rel.relids) ?? rel.rows });
     return (
       estimates.get(relids) ??
-      estimates.set(relids, estimateJoinRows(level, relids, unrounded(left), unrounded(right), special, clauses))
+      estimates.set(relids, believedRows(level, relids, unrounded(left), unrounded(right), special, clauses))
     );
   }
 

@@ -1,4 +1,5 @@
 import type { PlannerLevel } from '../paths/level.js';
+import type { Path } from '../paths/path.js';
 import { PlanAssembly } from '../plan/assembly.js';
 import type { PhysicalPlan } from '../plan/nodes.js';
 import { queryParallelSafety } from '../query/properties.js';
@@ -7,7 +8,7 @@ import type { Statement } from '../query/statement.js';
 import { joinOrderOf } from '../search/join-order.js';
 import type { JoinOrder } from '../search/join-order.js';
 import { JoinSearcher } from '../search/join-searcher.js';
-import type { Replay, SearchOptions, SearchReport } from '../search/join-searcher.js';
+import type { BoundedSearch, Replay, SearchOptions, SearchReport } from '../search/join-searcher.js';
 import { LevelPlanner } from './level-planner.js';
 
 export { SEARCH_NAMES, type SearchName } from '../search/searches.js';
@@ -18,6 +19,8 @@ export interface PlannedStatement {
   readonly searches: readonly SearchReport[];
   /** The levels whose joins were searched, in that order. */
   readonly levels: readonly PlannerLevel[];
+  /** What the plan was made from. */
+  readonly path: Path;
   readonly ignoresCollapseLimits: boolean;
   /** The chosen order of each level that joins anything, the outermost first. */
   readonly joinOrders: readonly JoinOrder[];
@@ -30,7 +33,7 @@ export interface PlannedStatement {
 export function planStatement(
   query: Query,
   statement: Statement,
-  options: SearchOptions = {},
+  options: BoundedSearch = {},
   replay: Replay | null = null,
 ): PlannedStatement {
   const { settings } = statement;
@@ -53,6 +56,7 @@ export function planStatement(
   const plan = assembly.finish(level, rel.cheapest);
   return {
     plan,
+    path: rel.cheapest,
     joinOrders: assembly.chosenPaths
       .map(joinOrderOf)
       .filter((order) => order !== null && typeof order !== 'number')

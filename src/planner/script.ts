@@ -1,5 +1,6 @@
 import { analyzeStatement } from '../analyze/analyze.js';
 import { type Catalog, loadCatalog } from '../catalog/catalog.js';
+import type { Guidance } from '../query/guidance.js';
 import type { Query } from '../query/query.js';
 import { IdSource, type Statement } from '../query/statement.js';
 import { PARSER_NAMES, type ParserName, parseScript } from '../sql/parse.js';
@@ -35,6 +36,7 @@ export interface ScriptQuery {
   readonly profile: Profile;
   readonly settings: Settings;
   readonly assignments: Assignments;
+  readonly guidance?: Guidance;
   readonly params: readonly (string | null)[] | undefined;
   readonly explain: Readonly<ExplainRequest>;
   readonly warnings: readonly string[];
@@ -104,6 +106,7 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     catalog,
     profile,
     settings,
+    guidance: source.guidance,
     ids: new IdSource(),
     warn: (message) => void warnings.add(message),
   };

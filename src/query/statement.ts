@@ -1,6 +1,7 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { Profile } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
+import type { Guidance } from './guidance.js';
 import { PlanLabels } from './labels.js';
 
 type IdKind = 'relation' | 'query' | 'cte' | 'placeholder' | 'param' | 'subplan';
@@ -38,6 +39,7 @@ export interface Statement {
   readonly catalog: Catalog;
   readonly profile: Profile;
   readonly settings: Settings;
+  readonly guidance?: Guidance;
   readonly ids: IdSource;
   /** Tells the user that the plan may differ from the server's. Repeats are dropped. */
   warn(message: string): void;

@@ -24,6 +24,12 @@ export interface SearchOptions {
   readonly trace?: (line: string) => void;
 }
 
+/** For tools that try many settings, and must give up at the same point on every machine. */
+export interface BoundedSearch extends SearchOptions {
+  /** Ends an exhaustive search that tries more pairs of relations with an error. */
+  readonly mostPairs?: number;
+}
+
 /** The work of searching one list of a joinlist. */
 export interface SearchReport {
   readonly algorithm: Algorithm | 'custom';
@@ -55,7 +61,7 @@ export class JoinSearcher {
   private readonly deadline: number;
 
   constructor(
-    private readonly options: SearchOptions,
+    private readonly options: BoundedSearch,
     private readonly replay: Replay | null,
   ) {
     const { search = 'postgres', timeoutMs = Infinity } = options;
@@ -93,7 +99,10 @@ export class JoinSearcher {
     const { search, options } = this;
     const algorithm = typeof search === 'function' ? 'custom' : algorithmFor(search, level.settings, items.length);
     const run = typeof search === 'function' ? customSearch(search) : ALGORITHMS[algorithm as Algorithm];
-    const builder = new JoinBuilder(level, items, (held) => this.checkLimits(level, algorithm, held));
+    const builder: JoinBuilder = new JoinBuilder(level, items, (held) => {
+      this.checkLimits(level, algorithm, held);
+      if (algorithm === 'dp') this.checkPairs(builder.pairsTried);
+    });
     const started = performance.now();
     options.trace?.(`${algorithm} search of ${items.length} items`);
     const rel = run(builder, options.trace ? (line) => options.trace?.(`  ${line}`) : null);
@@ -109,6 +118,11 @@ export class JoinSearcher {
       ms,
     });
     return rel;
+  }
+
+  private checkPairs(tried: number): void {
+    const { mostPairs = Infinity } = this.options;
+    if (tried > mostPairs) throw new PgplanError('limit', `the dp search tries more than ${mostPairs} pairs`);
   }
 
   private checkLimits({ settings }: PlannerLevel, algorithm: string, held = 0): void {

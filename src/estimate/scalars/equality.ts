@@ -1,3 +1,4 @@
+import { lookupFactor } from '../../query/guidance.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Datum } from '../../types/model.js';
 import type { Restriction } from '../restriction.js';
@@ -39,8 +40,12 @@ export function equalityEstimator(restriction: Restriction): (value: Datum) => n
 }
 
 export function equalitySelectivity(restriction: Restriction): number {
-  const { operand, other } = restriction;
-  return other.kind === 'const' ? equalityEstimator(restriction)(other.value) : shareOfAnyValue(operand);
+  const { operand, other, statement } = restriction;
+  if (other.kind === 'const') return equalityEstimator(restriction)(other.value);
+  const { expr } = operand;
+  const share = shareOfAnyValue(operand);
+  if (!statement.guidance || expr.kind !== 'column') return share;
+  return clampProbability(share * lookupFactor(statement.guidance, expr.rel, expr.column));
 }
 
 /** The share of rows for which a strict condition is false, given the share for which it is true. */

@@ -3,6 +3,7 @@ import { costOfClauses, costOfExprs } from '../../cost/expression.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
 import { WHOLE_ROW } from '../../query/expr.js';
 import type { ColumnRef } from '../../query/expr.js';
+import { guidedRows } from '../../query/guidance.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { typicalWidth } from '../../types/width.js';
 import type { PlannerLevel } from '../level.js';
@@ -36,7 +37,9 @@ function isWidthKnownEarly(
 /** Estimates the rows and widths of a relation whose `tuples` are known. */
 export function estimateScanSize(level: PlannerLevel, scan: Scan): void {
   const { rel, relation } = scan;
-  rel.rows = clampRows(scan.tuples * selectivityOfAll(level, relation.restrictions));
+  const { guidance } = level.statement;
+  const rows = scan.tuples * selectivityOfAll(level, relation.restrictions);
+  rel.rows = clampRows(guidance ? guidedRows(guidance, rows, rel.relids, []) : rows);
   scan.filterCost = costOfClauses(level, relation.restrictions);
 
   const exprs = rel.output.values.map(({ expr }) => expr);

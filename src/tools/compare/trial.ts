@@ -28,6 +28,7 @@ export interface TrialOptions {
   readonly search?: SearchName;
   readonly settings?: Partial<Settings>;
   readonly timeoutMs?: number;
+  readonly mostPairs?: number;
 }
 
 /** Gets what is being tried, before each of the many plannings that one call makes. */
@@ -37,11 +38,11 @@ function countDisabled({ disabled, children }: PlanNode): number {
   return children.reduce((sum, child) => sum + countDisabled(child), disabled ? 1 : 0);
 }
 
-export function runTrial(original: ScriptQuery, { search, settings, timeoutMs }: TrialOptions = {}): Trial {
+export function runTrial(original: ScriptQuery, { settings, ...options }: TrialOptions = {}): Trial {
   const source = { ...original, settings: { ...original.settings, ...settings } };
   const started = performance.now();
   return withAnalyzed(source, ({ query, statement, warnings }) => {
-    const planned = planStatement(query, statement, { search, timeoutMs });
+    const planned = planStatement(query, statement, options);
     const ms = performance.now() - started;
     const plan = describePlan(planned.plan, statement, false);
     return {
