@@ -15,7 +15,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
-  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['**/*.cjs', 'scripts/bundled-packages.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['src/**'],
     rules: { 'no-console': 'error', '@typescript-eslint/explicit-module-boundary-types': 'error' },
@@ -23,7 +23,7 @@ export default defineConfig(
   {
     // The planner also runs in a browser.
     files: ['src/**'],
-    ignores: ['src/cli/**', 'src/tools/connection/**'],
+    ignores: ['src/cli/**', 'src/sql/packages.ts', 'src/tools/connection/**'],
     rules: {
       'no-restricted-globals': ['error', 'process', 'Buffer', 'require'],
       'no-restricted-imports': ['error', { patterns: ['node:*'] }],

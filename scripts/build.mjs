@@ -8,8 +8,7 @@ import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.resolve(process.argv[2] ?? path.join(root, 'dist'));
-const inCli = (name) => path.join(dist, 'cli', name);
-const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+const inDist = (...names) => path.join(dist, ...names);
 
 /** These run through both parsers and the common parts of the planner, so that their bytecode is saved. */
 const WARM_UPS = [
@@ -20,50 +19,99 @@ const WARM_UPS = [
     and exists (select from reviews r where r.product_id = p.id and r.created_at > '2025-01-01')`,
 ];
 
+/** Bundles both parsers. `binaryModule` gives the CommonJS module that yields the WebAssembly at a path. */
+const bundledParsers = (binaryModule) => ({
+  name: 'bundled-parsers',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^\.\.?\/packages\.js$/ }, () => ({ path: path.join(root, 'scripts', 'bundled-packages.js') }));
+    onLoad({ filter: /\.wasm$/ }, ({ path: file }) => binaryModule(file));
+    // The WebAssembly runtime is handed its binary, so it never reads a file.
+    onResolve({ filter: /^node:/ }, ({ importer, path: name }) =>
+      importer.endsWith('libpg-query.js') ? { path: name, namespace: 'unused' } : undefined,
+    );
+    onLoad({ filter: /.*/, namespace: 'unused' }, () => ({ contents: '' }));
+  },
+});
+
+/** The library holds the binary, so that a user's bundler has no file to look after. */
+const embedded = (file) => ({
+  contents: `const text = "${fs.readFileSync(file, 'base64')}";
+    module.exports = globalThis.Buffer?.from(text, 'base64') ?? Uint8Array.from(atob(text), (c) => c.charCodeAt(0));`,
+});
+
+/** The command reads it from the installed package, and only for SQL that needs it. */
+const installed = () => ({
+  contents: `module.exports = require('node:fs').readFileSync(require.resolve('libpg-query/wasm/libpg-query.wasm'));`,
+});
+
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  external: ['pg'],
+  logLevel: 'warning',
+  logOverride: { 'require-resolve-not-external': 'silent' },
+  metafile: true,
+};
+const commonJs = { format: 'cjs', supported: { 'dynamic-import': false }, define: { 'import.meta.url': '__filename' } };
+
 function buildLibrary() {
-  return build({ ...common, entryPoints: ['src/index.ts'], outdir: dist, format: 'esm', packages: 'external' });
+  const library = { ...common, entryPoints: ['src/index.ts'], outdir: dist, plugins: [bundledParsers(embedded)] };
+  return Promise.all([
+    build({ ...library, format: 'esm' }),
+    build({ ...library, ...commonJs, outExtension: { '.js': '.cjs' } }),
+  ]);
 }
 
-/** The licences of the packages that a bundle has copies of. */
-function licences({ inputs }) {
-  const folders = new Set(Object.keys(inputs).flatMap((file) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
+/** tsc writes dist/types. They are CommonJS, since either kind of module can import those. */
+function writeTypeEntries() {
+  fs.mkdirSync(inDist('types'), { recursive: true });
+  fs.writeFileSync(inDist('types', 'package.json'), '{ "type": "commonjs" }\n');
+  for (const name of ['index.d.ts', 'index.d.cts'])
+    fs.writeFileSync(inDist(name), "export * from './types/index.js';\n");
+}
+
+/** The licences of the packages that the bundles have copies of. */
+function licences(builds) {
+  const files = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(files.flatMap((file) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
   const notices = [...folders].sort().map((folder) => {
     const read = (name) => fs.readFileSync(path.resolve(root, folder, name), 'utf8');
     const { name, version, license } = JSON.parse(read('package.json'));
-    const files = fs.readdirSync(path.resolve(root, folder)).filter((file) => /^licen[cs]e/i.test(file));
-    return [`${name} ${version} (${license})`, ...files.map(read)].join('\n\n');
+    const texts = fs.readdirSync(path.resolve(root, folder)).filter((file) => /^licen[cs]e/i.test(file));
+    return [`${name} ${version} (${license})`, ...texts.map(read)].join('\n\n');
   });
   return notices.join('\n\n');
 }
 
 /** A script and not a module, since Node 20 can reuse only a script's bytecode. See launcher.cjs. */
 async function buildCommand() {
-  const { metafile } = await build({
+  const result = await build({
     ...common,
+    ...commonJs,
     entryPoints: ['src/cli/main.ts'],
-    outfile: inCli('command.js'),
-    format: 'cjs',
-    external: ['libpg-query', 'pg'],
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': '__filename' },
+    outfile: inDist('cli', 'command.js'),
+    plugins: [bundledParsers(installed)],
     banner: { js: '(function (require, __filename) {' },
     footer: { js: '})' },
     minifyWhitespace: true,
     lineLimit: 200,
-    metafile: true,
   });
-  fs.writeFileSync(inCli('LICENSES.txt'), licences(metafile));
-  fs.writeFileSync(inCli('package.json'), '{ "type": "commonjs" }\n');
-  fs.copyFileSync(path.join(root, 'scripts', 'launcher.cjs'), inCli('main.js'));
-  fs.chmodSync(inCli('main.js'), 0o755);
+  const main = inDist('cli', 'main.js');
+  fs.writeFileSync(inDist('cli', 'package.json'), '{ "type": "commonjs" }\n');
+  fs.copyFileSync(path.join(root, 'scripts', 'launcher.cjs'), main);
+  fs.chmodSync(main, 0o755);
 
-  fs.rmSync(inCli('command.bytecode'), { force: true });
   const saveOnExit = "process.on('exit', require(process.argv[1]))";
   for (const sql of WARM_UPS) {
-    const command = [inCli('main.js'), sql, '--catalog', path.join(root, 'examples', 'shop.json')];
+    const command = [main, sql, '--catalog', path.join(root, 'examples', 'shop.json')];
     execFileSync(process.execPath, ['-e', saveOnExit, ...command], { stdio: ['ignore', 'ignore', 'inherit'] });
   }
+  return result;
 }
 
 if (!process.argv[2]) fs.rmSync(dist, { recursive: true, force: true });
-await Promise.all([buildLibrary(), buildCommand()]);
+const builds = await Promise.all([buildLibrary(), buildCommand()]);
+fs.writeFileSync(inDist('LICENSES.txt'), licences(builds.flat()));
+writeTypeEntries();

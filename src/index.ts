@@ -1,5 +1,3 @@
-import { loadParsers } from './sql/parse.js';
-
 export { type Advice, type AdviseOptions, adviseSql } from './tools/advise/advise.js';
 export { type Catalog, loadCatalog } from './catalog/catalog.js';
 export type { CatalogDocument } from './catalog/format.js';
@@ -27,6 +25,3 @@ export { type Snapshot, type SnapshotOptions, takeSnapshot } from './tools/snaps
 export { whatIf, type WhatIfChanges } from './tools/what-if/what-if.js';
 export { CatalogError, type ErrorCode, PgplanError, SqlError } from './support/errors.js';
 export type { Settings } from './support/settings.js';
-
-// One parser is WebAssembly, which loads asynchronously. Waiting here keeps every call synchronous.
-await loadParsers();

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
 import type { Catalog } from '../catalog/catalog.js';
-import { loadParsers } from '../sql/parse.js';
 import { describeError } from '../support/describe-error.js';
 import { PgplanError } from '../support/errors.js';
 import { type CheckOptions, checkSql } from '../tools/check/check.js';
@@ -130,7 +129,6 @@ function outcomeText(outcome: FileOutcome): string {
 async function run(given: readonly string[], flags: CheckFlags): Promise<void> {
   const { tolerance: tolerancePercent, failOn, largeTableRows, format } = flags;
   const options = { ...planOptionsOf(flags), ...readRuleOptions({ tolerancePercent, failOn, largeTableRows }) };
-  await loadParsers();
   const catalog = await readCatalog(flags);
   catalog.warnings.forEach(printWarning);
   const outcomes = queryFiles(given, flags.catalog).map((file) => {

@@ -1,6 +1,5 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { PlanOptions } from '../planner/plan-sql.js';
-import { loadParsers } from '../sql/parse.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { readCatalog } from './catalog-input.js';
 import { decodeSql } from './decode.js';
@@ -37,7 +36,7 @@ export async function withInput<T>(
 ): Promise<T> {
   const options = planOptionsOf(flags);
   const sql = await readSql(argument, flags.file);
-  const [, catalog] = await Promise.all([loadParsers({ sql, parser: flags.parser }), readCatalog(flags)]);
+  const catalog = await readCatalog(flags);
   const file = flags.file === '-' ? undefined : flags.file;
   return blamingFile(
     file,

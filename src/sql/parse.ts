@@ -1,8 +1,8 @@
 import { SqlError } from '../support/errors.js';
 import { admit, AUTO_MAX_TOKENS, FORCED_MAX_TOKENS } from './ast/gate.js';
-import { isAstParserLoaded, loadAstParser, parseWithAstParser } from './ast/statements.js';
+import { parseWithAstParser } from './ast/statements.js';
 import { checkCharacters } from './characters.js';
-import { loadLibpgQuery } from './libpg/raw.js';
+import { isEngineRunning } from './libpg/engine.js';
 import { parseWithLibpgQuery } from './libpg/statements.js';
 import { overLimit, SQL_LIMITS } from './limits.js';
 import type { ScriptStatement } from './script.js';
@@ -19,18 +19,6 @@ function admitted(sql: string, parser: ParserName): Token[] | null {
 
 function withoutByteOrderMark(sql: string): string {
   return sql.startsWith('\ufeff') ? ` ${sql.slice(1)}` : sql;
-}
-
-export interface LoadOptions {
-  /** The only script that the program will parse. pgsql-ast-parser is then loaded only if it is to read it. */
-  readonly sql?: string;
-  readonly parser?: ParserName;
-}
-
-/** Must finish before anything is parsed. libpg-query is always loaded, for errors and for the SQL in a catalog. */
-export async function loadParsers({ sql, parser = 'auto' }: LoadOptions = {}): Promise<void> {
-  const needsBoth = sql === undefined || admitted(withoutByteOrderMark(sql), parser) !== null;
-  await Promise.all([loadLibpgQuery(), needsBoth && loadAstParser()]);
 }
 
 /** The statements of a script that bear on planning. Offsets in the tree and in errors index into `text`. */
@@ -55,8 +43,8 @@ export function parseScript(text: string, parser: ParserName = 'auto'): ScriptSt
 
 /** A view's definition. */
 export function parseSelect(sql: string): Select {
-  // libpg-query's first parse costs 30 ms, which a run on a short query can do without.
-  const [statement, ...others] = parseScript(sql, isAstParserLoaded() ? 'auto' : 'libpg-query');
+  // libpg-query is the faster, but its first parse costs 30 ms, which a run on a short query can do without.
+  const [statement, ...others] = parseScript(sql, isEngineRunning() ? 'libpg-query' : 'auto');
   if (statement?.kind === 'query' && others.length === 0) {
     const { query } = statement;
     if (query.kind === 'select' || query.kind === 'values' || query.kind === 'set-operation') return query;
@@ -70,3 +58,6 @@ export function parseExpression(text: string): Expression {
   if (select.kind === 'select' && select.outputs.length === 1) return select.outputs[0].value;
   throw new SqlError('syntax', 'expected one expression');
 }
+
+/** Parsers load on first use, so there is nothing to wait for. */
+export async function loadParsers(_options?: object): Promise<void> {}

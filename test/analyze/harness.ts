@@ -4,13 +4,11 @@ import { loadCatalog, type Catalog } from '../../src/catalog/catalog.js';
 import type { Expr } from '../../src/query/expr.js';
 import type { Query } from '../../src/query/query.js';
 import { IdSource, type Statement } from '../../src/query/statement.js';
-import { loadParsers, parseScript } from '../../src/sql/parse.js';
+import { parseScript } from '../../src/sql/parse.js';
 import { SqlError } from '../../src/support/errors.js';
 import { profileOf } from '../../src/support/profile.js';
 import { DEFAULT_SETTINGS } from '../../src/support/settings.js';
 import { formatValue } from '../../src/types/values.js';
-
-await loadParsers();
 
 export const shop = loadCatalog(JSON.parse(readFileSync(new URL('../../examples/shop.json', import.meta.url), 'utf8')));
 

@@ -4,7 +4,6 @@ import { planStatement } from '../../src/planner/plan-statement.js';
 import type { SearchOptions } from '../../src/planner/plan-statement.js';
 import { readQuery, withAnalyzed } from '../../src/planner/script.js';
 import { SEARCH_NAMES } from '../../src/search/searches.js';
-import { loadParsers } from '../../src/sql/parse.js';
 import { SETTING_NAMES } from '../../src/support/settings.js';
 import type { SettingOverrides } from '../../src/support/settings.js';
 import { arbitraryFrom } from './choices.js';
@@ -15,8 +14,6 @@ import { execute } from './interpreter.js';
 import type { Oracle } from './oracle.js';
 import { makeQuery } from './queries.js';
 import type { GeneratedQuery } from './queries.js';
-
-await loadParsers();
 
 interface Planning {
   readonly search: SearchOptions['search'];

@@ -7,10 +7,7 @@ import type { JoinTree, Query } from '../../src/query/query.js';
 import type { Statement } from '../../src/query/statement.js';
 import { substitute } from '../../src/query/traverse.js';
 import { prepareQuery } from '../../src/rewrite/prepare.js';
-import { loadParsers } from '../../src/sql/parse.js';
 import { Types } from '../../src/types/builtin.js';
-
-await loadParsers();
 
 const TYPES = { id: 'int', x: 'int', y: 'int', flag: 'boolean', name: 'varchar(20)', day: 'date' };
 

@@ -1,11 +1,9 @@
 import fc from 'fast-check';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { admit, FORCED_MAX_TOKENS } from '../../src/sql/ast/gate.js';
 import { parseWithAstParser } from '../../src/sql/ast/statements.js';
-import { loadParsers, parseScript } from '../../src/sql/parse.js';
+import { parseScript } from '../../src/sql/parse.js';
 import { tokenize } from '../../src/sql/tokens.js';
-
-beforeAll(() => loadParsers());
 
 const RUNS = Number(process.env.PGPLAN_PARSER_RUNS ?? 600);
 

@@ -1,11 +1,9 @@
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { AUTO_MAX_TOKENS, admit } from '../../src/sql/ast/gate.js';
 import { sameSyntax } from '../../src/sql/equal.js';
-import { loadParsers, parseScript, PARSER_NAMES, type ParserName } from '../../src/sql/parse.js';
+import { parseScript, PARSER_NAMES, type ParserName } from '../../src/sql/parse.js';
 import type { Query } from '../../src/sql/syntax.js';
 import { SqlError } from '../../src/support/errors.js';
-
-beforeAll(() => loadParsers());
 
 function query(sql: string, parser: ParserName = 'auto'): Query {
   const [statement] = parseScript(sql, parser);

@@ -1,4 +1,5 @@
 import type * as Ast from 'pgsql-ast-parser';
+import { loadAstParser } from '../packages.js';
 import type { ScriptStatement } from '../script.js';
 import type { Token } from '../tokens.js';
 import { TokenCursor, decline, Declined } from './cursor.js';
@@ -8,18 +9,8 @@ type Library = Pick<typeof Ast, 'parse'>;
 
 let library: Library | undefined;
 
-export async function loadAstParser(): Promise<void> {
-  const loaded = (await import('pgsql-ast-parser')) as Library & { default?: Library };
-  // Node cannot see the named exports of its CommonJS bundle.
-  library = loaded.default ?? loaded;
-}
-
-export function isAstParserLoaded(): boolean {
-  return library !== undefined;
-}
-
 function runParser(sql: string): Ast.Statement[] | null {
-  if (!library) throw new Error('loadParsers() must finish before SQL is parsed');
+  library ??= loadAstParser() as Library;
   try {
     return library.parse(sql);
   } catch {

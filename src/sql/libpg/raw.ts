@@ -3,16 +3,7 @@ import { SqlError } from '../../support/errors.js';
 import { checkCharacters, isAscii } from '../characters.js';
 import { checkParsable, nestedTooDeeply } from '../limits.js';
 import type { Span } from '../script.js';
-
-type Library = typeof import('libpg-query');
-
-let library: Library | undefined;
-
-export async function loadLibpgQuery(): Promise<void> {
-  const loaded = await import('libpg-query');
-  await loaded.loadModule();
-  library = loaded;
-}
+import { type GrammarError, runGrammar } from './engine.js';
 
 interface RawStatement extends Span {
   readonly node: Node;
@@ -49,19 +40,23 @@ function indexOfCodePoint(sql: string, position: number): number {
 
 const LONGEST_MESSAGE = 200;
 
+function syntaxError(sql: string, { message, position }: GrammarError): SqlError {
+  const at = indexOfCodePoint(sql, position);
+  if (/^(memory exhausted|stack depth)/.test(message)) return nestedTooDeeply(at);
+  // An unterminated string is quoted to the end of the input.
+  const brief = message.split(/[\r\n]/, 1)[0].slice(0, LONGEST_MESSAGE);
+  return new SqlError('syntax', brief === message ? brief : `${brief}..."`, at);
+}
+
 function runParser(sql: string): ParseResult {
-  if (!library) throw new Error('loadParsers() must finish before SQL is parsed');
+  let result: ParseResult | GrammarError;
   try {
-    return library.parseSync(sql);
+    result = runGrammar(sql);
   } catch (error) {
-    if (error instanceof RangeError) throw nestedTooDeeply();
-    if (!library.hasSqlDetails(error)) throw error;
-    const at = indexOfCodePoint(sql, error.sqlDetails?.cursorPosition ?? 0);
-    if (/^(memory exhausted|stack depth)/.test(error.message)) throw nestedTooDeeply(at);
-    // An unterminated string is quoted to the end of the input.
-    const brief = error.message.split(/[\r\n]/, 1)[0].slice(0, LONGEST_MESSAGE);
-    throw new SqlError('syntax', brief === error.message ? brief : `${brief}..."`, at);
+    throw error instanceof RangeError ? nestedTooDeeply() : error;
   }
+  if ('message' in result) throw syntaxError(sql, result);
+  return result;
 }
 
 /** Parses any SQL, DDL included. Malformed or oversized text gets a `SqlError`. */
