@@ -7,7 +7,7 @@ import { TypeSystem } from '../types/type-system.js';
 import { timestampFromUnixMillis } from '../types/values/calendar.js';
 import { parseTimestamp } from '../types/values/datetime-input.js';
 import { Definitions } from './definitions.js';
-import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument } from './format.js';
+import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument, type TableEntry } from './format.js';
 import { implausibleStatistics } from './implausible.js';
 import type { ForeignKey, Table, View } from './model.js';
 import { OperatorDefinitions } from './operator-definitions.js';
@@ -90,7 +90,11 @@ export class Catalog {
     const context = { types: this.types, definitions, env: this.valueEnv(timezone), indexNames };
     for (const table of tables) table.complete(context);
     for (const table of tables) this.link(table);
-    for (const table of tables) checkAncestry(table);
+    for (const table of tables) {
+      // A child's row can stand for its ancestor's.
+      for (const { rowType } of ancestorsOf(table))
+        this.types.casts.add(table.rowType, rowType, { context: 'implicit', path: { via: 'relabel' } });
+    }
     for (const table of tables) warnings.push(...implausibleStatistics(table, context.env));
     document.functions?.forEach((entry, i) => definitions.addFunction(entry, `functions[${i}]`));
     new OperatorDefinitions(this.types, definitions, defaultSchema, warnings).add(document);
@@ -163,23 +167,32 @@ export class Catalog {
 
   private link(table: CatalogTable): void {
     const { entry, path } = table;
-    if (entry.parent) {
-      const parent = this.referencedTable(table, entry.parent, `${path}.parent`);
-      const missing = parent.columns.find(({ name, type }) => table.column(name)?.type !== type);
-      if (missing)
-        throw new CatalogError(
-          `${path}.columns`,
-          `column "${missing.name}" of its parent is missing or of another type`,
-        );
-      table.parent = parent;
-      parent.children.push(table);
-    }
+    if (entry.parent) table.parent = this.inherit(table, entry.parent, `${path}.parent`);
+    entry.other_parents?.forEach((name, i) => {
+      const other = this.inherit(table, name, `${path}.other_parents[${i}]`);
+      if (!entry.parent || entry.partition_bound || other.partitionBy !== null)
+        throw new CatalogError(`${path}.other_parents`, 'needs a "parent", and cannot be combined with partitioning');
+    });
     if ((table.partitionBound === null) !== ((table.parent?.partitionBy ?? null) === null)) {
       throw new CatalogError(path, 'a partition needs both a "partition_bound" and a "parent" that has "partition_by"');
     }
     entry.foreign_keys?.forEach((key, i) =>
       table.foreignKeys.push(this.buildForeignKey(table, key, `${path}.foreign_keys[${i}]`)),
     );
+  }
+
+  private inherit(table: CatalogTable, name: NonNullable<TableEntry['parent']>, path: string): CatalogTable {
+    const parent = this.referencedTable(table, name, path);
+    const missing = parent.columns.find(({ name, type }) => table.column(name)?.type !== type);
+    if (missing)
+      throw new CatalogError(
+        `${table.path}.columns`,
+        `column "${missing.name}" of its parent is missing or of another type`,
+      );
+    if (table.parents.includes(parent)) throw new CatalogError(path, `"${parent.name}" is already its parent`);
+    table.parents.push(parent);
+    parent.children.push(table);
+    return parent;
   }
 
   private buildForeignKey(
@@ -199,17 +212,19 @@ export class Catalog {
   }
 }
 
-function checkAncestry(table: CatalogTable): void {
-  let depth = 0;
-  for (let ancestor = table.parent; ancestor; ancestor = ancestor.parent) {
-    if (ancestor === table) throw new CatalogError(`${table.path}.parent`, `table "${table.name}" is its own ancestor`);
-    if (++depth > CatalogLimits.inheritanceDepth) {
+function ancestorsOf(table: CatalogTable): Set<CatalogTable> {
+  const ancestors = new Set<CatalogTable>();
+  for (let level = table.parents, depth = 1; level.length > 0; depth++) {
+    if (level.includes(table))
+      throw new CatalogError(`${table.path}.parent`, `table "${table.name}" is its own ancestor`);
+    if (depth > CatalogLimits.inheritanceDepth)
       throw new CatalogError(
         `${table.path}.parent`,
         `has more than ${CatalogLimits.inheritanceDepth} levels of parents`,
       );
-    }
+    level = level.filter((parent) => !ancestors.has(parent) && ancestors.add(parent)).flatMap(({ parents }) => parents);
   }
+  return ancestors;
 }
 
 /**

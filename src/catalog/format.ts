@@ -254,6 +254,7 @@ const TABLE = object(
     parallel_workers: [number(0, 1024, 'integer'), 'The storage parameter.'],
     partition_by: [name, 'Such as RANGE (created_at).'],
     parent: [PARENT, 'The table that it is a partition of, or inherits from.'],
+    other_parents: [list(PARENT, perTable), 'The further tables that it inherits from.'],
     partition_bound: [name, 'FOR VALUES ..., or DEFAULT.'],
     columns: [list(COLUMN, CatalogLimits.columns), 'In order.'],
     indexes: [list(INDEX, CatalogLimits.indexes), 'In creation order.'],

@@ -90,6 +90,8 @@ export class CatalogTable implements Table {
   relpages = 0;
   currentPages = 0;
   parent: Table | null = null;
+  /** `parent`, and any others that it inherits from. */
+  readonly parents: CatalogTable[] = [];
   private readonly byName = new Map<string, Column>();
 
   constructor(

@@ -76,16 +76,25 @@ function childTables(graph: JoinGraph, parent: BaseRelation, entry: TableEntry):
         throw new CatalogError(`tables[${table.order}].columns`, `column "${name}" of the parent table is missing`);
       return makeColumn(id, own.number, of);
     };
-    const child = { ...entry, id, table, columns: table.columns, inherit: isPartitioned };
+    const child = { ...entry, id, table, columns: columnsAsNamedBy(entry, table), inherit: isPartitioned };
     return new BaseRelation(child, statement, { relation: parent, column });
+  });
+}
+
+/** `FROM parent p(x, y)` renames the children's columns too. */
+function columnsAsNamedBy(parent: TableEntry, child: Table): TableEntry['columns'] {
+  if (parent.columns === parent.table.columns) return child.columns;
+  return child.columns.map(({ name, type, typmod, collation }) => {
+    const inherited = parent.table.column(name);
+    return { name: inherited ? parent.columns[inherited.number - 1].name : name, type, typmod, collation };
   });
 }
 
 /** An inheritance tree is scanned flat, level by level, starting with the parent's own rows. */
 function withDescendants(root: Table): Table[] {
-  const tables = [root];
-  for (const table of tables) tables.push(...table.children);
-  return tables;
+  const tables = new Set([root]);
+  for (const table of tables) for (const child of table.children) tables.add(child);
+  return [...tables];
 }
 
 function restrictChild(graph: JoinGraph, child: BaseRelation, { expr, isFilter, version }: Clause): Clause[] {

@@ -39,6 +39,8 @@ export interface PlannedCte {
 export interface LevelContext {
   readonly statement: Statement;
   readonly isTopLevel: boolean;
+  /** Whether the level was written with CTEs, even if all have been inlined. */
+  readonly hasWithClause: boolean;
   /** Whether the statement may use workers at all. */
   readonly allowsParallel: boolean;
   /** The uncorrelated subqueries and CTEs of this level, which its topmost node runs. */

@@ -6,10 +6,8 @@ import { estimateGroups } from '../estimate/groups.js';
 import { columnsOf } from '../query/traverse.js';
 import type { PlannerLevel } from './level.js';
 import { commonPrefix } from './ordering.js';
-import { inputOf, isEmptyPath, stackPath } from './path.js';
-import type { Ordering, Path, PathKind } from './path.js';
-import { exprsOf } from './projection.js';
-import type { Projection } from './projection.js';
+import { inputOf, isEmptyPath, makePath, type Ordering, type Path, type PathKind, stackPath } from './path.js';
+import { exprsOf, type Projection } from './projection.js';
 import type { Rel } from './rel.js';
 import { sameValue } from './row-values.js';
 
@@ -104,4 +102,14 @@ export function projected(level: PlannerLevel, rel: Rel, path: Path, output: Pro
     output,
     parallelSafe: rel.parallelSafe && level.areParallelSafe(exprsOf(output)),
   });
+}
+
+/** Like `projected`, but the workers below a Gather compute what they can. The estimates do not credit them with it. */
+export function projectedEarly(level: PlannerLevel, rel: Rel, path: Path, output: Projection): Path {
+  const result = projected(level, rel, path, output);
+  if ((path.kind !== 'gather' && path.kind !== 'gather-merge') || !level.areParallelSafe(exprsOf(output)))
+    return result;
+  const partial = inputOf(path);
+  const input = projected(level, partial.rel, partial, output);
+  return makePath(path.kind, rel, path.detail, { ...result, input }) as Path;
 }

@@ -34,6 +34,7 @@ export class LevelPlanner implements LevelContext {
   readonly statement: Statement;
   readonly allowsParallel: boolean;
   readonly isTopLevel: boolean;
+  readonly hasWithClause: boolean;
   readonly initPlans: SubPlan[] = [];
   seedPath: Path | null = null;
   private readonly sublinks: SublinkPlanner;
@@ -47,6 +48,7 @@ export class LevelPlanner implements LevelContext {
     this.statement = planning.statement;
     this.allowsParallel = planning.allowsParallel;
     this.isTopLevel = parent === null;
+    this.hasWithClause = query.ctes.length > 0;
     this.sublinks = new SublinkPlanner(this, planning.assembly);
   }
 

@@ -25,7 +25,7 @@ import { openLevel, planJoins } from './scan-join.js';
 export function planFirstValues(query: Query, context: LevelContext): FirstValue[] | null {
   const isUngrouped =
     query.groupBy.length === 0 && (query.groupingSets?.length ?? 0) <= 1 && query.windows.length === 0;
-  if (!query.hasAggregates || !isUngrouped || query.ctes.length > 0 || !readsOneTable(query, query.from)) return null;
+  if (!query.hasAggregates || !isUngrouped || context.hasWithClause || !readsOneTable(query, query.from)) return null;
   const { calls } = new Aggregates(query);
   if (!calls.every(isMinOrMax)) return null;
   const values: Omit<FirstValue, 'param'>[] = [];

@@ -4,7 +4,7 @@ import { addPath } from '../paths/pareto.js';
 import type { Ordering, Path } from '../paths/path.js';
 import type { Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
-import { projected, promisingSorts, sameOutput } from '../paths/steps.js';
+import { projectedEarly, promisingSorts, sameOutput } from '../paths/steps.js';
 import { upperRel } from './upper-rel.js';
 
 /** `limit` is the most rows that will be fetched from the sort, or -1. */
@@ -17,7 +17,7 @@ export function planOrderBy(
 ): Rel {
   const rel = upperRel(level, input, output);
   const offer = (path: Path): void =>
-    addPath(rel, sameOutput(path.output, output) ? path : projected(level, rel, path, output));
+    addPath(rel, sameOutput(path.output, output) ? path : projectedEarly(level, rel, path, output));
   for (const path of input.paths) promisingSorts(level, rel, path, input.cheapest, ordering, limit).forEach(offer);
   // Partial paths that are in order already were gathered as such further down.
   for (const inOrder of rel.parallelSafe ? sortsForGatherMerge(level, rel, input, ordering, limit) : [])

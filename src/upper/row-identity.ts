@@ -32,7 +32,7 @@ export function withRowIdentity(query: Query): Query {
 export function withoutIdleTableId(graph: JoinGraph): Query | null {
   const { query } = graph;
   const written = query.modification && graph.relations.find(({ id }) => id === query.modification?.rel);
-  if (written?.entry.kind !== 'table' || written.entry.table.partitionBy === null) return null;
+  if (written?.entry.kind !== 'table' || written.entry.table.partitionBy === null || !written.hasChildren) return null;
   if (remainingPartitions(graph, written, written.entry.table).length > 0) return null;
   const others = query.targets.filter(({ expr, junk }) => !junk || expr.kind !== 'column' || expr.rel !== written.id);
   const [ctid] = identityOf({ ...written.entry, inherit: false });
@@ -58,7 +58,7 @@ function identityOf(entry: RangeEntry): Expr[] {
 }
 
 function hasChildTables({ inherit, table }: TableEntry): boolean {
-  return inherit && (table.partitionBy !== null || table.children.length > 0);
+  return inherit && table.children.length > 0;
 }
 
 /** What RETURNING and the actions of MERGE read from other relations than the written one. */

@@ -6,13 +6,14 @@ import { addGatherPaths } from '../paths/gather.js';
 import { PlannerLevel } from '../paths/level.js';
 import { addPath } from '../paths/pareto.js';
 import { isLive, outputFor, partsOf } from '../paths/partitionwise/partitioning.js';
-import { exprsOf } from '../paths/projection.js';
+import { exprsOf, type Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import { addAppendPaths } from '../paths/scans/append-paths.js';
 import { liveChildren, planScans } from '../paths/scans/plan-scans.js';
 import { projected, sameOutput } from '../paths/steps.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
+import { columnsOf } from '../query/traverse.js';
 import { expandSets, type Stages } from './set-returning.js';
 import { singleRow } from './upper-rel.js';
 
@@ -32,7 +33,8 @@ export function planJoins(level: PlannerLevel): Rel {
     return context.searchJoins(level);
   }
   const { rel } = level.addScan(graph.relations[0]);
-  rel.parallelSafe = context.allowsParallel && !context.isTopLevel && level.areParallelSafe(query.from.quals);
+  const mayBeGathered = !context.isTopLevel || level.settings.debug_parallel_query !== 'off';
+  rel.parallelSafe = context.allowsParallel && mayBeGathered && level.areParallelSafe(query.from.quals);
   addPath(rel, singleRow(level, rel, query.from.quals));
   rel.settle();
   return rel;
@@ -41,8 +43,16 @@ export function planJoins(level: PlannerLevel): Rel {
 /** Makes the paths of the topmost scan or join compute what the next step needs. */
 export function applyOutput(level: PlannerLevel, rel: Rel, stages: Stages): void {
   const [{ output }] = stages;
-  const isSame = stages.length === 1 && sameOutput(rel.output, output);
+  const isSame = stages.length === 1 && sameOutput(rel.output, output) && !readsAntiJoined(level, output);
   projectRel(level, rel, stages, isSame, level.areParallelSafe(exprsOf(output)));
+}
+
+/** Only a row mark can. The server projects it anew, which gives it a width even if its table is known to be empty. */
+function readsAntiJoined({ graph }: PlannerLevel, output: Projection): boolean {
+  return graph.specialJoins.some(
+    ({ type, syntacticRight }) =>
+      type === 'anti' && columnsOf(exprsOf(output)).some(({ rel }) => syntacticRight.has(rel)),
+  );
 }
 
 function projectRel(level: PlannerLevel, rel: Rel, stages: Stages, isSame: boolean, isParallelSafe: boolean): void {

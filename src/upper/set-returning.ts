@@ -1,12 +1,10 @@
 // SELECT upper(unnest(tags))   takes three stages: read tags, expand it, compute upper.
 import { setReturningRows } from '../estimate/sizes.js';
 import type { PlannerLevel } from '../paths/level.js';
-import { stackPath } from '../paths/path.js';
-import type { Path } from '../paths/path.js';
-import { exprsOf, projectionOf } from '../paths/projection.js';
-import type { Projection } from '../paths/projection.js';
+import { type Path, stackPath } from '../paths/path.js';
+import { exprsOf, type Projection, projectionOf } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
-import { projected } from '../paths/steps.js';
+import { projectedEarly } from '../paths/steps.js';
 import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { returnsSet } from '../query/properties.js';
@@ -54,7 +52,7 @@ export function expandSets(level: PlannerLevel, rel: Rel, stages: Stages): void 
   const finish = (path: Path): Path =>
     stages.reduce(
       (input, { output, expands }) =>
-        expands ? expanded(level, rel, input, output) : projected(level, rel, input, output),
+        expands ? expanded(level, rel, input, output) : projectedEarly(level, rel, input, output),
       path,
     );
   rel.paths = rel.paths.map(finish);

@@ -2,6 +2,8 @@
 // groupings (PostgreSQL's add_paths_to_append_rel).
 import { partitionKey } from '../../analyze/stored/table-definitions.js';
 import type { PathKey } from '../../jointree/equivalence-class.js';
+import { sameExpr } from '../../query/equal.js';
+import type { Expr } from '../../query/expr.js';
 import { arePartitionsOrdered } from '../../rewrite/partitions/partitions.js';
 import { Relids } from '../../support/relids.js';
 import { BtreeStrategy } from '../../types/model.js';
@@ -9,8 +11,15 @@ import type { PlannerLevel } from '../level.js';
 import { isRedundant, sameOrdering, satisfies } from '../ordering.js';
 import { addPartialPath, addPath } from '../pareto.js';
 import type { Ordering, Path } from '../path.js';
-import { bestPath, cheapestFor, cheapestParallelSafe, compareFraction, compareStartup, compareTotal } from '../rel.js';
-import type { Rel } from '../rel.js';
+import {
+  bestPath,
+  cheapestFor,
+  cheapestParallelSafe,
+  compareFraction,
+  compareStartup,
+  compareTotal,
+  type Rel,
+} from '../rel.js';
 import type { Scan } from '../scan.js';
 import { appended, mergeAppended, parallelAppended, workersForAppend } from './append.js';
 import { cheapestNeeding, parameterizeAppend } from './reparameterize.js';
@@ -134,6 +143,11 @@ function addOrderedAppends(level: PlannerLevel, rel: Rel, children: readonly Rel
   }
 }
 
+/** `WHERE flag` fixes the value as `flag = true` would, but makes no equivalence class. */
+function isPinnedBoolean({ relation }: Scan, key: Expr): boolean {
+  return relation.restrictions.some(({ expr }) => sameExpr(expr.kind === 'not' ? expr.args[0] : expr, key));
+}
+
 function partitionsYield(
   level: PlannerLevel,
   scan: Scan,
@@ -157,6 +171,7 @@ function partitionsYield(
       0,
       scan.isChild ? scan.rel.relids : Relids.EMPTY,
     );
+    if (!values && isPinnedBoolean(scan, expr)) continue;
     if (!values) return satisfies(ordering, wanted);
     const key = values.pathkey(family, backward, backward);
     if (!isRedundant(key, ordering)) ordering.push(key);

@@ -3,6 +3,8 @@
 import { baseType, Types } from '../../types/builtin.js';
 import type { Datum, PgType } from '../../types/model.js';
 import { trimPadding } from '../../types/text.js';
+import { arrayElements } from '../../types/values/array.js';
+import { type Decimal, powerOfTen } from '../../types/values/decimal.js';
 
 const SEED = [0x7a5b2236, 0x7996dcfd];
 const INITIAL_STATE = 0x9e3779b9 + 3923095;
@@ -52,12 +54,44 @@ function hashInteger(value: bigint): bigint {
   return hashBytes([0, 8, 16, 24].map((shift) => (word >>> shift) & 0xff));
 }
 
+const WHOLE_SEED = (BigInt(SEED[0]) << 32n) | BigInt(SEED[1]);
+
+function hashFloat(value: number): bigint {
+  return value === 0 ? WHOLE_SEED : hashBytes(new Uint8Array(Float64Array.of(value).buffer));
+}
+
+/** By its digits in base 10,000, whatever its sign and scale. */
+function hashNumeric({ coefficient, scale, finite }: Decimal): bigint {
+  if (!finite) return WHOLE_SEED;
+  if (coefficient === 0n) return WHOLE_SEED - 1n;
+  const fractionDigits = Math.ceil(scale / 4);
+  const digits: number[] = [];
+  let rest = (coefficient < 0n ? -coefficient : coefficient) * powerOfTen(4 * fractionDigits - scale);
+  for (; rest > 0n; rest /= 10_000n) digits.unshift(Number(rest % 10_000n));
+  const weight = digits.length - fractionDigits - 1;
+  const significant = digits.slice(0, digits.findLastIndex((digit) => digit !== 0) + 1);
+  return BigInt.asUintN(64, hashBytes(significant.flatMap((digit) => [digit & 0xff, digit >> 8])) ^ BigInt(weight));
+}
+
+function hashArray(elementType: PgType, array: Datum): bigint | null {
+  let combined = 1n;
+  for (const element of arrayElements(array)) {
+    const hash = element === null ? 0n : hashValue(baseType(elementType), element);
+    if (hash === null) return null;
+    combined = BigInt.asUintN(64, combined * 31n + hash);
+  }
+  return combined;
+}
+
 const INTEGER_TYPES: ReadonlySet<PgType> = new Set(
   (['bool', 'int2', 'int4', 'int8', 'date', 'time', 'timestamp', 'timestamptz'] as const).map((name) => Types[name]),
 );
 
 function hashValue(type: PgType, value: Datum): bigint | null {
   if (INTEGER_TYPES.has(type)) return Number.isFinite(Number(value)) ? hashInteger(BigInt(value as number)) : null;
+  if (type === Types.float4 || type === Types.float8) return hashFloat(value as number);
+  if (type === Types.numeric) return hashNumeric(value as Decimal);
+  if (type.category === 'A' && type.element) return hashArray(type.element, value);
   const text = value as string;
   if (type === Types.uuid) return hashBytes((text.match(/[0-9a-f]{2}/g) ?? []).map((pair) => parseInt(pair, 16)));
   if (type === Types.bytea) return hashBytes(Array.from(text, (char) => char.charCodeAt(0)));

@@ -7,11 +7,11 @@ import { stripRelabel } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
 import { BtreeStrategy } from '../../types/model.js';
 import { foldForEstimate } from '../folding/fold.js';
+import { negate } from '../folding/negate.js';
 import { expandArrayOp, refutes } from '../proofs/proof.js';
 import { hashPartitionKey } from './hash.js';
 import type { Bound, BoundPart, KeyColumn, PartitionLayout } from './layout.js';
-import { hashSlots, listSlots, NOT_EQUAL, notNullSlots, nullSlots, rangeSlots } from './slots.js';
-import type { Slots } from './slots.js';
+import { hashSlots, listSlots, NOT_EQUAL, notNullSlots, nullSlots, rangeSlots, type Slots } from './slots.js';
 
 /** Null stands for all slots. */
 type Allowed = Slots | null;
@@ -43,6 +43,18 @@ function isKey(expr: Expr, key: KeyColumn): boolean {
   return sameExpr(stripRelabel(expr), stripRelabel(key.expr));
 }
 
+function isNegatedKey(qual: Expr, key: KeyColumn): boolean {
+  return key.expr.type === Types.bool && isKey(negate(qual), key);
+}
+
+/** One expression can be several key columns, each under its own collation. */
+function isAbout(qual: Expr, key: KeyColumn): boolean {
+  if (isKey(qual, key) || isNegatedKey(qual, key)) return true;
+  const isCollatedAlike =
+    key.collation === null || !('inputCollation' in qual) || qual.inputCollation === key.collation;
+  return isCollatedAlike && qual.args.some((arg) => isKey(arg, key));
+}
+
 function equalsBoolean(value: boolean): Comparison {
   return { strategy: BtreeStrategy.equal, bound: { infinity: 0, value, type: Types.bool } };
 }
@@ -70,12 +82,12 @@ export class Pruner {
   private read(qual: Expr, facts: readonly KeyFacts[]): Allowed {
     if (qual.kind === 'and') return this.allowedBy(qual.args);
     if (qual.kind === 'or') return union(qual.args.map((arm) => this.allowedBy([arm])));
-    const position = this.layout.keys.findIndex((key) => isKey(qual, key) || qual.args.some((arg) => isKey(arg, key)));
+    const position = this.layout.keys.findIndex((key) => isAbout(qual, key));
     if (position < 0) return null;
     const key = this.layout.keys[position];
     const known = facts[position];
 
-    if (isKey(qual, key) || qual.kind === 'not') known.comparisons.push(equalsBoolean(isKey(qual, key)));
+    if (isKey(qual, key) || isNegatedKey(qual, key)) known.comparisons.push(equalsBoolean(isKey(qual, key)));
     else if (qual.kind === 'null-test' || (qual.kind === 'boolean-test' && qual.expected === 'unknown')) {
       known[qual.negated ? 'isNotNull' : 'isNull'] = true;
     } else if (qual.kind === 'boolean-test') {
@@ -83,9 +95,10 @@ export class Pruner {
       if (qual.negated) return union([this.allowedByOne(position, [comparison]), this.allowedByOne(position, [])]);
       known.comparisons.push(comparison);
     } else if (qual.kind === 'array-op') {
-      const array = this.valueOf(qual.args[1]);
-      if (array.kind === 'const' && array.value === null) return NONE;
-      const terms = expandArrayOp({ ...qual, args: [qual.args[0], array] }, Infinity);
+      // Even at start-up, the server looks only into an array that is written out.
+      const array = qual.args[1];
+      if (array.kind === 'const' && array.value === null) return qual.op.fn.volatility === 'immutable' ? NONE : null;
+      const terms = expandArrayOp(qual, Infinity);
       if (terms)
         return qual.quantifier === 'all' ? this.allowedBy(terms) : union(terms.map((term) => this.allowedBy([term])));
     } else if (qual.kind === 'op') {
@@ -103,7 +116,7 @@ export class Pruner {
   }
 
   private comparisonOf(qual: OpExpr, key: KeyColumn): Comparison | null {
-    if (qual.args.length !== 2 || (key.collation !== null && key.collation !== qual.inputCollation)) return null;
+    if (qual.args.length !== 2) return null;
     const keyIsLeft = isKey(qual.args[0], key);
     const op = keyIsLeft ? qual.op : qual.op.commutator;
     const other = this.valueOf(qual.args[keyIsLeft ? 1 : 0]);

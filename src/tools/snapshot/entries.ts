@@ -38,7 +38,9 @@ export function tableEntry(
   { row, columns, indexes, extendedStats }: TableFacts,
   tables: ReadonlyMap<number, TableRow>,
 ): TableEntry {
-  const parent = tables.get(row.parent ?? 0);
+  const [parent, ...others] = (row.parents ?? [])
+    .flatMap((oid) => tables.get(oid) ?? [])
+    .map(({ schema, name }) => ({ schema, name }));
   return {
     ...omit(
       row,
@@ -46,13 +48,14 @@ export function tableEntry(
       'readable',
       'absent',
       'statistics_objects',
-      'parent',
+      'parents',
       'partition_bound',
       'columns',
       'foreign_keys',
       'checks',
     ),
-    parent: parent && { schema: parent.schema, name: parent.name },
+    parent,
+    other_parents: others.length > 0 ? others : undefined,
     partition_bound: parent && row.partition_bound,
     columns: columns.map((column) => omit(column, 'number')),
     indexes: indexes.map(indexEntry),

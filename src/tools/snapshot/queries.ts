@@ -120,7 +120,7 @@ export function tablesQuery(version: number): string {
     ${CURRENT_PAGES} as current_pages, nullif(${IS_ABSENT}, false) as absent,
     ${option('c', 'fillfactor')} as fillfactor, ${option('c', 'parallel_workers')} as parallel_workers,
     pg_get_partkeydef(c.oid) as partition_by,
-    (select inhparent from pg_inherits where inhrelid = c.oid order by inhseqno limit 1) as parent,
+    array(select inhparent from pg_inherits where inhrelid = c.oid order by inhseqno) as parents,
     pg_get_expr(relpartbound, c.oid) as partition_bound,
     not row_security_active(c.oid) and (select bool_and(has_column_privilege(c.oid, attnum, 'select')) is not false
       from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as readable,

@@ -42,11 +42,11 @@ export interface ColumnRow extends Writable<ColumnEntry> {
   readonly number: number;
 }
 
-export interface TableRow extends Omit<TableEntry, 'parent' | 'columns' | 'foreign_keys'> {
+export interface TableRow extends Omit<TableEntry, 'parent' | 'other_parents' | 'columns' | 'foreign_keys'> {
   readonly oid: number;
   readonly schema: string;
   readonly reltuples: number;
-  readonly parent?: number;
+  readonly parents?: readonly number[];
   /** Whether the role may read every column of every row, and so see the statistics. */
   readonly readable: boolean;
   /** Set for an unlogged table on a standby. */
