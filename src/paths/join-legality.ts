@@ -60,25 +60,31 @@ function formedBy(level: PlannerLevel, special: SpecialJoinInfo, a: Rel, b: Rel)
 }
 
 /** A relation that reads the other must be the inner side of a nested loop. */
-function respectsLateral(
-  { graph }: PlannerLevel,
-  a: Rel,
-  b: Rel,
-  { special, reversed, viaUniquify }: LegalJoin,
-): boolean {
+/** Whether an inner input would need a placeholder of which the `outer` input has only part, and the version forbids it. */
+export function splitsPlaceholder({ graph, profile }: PlannerLevel, outer: Relids, innerNeeds: Relids): boolean {
+  if (profile.joinsAcrossPlaceholders) return false;
+  return graph.placeholders.all.some(
+    ({ computedAt }) =>
+      computedAt.isSubsetOf(innerNeeds) && computedAt.overlaps(outer) && !computedAt.isSubsetOf(outer),
+  );
+}
+
+function respectsLateral(level: PlannerLevel, a: Rel, b: Rel, { special, reversed, viaUniquify }: LegalJoin): boolean {
   const bReadsA = a.relids.overlaps(b.lateral);
   const aReadsB = b.relids.overlaps(a.lateral);
   if (bReadsA && aReadsB) return false;
   if (bReadsA || aReadsB) {
     if (special !== null && (reversed !== aReadsB || viaUniquify || special.type === 'full')) return false;
     if (!(bReadsA ? a.relids.overlaps(b.directLateral) : b.relids.overlaps(a.directLateral))) return false;
+    if (bReadsA ? splitsPlaceholder(level, a.relids, b.lateral) : splitsPlaceholder(level, b.relids, a.lateral))
+      return false;
   }
   // What the join still reads must never end up on the nullable side of a join above it.
   let reach = a.relids.union(b.relids);
   const stillRead = a.lateral.union(b.lateral).minus(reach);
   for (let before: Relids | null = null; !stillRead.isEmpty && before !== reach;) {
     before = reach;
-    for (const { type, minLeft, minRight } of graph.specialJoins) {
+    for (const { type, minLeft, minRight } of level.graph.specialJoins) {
       if (type !== 'full' && minLeft.overlaps(reach)) reach = reach.union(minRight);
     }
   }

@@ -57,12 +57,13 @@ export function usefulPart(level: PlannerLevel, rel: Rel, ordering: Ordering): O
   let length = 0;
   while (length < ordering.length && helpsMerging(order, rel, ordering[length])) length++;
   if (length < ordering.length && order.length > 0) {
+    const { reordersGroupKeys, reordersDistinctKeys } = level.profile;
     length = Math.max(
       length,
       commonPrefix(ordering, order),
       commonPrefix(ordering, setOperationOrder),
-      leadingAmong(ordering, groupOrder),
-      leadingAmong(ordering, distinctOrder),
+      reordersGroupKeys ? leadingAmong(ordering, groupOrder) : 0,
+      reordersDistinctKeys ? leadingAmong(ordering, distinctOrder) : 0,
     );
   }
   return prefixOf(ordering, length);

@@ -63,7 +63,7 @@ export class PlanAssembly implements PlanServices {
     };
     const bind = ({ root, level }: LevelDraft): PhysicalNode => {
       enter(level);
-      return bindPlan(root, (rel) => enter(this.subqueries.get(rel) as PlannerLevel));
+      return bindPlan(root, level.profile, (rel) => enter(this.subqueries.get(rel) as PlannerLevel));
     };
     const root = bind({ root: this.draftLevel(top, path), level: top });
     const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));

@@ -3,6 +3,7 @@ import { sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { mapModificationExprs } from '../query/query-traverse.js';
 import { substitute } from '../query/traverse.js';
+import type { Profile } from '../support/profile.js';
 import { asPartial } from '../upper/aggregates.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
 import { passesRowsOn } from './draft.js';
@@ -11,13 +12,13 @@ import { InputRow, bindExpr, inputRef } from './input-refs.js';
 import type { PhysicalNode } from './nodes.js';
 
 /** `enterSubquery` is told of each subquery in FROM, in the order in which EXPLAIN names their relations. */
-export function bindPlan(draft: DraftNode, enterSubquery: (rel: number) => void): PhysicalNode {
+export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel: number) => void): PhysicalNode {
   if (draft.kind === 'subquery-scan') enterSubquery(draft.rel);
-  const children = draft.children.map((child) => bindPlan(child, enterSubquery));
+  const children = draft.children.map((child) => bindPlan(child, profile, enterSubquery));
   if (isIdle(draft, children)) {
     const [child] = children;
-    const cost = costOfInitPlans(draft.initPlans);
-    return cost === 0
+    const cost = profile.runsInitPlansInWorkers ? costOfInitPlans(draft.initPlans) : 0;
+    return draft.initPlans.length === 0
       ? child
       : {
           ...child,

@@ -87,6 +87,7 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): 
       return { kind: 'unique', ...passing(path, child), keys: keys.map(({ position }) => position) };
     }
     case 'set-op':
+      if (path.inner === null) return { kind: 'set-op', ...passing(path, input('keys')), ...path.detail };
       return { kind: 'set-op', ...common(path, builder.targetsOf(path), bothInputs()), ...path.detail };
     case 'recursive-union':
       return { kind: 'recursive-union', ...common(path, builder.targetsOf(path), bothInputs()), ...path.detail };

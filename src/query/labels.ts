@@ -1,3 +1,5 @@
+import type { Profile } from '../support/profile.js';
+
 /**
  * The numbers and names by which EXPLAIN refers to parameters and subplans. The server hands them out while it plans
  * (paramassign.c, choose_plan_name), also for things that no plan ends up showing, so each depends on all before it.
@@ -6,6 +8,7 @@ export class PlanLabels {
   private readonly slots = new Map<number, number>();
   private slotCount = 0;
   private readonly names = new Set<string>();
+  private readonly lastNumbers = new Map<string, number>();
 
   /** The `n` of `$n` for an `exec-param`, which is fixed when it is first asked for. */
   slotOf(param: number): number {
@@ -21,8 +24,9 @@ export class PlanLabels {
 
   /** `stem_1`, or the first of `stem_2`, `stem_3` and so on that is free. */
   numberedName(stem: string): string {
-    let number = 1;
+    let number = (this.lastNumbers.get(stem) ?? 0) + 1;
     while (this.names.has(`${stem}_${number}`)) number++;
+    this.lastNumbers.set(stem, number);
     return this.ownName(`${stem}_${number}`);
   }
 
@@ -32,4 +36,9 @@ export class PlanLabels {
     this.names.add(name);
     return name;
   }
+}
+
+/** The alias of a subquery that the server makes up, such as `*SELECT* 1`. */
+export function madeUpAlias({ leavesSubqueriesUnnamed }: Profile, alias: string): string {
+  return leavesSubqueriesUnnamed ? 'unnamed_subquery' : alias;
 }

@@ -30,18 +30,24 @@ const planCtes: Pass = (query, _statement, hooks) => {
 const finishExpressions: Pass = (query, statement, hooks) =>
   simplifyExpressions(query, statement, (expr, isQual) => hooks.finishExpr(expr, isQual));
 
+/** Both the masking and its undoing. */
+const ifGroupedValuesAreTracked =
+  (pass: (query: Query) => Query): Pass =>
+  (query, { profile }) =>
+    profile.tracksGroupedValues ? pass(query) : query;
+
 const PASSES: readonly Pass[] = [
   inlineCtes,
   planCtes,
   mergeToJoin,
   fillEmptyFrom,
-  maskGroupedExpressions,
+  ifGroupedValuesAreTracked(maskGroupedExpressions),
   pullUpSublinks,
   pullUpSubqueries,
   flattenUnionAll,
   finishExpressions,
   havingToWhere,
-  unmaskGroupedExpressions,
+  ifGroupedValuesAreTracked(unmaskGroupedExpressions),
   reduceOuterJoins,
   removeResultEntries,
 ];

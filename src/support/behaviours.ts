@@ -22,6 +22,7 @@ export const BEHAVIOURS = {
     16,
     'Memoize is expected to hit more often when not all keys fit, and its keys count as memory.',
   ),
+  dropsRedundantGroupKeys: since(16, 'GROUP BY and DISTINCT leave out keys that are constant or equal to another key.'),
   hasParallelOuterHashJoins: since(16, 'Right and full hash joins can run in parallel.'),
   hasRightAntiJoins: since(16, 'An anti join may be done with its two tables swapped, as a Right Anti Join.'),
   losesStatisticsAboveOuterJoins: {
@@ -37,22 +38,40 @@ export const BEHAVIOURS = {
     16,
     'Partly sorted rows always get an Incremental Sort, which is no longer costed 50% high.',
   ),
+  presortsForAggregates: since(
+    16,
+    'Aggregates with ORDER BY or DISTINCT can take their order from a Sort or an index below.',
+  ),
   provesPartitionedUniqueness: since(
     16,
     'A unique index of a partitioned table lets joins to it be removed or cut short.',
   ),
   sharesCommutedClauses: since(16, 'A join condition a = b and its mirror b = a are one, with one set of estimates.'),
+  simplifiesWindowFrames: since(
+    16,
+    'Ranking functions such as row_number() get the cheapest window frame, and share windows.',
+  ),
   skipsCostOfIdleNodes: since(16, 'A Subquery Scan that does nothing costs nothing.'),
+  sortsAnyInputForDistinct: since(
+    16,
+    'DISTINCT can use an Incremental Sort, and is a Limit when all its keys are constant.',
+  ),
 
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
+  chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
   deduplicatesCacheKeys: since(17, 'A value appears only once among the keys of a Memoize.'),
+  dropsRedundantPartitionKeys: since(17, 'PARTITION BY leaves out keys that are constant or equal to another key.'),
   estimatesArrayLengths: since(17, 'The length of an array column is taken from its statistics, and is not always 10.'),
+  mergesSortedUnions: since(17, 'UNION can merge sorted inputs, and its hashing can spill to disk.'),
   namesSubplanResults: since(17, 'EXPLAIN shows what is compared with a subplan, and (InitPlan 1).col1 for $0.'),
   prefersIncrementalSortsInWorkers: since(
     17,
     'Workers sort partly sorted rows incrementally, and sort for DISTINCT too.',
   ),
+  pullsUpCorrelatedIn: since(17, 'An IN subquery that refers to the outer query can become a semi join.'),
   reducesNullTests: since(17, 'IS NULL and IS NOT NULL on a NOT NULL column are decided while planning.'),
+  reordersGroupKeys: since(17, 'GROUP BY can take its keys in the order of an index or of ORDER BY.'),
+  runsInitPlansInWorkers: since(17, 'A subquery that has InitPlans of its own can still run in parallel.'),
   searchesArraysInOneScan: since(17, 'A B-tree takes an IN list in one ordered scan, on any of its columns.'),
   seesThroughCtes: since(17, 'A materialized CTE passes on the statistics and the sort order of its columns.'),
   sortsDistancesIncrementally: since(
@@ -65,8 +84,16 @@ export const BEHAVIOURS = {
   ),
 
   appendsForRowsWanted: since(18, 'The members of an Append are chosen for the number of rows that a LIMIT asks for.'),
+  comparesSetInputsDirectly: since(
+    18,
+    'INTERSECT and EXCEPT read their two inputs side by side, and can use their order.',
+  ),
   countsDisabledNodes: since(18, 'A step that an enable_* setting forbids is marked, and costs no ten billion more.'),
   countsLeaderAmongWorkers: since(18, 'The rows that a Gather collects include the share of the leader.'),
+  dropsGroupKeysByUniqueIndex: since(
+    18,
+    'Any unique NOT NULL index makes other GROUP BY columns needless, not just the primary key.',
+  ),
   dropsRedundantSemiJoinKeys: since(
     18,
     'The right side of a semi join is not made distinct on constant or repeated keys.',
@@ -74,13 +101,19 @@ export const BEHAVIOURS = {
   hasCompactHashEntries: since(18, 'A hash aggregate takes less memory a group, and so spills to disk later.'),
   hasRightSemiJoins: since(18, 'A semi join may hash either table, as a Hash Right Semi Join.'),
   hasSkipScans: since(18, 'A B-tree scan can skip over leading columns that have no equality condition.'),
+  joinsAcrossPlaceholders: since(
+    18,
+    'A LATERAL value computed from several tables no longer restricts the join order.',
+  ),
   knowsSingleGroupKeyIsUnique: since(18, 'The only GROUP BY column of a subquery is known to be unique in estimates.'),
   materializesInParallelLoops: since(18, 'A parallel nested loop may materialize its inner side.'),
   memoizesMoreLaterally: since(
     18,
     'A pulled-up LATERAL subquery that computes values from the outer row can be memoized.',
   ),
+  presortsOnlyHarmlessFilters: since(18, 'An aggregate with a FILTER is sorted for beforehand only by plain columns.'),
   removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),
+  reordersDistinctKeys: since(18, 'DISTINCT can take its keys in the order of an index.'),
   searchesOrsAsArrays: since(18, 'Conditions such as x = 1 OR x = 2 are searched for in an index as one IN list.'),
   seesThroughPlaceholders: since(
     18,
@@ -96,7 +129,14 @@ export const BEHAVIOURS = {
     18,
     'Distinct values of a partitioned table or UNION ALL are scaled by its rows before filtering.',
   ),
+  tracksGroupedValues: since(
+    18,
+    'Grouped expressions are known to be NULL in some grouping sets, and HAVING moves below them.',
+  ),
+  turnsValuesIntoArrays: since(18, 'x IN (VALUES ...) becomes an IN list, and not a join.'),
+  wrapsFewerLateralValues: since(18, 'A LATERAL subquery under an outer join constrains the join order less.'),
 
+  leavesSubqueriesUnnamed: since(19, 'EXPLAIN says unnamed_subquery for "*SELECT*" and "ANY_subquery".'),
   namesSubplansByKind: since(19, 'EXPLAIN names subplans for their kind, such as InitPlan expr_1.'),
   showsCacheEstimates: since(19, 'EXPLAIN shows the capacity, keys and hit rate that it expects of a Memoize.'),
   showsReplacedNodes: since(19, 'EXPLAIN says which scan, join or aggregate a Result stands in for.'),

@@ -47,6 +47,7 @@ export function aggregated(level: PlannerLevel, rel: Rel, input: Path, step: Agg
   const { strategy, split, keys, having, groups, work, output } = step;
   const grouping = { strategy, keys: keys.length, groups, work: { ...work, states: level.aggregateStates } };
   const isHashed = strategy === 'hashed';
+  const keptKeys = level.profile.presortsForAggregates ? keys.length : input.ordering.length;
   const detail = {
     strategy,
     split,
@@ -58,7 +59,7 @@ export function aggregated(level: PlannerLevel, rel: Rel, input: Path, step: Agg
     ...afterComputing(sizeOfGrouping(level, input, grouping, having), output),
     output,
     // What was sorted only for the aggregates' sake is gone from the result.
-    ordering: strategy === 'sorted' ? input.ordering.slice(0, keys.length) : UNORDERED,
+    ordering: strategy === 'sorted' ? input.ordering.slice(0, keptKeys) : UNORDERED,
     ownDisabled: disabledCount(level, !isHashed || level.settings.enable_hashagg),
   });
 }

@@ -2,12 +2,12 @@ import { NO_AGGREGATES } from '../cost/aggregate.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { addGatherPaths } from '../paths/gather.js';
 import type { PlannerLevel } from '../paths/level.js';
-import { extendOrdering, leadingAmong, sameOrdering } from '../paths/ordering.js';
+import { extendOrdering, leadingAmong, sameOrdering, satisfies } from '../paths/ordering.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import type { Ordering, Path } from '../paths/path.js';
 import type { Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
-import { promisingSorts } from '../paths/steps.js';
+import { fullySorted, promisingSorts } from '../paths/steps.js';
 import { invalidSql } from '../support/errors.js';
 import { aggregated, deduplicated } from './aggregate-path.js';
 import { areHashable, areSortable } from './keys.js';
@@ -65,20 +65,46 @@ function bySorting(
 ): Path[] {
   const { keys, ordering } = steps.distinct;
   if (!areSortable(keys)) return [];
+  const unique = (inOrder: Path): Path => deduplicated(level, rel, inOrder, ordering.length, rows);
+  if (!level.profile.sortsAnyInputForDistinct)
+    return fullySortedInputs(level, steps, rel, inputs, cheapest).map(unique);
+  const mayLimit = cheapest.workers === 0 || level.profile.prefersIncrementalSortsInWorkers;
   return inputs.flatMap((path) =>
     ordersFor(level, steps, path.ordering).flatMap((order) =>
       // With every key constant, any one row is the answer.
       promisingSorts(level, rel, path, cheapest, order, ordering.length === 0 ? 1 : -1).map((inOrder) =>
-        ordering.length === 0 ? firstRowOnly(rel, inOrder) : deduplicated(level, rel, inOrder, ordering.length, rows),
+        ordering.length === 0 && mayLimit ? firstRowOnly(rel, inOrder) : unique(inOrder),
       ),
     ),
   );
 }
 
+/** The inputs that are in order as they are, and outside workers the cheapest too, sorted so as to serve ORDER BY. */
+function fullySortedInputs(
+  level: PlannerLevel,
+  steps: Steps,
+  rel: Rel,
+  inputs: readonly Path[],
+  cheapest: Path,
+): Path[] {
+  const { distinct, sortOrder } = steps;
+  const inOrder = inputs.filter(({ ordering }) => satisfies(ordering, ownOrder(level, steps)));
+  if (cheapest.workers > 0) return inOrder;
+  const longer = sortOrder.length > distinct.ordering.length ? sortOrder : distinct.ordering;
+  return [...inOrder, satisfies(cheapest.ordering, longer) ? cheapest : fullySorted(level, rel, cheapest, longer)];
+}
+
+/** For DISTINCT ON, ORDER BY decides which row of each group stays. */
+function ownOrder({ query }: PlannerLevel, { distinct, sortOrder }: Steps): Ordering {
+  return query.isDistinctOn && sortOrder.length > distinct.ordering.length ? sortOrder : distinct.ordering;
+}
+
 /** The query's own order of keys, and one that starts as the input is already sorted. */
-function ordersFor({ query, settings }: PlannerLevel, { distinct, sortOrder }: Steps, given: Ordering): Ordering[] {
-  const own = query.isDistinctOn && sortOrder.length > distinct.ordering.length ? sortOrder : distinct.ordering;
-  const usable = settings.enable_distinct_reordering ? leadingAmong(given, distinct.ordering) : 0;
+function ordersFor(level: PlannerLevel, steps: Steps, given: Ordering): Ordering[] {
+  const { profile, settings } = level;
+  const own = ownOrder(level, steps);
+  const mayReorder = profile.reordersDistinctKeys && settings.enable_distinct_reordering;
+  const usable = mayReorder ? leadingAmong(given, steps.distinct.ordering) : 0;
   if (usable === 0 || (usable < own.length && !settings.enable_incremental_sort)) return [own];
   const adapted = extendOrdering(given.slice(0, usable), own);
   return sameOrdering(adapted, own) ? [own] : [own, adapted];

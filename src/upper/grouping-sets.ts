@@ -71,7 +71,7 @@ export class GroupingSetPaths {
     const alwaysPresent = Math.min(...(sets.chains.at(0)?.sets ?? []));
     this.resultOrder = level.goal.groupOrder.map((key, i) => {
       const { values, family, descending, nullsFirst } = key;
-      return i < alwaysPresent
+      return i < alwaysPresent || !level.profile.tracksGroupedValues
         ? key
         : new EquivalenceClass(-1, values.families, values.collation, 0).pathkey(family, descending, nullsFirst);
     });

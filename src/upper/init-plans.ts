@@ -7,10 +7,10 @@ export function costOfInitPlans(initPlans: readonly SubPlan[]): number {
 }
 
 /** The topmost node of a level runs its InitPlans before its first row. Nothing may be built on `rel`'s inputs after this. */
-export function chargeInitPlans({ context: { initPlans } }: PlannerLevel, rel: Rel): void {
+export function chargeInitPlans({ context: { initPlans }, profile }: PlannerLevel, rel: Rel): void {
   if (initPlans.length === 0) return;
   const cost = costOfInitPlans(initPlans);
-  const areSafe = initPlans.every(({ parallelSafe }) => parallelSafe);
+  const areSafe = profile.runsInitPlansInWorkers && initPlans.every(({ parallelSafe }) => parallelSafe);
   if (!areSafe) {
     rel.partialPaths = [];
     rel.parallelSafe = false;

@@ -46,7 +46,8 @@ export function planLevel(query: Query, context: LevelContext, request: LevelReq
 }
 
 function planSelect(prepared: Query, context: LevelContext, request: LevelRequest, bound: number): PlannedQuery {
-  const query = simplifyWindows(withRowIdentity(prepared));
+  const identified = withRowIdentity(prepared);
+  const query = context.statement.profile.simplifiesWindowFrames ? simplifyWindows(identified) : identified;
   const firstValues = planFirstValues(query, context);
   const opened = openLevel(query, context, request.wanted);
   const narrowed = withoutIdleTableId(opened.graph);
@@ -86,7 +87,8 @@ function planSetQuery(
   request: LevelRequest,
   bound: number,
 ): PlannedQuery {
-  const level = openLevel(query, context, request.wanted);
+  const needsAllRows = query.orderBy.length > 0 && !context.statement.profile.mergesSortedUnions;
+  const level = openLevel(query, context, needsAllRows ? 0 : request.wanted);
   const operations = new SetOperations(level);
   const rel = request.isRecursive ? operations.planRecursion(operation) : operations.plan(operation);
   if (query.orderBy.length === 0) return { level, rel };

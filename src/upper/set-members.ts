@@ -2,17 +2,19 @@
 import { implicitCast } from '../analyze/implicit-cast.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { BaseRelation } from '../jointree/base-relation.js';
-import type { PlannedSubquery } from '../paths/context.js';
+import type { Demand, PlannedSubquery } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
 import type { Ordering } from '../paths/path.js';
+import { UNORDERED } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
+import { cheapestFor } from '../paths/rel.js';
 import type { Scan } from '../paths/scan.js';
 import { adoptSubquery, subqueryScan } from '../paths/scans/subquery-scans.js';
 import { promisingSorts } from '../paths/steps.js';
 import { makeColumn, relabel } from '../query/build.js';
 import type { Expr, Typed } from '../query/expr.js';
-import type { SetOperation, SubqueryEntry } from '../query/query.js';
+import type { SubqueryEntry } from '../query/query.js';
 
 /** A column as the type that the set operation gives it. */
 export function castColumn({ statement }: PlannerLevel, expr: Expr, wanted: Typed): Expr {
@@ -29,19 +31,20 @@ export class SetMember {
     private readonly level: PlannerLevel,
     id: number,
     columns: readonly Typed[],
-    wanted: number,
-    sortedFor: SetOperation | undefined,
+    private readonly demand: Demand,
+    /** Constants that it adds to each row. */
+    tags: readonly Expr[],
   ) {
     const entry = level.query.relations.find((other) => other.id === id) as SubqueryEntry;
     this.scan = level.addScan(level.graph.add(new BaseRelation(entry, level.statement)));
-    this.planned = level.context.planSubquery(entry.query, { wanted, sortedFor });
+    this.planned = level.context.planSubquery(entry.query, demand);
     const own = columns.map((_, i) => {
       const { expr } = this.planned.level.query.targets[i];
       return expr.kind === 'const' ? expr : makeColumn(id, i + 1, expr);
     });
     const exprs = own.map((expr, i) => castColumn(level, expr, columns[i]));
-    this.isTrivial = exprs.every((expr, i) => expr === own[i]);
-    this.scan.rel.output = projectionOf(level, exprs);
+    this.isTrivial = tags.length === 0 && exprs.every((expr, i) => expr === own[i]);
+    this.scan.rel.output = projectionOf(level, [...exprs, ...tags]);
   }
 
   /** Offers its cheapest path, and paths in the order of the set operation's columns if that is asked for. */
@@ -57,7 +60,12 @@ export class SetMember {
     const { cheapest, paths, partialPaths, parallelSafe } = planned.rel;
     const { setOperationOrder, limit } = planned.level.goal;
     rel.parallelSafe = parallelSafe;
-    for (const path of paths) {
+    if (!level.profile.mergesSortedUnions) {
+      const only = subqueryScan(level, scan, cheapestFor(planned.rel, this.demand.wanted), isTrivial);
+      only.ordering = UNORDERED;
+      addPath(rel, only);
+    }
+    for (const path of level.profile.mergesSortedUnions ? paths : []) {
       if (path === cheapest) addPath(rel, subqueryScan(level, scan, path, isTrivial));
       if (ordering.length === 0) continue;
       for (const inOrder of promisingSorts(planned.level, planned.rel, path, cheapest, setOperationOrder, limit))
@@ -65,7 +73,7 @@ export class SetMember {
     }
     if (parallelSafe && partialPaths.length > 0) {
       const partial = subqueryScan(level, scan, partialPaths[0], isTrivial);
-      partial.ordering = [];
+      partial.ordering = UNORDERED;
       addPartialPath(rel, partial);
     }
     rel.settle();

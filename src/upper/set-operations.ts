@@ -1,5 +1,3 @@
-import { NO_AGGREGATES } from '../cost/aggregate.js';
-import { hashMemory } from '../cost/pages.js';
 import { gathered } from '../paths/gather.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
@@ -7,18 +5,26 @@ import { addPath } from '../paths/pareto.js';
 import { UNORDERED, stackPath } from '../paths/path.js';
 import type { Ordering, Path } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
-import { exprsOf, projectionOf } from '../paths/projection.js';
+import { projectionOf } from '../paths/projection.js';
 import { bestPath, compareTotal } from '../paths/rel.js';
 import type { Rel } from '../paths/rel.js';
 import { appended, mergeAppended, parallelAppended, workersForAppend } from '../paths/scans/append.js';
 import { fullySorted, projected, sameOutput } from '../paths/steps.js';
-import { makeColumn } from '../query/build.js';
-import type { Typed } from '../query/expr.js';
+import { makeColumn, makeConst } from '../query/build.js';
+import type { Expr, Typed } from '../query/expr.js';
 import type { RelationNode, SetOperation } from '../query/query.js';
-import { align8 } from '../support/arithmetic.js';
 import { invalidSql } from '../support/errors.js';
-import { aggregated, deduplicated } from './aggregate-path.js';
+import { Types } from '../types/builtin.js';
+import { deduplicated } from './aggregate-path.js';
 import { Orderings, areHashable, areSortable } from './keys.js';
+import {
+  type DuplicateSearch,
+  differenceOverAppend,
+  distinctByHashing,
+  overflowsMemory,
+  sortedByKeys,
+  unionOverAppend,
+} from './set-duplicates.js';
 import { SetMember, castColumn } from './set-members.js';
 
 /** How often the recursive term of a CTE is assumed to run. */
@@ -42,7 +48,7 @@ export class SetOperations {
   }
 
   plan(operation: SetOperation, wanted = this.level.goal.wanted): Rel {
-    const rel = operation.kind === 'union' ? this.planUnion(operation, wanted) : this.planDifference(operation);
+    const rel = operation.kind === 'union' ? this.planUnion(operation, wanted) : this.planDifference(operation, wanted);
     if (rel.paths.length === 0) {
       throw invalidSql(
         `could not implement ${operation.kind.toUpperCase()}: some of its types can only be hashed, and others only sorted`,
@@ -62,7 +68,7 @@ export class SetOperations {
     const seed = planTerm(operation.left).cheapest;
     level.context.seedPath = seed;
     const step = planTerm(operation.right).cheapest;
-    const rel = this.resultRel(operation, [seed.rel, step.rel], true);
+    const rel = this.resultRel(operation.columns, [seed.rel, step.rel], true);
     rel.output = { ...rel.output, width: Math.max(seed.width, step.width) };
     const rows = seed.rows + RECURSIONS * step.rows;
     const total = seed.total + RECURSIONS * step.total + level.settings.cpu_tuple_cost * rows;
@@ -80,17 +86,29 @@ export class SetOperations {
     return rel;
   }
 
-  private input(operand: Operand, parent: SetOperation, wanted: number, sortedFor: SetOperation | undefined): Input {
+  private input(
+    operand: Operand,
+    parent: SetOperation,
+    wanted: number,
+    sortedFor: SetOperation | undefined,
+    tags: readonly Expr[] = [],
+  ): Input {
     const { level } = this;
     if (operand.kind === 'relation') {
-      const member = new SetMember(level, operand.id, parent.columns, wanted, sortedFor);
+      const member = new SetMember(
+        level,
+        operand.id,
+        parent.columns,
+        { wanted, sortedFor: this.sorter(sortedFor) },
+        tags,
+      );
       return { rel: member.scan.rel, member };
     }
     const rel = this.plan(operand, wanted);
-    const output = projectionOf(
-      level,
-      exprsOf(rel.output).map((expr, i) => castColumn(level, expr, parent.columns[i])),
-    );
+    const output = projectionOf(level, [
+      ...parent.columns.map((column, i) => castColumn(level, rel.output.values[i].expr, column)),
+      ...tags,
+    ]);
     if (!sameOutput(output, rel.output)) {
       rel.paths = rel.paths.map((path) => projected(level, rel, path, output));
       rel.output = output;
@@ -99,8 +117,16 @@ export class SetOperations {
     return { rel, member: null };
   }
 
+  /** The operation whose order a leaf aims at. Where only UNION can use an order, all leaves aim at the topmost. */
+  private sorter(parent: SetOperation | undefined): SetOperation | undefined {
+    const { profile, query } = this.level;
+    if (profile.comparesSetInputsDirectly) return parent;
+    const top = query.setOperation as SetOperation;
+    return profile.mergesSortedUnions && top.kind === 'union' && !top.all ? top : undefined;
+  }
+
   /** Rows from several inputs keep a type modifier only if all of them have it. */
-  private resultRel({ columns }: SetOperation, inputs: readonly Rel[], isMixed: boolean): Rel {
+  private resultRel(columns: readonly Typed[], inputs: readonly Rel[], isMixed: boolean): Rel {
     const { level } = this;
     const exprs = columns.map((column, i) => {
       const [first, ...others] = (isMixed ? inputs : inputs.slice(0, 1)).map(
@@ -134,13 +160,14 @@ export class SetOperations {
 
   private planUnion(operation: SetOperation, wanted: number): Rel {
     const { level } = this;
-    const inputs = this.unionInputs(operation, operation, wanted);
+    const { mergesSortedUnions } = level.profile;
+    const inputs = this.unionInputs(operation, operation, operation.all || mergesSortedUnions ? wanted : 0);
     const rels = inputs.map((input) => input.rel);
-    const rel = this.resultRel(operation, rels, true);
+    const rel = this.resultRel(operation.columns, rels, true);
     const keys = this.keysOf(operation, rel);
     const ordering = this.orderOf(keys);
     if (ordering.length > 0) level.goal.order = ordering;
-    for (const { member } of inputs) member?.addPaths(ordering);
+    for (const { member } of inputs) member?.addPaths(mergesSortedUnions ? ordering : UNORDERED);
     rel.wantsFastStart = wanted > 0;
     rel.parallelSafe = rels.every(({ parallelSafe }) => parallelSafe);
 
@@ -156,18 +183,14 @@ export class SetOperations {
       return rel;
     }
     // Nothing is known of duplicates, so the safe assumption is that there are none.
-    const step = {
-      strategy: 'hashed',
-      split: 'simple',
-      keys,
-      having: [],
-      groups: rel.rows,
-      work: NO_AGGREGATES,
-      output: rel.output,
-    } as const;
-    for (const path of areHashable(keys) ? appends : []) addPath(rel, aggregated(level, rel, path, step));
+    const search = { level, rel, keys, ordering, groups: rel.rows };
+    if (!mergesSortedUnions) {
+      for (const path of appends.flatMap((append) => unionOverAppend(search, append))) addPath(rel, path);
+      return rel;
+    }
+    for (const path of areHashable(keys) ? appends : []) addPath(rel, distinctByHashing(search, path));
     if (!areSortable(keys)) return rel;
-    const inOrder = appends.map((path) => (keys.length > 0 ? fullySorted(level, rel, path, ordering) : path));
+    const inOrder = appends.map((path) => sortedByKeys(search, path));
     const presorted = rels.flatMap(({ paths }) => bestPath(paths, compareTotal, ordering) ?? []);
     if (keys.length > 0 && presorted.length === rels.length)
       inOrder.push(mergeAppended(level, rel, presorted, ordering));
@@ -192,21 +215,21 @@ export class SetOperations {
   }
 
   /** INTERSECT and EXCEPT, which read both inputs to the end. */
-  private planDifference(operation: SetOperation): Rel {
+  private planDifference(operation: SetOperation, wanted: number): Rel {
     const { level } = this;
-    const { settings } = level;
     const command = operation.kind as 'intersect' | 'except';
-    const inputs = [operation.left, operation.right].map((side) => this.input(side, operation, 0, operation));
-    const rel = this.resultRel(
-      operation,
-      inputs.map((input) => input.rel),
-      false,
+    const isTagged = !level.profile.comparesSetInputsDirectly;
+    const tagsOf = (side: number): Expr[] => (isTagged ? [makeConst(Types.int4, side)] : []);
+    const inputs = [operation.left, operation.right].map((side, i) =>
+      this.input(side, operation, 0, operation, tagsOf(i)),
     );
+    const rels = inputs.map((input) => input.rel);
+    const rel = this.resultRel([...operation.columns, ...tagsOf(0)], rels, isTagged);
     const keys = this.keysOf(operation, rel);
     const ordering = this.orderOf(keys);
     if (ordering.length > 0) level.goal.order = ordering;
     const sides = inputs.map(({ rel: side, member }) => {
-      member?.addPaths(ordering);
+      member?.addPaths(isTagged ? UNORDERED : ordering);
       return { side, groups: member?.distinctRows ?? side.rows };
     });
     // The hash table is built from the first input, and INTERSECT is free to choose which that is.
@@ -214,7 +237,21 @@ export class SetOperations {
     const [{ side: left, groups }, { side: right }] = sides;
     const allRows = command === 'except' ? left.cheapest.rows : Math.min(left.cheapest.rows, right.cheapest.rows);
     rel.rows = operation.all ? allRows : groups;
+    const search = { level, rel, keys, ordering, groups };
+    if (!isTagged) {
+      this.addSideBySide(operation, search, left, right);
+      return rel;
+    }
+    const append = appended(level, rel, [left.cheapest, right.cheapest]);
+    for (const path of differenceOverAppend(search, append, { command, all: operation.all }, wanted))
+      addPath(rel, path);
+    return rel;
+  }
 
+  private addSideBySide(operation: SetOperation, search: DuplicateSearch, left: Rel, right: Rel): void {
+    const { rel, keys, ordering } = search;
+    const { settings } = this.level;
+    const command = operation.kind as 'intersect' | 'except';
     const offer = (strategy: 'sorted' | 'hashed', outer: Path, inner: Path, isDisabled: boolean): void => {
       const compared = outer.total + inner.total + settings.cpu_operator_cost * (outer.rows + inner.rows) * keys.length;
       const isHashed = strategy === 'hashed';
@@ -233,12 +270,10 @@ export class SetOperations {
       };
       addPath(rel, stackPath('set-op', rel, { command, all: operation.all, strategy }, outer, changes));
     };
-    // This hash table cannot spill to disk.
-    const overflows = (align8(left.cheapest.width) + 16) * groups > hashMemory(settings);
+    const overflows = overflowsMemory(search, left.cheapest);
     if (areHashable(keys)) offer('hashed', left.cheapest, right.cheapest, overflows || !settings.enable_hashagg);
     if (areSortable(keys))
       offer('sorted', this.inOrder(operation, left, ordering), this.inOrder(operation, right, ordering), false);
-    return rel;
   }
 
   private inOrder(operation: SetOperation, side: Rel, shared: Ordering): Path {

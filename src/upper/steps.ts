@@ -45,7 +45,7 @@ export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: bool
   const nulled = group.keys
     .filter(({ ref }) => query.groupingSets?.some((set) => !set.includes(ref)))
     .map(({ expr }) => expr);
-  const orderings = new Orderings(level, nulled);
+  const orderings = new Orderings(level, level.profile.tracksGroupedValues ? nulled : []);
   const windows = windowsInOrder(query);
   const names = nameWindows(windows);
   const steps = {
@@ -54,7 +54,7 @@ export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: bool
     group,
     groupingSets,
     windows: windows.map((window, i) => windowStep(level, orderings, window, names[i])),
-    distinct: orderings.of(withExprs(query, query.distinct)),
+    distinct: groupingBy(level, orderings, withExprs(query, query.distinct)),
     sortOrder: orderings.of(withExprs(query, query.orderBy)).ordering,
   };
 
@@ -70,21 +70,30 @@ export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: bool
 }
 
 function groupOrder(level: PlannerLevel, aggregates: Aggregates, sets: GroupingSets | null): SortedKeys {
-  const { query, settings } = level;
+  const { query, profile, settings } = level;
   const orderings = new Orderings(level);
   if (sets)
     return { keys: withExprs(query, query.groupBy), ordering: orderings.of(sets.chains.at(0)?.keys ?? []).ordering };
-  const { keys, ordering } = orderings.of(groupKeys(level));
-  const helpsAggregates = settings.enable_presorted_aggregate && areSortable(keys);
-  return { keys, ordering: helpsAggregates ? withAggregateOrder(orderings, ordering, aggregates.calls) : ordering };
+  const { keys, ordering } = groupingBy(level, orderings, groupKeys(level));
+  const helpsAggregates = profile.presortsForAggregates && settings.enable_presorted_aggregate && areSortable(keys);
+  return {
+    keys,
+    ordering: helpsAggregates ? withAggregateOrder(level, orderings, ordering, aggregates.calls) : ordering,
+  };
 }
 
-function windowStep({ query }: PlannerLevel, orderings: Orderings, window: Window, name: string): WindowStep {
+function groupingBy({ profile }: PlannerLevel, orderings: Orderings, keys: readonly GroupKey[]): SortedKeys {
+  const sorted = orderings.of(keys);
+  return profile.dropsRedundantGroupKeys ? sorted : { ...sorted, keys };
+}
+
+function windowStep({ query, profile }: PlannerLevel, orderings: Orderings, window: Window, name: string): WindowStep {
   if (!areSortable([...window.partitionBy, ...window.orderBy]))
     throw invalidSql('the keys of a window must be of types that can be sorted');
-  const partition = orderings.of(withExprs(query, window.partitionBy));
+  const written = withExprs(query, window.partitionBy);
+  const partition = orderings.of(written);
   const ordering = extendOrdering(partition.ordering, orderings.of(withExprs(query, window.orderBy)).ordering);
-  return { window, name, partitionBy: partition.keys, ordering };
+  return { window, name, partitionBy: profile.dropsRedundantPartitionKeys ? partition.keys : written, ordering };
 }
 
 /** A column that the set operation will cast cannot be sorted for it here. */

@@ -63,7 +63,7 @@ function windowed(level: PlannerLevel, rel: Rel, below: Path, step: WindowStep, 
   }
   total += settings.cpu_operator_cost * (detail.partitionBy.length + detail.orderBy.length) * input.rows;
   total += settings.cpu_tuple_cost * input.rows;
-  const readAhead = rowsBeforeFirstResult(level, detail, input.rows);
+  const readAhead = level.profile.chargesWindowStartup ? rowsBeforeFirstResult(level, detail, input.rows) : 1;
   if (readAhead > 1) startup += ((total - startup) / input.rows) * (readAhead - 1);
   return stackPath('window', rel, detail, input, {
     ...afterComputing({ startup, total, rows: input.rows }, output),

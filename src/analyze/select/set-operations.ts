@@ -1,5 +1,6 @@
 import { makeColumn, NO_ARGS } from '../../query/build.js';
 import type { Expr, Typed } from '../../query/expr.js';
+import { madeUpAlias } from '../../query/labels.js';
 import type { Query, RelationNode, SetOperation } from '../../query/query.js';
 import { hasOwnClauses } from '../../sql/build.js';
 import type * as Syntax from '../../sql/syntax.js';
@@ -104,7 +105,7 @@ export function analyzeSetOperation(
     level.add({
       kind: 'subquery',
       id,
-      alias: `*SELECT* ${i + 1}`,
+      alias: madeUpAlias(level.analysis.statement.profile, `*SELECT* ${i + 1}`),
       columns: outputColumns(query),
       lateral: false,
       query,

@@ -4,6 +4,7 @@ import { finishJoin, JoinCost } from '../../cost/join.js';
 import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
 import { NO_CLAUSES, withClause, type Clause } from '../../jointree/clause.js';
 import { internals } from '../../support/internals.js';
+import { splitsPlaceholder } from '../join-legality.js';
 import type { Ordering, Path } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
@@ -128,6 +129,7 @@ export class NestedLoops {
       // A fact table's index may want keys from several dimensions, which then come from a stack of nested loops.
       const isStarJoin = !stillNeeds.isEmpty && stillNeeds !== path.needs && !pair.isCircular(needs);
       if (isPartial || !(isStarJoin || pair.mayNeed(needs))) return false;
+      if (splitsPlaceholder(pair.level, pair.outer.topRelids, path.needs)) return false;
     }
     startNestedLoop(cost, outer, inner, firstMatch !== null);
     const disabled = outer.disabled + inner.disabled + disabledCount(pair.level, settings.enable_nestloop);

@@ -29,6 +29,8 @@ export function planSubqueryScan(level: PlannerLevel, scan: Scan, entry: Subquer
   const { query, kept } = pushIntoSubquery(entry, conditions, used.has(WHOLE_ROW) ? 'all' : used, level.statement);
   relation.restrictions = relation.restrictions.filter((clause) => clause.isGate || kept[pushable.indexOf(clause)]);
 
+  // It shares its stock of names with CTEs.
+  if (level.profile.namesSubplansByKind) level.statement.ids.labels.ownName(entry.alias);
   const planned = level.context.planSubquery(query, { wanted: readsInOrder(level) ? level.goal.wanted : 0 });
   if (planned.rel.isEmpty) {
     scan.subquery = planned;

@@ -5,6 +5,7 @@
 
 import { makeColumn } from '../../query/build.js';
 import type { Expr, Sublink } from '../../query/expr.js';
+import { madeUpAlias } from '../../query/labels.js';
 import { hasSubplan, isVolatile } from '../../query/properties.js';
 import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';
 import { belongsTo, forEachNodeDeep, outerReferences } from '../../query/query-traverse.js';
@@ -88,7 +89,10 @@ class SublinkPuller {
       if (sublink.kind !== 'sublink') return [qual];
       const type = sublink === qual ? 'semi' : 'anti';
       if (sublink.mode !== 'exists' && (sublink.mode !== 'any' || type === 'anti')) return [qual];
-      const arrayTest = sublink.mode === 'any' && valuesToArray(sublink, this.statement);
+      const arrayTest =
+        sublink.mode === 'any' &&
+        this.statement.profile.turnsValuesIntoArrays &&
+        valuesToArray(sublink, this.statement);
       if (arrayTest) return [arrayTest];
       for (const site of sites) {
         const conversion = sublink.mode === 'any' ? this.convertAny(sublink, site) : this.convertExists(sublink, site);
@@ -110,6 +114,7 @@ class SublinkPuller {
 
   private convertAny({ query, args: [test] }: Sublink, site: Site): Conversion | null {
     const lateralRels = this.localRelsOf(outerReferences(query));
+    if (!lateralRels.isEmpty && !this.statement.profile.pullsUpCorrelatedIn) return null;
     const testRels = this.localRelsOf([test]);
     if (testRels.isEmpty || !testRels.union(lateralRels).isSubsetOf(site.rels) || isVolatile(test)) return null;
 
@@ -117,9 +122,8 @@ class SublinkPuller {
     const columns = query.targets
       .filter(({ junk }) => !junk)
       .map(({ name, expr: { type, typmod, collation } }) => ({ name, type, typmod, collation }));
-    this.add([
-      { kind: 'subquery', id, alias: 'ANY_subquery', columns, lateral: !lateralRels.isEmpty, query, view: null },
-    ]);
+    const alias = madeUpAlias(this.statement.profile, 'ANY_subquery');
+    this.add([{ kind: 'subquery', id, alias, columns, lateral: !lateralRels.isEmpty, query, view: null }]);
     return { right: relationNode(id), quals: [readingFrom(id, test)] };
   }
 

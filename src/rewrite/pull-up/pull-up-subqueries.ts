@@ -73,7 +73,7 @@ class SubqueryPuller {
       query.relations.map((entry) => [entry.id, entry.kind === 'function' ? mapEntryExprs(entry, fold) : entry]),
     );
     this.locks = [...query.locks];
-    this.replacer = new OutputReplacer(query, (rel) => this.passed.get(rel)?.nulledBy, statement.ids);
+    this.replacer = new OutputReplacer(query, (rel) => this.passed.get(rel)?.nulledBy, statement);
   }
 
   pullUpAll(): Query {

@@ -10,7 +10,7 @@ import {
   substituteInQuery,
   updated,
 } from '../../query/query-traverse.js';
-import type { IdSource } from '../../query/statement.js';
+import type { Statement } from '../../query/statement.js';
 import { isVariable, mapShared, relidsOf, variablesOf, withNulling } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 import { CopyMeter } from '../growth.js';
@@ -43,7 +43,7 @@ export class OutputReplacer {
   constructor(
     query: Query,
     private readonly nullingJoins: NullingJoins,
-    private readonly ids: IdSource,
+    private readonly statement: Statement,
   ) {
     this.identity = query.groupingSets ? 'grouping sets' : 'none';
   }
@@ -88,10 +88,10 @@ export class OutputReplacer {
 
     let placeholder = source.placeholders.get(node.column);
     if (!placeholder) {
-      if (identity !== 'grouping sets' && this.turnsNullWith(source, value))
+      if (!this.needsIdentity(identity, value) && this.turnsNullWith(source, value))
         return this.nulled(source, value, node.nulledBy);
       const { type, typmod, collation } = value;
-      const id = this.ids.next('placeholder');
+      const id = this.statement.ids.next('placeholder');
       placeholder = {
         kind: 'placeholder',
         type,
@@ -107,10 +107,16 @@ export class OutputReplacer {
     return updated(placeholder, { nulledBy: node.nulledBy });
   }
 
+  private needsIdentity(identity: Identity, value: Expr): boolean {
+    if (this.statement.profile.tracksGroupedValues) return identity === 'grouping sets';
+    return identity !== 'none' && !isVariable(value);
+  }
+
   /** Whether `value` is NULL whenever an outer join has nulled the relation that it came from. */
   private turnsNullWith({ entry, rels }: PulledUp, value: Expr): boolean {
     if (hasNonStrict(value) && !isVariable(value)) return false;
-    const joins = entry.lateral ? this.nullingJoins(entry.id) : undefined;
+    const joins =
+      entry.lateral && this.statement.profile.wrapsFewerLateralValues ? this.nullingJoins(entry.id) : undefined;
     const isNulledAlike = (rel: number): boolean => {
       const others = this.nullingJoins(rel);
       return joins !== undefined && others !== undefined && joins.isSubsetOf(others);

@@ -14,6 +14,7 @@ import { hashArrayOps } from '../folding/hash-array-ops.js';
 export function havingToWhere(query: Query, statement: Statement): Query {
   if (query.having.length === 0) return query;
   const { groupBy, groupingSets } = query;
+  if (groupingSets !== null && groupBy.length > 0 && !statement.profile.tracksGroupedValues) return query;
   const canBeNulled = (node: Expr): boolean =>
     node.kind === 'input' &&
     groupingSets !== null &&
