@@ -1,3 +1,4 @@
+import type { Index } from '../catalog/model.js';
 import { matchesKey } from '../jointree/base-relation.js';
 import type { Clause } from '../jointree/clause.js';
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';
@@ -90,10 +91,20 @@ export function bitmapScanDraft(
   return { kind: 'bitmap-heap-scan', ...fields, rel: path.rel.relids.single, recheck };
 }
 
+/** An index that was built empty and has not grown has no counts on the server either. */
+function hasGuessedShape({ method, gin, currentPages, reltuples }: Index): boolean {
+  const metapageAndRoot = 2;
+  return method === 'gin' && gin === null && (currentPages > metapageAndRoot || reltuples > 0);
+}
+
 function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
   const rows = clampRows(bitmap.detail.selectivity * (bitmap.rel.scan?.tuples ?? 0));
   if (bitmap.kind === 'index-scan') {
     const { index, clauses, indexCost } = bitmap.detail;
+    if (hasGuessedShape(index.index))
+      builder.level.statement.warn(
+        `the sizes inside GIN index ${index.index.name} are not known, so its cost is approximate`,
+      );
     const asked = askedOf(bitmap.detail);
     const sources = clauses.map(({ source }) => source.expr);
     const predicate = index.predicate.filter((part) => !implies(sources, [part], builder.level.statement));

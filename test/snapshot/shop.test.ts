@@ -72,8 +72,8 @@ test('the password can come from a password file', () => {
 });
 
 test('the fixtures get the plans of the server', async () => {
-  // Only the owner sees the statistics of column groups and indexed expressions, or a GIN index's first page.
-  const needsOwner = /\bzip\b|lower\(\w*\.?email\)|products_(tags|attrs)_idx/;
+  // Only the owner sees the statistics of column groups and indexed expressions.
+  const needsOwner = /\bzip\b|lower\(\w*\.?email\)/;
   let compared = 0;
   for (const { title, sql } of readFixtures().flatMap(({ cases }) => cases)) {
     const plan = await serverPlan(client, sql);

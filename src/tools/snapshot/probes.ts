@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import { quoteIdentifier, quoteLiteral } from '../../support/identifiers.js';
+import { quoteIdentifier } from '../../support/identifiers.js';
 import type { ColumnRow, IndexRow, KeyRow, TableFacts } from './rows.js';
 
 // Facts that the planner uses but that an ordinary role cannot read from the system catalogs. They are found by
@@ -29,7 +29,7 @@ export function probeSettings(timeoutMs: number): string {
  * The first value of each statement, in one round trip, or undefined if the server refuses any. Going back to the
  * savepoint frees the locks, of which a database of many tables would otherwise take more than the server has.
  */
-async function firstValues(
+export async function firstValues(
   client: pg.Client,
   statements: readonly string[],
 ): Promise<(string | undefined)[] | undefined> {
@@ -96,23 +96,6 @@ async function findRanges(client: pg.Client, table: TableFacts, btrees: readonly
     if (least !== undefined && greatest !== undefined) subject.actual_range = [least, greatest];
   });
   return ends !== undefined;
-}
-
-/** A GIN index keeps its sizes in its first page, which only a superuser with pageinspect can read. */
-export async function probeGinIndexes(
-  client: pg.Client,
-  { row, indexes }: TableFacts,
-  inspector: string,
-): Promise<void> {
-  const gins = indexes.filter(({ method }) => method === 'gin');
-  const queries = gins.map(({ name }) => {
-    const page = `${inspector}.get_raw_page(${quoteLiteral(`${quoteIdentifier(row.schema)}.${quoteIdentifier(name)}`)}, 0)`;
-    return `select json_build_object('pending_pages', n_pending_pages, 'total_pages', n_total_pages,
-      'entry_pages', n_entry_pages, 'data_pages', n_data_pages, 'entries', n_entries) from ${inspector}.gin_metapage_info(${page})`;
-  });
-  (await firstValues(client, queries))?.forEach(
-    (json, i) => (gins[i].gin = JSON.parse(json ?? '{}') as IndexRow['gin']),
-  );
 }
 
 /** Fills in the heights of a table's B-trees and the ends of its indexed columns. False if the server refused. */

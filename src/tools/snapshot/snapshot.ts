@@ -16,8 +16,9 @@ import { readDespiteDdl, type Watch } from './concurrent-ddl.js';
 import { UNCONVERTED_IF_SQL_ASCII } from './encoding.js';
 import { tableEntry } from './entries.js';
 import { describeGaps, listed } from './gaps.js';
+import { probeGinIndexes } from './gin-probe.js';
 import { OPERATOR_QUERIES } from './operator-queries.js';
-import { probeGinIndexes, probeSettings, probeTable } from './probes.js';
+import { probeSettings, probeTable } from './probes.js';
 import * as queries from './queries.js';
 import { readTables } from './read-tables.js';
 import { type DatabaseRow, type RelationRow, select, type SessionRow, type TableRow } from './rows.js';
@@ -92,12 +93,10 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
   const tables = await readTables(client, oids, version, options.values ?? true);
 
   await client.query(probeSettings(Math.ceil(options.timeoutMs ?? DEFAULT_TIMEOUT_MS)));
+  const probed = tables.filter(({ row }) => row.readable && !row.partition_by && !row.absent);
   const unprobed: TableRow[] = [];
-  for (const table of tables) {
-    if (!table.row.readable || table.row.partition_by || table.row.absent) continue;
-    if (!(await probeTable(client, table))) unprobed.push(table.row);
-    if (inspector) await probeGinIndexes(client, table, inspector);
-  }
+  for (const table of probed) if (!(await probeTable(client, table))) unprobed.push(table.row);
+  await probeGinIndexes(client, probed, inspector);
 
   const byOid = new Map(tables.map(({ row }) => [row.oid, row]));
   return {
