@@ -1,9 +1,10 @@
 import { makeConst } from '../query/build.js';
 import type { Query } from '../query/query.js';
-import type { Statement } from '../query/statement.js';
+import { IdSource, type Statement } from '../query/statement.js';
 import type { QueryStatement } from '../sql/script.js';
 import { Types } from '../types/builtin.js';
 import { analyzeIn } from './expressions/expressions.js';
+import { type AssumedTypes, assumeParameterTypes, isTypeFault } from './parameter-types.js';
 import { analyzeQuery, analyzeSubquery } from './query.js';
 import { Analysis } from './scope/analysis.js';
 import { QueryLevel } from './scope/level.js';
@@ -18,12 +19,40 @@ export function analyzeStatement(
   statement: Statement,
   params?: readonly (string | null)[],
 ): Query {
+  const mentions: number[] = [];
+  try {
+    return analyzeAssuming(syntax, statement, params, NONE_ASSUMED, mentions);
+  } catch (error) {
+    // Where the text itself hands the statement to the server without types, the server's refusal stands.
+    const isTyped = syntax.arguments.length > 0 || syntax.explain?.some(({ name }) => name === 'generic_plan');
+    if (mentions.length === 0 || isTyped || !isTypeFault(error)) throw error;
+    const assumed = assumeParameterTypes((types, seen) =>
+      analyzeAssuming(syntax, { ...statement, ids: new IdSource(), warn: () => {} }, params, types, seen),
+    );
+    if (!assumed) throw error;
+    const types = [...assumed].map(([number, type]) => `$${number} as ${statement.catalog.types.typeName(type)}`);
+    statement.warn(`the statement does not tell the type of every parameter; planned with ${types.join(', ')}`);
+    return analyzeAssuming(syntax, statement, params, assumed, []);
+  }
+}
+
+const NONE_ASSUMED: AssumedTypes = new Map();
+
+function analyzeAssuming(
+  syntax: QueryStatement,
+  statement: Statement,
+  params: readonly (string | null)[] | undefined,
+  assumed: AssumedTypes,
+  mentions: number[],
+): Query {
   const analysis = new Analysis(statement, analyzeSubquery);
   const { parameters } = analysis;
+  parameters.mentions = mentions;
   const level = new QueryLevel(analysis, null);
   if (syntax.arguments.length > 0)
     parameters.supply(syntax.arguments.map((value) => analyzeIn(level, 'EXECUTE parameters', value)));
   else if (params?.length) parameters.supply(params.map((text) => makeConst(Types.unknown, text)));
   parameters.declare(syntax.parameterTypes.map((type) => resolveType(analysis, type).type));
+  parameters.assume(assumed);
   return analyzeQuery(level, syntax.query);
 }

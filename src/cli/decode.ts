@@ -9,7 +9,7 @@ function startsWith(bytes: Buffer, ...prefix: number[]): boolean {
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero byte beside each of the ASCII characters that SQL and JSON open with. */
-function utf16Order(bytes: Buffer): 'little' | 'big' | null {
+export function utf16Order(bytes: Buffer): 'little' | 'big' | null {
   if (startsWith(bytes, 0xff, 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[3] === 0)) return 'little';
   if (startsWith(bytes, 0xfe, 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0)) return 'big';
   return null;

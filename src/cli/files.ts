@@ -22,7 +22,7 @@ export function fileError(action: 'read' | 'write', file: string, error: unknown
   return new PgplanError('input', `cannot ${action} ${file}: ${CAUSES.get(code) ?? message}`);
 }
 
-function checkSize(size: number, name: string): void {
+export function checkSize(size: number, name: string): void {
   if (size <= MAX_FILE_BYTES) return;
   throw new PgplanError('limit', `${name} is too large (the limit is ${MAX_FILE_BYTES / MEGABYTE} MB)`);
 }

@@ -1,3 +1,4 @@
+import { isMainThread } from 'node:worker_threads';
 import { runProgram } from './program.js';
 import { ExitCode, printError } from './terminal.js';
 
@@ -9,4 +10,5 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => {});
 
-void runProgram(process.argv.slice(2));
+if (isMainThread) void runProgram(process.argv.slice(2));
+else void import('./thread-main.js').then(({ serveRounds }) => serveRounds());

@@ -100,7 +100,11 @@ export function addPlanningOptions(command: Command): Command {
     .option('-c, --catalog <file>', 'the statistics file, or a schema in SQL (required)')
     .option('--server-version <n>', "plan as PostgreSQL 15 to 19 (default: the catalog's, else 18)", versionArgument)
     .option('--set <name=value>', 'a planner setting, such as work_mem=64MB; repeatable', repeated(settingArgument))
-    .option('--param <value>', 'the value of $1, then of $2, ...; or N=VALUE; NULL is null', repeated(String))
+    .option(
+      '--param <value>',
+      'the value of $1, then of $2, ...; or N=VALUE, or NAME=VALUE; NULL is null',
+      repeated(String),
+    )
     .addOption(new Option('--parser <name>', 'the SQL parser').choices(PARSER_NAMES).default('auto'))
     .option('--timeout <time>', 'end a join search after this long: 500ms, 10s, 2min', durationArgument)
     .option('--rows <table=rows>', 'what if the table had this many rows; repeatable', repeated(rowsArgument))
@@ -125,10 +129,26 @@ function parameterValues(given: readonly string[]): (string | null)[] {
   });
 }
 
+/** `a=b` is also a value for `$1`. Which of the two it is, each statement's placeholders decide. */
+function namedValues(given: readonly string[]): Record<string, string | null> {
+  const pairs = given
+    .map((text) => /^([:@]?[\p{L}_][\p{L}\p{N}_./?-]*)=(.*)$/su.exec(text))
+    .filter((pair) => pair !== null);
+  return Object.fromEntries(pairs.map(([, name, value]) => [name, value === 'NULL' ? null : value]));
+}
+
 export function planOptionsOf(flags: PlanningFlags): PlanOptions {
   const settings = new Map(flags.set);
   // A bad setting is reported once, before any file is read.
   applySettings(DEFAULT_SETTINGS, settings);
   const { serverVersion, parser, search, timeout: timeoutMs, param = [] } = flags;
-  return { serverVersion, settings, params: parameterValues(param), parser, search, timeoutMs };
+  return {
+    serverVersion,
+    settings,
+    params: parameterValues(param),
+    namedParams: namedValues(param),
+    parser,
+    search,
+    timeoutMs,
+  };
 }

@@ -4,33 +4,37 @@ import type { Guidance } from '../query/guidance.js';
 import type { Query } from '../query/query.js';
 import { IdSource, type Statement } from '../query/statement.js';
 import { PARSER_NAMES, type ParserName, parseScript } from '../sql/parse.js';
+import type { Binds } from '../sql/pasted/binds.js';
+import { type PastedQuery, PastedScript } from '../sql/pasted/pasted-script.js';
+import { PsqlVariables } from '../sql/pasted/psql.js';
 import type { QueryStatement } from '../sql/script.js';
 import { PgplanError, SqlError } from '../support/errors.js';
-import { withLocatedErrors } from '../support/locate.js';
+import { EditedText } from '../support/edited-text.js';
 import { chooseProfile, type Profile } from '../support/profile.js';
 import type { SettingOverrides, Settings } from '../support/settings.js';
 import type { Assignments } from './assignments.js';
 import { type ExplainRequest, readExplainOptions } from './explain-options.js';
-import { parameterText, type ParameterValue } from './parameters.js';
+import { type ParameterOptions, valuesFor } from './parameters.js';
 import { SessionSettings } from './session-settings.js';
 
 /** A loaded catalog, or the parsed JSON of a statistics file. */
 export type CatalogSource = Catalog | object;
 
-export interface ScriptOptions {
+export interface ScriptOptions extends ParameterOptions {
   /** The major version of PostgreSQL to plan as, 15 to 19. Unless given it is the catalog's, else 18. */
   readonly serverVersion?: number | string;
   /** By PostgreSQL's names, units and spellings. They override the catalog's, and a `SET` in the SQL overrides them. */
   readonly settings?: SettingOverrides;
-  /** Values for `$1`, `$2` and so on. With them the plan is a custom plan, without them the generic one. */
-  readonly params?: readonly ParameterValue[];
   /** The plan never depends on it. */
   readonly parser?: ParserName;
 }
 
 /** One statement of a script, parsed, with all that is in force at its place. */
 export interface ScriptQuery {
+  /** As PostgreSQL would get it, with `$n` for any placeholder. */
   readonly script: string;
+  /** Leads from `script` back to the text that was given. */
+  readonly origin: EditedText;
   readonly syntax: QueryStatement;
   readonly catalog: Catalog;
   readonly profile: Profile;
@@ -49,41 +53,79 @@ export interface AnalyzedQuery {
   readonly warnings: ReadonlySet<string>;
 }
 
+/** A script as it runs. It may be read in several pieces, each of which sees what those before it have set. */
+export class ScriptSession {
+  readonly catalog: Catalog;
+  /** Those that hold for every statement. */
+  readonly commonWarnings: string[];
+  private readonly profile: Profile;
+  private readonly settings: SessionSettings;
+  private readonly variables = new PsqlVariables();
+  private readonly parser: ParserName;
+
+  constructor(
+    source: CatalogSource,
+    private readonly options: ScriptOptions = {},
+  ) {
+    const { parser = 'auto' } = options;
+    if (!PARSER_NAMES.includes(parser)) {
+      throw new PgplanError('input', `unknown parser "${parser}"`, `The parsers are ${PARSER_NAMES.join(', ')}.`);
+    }
+    this.parser = parser;
+    this.catalog = loadCatalog(source);
+    const common = (this.commonWarnings = [...this.catalog.warnings]);
+    this.profile = chooseProfile(options.serverVersion, this.catalog.serverVersion, (text) => common.unshift(text));
+    this.settings = new SessionSettings(this.catalog, options.settings, common);
+  }
+
+  /** The statements to plan, each under what is in force at its place. `binds` go before the caller's values. */
+  read(text: string, binds?: Binds): ScriptQuery[] {
+    const script = new PastedScript(text, (sql) => parseScript(sql, this.parser), this.variables);
+    const queries: ScriptQuery[] = [];
+    script.sql.withLocatedErrors(() => {
+      for (const syntax of script.statements) {
+        if (syntax.kind !== 'query') {
+          this.settings.follow(syntax);
+          continue;
+        }
+        const pasted = script.query(syntax, (reading) => isAccepted(this.inForce(reading, {})));
+        queries.push(this.inForce(pasted, binds ? { params: binds } : this.options));
+      }
+    });
+    return queries;
+  }
+
+  private inForce(pasted: PastedQuery, values: ParameterOptions): ScriptQuery {
+    const { sql, syntax } = pasted;
+    const warnings = [...this.commonWarnings, ...pasted.warnings];
+    return {
+      script: sql.text,
+      origin: sql,
+      syntax,
+      catalog: this.catalog,
+      profile: this.profile,
+      settings: this.settings.current,
+      assignments: this.settings.assignments.current,
+      params: valuesFor(pasted, values, warnings),
+      explain: readExplainOptions(syntax.explain ?? [], warnings),
+      warnings,
+    };
+  }
+}
+
+function isAccepted(query: ScriptQuery): boolean {
+  try {
+    return withAnalyzed(query, () => true);
+  } catch (error) {
+    if (error instanceof SqlError) return false;
+    throw error;
+  }
+}
+
 /** The statements to plan, at least one, each under the settings that the script has made by then. */
 export function readScript(script: string, source: CatalogSource, options: ScriptOptions = {}): ScriptQuery[] {
-  const { parser = 'auto' } = options;
   if (typeof script !== 'string') throw new PgplanError('input', 'the SQL must be a string');
-  if (!PARSER_NAMES.includes(parser)) {
-    throw new PgplanError('input', `unknown parser "${parser}"`, `The parsers are ${PARSER_NAMES.join(', ')}.`);
-  }
-  const catalog = loadCatalog(source);
-  const common = [...catalog.warnings];
-  const profile = chooseProfile(options.serverVersion, catalog.serverVersion, (text) => common.unshift(text));
-  const session = new SessionSettings(catalog, options.settings, common);
-  const params = options.params?.length ? options.params.map(parameterText) : undefined;
-
-  const queries: ScriptQuery[] = [];
-  withLocatedErrors(script, () => {
-    for (const syntax of parseScript(script, parser)) {
-      if (syntax.kind !== 'query') {
-        session.follow(syntax);
-        continue;
-      }
-      const warnings = [...common];
-      const explain = readExplainOptions(syntax.explain ?? [], warnings);
-      queries.push({
-        script,
-        syntax,
-        catalog,
-        profile,
-        settings: session.current,
-        assignments: session.assignments.current,
-        params,
-        explain,
-        warnings,
-      });
-    }
-  });
+  const queries = new ScriptSession(source, options).read(script);
   if (queries.length === 0) throw new SqlError('invalid-sql', 'there is no statement to plan');
   return queries;
 }
@@ -92,7 +134,7 @@ export function readScript(script: string, source: CatalogSource, options: Scrip
 export function readQuery(script: string, source: CatalogSource, options?: ScriptOptions): ScriptQuery {
   const queries = readScript(script, source, options);
   if (queries.length === 1) return queries[0];
-  return withLocatedErrors(script, () => {
+  return queries[1].origin.withLocatedErrors(() => {
     const hint = 'Pass one at a time. Only planScript and the commands plan and check take several.';
     throw new SqlError('unsupported', `expected one statement, found ${queries.length}`, queries[1].syntax.start, hint);
   });
@@ -100,7 +142,7 @@ export function readQuery(script: string, source: CatalogSource, options?: Scrip
 
 /** Analyzes the statement afresh and hands it to `use`. Errors from either get their place in the script. */
 export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQuery) => T): T {
-  const { script, syntax, catalog, profile, settings } = source;
+  const { script, origin, syntax, catalog, profile, settings } = source;
   const warnings = new Set(source.warnings);
   const statement: Statement = {
     catalog,
@@ -111,7 +153,7 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     warn: (message) => void warnings.add(message),
   };
   const generic = source.explain.generic_plan || settings.plan_cache_mode === 'force_generic_plan';
-  return withLocatedErrors(script, () => {
+  return (origin.text === script ? origin : new EditedText(script)).withLocatedErrors(() => {
     const query = generic
       ? analyzeStatement({ ...syntax, arguments: [] }, statement)
       : analyzeStatement(syntax, statement, source.params);

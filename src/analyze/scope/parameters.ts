@@ -11,6 +11,8 @@ const MAX_PARAMETER = 65_535;
 
 /** The `$n` of a statement. Unless it is declared, a parameter has the type that its first typed use asks for. */
 export class Parameters {
+  /** The number of each parameter that the analysis has come to, in that order. */
+  mentions: number[] = [];
   private readonly types = new Map<number, PgType>();
   private readonly untyped = new Map<Expr, number>();
   /** Null for the generic plan. */
@@ -18,6 +20,10 @@ export class Parameters {
 
   declare(types: readonly PgType[]): void {
     types.forEach((type, i) => type !== Types.unknown && this.types.set(i + 1, type));
+  }
+
+  assume(types: ReadonlyMap<number, PgType>): void {
+    for (const [number, type] of types) if (!this.types.has(number)) this.types.set(number, type);
   }
 
   supply(values: readonly Expr[]): void {
@@ -30,6 +36,7 @@ export class Parameters {
       const hint = 'Give a value for every parameter, or for none to see the generic plan.';
       throw invalidSql(`no value was given for parameter $${number}`, at, hint);
     }
+    this.mentions.push(number);
     const type = this.types.get(number);
     if (type) return this.typed(analysis, number, type, at);
     const value = this.values?.[number - 1];

@@ -9,6 +9,9 @@ export interface Baseline {
 }
 
 export interface PlanRecord {
+  /** This and the fingerprint of the statement's text are absent from the first baselines. */
+  readonly name?: string;
+  readonly fingerprint?: string;
   /** The total cost, to two decimals. */
   readonly cost: number;
   /** The tables that the plan reads from end to end, with the rows that each then had. */
@@ -31,6 +34,8 @@ const isText = (value: unknown): boolean => typeof value === 'string';
 const isAmount = (value: unknown): boolean => typeof value === 'number' && value >= 0;
 
 const RECORD_FIELDS: Record<keyof PlanRecord, (value: unknown) => boolean> = {
+  name: (value) => value === undefined || isText(value),
+  fingerprint: (value) => value === undefined || isText(value),
   cost: isAmount,
   wholeScans: (value) => isListOf(value, (scan) => isText(fieldsOf(scan).table) && isAmount(fieldsOf(scan).rows)),
   searchLimits: (value) => isListOf(value, isText),

@@ -14,6 +14,12 @@ export function shapeOf(plan: readonly string[]): string {
   return headings.map((line) => line.replace(ESTIMATES, '')).join('\n');
 }
 
+/** The tables that a plan reads or writes, in no order of its own. */
+export function tablesOf(plan: readonly string[]): string {
+  const scans = plan.filter((line) => ESTIMATES.test(line) && !line.includes('Bitmap Index Scan'));
+  return [...new Set(scans.flatMap((line) => / on (\S+)/.exec(line)?.[1] ?? []))].sort().join();
+}
+
 /**
  * Both plans as one, each line marked: `-` only in the old, `+` only in the new, `~` in both with other estimates.
  * Empty if the plans are the same.

@@ -4,8 +4,9 @@ import { tableSize } from '../../catalog/sizes.js';
 import { formatCost } from '../../explain/numbers.js';
 import type { PlanNode } from '../../explain/plan-tree.js';
 import { planToLines } from '../../explain/text.js';
-import type { PlanResult } from '../../planner/plan-sql.js';
+import { planQuery, type PlanResult } from '../../planner/plan-sql.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
+import type { Task } from '../workload/runner.js';
 import type { PlanRecord } from './baseline.js';
 
 /** An index scan without a condition also reads every row, unless a LIMIT stops it or the index is partial. */
@@ -36,7 +37,7 @@ function searchLimits(result: PlanResult): string[] {
   return [...limits].sort();
 }
 
-export function recordPlan(result: PlanResult, catalog: Catalog): PlanRecord {
+function recordPlan(result: PlanResult, catalog: Catalog): PlanRecord {
   return {
     cost: Number(formatCost(result.plan.totalCost)),
     wholeScans: wholeScans(result.plan, catalog),
@@ -44,3 +45,17 @@ export function recordPlan(result: PlanResult, catalog: Catalog): PlanRecord {
     plan: planToLines(result.plan, { costs: true, verbose: false }),
   };
 }
+
+export interface Recorded {
+  readonly record: PlanRecord;
+  readonly warnings: readonly string[];
+}
+
+export const RECORD_TASK: Task<null, Recorded> = {
+  name: 'check',
+  run(query, _, { options }) {
+    // A baseline keeps one form, whatever EXPLAIN options the file was saved with.
+    const result = planQuery({ ...query, explain: { ...query.explain, verbose: false } }, options);
+    return { record: recordPlan(result, query.catalog), warnings: result.warnings };
+  },
+};

@@ -19,7 +19,7 @@ export interface RuleOptions {
 export const DEFAULT_RULES: Required<RuleOptions> = { tolerancePercent: 10, failOn: [], largeTableRows: 10_000 };
 
 export interface Problem {
-  /** `baseline` means that there is none, or that it has another number of statements. */
+  /** `baseline` means that there is none, or none for this statement. */
   readonly rule: 'baseline' | 'cost' | OptionalRule;
   readonly message: string;
 }

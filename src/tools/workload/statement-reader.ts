@@ -1,0 +1,55 @@
+import type { Catalog } from '../../catalog/catalog.js';
+import type { ScriptOptions, ScriptQuery } from '../../planner/script.js';
+import { ScriptSession } from '../../planner/script.js';
+import { PgplanError, SqlError } from '../../support/errors.js';
+import { SetupError } from './failure.js';
+import type { PlacedSql, WorkloadStatement } from './workload.js';
+
+/** Parses a workload's statements when they are first asked for, each after the SET and DDL before it in its file. */
+export class StatementReader {
+  private readonly queries = new Map<WorkloadStatement, ScriptQuery>();
+  private session: ScriptSession;
+  private followed: PlacedSql[] = [];
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly options: ScriptOptions,
+  ) {
+    this.session = new ScriptSession(catalog, options);
+  }
+
+  /** What holds for every statement, such as the catalog's own warnings. */
+  commonWarnings(): readonly string[] {
+    return new ScriptSession(this.catalog, this.options).commonWarnings;
+  }
+
+  read(statement: WorkloadStatement): ScriptQuery {
+    let query = this.queries.get(statement);
+    if (query) return query;
+    this.follow(statement.setup);
+    // CREATE TABLE AS is a statement that leaves something behind.
+    const { catalog } = this.session;
+    [query] = this.session.read(statement.sql, statement.params);
+    if (this.session.catalog !== catalog) this.followed.push(statement);
+    if (!query) throw new SqlError('invalid-sql', 'there is no statement to plan');
+    this.queries.set(statement, query);
+    return query;
+  }
+
+  /** Statements mostly come in their file's order, so the session goes on from where it is if it can. */
+  private follow(setup: readonly PlacedSql[]): void {
+    const isSame = (a: PlacedSql, b?: PlacedSql): boolean => a === b || a.sql === b?.sql;
+    if (!this.followed.every((done, i) => isSame(done, setup[i]))) {
+      this.session = new ScriptSession(this.catalog, this.options);
+      this.followed = [];
+    }
+    for (const step of setup.slice(this.followed.length)) {
+      try {
+        this.session.read(step.sql);
+      } catch (error) {
+        throw error instanceof PgplanError ? new SetupError(error, step) : error;
+      }
+      this.followed.push(step);
+    }
+  }
+}
