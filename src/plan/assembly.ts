@@ -1,14 +1,14 @@
 import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import type { SubPlan } from '../query/expr.js';
-import type { Query, RangeEntry } from '../query/query.js';
 import { renumberQuery } from '../query/query-traverse.js';
+import type { Query, RangeEntry } from '../query/query.js';
 import type { IdSource } from '../query/statement.js';
 import { bindPlan } from './bind.js';
-import { PlanBuilder } from './builder.js';
-import type { PlanServices } from './builder.js';
-import type { DraftNode } from './draft.js';
+import { PlanBuilder, type PlanServices } from './builder.js';
 import { draftOf } from './draft-path.js';
+import type { DraftNode } from './draft.js';
+import { withForcedGather } from './forced-gather.js';
 import type { PhysicalNode, PhysicalPlan } from './nodes.js';
 
 interface LevelDraft {
@@ -65,7 +65,7 @@ export class PlanAssembly implements PlanServices {
       enter(level);
       return bindPlan(root, level.profile, (rel) => enter(this.subqueries.get(rel) as PlannerLevel));
     };
-    const root = bind({ root: this.draftLevel(top, path), level: top });
+    const root = bind({ root: withForcedGather(top, path, this.draftLevel(top, path)), level: top });
     const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));
     const hasManyRelations = relations.length > 1 || relations[0].kind === 'subquery';
     return { root, subplans, relations, parents, hasManyRelations };

@@ -107,7 +107,7 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): 
 
 function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'gather-merge'>): DraftNode {
   const partial = inputOf(path);
-  const { input } = prepareSort(builder, builder.build(partial, 'narrow'), path.ordering, partial.rel.relids);
+  const { input, keys } = prepareSort(builder, builder.build(partial, 'narrow'), path.ordering, partial.rel.relids);
   // The one that tells the nodes below of a rescan.
   builder.level.statement.ids.labels.reserveSlots(1);
   return {
@@ -115,6 +115,7 @@ function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'
     ...common(path, builder.targetsOf(path), [input]),
     workers: path.detail.workers,
     singleCopy: false,
+    keys,
   };
 }
 

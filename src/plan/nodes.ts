@@ -141,6 +141,8 @@ export interface CacheEstimates {
 export interface Gather extends Node<'gather' | 'gather-merge'> {
   readonly workers: number;
   readonly singleCopy: boolean;
+  /** What a Gather Merge merges by. */
+  readonly keys: readonly SortColumn[];
 }
 
 export interface Result extends Node<'result'> {

@@ -37,8 +37,7 @@ export function planStatement(
   replay: Replay | null = null,
 ): PlannedStatement {
   const { settings } = statement;
-  if (settings.debug_parallel_query !== 'off')
-    statement.warn('debug_parallel_query is not modelled: the plan is that for "off"');
+
   const writes = query.modification !== null || query.ctes.some((cte) => cte.query.modification !== null);
   const safety = writes || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
   const searcher = new JoinSearcher(options, replay);
