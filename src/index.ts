@@ -1,7 +1,8 @@
 export { type Advice, type AdviseOptions, adviseSql } from './tools/advise/advise.js';
 export { type Catalog, loadCatalog } from './catalog/catalog.js';
 export type { CatalogDocument } from './catalog/format.js';
-export { loadSqlCatalog } from './catalog/sql-catalog.js';
+export { loadMigrations, loadSqlCatalog, type MigrationOptions } from './planner/schema-catalog.js';
+export type { MigratedCatalog, MigrationSource } from './schema/migrations/history.js';
 export type { Baseline } from './tools/check/baseline.js';
 export { type CheckOptions, type CheckResult, checkSql } from './tools/check/check.js';
 export { type CompareOptions, compareSql, type Comparison } from './tools/compare/compare.js';

@@ -119,7 +119,9 @@ export class Catalog {
     name: string,
     searchPath: readonly string[] = this.searchPath,
   ): Table | View | undefined {
-    return this.lookUp(schema === null ? searchPath : [schema], name);
+    return schema === null
+      ? (this.relations.get('pg_temp')?.get(name) ?? this.lookUp(searchPath, name))
+      : this.lookUp([schema], name);
   }
 
   private lookUp(schemas: readonly string[], name: string): CatalogTable | View | undefined {

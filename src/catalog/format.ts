@@ -137,7 +137,13 @@ const FUNCTION = object(
 );
 
 const VIEW = object(
-  { schema, name: [name, "The view's name."], definition: [text, 'Its query.'], ...VIEW_ACCESS },
+  {
+    schema,
+    name: [name, "The view's name."],
+    definition: [text, 'Its query.'],
+    columns: [list(name, CatalogLimits.columns), "The names of its columns. Default: the query's."],
+    ...VIEW_ACCESS,
+  },
   'name',
   'definition',
 );
@@ -183,6 +189,7 @@ const INDEX = object(
     method: [name, 'Default: btree.'],
     unique: [flag, 'Implied by primary.'],
     primary: [flag, 'Whether it is the primary key.'],
+    constraint: [flag, 'Whether it stands for a UNIQUE or EXCLUDE constraint.'],
     deferrable: [flag, 'Whether its uniqueness may be checked only at commit.'],
     columns: [
       list(
@@ -216,7 +223,11 @@ const REFERENCE = orShorthand(
 );
 
 const FOREIGN_KEY = object(
-  { columns: [names, 'The referencing columns.'], references: [REFERENCE, 'The referenced table.'] },
+  {
+    name: [name, 'For migrations. Default: the name that PostgreSQL would choose.'],
+    columns: [names, 'The referencing columns.'],
+    references: [REFERENCE, 'The referenced table.'],
+  },
   'columns',
   'references',
 );
@@ -242,6 +253,8 @@ const EXTENDED_STATS = object({
   most_common_base_freqs: [fractions, 'What it would be if the columns were independent.'],
 });
 
+const UNVALIDATED_CHECK = object({ name: [name, 'Its name.'], condition: [name, 'SQL.'] }, 'name', 'condition');
+
 const TABLE = object(
   {
     schema,
@@ -260,6 +273,12 @@ const TABLE = object(
     indexes: [list(INDEX, CatalogLimits.indexes), 'In creation order.'],
     foreign_keys: [list(FOREIGN_KEY, perTable), 'Those that this table holds.'],
     checks: [list(name, perTable), 'SQL for each CHECK constraint.'],
+    check_names: [list(name, perTable), 'Their names, for migrations. Default: those that PostgreSQL would choose.'],
+    unvalidated_checks: [
+      list(UNVALIDATED_CHECK, perTable),
+      'Those that are NOT VALID, which a migration may validate.',
+    ],
+    query: [text, 'Of a materialized view, so that a migration can drop it with what it reads.'],
     extended_stats: [list(EXTENDED_STATS, perTable), 'From CREATE STATISTICS.'],
     ...TABLE_ACCESS,
   },

@@ -45,6 +45,8 @@ export interface View {
   readonly schema: string;
   readonly name: string;
   readonly definition: string;
+  /** Those of its first columns, where they are not the query's. */
+  readonly columnNames: readonly string[];
   readonly owner: string | null;
   readonly securityBarrier: boolean;
   readonly securityInvoker: boolean;

@@ -17,6 +17,7 @@ export class CatalogView implements View {
   readonly kind = 'view';
   readonly name: string;
   readonly definition: string;
+  readonly columnNames: readonly string[];
   readonly owner: string | null;
   readonly securityBarrier: boolean;
   readonly securityInvoker: boolean;
@@ -35,6 +36,7 @@ export class CatalogView implements View {
     const { name } = entry;
     this.name = name;
     this.definition = entry.definition;
+    this.columnNames = entry.columns ?? [];
     this.owner = entry.owner ?? null;
     this.securityBarrier = entry.security_barrier ?? false;
     this.securityInvoker = entry.security_invoker ?? false;

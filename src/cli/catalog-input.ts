@@ -13,7 +13,7 @@ async function loadCatalogFile(file: string): Promise<Catalog> {
     const json = parseJsonFile(text, file);
     return blamingFile(file, () => loadCatalog(json));
   }
-  const { loadSqlCatalog } = await import('../catalog/sql-catalog.js');
+  const [{ loadSqlCatalog }] = await Promise.all([import('../planner/schema-catalog.js'), loadParsers({ sql: '' })]);
   return blamingFile(file, () => loadSqlCatalog(text));
 }
 

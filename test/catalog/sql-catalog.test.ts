@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import type { Table } from '../../src/catalog/model.js';
-import { loadSqlCatalog } from '../../src/catalog/sql-catalog.js';
+import { loadSqlCatalog } from '../../src/planner/schema-catalog.js';
 import { CatalogError } from '../../src/support/errors.js';
 import { fixture, outline } from './outline.js';
 
@@ -71,7 +71,7 @@ test('later statements change earlier ones', () => {
 
 test('what cannot be described is left out with a warning, and so are its indexes', () => {
   const catalog = loadSqlCatalog(
-    'create table t (a int); create materialized view m as select a from t; create index on m (a)',
+    'create table t (a int); create materialized view m as select nope from t; create index on m (a)',
   );
   expect(catalog.tables).toHaveLength(1);
   expect(catalog.warnings).toEqual([expect.stringContaining('materialized view "m" is left out')]);
@@ -87,7 +87,6 @@ test.each([
   ['create table t (a text\ndefault \u2018x\u2019);', /^line 2: .*smart/],
   ['create table t (a\u00a0int);', /no-break space/],
   ["create table t (a text default 'x);", /unterminated string/],
-  ['create table t (a int); alter table t rename a to b;', /renaming/],
   ['select 1', /neither JSON nor SQL/],
 ])('%j is refused', (sql, message) => {
   expect(() => loadSqlCatalog(sql)).toThrow(message);

@@ -10,7 +10,7 @@ const words = (text) => text.trim().split(/\s+/);
 
 /** For each folder with parts, their order. A part imports only from itself and from those before it. */
 const FLOWS = {
-  '.': words(`support types sql catalog query analyze rewrite jointree estimate cost paths upper search plan explain
+  '.': words(`support types sql catalog query analyze rewrite jointree estimate cost paths upper search plan explain schema
     planner tools index.ts cli`),
   tools: words('connection snapshot what-if workload compare advise check report'),
 };

@@ -5,7 +5,7 @@ import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { loadCatalog } from '../../src/catalog/catalog.js';
 import { formatCatalog } from '../../src/catalog/format-document.js';
 import type { Table } from '../../src/catalog/model.js';
-import { loadSqlCatalog } from '../../src/catalog/sql-catalog.js';
+import { loadSqlCatalog } from '../../src/planner/schema-catalog.js';
 import { type SnapshotOptions, takeSnapshot } from '../../src/tools/snapshot/snapshot.js';
 import { fixture, outline } from '../catalog/outline.js';
 

@@ -71,7 +71,12 @@ export function expandView(analysis: Analysis, view: View, at: number): Query {
   try {
     let definition = definitions.get(view);
     if (!definition) definitions.set(view, (definition = parseSelect(view.definition)));
-    return analyzeQuery(new QueryLevel(analysis, null), definition);
+    const query = analyzeQuery(new QueryLevel(analysis, null), definition);
+    if (view.columnNames.length === 0) return query;
+    return {
+      ...query,
+      targets: query.targets.map((target, i) => ({ ...target, name: view.columnNames[i] ?? target.name })),
+    };
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
     // The error's own place is in the definition, which the user has not written here.

@@ -1,6 +1,6 @@
 import { SqlError } from '../../support/errors.js';
 import { clipName } from '../../types/text.js';
-import type { Token } from '../tokens.js';
+import { type Token, tokenize } from '../tokens.js';
 
 export interface QualifiedName {
   readonly schema?: string;
@@ -31,11 +31,17 @@ function stringValue(text: string): string {
 /** Walks over a run of one statement's tokens. Expressions are not parsed, only cut out as text. */
 export class Cursor {
   constructor(
-    private readonly sql: string,
+    readonly sql: string,
     private readonly tokens: readonly Token[],
     private position = 0,
     private readonly end = tokens.length,
   ) {}
+
+  /** Over the tokens of `sql` from `start` to `end`. */
+  static over(sql: string, start = 0, end = sql.length): Cursor {
+    const tokens = [...tokenize(sql.slice(start, end))].filter(({ kind }) => kind !== 'comment');
+    return new Cursor(sql, start === 0 ? tokens : tokens.map((token) => ({ ...token, at: token.at + start })));
+  }
 
   get done(): boolean {
     return this.position >= this.end;
@@ -43,7 +49,7 @@ export class Cursor {
 
   /** Where it stands in the script. */
   get offset(): number {
-    return this.tokens[Math.min(this.position, this.tokens.length - 1)].at;
+    return this.tokens[Math.min(this.position, this.tokens.length - 1)]?.at ?? 0;
   }
 
   peek(ahead = 0): Token | undefined {
@@ -52,6 +58,8 @@ export class Cursor {
 
   /** `phrase` is in lower case, with one space between tokens. */
   sees(phrase: string): boolean {
+    const first = this.peek()?.text;
+    if (first === undefined || !phrase.startsWith(first)) return false;
     return phrase.split(' ').every((text, i) => this.peek(i)?.text === text);
   }
 
@@ -100,6 +108,14 @@ export class Cursor {
     return stringValue(token.text);
   }
 
+  /** Takes a string that holds code. Within dollar quotes, offsets stay those of the script. */
+  body(): Cursor {
+    const { at, text } = this.peek() ?? this.fail('a string');
+    const value = this.string();
+    const start = at + (text.length - value.length) / 2;
+    return text.startsWith('$') ? Cursor.over(this.sql, start, start + value.length) : Cursor.over(value);
+  }
+
   /** A string's value, a name, or a number with its sign. */
   literal(): string {
     const kind = this.peek()?.kind;
@@ -124,6 +140,18 @@ export class Cursor {
     const start = this.position;
     while (!this.done && !phrases.some((phrase) => this.sees(phrase))) this.skip();
     return new Cursor(this.sql, this.tokens, start, this.position);
+  }
+
+  /** Returns what `read` takes. */
+  run(read: () => void): Cursor {
+    const start = this.position;
+    read();
+    return new Cursor(this.sql, this.tokens, start, this.position);
+  }
+
+  /** A cursor at the same place, for looking ahead. */
+  copy(): Cursor {
+    return new Cursor(this.sql, this.tokens, this.position, this.end);
   }
 
   /** Takes a pair of parentheses, and returns what is inside. */

@@ -33,10 +33,11 @@ export function singleSelect(body: string): string | undefined {
   const statements = [...splitStatements(inner)];
   if (statements.length !== 1) return undefined;
   const cursor = new Cursor(inner, statements[0]);
+  if (['with', 'values', 'table', '('].some((word) => cursor.sees(word))) return cursor.text();
   return cursor.take('select', 'return') && !cursor.done ? `SELECT ${cursor.text()}` : undefined;
 }
 
-function readSignature(cursor: Cursor): FunctionDefinition {
+export function readSignature(cursor: Cursor): FunctionDefinition {
   const fn: FunctionDefinition = {
     ...cursor.qualifiedName(),
     arguments: [],
@@ -46,9 +47,11 @@ function readSignature(cursor: Cursor): FunctionDefinition {
   };
   const list = cursor.group();
   for (const item of list.sees('*') ? [] : list.items()) {
-    const mode = item.take('in out', 'inout', 'in', 'out', 'variadic');
+    let mode = item.take('in out', 'inout', 'in', 'out', 'variadic');
     const declaration = item.until('default', '=');
-    const name = readTypeName(declaration.text('a type')) ? '' : declaration.name();
+    const isType = readTypeName(declaration.text('a type')) ?? declaration.peek(1)?.text === '.';
+    const name = isType ? '' : declaration.name();
+    mode ??= declaration.take('in out', 'inout', 'in', 'out', 'variadic');
     const type = declaration.text('a type');
     if (mode?.endsWith('out')) fn.outputs.push({ name, type });
     if (mode === 'out') continue;
@@ -60,31 +63,46 @@ function readSignature(cursor: Cursor): FunctionDefinition {
   return fn;
 }
 
-/** From after `CREATE FUNCTION`. */
-export function readFunction(cursor: Cursor): FunctionDefinition {
-  const fn = readSignature(cursor);
-  let source: string | undefined;
-  let inlinable = true;
+interface Clauses extends Partial<FunctionDefinition> {
+  /** The body as written. */
+  source?: string;
+  /** Whether the body is `RETURN ...` or `BEGIN ATOMIC ...`, whose names the server resolves once. */
+  isParsed?: boolean;
+  /** Whether a clause forbids inlining. */
+  keepsCall?: boolean;
+}
+
+/** What follows the arguments in CREATE FUNCTION or ALTER FUNCTION. */
+export function readClauses(cursor: Cursor): Clauses {
+  const fn: Clauses = {};
   while (!cursor.done) {
     const volatility = cursor.take('immutable', 'stable', 'volatile');
     if (volatility) fn.volatility = volatility;
     else if (cursor.take('strict', 'returns null on null input')) fn.strict = true;
+    else if (cursor.take('called on null input')) fn.strict = false;
     else if (cursor.take('returns')) fn.returns = cursor.until(...CLAUSES).text('a type');
     else if (cursor.take('language')) fn.language = cursor.literal().toLowerCase();
     else if (cursor.take('parallel')) fn.parallel = cursor.expect('safe', 'restricted', 'unsafe');
     else if (cursor.take('cost')) fn.procost = Number(cursor.literal());
     else if (cursor.take('rows')) fn.prorows = Number(cursor.literal());
     else if (cursor.take('leakproof')) fn.leakproof = true;
+    else if (cursor.take('not leakproof')) fn.leakproof = false;
     else if (cursor.take('window')) fn.kind = 'window';
-    else if (cursor.take('security definer', 'set')) inlinable = false;
-    else if (cursor.take('as')) source = cursor.string();
-    else if (cursor.sees('return') || cursor.sees('begin atomic')) {
-      source = cursor.text();
-      break;
-    } else if (!cursor.take('not leakproof')) cursor.skip();
+    else if (cursor.take('security definer', 'set')) fn.keepsCall = true;
+    else if (cursor.take('as')) fn.source = cursor.string();
+    else if (cursor.take('owner to')) cursor.skip();
+    else if (cursor.sees('return') || cursor.sees('begin atomic'))
+      return { ...fn, source: cursor.text(), isParsed: true };
+    else cursor.skip();
   }
+  return fn;
+}
+
+/** From after `CREATE FUNCTION` or `CREATE PROCEDURE`. */
+export function readFunction(cursor: Cursor): FunctionDefinition & Pick<Clauses, 'source' | 'isParsed'> {
+  const { keepsCall, ...fn } = { ...readSignature(cursor), ...readClauses(cursor) };
   fn.returns ??= fn.outputs.length === 1 ? fn.outputs[0].type : 'record';
-  if (inlinable && source !== undefined && (fn.language ?? 'sql') === 'sql') fn.body = singleSelect(source);
+  if (!keepsCall && fn.source !== undefined && (fn.language ?? 'sql') === 'sql') fn.body = singleSelect(fn.source);
   return fn;
 }
 

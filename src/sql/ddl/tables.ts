@@ -38,12 +38,18 @@ export interface ForeignKeyDefinition {
   readonly references: QualifiedName & { readonly columns?: readonly string[] };
 }
 
+interface Validity {
+  readonly enforced: boolean;
+  /** Whether the planner may rely on it. */
+  readonly valid: boolean;
+}
+
 export type Constraint = { readonly name?: string } & (
   | { readonly kind: 'index'; readonly index: IndexDefinition; readonly label: 'pkey' | 'key' | 'excl' }
-  | { readonly kind: 'adopt-index'; readonly index: string; readonly primary: boolean }
-  | { readonly kind: 'foreign-key'; readonly key: ForeignKeyDefinition }
-  | { readonly kind: 'check'; readonly condition: string; readonly inheritable: boolean }
-  | { readonly kind: 'not-null'; readonly column: string }
+  | { readonly kind: 'adopt-index'; readonly index: string; readonly primary: boolean; readonly deferrable: boolean }
+  | { readonly kind: 'foreign-key'; readonly key: ForeignKeyDefinition; readonly enforced: boolean }
+  | ({ readonly kind: 'check'; readonly condition: string; readonly inheritable: boolean } & Validity)
+  | ({ readonly kind: 'not-null'; readonly column: string } & Validity)
 );
 
 const TABLE_CONSTRAINTS = [
@@ -58,7 +64,7 @@ const TABLE_CONSTRAINTS = [
 ];
 // prettier-ignore
 const COLUMN_CLAUSES = [
-  'constraint', 'primary key', 'unique', 'references', 'check', 'not null', 'null', 'default', 'generated', 'collate', 'storage', 'compression',
+  'constraint', 'primary key', 'unique', 'references', 'check', 'not null', 'null', 'default', 'generated', 'collate', 'storage', 'compression', 'options (',
 ];
 
 function readKey(cursor: Cursor): KeyDefinition {
@@ -109,9 +115,14 @@ export interface CreateIndex {
 
 /** From after `CREATE`. */
 export function readCreateIndex(cursor: Cursor): CreateIndex {
-  const index: IndexDefinition = { columns: [] };
-  if (cursor.take('unique')) index.unique = true;
+  const unique = cursor.take('unique') !== undefined;
   cursor.expect('index');
+  return readIndex(cursor, unique);
+}
+
+/** From after `CREATE INDEX` or `CREATE UNIQUE INDEX`. */
+export function readIndex(cursor: Cursor, unique: boolean): CreateIndex {
+  const index: IndexDefinition = unique ? { columns: [], unique } : { columns: [] };
   cursor.take('concurrently');
   const ifNotExists = Boolean(cursor.take('if not exists'));
   if (!cursor.sees('on')) index.name = cursor.name();
@@ -157,19 +168,20 @@ function readUnique(
 ): Constraint {
   const primary = kind === 'primary key';
   cursor.take('nulls distinct', 'nulls not distinct');
+  const readDeferrable = (): boolean => {
+    const attributes = readAttributes(cursor);
+    return attributes.has('deferrable') || attributes.has('initially deferred');
+  };
   if (column === undefined && cursor.take('using index'))
-    return { kind: 'adopt-index', name, index: cursor.name(), primary };
+    return { kind: 'adopt-index', name, index: cursor.name(), primary, deferrable: readDeferrable() };
   const index: IndexDefinition = { name, primary, unique: kind !== 'exclude', columns: [{ column }] };
   (column === undefined ? readIndexBody : readIndexParameters)(cursor, index);
-  const attributes = readAttributes(cursor);
-  index.deferrable = attributes.has('deferrable') || attributes.has('initially deferred');
+  index.deferrable = readDeferrable();
   return { kind: 'index', name, index, label: primary ? 'pkey' : kind === 'unique' ? 'key' : 'excl' };
 }
 
-/** A constraint of the table, or of `column`. Null for one that the planner may not rely on. */
-export function readConstraint(cursor: Cursor, column?: string): Constraint | null {
-  const name = cursor.take('constraint') ? cursor.name() : undefined;
-  if (column !== undefined && ['null', 'default', 'generated'].some((clause) => cursor.sees(clause))) return null;
+/** A constraint of the table, or of `column`. */
+function readConstraint(cursor: Cursor, name: string | undefined, column?: string): Constraint {
   const kind = cursor.expect(
     'primary key',
     'unique',
@@ -183,15 +195,21 @@ export function readConstraint(cursor: Cursor, column?: string): Constraint | nu
     const columns = column === undefined ? keyColumns(cursor) : [column];
     if (column === undefined) cursor.expect('references');
     const references = { ...cursor.qualifiedName(), columns: cursor.sees('(') ? keyColumns(cursor) : undefined };
-    return readAttributes(cursor).has('not enforced')
-      ? null
-      : { kind: 'foreign-key', name, key: { columns, references } };
+    const enforced = !readAttributes(cursor).has('not enforced');
+    return { kind: 'foreign-key', name, key: { columns, references }, enforced };
   }
   const subject = kind === 'check' ? cursor.group().text() : (column ?? cursor.name());
   const attributes = readAttributes(cursor);
-  if (attributes.has('not valid') || attributes.has('not enforced')) return null;
-  if (kind === 'not null') return { kind: 'not-null', name, column: subject };
-  return { kind: 'check', name, condition: subject, inheritable: !attributes.has('no inherit') };
+  const enforced = !attributes.has('not enforced');
+  const validity = { enforced, valid: enforced && !attributes.has('not valid') };
+  if (kind === 'not null') return { kind: 'not-null', name, column: subject, ...validity };
+  return { kind: 'check', name, condition: subject, inheritable: !attributes.has('no inherit'), ...validity };
+}
+
+export function readTableConstraint(cursor: Cursor): Constraint {
+  const constraint = readConstraint(cursor, cursor.take('constraint') && cursor.name());
+  cursor.expectEnd('the end of the constraint');
+  return constraint;
 }
 
 export function startsConstraint(cursor: Cursor): boolean {
@@ -222,15 +240,13 @@ export function readColumn(cursor: Cursor, hasType = true): ColumnWithConstraint
   const column: ColumnDefinition = serial ? { name, type: serial, not_null: true } : { name, type: written };
   const constraints: Constraint[] = [];
   while (!cursor.done) {
+    const constraintName = cursor.take('constraint') && cursor.name();
     if (cursor.take('null') || cursor.take('default null')) cursor.until(...COLUMN_CLAUSES);
     else if (cursor.take('default')) column.default = cursor.until(...COLUMN_CLAUSES).text();
     else if (cursor.take('generated')) Object.assign(column, readGeneration(cursor));
     else if (cursor.take('collate')) column.collation = cursor.qualifiedName().name;
-    else if (cursor.take('storage', 'compression')) cursor.skip();
-    else {
-      const constraint = readConstraint(cursor, name);
-      if (constraint) constraints.push(constraint);
-    }
+    else if (cursor.take('storage', 'compression', 'options')) cursor.skip();
+    else constraints.push(readConstraint(cursor, constraintName, name));
   }
   return { column, isSerial: serial !== undefined, constraints };
 }

@@ -59,10 +59,10 @@ export function tableEntry(
     partition_bound: parent && row.partition_bound,
     columns: columns.map((column) => omit(column, 'number')),
     indexes: indexes.map(indexEntry),
-    foreign_keys: row.foreign_keys?.flatMap(({ columns: own, table, referenced }) => {
+    foreign_keys: row.foreign_keys?.flatMap(({ name, columns: own, table, referenced }) => {
       const other = tables.get(table);
       return other
-        ? [{ columns: own, references: { schema: other.schema, name: other.name, columns: referenced } }]
+        ? [{ name, columns: own, references: { schema: other.schema, name: other.name, columns: referenced } }]
         : [];
     }),
     checks: row.checks,

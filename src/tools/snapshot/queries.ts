@@ -132,11 +132,16 @@ export function tablesQuery(version: number): string {
         'generated', case when attidentity <> '' then 'identity' when attgenerated = 's' then 'stored' when attgenerated = 'v' then 'virtual' end,
         'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
-    (select json_agg(json_build_object('columns', ${columnNames('conrelid', 'conkey')}, 'table', confrelid::int8,
+    (select json_agg(json_build_object('name', conname, 'columns', ${columnNames('conrelid', 'conkey')}, 'table', confrelid::int8,
         'referenced', ${columnNames('confrelid', 'confkey')}) order by conname)
       from pg_constraint k where conrelid = c.oid and contype = 'f' and to_jsonb(k) ->> 'conenforced' is distinct from 'false') as foreign_keys,
     array(select pg_get_expr(conbin, conrelid) from pg_constraint
-      where conrelid = c.oid and contype = 'c' and convalidated order by conname) as checks
+      where conrelid = c.oid and contype = 'c' and convalidated order by conname) as checks,
+    array(select conname::text from pg_constraint
+      where conrelid = c.oid and contype = 'c' and convalidated order by conname) as check_names,
+    (select json_agg(json_build_object('name', conname, 'condition', pg_get_expr(conbin, conrelid)) order by conname)
+      from pg_constraint where conrelid = c.oid and contype = 'c' and not convalidated) as unvalidated_checks,
+    case when relkind = 'm' then pg_get_viewdef(c.oid) end as query
   from pg_class c join pg_namespace n on n.oid = relnamespace
   where c.oid = any($1) and relkind in ('r', 'p', 'm') order by c.oid`;
 }
@@ -145,6 +150,7 @@ export function tablesQuery(version: number): string {
 export const INDEXES = `
   select indrelid as table, c.relname as name, amname as method,
     nullif(indisunique, false) as unique, nullif(indisprimary, false) as primary, nullif(not indimmediate, false) as deferrable,
+    (select true from pg_constraint where conrelid = indrelid and conindid = indexrelid and contype in ('u', 'x')) as constraint,
     (select json_agg(json_build_object(
         'column', a.attname,
         'expression', case when indkey[k] = 0 then pg_get_indexdef(indexrelid, k + 1, false) end,

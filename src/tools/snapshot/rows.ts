@@ -53,7 +53,7 @@ export interface TableRow extends Omit<TableEntry, 'parent' | 'other_parents' | 
   readonly absent?: true;
   readonly statistics_objects: number;
   readonly columns?: readonly ColumnRow[];
-  readonly foreign_keys?: readonly { columns: string[]; table: number; referenced: string[] }[];
+  readonly foreign_keys?: readonly { name: string; columns: string[]; table: number; referenced: string[] }[];
 }
 
 export interface KeyRow extends Writable<IndexColumnEntry> {

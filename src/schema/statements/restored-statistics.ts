@@ -1,6 +1,7 @@
 import type { Cursor } from '../../sql/ddl/cursor.js';
 import { readBoolean } from '../../support/settings-values.js';
-import type { SchemaDraft, Restored } from './draft.js';
+import type { Database } from '../database.js';
+import { type Facts, Index, Relation, RELATION_KINDS } from '../objects.js';
 
 // The calls by which `pg_dump --statistics` restores statistics: names and values in turn.
 
@@ -13,7 +14,7 @@ function readPairs(cursor: Cursor): Map<string, string> {
   return pairs;
 }
 
-function pick(pairs: ReadonlyMap<string, string>, names: readonly string[]): Restored {
+function pick(pairs: ReadonlyMap<string, string>, names: readonly string[]): Facts {
   return Object.fromEntries(names.map((name) => [name, pairs.get(name)]));
 }
 
@@ -24,22 +25,22 @@ const COLUMN_FIELDS = [
 ];
 
 /** From after the function's name. Statistics of a relation that the script does not define are passed over. */
-export function restoreStatistics(draft: SchemaDraft, cursor: Cursor, of: 'relation' | 'attribute'): void {
+export function restoreStatistics(db: Database, cursor: Cursor, of: 'relation' | 'attribute'): void {
   const pairs = readPairs(cursor);
-  const name = { schema: pairs.get('schemaname'), name: pairs.get('relname') ?? '' };
-  const table = draft.findTable(name);
-  const index = draft.indexes.get(draft.resolve(draft.indexes, name) ?? '')?.index;
+  const object = db.find(RELATION_KINDS, { schema: pairs.get('schemaname'), name: pairs.get('relname') ?? '' });
+  const table = object instanceof Relation && !object.isOpaque ? object : undefined;
+  const index = object instanceof Index ? object : undefined;
   if (of === 'relation') {
-    if (table) Object.assign(table.facts, pick(pairs, ['reltuples', 'relpages', 'relallvisible']));
+    if (table) table.measured = pick(pairs, ['reltuples', 'relpages', 'relallvisible']);
     // An index that was never measured is better estimated than taken to be empty.
-    else if (index && Number(pairs.get('relpages')) > 0) index.sizes = pick(pairs, ['reltuples', 'relpages']);
+    else if (index && Number(pairs.get('relpages')) > 0) index.measured = pick(pairs, ['reltuples', 'relpages']);
     return;
   }
   const stats = pick(pairs, COLUMN_FIELDS);
   const position = Number(pairs.get('attnum')) - 1;
-  const key = index?.columns[position];
-  if (key) key.stats = stats;
+  if (index)
+    index.keyStatistics = index.facts.columns.map((_, i) => (i === position ? { stats } : index.keyStatistics[i]));
   if (!table) return;
-  const column = table.columns[position] ?? draft.column(table, pairs.get('attname') ?? '');
-  column[readBoolean(pairs.get('inherited') ?? '') ? 'inherited_stats' : 'stats'] = stats;
+  const column = table.columns[position] ?? db.column(table, pairs.get('attname') ?? '');
+  column.measured[readBoolean(pairs.get('inherited') ?? '') ? 'inherited_stats' : 'stats'] = stats;
 }

@@ -1,0 +1,47 @@
+import type { Cursor } from '../../sql/ddl/cursor.js';
+import { quoteIdentifier } from '../../support/identifiers.js';
+import { bindQuery } from '../binding/bind.js';
+import { type Database, TEMPORARY } from '../database.js';
+import { Bound, Relation } from '../objects.js';
+import type { Creation, Session } from '../session.js';
+import { addColumn } from './columns.js';
+
+// CREATE VIEW (view.c).
+
+/** `names` are those of its first columns, if they are not the query's. A view that is replaced keeps its columns. */
+export function defineView(db: Database, view: Relation, text: string, names: readonly string[] = []): void {
+  const { sql, outputs } = bindQuery(db, text);
+  const written = outputs?.map(({ name }) => name) ?? [];
+  for (let i = 0; i < Math.max(written.length, names.length); i++) {
+    const name = names[i] ?? written[i];
+    // The server refuses two columns of one name, and the planner does when the view is used.
+    const column = view.columns[i] ?? (view.column(name) ? undefined : addColumn(db, view, name, {}));
+    if (column) column.origin = outputs?.[i]?.origin;
+  }
+  view.hasUnknownColumns = outputs === undefined;
+  view.facts.definition = sql;
+  view.facts.columns = new Bound(new Set(), () => {
+    const current = view.columns.map(({ name }) => name);
+    return current.some((name, i) => name !== written[i]) ? current : undefined;
+  });
+}
+
+export function createView(
+  { db }: Session,
+  cursor: Cursor,
+  { orReplace, temporary }: Creation,
+  recursive = false,
+): void {
+  const { schema, name } = cursor.qualifiedName();
+  const names = cursor.sees('(') ? cursor.names() : [];
+  if (cursor.take('with')) cursor.skip();
+  cursor.expect('as');
+  let text = cursor.until('with check option', 'with local check option', 'with cascaded check option').text('a query');
+  if (recursive) {
+    const [self, list] = [quoteIdentifier(name), names.map(quoteIdentifier).join(', ')];
+    text = `WITH RECURSIVE ${self} (${list}) AS (${text}) SELECT ${list} FROM ${self}`;
+  }
+  const home = db.namespace(temporary ? TEMPORARY : schema);
+  const existing = orReplace ? db.findRelation({ schema: home.name, name }) : undefined;
+  defineView(db, existing?.kind === 'view' ? existing : db.add(new Relation('view', name, home, {})), text, names);
+}
