@@ -7,7 +7,7 @@ export const SQL_LIMITS = {
   characters: 5_000_000,
   /** In one statement. */
   tokens: 500_000,
-  /** Each operator, cast, JOIN or set operation around a part is one level. Other constructs count for more. */
+  /** Each operator, cast or JOIN around a part is one level. Other constructs count as below. */
   depth: 1_200,
   /** In one statement, with its views expanded. */
   relations: 5_000,
@@ -18,6 +18,8 @@ export const SQL_LIMITS = {
 /** The levels that a call, a CASE or their like counts for, and a query. They follow the stack that each takes. */
 export const CONSTRUCT_DEPTH = 3;
 export const QUERY_DEPTH = 10;
+/** Generated SQL has chains of thousands, so the passes that take much stack a level follow a chain in a loop. */
+export const SET_OPERATION_DEPTH = 0.25;
 
 export function overLimit(problem: string, limit: number, at?: number): SqlError {
   return new SqlError('limit', `${problem} (the limit is ${limit.toLocaleString('en-US')})`, at);
@@ -46,7 +48,7 @@ const PARSER_DEPTH = 2 * SQL_LIMITS.depth;
 const OPENERS = new Set(['(', '[', 'case']);
 const CLOSERS = new Set([')', ']', 'end']);
 const SEPARATORS = new Set([',', 'and', 'or', 'when', 'then', 'else', 'on', 'where', 'select']);
-const LINKS = new Set(['join', 'union', 'intersect', 'except']);
+const SET_OPERATORS = new Set(['union', 'intersect', 'except']);
 const WORD_OPERATORS = new Set(['not', 'is', 'isnull', 'notnull', 'collate', 'at', 'operator', 'in', 'any', 'all']);
 
 /** What stands between one pair of brackets. */
@@ -75,7 +77,8 @@ export function checkParsable(sql: string): void {
       group.chain += /^[+-]/.test(text.slice(-1)) ? text.length : 1;
       group.longestChain = Math.max(group.longestChain, group.chain);
     } else if (SEPARATORS.has(text)) group.chain = 0;
-    else if (LINKS.has(text)) group.links++;
+    else if (text === 'join') group.links++;
+    else if (SET_OPERATORS.has(text)) group.links += 2 * SET_OPERATION_DEPTH;
     else if (OPENERS.has(text)) {
       enclosing.push(group);
       group = newGroup();

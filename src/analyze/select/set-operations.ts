@@ -3,6 +3,7 @@ import type { Expr, Typed } from '../../query/expr.js';
 import { madeUpAlias } from '../../query/labels.js';
 import type { Query, RelationNode, SetOperation } from '../../query/query.js';
 import { hasOwnClauses } from '../../sql/build.js';
+import { SET_OPERATION_DEPTH } from '../../sql/limits.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
@@ -81,12 +82,18 @@ export function analyzeSetOperation(
   const leaves: Leaf[] = [];
 
   const analyzeBranch = (branch: Syntax.Select): Branch => {
-    if (branch.kind === 'set-operation' && !hasOwnClauses(branch)) {
-      analysis.gauge.enter(1);
-      const combined = combine(level, branch, analyzeBranch(branch.left), analyzeBranch(branch.right));
-      analysis.gauge.leave(1);
+    const chain: Syntax.SetOperation[] = [];
+    let first = branch;
+    for (; first.kind === 'set-operation' && !hasOwnClauses(first); first = first.left) chain.push(first);
+    analysis.gauge.enter(chain.length * SET_OPERATION_DEPTH);
+    return chain.reduceRight((left, link): Branch => {
+      const combined = combine(level, link, left, analyzeBranch(link.right));
+      analysis.gauge.leave(SET_OPERATION_DEPTH);
       return combined;
-    }
+    }, analyzeLeaf(first));
+  };
+
+  const analyzeLeaf = (branch: Syntax.Select): Branch => {
     const query = analyzeSubquery(level, branch, { keepUntyped: true });
     const leaf = { id: analysis.newRelationId(), query };
     leaves.push(leaf);

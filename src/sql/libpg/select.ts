@@ -1,6 +1,6 @@
 import type * as Pg from 'libpg-query';
 import { unsupported } from '../../support/errors.js';
-import { QUERY_DEPTH } from '../limits.js';
+import { QUERY_DEPTH, SET_OPERATION_DEPTH } from '../limits.js';
 import type {
   Alias,
   ColumnDefinition,
@@ -24,21 +24,26 @@ import { bareName, listItems, readTypeName, strings, unwrap, unwrapAll, type Rea
 import { readWindow } from './windows.js';
 
 export function readSelect(reader: Reader, select: Pg.SelectStmt): Select {
-  const levels = select.larg ? 1 : QUERY_DEPTH;
+  const chain: Pg.SelectStmt[] = [];
+  let first = select;
+  for (; first.larg; first = first.larg) chain.push(first);
+  const levels = QUERY_DEPTH + chain.length * SET_OPERATION_DEPTH;
   reader.gauge.enter(levels);
-  const result = readSelectForm(reader, select, readClauses(reader, select));
-  reader.gauge.leave(levels);
+  let result = readSelectForm(reader, first, readClauses(reader, first));
+  reader.gauge.leave(QUERY_DEPTH);
+  for (const link of chain.reverse()) {
+    const { op, all = false, rarg } = link;
+    const operator = op === 'SETOP_UNION' ? 'union' : op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
+    const right = readSelect(reader, rarg!);
+    result = { kind: 'set-operation', ...readClauses(reader, link), operator, all, left: result, right };
+    reader.gauge.leave(SET_OPERATION_DEPTH);
+  }
   return result;
 }
 
 function readSelectForm(reader: Reader, select: Pg.SelectStmt, clauses: SelectClauses): Select {
-  const { op, all = false, larg, rarg, valuesLists, distinctClause: distinct } = select;
+  const { valuesLists, distinctClause: distinct } = select;
   if (select.intoClause) throw unsupported('SELECT INTO', reader.place(select.intoClause.rel?.location));
-  if (larg && rarg) {
-    const operator = op === 'SETOP_UNION' ? 'union' : op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
-    const left = readSelect(reader, larg);
-    return { kind: 'set-operation', ...clauses, operator, all, left, right: readSelect(reader, rarg) };
-  }
   if (valuesLists) {
     return { kind: 'values', ...clauses, rows: valuesLists.map((row) => readExpressions(reader, listItems(row))) };
   }
