@@ -4,7 +4,7 @@ export type { CatalogDocument } from './catalog/format.js';
 export { loadMigrations, loadSqlCatalog, type MigrationOptions } from './planner/schema-catalog.js';
 export type { MigratedCatalog, MigrationSource } from './schema/migrations/history.js';
 export type { Baseline } from './tools/check/baseline.js';
-export { type CheckOptions, type CheckResult, checkSql } from './tools/check/check.js';
+export { type CheckOptions, type CheckResult, checkSql, checkWorkload } from './tools/check/check.js';
 export { type CompareOptions, compareSql, type Comparison } from './tools/compare/compare.js';
 export { explain, type ExplainOptions } from './explain/explain.js';
 export type { PlanNode } from './explain/plan-tree.js';
@@ -24,5 +24,7 @@ export type { JoinProblem, JoinRelation, SearchFunction } from './search/custom.
 export { formatCatalog } from './catalog/format-document.js';
 export { type Snapshot, type SnapshotOptions, takeSnapshot } from './tools/snapshot/snapshot.js';
 export { whatIf, type WhatIfChanges } from './tools/what-if/what-if.js';
+export { readWorkload, type WorkloadFile } from './tools/workload/read-workload.js';
+export type { Workload, WorkloadStatement } from './tools/workload/workload.js';
 export { CatalogError, type ErrorCode, PgplanError, SqlError } from './support/errors.js';
 export type { Settings } from './support/settings.js';

@@ -1,7 +1,9 @@
+import path from 'node:path';
 import type { Command } from 'commander';
 import { formatCatalog } from '../catalog/format-document.js';
 import { PgplanError } from '../support/errors.js';
 import { takeSnapshot } from '../tools/snapshot/snapshot.js';
+import { exportStatements } from '../tools/snapshot/statements.js';
 import { writeFileAtomically } from './files.js';
 import { durationArgument, repeated } from './options.js';
 import { printNotice, printResult, printWarning } from './terminal.js';
@@ -9,6 +11,7 @@ import { printNotice, printResult, printWarning } from './terminal.js';
 interface SnapshotFlags {
   readonly dbname?: string;
   readonly output?: string;
+  readonly workload?: string;
   readonly schema?: readonly string[];
   readonly table?: readonly string[];
   readonly values: boolean;
@@ -22,6 +25,7 @@ What the connection leaves out comes from PGHOST, PGUSER, PGPASSWORD and the res
 
 Examples:
   pgplan snapshot postgresql://reader@db.example.com/shop -o stats.json
+  pgplan snapshot shop -o stats.json --workload workload.csv
   pgplan snapshot shop --schema public --table 'order*' -o stats.json
   pgplan snapshot "host=db.example.com dbname=shop sslmode=require" --no-values -o stats.json`;
 
@@ -31,6 +35,7 @@ export function configure(command: Command): void {
     .argument('[connection]', 'a URL, keyword=value pairs or a database name, as for psql')
     .option('-d, --dbname <connection>', 'the same, as an option')
     .option('-o, --output <file>', 'where to write; default: standard output')
+    .option('--workload <file>', 'also export the queries in pg_stat_statements to this CSV file')
     .option('-n, --schema <pattern>', 'only these schemas; repeatable, with * as a wildcard', repeated(String))
     .option('-t, --table <pattern>', 'only these tables and views; repeatable, with * as a wildcard', repeated(String))
     .option('--no-values', 'leave out every value sampled from the rows, at a cost in accuracy')
@@ -41,10 +46,14 @@ export function configure(command: Command): void {
 
 async function run(
   connection: string | undefined,
-  { dbname, output, schema, table, values, timeout }: SnapshotFlags,
+  { dbname, output, workload, schema, table, values, timeout }: SnapshotFlags,
 ): Promise<void> {
   if (connection !== undefined && dbname !== undefined)
     throw new PgplanError('input', 'give the connection once: as an argument, or with --dbname');
+  if (workload !== undefined && path.relative(workload, output ?? '-') === '')
+    throw new PgplanError('input', 'the catalog and the workload need a file each');
+  // First, so that the snapshot's own queries are not in it.
+  const statements = workload === undefined ? null : await exportStatements(connection ?? dbname, timeout);
   const { document, warnings } = await takeSnapshot({
     connection: connection ?? dbname,
     schemas: schema,
@@ -61,4 +70,9 @@ async function run(
     ? 'The statistics hold real values from your rows; --no-values leaves them out.'
     : 'It holds the schema, counts and frequencies, and no value from your rows.';
   printNotice(`wrote a catalog of ${length} ${length === 1 ? 'table' : 'tables'}. ${privacy}`);
+  if (workload === undefined || !statements) return;
+  if (workload === '-') printResult(statements.csv.trimEnd());
+  else writeFileAtomically(workload, statements.csv);
+  statements.warnings.forEach(printWarning);
+  printNotice(`wrote a workload of ${statements.count} ${statements.count === 1 ? 'statement' : 'statements'}`);
 }

@@ -1,5 +1,5 @@
 /** The separators that PostgreSQL and spreadsheets write. */
-export const CSV_SEPARATORS = [',', ';', '\t', '|'] as const;
+const CSV_SEPARATORS = [',', ';', '\t', '|'] as const;
 
 /** Reads CSV a line at a time, so that a file of any length takes the memory of one record. */
 export class CsvRecords {
@@ -48,4 +48,8 @@ export function findSeparator(lines: readonly string[], isKnown: (record: string
       return record !== null && isKnown(record);
     });
   });
+}
+
+export function csvLine(fields: readonly string[]): string {
+  return `${fields.map((field) => (/[",\r\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field)).join()}\n`;
 }

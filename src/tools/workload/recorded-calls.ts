@@ -1,3 +1,4 @@
+import { readHeader } from '../../sql/pasted/headers.js';
 import { indentEdits } from '../../sql/pasted/log-excerpt.js';
 import type { LoggedSql } from '../../sql/pasted/log-messages.js';
 import { roleOf, statementsIn } from '../../sql/split.js';
@@ -20,7 +21,7 @@ interface Group {
 
 const SYSTEM_RELATION = /^"?(?:pg_\w+|information_schema)"?$/;
 
-function readsSystemCatalog(tokens: readonly Token[]): boolean {
+export function readsSystemCatalog(tokens: readonly Token[]): boolean {
   return tokens.some(
     ({ text }, i) => (text === 'from' || text === 'join') && SYSTEM_RELATION.test(tokens[i + 1]?.text),
   );
@@ -81,7 +82,8 @@ export class RecordedCalls {
       const sample = detached<Group['sample']>({
         ...where,
         sql: where.column === undefined ? text : new EditedText(text).edited(indentEdits(text)).text,
-        name: known?.sample.name ?? nameFromText(tokens, fingerprint),
+        name:
+          known?.sample.name ?? readHeader(text.split('\n', 1)[0], false)?.name ?? nameFromText(tokens, fingerprint),
         origin: 'recorded',
         fingerprint,
         params: binds?.length ? binds : undefined,

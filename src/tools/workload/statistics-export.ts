@@ -7,7 +7,7 @@ import { RECORDED_LIMITS, type RecordedCalls } from './recorded-calls.js';
 
 /** A spreadsheet may have a title above the header. */
 const HEADER_LINES = 10;
-const HIDDEN = '<insufficient privilege>';
+export const HIDDEN_QUERY = '<insufficient privilege>';
 
 const columnNames = (record: readonly string[]): string[] => record.map((field) => field.trim().toLowerCase());
 const isHeader = (record: readonly string[]): boolean => columnNames(record).includes('query');
@@ -56,7 +56,7 @@ class StatisticsExport implements LogReader {
         'A query that holds the separator must be in double quotes.',
       );
     }
-    if (sql === HIDDEN) this.hidden++;
+    if (sql === HIDDEN_QUERY) this.hidden++;
     else if (/^(f|false|falsch|faux|0)$/i.test(field('toplevel') ?? '')) this.nested++;
     else {
       const calls = header.includes('calls') ? readCalls(field('calls') ?? '') : 1;
