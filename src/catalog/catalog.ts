@@ -1,4 +1,5 @@
 import { CatalogError } from '../support/errors.js';
+import { needMemory } from '../support/memory.js';
 import { SERVER_VERSIONS } from '../support/profile.js';
 import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
@@ -15,6 +16,12 @@ import { Roles } from './roles.js';
 import { at } from './statistics.js';
 import { CatalogTable } from './tables.js';
 import { CatalogView } from './views.js';
+
+const TABLES_BETWEEN_MEMORY_CHECKS = 64;
+
+function checkMemory(tablesLoaded: number): void {
+  if ((tablesLoaded + 1) % TABLES_BETWEEN_MEMORY_CHECKS === 0) needMemory('loading the catalog');
+}
 
 const MAX_WARNINGS = 20;
 const WITHOUT_VALUES = 'the catalog has no sampled values, so estimates for constants and skewed joins can be far off';
@@ -71,9 +78,10 @@ export class Catalog {
     });
 
     const defaultSchema = this.searchPath.find((schema) => schema !== '$user' && schema !== 'pg_catalog') ?? 'public';
-    const tables = document.tables.map((entry, i) =>
-      this.register(new CatalogTable(entry, entry.schema ?? defaultSchema, i, this.types), `tables[${i}]`),
-    );
+    const tables = document.tables.map((entry, i) => {
+      checkMemory(i);
+      return this.register(new CatalogTable(entry, entry.schema ?? defaultSchema, i, this.types), `tables[${i}]`);
+    });
     this.tables = tables;
     this.views = (document.views ?? []).map((entry, i) =>
       this.register<View>(new CatalogView(entry, entry.schema ?? defaultSchema, this.types), `views[${i}]`),
@@ -88,7 +96,10 @@ export class Catalog {
     definitions.addTypes(document.types ?? []);
     const indexNames = memoize((schema: string) => new Set(this.relations.get(schema)?.keys()));
     const context = { types: this.types, definitions, env: this.valueEnv(timezone), indexNames };
-    for (const table of tables) table.complete(context);
+    tables.forEach((table, i) => {
+      checkMemory(i);
+      table.complete(context);
+    });
     for (const table of tables) this.link(table);
     for (const table of tables) {
       // A child's row can stand for its ancestor's.

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { PgplanError } from '../support/errors.js';
+import { needMemory } from '../support/memory.js';
 import { decodeText } from './decode.js';
 
 const MEGABYTE = 2 ** 20;
-/** Parsed, a larger catalog would come near Node's default heap limit. */
 const MAX_FILE_BYTES = 200 * MEGABYTE;
 const CHUNK_BYTES = MEGABYTE / 4;
 
@@ -23,7 +23,8 @@ export function fileError(action: 'read' | 'write', file: string, error: unknown
 }
 
 export function checkSize(size: number, name: string): void {
-  if (size <= MAX_FILE_BYTES) return;
+  // As text, a byte may take two.
+  if (size <= MAX_FILE_BYTES) return needMemory(`reading ${name}`, 2 * size);
   throw new PgplanError('limit', `${name} is too large (the limit is ${MAX_FILE_BYTES / MEGABYTE} MB)`);
 }
 

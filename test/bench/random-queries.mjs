@@ -92,8 +92,8 @@ class QueryWriter {
         Boolean,
       );
       const extra = draw.oneOf(['1', `${this.column(draw, from.ranges).text} is null`]);
-      const select = `select ${inner.alias}.*, ${extra} as extra from ${from.text}${whereOf(where)}`;
-      range.extra = 'extra';
+      const select = `select ${inner.alias}.*, ${extra} as ${alias}_extra from ${from.text}${whereOf(where)}`;
+      range.extra = `${alias}_extra`;
       const tail = draw.maybe(40, (draw) =>
         draw.oneOf([` order by ${this.column(draw, [inner]).text} limit 5`, ' offset 0', ` union all ${select}`]),
       );

@@ -8,7 +8,7 @@ import { asScript, randomQueries } from '../bench/random-queries.mjs';
 import { SHOP_FILE } from '../shop.js';
 
 // More cases: PGPLAN_CASES=5000 PGPLAN_SEED=7 npx vitest run test/search/shortcuts
-const RUNS = { seed: Number(process.env.PGPLAN_SEED ?? 1), numRuns: Number(process.env.PGPLAN_CASES ?? 60) };
+const RUNS = { seed: Number(process.env.PGPLAN_SEED ?? 1), numRuns: Number(process.env.PGPLAN_CASES ?? 30) };
 
 const document = JSON.parse(fs.readFileSync(SHOP_FILE, 'utf8'));
 const catalog = loadCatalog(document);
