@@ -1,4 +1,4 @@
-import { makeConst } from '../query/build.js';
+import { makeBoolean, makeConst } from '../query/build.js';
 import type { Query } from '../query/query.js';
 import { IdSource, type Statement } from '../query/statement.js';
 import type { QueryStatement } from '../sql/script.js';
@@ -6,19 +6,30 @@ import { Types } from '../types/builtin.js';
 import { analyzeIn } from './expressions/expressions.js';
 import { type AssumedTypes, assumeParameterTypes, isTypeFault } from './parameter-types.js';
 import { analyzeQuery, analyzeSubquery } from './query.js';
+import { type Product, Rewriter } from './rules/rewriter.js';
+import { applyRowSecurity } from './rules/row-security.js';
 import { Analysis } from './scope/analysis.js';
 import { QueryLevel } from './scope/level.js';
 import { resolveType } from './typing/type-names.js';
 
+export type { Product };
+
+/** `SELECT WHERE false`. */
+export function emptyQuery(statement: Statement): Query {
+  const level = new QueryLevel(new Analysis(statement), null);
+  return level.toQuery({ from: { kind: 'list', items: [], quals: [makeBoolean(false)] } });
+}
+
 /**
- * Resolves the names and types of a statement, expands its views and fills in its defaults. With `params`, values in
- * PostgreSQL's text form, each `$n` becomes a constant, as in a custom plan. An EXECUTE brings its own values.
+ * Resolves the names and types of a statement, and applies defaults, views, rules and policies. Only rules make
+ * other than one statement of it. With `params`, values in PostgreSQL's text form, each `$n` becomes a constant, as in a
+ * custom plan. An EXECUTE brings its own values.
  */
 export function analyzeStatement(
   syntax: QueryStatement,
   statement: Statement,
   params?: readonly (string | null)[],
-): Query {
+): Product[] {
   const mentions: number[] = [];
   try {
     return analyzeAssuming(syntax, statement, params, NONE_ASSUMED, mentions);
@@ -44,7 +55,7 @@ function analyzeAssuming(
   params: readonly (string | null)[] | undefined,
   assumed: AssumedTypes,
   mentions: number[],
-): Query {
+): Product[] {
   const analysis = new Analysis(statement, analyzeSubquery);
   const { parameters } = analysis;
   parameters.mentions = mentions;
@@ -54,5 +65,7 @@ function analyzeAssuming(
   else if (params?.length) parameters.supply(params.map((text) => makeConst(Types.unknown, text)));
   parameters.declare(syntax.parameterTypes.map((type) => resolveType(analysis, type).type));
   parameters.assume(assumed);
-  return analyzeQuery(level, syntax.query);
+  const at = 'table' in syntax.query ? syntax.query.table.at : syntax.start;
+  const products = new Rewriter(analysis, at).rewrite(analyzeQuery(level, syntax.query));
+  return products.map((product) => (product === 'NOTIFY' ? product : applyRowSecurity(analysis, product)));
 }

@@ -155,6 +155,7 @@ const COLUMN = object(
     not_null: [flag, 'Implied for the columns of a primary key.'],
     default: [scalar, 'SQL for its default, or for the value of a generated column.'],
     generated: [oneOf('identity', 'stored', 'virtual'), 'How it is generated, if it is.'],
+    identity_always: [flag, 'Whether an identity column is GENERATED ALWAYS.'],
     collation: [name, "If it is not the database's."],
     stats: [STATS, 'Its row of pg_stats.'],
     inherited_stats: [STATS, 'The same over the table and all its partitions or children.'],

@@ -72,6 +72,8 @@ export interface Column {
   /** For a generated column, the expression that generates it. */
   readonly default: string | null;
   readonly generated: 'identity' | 'stored' | 'virtual' | null;
+  /** Whether an identity column is GENERATED ALWAYS. */
+  readonly identityAlways: boolean;
   readonly stats: ColumnStats | null;
   readonly inheritedStats: ColumnStats | null;
   readonly actualRange: readonly [least: Datum, greatest: Datum] | null;

@@ -1,4 +1,5 @@
 import { CatalogError } from '../support/errors.js';
+import { DEFAULT_SETTINGS, type Settings } from '../support/settings.js';
 import { memoize } from '../types/memo.js';
 import type { RoleEntry } from './access-format.js';
 
@@ -15,6 +16,21 @@ export class Roles {
       if (this.byName.has(entry.name)) throw new CatalogError(`roles[${i}]`, `role "${entry.name}" is listed twice`);
       this.byName.set(entry.name, entry);
     });
+  }
+
+  /** False for a catalog that says nothing of roles, and so nothing of policies, rules and triggers either. */
+  get areListed(): boolean {
+    return this.byName.size > 0;
+  }
+
+  /** What `session_user` is; null if nothing says. */
+  session({ session_authorization: named }: Settings): string | null {
+    return named === DEFAULT_SETTINGS.session_authorization ? this.initial : named;
+  }
+
+  /** What `current_user` is. */
+  current(settings: Settings): string | null {
+    return settings.role === DEFAULT_SETTINGS.role ? this.session(settings) : settings.role;
   }
 
   get names(): string[] {

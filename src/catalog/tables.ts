@@ -37,6 +37,7 @@ class CatalogColumn implements Column {
   readonly collation: Column['collation'];
   readonly default: string | null;
   readonly generated: Column['generated'];
+  readonly identityAlways: boolean;
   readonly stats: Column['stats'];
   readonly inheritedStats: Column['stats'];
   private knownRange: Range | null = null;
@@ -57,6 +58,7 @@ class CatalogColumn implements Column {
     this.collation = type.collation && (entry.collation ?? type.collation);
     this.default = entry.default ?? null;
     this.generated = entry.generated ?? null;
+    this.identityAlways = entry.identity_always ?? false;
     this.stats = buildStats(entry.stats, context.env, `${path}.stats`);
     this.inheritedStats = buildStats(entry.inherited_stats, context.env, `${path}.inherited_stats`);
   }

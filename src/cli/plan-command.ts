@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { displayOf, explain, type ExplainOptions } from '../explain/explain.js';
+import { displayOf, explain, plansOf, type ExplainOptions } from '../explain/explain.js';
 import { plansToJson } from '../explain/json.js';
 import { type PlanResult, planScript } from '../planner/plan-sql.js';
 import { withInput } from './input.js';
@@ -56,11 +56,13 @@ function render(results: readonly PlanResult[], options: ExplainOptions, summary
     return results.map((result) => planText(result, options, summary)).join('\n\n');
   }
   return plansToJson(
-    results.map((result) => ({
-      plan: result.plan,
-      display: displayOf(result, options),
-      extra: summary ? summaryFields(result) : {},
-    })),
+    results.flatMap((result) =>
+      plansOf(result).map((plan) => ({
+        plan,
+        display: displayOf(result, options),
+        extra: summary && plan === result.plan ? summaryFields(result) : {},
+      })),
+    ),
   );
 }
 

@@ -267,6 +267,7 @@ export class NodeDescription {
   private target(rel: number): PlanTarget {
     const entry = this.survey.names.entry(rel);
     const alias = this.survey.names.alias(rel);
+    if (entry.kind === 'view') return { relation: entry.view.name, schema: entry.view.schema, alias };
     if (entry.kind === 'table') return { relation: entry.table.name, schema: entry.table.schema, alias };
     return entry.kind === 'cte' ? { cteName: entry.cteName, alias } : { alias };
   }

@@ -15,8 +15,14 @@ export interface ExplainOptions {
 /** A plan, and the options of the `EXPLAIN (...)` that its statement began with. */
 export interface Explainable {
   readonly plan: PlanNode;
+  /** Set if rules turn the statement into several, or into none: all of them in order. `plan` is then the first. */
+  readonly rewrittenTo?: readonly (PlanNode | 'NOTIFY')[];
   readonly serverVersion?: number;
   readonly explainOptions?: ExplainOptions & { readonly verbose?: boolean };
+}
+
+export function plansOf({ plan, rewrittenTo }: Explainable): readonly (PlanNode | 'NOTIFY')[] {
+  return rewrittenTo ?? [plan];
 }
 
 export function displayOf(
@@ -42,7 +48,11 @@ export function displayOf(
  */
 export function explain(result: Explainable, options: ExplainOptions = {}): string {
   const display = displayOf(result, options);
-  if (display.format === 'text') return planToLines(result.plan, display).join('\n');
-  if (display.format === 'json') return plansToJson([{ plan: result.plan, display }]);
+  const plans = plansOf(result);
+  if (display.format === 'text') {
+    const texts = plans.map((plan) => (plan === 'NOTIFY' ? plan : planToLines(plan, display).join('\n')));
+    return texts.join('\n\n') || 'Query rewrites to nothing';
+  }
+  if (display.format === 'json') return plansToJson(plans.map((plan) => ({ plan, display })));
   throw new PgplanError('input', `unknown EXPLAIN format "${display.format}"`, 'The formats are text and json.');
 }

@@ -106,19 +106,22 @@ function nodeMembers(node: PlanNode, display: JsonDisplay, margin: string): Memb
 }
 
 export interface JsonEntry {
-  readonly plan: PlanNode;
+  readonly plan: PlanNode | 'NOTIFY';
   readonly display: JsonDisplay;
   /** Keys to put beside `Plan`. */
   readonly extra?: Readonly<Record<string, unknown>>;
 }
 
 export function plansToJson(entries: readonly JsonEntry[]): string {
-  const members = ({ plan, display, extra = {} }: JsonEntry, margin: string): Member[] => [
+  const members = (plan: PlanNode, { display, extra = {} }: JsonEntry, margin: string): Member[] => [
     ['Plan', object(nodeMembers(plan, display, `${margin}  `), margin)],
     ...Object.entries(extra).map(([key, value]): Member => [
       key,
       JSON.stringify(value, null, 2).replaceAll('\n', `\n${margin}`),
     ]),
   ];
-  return objects(entries, members, '');
+  const texts = entries.map((entry) =>
+    entry.plan === 'NOTIFY' ? '"Notify"' : object(members(entry.plan, entry, '    '), '  '),
+  );
+  return block('[', texts, ']', '');
 }

@@ -1,8 +1,9 @@
 import type { ModifyTable, PhysicalNode } from '../plan/nodes.js';
 import type { Expr, SubPlanExpr } from '../query/expr.js';
 
-function modificationExprs({ modification: { returning, onConflict, merge } }: ModifyTable): Expr[] {
+function modificationExprs({ modification: { checks, returning, onConflict, merge } }: ModifyTable): Expr[] {
   return [
+    ...checks.flat(),
     ...returning.map((target) => target.expr),
     ...(onConflict ? [...onConflict.values, ...onConflict.quals] : []),
     ...(merge ? merge.actions.flatMap((action) => [...action.quals, ...action.values]) : []),

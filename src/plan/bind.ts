@@ -119,7 +119,8 @@ function bindOwnFields(draft: DraftNode, bind: (exprs: readonly Expr[]) => reado
       return { oneTimeFilter: draft.oneTimeFilter.map((expr) => bindExpr(expr, [], 1)) };
     case 'modify': {
       const value = (expr: Expr): Expr => bindExpr(expr, [], draft.rows);
-      return { modification: mapModificationExprs(draft.modification, value, (qual) => bind([qual])[0]) };
+      const check = (expr: Expr): Expr => bindExpr(expr, [], 1);
+      return { modification: mapModificationExprs(draft.modification, value, (qual) => bind([qual])[0], check) };
     }
     case 'window':
       return { runConditions: bind(draft.runConditions) };

@@ -1,6 +1,9 @@
+import type { Product } from '../analyze/analyze.js';
 import { describePlan } from '../explain/describe-plan.js';
 import type { Explainable } from '../explain/explain.js';
 import type { PlanNode } from '../explain/plan-tree.js';
+import type { Query } from '../query/query.js';
+import type { Statement } from '../query/statement.js';
 import type { Settings } from '../support/settings.js';
 import { type CollapseCut, describeCuts, describeLevels, type JoinLevel } from './describe-joins.js';
 import { planStatement, type SearchOptions, type SearchReport } from './plan-statement.js';
@@ -33,13 +36,30 @@ export interface PlanResult extends Explainable {
   readonly planningMs: number;
 }
 
+/** Each statement that rules make numbers its subplans from 1, and so is planned from an analysis of its own. */
+function planProduct(source: ScriptQuery, position: number, options: SearchOptions, warn: Statement['warn']): PlanNode {
+  return withAnalyzed(source, ({ products, statement, warnings }) => {
+    const { plan } = planStatement(products[position] as Query, statement, options);
+    warnings.forEach((warning) => warn(warning));
+    return describePlan(plan, statement, source.explain.verbose);
+  });
+}
+
 export function planQuery(source: ScriptQuery, options: SearchOptions = {}): PlanResult {
   const started = performance.now();
   const { script, syntax, settings, explain } = source;
-  return withAnalyzed(source, ({ query, statement, warnings }) => {
+  return withAnalyzed(source, ({ query, products, statement, warnings }) => {
     const planned = planStatement(query, statement, options);
+    const plan = describePlan(planned.plan, statement, explain.verbose);
+    const planOf = (product: Product, position: number): PlanNode | 'NOTIFY' =>
+      product === 'NOTIFY'
+        ? product
+        : product === query
+          ? plan
+          : planProduct(source, position, options, statement.warn);
     return Object.freeze({
-      plan: describePlan(planned.plan, statement, explain.verbose),
+      plan,
+      ...(products.length === 1 && products[0] === query ? null : { rewrittenTo: products.map(planOf) }),
       sql: script.slice(syntax.start, syntax.end).trim(),
       serverVersion: source.profile.version,
       settings,

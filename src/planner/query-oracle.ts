@@ -19,7 +19,7 @@ function analyzed(catalog: Catalog, sql: string): { query: Query; statement: Sta
   const profile = chooseProfile(undefined, catalog.serverVersion, warn);
   const settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath, row_security: false };
   const statement = { catalog, profile, settings, ids: new IdSource(), warn };
-  return { query: analyzeStatement(syntax, statement), statement };
+  return { query: analyzeStatement(syntax, statement)[0] as Query, statement };
 }
 
 /** Tells the reader of DDL what a query gives, for the tables and indexes that are made from one. */

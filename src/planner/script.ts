@@ -1,4 +1,4 @@
-import { analyzeStatement } from '../analyze/analyze.js';
+import { analyzeStatement, emptyQuery, type Product } from '../analyze/analyze.js';
 import { type Catalog, loadCatalog } from '../catalog/catalog.js';
 import type { Guidance } from '../query/guidance.js';
 import type { Query } from '../query/query.js';
@@ -47,7 +47,10 @@ export interface ScriptQuery {
 }
 
 export interface AnalyzedQuery {
+  /** The first of the `products`; one that does nothing if there is none. */
   readonly query: Query;
+  /** What the rules have made of the statement. */
+  readonly products: readonly Product[];
   readonly statement: Statement;
   /** Grows with each `statement.warn`. */
   readonly warnings: ReadonlySet<string>;
@@ -154,9 +157,10 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
   };
   const generic = source.explain.generic_plan || settings.plan_cache_mode === 'force_generic_plan';
   return (origin.text === script ? origin : new EditedText(script)).withLocatedErrors(() => {
-    const query = generic
+    const products = generic
       ? analyzeStatement({ ...syntax, arguments: [] }, statement)
       : analyzeStatement(syntax, statement, source.params);
-    return use({ query, statement, warnings });
+    const query = products.find((product) => product !== 'NOTIFY') ?? emptyQuery(statement);
+    return use({ query, products, statement, warnings });
   });
 }

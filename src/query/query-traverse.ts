@@ -3,6 +3,7 @@ import type { Expr } from './expr.js';
 import type {
   FrameBound,
   FromList,
+  Inference,
   JoinTree,
   MergeAction,
   Modification,
@@ -42,7 +43,18 @@ export function mapTreeQuals<T extends JoinTree>(tree: T, change: (quals: readon
 }
 
 /** Changes the expressions that an entry holds itself, which excludes those of a subquery. */
-export function mapEntryExprs(entry: RangeEntry, change: Change): RangeEntry {
+export function mapEntryExprs(
+  entry: RangeEntry,
+  change: Change,
+  changeQuals?: (quals: readonly Expr[]) => readonly Expr[],
+): RangeEntry {
+  const changed = mapOwnExprs(entry, change);
+  if (!entry.securityQuals) return changed;
+  const securityQuals = mapShared(entry.securityQuals, changeQuals ?? ((quals) => mapShared(quals, change)));
+  return updated(changed, { securityQuals });
+}
+
+function mapOwnExprs(entry: RangeEntry, change: Change): RangeEntry {
   switch (entry.kind) {
     case 'table': {
       const { sample } = entry;
@@ -72,13 +84,28 @@ export function mapWindowExprs(window: Window, change: Change): Window {
   });
 }
 
-export function mapModificationExprs(modification: Modification, change: Change, changeQual = change): Modification {
+function mapInferenceExprs(inference: Inference, change: Change): Inference {
+  const keys = mapShared(inference.keys, (key) => updated(key, { expr: change(key.expr) }));
+  return updated(inference, { keys, where: mapShared(inference.where, change) });
+}
+
+export function mapModificationExprs(
+  modification: Modification,
+  change: Change,
+  changeQual = change,
+  changeCheck = change,
+): Modification {
   const { onConflict, merge } = modification;
   const action = <T extends OnConflict | MergeAction>(old: T): T =>
     updated(old, { values: mapShared(old.values, change), quals: mapShared(old.quals, changeQual) } as Partial<T>);
   return updated(modification, {
+    checks: mapShared(modification.checks, (check) => mapShared(check, changeCheck)),
     returning: mapTargets(modification.returning, change),
-    onConflict: onConflict && action(onConflict),
+    onConflict:
+      onConflict &&
+      updated(action(onConflict), {
+        inference: onConflict.inference && mapInferenceExprs(onConflict.inference, change),
+      }),
     merge:
       merge &&
       updated(merge, {
@@ -254,11 +281,12 @@ export function renumberQuery(query: Query, ids: IdSource): Query {
   }
 
   function inModification(modification: Modification): Modification {
-    const { onConflict } = modification;
+    const { onConflict, merge } = modification;
     return {
       ...modification,
       rel: rel(modification.rel),
       onConflict: onConflict && { ...onConflict, excluded: rel(onConflict.excluded) },
+      merge: merge && { ...merge, target: rel(merge.target) },
     };
   }
 

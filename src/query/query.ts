@@ -1,6 +1,6 @@
 import type { Index, Table, View } from '../catalog/model.js';
 import type { Frame, FrameEdge } from '../sql/syntax.js';
-import type { Operator } from '../types/model.js';
+import type { Operator, OperatorClass } from '../types/model.js';
 import type { Expr, Typed } from './expr.js';
 
 /**
@@ -104,35 +104,65 @@ export interface SetOperation {
 
 export interface Modification {
   readonly command: 'insert' | 'update' | 'delete' | 'merge';
-  /** The table written to. It stands in the join tree for UPDATE and DELETE, and for MERGE once that is rewritten. */
+  /** The table or view written to. A table stands in the join tree for UPDATE and DELETE, and for MERGE once that is rewritten. */
   readonly rel: number;
   /** INSERT lists every column, with defaults filled in; UPDATE those assigned, in the table's order. */
   readonly columns: readonly number[];
   readonly returning: readonly Target[];
   readonly onConflict: OnConflict | null;
   readonly merge: Merge | null;
+  /** What policies and CHECK OPTIONs demand of each written row (PostgreSQL's WithCheckOption). */
+  readonly checks: readonly (readonly Expr[])[];
+  /** From INSERT's OVERRIDING SYSTEM VALUE or OVERRIDING USER VALUE. */
+  readonly overriding: 'system' | 'user' | null;
 }
 
-export interface OnConflict {
+/** What an INSERT or a SET gives. */
+export interface NewValues {
+  /** Ascending. */
+  readonly columns: readonly number[];
+  /** One a column, then the subqueries of `(a, b) = (SELECT ...)`, for whose outputs free calls stand. */
+  readonly values: readonly Expr[];
+}
+
+/** How an ON CONFLICT names its unique indexes. */
+export interface Inference {
+  readonly constraint: string | null;
+  readonly keys: readonly ConflictKey[];
+  readonly where: readonly Expr[];
+  /** Its place in the script. */
+  readonly at: number;
+}
+
+export interface ConflictKey {
+  readonly expr: Expr;
+  /** Null where any will do. */
+  readonly collation: string | null;
+  readonly opclass: OperatorClass | null;
+}
+
+export interface OnConflict extends NewValues {
   readonly action: 'nothing' | 'update';
+  /** Planning replaces it with the `arbiters`. */
+  readonly inference: Inference | null;
   readonly arbiters: readonly Index[];
   /** The `excluded` relation of DO UPDATE, else 0. */
   readonly excluded: number;
-  readonly values: readonly Expr[];
   readonly quals: readonly Expr[];
 }
 
 /** The source is the one item of the query's `from`. */
 export interface Merge {
+  /** What is joined to the source: the written relation, or the rows of a view whose triggers do the writing. */
+  readonly target: number;
   readonly on: readonly Expr[];
   readonly actions: readonly MergeAction[];
 }
 
-export interface MergeAction {
+export interface MergeAction extends NewValues {
   readonly when: 'matched' | 'not matched by target' | 'not matched by source';
   readonly command: 'insert' | 'update' | 'delete' | 'nothing';
   readonly quals: readonly Expr[];
-  readonly values: readonly Expr[];
 }
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
@@ -173,6 +203,8 @@ interface Entry<Kind extends string> {
   readonly columns: readonly OutputColumn[];
   /** Whether it may refer to other relations of its own query. */
   readonly lateral: boolean;
+  /** The conditions of policies and of written barrier views. Each list must hold before any later one sees a row. */
+  readonly securityQuals?: readonly (readonly Expr[])[];
 }
 
 export interface TableEntry extends Entry<'table'> {
@@ -180,6 +212,17 @@ export interface TableEntry extends Entry<'table'> {
   /** False under ONLY. */
   readonly inherit: boolean;
   readonly sample: TableSample | null;
+  /** Set if the table has row-level security. */
+  readonly access?: TableAccess;
+}
+
+/** What decides which policies apply. */
+export interface TableAccess {
+  /** The current role, or the owner of the view or rule that names the table; null if the catalog does not say. */
+  readonly role: string | null;
+  /** The privileges that the statement needs on it. */
+  readonly selects: boolean;
+  readonly updates: boolean;
 }
 
 export interface TableSample {
@@ -191,6 +234,12 @@ export interface TableSample {
 export interface SubqueryEntry extends Entry<'subquery'> {
   readonly query: Query;
   readonly view: View | null;
+}
+
+/** A view that is written to. It is in no join tree, so nothing plans its query. */
+export interface ViewEntry extends Entry<'view'> {
+  readonly query: Query;
+  readonly view: View;
 }
 
 export interface FunctionEntry extends Entry<'function'> {
@@ -228,4 +277,12 @@ export type OuterJoinEntry = Entry<'outer-join'>;
 export type ResultEntry = Entry<'result'>;
 
 export type RangeEntry =
-  TableEntry | SubqueryEntry | FunctionEntry | ValuesEntry | CteEntry | AppendEntry | OuterJoinEntry | ResultEntry;
+  | TableEntry
+  | SubqueryEntry
+  | ViewEntry
+  | FunctionEntry
+  | ValuesEntry
+  | CteEntry
+  | AppendEntry
+  | OuterJoinEntry
+  | ResultEntry;

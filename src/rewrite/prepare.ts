@@ -1,5 +1,6 @@
 import type { Cte, Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
+import { findArbiters } from './conflict-arbiters.js';
 import { maskGroupedExpressions, unmaskGroupedExpressions } from './folding/grouped-expressions.js';
 import { simplifyExpressions } from './folding/simplify-expressions.js';
 import type { FinishExpr } from './folding/simplify-expressions.js';
@@ -45,6 +46,7 @@ const PASSES: readonly Pass[] = [
   pullUpSublinks,
   pullUpSubqueries,
   flattenUnionAll,
+  findArbiters,
   finishExpressions,
   havingToWhere,
   ifGroupedValuesAreTracked(unmaskGroupedExpressions),

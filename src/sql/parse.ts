@@ -6,7 +6,7 @@ import { isEngineRunning } from './libpg/engine.js';
 import { parseWithLibpgQuery } from './libpg/statements.js';
 import { overLimit, SQL_LIMITS } from './limits.js';
 import type { ScriptStatement } from './script.js';
-import type { Expression, Select } from './syntax.js';
+import type { Expression, Query, Select } from './syntax.js';
 import type { Token } from './tokens.js';
 
 export const PARSER_NAMES = ['auto', 'pgsql-ast-parser', 'libpg-query'] as const;
@@ -41,14 +41,18 @@ export function parseScript(text: string, parser: ParserName = 'auto'): ScriptSt
   );
 }
 
-/** A view's definition. */
-export function parseSelect(sql: string): Select {
+/** A statement that a catalog holds, such as a rule's action. */
+export function parseStatement(sql: string): Query {
   // libpg-query is the faster, but its first parse costs 30 ms, which a run on a short query can do without.
   const [statement, ...others] = parseScript(sql, isEngineRunning() ? 'libpg-query' : 'auto');
-  if (statement?.kind === 'query' && others.length === 0) {
-    const { query } = statement;
-    if (query.kind === 'select' || query.kind === 'values' || query.kind === 'set-operation') return query;
-  }
+  if (statement?.kind === 'query' && others.length === 0) return statement.query;
+  throw new SqlError('syntax', 'expected one statement');
+}
+
+/** A view's definition. */
+export function parseSelect(sql: string): Select {
+  const query = parseStatement(sql);
+  if (query.kind === 'select' || query.kind === 'values' || query.kind === 'set-operation') return query;
   throw new SqlError('syntax', 'expected one SELECT statement');
 }
 

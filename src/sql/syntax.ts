@@ -412,11 +412,16 @@ export interface Insert extends Modifying<'insert'> {
   readonly columns: readonly Destination[];
   /** Null for DEFAULT VALUES. */
   readonly source: Select | null;
+  readonly overriding: 'system' | 'user' | null;
   readonly onConflict: OnConflict | null;
 }
 
 export interface OnConflict extends Placed {
-  readonly keys: readonly Expression[];
+  readonly keys: readonly {
+    readonly value: Expression;
+    readonly collation: string | null;
+    readonly opclass: string | null;
+  }[];
   readonly keysWhere: Expression | null;
   readonly constraint: string | null;
   /** Null for DO NOTHING. */
@@ -437,6 +442,8 @@ export interface Delete extends Modifying<'delete'> {
 }
 
 export interface Merge extends Modifying<'merge'> {
+  /** Of its INSERT actions. */
+  readonly overriding: Insert['overriding'];
   readonly source: FromItem;
   readonly on: Expression;
   readonly actions: readonly MergeAction[];

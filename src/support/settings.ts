@@ -71,6 +71,9 @@ const DEFINITIONS = {
   plan_cache_mode: choice('auto', 'force_generic_plan', 'force_custom_plan'),
   timezone: word('GMT'),
   search_path: nameList(['public']),
+  role: word('none'),
+  session_authorization: word('default'),
+  row_security: flag(true),
 
   // Usual in a server's configuration, but no plan that EXPLAIN shows depends on them.
   cursor_tuple_fraction: real(0.1, 0, 1),

@@ -26,7 +26,7 @@ interface Options {
 export function analyze(sql: string, { catalog, params, warnings }: Options = {}): Query {
   const [syntax] = parseScript(sql);
   if (syntax.kind !== 'query') throw new Error('not a query');
-  return analyzeStatement(syntax, newStatement(catalog, warnings), params);
+  return analyzeStatement(syntax, newStatement(catalog, warnings), params)[0] as Query;
 }
 
 export function refusal(sql: string, options?: Options): SqlError {

@@ -140,9 +140,9 @@ describe('modifications', () => {
     expect(targets.map(({ expr }) => sketch(expr))).toEqual(['int4pl(#1.1, 1:int4)', 'a:text']);
   });
 
-  it('find the arbiter of ON CONFLICT by its expression', () => {
+  it('keep the keys of ON CONFLICT for the planner', () => {
     const { modification } = analyze('insert into customers (id) values (1) on conflict (lower(email)) do nothing');
-    expect(modification?.onConflict?.arbiters.map(({ name }) => name)).toEqual(['customers_email_lower']);
+    expect(modification?.onConflict?.inference?.keys.map(({ expr }) => expr.kind)).toEqual(['call']);
   });
 
   it('write through a simple view to its table', () => {

@@ -18,6 +18,7 @@ const ROUTINES = {
   json_table: { ...special(-6, 'json_table', 1), returnsSet: true, rows: 100 },
   json_through_text: special(-7, 'json_through_text', 2),
   subquery_output: special(-8, 'subquery_output', 0),
+  column_default: special(-20, 'column_default', 0),
 } as const;
 
 /** `pieces` are the text and the operands in the order in which they are printed. */

@@ -15,6 +15,10 @@ export class Analysis {
   readonly env: ValueEnv;
   /** A view's definition is read under the catalog's search path, whatever the statement's is. */
   searchPath: readonly string[];
+  /** Whose policies apply to the tables that are named: within a view or a rule, its owner's. Null if not known. */
+  role: string | null;
+  /** Whether any table so far has row-level security. */
+  readsSecuredTable = false;
   readonly parameters = new Parameters();
   readonly gauge = new DepthGauge();
   /** Where literals, columns and aggregates were written, for errors that are found after they are built. */
@@ -43,6 +47,7 @@ export class Analysis {
     this.types = statement.catalog.types;
     this.env = statement.catalog.valueEnv(statement.settings.timezone);
     this.searchPath = statement.settings.search_path;
+    this.role = statement.catalog.roles.current(statement.settings);
   }
 
   newRelationId(): number {

@@ -1,8 +1,8 @@
 import type { Table, View } from '../../catalog/model.js';
-import type { Query, RangeEntry, TableEntry, TableSample } from '../../query/query.js';
+import type { Query, RangeEntry, SubqueryEntry, TableEntry, TableSample } from '../../query/query.js';
 import { parseSelect } from '../../sql/parse.js';
 import type { Expression, Name, Sample, Select, TableName } from '../../sql/syntax.js';
-import { invalidSql, SqlError, unsupported } from '../../support/errors.js';
+import { invalidSql, unsupported } from '../../support/errors.js';
 import { closestName } from '../../support/suggest.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
@@ -11,7 +11,7 @@ import { analyzeQuery } from '../query.js';
 import { renameColumns } from '../scope/aliases.js';
 import type { Analysis } from '../scope/analysis.js';
 import { QueryLevel } from '../scope/level.js';
-import { relocated } from '../scope/places.js';
+import { readStored } from '../stored/stored-queries.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { coerceArgument } from '../typing/coerce.js';
 import { findCte } from './ctes.js';
@@ -49,9 +49,10 @@ function analyzeSample(level: QueryLevel, { method, args, seed, at }: Sample): T
 }
 
 export function tableEntry(level: QueryLevel, table: Table, { alias, only, sample, at }: TableName): TableEntry {
-  return {
+  const { analysis } = level;
+  const entry: TableEntry = {
     kind: 'table',
-    id: level.analysis.newRelationId(),
+    id: analysis.newRelationId(),
     alias: alias?.name ?? table.name,
     columns: renameColumns(table.columns, alias, at),
     lateral: false,
@@ -59,51 +60,39 @@ export function tableEntry(level: QueryLevel, table: Table, { alias, only, sampl
     inherit: !only,
     sample: sample && analyzeSample(level, sample),
   };
+  if (table.rowSecurity === 'off') return entry;
+  analysis.readsSecuredTable = true;
+  return { ...entry, access: { role: analysis.role, selects: true, updates: false } };
 }
 
 const definitions = new WeakMap<View, Select>();
 
-export function expandView(analysis: Analysis, view: View, at: number): Query {
-  const { openViews, searchPath } = analysis;
+function expandView(analysis: Analysis, view: View, at: number): Query {
+  const { openViews, statement } = analysis;
   if (openViews.has(view)) throw invalidSql(`view "${view.name}" is defined in terms of itself`, at);
+  const role = view.securityInvoker ? statement.catalog.roles.current(statement.settings) : view.owner;
   openViews.add(view);
-  analysis.searchPath = analysis.statement.catalog.searchPath;
-  try {
+  const query = readStored(analysis, { what: `view "${view.name}"`, role, at }, () => {
     let definition = definitions.get(view);
     if (!definition) definitions.set(view, (definition = parseSelect(view.definition)));
-    const query = analyzeQuery(new QueryLevel(analysis, null), definition);
-    if (view.columnNames.length === 0) return query;
-    return {
-      ...query,
-      targets: query.targets.map((target, i) => ({ ...target, name: view.columnNames[i] ?? target.name })),
-    };
-  } catch (error) {
-    if (!(error instanceof SqlError)) throw error;
-    // The error's own place is in the definition, which the user has not written here.
-    throw relocated(error, at, error.message.startsWith('in view') ? '' : `in view "${view.name}": `);
-  } finally {
-    openViews.delete(view);
-    analysis.searchPath = searchPath;
-  }
+    return analyzeQuery(new QueryLevel(analysis, null), definition);
+  });
+  openViews.delete(view);
+  return query;
+}
+
+export function viewEntry({ analysis }: QueryLevel, view: View, { alias, at }: TableName): SubqueryEntry {
+  const query = expandView(analysis, view, at);
+  const columns = renameColumns(outputColumns(query), alias, at);
+  const id = analysis.newRelationId();
+  return { kind: 'subquery', id, alias: alias?.name ?? view.name, columns, lateral: false, query, view };
 }
 
 /** The entry for a name in FROM: a CTE, a table or a view. */
 export function namedEntry(level: QueryLevel, syntax: TableName): RangeEntry {
-  const { analysis } = level;
-  const { schema, name, alias, sample, at } = syntax;
+  const { schema, name, sample, at } = syntax;
   const found = (schema === null && findCte(level, name)) || findRelation(level, syntax);
   if ('kind' in found && found.kind === 'table') return tableEntry(level, found, syntax);
   if (sample) throw invalidSql('TABLESAMPLE clause can only be applied to tables and materialized views', at);
-  if (!('kind' in found)) return found.reference(level, syntax);
-  const query = expandView(analysis, found, at);
-  const columns = renameColumns(outputColumns(query), alias, at);
-  return {
-    kind: 'subquery',
-    id: analysis.newRelationId(),
-    alias: alias?.name ?? name,
-    columns,
-    lateral: false,
-    query,
-    view: found,
-  };
+  return 'kind' in found ? viewEntry(level, found, syntax) : found.reference(level, syntax);
 }

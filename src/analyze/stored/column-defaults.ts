@@ -1,4 +1,4 @@
-import type { Column, Table } from '../../catalog/model.js';
+import type { Column, Table, View } from '../../catalog/model.js';
 import { makeConst } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
@@ -13,19 +13,19 @@ import { exposeTable, onRelation, StoredCache } from './stored-cache.js';
 
 const columnExpressions = new StoredCache<Column, Expr | null>();
 
-function columnExpression(statement: Statement, table: Table, column: Column): Expr | null {
+function columnExpression(statement: Statement, table: Table | View, column: Column): Expr | null {
   const text = column.default ?? column.type.base?.default ?? null;
   if (text === null) return null;
   return columnExpressions.get(statement, column, (level) =>
     optional(level, `the default of column ${table.name}.${column.name}`, () => {
-      exposeTable(level, table);
+      if (table.kind === 'table') exposeTable(level, table);
       return castForColumn(level, analyzeExpr(level, parseExpression(text)), column.name, column, 0);
     }),
   );
 }
 
 /** What an INSERT without a value puts into the plan; null for NULL. The executor fills in generated columns itself. */
-export function columnDefault(statement: Statement, table: Table, column: Column): Expr | null {
+export function columnDefault(statement: Statement, table: Table | View, column: Column): Expr | null {
   if (column.generated === null) {
     const value = columnExpression(statement, table, column);
     // A default that reads other columns is that of a generated column which the catalog does not mark.

@@ -1,7 +1,7 @@
 import type { Column } from '../../catalog/model.js';
 import { makeColumn, makeConst } from '../../query/build.js';
-import type { Expr } from '../../query/expr.js';
-import type { TableEntry } from '../../query/query.js';
+import type { Expr, Typed } from '../../query/expr.js';
+import type { NewValues } from '../../query/query.js';
 import type { Assignment, Destination, Expression } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
@@ -11,20 +11,21 @@ import { analyzeList } from '../expressions/rows.js';
 import { makeSpecialCall } from '../expressions/special-calls.js';
 import { analyzeSublinkQuery, makeSublink } from '../expressions/sublinks.js';
 import type { QueryLevel } from '../scope/level.js';
-import { columnDefault } from '../stored/column-defaults.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { castForColumn } from '../typing/column-casts.js';
-import { findDestination, type TargetTable } from './target-table.js';
+import { assigning } from './new-values.js';
+import { findDestination, type WrittenEntry } from './target-table.js';
 
 /** A value for a column, not yet cast to its type; null for DEFAULT. */
 export type Given = Expr | null;
 
-export function nullFor({ type, typmod, collation }: Column): Expr {
+export function nullFor({ type, typmod, collation }: Typed): Expr {
   return makeConst(type, null, typmod, collation);
 }
 
-export function defaultFor(level: QueryLevel, { table }: TableEntry, column: Column): Expr {
-  return columnDefault(level.analysis.statement, table, column) ?? nullFor(column);
+/** Whether it is the word DEFAULT, which stands until the rules have found the relation whose default it means. */
+export function isDefault(value: Expr): boolean {
+  return value.kind === 'call' && value.template !== undefined && value.fn.name === 'column_default';
 }
 
 /** The column's whole new value. With subscripts, that is `before` with some elements replaced. */
@@ -32,13 +33,12 @@ export function assignedValue(
   level: QueryLevel,
   column: Column,
   destination: Destination,
-  value: Expr,
+  value: Given,
   before: Expr,
 ): Expr {
   const { name, subscripts, at } = destination;
-  if (column.generated === 'stored' || column.generated === 'virtual') {
-    throw invalidSql(`column "${name}" is generated, and can only be set to DEFAULT`, at);
-  }
+  if (!value && subscripts.length > 0) throw invalidSql('cannot set an array element to DEFAULT', at);
+  if (!value) return makeSpecialCall('column_default', column.type, column.typmod, ['DEFAULT']);
   if (subscripts.length === 0) return castForColumn(level, value, name, column, at);
   const element = analyzeSubscripts(level, before, subscripts, at);
   const pieces = [element, ' := ', castForColumn(level, value, name, element, at)];
@@ -47,14 +47,6 @@ export function assignedValue(
 
 export function analyzeGiven(level: QueryLevel, values: readonly Expression[]): Given[] {
   return values.flatMap((value): Given[] => (value.kind === 'default' ? [null] : analyzeList(level, [value])));
-}
-
-export interface Assigned {
-  /** Ascending. */
-  readonly columns: readonly number[];
-  readonly values: readonly Expr[];
-  /** The subqueries of `(a, b) = (SELECT ...)`, each run once a row. Calls that cost nothing stand for their outputs. */
-  readonly subqueries: readonly Expr[];
 }
 
 function analyzeSource(level: QueryLevel, { multiple, value }: Assignment, subqueries: Expr[]): Given[] {
@@ -73,10 +65,9 @@ function analyzeSource(level: QueryLevel, { multiple, value }: Assignment, subqu
 /** The SET list of an UPDATE, an ON CONFLICT or a MERGE action. */
 export function analyzeAssignments(
   level: QueryLevel,
-  target: TargetTable,
+  target: WrittenEntry,
   assignments: readonly Assignment[],
-): Assigned {
-  const { entry } = target;
+): NewValues {
   const subqueries: Expr[] = [];
   const assigned = new Map<number, Expr>();
   const sources = level.within('UPDATE', () => assignments.map((each) => analyzeSource(level, each, subqueries)));
@@ -89,14 +80,9 @@ export function analyzeAssignments(
       if (earlier && destination.subscripts.length === 0) {
         throw invalidSql(`multiple assignments to same column "${column.name}"`, destination.at);
       }
-      const given = sources[i][j];
-      const before = earlier ?? makeColumn(entry.id, column.number, column);
-      if (given) assigned.set(column.number, assignedValue(level, column, destination, given, before));
-      else if (column.generated !== 'stored' && column.generated !== 'virtual') {
-        assigned.set(column.number, defaultFor(level, entry, column));
-      }
+      const before = earlier ?? makeColumn(target.id, column.number, column);
+      assigned.set(column.number, assignedValue(level, column, destination, sources[i][j], before));
     });
   });
-  const columns = [...assigned.keys()].sort((a, b) => a - b);
-  return { columns, values: columns.map((number) => assigned.get(number)!), subqueries };
+  return assigning(assigned, subqueries);
 }

@@ -1,20 +1,20 @@
-import type { Expr } from '../../query/expr.js';
-import type { MergeAction, Query } from '../../query/query.js';
+import { SystemColumn } from '../../query/expr.js';
+import type { MergeAction, NewValues, Query } from '../../query/query.js';
+import { columnsOf } from '../../query/traverse.js';
 import type * as Syntax from '../../sql/syntax.js';
-import { invalidSql, unsupported } from '../../support/errors.js';
+import { invalidSql } from '../../support/errors.js';
 import { analyzeCondition } from '../expressions/expressions.js';
 import type { QueryLevel } from '../scope/level.js';
-import { visible } from '../scope/sources.js';
+import { sourceOf, visible } from '../scope/sources.js';
 import { analyzeFromList, checkNameClashes } from '../select/from.js';
 import { analyzeAssignments } from './assignments.js';
 import { analyzeSingleRow } from './insert.js';
 import { makeModification } from './modification.js';
-import { addTargetTable, type TargetTable } from './target-table.js';
+import { addTarget, type WrittenEntry } from './target-table.js';
 
-function analyzeValues(level: QueryLevel, target: TargetTable, action: Syntax.MergeAction): readonly Expr[] {
+function analyzeValues(level: QueryLevel, target: WrittenEntry, action: Syntax.MergeAction): NewValues {
   if (action.command === 'insert') return analyzeSingleRow(level, target, action.columns, action.values);
-  const { values, subqueries } = analyzeAssignments(level, target, action.assignments);
-  return [...values, ...subqueries];
+  return analyzeAssignments(level, target, action.assignments);
 }
 
 function checkReachable({ actions, table }: Syntax.Merge): void {
@@ -28,12 +28,12 @@ function checkReachable({ actions, table }: Syntax.Merge): void {
 
 export function analyzeMerge(level: QueryLevel, syntax: Syntax.Merge): Query {
   checkReachable(syntax);
+  if (syntax.with?.recursive) throw invalidSql('WITH RECURSIVE is not supported for MERGE statement', syntax.table.at);
   level.isMerge = true;
-  const target = addTargetTable(level, syntax.table, 'merge');
-  if (!target.source.entry) throw unsupported('MERGE into a view', syntax.table.at);
+  const target = addTarget(level, syntax.table, 'merge');
   const items = analyzeFromList(level, [syntax.source]);
   const source = level.namespace;
-  const own = [visible(target.source)];
+  const own = [visible(sourceOf(target))];
   checkNameClashes(own, source, syntax.source);
   const both = [...source, ...own];
   const inSight = { matched: both, 'not matched by target': source, 'not matched by source': own };
@@ -44,9 +44,16 @@ export function analyzeMerge(level: QueryLevel, syntax: Syntax.Merge): Query {
     const { when, command, condition } = action;
     level.namespace = inSight[when];
     const quals = analyzeCondition(level, 'MERGE WHEN conditions', condition);
-    return { when, command, quals, values: analyzeValues(level, target, action) };
+    for (const { column } of columnsOf(quals)) {
+      if (column < 0 && column !== SystemColumn.tableoid)
+        throw invalidSql('cannot use a system column other than tableoid in a MERGE WHEN condition', condition!.at);
+    }
+    return { when, command, quals, ...analyzeValues(level, target, action) };
   });
   level.namespace = both;
-  const modification = makeModification(level, target, syntax, { merge: { on, actions } });
+  const modification = makeModification(level, target, syntax, {
+    merge: { target: target.id, on, actions },
+    overriding: syntax.overriding,
+  });
   return level.toQuery({ from: { kind: 'list', items, quals: [] }, modification });
 }

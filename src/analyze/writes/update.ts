@@ -1,28 +1,24 @@
-import type { JoinTree, Query, Target } from '../../query/query.js';
+import type { JoinTree, Query } from '../../query/query.js';
 import type { Delete, Update } from '../../sql/syntax.js';
 import { analyzeCondition } from '../expressions/expressions.js';
 import type { QueryLevel } from '../scope/level.js';
-import { visible } from '../scope/sources.js';
+import { sourceOf, visible } from '../scope/sources.js';
 import { analyzeFromList, withLateral } from '../select/from.js';
 import { analyzeAssignments } from './assignments.js';
 import { makeModification } from './modification.js';
-import { addTargetTable } from './target-table.js';
+import { targetsFor } from './new-values.js';
+import { addTarget } from './target-table.js';
 
 export function analyzeUpdateOrDelete(level: QueryLevel, syntax: Update | Delete): Query {
-  const target = addTargetTable(level, syntax.table, syntax.kind);
-  const { entry } = target;
-  level.namespace = withLateral([visible(target.source)], 'forbidden');
-  const items: JoinTree[] = [{ kind: 'relation', id: entry.id }, ...analyzeFromList(level, syntax.from)];
-  const quals = [...target.quals, ...analyzeCondition(level, 'WHERE', syntax.where)];
-  const { columns, values, subqueries } = analyzeAssignments(
-    level,
-    target,
-    syntax.kind === 'update' ? syntax.assignments : [],
-  );
-  const targets: Target[] = [
-    ...values.map((expr, i) => ({ expr, name: entry.table.columns[columns[i] - 1].name, ref: 0, junk: false })),
-    ...subqueries.map((expr) => ({ expr, name: '?column?', ref: 0, junk: true })),
-  ];
-  const modification = makeModification(level, target, syntax, { columns });
-  return level.toQuery({ from: { kind: 'list', items, quals }, targets, modification });
+  const target = addTarget(level, syntax.table, syntax.kind);
+  level.namespace = withLateral([visible(sourceOf(target))], 'forbidden');
+  const items: JoinTree[] = [{ kind: 'relation', id: target.id }, ...analyzeFromList(level, syntax.from)];
+  const quals = analyzeCondition(level, 'WHERE', syntax.where);
+  const values = analyzeAssignments(level, target, syntax.kind === 'update' ? syntax.assignments : []);
+  const modification = makeModification(level, target, syntax, { columns: values.columns });
+  return level.toQuery({
+    from: { kind: 'list', items, quals },
+    targets: targetsFor(target.columns, values),
+    modification,
+  });
 }

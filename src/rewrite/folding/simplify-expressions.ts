@@ -32,6 +32,7 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
       quals: conditions(onConflict.quals),
     },
     merge: merge && {
+      ...merge,
       actions: merge.actions.map((action) => ({
         ...action,
         values: action.values.map(target),
@@ -44,17 +45,20 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
   const { modification } = query;
   const firstGrouped = firstGroupedTarget(query);
   const targets = mapTargets(query.targets.slice(0, firstGrouped), target);
+  const checks = modification?.checks.map(conditions) ?? [];
   const returning = mapTargets(modification?.returning ?? [], target);
   const from = mapTreeQuals(query.from, conditions);
   const having = conditions(query.having);
   const windows = mapShared(query.windows, (window) => mapWindowExprs(window, value));
   const offset = query.offset && value(query.offset);
   const limit = query.limit && value(query.limit);
-  const finished = modification && { ...modification, returning, ...finishActions(modification) };
+  const finished = modification && { ...modification, checks, returning, ...finishActions(modification) };
   const appends = mapShared(query.relations, (entry) =>
     entry.kind === 'append' ? mapEntryExprs(entry, value) : entry,
   );
-  const relations = mapShared(appends, (entry) => (entry.kind === 'append' ? entry : mapEntryExprs(entry, value)));
+  const relations = mapShared(appends, (entry) =>
+    entry.kind === 'append' ? entry : mapEntryExprs(entry, value, conditions),
+  );
   const grouped = mapTargets(query.targets.slice(firstGrouped), value);
   return updated(query, {
     targets: [...targets, ...grouped],

@@ -5,9 +5,9 @@ import { makeColumn, makeNullTest } from '../../query/build.js';
 import { WHOLE_ROW } from '../../query/expr.js';
 import type { Expr } from '../../query/expr.js';
 import type { JoinNode, JoinTree, MergeAction, Query, RangeEntry } from '../../query/query.js';
-import { belongsTo, mapQueryExprs, relidsOfTree, substituteDeep } from '../../query/query-traverse.js';
+import { belongsTo, mapQueryExprs, mapTargets, relidsOfTree, substituteDeep } from '../../query/query-traverse.js';
 import type { Statement } from '../../query/statement.js';
-import { isVariable } from '../../query/traverse.js';
+import { isVariable, withNulling } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 import { Types } from '../../types/builtin.js';
 import { relationNode } from '../entries.js';
@@ -33,7 +33,7 @@ export function mergeToJoin(query: Query, statement: Statement): Query {
 
   const id = type === 'inner' ? 0 : statement.ids.next('relation');
   const [source] = query.from.items;
-  const target: JoinTree = { kind: 'list', items: [relationNode(modification.rel)], quals: query.from.quals };
+  const target: JoinTree = { kind: 'list', items: [relationNode(merge.target)], quals: query.from.quals };
   const join: JoinNode = { kind: 'join', type, id, left: target, right: source, quals: merge.on };
 
   // Above the join, the condition only serves to tell a matched target row from an unmatched one.
@@ -51,6 +51,11 @@ export function mergeToJoin(query: Query, statement: Statement): Query {
         ? { ...node, nulledBy: node.nulledBy.union(Relids.of(id)) }
         : undefined;
     above = mapQueryExprs(above, (expr) => substituteDeep(expr, nulled));
+  }
+  if (keepsSource) {
+    // The only target is the old row of a view with triggers, which a row of the source may lack.
+    const nulled = (expr: Expr): Expr => withNulling(expr, Relids.of(merge.target), Relids.of(id));
+    above = { ...above, targets: mapTargets(above.targets, nulled) };
   }
   const added: RangeEntry[] =
     id === 0 ? [] : [{ kind: 'outer-join', id, alias: '*MERGE*', columns: [], lateral: false }];

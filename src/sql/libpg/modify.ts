@@ -2,7 +2,7 @@ import type * as Pg from 'libpg-query';
 import { unsupported } from '../../support/errors.js';
 import { columnName } from '../build.js';
 import { QUERY_DEPTH } from '../limits.js';
-import type { Assignment, Destination, MergeAction, OnConflict, Query, Returning } from '../syntax.js';
+import type { Assignment, Destination, Insert, MergeAction, OnConflict, Query, Returning } from '../syntax.js';
 import { readExpression, readExpressions, readOptional, readSubscript } from './expressions.js';
 import { unwrap, unwrapAll, type Reader } from './reader.js';
 import { readFromItem, readFromList, readOutputs, readSelect, readTable, readWith } from './select.js';
@@ -18,12 +18,13 @@ export function readQuery(reader: Reader, node: Pg.Node): Query | undefined {
 
 function readModification(reader: Reader, node: Pg.Node): Query | undefined {
   if ('InsertStmt' in node) {
-    const { cols, selectStmt, onConflictClause } = node.InsertStmt;
+    const { cols, selectStmt, onConflictClause, override } = node.InsertStmt;
     return {
       kind: 'insert',
       ...readCommonParts(reader, node.InsertStmt),
       columns: readDestinations(reader, unwrapAll(cols, 'ResTarget')),
       source: selectStmt ? readSelect(reader, unwrap(selectStmt, 'SelectStmt')) : null,
+      overriding: readOverriding([override]),
       onConflict: onConflictClause ? readOnConflict(reader, onConflictClause) : null,
     };
   }
@@ -48,13 +49,19 @@ function readModification(reader: Reader, node: Pg.Node): Query | undefined {
   }
   if (!('MergeStmt' in node)) return undefined;
   const { sourceRelation, joinCondition, mergeWhenClauses } = node.MergeStmt;
+  const clauses = unwrapAll(mergeWhenClauses, 'MergeWhenClause');
   return {
     kind: 'merge',
     ...readCommonParts(reader, node.MergeStmt),
     source: readFromItem(reader, sourceRelation!),
     on: readExpression(reader, joinCondition),
-    actions: unwrapAll(mergeWhenClauses, 'MergeWhenClause').map((clause) => readMergeAction(reader, clause)),
+    overriding: readOverriding(clauses.map(({ override }) => override)),
+    actions: clauses.map((clause) => readMergeAction(reader, clause)),
   };
+}
+
+function readOverriding(kinds: readonly (Pg.OverridingKind | undefined)[]): Insert['overriding'] {
+  return kinds.includes('OVERRIDING_SYSTEM_VALUE') ? 'system' : kinds.includes('OVERRIDING_USER_VALUE') ? 'user' : null;
 }
 
 type CommonParts = Pick<Extract<Query, { kind: 'delete' }>, 'with' | 'table' | 'returning'>;
@@ -110,9 +117,11 @@ function readOnConflict(reader: Reader, clause: Pg.OnConflictClause): OnConflict
   const at = reader.place(infer?.location ?? location);
   return {
     at,
-    keys: unwrapAll(infer?.indexElems, 'IndexElem').map(({ name, expr }) =>
-      name === undefined ? readExpression(reader, expr) : columnName([name], at),
-    ),
+    keys: unwrapAll(infer?.indexElems, 'IndexElem').map(({ name, expr, collation, opclass }) => ({
+      value: name === undefined ? readExpression(reader, expr) : columnName([name], at),
+      collation: unwrapAll(collation, 'String').at(-1)?.sval ?? null,
+      opclass: unwrapAll(opclass, 'String').at(-1)?.sval ?? null,
+    })),
     keysWhere: readOptional(reader, infer?.whereClause),
     constraint: infer?.conname ?? null,
     assignments: action === 'ONCONFLICT_UPDATE' ? readAssignments(reader, targetList) : null,
