@@ -6,7 +6,7 @@ import { relationsOf } from '../../src/search/join-order.js';
 import { rewriteInOrder } from '../../src/tools/advise/rewrite/rewrite.js';
 import { NO_COLLAPSE_LIMITS, runTrial } from '../../src/tools/compare/trial.js';
 import { cases, comparable } from '../execution/cases.js';
-import { arbitraryFrom, type Choices } from '../execution/choices.js';
+import { Choices, draws } from '../execution/choices.js';
 import { Oracle } from '../execution/oracle.js';
 
 // For a long run: PGPLAN_CASES=20000 PGPLAN_SEED=7 npx vitest run test/advise/same-rows
@@ -24,9 +24,9 @@ function shuffled(order: JoinOrder, choices: Choices): JoinOrder {
 test('rewritten SQL returns the rows of the original', { timeout: Math.max(120_000, numRuns * 300) }, async () => {
   const oracle = await Oracle.start();
   const seen = { rewritten: 0, refused: 0, outerJoins: 0, semiJoins: 0 };
-  const shuffles = arbitraryFrom(40, (choices) => choices);
+  const shuffles = draws(40).map((numbers) => new Choices(numbers));
   const property = fc.asyncProperty(cases, shuffles, async (example, choices) => {
-    const expected = await oracle.rows(example.sql, example.contents);
+    const expected = await oracle.rows(example);
     fc.pre(expected !== null);
     const source = readQuery(example.sql, example.catalog);
     const { planned } = runTrial(source, { search: 'dp', settings: NO_COLLAPSE_LIMITS });
@@ -38,7 +38,7 @@ test('rewritten SQL returns the rows of the original', { timeout: Math.max(120_0
         continue;
       }
       const { script } = outcome.source;
-      const rows = await oracle.rows(script, example.contents);
+      const rows = await oracle.rows({ ...example, sql: script });
       if (rows === null) continue;
       expect(comparable(rows, example), script).toEqual(comparable(expected, example));
       seen.rewritten++;

@@ -32,7 +32,7 @@ test('the comparison of rows notices a broken legality check', async () => {
       }
     };
     const faulty = rowsWith(true);
-    const rows = await oracle.rows(example.sql, example.contents);
+    const rows = await oracle.rows(example);
     if (!faulty || !rows || faulty.join() === comparable(rows, example).join()) continue;
     expect(rowsWith(false)).toEqual(comparable(rows, example));
     return;

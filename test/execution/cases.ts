@@ -1,19 +1,19 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import type { PhysicalPlan } from '../../src/plan/nodes.js';
 import { planStatement } from '../../src/planner/plan-statement.js';
 import type { SearchOptions } from '../../src/planner/plan-statement.js';
 import { readQuery, withAnalyzed } from '../../src/planner/script.js';
 import { SEARCH_NAMES } from '../../src/search/searches.js';
 import { SETTING_NAMES } from '../../src/support/settings.js';
 import type { SettingOverrides } from '../../src/support/settings.js';
-import { arbitraryFrom } from './choices.js';
-import type { Choices } from './choices.js';
-import { makeCatalog, makeContents } from './database.js';
+import { Choices, draws } from './choices.js';
+import { makeCatalog, makeContents, PARTITIONED } from './database.js';
 import type { Contents, Row } from './database.js';
 import { execute } from './interpreter.js';
-import type { Oracle } from './oracle.js';
+import { Oracle } from './oracle.js';
 import { makeQuery } from './queries.js';
-import type { GeneratedQuery } from './queries.js';
+import type { GeneratedQuery, Theme } from './queries.js';
 
 interface Planning {
   readonly search: SearchOptions['search'];
@@ -21,16 +21,34 @@ interface Planning {
   readonly catalog: object;
 }
 
-export interface Case extends GeneratedQuery, Planning {
+export interface Case extends GeneratedQuery, Planning, Theme {
   readonly contents: Contents;
 }
 
 const SWITCHES = SETTING_NAMES.filter((name) => name.startsWith('enable_') && name !== 'enable_goo_join_search');
 
-function makePlanning(choices: Choices): Planning {
+/** Makes workers pay for the smallest table. */
+const FREE_WORKERS = {
+  parallel_setup_cost: 0,
+  parallel_tuple_cost: 0,
+  min_parallel_table_scan_size: 0,
+  min_parallel_index_scan_size: 0,
+};
+
+function makeTheme(choices: Choices): Theme {
+  return {
+    type: choices.percent(25) ? 'text' : 'int',
+    partitioned: choices.percent(30) ? choices.oneOf(Object.values(PARTITIONED)) : null,
+  };
+}
+
+function makePlanning(choices: Choices, { type, partitioned }: Theme): Planning {
   const limit = (): number => choices.oneOf([8, 8, 20, 1, 2, 3]);
   const settings = {
-    max_parallel_workers_per_gather: 0,
+    max_parallel_workers_per_gather: choices.oneOf([0, 0, 0, 1, 2, 4]),
+    ...(choices.percent(80) && FREE_WORKERS),
+    enable_partitionwise_join: partitioned !== null,
+    enable_partitionwise_aggregate: partitioned !== null,
     join_collapse_limit: limit(),
     from_collapse_limit: limit(),
     random_page_cost: choices.oneOf([4, 1, 0.1]),
@@ -43,18 +61,28 @@ function makePlanning(choices: Choices): Planning {
     adaptive_work_budget: choices.oneOf([100_000, 1, 20]),
     ...Object.fromEntries(SWITCHES.filter(() => choices.percent(20)).map((name) => [name, false])),
   };
-  return { search: choices.oneOf(SEARCH_NAMES), settings, catalog: makeCatalog(choices) };
+  return { search: choices.oneOf(SEARCH_NAMES), settings, catalog: makeCatalog(choices, type) };
 }
 
-export const cases: fc.Arbitrary<Case> = fc
-  .tuple(arbitraryFrom(400, makeQuery), arbitraryFrom(120, makeContents), arbitraryFrom(110, makePlanning))
-  .map(([query, contents, planning]) => ({ ...query, contents, ...planning }));
+export const cases: fc.Arbitrary<Case> = fc.tuple(draws(3), draws(400), draws(220), draws(260)).map((drawn) => {
+  const [forTheme, forQuery, forContents, forPlanning] = drawn.map((numbers) => new Choices(numbers));
+  const theme = makeTheme(forTheme);
+  return {
+    ...theme,
+    ...makeQuery(forQuery, theme),
+    contents: makeContents(forContents, theme.type),
+    ...makePlanning(forPlanning, theme),
+  };
+});
 
-export function plannedRows({ sql, catalog, settings, search, contents }: Case): Row[] {
-  const { plan } = withAnalyzed(readQuery(sql, catalog, { settings }), ({ query, statement }) =>
+export function planOf({ sql, catalog, settings, search }: Case): PhysicalPlan {
+  return withAnalyzed(readQuery(sql, catalog, { settings }), ({ query, statement }) =>
     planStatement(query, statement, { search }),
-  );
-  return execute(plan, contents);
+  ).plan;
+}
+
+export function plannedRows(example: Case): Row[] {
+  return execute(planOf(example), example.contents);
 }
 
 export function comparable(rows: readonly Row[], { isOrdered }: Case): string[] {
@@ -62,10 +90,16 @@ export function comparable(rows: readonly Row[], { isOrdered }: Case): string[] 
   return isOrdered ? lines : lines.sort();
 }
 
-export function sameRowsProperty(oracle: Oracle): fc.IAsyncProperty<[Case]> {
-  return fc.asyncProperty(cases, async (example) => {
-    const expected = await oracle.rows(example.sql, example.contents);
+export async function checkSameRows(run: { numRuns: number; seed: number }): Promise<void> {
+  const oracle = await Oracle.start();
+  const property = fc.asyncProperty(cases, async (example) => {
+    const expected = await oracle.rows(example);
     fc.pre(expected !== null);
     expect(comparable(plannedRows(example), example)).toEqual(comparable(expected, example));
   });
+  try {
+    await fc.assert(property, run);
+  } finally {
+    await oracle.stop();
+  }
 }

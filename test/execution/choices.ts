@@ -30,7 +30,7 @@ export class Choices {
 
 const RANGE = 1024;
 
-export function arbitraryFrom<T>(length: number, make: (choices: Choices) => T): fc.Arbitrary<T> {
-  const numbers = fc.array(fc.nat(RANGE - 1), { minLength: length, maxLength: length });
-  return fc.noBias(numbers).map((drawn) => make(new Choices(drawn)));
+/** What `length` decisions are made from. */
+export function draws(length: number): fc.Arbitrary<number[]> {
+  return fc.noBias(fc.array(fc.nat(RANGE - 1), { minLength: length, maxLength: length }));
 }

@@ -16,19 +16,22 @@ export interface Frame {
   readonly rank?: number;
 }
 
-const OPERATORS: Readonly<Record<string, (a: number, b: number) => Value>> = {
+type Operand = NonNullable<Value>;
+
+const OPERATORS: Readonly<Record<string, (a: Operand, b: Operand) => Value>> = {
   '=': (a, b) => a === b,
   '<>': (a, b) => a !== b,
   '<': (a, b) => a < b,
   '<=': (a, b) => a <= b,
   '>': (a, b) => a > b,
   '>=': (a, b) => a >= b,
-  '+': (a, b) => a + b,
-  '-': (a, b) => a - b,
+  '+': (a, b) => Number(a) + Number(b),
+  '-': (a, b) => Number(a) - Number(b),
+  '||': (a, b) => `${a}${b}`,
 };
 
 function operate(name: string, a: Value, b: Value): Value {
-  return a === null || b === null ? null : OPERATORS[name](Number(a), Number(b));
+  return a === null || b === null ? null : OPERATORS[name](a, b);
 }
 
 /** OR if `decisive` is true, AND if it is false. */
@@ -49,10 +52,14 @@ function aggregate(expr: AggregateExpr, frame: Frame): Value {
   const rows = present(frame.group, 'an aggregate');
   if (expr.star) return rows.length;
   const [arg] = aggregateParts(expr).aggregated;
-  const values = rows.map((outer) => evaluate(arg, { ...frame, outer })).filter((value) => value !== null) as number[];
-  if (expr.fn.name === 'count') return values.length;
-  const combine = { min: Math.min, max: Math.max, sum: (a: number, b: number) => a + b }[expr.fn.name]!;
-  return values.length === 0 ? null : values.reduce((a, b) => combine(a, b));
+  const values = rows.map((outer) => evaluate(arg, { ...frame, outer })).filter((value) => value !== null);
+  const { name } = expr.fn;
+  // A final aggregate reads the states of partial ones, so it adds up their counts.
+  if (name === 'count' && expr.split !== 'final') return values.length;
+  if (values.length === 0) return name === 'count' ? 0 : null;
+  return values.reduce((a, b) =>
+    name === 'min' || name === 'max' ? (a < b === (name === 'min') ? a : b) : Number(a) + Number(b),
+  );
 }
 
 export function withParams(
@@ -75,7 +82,7 @@ function callSubplan({ subplan, hasTest, args }: SubPlanExpr, frame: Frame): Val
   return connect(results, subplan.mode === 'any') ?? (subplan.unknownIsFalse ? false : null);
 }
 
-/** Evaluates the integer and boolean expressions that the generated queries have. */
+/** Evaluates the integer, text and boolean expressions that the generated queries have. */
 export function evaluate(expr: Expr, frame: Frame): Value {
   const operands = (): Value[] => expr.args.map((arg) => evaluate(arg, frame));
   switch (expr.kind) {
@@ -89,9 +96,11 @@ export function evaluate(expr: Expr, frame: Frame): Value {
       return present(frame.params.get(expr.id), `parameter ${expr.id}`);
     case 'placeholder':
     case 'coerce':
-    case 'call':
-      // The only calls are casts between integer types.
-      return operands()[0];
+    case 'call': {
+      // The only calls are casts.
+      const [value] = operands();
+      return value !== null && expr.type.category === 'S' ? String(value) : value;
+    }
     case 'op':
       return operate(expr.op.name, ...(operands() as [Value, Value]));
     case 'array-op': {

@@ -1,6 +1,5 @@
 import type { Index } from '../../src/catalog/model.js';
 import type {
-  Aggregate,
   IndexScan,
   KeyedJoin,
   NestedLoop,
@@ -14,6 +13,7 @@ import { INDEX_PREDICATES, rowsOf } from './database.js';
 import type { Contents, Row, Value } from './database.js';
 import { evaluate, passes, withParams } from './expressions.js';
 import type { Frame } from './expressions.js';
+import { groupsOf } from './grouping.js';
 import { adjacentGroups, areSortedAlike, comparing, hashedGroups, keyOf, merge, ordersOf } from './ordering.js';
 
 type Params = ReadonlyMap<number, Value>;
@@ -35,6 +35,8 @@ class Interpreter {
   constructor(
     private readonly plan: PhysicalPlan,
     private readonly contents: Contents,
+    /** Below a Gather, which of its processes this is. */
+    private readonly worker = { number: 0, of: 1 },
   ) {}
 
   run(node: PhysicalNode, params: Params): Row[] {
@@ -75,15 +77,18 @@ class Interpreter {
       rows.map((row) => ({ ...base, scanned: { rel, row } }));
     switch (node.kind) {
       case 'seq-scan':
-        return scanned(node.rel, this.tableRows(node.rel));
+        return scanned(node.rel, this.share(node, this.tableRows(node.rel)));
       case 'index-scan':
       case 'index-only-scan':
-        return this.scanIndex(node, base);
+        return this.share(node, this.scanIndex(node, base));
       case 'bitmap-heap-scan': {
         const marked = this.bitmap(node.children[0], base);
         return scanned(
           node.rel,
-          this.tableRows(node.rel).filter((row) => marked.includes(row)),
+          this.share(
+            node,
+            this.tableRows(node.rel).filter((row) => marked.includes(row)),
+          ),
         );
       }
       case 'subquery-scan':
@@ -99,11 +104,20 @@ class Interpreter {
         return this.join(node, base, input(), this.rescanner(node, base));
       case 'merge-join':
       case 'hash-join':
-        return this.keyedJoin(node, base, inputs());
+        return node.parallelAware ? this.sharedHashJoin(node, base) : this.keyedJoin(node, base, inputs());
       case 'result':
         return !passes(node.oneTimeFilter, base) ? [] : node.children.length > 0 ? passed(input()) : [base];
-      case 'append':
-        return passed(inputs().flat());
+      case 'gather':
+      case 'gather-merge': {
+        const shares = this.inEveryProcess(node.children[0], base.params, node.singleCopy ? 1 : node.workers + 1);
+        return passed(node.kind === 'gather' ? shares.reverse().flat() : merge(shares, ordersOf(node.keys)));
+      }
+      case 'append': {
+        // A Parallel Append gives a member that cannot be shared to one process.
+        const own = this.share(node, node.children);
+        const members = node.children.filter((member) => own.includes(member) || isPartial(member));
+        return passed(members.flatMap((member) => this.run(member, base.params)));
+      }
       case 'merge-append':
         return passed(merge(inputs(), ordersOf(node.keys)));
       case 'sort':
@@ -117,7 +131,7 @@ class Interpreter {
       case 'group':
         return passed(adjacentGroups(input(), node.keys).map(([first]) => first));
       case 'aggregate':
-        return groupsOf(node, input()).map((group) => ({ ...base, outer: group[0], group }));
+        return groupsOf(node, input()).map((group) => ({ ...base, ...group }));
       case 'window':
         return ranked(node, base, input());
       case 'set-op':
@@ -139,6 +153,24 @@ class Interpreter {
       default:
         throw new Error(`cannot run a node of kind ${node.kind}`);
     }
+  }
+
+  /** What falls to this process. */
+  private share<T>({ parallelAware }: PhysicalNode, items: readonly T[]): T[] {
+    const { number, of } = this.worker;
+    return items.filter((_, i) => !parallelAware || i % of === number);
+  }
+
+  private inEveryProcess(node: PhysicalNode, params: Params, of = this.worker.of): Row[][] {
+    return Array.from({ length: of }, (_, number) =>
+      new Interpreter(this.plan, this.contents, { number, of }).run(node, params),
+    );
+  }
+
+  /** All processes fill one table and see each other's matches, so the join is done once and its rows are dealt out. */
+  private sharedHashJoin(node: KeyedJoin, base: Frame): Frame[] {
+    const inputs = node.children.map((child) => this.inEveryProcess(child, base.params).flat());
+    return this.share(node, this.keyedJoin(node, base, inputs));
   }
 
   private tableRows(rel: number): readonly Row[] {
@@ -236,8 +268,8 @@ class Interpreter {
   }
 }
 
-function groupsOf({ strategy, keys }: Aggregate, rows: Row[]): Row[][] {
-  return strategy === 'plain' ? [rows] : (strategy === 'sorted' ? adjacentGroups : hashedGroups)(rows, keys);
+function isPartial({ kind, parallelAware, children }: PhysicalNode): boolean {
+  return parallelAware || (kind !== 'gather' && kind !== 'gather-merge' && children.some(isPartial));
 }
 
 /** The only window function in the generated queries is `rank()`. */

@@ -1,7 +1,7 @@
 import type { Choices } from './choices.js';
-import { COLUMNS, TABLES } from './database.js';
+import { COLUMNS, TABLES, type ValueType } from './database.js';
 
-/** The SQL of the integer columns that an expression may use. */
+/** The SQL of the columns that an expression may use. */
 type Scope = readonly string[];
 
 /** A part of a FROM clause. Each has a column for every name in `COLUMNS`. */
@@ -17,11 +17,22 @@ export interface GeneratedQuery {
   readonly isOrdered: boolean;
 }
 
+/** What the query, the tables and the settings of one case have in common. */
+export interface Theme {
+  readonly type: ValueType;
+  /** Tables to join by their partition key, most of the time. */
+  readonly partitioned: readonly string[] | null;
+}
+
 const MOST_TABLES = 7;
+/** Each is planned once for every partition. */
+const MOST_PARTITIONED_TABLES = 4;
 const MOST_DEPTH = 3;
 
-export function makeQuery(choices: Choices): GeneratedQuery {
-  return new QueryWriter(choices).statement();
+const USUAL_TABLES = TABLES.slice(0, TABLES.indexOf('parted') + 1);
+
+export function makeQuery(choices: Choices, theme: Theme): GeneratedQuery {
+  return new QueryWriter(choices, theme).statement();
 }
 
 class QueryWriter {
@@ -31,10 +42,14 @@ class QueryWriter {
   private lastTable = TABLES[0];
   private ctes: string[] = [];
 
-  constructor(private readonly choices: Choices) {}
+  constructor(
+    private readonly choices: Choices,
+    private readonly theme: Theme,
+  ) {}
 
   statement(): GeneratedQuery {
     const { choices } = this;
+    if (choices.percent(15)) return { sql: this.summary([]), isOrdered: false };
     let prefix = '';
     if (choices.percent(6)) {
       prefix = `WITH shared AS ${choices.oneOf(['', 'NOT MATERIALIZED ', 'MATERIALIZED '])}(${this.nested(() => this.subquery([]))}) `;
@@ -54,7 +69,11 @@ class QueryWriter {
 
   /** A weight that falls to zero once the query is large enough. */
   private ifRoom(weight: number): number {
-    return this.depth < MOST_DEPTH && this.tables < MOST_TABLES ? weight : 0;
+    return this.depth < MOST_DEPTH && !this.isFull ? weight : 0;
+  }
+
+  private get isFull(): boolean {
+    return this.tables >= (this.theme.partitioned ? MOST_PARTITIONED_TABLES : MOST_TABLES);
   }
 
   private nested<T>(write: () => T): T {
@@ -74,7 +93,7 @@ class QueryWriter {
   /** `outer` are the columns of enclosing queries, and `lateral` those that only a LATERAL subquery may use. */
   private joinTree(size: number, outer: Scope, lateral: Scope): Source {
     const { choices } = this;
-    if (size === 1 || this.tables >= MOST_TABLES) return this.relation(outer, lateral);
+    if (size === 1 || this.isFull) return this.relation(outer, lateral);
     const type = choices.oneOf(['JOIN', 'LEFT JOIN', 'LEFT JOIN', 'LEFT JOIN', 'JOIN', 'RIGHT JOIN', 'FULL JOIN']);
     const rightSize = choices.percent(40) ? 1 + choices.below(size - 1) : 1;
     const left = this.joinTree(size - rightSize, outer, lateral);
@@ -84,7 +103,7 @@ class QueryWriter {
     const joined = `${left.sql} ${type} ${right.sql}`;
 
     if (left.isSingle && right.isSingle && choices.percent(12)) {
-      const [name, alias] = [choices.oneOf(COLUMNS), this.alias('u')];
+      const [name, alias] = [this.key(COLUMNS), this.alias('u')];
       return {
         sql: `(${joined} USING (${name}) AS ${alias})`,
         columns: [...columns, `${alias}.${name}`],
@@ -121,8 +140,10 @@ class QueryWriter {
 
   private table(): string {
     this.tables++;
+    const { partitioned } = this.theme;
+    if (partitioned && this.choices.percent(90)) return this.choices.oneOf(partitioned);
     // Repeats make self joins.
-    if (!this.choices.percent(30)) this.lastTable = this.choices.oneOf(TABLES);
+    if (!this.choices.percent(30)) this.lastTable = this.choices.oneOf(USUAL_TABLES);
     return this.lastTable;
   }
 
@@ -168,13 +189,20 @@ class QueryWriter {
   private summary(outer: Scope): string {
     const { choices } = this;
     const { sql, columns } = this.body(outer, 40);
-    const [key, other] = [choices.oneOf(columns), choices.oneOf(columns)];
-    const aggregate = `${choices.oneOf(['count', 'min', 'max', 'sum'])}(${other})::int`;
-    const having = (): string => (choices.percent(30) ? ` HAVING ${this.condition([key, 'count(*)'], [key])}` : '');
+    const { type } = this.theme;
+    const [key, other] = [this.key(columns), choices.oneOf(columns)];
+    const aggregate = `${choices.oneOf(['count', 'min', 'max', type === 'int' ? 'sum' : 'max'])}(${other})::${type}`;
+    const count = `count(*)::${type}`;
+    const having = (): string =>
+      choices.percent(30) ? this.withoutSublinks(() => ` HAVING ${this.condition([key, count], [key])}`) : '';
+    // The interpreter cannot tell apart two keys that are one column.
+    const second = (): string => choices.oneOf(columns.filter((column) => column.split('.')[1] !== key.split('.')[1]));
+    const sets = (): string => choices.oneOf(['ROLLUP (1, 2)', 'CUBE (1, 2)', 'GROUPING SETS (1, 2)', '1, ROLLUP (2)']);
     return choices.weighted(
-      [4, () => `SELECT ${key}, ${aggregate}, count(*)::int ${sql} GROUP BY 1${this.withoutSublinks(having)}`],
-      [2, () => `SELECT ${aggregate}, max(${key}), 1 ${sql}`],
-      [2, () => `SELECT ${key}, (rank() OVER (PARTITION BY ${key} ORDER BY ${other}))::int, ${other} ${sql}`],
+      [4, () => `SELECT ${key}, ${aggregate}, ${count} ${sql} GROUP BY 1${having()}`],
+      [2, () => `SELECT ${key}, ${second()}, ${aggregate} ${sql} GROUP BY ${sets()}${having()}`],
+      [2, () => `SELECT ${aggregate}, max(${key}), ${this.constant()} ${sql}`],
+      [2, () => `SELECT ${key}, (rank() OVER (PARTITION BY ${key} ORDER BY ${other}))::${type}, ${other} ${sql}`],
     );
   }
 
@@ -190,21 +218,32 @@ class QueryWriter {
     return this.choices.percent(20) ? this.value(scope) : this.choices.oneOf(scope);
   }
 
-  private constant(): string {
-    return this.choices.oneOf(['1', '2', '0', '3']);
+  /** A column to join or group by. */
+  private key(scope: Scope): string {
+    const partitionKeys = this.theme.partitioned ? scope.filter((column) => /\ba$/.test(column)) : [];
+    return this.choices.oneOf(partitionKeys.length > 0 && this.choices.percent(85) ? partitionKeys : scope);
+  }
+
+  private constant(digit = this.choices.oneOf([1, 2, 0, 3])): string {
+    return this.theme.type === 'int' ? String(digit) : `'${digit}'::text`;
   }
 
   private value(scope: Scope): string {
     const { choices } = this;
+    const { type } = this.theme;
     const column = (): string => (scope.length > 0 ? choices.oneOf(scope) : this.constant());
     return choices.weighted(
       [30, column],
       [20, () => this.constant()],
       [15, () => `COALESCE(${column()}, ${choices.percent(50) ? column() : this.constant()})`],
-      [12, () => `(${column()} ${choices.oneOf(['+', '-'])} ${choices.percent(50) ? column() : '1'})`],
+      [
+        12,
+        () =>
+          `(${column()} ${choices.oneOf(type === 'int' ? ['+', '-'] : ['||'])} ${choices.percent(50) ? column() : this.constant(1)})`,
+      ],
       [6, () => `CASE WHEN ${column()} IS NULL THEN ${this.constant()} ELSE ${column()} END`],
       [3, () => `NULLIF(${column()}, ${this.constant()})`],
-      [2, () => 'NULL::int'],
+      [2, () => `NULL::${type}`],
       [this.ifRoom(3), () => this.nested(() => this.scalarSubquery(scope))],
     );
   }
@@ -218,9 +257,11 @@ class QueryWriter {
   private equality(left: Scope, right: Scope): string {
     const { choices } = this;
     if (left.length === 0 || right.length === 0) return `${this.value(left)} = ${this.value(right)}`;
-    const column = choices.oneOf(right);
+    const column = this.key(right);
     const namesakes = left.filter((other) => other.split('.')[1] === column.split('.')[1]);
-    const other = choices.oneOf(namesakes.length > 0 && choices.percent(50) ? namesakes : left);
+    const other = choices.oneOf(
+      namesakes.length > 0 && choices.percent(this.theme.partitioned ? 90 : 50) ? namesakes : left,
+    );
     return `${choices.percent(10) ? `COALESCE(${other}, ${this.constant()})` : other} = ${column}`;
   }
 
@@ -232,6 +273,7 @@ class QueryWriter {
   private condition(left: Scope, right: Scope): string {
     const { choices } = this;
     const both = [...left, ...right];
+    const [zero, one, two, three] = [0, 1, 2, 3].map((digit) => this.constant(digit));
     const operand = (scope: Scope): string => (scope.length > 0 ? this.output(scope) : this.constant());
     const comparison = (): string => choices.oneOf(['=', '<', '<>', '>=', '<=']);
     const part = (): string => this.nested(() => this.condition(left, right));
@@ -244,7 +286,7 @@ class QueryWriter {
       [
         3,
         () =>
-          `${operand(both)} ${choices.oneOf(['IN', 'NOT IN'])} (${choices.oneOf(['1, 2', '0, NULL', 'VALUES (1), (3)'])})`,
+          `${operand(both)} ${choices.oneOf(['IN', 'NOT IN'])} (${choices.oneOf([`${one}, ${two}`, `${zero}, NULL`, `VALUES (${one}), (${three})`])})`,
       ],
       [3, () => choices.oneOf(['true', 'true', 'false'])],
       [this.ifRoom(8), () => `(${part()} OR ${part()})`],
