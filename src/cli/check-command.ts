@@ -66,7 +66,7 @@ async function run(given: readonly string[], flags: CheckFlags): Promise<void> {
   const { tolerance: tolerancePercent, failOn, largeTableRows, format, update = false } = flags;
   planOptionsOf(flags);
   const rules = readRuleOptions({ tolerancePercent, failOn, largeTableRows });
-  const catalog = await readCatalog(flags);
+  const catalog = await readCatalog(flags, given);
   const { files, warnings } = await checkFiles(workloadFiles(given, flags.catalog), catalog, flags, rules, update);
 
   const cases = files.flatMap(casesOf);

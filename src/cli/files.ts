@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import zlib from 'node:zlib';
 import { PgplanError } from '../support/errors.js';
 import { needMemory } from '../support/memory.js';
 import { decodeText } from './decode.js';
@@ -43,6 +44,17 @@ function readBytes(file: string): Buffer {
     }
   } finally {
     fs.closeSync(descriptor);
+  }
+}
+
+/** Any other bytes than gzip's come back as they are. */
+export function unzipped(bytes: Buffer, name: string): Buffer {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return zlib.gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES });
+  } catch (error) {
+    if (error instanceof RangeError) checkSize(Infinity, name);
+    throw new PgplanError('input', `${name} is a damaged gzip file: ${(error as Error).message}`);
   }
 }
 

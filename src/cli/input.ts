@@ -1,7 +1,7 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { PlanOptions } from '../planner/plan-sql.js';
 import { PgplanError, SqlError } from '../support/errors.js';
-import { readCatalog } from './catalog-input.js';
+import { definesTables, readCatalog, withOwnTables } from './catalog-input.js';
 import { decodeSql } from './decode.js';
 import { blamingFile } from './failure.js';
 import { readStandardInput, readTextFile } from './files.js';
@@ -36,11 +36,12 @@ export async function withInput<T>(
 ): Promise<T> {
   const options = planOptionsOf(flags);
   const sql = await readSql(argument, flags.file);
-  const catalog = await readCatalog(flags);
   const file = flags.file === '-' ? undefined : flags.file;
-  return blamingFile(
-    file,
-    () => use({ sql, catalog, options }),
-    (error) => error instanceof SqlError,
-  );
+  const run = (catalog: Catalog, afterDdl?: PlanOptions['afterDdl']): T =>
+    blamingFile(
+      file,
+      () => use({ sql, catalog, options: { ...options, afterDdl } }),
+      (error) => error instanceof SqlError,
+    );
+  return !flags.catalog && definesTables(sql) ? withOwnTables(flags, run) : run(await readCatalog(flags));
 }

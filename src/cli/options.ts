@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PlanOptions } from '../planner/plan-sql.js';
 import { SEARCH_NAMES, type SearchName } from '../planner/plan-statement.js';
@@ -10,7 +9,8 @@ import { applySettings, DEFAULT_SETTINGS } from '../support/settings.js';
 // Options that several subcommands share.
 
 export interface CatalogFlags {
-  readonly catalog: string;
+  /** In the order given. */
+  readonly catalog?: readonly string[];
   readonly rows?: readonly (readonly [table: string, rows: number])[];
   readonly index?: readonly string[];
   readonly dropIndex?: readonly string[];
@@ -88,16 +88,10 @@ export function addSqlInput(command: Command): Command {
     .option('-f, --file <file>', 'read the SQL from a file');
 }
 
-function requireCatalog(command: Command): void {
-  if (command.getOptionValue('catalog') !== undefined) return;
-  const example = createRequire(import.meta.url).resolve('../../examples/shop.json');
-  throw new PgplanError('input', '--catalog is required', `Make one with pgplan snapshot, or try --catalog ${example}`);
-}
-
 /** The options of `PlanningFlags`, except `--search`. */
 export function addPlanningOptions(command: Command): Command {
   return command
-    .option('-c, --catalog <file>', 'the statistics file, or a schema in SQL (required)')
+    .option('-c, --catalog <path>', 'a statistics file, SQL or a folder of migrations; repeatable', repeated(String))
     .option('--server-version <n>', "plan as PostgreSQL 15 to 19 (default: the catalog's, else 18)", versionArgument)
     .option('--set <name=value>', 'a planner setting, such as work_mem=64MB; repeatable', repeated(settingArgument))
     .option(
@@ -109,8 +103,7 @@ export function addPlanningOptions(command: Command): Command {
     .option('--timeout <time>', 'end a join search after this long: 500ms, 10s, 2min', durationArgument)
     .option('--rows <table=rows>', 'what if the table had this many rows; repeatable', repeated(rowsArgument))
     .option('--index <sql>', 'what if this CREATE INDEX had run; repeatable', repeated(String))
-    .option('--drop-index <name>', 'what if this index were gone; repeatable', repeated(String))
-    .hook('preAction', requireCatalog);
+    .option('--drop-index <name>', 'what if this index were gone; repeatable', repeated(String));
 }
 
 function parameterValues(given: readonly string[]): (string | null)[] {

@@ -58,6 +58,6 @@ export async function withWorkload<T>(
   use: (runner: WorkloadRunner) => T,
 ): Promise<T> {
   planOptionsOf(flags);
-  const catalog = await readCatalog(flags);
+  const catalog = await readCatalog(flags, given);
   return withRunner(await readWorkloadFiles(workloadFiles(given, flags.catalog)), catalog, flags, use);
 }

@@ -9,6 +9,7 @@ import { PlanBuilder, type PlanServices } from './builder.js';
 import { draftOf } from './draft-path.js';
 import type { DraftNode } from './draft.js';
 import { withForcedGather } from './forced-gather.js';
+import { canRunBackward, materialized } from './materialized.js';
 import type { PhysicalNode, PhysicalPlan } from './nodes.js';
 
 interface LevelDraft {
@@ -49,7 +50,7 @@ export class PlanAssembly implements PlanServices {
     this.subplans.set(id, { root, level });
   }
 
-  finish(top: PlannerLevel, path: Path): PhysicalPlan {
+  finish(top: PlannerLevel, path: Path, scrolls: boolean): PhysicalPlan {
     const relations: RangeEntry[] = [];
     const parents = new Map<number, number>();
     const enter = (level: PlannerLevel): void => {
@@ -65,7 +66,11 @@ export class PlanAssembly implements PlanServices {
       enter(level);
       return bindPlan(root, level.profile, (rel) => enter(this.subqueries.get(rel) as PlannerLevel));
     };
-    const root = bind({ root: withForcedGather(top, path, this.draftLevel(top, path)), level: top });
+    const draft = withForcedGather(top, path, this.draftLevel(top, path));
+    const root = bind({
+      root: scrolls && !canRunBackward(draft) ? materialized(top.settings, draft) : draft,
+      level: top,
+    });
     const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));
     const hasManyRelations = relations.length > 1 || relations[0].kind === 'subquery';
     return { root, subplans, relations, parents, hasManyRelations };

@@ -1,5 +1,6 @@
 import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
+import { cheapestFor } from '../paths/rel.js';
 import { PlanAssembly } from '../plan/assembly.js';
 import type { PhysicalPlan } from '../plan/nodes.js';
 import { queryParallelSafety } from '../query/properties.js';
@@ -39,7 +40,11 @@ export function planStatement(
   const { settings } = statement;
 
   const writes = query.modification !== null || query.ctes.some((cte) => cte.query.modification !== null);
-  const safety = writes || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
+  const isCursor = statement.use?.endsWith('cursor');
+  // A cursor is planned for its first rows, and without workers, since it can be suspended.
+  const wanted = isCursor && settings.cursor_tuple_fraction < 1 ? settings.cursor_tuple_fraction || 1e-10 : 0;
+  const safety =
+    writes || isCursor || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
   const searcher = new JoinSearcher(options, replay);
   const assembly = new PlanAssembly();
   const planning = {
@@ -51,11 +56,12 @@ export function planStatement(
     ctes: new Map(),
     usedParams: new Set<number>(),
   };
-  const { level, rel } = new LevelPlanner(planning, query).plan({ wanted: 0 });
-  const plan = assembly.finish(level, rel.cheapest);
+  const { level, rel } = new LevelPlanner(planning, query).plan({ wanted });
+  const path = cheapestFor(rel, wanted);
+  const plan = assembly.finish(level, path, statement.use === 'scroll cursor');
   return {
     plan,
-    path: rel.cheapest,
+    path,
     joinOrders: assembly.chosenPaths
       .map(joinOrderOf)
       .filter((order) => order !== null && typeof order !== 'number')

@@ -15,6 +15,7 @@ import type { SettingOverrides, Settings } from '../support/settings.js';
 import type { Assignments } from './assignments.js';
 import { type ExplainRequest, readExplainOptions } from './explain-options.js';
 import { type ParameterOptions, valuesFor } from './parameters.js';
+import { ScriptSchema } from './script-schema.js';
 import { SessionSettings } from './session-settings.js';
 
 /** A loaded catalog, or the parsed JSON of a statistics file. */
@@ -27,6 +28,8 @@ export interface ScriptOptions extends ParameterOptions {
   readonly settings?: SettingOverrides;
   /** The plan never depends on it. */
   readonly parser?: ParserName;
+  /** Changes each catalog that the script's own DDL makes, as with `whatIf`. */
+  readonly afterDdl?: (catalog: Catalog) => Catalog;
 }
 
 /** One statement of a script, parsed, with all that is in force at its place. */
@@ -58,9 +61,9 @@ export interface AnalyzedQuery {
 
 /** A script as it runs. It may be read in several pieces, each of which sees what those before it have set. */
 export class ScriptSession {
-  readonly catalog: Catalog;
   /** Those that hold for every statement. */
   readonly commonWarnings: string[];
+  private readonly schema: ScriptSchema;
   private readonly profile: Profile;
   private readonly settings: SessionSettings;
   private readonly variables = new PsqlVariables();
@@ -75,10 +78,15 @@ export class ScriptSession {
       throw new PgplanError('input', `unknown parser "${parser}"`, `The parsers are ${PARSER_NAMES.join(', ')}.`);
     }
     this.parser = parser;
-    this.catalog = loadCatalog(source);
+    this.schema = new ScriptSchema(loadCatalog(source), options.afterDdl);
     const common = (this.commonWarnings = [...this.catalog.warnings]);
     this.profile = chooseProfile(options.serverVersion, this.catalog.serverVersion, (text) => common.unshift(text));
     this.settings = new SessionSettings(this.catalog, options.settings, common);
+  }
+
+  /** As the DDL so far has left it. */
+  get catalog(): Catalog {
+    return this.schema.catalog;
   }
 
   /** The statements to plan, each under what is in force at its place. `binds` go before the caller's values. */
@@ -87,6 +95,10 @@ export class ScriptSession {
     const queries: ScriptQuery[] = [];
     script.sql.withLocatedErrors(() => {
       for (const syntax of script.statements) {
+        if (syntax.kind === 'command') {
+          this.schema.follow(script.sql.text, syntax, this.settings.current.search_path);
+          continue;
+        }
         if (syntax.kind !== 'query') {
           this.settings.follow(syntax);
           continue;
@@ -100,7 +112,7 @@ export class ScriptSession {
 
   private inForce(pasted: PastedQuery, values: ParameterOptions): ScriptQuery {
     const { sql, syntax } = pasted;
-    const warnings = [...this.commonWarnings, ...pasted.warnings];
+    const warnings = [...this.commonWarnings, ...this.schema.warningsFor(sql.text, syntax), ...pasted.warnings];
     return {
       script: sql.text,
       origin: sql,
@@ -135,7 +147,9 @@ export function readScript(script: string, source: CatalogSource, options: Scrip
 
 /** Like `readScript`, for a script that must have exactly one statement to plan. */
 export function readQuery(script: string, source: CatalogSource, options?: ScriptOptions): ScriptQuery {
-  const queries = readScript(script, source, options);
+  const all = readScript(script, source, options);
+  // Before the last statement, CREATE TABLE AS counts as DDL.
+  const queries = all.filter(({ syntax }, i) => syntax.use !== 'new table' || syntax.explain || i === all.length - 1);
   if (queries.length === 1) return queries[0];
   return queries[1].origin.withLocatedErrors(() => {
     const hint = 'Pass one at a time. Only planScript and the commands plan and check take several.';
@@ -152,6 +166,7 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     profile,
     settings,
     guidance: source.guidance,
+    use: syntax.use,
     ids: new IdSource(),
     warn: (message) => void warnings.add(message),
   };

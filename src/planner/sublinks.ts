@@ -1,6 +1,5 @@
 // Subqueries that stay in expressions. One that reads nothing from its query runs once, as an InitPlan, if only its
 // value is needed; all others are SubPlans.
-import { materializeCost } from '../cost/caching.js';
 import { costOfExprs } from '../cost/expression.js';
 import { bytesOf, hashMemory } from '../cost/pages.js';
 import { isBinaryOp } from '../jointree/clause-factory.js';
@@ -9,7 +8,7 @@ import type { Path } from '../paths/path.js';
 import { cheapestFor } from '../paths/rel.js';
 import type { PlanAssembly } from '../plan/assembly.js';
 import { execParam } from '../plan/builder.js';
-import { passing } from '../plan/draft.js';
+import { materialized } from '../plan/materialized.js';
 import type { DraftNode } from '../plan/draft.js';
 import { conjuncts } from '../query/build.js';
 import type { Expr, SubPlan, Sublink, SublinkMode } from '../query/expr.js';
@@ -21,7 +20,6 @@ import { foldConstants } from '../rewrite/folding/fold.js';
 import { existsAsAny, simplifyExists } from '../rewrite/pull-up/exists-to-any.js';
 import { clampRows } from '../support/arithmetic.js';
 import { canHash } from '../types/equality.js';
-import { costOfInitPlans } from '../upper/init-plans.js';
 
 /** EXISTS stops at its first row, and ANY and ALL halfway on average. */
 const ROWS_WANTED: Readonly<Record<SublinkMode, number>> = {
@@ -104,7 +102,7 @@ export class SublinkPlanner {
     const hashed = mode === 'any' && !isCorrelated && this.fitsInMemory(path) && this.isHashable(sublink.args[0]);
     let root = this.assembly.draftLevel(level, path);
     if (scansRows && !isCorrelated && !hashed && settings.enable_material && !STORES_ITS_ROWS.has(root.kind))
-      root = this.materialize(root);
+      root = materialized(this.context.statement.settings, root);
 
     const hasTest = sublink.args.length > 0;
     const columnCount = hasTest ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
@@ -154,15 +152,6 @@ export class SublinkPlanner {
           : run;
     const startsOnce = !isCorrelated && STORES_ITS_ROWS.has(root.kind);
     return startsOnce ? { startup: root.startup, perCall: fetching } : { startup: 0, perCall: fetching + root.startup };
-  }
-
-  /** The InitPlans move up to the new top node, and their cost with them. */
-  private materialize(root: DraftNode): DraftNode {
-    const { initPlans } = root;
-    const moved = costOfInitPlans(initPlans);
-    const input = { ...root, startup: root.startup - moved, total: root.total - moved, initPlans: [] };
-    const { startup, total } = materializeCost(this.context.statement.settings, input);
-    return { kind: 'materialize', ...passing(input, input), startup: startup + moved, total: total + moved, initPlans };
   }
 
   private fitsInMemory({ rows, width }: Path): boolean {

@@ -1,4 +1,5 @@
 import type { Catalog } from '../catalog/catalog.js';
+import type { QueryStatement } from '../sql/script.js';
 import type { Profile } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
 import type { Guidance } from './guidance.js';
@@ -40,6 +41,7 @@ export interface Statement {
   readonly profile: Profile;
   readonly settings: Settings;
   readonly guidance?: Guidance;
+  readonly use?: QueryStatement['use'];
   readonly ids: IdSource;
   /** Tells the user that the plan may differ from the server's. Repeats are dropped. */
   warn(message: string): void;

@@ -18,6 +18,8 @@ export interface QueryStatement extends Span {
   readonly arguments: readonly Expression[];
   /** For an EXECUTE, where its PREPARE stands. */
   readonly preparedAt?: Span;
+  /** What takes the rows, where the query is part of another command. */
+  readonly use?: 'copy' | 'new table' | 'cursor' | 'scroll cursor';
 }
 
 export interface ExplainOption extends Placed {
@@ -46,4 +48,10 @@ export interface TransactionEnd extends Span {
   readonly kind: 'transaction-end';
 }
 
-export type ScriptStatement = QueryStatement | SetStatement | ResetStatement | TransactionEnd;
+/** DDL, or a command that bears on what DDL has done. It is read from its text. */
+export interface CommandStatement extends Span {
+  readonly kind: 'command';
+  readonly effect: 'schema' | 'transaction' | 'statistics';
+}
+
+export type ScriptStatement = QueryStatement | CommandStatement | SetStatement | ResetStatement | TransactionEnd;

@@ -91,6 +91,7 @@ describe('scripts', () => {
   it('keep what bears on planning', () => {
     const sql = "begin; set local work_mem = '8MB'; explain (costs off, verbose) table t; reset all; commit; -- done";
     expect(parseScript(sql)).toMatchObject([
+      { kind: 'command', effect: 'transaction' },
       { kind: 'set', name: 'work_mem', values: ['8MB'], local: true },
       {
         kind: 'query',
@@ -101,6 +102,7 @@ describe('scripts', () => {
         ],
       },
       { kind: 'reset', name: null },
+      { kind: 'command', effect: 'transaction' },
       { kind: 'transaction-end' },
     ]);
   });
@@ -116,8 +118,8 @@ describe('scripts', () => {
   });
 
   it('name a statement that cannot be planned', () => {
-    expect(failure('select 1; create unique index on t (a)')).toMatchObject({
-      message: 'CREATE INDEX is not supported',
+    expect(failure('select 1; truncate t')).toMatchObject({
+      message: 'TRUNCATE is not supported',
       offset: 10,
     });
   });

@@ -2,6 +2,7 @@ import type * as Pg from 'libpg-query';
 import { invalidSql, SqlError } from '../../support/errors.js';
 import type { ExplainOption, QueryStatement, ScriptStatement, Span } from '../script.js';
 import { tokenize } from '../tokens.js';
+import { effectOf, innerQuery } from './commands.js';
 import { readExpressions } from './expressions.js';
 import { readQuery } from './modify.js';
 import { parseRaw } from './raw.js';
@@ -23,12 +24,14 @@ export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
 }
 
 /** Null for a statement that has no bearing on plans. */
-function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | null {
+function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | ScriptStatement[] | null {
   if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, span);
   if ('DeallocateStmt' in node) return null;
   if ('TransactionStmt' in node) {
     const { kind } = node.TransactionStmt;
-    return kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK' ? { kind: 'transaction-end', ...span } : null;
+    const command = { kind: 'command', effect: 'transaction', ...span } as const;
+    const ends = kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK';
+    return ends ? [command, { kind: 'transaction-end', ...span }] : command;
   }
   if ('PrepareStmt' in node) {
     const { name, argtypes, query } = node.PrepareStmt;
@@ -37,7 +40,12 @@ function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptS
     reader.prepared.set(name!, statement);
     return statement;
   }
-  if (!('ExplainStmt' in node)) return readPlannable(reader, node, span);
+  if (!('ExplainStmt' in node)) {
+    const use = innerQuery(node)?.use;
+    const effect = use === 'new table' ? 'schema' : effectOf(reader.sql.slice(span.start, span.end));
+    if (!effect) return readPlannable(reader, node, span);
+    return [...(use ? [readPlannable(reader, node, span)] : []), { kind: 'command', effect, ...span }];
+  }
   const explain = unwrapAll(node.ExplainStmt.options, 'DefElem').map(({ defname, arg, location }): ExplainOption => ({
     at: reader.place(location),
     name: defname!,
@@ -47,6 +55,8 @@ function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptS
 }
 
 function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QueryStatement {
+  const inner = innerQuery(node);
+  if (inner) return { ...readPlannable(reader, inner.query, span), use: inner.use };
   if ('ExecuteStmt' in node) {
     const { name, params } = node.ExecuteStmt;
     const prepared = reader.prepared.get(name!);
@@ -57,7 +67,7 @@ function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QuerySt
   }
   const query = readQuery(reader, node);
   if (query) return { kind: 'query', ...span, query, explain: null, parameterTypes: [], arguments: [] };
-  const hint = 'pgplan plans SELECT, VALUES, INSERT, UPDATE, DELETE and MERGE, and follows SET and RESET.';
+  const hint = 'pgplan plans SELECT, VALUES, INSERT, UPDATE, DELETE and MERGE, and follows DDL, SET and RESET.';
   const command = commandName(reader.sql.slice(span.start, span.end));
   throw new SqlError('unsupported', `${command} is not supported`, span.start, hint);
 }
