@@ -6,6 +6,7 @@ import type { Hstore } from '../types/values/hstore.js';
 import { isJsonArray, isJsonObject } from '../types/values/json.js';
 import type { Json, Jsonb } from '../types/values/json.js';
 import { foldTextQuery } from '../types/values/text-query.js';
+import { jsonPathEntries } from './index-gin-paths.js';
 
 /** The entries that a GIN index looks up for one condition. */
 export interface GinLookup {
@@ -48,6 +49,7 @@ function lookupIn(opclass: string, { name }: Operator, value: Datum): GinLookup 
     }
     case 'jsonb_ops':
     case 'jsonb_path_ops':
+      if (name === '@?' || name === '@@') return allOf(jsonPathEntries(value as string, name, opclass === 'jsonb_ops'));
       return name === '@>'
         ? allOf(jsonEntries((value as Jsonb).root, opclass === 'jsonb_ops'))
         : keyLookup(name, value);

@@ -9,7 +9,12 @@ import { DATE_ARITHMETIC } from './functions/date-arithmetic.js';
 import { DATE_FIELDS } from './functions/date-fields.js';
 import { DATE_TEMPLATES } from './functions/date-templates.js';
 import { EXTENSIONS } from './functions/extensions.js';
+import { GEOMETRY } from './functions/geometry.js';
 import { JSON_FUNCTIONS } from './functions/json.js';
+import { JSON_EDITS } from './functions/json-edits.js';
+import { JSON_PATHS } from './functions/json-paths.js';
+import { JSON_TEXT } from './functions/json-text.js';
+import { multirangeConstructor, MULTIRANGES } from './functions/multiranges.js';
 import { NETWORKS } from './functions/networks.js';
 import { patternTest } from './functions/patterns.js';
 import { rangeConstructor, RANGES } from './functions/ranges.js';
@@ -34,7 +39,12 @@ function implementationNamed(signature: string): Implementation | undefined {
       DATE_FIELDS,
       DATE_TEMPLATES,
       EXTENSIONS,
+      GEOMETRY,
+      JSON_EDITS,
       JSON_FUNCTIONS,
+      JSON_PATHS,
+      JSON_TEXT,
+      MULTIRANGES,
       NETWORKS,
       RANGES,
       STRINGS,
@@ -110,6 +120,7 @@ function general(fn: Routine, call: Call): Evaluator | undefined {
 export function routineImplementation(fn: Routine, call: Call): Evaluator | undefined {
   const evaluate =
     rangeConstructor(fn, call) ??
+    multirangeConstructor(fn, call) ??
     (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : undefined);
   return evaluate && fn.strict ? (args) => (args.includes(null) ? null : evaluate(args)) : evaluate;
 }

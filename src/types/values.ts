@@ -1,6 +1,8 @@
 import { invalidSql, unsupported } from '../support/errors.js';
 import { baseType, builtinType, isArrayType, isBuiltinType, Types } from './builtin.js';
 import { rangeAlgebra } from './compare.js';
+import { parseJsonPath } from './json-path/parse.js';
+import { formatJsonPath } from './json-path/syntax.js';
 import type { Datum, PgType, ValueEnv } from './model.js';
 import { clipName, fitText } from './text.js';
 import { type ArrayValue, formatArray, makeArray, readArrayText } from './values/array.js';
@@ -10,7 +12,7 @@ import { formatClock, formatDate, formatOffset, formatTimestamp } from './values
 import { Decimal } from './values/decimal.js';
 import { quoted } from './values/errors.js';
 import { formatFloat, parseFloatValue } from './values/float.js';
-import { parseBox, parseCircle, parsePoint } from './values/geometry.js';
+import { GEOMETRY_READERS } from './values/geometry.js';
 import { formatHstore, parseHstore } from './values/hstore.js';
 import { BIGINT, type Int64, INTEGER, OID, parseInteger, SMALLINT } from './values/integer.js';
 import { formatInterval, type Interval, parseInterval } from './values/interval.js';
@@ -108,9 +110,8 @@ const CODECS: ReadonlyMap<PgType, Codec<Datum>> = new Map([
     ),
   ],
   [Types.interval, codec(parseInterval, formatInterval)],
-  [Types.point, codec(parsePoint)],
-  [builtinType('box'), codec(parseBox)],
-  [builtinType('circle'), codec(parseCircle)],
+  ...Object.entries(GEOMETRY_READERS).map(([name, read]) => [builtinType(name), codec(read)] as const),
+  [Types.jsonpath, codec((text) => formatJsonPath(parseJsonPath(text)))],
   [Types.tsquery, codec((text) => formatTextQuery(parseTextQuery(text)))],
   [Types.pg_lsn, codec(scalars.parseLogPosition, scalars.formatLogPosition)],
   [builtinType('hstore'), codec(parseHstore, formatHstore)],

@@ -134,6 +134,7 @@ const STAND_FOR: Readonly<Record<string, string>> = {
   anycompatiblearray: '_text',
   anycompatible: 'text',
   anyrange: 'int4range',
+  anymultirange: 'int4multirange',
   anyelement: 'int4',
   anynonarray: 'int4',
   any: 'text',

@@ -4,12 +4,15 @@ import type { Expression, Listing, Subscript } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isArrayType, Types } from '../../types/builtin.js';
 import type { PgType, TypeWithModifier } from '../../types/model.js';
+import { isKeyed, partType } from '../../types/subscripts.js';
 import type { QueryLevel } from '../scope/level.js';
-import { canCoerce, coerce, coerceImplicitly, textIfUntyped } from '../typing/coerce.js';
+import { canCoerce, coerce, coerceArgument, coerceImplicitly, textIfUntyped } from '../typing/coerce.js';
 import { commonCollation, resultCollation } from '../typing/collations.js';
 import { commonTypmod, unify } from '../typing/common-type.js';
 import { castExplicitly } from './casts.js';
 import { analyzeExpr } from './expressions.js';
+
+const MAX_DIMENSIONS = 6;
 
 export function makeArray(type: PgType, args: readonly Expr[], at: number): ArrayExpr {
   const collation = resultCollation(type, commonCollation(args, at));
@@ -49,9 +52,10 @@ function analyzeIndex(level: QueryLevel, syntax: Expression): Expr {
   return index;
 }
 
-function analyzeJsonKey(level: QueryLevel, { slice, upper }: Subscript, at: number): Expr {
-  if (slice || !upper) throw invalidSql('jsonb subscript does not support slices', at);
+function analyzeKey(level: QueryLevel, container: PgType, { slice, upper }: Subscript, at: number): Expr {
+  if (slice || !upper) throw invalidSql(`${container.name} subscript does not support slices`, at);
   const key = textIfUntyped(level.analysis, analyzeExpr(level, upper));
+  if (container !== Types.jsonb) return coerceArgument(level.analysis, key, Types.text, 'a subscript', upper.at);
   const type = [Types.int4, Types.text].find((candidate) => canCoerce(level.analysis.types, key.type, candidate));
   if (!type) throw invalidSql('jsonb subscript must be coercible to either integer or text', upper.at);
   return coerceImplicitly(level.analysis, key, type, upper.at);
@@ -69,17 +73,23 @@ export function analyzeSubscripts(
   const subscripts = written.map((subscript) => {
     // Beside a slice, a single index n means 1:n.
     const hasLower = subscript.lower !== null || (slice && !subscript.slice);
-    if (base === Types.jsonb) args.push(analyzeJsonKey(level, subscript, at));
+    if (isKeyed(base)) args.push(analyzeKey(level, base, subscript, at));
     else {
       if (hasLower) args.push(subscript.lower ? analyzeIndex(level, subscript.lower) : makeConst(Types.int4, 1));
       if (subscript.upper) args.push(analyzeIndex(level, subscript.upper));
     }
     return { slice, hasLower, hasUpper: subscript.upper !== null };
   });
-  const element = base === Types.jsonb ? base : base === Types.point ? Types.float8 : base.element;
+  const element = partType(base);
   if (!element) {
     const name = level.analysis.types.typeName(container.type);
     throw invalidSql(`cannot subscript type ${name} because it does not support subscripting`, at);
+  }
+  if (written.length > MAX_DIMENSIONS && !isKeyed(base)) {
+    throw invalidSql(
+      `number of array dimensions (${written.length}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
+      at,
+    );
   }
   const type = slice ? base : element;
   const collation = resultCollation(type, container.collation);

@@ -5,9 +5,12 @@ import { substitute } from '../../query/traverse.js';
 import { baseType, Types } from '../../types/builtin.js';
 import { comparator } from '../../types/compare.js';
 import { evaluateRoutine } from '../../types/evaluate.js';
+import { jsonAt } from '../../types/functions/json.js';
 import type { Collation, Datum, PgType, Routine, ValueEnv } from '../../types/model.js';
+import { geometricPart } from '../../types/subscripts.js';
 import { arrayElementAt, arrayElements, makeArray, makeRecord, parseValue, stackArrays } from '../../types/values.js';
-import type { ArrayValue } from '../../types/values/array.js';
+import { type ArrayValue, sliceArray } from '../../types/values/array.js';
+import type { Jsonb } from '../../types/values/json.js';
 
 /** A value, or undefined where pgplan cannot compute what the server would. */
 type Outcome = Datum | undefined;
@@ -56,15 +59,17 @@ function extremeOf(node: Expr, args: readonly Const[], env: ValueEnv): Outcome {
 function subscripted({ subscripts }: SubscriptExpr, args: readonly Const[]): Outcome {
   const [container, ...bounds] = args;
   if (args.some(({ value }) => value === null)) return null;
-  if (!baseType(container.type).element) return undefined;
-  const positions = bounds.map(({ value }) => Number(value));
+  const type = baseType(container.type);
+  const keys = bounds.map(({ value }) => value);
+  if (type === Types.jsonb) return jsonAt(container.value as Jsonb, keys);
+  const positions = keys.map(Number);
+  if (!type.element) return positions.length === 1 ? geometricPart(type, container.value, positions[0]) : undefined;
   if (!subscripts.some(({ slice }) => slice)) return arrayElementAt(container.value, positions);
-  const { elementType, elements, lengths, lowerBounds } = container.value as ArrayValue;
-  if (subscripts.length > 1 || lengths.length > 1) return undefined;
-  const [{ hasLower, hasUpper }] = subscripts;
-  const start = hasLower ? positions[0] - lowerBounds[0] : 0;
-  const end = hasUpper ? positions[positions.length - 1] - lowerBounds[0] + 1 : elements.length;
-  return makeArray(elementType, elements.slice(Math.max(start, 0), Math.max(end, 0)));
+  const limits = subscripts.map(({ hasLower, hasUpper }) => ({
+    from: hasLower ? positions.shift()! : -Infinity,
+    to: hasUpper ? positions.shift()! : Infinity,
+  }));
+  return sliceArray(container.value as ArrayValue, limits);
 }
 
 /** Casts each element of a constant array; `fold` computes the cast of one. */

@@ -1,5 +1,6 @@
+import { invalidSql } from '../../support/errors.js';
 import { Types } from '../builtin.js';
-import { equalityKey } from '../compare.js';
+import { comparator, equalityKey } from '../compare.js';
 import type { Datum } from '../model.js';
 import { formatValue } from '../values.js';
 import { type ArrayValue, formatBounds, makeArray } from '../values/array.js';
@@ -56,6 +57,35 @@ function join(
     .join(separator);
 }
 
+function filled(
+  value: Datum,
+  dimensions: MaybeArray,
+  bounds: MaybeArray | undefined,
+  { resultType }: Call,
+): ArrayValue | undefined {
+  if (!dimensions || bounds === null || [...dimensions.elements, ...(bounds?.elements ?? [])].includes(null)) {
+    throw invalidSql('dimension array or low bound array cannot be null');
+  }
+  const lengths = dimensions.elements as readonly number[];
+  const lowerBounds = (bounds?.elements as readonly number[] | undefined) ?? lengths.map(() => 1);
+  if (lowerBounds.length !== lengths.length) throw invalidSql('wrong number of array subscripts');
+  const size = lengths.length === 0 ? 0 : lengths.reduce((product, length) => product * length);
+  if (size > MAX_RESULT_LENGTH || lengths.some((length) => length < 0)) return undefined;
+  const elementType = resultType.element!;
+  return size === 0
+    ? makeArray(elementType, [])
+    : { elementType, elements: Array<Datum>(size).fill(value), lengths, lowerBounds };
+}
+
+function sorted(array: ArrayValue, descending: boolean, nullsFirst: boolean, call: Call): ArrayValue | undefined {
+  const compare = comparator(array.elementType, array.elementType, call.collation, call.env);
+  const order = (a: Datum, b: Datum): number =>
+    a === null || b === null
+      ? (Number(a === null) - Number(b === null)) * (nullsFirst ? -1 : 1)
+      : compare!(a, b) * (descending ? -1 : 1);
+  return compare && edited(array, call, (elements) => elements.toSorted(order));
+}
+
 export const ARRAYS: FunctionTable = {
   '@>(anyarray,anyarray)': (a: ArrayValue, b: ArrayValue) => b.elements.every(membership(a)),
   '<@(anyarray,anyarray)': (a: ArrayValue, b: ArrayValue) => a.elements.every(membership(b)),
@@ -81,6 +111,29 @@ export const ARRAYS: FunctionTable = {
     const isUnwanted = array && matcher(array, value);
     return isUnwanted && edited(array, call, (elements) => elements.filter((element) => !isUnwanted(element)));
   },
+  'array_positions(anyarray,anyelement)': (array: MaybeArray, value: Datum) => {
+    if (!array || array.lengths.length > 1) return array && undefined;
+    const isWanted = matcher(array, value);
+    return makeArray(
+      Types.int4,
+      array.elements.flatMap((element, i) => (isWanted(element) ? array.lowerBounds[0] + i : [])),
+    );
+  },
+  'array_replace(anyarray,anyelement,anyelement)': (array: MaybeArray, old: Datum, value: Datum) => {
+    const isOld = array && matcher(array, old);
+    return isOld && { ...array, elements: array.elements.map((element) => (isOld(element) ? value : element)) };
+  },
+  'trim_array(anyarray,int)': ({ elementType, elements, lengths }: ArrayValue, count: number) =>
+    lengths.length > 1 || count < 0 || count > elements.length
+      ? undefined
+      : makeArray(elementType, elements.slice(0, elements.length - count)),
+  'array_fill(anyelement,_int4)': (value: Datum, dimensions: MaybeArray, call: Call) =>
+    filled(value, dimensions, undefined, call),
+  'array_fill(anyelement,_int4,_int4)': filled,
+  'array_sort(anyarray)': (array: ArrayValue, call: Call) => sorted(array, false, false, call),
+  'array_sort(anyarray,bool)': (array: ArrayValue, descending: boolean, call: Call) =>
+    sorted(array, descending, descending, call),
+  'array_sort(anyarray,bool,bool)': sorted,
   'array_reverse(anyarray)': (array: ArrayValue, call: Call) =>
     edited(array, call, (elements) => elements.toReversed()),
   'array_to_string(anyarray,text)': (array: ArrayValue, separator: string, call: Call) =>

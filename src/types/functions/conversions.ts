@@ -4,7 +4,6 @@ import { Types } from '../builtin.js';
 import { clipName, fitText, trimPadding } from '../text.js';
 import { Decimal } from '../values/decimal.js';
 import { outOfRange } from '../values/errors.js';
-import { makePoint } from '../values/geometry.js';
 import { BIGINT, checkedInteger, type Int64, narrow } from '../values/integer.js';
 import { fitBits } from '../values/scalars.js';
 import { floatResult, integerResult } from './arithmetic.js';
@@ -39,8 +38,6 @@ export const CONVERSIONS: FunctionTable = {
   'numeric(money)': (cents: Int64) => Decimal.of(cents, 2),
   'money(int)': (value: Int64) => checkedInteger(BigInt(value) * 100n, BIGINT),
   'money(numeric)': (value: Decimal) => checkedInteger(wholePart(value, 2), BIGINT),
-
-  'point(float,float)': makePoint,
 
   'text(bool)': (value: boolean) => String(value),
   'text(bpchar)': trimPadding,

@@ -23,7 +23,7 @@ function child(json: Json | undefined, step: string | number): Json | undefined 
   return isJsonObject(json) || json === undefined ? undefined : (isJsonArray(json) ? json : [json]).at(step);
 }
 
-function atPath({ root }: Jsonb, path: ArrayValue): Json | undefined {
+function atPath({ root }: Jsonb, path: Pick<ArrayValue, 'elements'>): Json | undefined {
   let json: Json | undefined = root;
   for (const step of path.elements as readonly (string | null)[]) {
     if (step === null) return undefined;
@@ -49,18 +49,7 @@ function hasKey({ root }: Jsonb, key: Datum): boolean {
   return isJsonObject(root) ? root.has(key as string) : isJsonArray(root) ? root.includes(key as string) : root === key;
 }
 
-function concatenate({ root: a }: Jsonb, { root: b }: Jsonb): Jsonb {
-  if (isJsonObject(a) && isJsonObject(b)) return { root: makeJsonObject([...a, ...b]) };
-  return { root: [...(isJsonArray(a) ? a : [a]), ...(isJsonArray(b) ? b : [b])] };
-}
-
-function without({ root }: Jsonb, keys: readonly Datum[]): Jsonb {
-  if (isJsonObject(root)) return { root: new Map([...root].filter(([key]) => !keys.includes(key))) };
-  if (isJsonArray(root)) return { root: root.filter((element) => element === null || !keys.includes(element)) };
-  throw invalidSql('cannot delete from scalar');
-}
-
-/** Undefined for the types whose JSON form is not simply their text. */
+/** Undefined for rows, whose values do not carry the names of their fields. */
 function toJson(declared: PgType, value: Datum, env: ValueEnv): Json | undefined {
   const type = baseType(declared);
   if (value === null || typeof value === 'boolean') return value;
@@ -73,8 +62,10 @@ function toJson(declared: PgType, value: Datum, env: ValueEnv): Json | undefined
       ? nestItems<Json>(items, lengths, (members) => members)
       : undefined;
   }
-  if (type.fields || type === Types.record || type === Types.timestamp || type === Types.timestamptz) return undefined;
+  if (type.fields || type === Types.record) return undefined;
   const text = formatValue(type, value, env);
+  if (type === Types.timestamp || type === Types.timestamptz)
+    return text.replace(' ', 'T').replace(/(?<=:[\d.]+[+-]\d\d)(?= BC|$)/, ':00');
   return type.category === 'N' && type !== Types.oid && /^-?\d/.test(text) ? Decimal.parse(text) : text;
 }
 
@@ -97,6 +88,11 @@ function numberIn({ root }: Jsonb): Decimal | null {
   throw invalidSql(`cannot cast jsonb ${jsonKind(root)} to a number`);
 }
 
+/** What subscripts on a jsonb value yield. */
+export function jsonAt(json: Jsonb, steps: readonly Datum[]): Jsonb | null {
+  return boxed(atPath(json, { elements: steps.map(String) }));
+}
+
 export const JSON_FUNCTIONS: FunctionTable = {
   '@>(jsonb,jsonb)': contains,
   '<@(jsonb,jsonb)': (a: Jsonb, b: Jsonb) => contains(b, a),
@@ -107,16 +103,6 @@ export const JSON_FUNCTIONS: FunctionTable = {
   '->>(jsonb,text) ->>(jsonb,int)': (json: Jsonb, step: string | number) => asText(child(json.root, step)),
   '#>(jsonb,_text)': (json: Jsonb, path: ArrayValue) => boxed(atPath(json, path)),
   '#>>(jsonb,_text)': (json: Jsonb, path: ArrayValue) => asText(atPath(json, path)),
-  '->>(json,text) ->>(json,int)': (text: string, step: string | number) => {
-    // Anything but a string would keep its original spelling.
-    const root = parseJson(text);
-    const found = isJsonArray(root) || isJsonObject(root) ? (child(root, step) ?? null) : null;
-    return found === null || typeof found === 'string' ? found : undefined;
-  },
-  '||(jsonb,jsonb)': concatenate,
-  '-(jsonb,text)': (json: Jsonb, key: string) => without(json, [key]),
-  '-(jsonb,_text)': (json: Jsonb, keys: ArrayValue) =>
-    keys.lengths.length > 1 ? undefined : without(json, keys.elements),
   'jsonb_typeof(jsonb)': (json: Jsonb) => jsonKind(json.root),
   'jsonb_array_length(jsonb)': ({ root }: Jsonb) => {
     if (!isJsonArray(root)) throw invalidSql('cannot get array length of a non-array');

@@ -2,7 +2,7 @@ import { invalidSql } from '../../support/errors.js';
 import { baseType } from '../builtin.js';
 import { rangeAlgebra } from '../compare.js';
 import type { Datum, Routine } from '../model.js';
-import type { RangeAlgebra, RangeValue } from '../values/range.js';
+import { EMPTY_RANGE, type RangeAlgebra, type RangeValue } from '../values/range.js';
 import type { Call, FunctionTable, Implementation } from './call.js';
 
 function onRanges<A, B>(operate: (algebra: RangeAlgebra, a: A, b: B) => Datum): Implementation {
@@ -41,6 +41,11 @@ export const RANGES: FunctionTable = {
   '+(anyrange,anyrange)': onRanges((algebra, a: RangeValue, b: RangeValue) => {
     if (algebra.normalize([a, b]).length > 1) throw invalidSql('result of range union would not be contiguous');
     return algebra.merge(a, b);
+  }),
+  '-(anyrange,anyrange)': onRanges((algebra, a: RangeValue, b: RangeValue) => {
+    const [rest = EMPTY_RANGE, more] = algebra.subtract(a, b);
+    if (more) throw invalidSql('result of range difference would not be contiguous');
+    return rest;
   }),
   '&&(anyrange,anyrange)': position((algebra, a, b) => !algebra.intersect(a, b).empty),
   '<<(anyrange,anyrange)': position((algebra, a, b) => algebra.compareBounds(a.upper, b.lower) < 0),

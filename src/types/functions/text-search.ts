@@ -1,5 +1,5 @@
 import { formatTextQuery, MAX_QUERY_TOKENS, parseTextQuery, type TextQuery } from '../values/text-query.js';
-import type { Call, FunctionTable } from './call.js';
+import type { Call, FunctionTable, Implementation } from './call.js';
 import { englishLexeme } from './english.js';
 
 // to_tsquery and its kin, for plain ASCII words in the `english` and `simple` configurations. The server's parser also
@@ -13,6 +13,7 @@ const DICTIONARIES: ReadonlyMap<string, Dictionary> = new Map<string, Dictionary
   ['simple', (word) => word],
   ['english', (word) => (/\d/.test(word) ? word : englishLexeme(word))],
 ]);
+const MAX_PHRASE_DISTANCE = 16_384;
 const PLAIN_WORD = /^(?:[a-z][a-z\d]{0,60}|\d{1,60})$/;
 
 function plainWords(text: string): string[] | undefined {
@@ -100,7 +101,22 @@ function converters(name: string, read: Reader): FunctionTable {
   };
 }
 
+function joining(kind: '&' | '|' | '<'): Implementation {
+  return (a: string, b: string, third: unknown) => {
+    const distance = typeof third === 'number' ? third : 1;
+    if (distance < 0 || distance > MAX_PHRASE_DISTANCE) return undefined;
+    return formatTextQuery(combine(kind, parseTextQuery(a), parseTextQuery(b), distance));
+  };
+}
+
 export const TEXT_SEARCH: FunctionTable = {
+  '&&(tsquery,tsquery)': joining('&'),
+  '||(tsquery,tsquery)': joining('|'),
+  '<->(tsquery,tsquery) tsquery_phrase(tsquery,tsquery,int)': joining('<'),
+  '!!(tsquery)': (text: string) => {
+    const operand = parseTextQuery(text);
+    return formatTextQuery(operand && { kind: '!', operand });
+  },
   ...converters('to_tsquery', readOperators),
   ...converters('plainto_tsquery', joinWords('&')),
   ...converters('phraseto_tsquery', joinWords('<')),

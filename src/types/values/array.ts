@@ -48,6 +48,24 @@ export function arrayElementAt(value: Datum, subscripts: readonly number[]): Dat
   return elements[position];
 }
 
+/** The part within these limits, counted from 1 again. A dimension without limits is kept whole. */
+export function sliceArray(array: ArrayValue, limits: readonly { from: number; to: number }[]): ArrayValue {
+  const { elementType, lowerBounds } = array;
+  const kept = array.lengths.map((length, i) => {
+    const { from = -Infinity, to = Infinity } = limits.at(i) ?? {};
+    return { start: Math.max(from - lowerBounds[i], 0), end: Math.min(to - lowerBounds[i] + 1, length), length };
+  });
+  const elements = array.elements.filter((_, position) =>
+    kept.toReversed().every(({ start, end, length }) => {
+      const index = position % length;
+      position = Math.floor(position / length);
+      return index >= start && index < end;
+    }),
+  );
+  if (elements.length === 0 || limits.length > kept.length) return makeArray(elementType, []);
+  return { elementType, elements, lengths: kept.map(({ start, end }) => end - start), lowerBounds: kept.map(() => 1) };
+}
+
 export interface ArrayText {
   readonly items: (string | null)[];
   readonly lengths: number[];

@@ -77,6 +77,19 @@ export class RangeAlgebra {
     return this.between(lower, this.compareBounds(a.upper, b.upper) <= 0 ? a.upper : b.upper);
   }
 
+  /** The parts of `a` that lie before and after `b`. */
+  subtract(a: RangeValue, b: RangeValue): RangeValue[] {
+    if (this.intersect(a, b).empty) return a.empty ? [] : [a];
+    const beside = ({ value, inclusive, isLower }: RangeBound): RangeBound => ({
+      value,
+      inclusive: !inclusive,
+      isLower: !isLower,
+    });
+    const before = b.lower.value === null ? EMPTY_RANGE : this.between(a.lower, beside(b.lower));
+    const after = b.upper.value === null ? EMPTY_RANGE : this.between(beside(b.upper), a.upper);
+    return [before, after].filter(({ empty }) => !empty);
+  }
+
   /** The smallest range that holds both. */
   merge(a: RangeValue, b: RangeValue): RangeValue {
     if (a.empty || b.empty) return a.empty ? b : a;
