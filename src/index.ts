@@ -1,4 +1,11 @@
-export { type Advice, type AdviseOptions, adviseSql } from './tools/advise/advise.js';
+export type { Advice } from './tools/advise/advice.js';
+export { type AdviseOptions, adviseSql } from './tools/advise/advise.js';
+export { type VerifyOptions, verifySql } from './tools/advise/verify/verify.js';
+export {
+  adviseWorkload,
+  type WorkloadAdvice,
+  type WorkloadAdviceOptions,
+} from './tools/advise/workload/advise-workload.js';
 export { type Catalog, loadCatalog } from './catalog/catalog.js';
 export type { CatalogDocument } from './catalog/format.js';
 export { loadMigrations, loadSqlCatalog, type MigrationOptions } from './planner/schema-catalog.js';

@@ -6,9 +6,12 @@ const CLEAR_LINE = '\r\x1b[K';
 export function withProgress<T>(work: (onProgress?: Progress) => T): T {
   const { stderr } = process;
   if (!stderr.isTTY || process.env.TERM === 'dumb') return work();
+  const clear = (): void => void stderr.write(CLEAR_LINE);
+  let result: T | undefined;
   try {
-    return work((step) => stderr.write(CLEAR_LINE + `planning: ${step}`.slice(0, (stderr.columns || 80) - 1)));
+    result = work((step) => stderr.write(CLEAR_LINE + `planning: ${step}`.slice(0, (stderr.columns || 80) - 1)));
+    return result instanceof Promise ? (result.finally(clear) as T) : result;
   } finally {
-    stderr.write(CLEAR_LINE);
+    if (!(result instanceof Promise)) clear();
   }
 }

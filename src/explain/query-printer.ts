@@ -12,11 +12,11 @@ export interface QueryPrinter {
 }
 
 /** Prints expressions that are not in a plan yet. `relations` must hold every relation that they name. */
-export function queryPrinter(statement: Statement, relations: readonly RangeEntry[]): QueryPrinter {
+export function queryPrinter(statement: Statement, relations: readonly RangeEntry[], isQualified = true): QueryPrinter {
   const names = new RelationNames(relations, (entry) => entry.kind !== 'outer-join');
   const scope: PrintScope = {
     statement,
-    column: (ref) => names.column(ref.rel, ref.column, true),
+    column: (ref) => names.column(ref.rel, ref.column, isQualified),
     input() {
       throw new Error('an input reference outside a plan');
     },

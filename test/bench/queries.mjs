@@ -7,7 +7,7 @@ const FACT_KEYS = 99;
 const DRAWS = 12;
 const TARGET_ROWS = 50_000;
 
-function randomIntegers(seed) {
+export function randomIntegers(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1);
   return (least, most) => {
     state = (Math.imul(state, 1664525) + 1013904223) | 0;

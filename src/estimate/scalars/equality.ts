@@ -24,7 +24,7 @@ export function shareOfValue(operand: Operand, position: number): number {
 }
 
 /** The share of rows that hold a value which is not known until the query runs. */
-function shareOfAnyValue(operand: Operand): number {
+export function shareOfAnyValue(operand: Operand): number {
   return oneRow(operand) ?? Math.min((1 - operand.nullFraction) / operand.distinct, operand.commonFrequencies[0] ?? 1);
 }
 

@@ -1,6 +1,9 @@
 import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
-import type { Trial } from '../compare/trial.js';
-import type { Remedy } from './remedies.js';
+import type { Guidance } from '../../query/guidance.js';
+import { attemptTrial, isFinished, type Trial } from '../compare/trial.js';
+import type { Baseline } from './baseline.js';
+import type { Remedy } from './remedies/remedy.js';
+import { msPerCost } from './timing.js';
 
 /** The default join order and another, under row estimates that do not depend on the order. */
 export interface CommonCosts {
@@ -8,7 +11,15 @@ export interface CommonCosts {
   readonly other: number;
 }
 
-type Contender = Pick<Remedy, 'trial' | 'rewrite'>;
+export type Contender = Pick<Remedy, 'trial' | 'aim'>;
+
+/** Says how long plans take to run. */
+export interface Judge {
+  readonly baselineMs: number;
+  /** What it knows better than the planner, for the statement as it stands. */
+  readonly guidance?: Guidance;
+  executionMs(contender: Contender): number;
+}
 
 /** Not so where other collapse limits let the planner remove more self joins. */
 function joinSameRelations({ planned: a }: Trial, { planned: b }: Trial): boolean {
@@ -23,33 +34,39 @@ function unroundedCost({ source, planned }: Trial): number {
   return costsUnderCommonEstimates(source, [planned])[0];
 }
 
-/** Tells real gains over the default plan from those that come of rounding row estimates. */
-export class Judge {
-  constructor(
-    private readonly baseline: Trial,
-    private readonly minGain: number,
-  ) {}
+export function commonCosts(baseline: Trial, { trial, aim }: Contender): CommonCosts {
+  const model = aim?.model ?? trial;
+  const [own, other] = joinSameRelations(baseline, model)
+    ? costsUnderCommonEstimates(baseline.source, [baseline.planned, model.planned])
+    : [baseline, model].map(unroundedCost);
+  // Rewritten SQL numbers its relations anew, and may fall short of its model.
+  return { baseline: own, other: aim ? Math.max(other, unroundedCost(trial)) : other };
+}
 
-  seemsBetter({ cost, disabledNodes }: Trial): boolean {
-    return disabledNodes <= this.baseline.disabledNodes && this.gains(this.baseline.cost, cost);
-  }
+/** The next ANALYZE changes GEQO's luck as another seed does. */
+const OTHER_SEEDS = [1 / 3, 2 / 3];
 
-  isBetter(candidate: Contender): boolean {
-    if (!this.seemsBetter(candidate.trial)) return false;
-    const { baseline, other } = this.commonCosts(candidate);
-    return this.gains(baseline, other);
-  }
+function typicalCost(trial: Trial): number {
+  const { source, planned, cost } = trial;
+  if (planned.searches.every(({ algorithm }) => algorithm !== 'geqo')) return cost;
+  const others = OTHER_SEEDS.map((step) =>
+    attemptTrial(source, { settings: { geqo_seed: (source.settings.geqo_seed + step) % 1 } }),
+  );
+  const costs = [trial, ...others.filter(isFinished)].map((each) => each.cost).sort((a, b) => a - b);
+  return Math.max(cost, costs[costs.length >> 1]);
+}
 
-  commonCosts({ trial, rewrite }: Contender): CommonCosts {
-    const model = rewrite?.model ?? trial;
-    const [baseline, other] = joinSameRelations(this.baseline, model)
-      ? costsUnderCommonEstimates(this.baseline.source, [this.baseline.planned, model.planned])
-      : [this.baseline, model].map(unroundedCost);
-    // Rewritten SQL numbers its relations anew, and may fall short of its model.
-    return { baseline, other: rewrite ? Math.max(other, unroundedCost(trial)) : other };
-  }
-
-  private gains(before: number, after: number): boolean {
-    return after < before && after <= before * (1 - this.minGain);
-  }
+/** Trusts the planner's costs, but for gains that come of rounding row estimates or of GEQO's luck. */
+export function judgeByEstimates({ trial: baseline }: Baseline): Judge {
+  const rate = msPerCost(baseline.source.settings);
+  return {
+    baselineMs: rate * baseline.cost,
+    executionMs(contender) {
+      const { trial } = contender;
+      if (trial.disabledNodes > baseline.disabledNodes) return Infinity;
+      const common = commonCosts(baseline, contender);
+      const steady = common.baseline > 0 ? (baseline.cost * common.other) / common.baseline : 0;
+      return rate * Math.max(typicalCost(trial), steady);
+    },
+  };
 }

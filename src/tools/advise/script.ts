@@ -2,13 +2,13 @@
 import type { ScriptQuery } from '../../planner/script.js';
 import { tokenize } from '../../sql/tokens.js';
 import { quoteIdentifier, quoteLiteral } from '../../support/identifiers.js';
-import { isServerSetting } from '../../support/settings.js';
+import { isServerSetting, type SettingValue } from '../../support/settings.js';
 import { effectOf } from './effects.js';
 import { statementParts } from './statement-text.js';
 
 /** What advice changes about a statement. */
 export interface Change {
-  readonly settings: Readonly<Record<string, string | number | boolean | undefined>>;
+  readonly settings: Readonly<Record<string, SettingValue | undefined>>;
   /** A query that takes the place of the statement's own. */
   readonly query?: string;
 }
@@ -25,7 +25,7 @@ export interface Commands {
 
 const PREPARED_NAME = 'pgplan_advised';
 
-export function settingText(value: string | number | boolean | undefined): string {
+export function settingText(value: SettingValue | undefined): string {
   if (typeof value === 'boolean') return value ? 'on' : 'off';
   const text = String(value);
   return /^(-?\d+(\.\d+)?|on|off)$/.test(text) || quoteIdentifier(text) === text ? text : quoteLiteral(text);

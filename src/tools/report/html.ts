@@ -23,3 +23,11 @@ export function bar(share: number, tone: 'cost' | 'rows' | 'good'): Markup {
   const percent = (100 * Math.min(Math.max(share || 0, 0), 1)).toFixed(1);
   return html`<span class="bar ${tone}" aria-hidden="true"><i style="width:${percent}%"></i></span>`;
 }
+
+/** Text to copy. */
+export function code(text: string, label: string): Markup {
+  return html`<div class="code">
+    <pre tabindex="0" role="group" aria-label="${label}">${text}</pre>
+    <button type="button" aria-label="Copy ${label}" hidden>Copy</button>
+  </div>`;
+}

@@ -1,13 +1,13 @@
-import type { Advice } from '../advise/advise.js';
+import type { Advice } from '../advise/advice.js';
 import { statementText } from '../advise/statement-text.js';
-import { adviceNotes, causeLines, ESTIMATES_CAVEAT, hasAdvice, headline } from '../advise/wording.js';
+import { hasAdvice, headline } from '../advise/wording.js';
 import type { Comparison } from '../compare/compare.js';
 import type { Trial } from '../compare/trial.js';
-import { figure } from '../compare/wording.js';
+import { adviceSection } from './advice-section.js';
 import { drawingsOf } from './graph-data.js';
 import type { Forces } from './graph-layout.js';
 import { graphSection } from './graph-section.js';
-import { bar, html, Markup } from './html.js';
+import { code, html, Markup } from './html.js';
 import { planSection } from './plan-section.js';
 import { SCRIPT } from './script.js';
 import { searchSection } from './search-section.js';
@@ -33,36 +33,11 @@ const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsaf
 /** A graph up to this size fits beside the advice. */
 const MOST_TABLES_BESIDE = 10;
 
-function code(text: string, label: string): Markup {
-  return html`<div class="code">
-    <pre tabindex="0" role="group" aria-label="${label}">${text}</pre>
-    <button type="button" aria-label="Copy ${label}" hidden>Copy</button>
-  </div>`;
-}
-
 function section({ id, heading, content, width = 'full' }: Section): Markup {
   return html`<section id="${id}" class="${width}" aria-labelledby="${id}-heading">
     <h2 id="${id}-heading">${heading}</h2>
     ${content}
   </section>`;
-}
-
-function adviceSection(advice: Advice): Markup {
-  const { baselineCost, advisedCost, bestCost } = advice;
-  const cost = (label: string, value: number, tone: 'cost' | 'good'): Markup =>
-    html`<tr>
-      <th scope="row">${label}</th>
-      <td class="number">${figure(value, 2)}</td>
-      <td class="wide">${bar(value / baselineCost, tone)}</td>
-    </tr>`;
-  return html`<table class="costs" aria-label="Estimated cost">
-      ${cost("PostgreSQL's plan", baselineCost, 'cost')}
-      ${hasAdvice(advice) && cost('With the advice', advisedCost, 'good')}
-      ${advice.causes.length > 0 && cost('Best plan found', bestCost, 'good')}
-    </table>
-    ${causeLines(advice).map((line) => html`<p>${line}</p>`)}
-    ${hasAdvice(advice) && code(advice.script, 'the advised script')}
-    <p class="note">${[...adviceNotes(advice), ESTIMATES_CAVEAT].join(' ')}</p>`;
 }
 
 export function renderPage({ title, baseline, advice, comparison, warnings }: PageContent, forces: Forces): string {

@@ -1,5 +1,6 @@
 import { type CatalogSource, readQuery } from '../../planner/script.js';
-import { ADVISE_DEFAULTS, type AdviseOptions, adviseQuery } from '../advise/advise.js';
+import { type AdviseOptions, adviseQuery } from '../advise/advise.js';
+import { ADVISE_DEFAULTS } from '../advise/inquiry.js';
 import { type CompareOptions, compareQuery } from '../compare/compare.js';
 import { runTrial } from '../compare/trial.js';
 import type { Forces } from './graph-layout.js';
@@ -25,8 +26,10 @@ export function writeReport(sql: string, catalog: CatalogSource, options: Report
   const advice = adviseQuery(source, { ...options, timeoutMs });
   const comparison = compareQuery(source, options);
   const warnings = [...new Set([...advice.warnings, ...comparison.warnings])];
+  // The graph is the same for every search that keeps to the collapse limits.
+  const baseline = runTrial(source, advice.time.isCutOff ? { search: 'goo' } : {});
   return {
-    html: renderPage({ title: options.title, baseline: runTrial(source), advice, comparison, warnings }, forces),
+    html: renderPage({ title: options.title, baseline, advice, comparison, warnings }, forces),
     warnings,
   };
 }

@@ -12,6 +12,7 @@ import { isPlainSelect } from '../../../rewrite/pull-up/can-pull-up.js';
 import { literal } from '../../../sql/build.js';
 import type * as Syntax from '../../../sql/syntax.js';
 import { Relids } from '../../../support/relids.js';
+import { exactTypesOf } from './equal-columns.js';
 import { allOf, type Leaf, type Reference, type BoundRelationFacts, type Sublink } from './bound.js';
 import type { RecordedAnalysis } from './recorded-analysis.js';
 import { Refusal } from './refusal.js';
@@ -96,6 +97,7 @@ export class Binder {
       alias: this.freshAlias(entry.alias),
       columns: entry.columns.map(({ name }) => name),
       keyColumns: keyColumnsOf(entry),
+      exactTypes: exactTypesOf(entry),
       within: Relids.from(this.idsWithin(entry, new Set())),
       kind: entry.kind === 'subquery' && entry.view ? 'view' : isPlain ? 'plain subquery' : 'other',
     });

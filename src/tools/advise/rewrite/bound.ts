@@ -2,6 +2,7 @@
 import type { Column } from '../../../catalog/model.js';
 import type { ColumnName, Expression, FromItem, Join, Subquery } from '../../../sql/syntax.js';
 import { Relids } from '../../../support/relids.js';
+import type { PgType } from '../../../types/model.js';
 import { forEachSyntax, type SyntaxNode } from './walk.js';
 
 /** `alias.column`; or the whole row, as `alias` or `alias.*`. */
@@ -23,6 +24,8 @@ export interface BoundRelationFacts {
   readonly columns: readonly string[];
   /** For a table, those of its columns that are part of a unique key, by name. */
   readonly keyColumns: ReadonlyMap<string, Column>;
+  /** The types of the columns whose equal values cannot be told apart, by name. */
+  readonly exactTypes: ReadonlyMap<string, PgType>;
   /** Its own id, and those of the relations in its subquery, view or CTE. */
   readonly within: Relids;
   readonly kind: 'view' | 'plain subquery' | 'other';

@@ -11,6 +11,7 @@ import {
   relationsRead,
   splitAnd,
 } from './bound.js';
+import { aimSemiJoins } from './equal-columns.js';
 import {
   type GroupCondition,
   innerJoin,
@@ -105,7 +106,7 @@ class LevelWriter {
 
   write(): SimpleSelect {
     const { select } = this.level;
-    const group = this.readSelect(select, Relids.EMPTY);
+    const group = aimSemiJoins(this.readSelect(select, Relids.EMPTY), this.reordering.facts);
     const arranged = this.arrangerFor(group).arrange(group);
     return { ...select, from: [arranged.item], where: conditionOf(pending(arranged)) };
   }
