@@ -1,6 +1,6 @@
 import { CatalogError } from '../support/errors.js';
 import { needMemory } from '../support/memory.js';
-import { SERVER_VERSIONS } from '../support/profile.js';
+import { SERVER_VERSIONS, type ServerVersion, versionOfServer } from '../support/profile.js';
 import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
 import type { OwnCollation, ValueEnv } from '../types/model.js';
@@ -57,6 +57,7 @@ export class Catalog {
   constructor(
     readonly document: CatalogDocument,
     earlierWarnings: readonly string[] = [],
+    builtinsVersion = versionOfServer(document.server?.version),
   ) {
     const warnings = [...earlierWarnings];
     this.searchPath = document.search_path ?? ['public'];
@@ -72,10 +73,14 @@ export class Catalog {
     this.serverVersion = document.server?.version ?? null;
     const timezone = Object.entries(this.settings).find(([name]) => name.toLowerCase() === 'timezone')?.[1] ?? 'UTC';
     this.now = this.readNow(timezone);
-    this.types = new TypeSystem(this.searchPath, (schema, name, searchPath) => {
-      const relation = this.findRelation(schema, name, searchPath);
-      return relation?.kind === 'table' ? relation.rowType : undefined;
-    });
+    this.types = new TypeSystem(
+      this.searchPath,
+      (schema, name, searchPath) => {
+        const relation = this.findRelation(schema, name, searchPath);
+        return relation?.kind === 'table' ? relation.rowType : undefined;
+      },
+      builtinsVersion,
+    );
 
     const defaultSchema = this.searchPath.find((schema) => schema !== '$user' && schema !== 'pg_catalog') ?? 'public';
     const tables = document.tables.map((entry, i) => {
@@ -115,6 +120,15 @@ export class Catalog {
     const excess = distinct.length - MAX_WARNINGS;
     this.warnings =
       excess > 1 ? [...distinct.slice(0, MAX_WARNINGS), `and ${excess} more warnings about the catalog`] : distinct;
+  }
+
+  private readonly otherVersions = memoize(
+    (version: ServerVersion) => new Catalog(this.document, this.warnings, version),
+  );
+
+  /** The same database on a server with the built-in functions and types of another version. */
+  withBuiltinsOf(version: ServerVersion): Catalog {
+    return version === this.types.version ? this : this.otherVersions(version);
   }
 
   /** What values and stable functions depend on, in a session with this `timezone` setting. */

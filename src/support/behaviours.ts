@@ -62,6 +62,10 @@ export const BEHAVIOURS = {
   deduplicatesCacheKeys: since(17, 'A value appears only once among the keys of a Memoize.'),
   dropsRedundantPartitionKeys: since(17, 'PARTITION BY leaves out keys that are constant or equal to another key.'),
   estimatesArrayLengths: since(17, 'The length of an array column is taken from its statistics, and is not always 10.'),
+  expandsRangeContainment: since(
+    17,
+    'A test for a value within a constant range becomes two comparisons, which an index can use.',
+  ),
   mergesSortedUnions: since(17, 'UNION can merge sorted inputs, and its hashing can spill to disk.'),
   namesSubplanResults: since(17, 'EXPLAIN shows what is compared with a subplan, and (InitPlan 1).col1 for $0.'),
   prefersIncrementalSortsInWorkers: since(
@@ -110,6 +114,10 @@ export const BEHAVIOURS = {
   memoizesMoreLaterally: since(
     18,
     'A pulled-up LATERAL subquery that computes values from the outer row can be memoized.',
+  ),
+  memoizesOnlyWholeConditions: since(
+    18,
+    'A unique inner side is memoized only if its scan tests each of the join conditions.',
   ),
   presortsOnlyHarmlessFilters: since(18, 'An aggregate with a FILTER is sorted for beforehand only by plain columns.'),
   removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),

@@ -49,6 +49,11 @@ export function nearestVersion(major: number): ServerVersion {
   return SERVER_VERSIONS.find((version) => version >= major) ?? SERVER_VERSIONS[SERVER_VERSIONS.length - 1];
 }
 
+/** The version that plans for a server which calls itself so, if it does. */
+export function versionOfServer(version: string | null | undefined): ServerVersion {
+  return nearestVersion(majorVersion(version ?? '') ?? DEFAULT_SERVER_VERSION);
+}
+
 /** The profile for the version that the caller names, else for the catalog's, else for the default. */
 export function chooseProfile(
   requested: number | string | undefined,

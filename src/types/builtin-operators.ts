@@ -1,6 +1,9 @@
+import { DEFAULT_SERVER_VERSION, type ServerVersion } from '../support/profile.js';
 import { builtinType } from './builtin.js';
 import { builtinRoutine } from './builtin-routines.js';
+import { VersionedTable } from './differences.js';
 import { CLASSES, FAMILIES, OPERATORS } from './generated/operators.js';
+import { OTHER_CLASSES, OTHER_FAMILIES, OTHER_OPERATORS } from './generated/other-versions.js';
 import { memoize } from './memo.js';
 import { BtreeStrategy } from './model.js';
 import type { FamilyMembership, Operator, OperatorClass, OperatorFamily, PgType, Routine } from './model.js';
@@ -66,6 +69,10 @@ export class BuiltinOperator implements Operator {
   }
 }
 
+const VERSIONED_OPERATORS = new VersionedTable(OPERATORS, OTHER_OPERATORS);
+const VERSIONED_FAMILIES = new VersionedTable(FAMILIES, OTHER_FAMILIES);
+const VERSIONED_CLASSES = new VersionedTable(CLASSES, OTHER_CLASSES);
+
 const NO_FAMILIES: readonly OperatorFamily[] = [];
 const familyList = memoize((oids: string) => (oids ? items(oids).map(familyWithOid) : NO_FAMILIES));
 
@@ -93,23 +100,41 @@ class BuiltinFamily implements OperatorFamily {
   private search(left: PgType, right: PgType, strategy: number): Operator | null {
     for (const [number, name] of this.strategies) {
       if (Number(number) !== strategy) continue;
-      const op = builtinOperatorsNamed(name).find((candidate) => candidate.left === left && candidate.right === right);
+      const op = findOperator(name, (candidate) => candidate.left === left && candidate.right === right);
       if (op?.memberships.some((place) => place.family === this && place.strategy === strategy)) return op;
     }
     return null;
   }
 }
 
-const familyWithOid = memoize((oid: string): OperatorFamily => new BuiltinFamily(rowsWithKey(FAMILIES, oid)[0]));
+const familyWithOid = memoize(
+  (oid: string): OperatorFamily =>
+    new BuiltinFamily(rowsWithKey(FAMILIES, oid).at(0) ?? VERSIONED_FAMILIES.addedRows(oid)[0].split('\t')),
+);
+const addedOperator = memoize((row: string) => new BuiltinOperator(row.split('\t')));
 
-export const builtinOperatorsNamed: (name: string) => readonly BuiltinOperator[] = memoize((name) =>
+const standardOperatorsNamed: (name: string) => readonly BuiltinOperator[] = memoize((name) =>
   rowsWithKey(OPERATORS, name).map((row) => new BuiltinOperator(row)),
 );
+
+export function builtinOperatorsNamed(
+  name: string,
+  version: ServerVersion = DEFAULT_SERVER_VERSION,
+): readonly BuiltinOperator[] {
+  return VERSIONED_OPERATORS.select(version, name, standardOperatorsNamed(name), addedOperator);
+}
+
+/** In whichever version has it. */
+function findOperator(name: string, isMeant: (op: Operator) => boolean): Operator | undefined {
+  return (
+    standardOperatorsNamed(name).find(isMeant) ?? VERSIONED_OPERATORS.addedRows(name).map(addedOperator).find(isMeant)
+  );
+}
 
 /** Follows a reference in a generated table: a name and an oid. */
 export const builtinOperator: (reference: string) => Operator = memoize((reference) => {
   const [name, oid] = items(reference);
-  const op = builtinOperatorsNamed(name).find((candidate) => candidate.oid === Number(oid));
+  const op = findOperator(name, (candidate) => candidate.oid === Number(oid));
   if (!op) throw new Error(`no built-in operator ${reference}`);
   return op;
 });
@@ -127,8 +152,8 @@ export function extensionOfClass(method: string, name: string | null, type: PgTy
 
 const classRows = memoize((method: string) => rowsWithKey(CLASSES, method));
 
-export const builtinClassesOf: (method: string) => readonly BuiltinClass[] = memoize((method) =>
-  classRows(method).map(([, name, family, input, flags = '', extension]) => ({
+function decodeClass([, name, family, input, flags = '', extension]: readonly string[]): BuiltinClass {
+  return {
     name,
     get family() {
       return familyWithOid(family);
@@ -137,5 +162,15 @@ export const builtinClassesOf: (method: string) => readonly BuiltinClass[] = mem
     isDefault: flags.includes('d'),
     canReturn: flags.includes('r'),
     extension: extension || null,
-  })),
-);
+  };
+}
+
+const standardClassesOf = memoize((method: string) => classRows(method).map(decodeClass));
+const addedClass = memoize((row: string) => decodeClass(row.split('\t')));
+
+export function builtinClassesOf(
+  method: string,
+  version: ServerVersion = DEFAULT_SERVER_VERSION,
+): readonly BuiltinClass[] {
+  return VERSIONED_CLASSES.select(version, method, standardClassesOf(method), addedClass);
+}

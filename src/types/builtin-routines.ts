@@ -1,5 +1,8 @@
+import { DEFAULT_SERVER_VERSION, type ServerVersion } from '../support/profile.js';
 import { builtinType } from './builtin.js';
 import { builtinOperator } from './builtin-operators.js';
+import { VersionedTable } from './differences.js';
+import { OTHER_ROUTINES } from './generated/other-versions.js';
 import { AGGREGATES, ROUTINES } from './generated/routines.js';
 import { memoize } from './memo.js';
 import type { AggregateFacts, ParallelSafety, Routine, Volatility } from './model.js';
@@ -24,8 +27,7 @@ class BuiltinAggregate implements AggregateFacts {
   readonly initialValue: string | null;
   private readonly references: readonly string[];
 
-  constructor(oid: string) {
-    const [[, kind, direct, state, space, modifies, ...references]] = rowsWithKey(AGGREGATES, oid);
+  constructor([kind, direct, state, space, modifies, ...references]: readonly string[]) {
     this.kind = AGGREGATE_KINDS[kind];
     this.directCount = Number(direct);
     this.stateType = builtinType(state);
@@ -61,7 +63,8 @@ class BuiltinAggregate implements AggregateFacts {
 
 function decodeRoutine(row: readonly string[]): BuiltinRoutine {
   const [name, oid, argumentTypes, returns, flags, operator, cost, rows, support, extension] = row;
-  const [variadic, names, outputs, defaults, body] = row.slice(10);
+  const [variadic, names, outputs, defaults, body, ...ownFacts] = row.slice(10);
+  const facts = (): readonly string[] => (ownFacts.length > 0 ? ownFacts : rowsWithKey(AGGREGATES, oid)[0].slice(1));
   return {
     oid: Number(oid),
     schema: extension ? 'public' : 'pg_catalog',
@@ -87,19 +90,31 @@ function decodeRoutine(row: readonly string[]): BuiltinRoutine {
     operatorName: operator || null,
     body: body || null,
     origin: 'builtin',
-    aggregate: flags[0] === 'a' ? new BuiltinAggregate(oid) : null,
+    aggregate: flags[0] === 'a' ? new BuiltinAggregate(facts()) : null,
     extension: extension || null,
   };
 }
 
-export const builtinRoutinesNamed: (name: string) => readonly BuiltinRoutine[] = memoize((name) =>
+const VERSIONED_ROUTINES = new VersionedTable(ROUTINES, OTHER_ROUTINES);
+const addedRoutine = memoize((row: string) => decodeRoutine(row.split('\t')));
+
+const standardRoutinesNamed: (name: string) => readonly BuiltinRoutine[] = memoize((name) =>
   rowsWithKey(ROUTINES, name).map(decodeRoutine),
 );
+
+export function builtinRoutinesNamed(
+  name: string,
+  version: ServerVersion = DEFAULT_SERVER_VERSION,
+): readonly BuiltinRoutine[] {
+  return VERSIONED_ROUTINES.select(version, name, standardRoutinesNamed(name), addedRoutine);
+}
 
 /** Follows a reference in a generated table: a name and an oid. */
 export const builtinRoutine: (reference: string) => Routine = memoize((reference) => {
   const [name, oid] = items(reference);
-  const routine = builtinRoutinesNamed(name).find((candidate) => candidate.oid === Number(oid));
+  const isMeant = (candidate: Routine): boolean => candidate.oid === Number(oid);
+  const routine =
+    standardRoutinesNamed(name).find(isMeant) ?? VERSIONED_ROUTINES.addedRows(name).map(addedRoutine).find(isMeant);
   if (!routine) throw new Error(`no built-in routine ${reference}`);
   return routine;
 });

@@ -1,3 +1,6 @@
+import type { ServerVersion } from '../support/profile.js';
+import { VersionedTable } from './differences.js';
+import { OTHER_TYPES } from './generated/other-versions.js';
 import { TYPES } from './generated/types.js';
 import { memoize } from './memo.js';
 import type { PgType } from './model.js';
@@ -11,8 +14,15 @@ export interface BuiltinType extends PgType {
   readonly extension: string | null;
 }
 
+const VERSIONED_TYPES = new VersionedTable(TYPES, OTHER_TYPES);
+
+export function versionHasType(version: ServerVersion, name: string): boolean {
+  return VERSIONED_TYPES.rows(version, name).length > 0;
+}
+
+/** Of whichever version has it. */
 export const findBuiltinType: (name: string) => BuiltinType | undefined = memoize((name) => {
-  const [row] = rowsWithKey(TYPES, name);
+  const row = rowsWithKey(TYPES, name).at(0) ?? VERSIONED_TYPES.addedRows(name).at(0)?.split('\t');
   if (!row) return undefined;
   const [, oid, kind, length, category, flags, alignment, collation, element, subtype, extension] = row;
   return {

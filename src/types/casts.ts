@@ -1,10 +1,12 @@
 // How one type becomes another: pg_cast, and find_coercion_pathway in parse_coerce.c.
+import type { ServerVersion } from '../support/profile.js';
 import { baseType, builtinType, isArrayType, isBuiltinType, Types } from './builtin.js';
 import { builtinRoutine } from './builtin-routines.js';
+import { VersionedTable } from './differences.js';
+import { OTHER_CASTS } from './generated/other-versions.js';
 import { CASTS } from './generated/types.js';
 import { memoize } from './memo.js';
 import type { CastContext, CoercionPath, PgType, Routine } from './model.js';
-import { rowsWithKey } from './packed-table.js';
 
 interface Cast {
   readonly context: CastContext;
@@ -17,40 +19,49 @@ const RELABEL: CoercionPath = { via: 'relabel' };
 const THROUGH_TEXT: CoercionPath = { via: 'io' };
 const BY_ELEMENT: CoercionPath = { via: 'array' };
 
-const builtinCastsFrom = memoize(
-  (source: PgType): ReadonlyMap<PgType, Cast> =>
-    new Map(
-      rowsWithKey(CASTS, source.name).map(([, target, context, method, routine]) => [
-        builtinType(target),
-        {
-          context: CONTEXTS[context],
-          // Most casts are only asked about, so the function is looked up on use.
-          path:
-            method === 'f'
-              ? {
-                  via: 'function',
-                  get fn() {
-                    return builtinRoutine(routine);
-                  },
-                }
-              : method === 'b'
-                ? RELABEL
-                : THROUGH_TEXT,
-        },
-      ]),
-    ),
+const VERSIONED_CASTS = new VersionedTable(CASTS, OTHER_CASTS);
+
+const builtinCastsOf = memoize((version: ServerVersion) =>
+  memoize(
+    (source: PgType): ReadonlyMap<PgType, Cast> =>
+      new Map(
+        VERSIONED_CASTS.rows(version, source.name).map(([, target, context, method, routine]) => [
+          builtinType(target),
+          {
+            context: CONTEXTS[context],
+            // Most casts are only asked about, so the function is looked up on use.
+            path:
+              method === 'f'
+                ? {
+                    via: 'function',
+                    get fn() {
+                      return builtinRoutine(routine);
+                    },
+                  }
+                : method === 'b'
+                  ? RELABEL
+                  : THROUGH_TEXT,
+          },
+        ]),
+      ),
+  ),
 );
 
 /** The casts of one database. */
 export class Casts {
   private readonly own = new Map<PgType, Map<PgType, Cast>>();
+  private readonly builtinCastsFrom: (source: PgType) => ReadonlyMap<PgType, Cast>;
+
+  constructor(version: ServerVersion) {
+    this.builtinCastsFrom = builtinCastsOf(version);
+  }
 
   add(source: PgType, target: PgType, cast: Cast): void {
     this.own.set(source, (this.own.get(source) ?? new Map<PgType, Cast>()).set(target, cast));
   }
 
   private declared(source: PgType, target: PgType): Cast | undefined {
-    const builtin = isBuiltinType(source) ? builtinCastsFrom(source).get(target) : undefined;
+    const builtin = isBuiltinType(source) ? this.builtinCastsFrom(source).get(target) : undefined;
     return builtin ?? this.own.get(source)?.get(target);
   }
 

@@ -1,4 +1,5 @@
-import { baseType, findBuiltinType, isBuiltinType, Types } from './builtin.js';
+import { DEFAULT_SERVER_VERSION, type ServerVersion } from '../support/profile.js';
+import { baseType, findBuiltinType, isBuiltinType, Types, versionHasType } from './builtin.js';
 import { builtinClassesOf, builtinOperatorsNamed } from './builtin-operators.js';
 import { builtinRoutineNames, builtinRoutinesNamed } from './builtin-routines.js';
 import { Casts } from './casts.js';
@@ -30,7 +31,7 @@ function sameTypes(a: readonly PgType[], b: readonly PgType[]): boolean {
 
 /** The types, operators, routines and casts of one database: PostgreSQL's own and those that its catalog adds. */
 export class TypeSystem {
-  readonly casts = new Casts();
+  readonly casts: Casts;
   readonly own = new OwnOperators();
   /** Whether the database has no type, routine, operator or cast but those that are known here. */
   isComplete = false;
@@ -51,7 +52,11 @@ export class TypeSystem {
       name: string,
       searchPath: readonly string[],
     ) => PgType | undefined = () => undefined,
-  ) {}
+    /** The version whose built-ins it has. */
+    readonly version: ServerVersion = DEFAULT_SERVER_VERSION,
+  ) {
+    this.casts = new Casts(version);
+  }
 
   readonly baseType = baseType;
   readonly encodeTypmod = encodeTypmod;
@@ -99,9 +104,13 @@ export class TypeSystem {
 
   // Types.
 
+  private readonly builtinType = memoize((name: string) =>
+    versionHasType(this.version, name) ? findBuiltinType(name) : undefined,
+  );
+
   /** Takes a name as in `pg_type`. Without a schema, the built-in types come first, then the search path. */
   findType(schema: string | null, name: string, searchPath: readonly string[] = this.searchPath): PgType | undefined {
-    const builtin = findBuiltinType(name);
+    const builtin = this.builtinType(name);
     if (builtin && !builtin.extension && (schema === null || schema === 'pg_catalog')) return builtin;
     const own = this.ownTypes.get(name);
     for (const place of schema === null ? searchPath : [schema]) {
@@ -142,7 +151,7 @@ export class TypeSystem {
 
   /** Every operator of this name, prefix and binary. */
   readonly operatorsNamed: (name: string) => readonly Operator[] = memoize((name) => [
-    ...this.installed(builtinOperatorsNamed(name)),
+    ...this.installed(builtinOperatorsNamed(name, this.version)),
     ...this.own.named(name),
     ...this.opaqueTypes.flatMap((type) =>
       this.declaredOperator(null, name, type, type) ? [] : (this.orderingOf(type).operators.get(name) ?? []),
@@ -163,7 +172,11 @@ export class TypeSystem {
   declaredOperator(schema: string | null, name: string, left: PgType | null, right: PgType): Operator | null {
     const isMeant = (op: Operator): boolean =>
       op.left === left && op.right === right && (schema === null || this.own.schemaOf(op) === schema);
-    return this.installed(builtinOperatorsNamed(name)).find(isMeant) ?? this.own.named(name).find(isMeant) ?? null;
+    return (
+      this.installed(builtinOperatorsNamed(name, this.version)).find(isMeant) ??
+      this.own.named(name).find(isMeant) ??
+      null
+    );
   }
 
   /** The operator with exactly these declared types; `left` is null for a prefix operator. */
@@ -172,7 +185,9 @@ export class TypeSystem {
     return null;
   }
 
-  private readonly builtinRoutines = memoize((name: string) => this.installed(builtinRoutinesNamed(name)));
+  private readonly builtinRoutines = memoize((name: string) =>
+    this.installed(builtinRoutinesNamed(name, this.version)),
+  );
 
   /** The routines that a call could mean. One that an earlier schema hides with the same arguments is left out. */
   routinesNamed(
@@ -206,7 +221,11 @@ export class TypeSystem {
   // Operator classes.
 
   findOpclass(name: string, method: string): OperatorClass | null {
-    return [...this.ownClassesOf(method), ...builtinClassesOf(method)].find((opclass) => opclass.name === name) ?? null;
+    return (
+      [...this.ownClassesOf(method), ...builtinClassesOf(method, this.version)].find(
+        (opclass) => opclass.name === name,
+      ) ?? null
+    );
   }
 
   private ownClassesOf(method: string): OperatorClass[] {
@@ -222,7 +241,7 @@ export class TypeSystem {
   }
 
   private chooseDefaultClass(type: PgType, method: string): OperatorClass | null {
-    const classes = [...this.installed(builtinClassesOf(method)), ...this.ownClassesOf(method)];
+    const classes = [...this.installed(builtinClassesOf(method, this.version)), ...this.ownClassesOf(method)];
     const defaults = classes.filter((opclass) => opclass.isDefault);
     const exact = defaults.find((opclass) => opclass.inputType === type);
     if (exact) return exact;

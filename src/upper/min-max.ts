@@ -95,6 +95,6 @@ export function minMaxPath(level: PlannerLevel, rel: Rel, values: readonly First
   const startup = values.reduce((sum, { cost }) => sum + cost, 0) + rel.output.cost.startup + test.startup;
   const total = startup + rel.output.cost.perRow + level.settings.cpu_tuple_cost + test.perRow;
   const disabled = values.reduce((sum, { path }) => sum + path.disabled, 0);
-  const parallelSafe = values.every(({ path }) => path.parallelSafe);
+  const parallelSafe = level.profile.runsInitPlansInWorkers && values.every(({ path }) => path.parallelSafe);
   return makePath('min-max', rel, { values, having }, { startup, total, rows: 1, disabled, parallelSafe });
 }

@@ -32,6 +32,7 @@ export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheK
 }
 
 function testsAll({ clauses }: Parameterization, pair: JoinPair): boolean {
+  if (!pair.level.profile.memoizesOnlyWholeConditions) return clauses.length >= pair.clauses.length;
   for (const { serial } of pair.clauses) if (!hasSerial(clauses, serial)) return false;
   return true;
 }

@@ -92,7 +92,7 @@ function asBoundChecks(range: Expr, element: Expr, statement: Statement): Expr |
 
 /** What the function's planner support function would turn the call into. */
 export function simplifyCall(fn: Routine, args: readonly Expr[], statement: Statement): Expr | null {
-  if (fn.support === null) return null;
+  if (fn.support === null || (fn.support.includes('range') && !statement.profile.expandsRangeContainment)) return null;
   if (fn.support === 'range_contains_elem_support') return asBoundChecks(args[0], args[1], statement);
   if (fn.support === 'elem_contained_by_range_support') return asBoundChecks(args[1], args[0], statement);
   return withoutLengthCheck(fn, args);
