@@ -27,7 +27,9 @@ export function selectivityOf(
   join: JoinSides | null = null,
 ): number {
   const known = condition instanceof Clause ? remembered(condition, focus, joinType) : -1;
-  return known >= 0 ? known : new Estimation(scope, focus, joinType, join, true).one(condition);
+  if (known >= 0) return known;
+  scope.statement.budget.tick();
+  return new Estimation(scope, focus, joinType, join, true).one(condition);
 }
 
 /** The share of rows that pass all the conditions. */

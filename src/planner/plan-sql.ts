@@ -4,6 +4,7 @@ import type { Explainable } from '../explain/explain.js';
 import type { PlanNode } from '../explain/plan-tree.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
+import { Budget } from '../support/budget.js';
 import type { Settings } from '../support/settings.js';
 import { type CollapseCut, describeCuts, describeLevels, type JoinLevel } from './describe-joins.js';
 import { planStatement, type SearchOptions, type SearchReport } from './plan-statement.js';
@@ -14,6 +15,7 @@ import {
   type ScriptOptions,
   type ScriptQuery,
   withAnalyzed,
+  type AnalyzedQuery,
 } from './script.js';
 
 export interface PlanOptions extends ScriptOptions, SearchOptions {}
@@ -37,26 +39,23 @@ export interface PlanResult extends Explainable {
 }
 
 /** Each statement that rules make numbers its subplans from 1, and so is planned from an analysis of its own. */
-function planProduct(source: ScriptQuery, position: number, options: SearchOptions, warn: Statement['warn']): PlanNode {
-  return withAnalyzed(source, ({ products, statement, warnings }) => {
-    const { plan } = planStatement(products[position] as Query, statement, options);
-    warnings.forEach((warning) => warn(warning));
-    return describePlan(plan, statement, source.explain.verbose);
-  });
+function planProduct(source: ScriptQuery, position: number, options: SearchOptions, first: Statement): PlanNode {
+  const plan = ({ products, statement, warnings }: AnalyzedQuery): PlanNode => {
+    const planned = planStatement(products[position] as Query, statement, options);
+    warnings.forEach((warning) => first.warn(warning));
+    return describePlan(planned.plan, statement, source.explain.verbose);
+  };
+  return withAnalyzed(source, plan, first.budget);
 }
 
-export function planQuery(source: ScriptQuery, options: SearchOptions = {}): PlanResult {
+export function planQuery(source: ScriptQuery, options: SearchOptions = {}, budget = new Budget(options)): PlanResult {
   const started = performance.now();
   const { script, syntax, settings, explain } = source;
-  return withAnalyzed(source, ({ query, products, statement, warnings }) => {
+  const resultOf = ({ query, products, statement, warnings }: AnalyzedQuery): PlanResult => {
     const planned = planStatement(query, statement, options);
     const plan = describePlan(planned.plan, statement, explain.verbose);
     const planOf = (product: Product, position: number): PlanNode | 'NOTIFY' =>
-      product === 'NOTIFY'
-        ? product
-        : product === query
-          ? plan
-          : planProduct(source, position, options, statement.warn);
+      product === 'NOTIFY' ? product : product === query ? plan : planProduct(source, position, options, statement);
     return Object.freeze({
       plan,
       ...(products.length === 1 && products[0] === query ? null : { rewrittenTo: products.map(planOf) }),
@@ -69,7 +68,8 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}): Pla
       collapseCuts: describeCuts(planned),
       planningMs: performance.now() - started,
     });
-  });
+  };
+  return withAnalyzed(source, resultOf, budget);
 }
 
 /**
@@ -82,12 +82,15 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}): Pla
  * @throws {PgplanError} for any bad input.
  */
 export function planSql(sql: string, catalog: CatalogSource, options: PlanOptions = {}): PlanResult {
-  return planQuery(readQuery(sql, catalog, options), options);
+  const budget = new Budget(options);
+  return planQuery(readQuery(sql, catalog, options), options, budget);
 }
 
 /** Plans each statement of a script, under the settings that its `SET`s have made by then. */
 export function planScript(sql: string, catalog: CatalogSource, options: PlanOptions = {}): PlanResult[] {
-  return readScript(sql, catalog, options).map((source) => planQuery(source, options));
+  // A limit that is given is for the whole script; the default is for each statement.
+  const shared = options.timeoutMs === undefined ? undefined : new Budget(options);
+  return readScript(sql, catalog, options).map((source) => planQuery(source, options, shared));
 }
 
 export interface JoinDescription {
@@ -104,8 +107,10 @@ export interface JoinDescription {
  *   .levels[0].joinlist; // [['a', 'b'], 'c']
  */
 export function describeJoins(sql: string, catalog: CatalogSource, options: PlanOptions = {}): JoinDescription {
-  return withAnalyzed(readQuery(sql, catalog, options), ({ query, statement, warnings }) => ({
+  const budget = new Budget(options);
+  const describe = ({ query, statement, warnings }: AnalyzedQuery): JoinDescription => ({
     levels: describeLevels(planStatement(query, statement, options)),
     warnings: [...warnings],
-  }));
+  });
+  return withAnalyzed(readQuery(sql, catalog, options), describe, budget);
 }

@@ -6,6 +6,7 @@ import type { Query } from '../query/query.js';
 import { IdSource, type Statement } from '../query/statement.js';
 import type { QueryOracle } from '../schema/session.js';
 import { parseScript } from '../sql/parse.js';
+import { Budget } from '../support/budget.js';
 import { invalidSql } from '../support/errors.js';
 import { chooseProfile } from '../support/profile.js';
 import { DEFAULT_SETTINGS } from '../support/settings.js';
@@ -18,7 +19,7 @@ function analyzed(catalog: Catalog, sql: string): { query: Query; statement: Sta
   const warn = (): void => {};
   const profile = chooseProfile(undefined, catalog.serverVersion, warn);
   const settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath, row_security: false };
-  const statement = { catalog, profile, settings, ids: new IdSource(), warn };
+  const statement = { catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn };
   return { query: analyzeStatement(syntax, statement)[0] as Query, statement };
 }
 

@@ -8,6 +8,7 @@ import type { Binds } from '../sql/pasted/binds.js';
 import { type PastedQuery, PastedScript } from '../sql/pasted/pasted-script.js';
 import { PsqlVariables } from '../sql/pasted/psql.js';
 import type { QueryStatement } from '../sql/script.js';
+import { Budget } from '../support/budget.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { EditedText } from '../support/edited-text.js';
 import { chooseProfile, type Profile } from '../support/profile.js';
@@ -158,7 +159,7 @@ export function readQuery(script: string, source: CatalogSource, options?: Scrip
 }
 
 /** Analyzes the statement afresh and hands it to `use`. Errors from either get their place in the script. */
-export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQuery) => T): T {
+export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQuery) => T, budget = new Budget()): T {
   const { script, origin, syntax, catalog, profile, settings } = source;
   const warnings = new Set(source.warnings);
   const statement: Statement = {
@@ -168,6 +169,7 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     guidance: source.guidance,
     use: syntax.use,
     ids: new IdSource(),
+    budget,
     warn: (message) => void warnings.add(message),
   };
   const generic = source.explain.generic_plan || settings.plan_cache_mode === 'force_generic_plan';

@@ -1,5 +1,6 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { QueryStatement } from '../sql/script.js';
+import type { Budget } from '../support/budget.js';
 import type { Profile } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
 import type { Guidance } from './guidance.js';
@@ -43,6 +44,7 @@ export interface Statement {
   readonly guidance?: Guidance;
   readonly use?: QueryStatement['use'];
   readonly ids: IdSource;
+  readonly budget: Budget;
   /** Tells the user that the plan may differ from the server's. Repeats are dropped. */
   warn(message: string): void;
 }

@@ -5,6 +5,7 @@ import type { Expr } from '../../src/query/expr.js';
 import type { Query } from '../../src/query/query.js';
 import { IdSource, type Statement } from '../../src/query/statement.js';
 import { parseScript } from '../../src/sql/parse.js';
+import { Budget } from '../../src/support/budget.js';
 import { SqlError } from '../../src/support/errors.js';
 import { profileOf } from '../../src/support/profile.js';
 import { DEFAULT_SETTINGS } from '../../src/support/settings.js';
@@ -14,7 +15,14 @@ export const shop = loadCatalog(JSON.parse(readFileSync(new URL('../../examples/
 
 export function newStatement(catalog: Catalog = shop, warnings: string[] = []): Statement {
   const settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath };
-  return { catalog, profile: profileOf(18), settings, ids: new IdSource(), warn: (message) => warnings.push(message) };
+  return {
+    catalog,
+    profile: profileOf(18),
+    settings,
+    ids: new IdSource(),
+    budget: new Budget(),
+    warn: (message) => warnings.push(message),
+  };
 }
 
 interface Options {

@@ -79,6 +79,8 @@ export class MergeJoins {
     const wholeInner = pair.allowsPartial && !pair.keepsInner ? innerForWorkers(pair, inner) : null;
     const preferred = preferredOuterOrder(pair.level, pair.joined, keys);
     for (let lead = 0; lead < preferred.length; lead++) {
+      // The work grows with the cube of the number of keys.
+      if (lead > 0) pair.level.statement.budget.tick();
       const outerOrder = withLeadingKey(preferred, lead);
       const resultOrder = pair.resultOrder(outerOrder);
       const ordered = keysForOuterOrder(keys, outerOrder);

@@ -1,7 +1,8 @@
 import { describePlan } from '../../explain/describe-plan.js';
 import type { PlanNode } from '../../explain/plan-tree.js';
 import { type PlannedStatement, planStatement, type SearchName } from '../../planner/plan-statement.js';
-import { type ScriptQuery, withAnalyzed } from '../../planner/script.js';
+import { type ScriptQuery, withAnalyzed, type AnalyzedQuery } from '../../planner/script.js';
+import { Budget } from '../../support/budget.js';
 import { PgplanError, SqlError } from '../../support/errors.js';
 import type { Settings } from '../../support/settings.js';
 
@@ -41,7 +42,7 @@ function countDisabled({ disabled, children }: PlanNode): number {
 export function runTrial(original: ScriptQuery, { settings, ...options }: TrialOptions = {}): Trial {
   const source = { ...original, settings: { ...original.settings, ...settings } };
   const started = performance.now();
-  return withAnalyzed(source, ({ query, statement, warnings }) => {
+  const trialOf = ({ query, statement, warnings }: AnalyzedQuery): Trial => {
     const planned = planStatement(query, statement, options);
     const ms = performance.now() - started;
     const plan = describePlan(planned.plan, statement, false);
@@ -55,7 +56,8 @@ export function runTrial(original: ScriptQuery, { settings, ...options }: TrialO
       ms,
       warnings: [...warnings],
     };
-  });
+  };
+  return withAnalyzed(source, trialOf, new Budget(options));
 }
 
 /** Like `runTrial`, but a search that meets a limit on its work is no error. */

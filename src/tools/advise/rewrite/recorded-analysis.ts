@@ -6,6 +6,7 @@ import type { ScriptQuery } from '../../../planner/script.js';
 import type { Expr } from '../../../query/expr.js';
 import type { Query } from '../../../query/query.js';
 import { IdSource } from '../../../query/statement.js';
+import { Budget } from '../../../support/budget.js';
 
 /** The analysis of a statement with its parameters left open, and what each name in its text came to mean. */
 export class RecordedAnalysis extends Analysis {
@@ -14,7 +15,7 @@ export class RecordedAnalysis extends Analysis {
   readonly query: Query;
 
   constructor({ catalog, profile, settings, syntax }: ScriptQuery) {
-    super({ catalog, profile, settings, ids: new IdSource(), warn: () => undefined });
+    super({ catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn: () => undefined });
     this.parameters.declare(syntax.parameterTypes.map((type) => resolveType(this, type).type));
     this.query = analyzeQuery(new QueryLevel(this, null), syntax.query);
   }
