@@ -23,7 +23,7 @@ export default defineConfig(
   {
     // The planner also runs in a browser.
     files: ['src/**'],
-    ignores: ['src/cli/**', 'src/sql/packages.ts', 'src/tools/connection/**'],
+    ignores: ['src/cli/**', 'src/node/**', 'src/sql/packages.ts', 'src/tools/connection/**'],
     rules: {
       'no-restricted-globals': ['error', 'process', 'Buffer', 'require'],
       'no-restricted-imports': ['error', { patterns: ['node:*'] }],

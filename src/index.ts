@@ -1,3 +1,6 @@
+import { nodeHeap } from './node/heap.js';
+import { watchHeap } from './support/memory.js';
+
 export type { Advice } from './tools/advise/advice.js';
 export { type AdviseOptions, adviseSql } from './tools/advise/advise.js';
 export { type VerifyOptions, verifySql } from './tools/advise/verify/verify.js';
@@ -35,3 +38,5 @@ export { readWorkload, type WorkloadFile } from './tools/workload/read-workload.
 export type { Workload, WorkloadStatement } from './tools/workload/workload.js';
 export { CatalogError, type ErrorCode, PgplanError, SqlError } from './support/errors.js';
 export type { Settings } from './support/settings.js';
+
+watchHeap(nodeHeap);

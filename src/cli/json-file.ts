@@ -1,5 +1,6 @@
 import { PgplanError } from '../support/errors.js';
 import { locate } from '../support/locate.js';
+import { hasMemoryFor, needMemory } from '../support/memory.js';
 
 function hintAt(text: string, offset: number): string | undefined {
   const next = text[offset];
@@ -34,8 +35,28 @@ function errorOffset(text: string, message: string): number {
   return good;
 }
 
+/** What V8 takes for an object or array, and for each value in one, beside the characters. */
+const PARSED_BYTES = { container: 48, value: 24 };
+
+function count(text: string, character: string): number {
+  let found = 0;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) found++;
+  return found;
+}
+
+/** JSON.parse cannot be stopped half-way, so what it will take is estimated beforehand. */
+function checkMemory(text: string, file: string): void {
+  if (hasMemoryFor(text.length * PARSED_BYTES.container)) return;
+  const containers = count(text, '{') + count(text, '[');
+  needMemory(
+    `reading ${file}`,
+    text.length + containers * PARSED_BYTES.container + count(text, ',') * PARSED_BYTES.value,
+  );
+}
+
 /** `JSON.parse`, with errors that show the place in `file`. */
 export function parseJsonFile(text: string, file: string): unknown {
+  checkMemory(text, file);
   try {
     return JSON.parse(text);
   } catch (error) {

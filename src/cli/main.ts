@@ -1,6 +1,10 @@
 import { isMainThread } from 'node:worker_threads';
+import { nodeHeap } from '../node/heap.js';
+import { watchHeap } from '../support/memory.js';
 import { runProgram } from './program.js';
 import { ExitCode, printError } from './terminal.js';
+
+watchHeap(nodeHeap);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

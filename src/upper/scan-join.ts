@@ -18,6 +18,7 @@ import { expandSets, type Stages } from './set-returning.js';
 import { singleRow } from './upper-rel.js';
 
 export function openLevel(query: Query, context: LevelContext, wanted: number): PlannerLevel {
+  context.statement.budget.tick();
   // A set operation has no join tree: its targets only name its columns.
   const results = ({ targets, having, setOperation }: Query): Expr[] =>
     setOperation ? [] : [...targets.map(({ expr }) => expr), ...having];
