@@ -75,10 +75,7 @@ export class Catalog {
     this.now = this.readNow(timezone);
     this.types = new TypeSystem(
       this.searchPath,
-      (schema, name, searchPath) => {
-        const relation = this.findRelation(schema, name, searchPath);
-        return relation?.kind === 'table' ? relation.rowType : undefined;
-      },
+      (schema, name, searchPath) => this.findRelation(schema, name, searchPath)?.rowType ?? undefined,
       builtinsVersion,
     );
 
@@ -88,9 +85,10 @@ export class Catalog {
       return this.register(new CatalogTable(entry, entry.schema ?? defaultSchema, i, this.types), `tables[${i}]`);
     });
     this.tables = tables;
-    this.views = (document.views ?? []).map((entry, i) =>
-      this.register<View>(new CatalogView(entry, entry.schema ?? defaultSchema, this.types), `views[${i}]`),
+    const views = (document.views ?? []).map((entry, i) =>
+      this.register(new CatalogView(entry, entry.schema ?? defaultSchema, this.types), `views[${i}]`),
     );
+    this.views = views;
     this.roles = new Roles(document.roles ?? [], document.role ?? null);
 
     // Of a version without a profile, what is built in is not known.
@@ -105,6 +103,7 @@ export class Catalog {
       checkMemory(i);
       table.complete(context);
     });
+    views.forEach((view, i) => view.complete(definitions, `views[${i}]`));
     for (const table of tables) this.link(table);
     for (const table of tables) {
       // A child's row can stand for its ancestor's.

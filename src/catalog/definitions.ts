@@ -104,7 +104,7 @@ export class Definitions {
     return type?.extension ? type : undefined;
   }
 
-  private field(entry: { name: string; type: string; collation?: string }, path: string): Field {
+  field(entry: { name: string; type: string; collation?: string }, path: string): Field {
     const { type, typmod } = this.resolve(entry.type, path, false);
     return { name: entry.name, type, typmod, collation: type.collation && (entry.collation ?? type.collation) };
   }

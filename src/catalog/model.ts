@@ -1,4 +1,4 @@
-import type { Collation, Datum, Field, PgType } from '../types/model.js';
+import type { Collation, Datum, PgType } from '../types/model.js';
 import type { PolicyEntry, RuleEntry, WriteEvent } from './access-format.js';
 
 /** A table as the catalog describes it, with all that the file left out derived. SQL fragments stay text. */
@@ -56,9 +56,8 @@ export interface View {
   /** Those that fire, in the order of their names. */
   readonly rules: readonly RuleEntry[];
   readonly insteadOfTriggers: readonly WriteEvent[];
-  readonly rowType: PgType;
-  /** The fields of `rowType`. Only the analyzer can tell them, so the list is empty until it first needs them. */
-  readonly columns: Field[];
+  /** Null if the catalog does not list its columns. */
+  readonly rowType: PgType | null;
 }
 
 export interface Column {

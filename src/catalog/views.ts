@@ -1,6 +1,7 @@
 import type { Field, PgType } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
 import type { PolicyEntry, RuleEntry, WriteEvent } from './access-format.js';
+import type { Definitions } from './definitions.js';
 import type { ViewEntry } from './format.js';
 import type { View } from './model.js';
 
@@ -25,11 +26,11 @@ export class CatalogView implements View {
   readonly defaults: ReadonlyMap<string, string>;
   readonly rules: readonly RuleEntry[];
   readonly insteadOfTriggers: readonly WriteEvent[];
-  readonly columns: Field[] = [];
-  readonly rowType: PgType;
+  readonly rowType: PgType | null;
+  private readonly fields: Field[] = [];
 
   constructor(
-    entry: ViewEntry,
+    private readonly entry: ViewEntry,
     readonly schema: string,
     types: TypeSystem,
   ) {
@@ -44,7 +45,16 @@ export class CatalogView implements View {
     this.defaults = new Map(Object.entries(entry.defaults ?? {}));
     this.rules = activeRules(entry.rules);
     this.insteadOfTriggers = entry.instead_of_triggers?.flatMap((trigger) => trigger.events) ?? [];
-    const fields = this.columns;
-    this.rowType = types.makeType({ schema, name, kind: 'composite', category: 'C', alignment: 8, fields });
+    const { fields } = this;
+    this.rowType = entry.row_type
+      ? types.makeType({ schema, name, kind: 'composite', category: 'C', alignment: 8, fields })
+      : null;
+  }
+
+  /** Comes once every type has its name, since a column may be of another relation's row type. */
+  complete(definitions: Definitions, path: string): void {
+    this.entry.row_type?.forEach((field, i) =>
+      this.fields.push(definitions.field(field, `${path}.row_type[${i}].type`)),
+    );
   }
 }

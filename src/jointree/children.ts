@@ -27,6 +27,8 @@ export function expandChildren(graph: JoinGraph, parent: BaseRelation): void {
     child.directLateral = parent.directLateral;
     child.lateralReaders = parent.lateralReaders;
     child.restrictions = parent.restrictions.flatMap((clause) => restrictChild(graph, child, clause));
+    // Only the policies of the table that a query names apply, and not those of its partitions.
+    if (entry.kind === 'append') child.restrictions.push(...securityClauses(graph, child));
     expandChildren(graph, child);
     return child;
   });
@@ -97,11 +99,21 @@ function withDescendants(root: Table): Table[] {
   return [...tables];
 }
 
-function restrictChild(graph: JoinGraph, child: BaseRelation, { expr, isFilter, version }: Clause): Clause[] {
+function restrictChild(
+  graph: JoinGraph,
+  child: BaseRelation,
+  { expr, isFilter, version, securityLevel }: Clause,
+): Clause[] {
   return conjuncts(foldConstants(child.fromParent(expr), graph.statement)).flatMap((qual) => {
     const isGate = !hasColumns(qual) && !isVolatile(qual);
-    return graph.simplifyNullTests(graph.clauses.make(qual, { isFilter, isGate, version })) ?? [];
+    return graph.simplifyNullTests(graph.clauses.make(qual, { isFilter, isGate, version, securityLevel })) ?? [];
   });
+}
+
+function securityClauses({ clauses }: JoinGraph, { entry }: BaseRelation): Clause[] {
+  return (entry.securityQuals ?? []).flatMap((quals, securityLevel) =>
+    quals.map((qual) => clauses.make(qual, { securityLevel })),
+  );
 }
 
 /** Gives a child its versions of the parent's join clauses and equivalence members. */

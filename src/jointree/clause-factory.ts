@@ -1,5 +1,6 @@
 import { conjuncts } from '../query/build.js';
 import type { Expr, OpExpr } from '../query/expr.js';
+import { mayLeak } from '../query/leaks.js';
 import { isVolatile } from '../query/properties.js';
 import { Relids } from '../support/relids.js';
 import { canHash, canMerge } from '../types/equality.js';
@@ -43,7 +44,9 @@ export class ClauseFactory {
       preserved: placement.preserved ?? Relids.EMPTY,
       incompatible: placement.incompatible ?? Relids.EMPTY,
       version: placement.version ?? 'only',
+      securityLevel: placement.securityLevel ?? 0,
     });
+    clause.mayLeak = clause.securityLevel > 0 && mayLeak(expr, this.types);
     clause.baseRelCount = relids.minus(this.outerJoins).size;
     if (isBinary) {
       clause.leftRelids = left;
@@ -51,8 +54,8 @@ export class ClauseFactory {
       clause.canJoin = !left.isEmpty && !right.isEmpty && !left.overlaps(right);
       this.markJoinMethods(clause, expr);
     } else if (expr.kind === 'or') {
-      const { isFilter, isGate, preserved, incompatible, version } = clause;
-      const armPlacement = { isFilter, isGate, preserved, incompatible, version };
+      const { isFilter, isGate, preserved, incompatible, version, securityLevel } = clause;
+      const armPlacement = { isFilter, isGate, preserved, incompatible, version, securityLevel };
       clause.arms = expr.args.map((arm) =>
         (arm.kind === 'and' ? conjuncts(arm) : [arm]).map((e) => this.make(e, armPlacement)),
       );

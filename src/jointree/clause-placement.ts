@@ -7,9 +7,10 @@ import { forcedNullColumn } from '../rewrite/proofs/strictness.js';
 import { Relids } from '../support/relids.js';
 import type { PgType } from '../types/model.js';
 import type { Clause, Placement } from './clause.js';
+import type { JoinDomain } from './equivalence-class.js';
 import { asCompared } from './equivalences.js';
 import type { JoinGraph } from './join-graph.js';
-import type { JoinScope } from './join-scopes.js';
+import type { JoinScope, Leaf } from './join-scopes.js';
 import { addSpecialJoin } from './special-join.js';
 import type { SpecialJoinInfo } from './special-join.js';
 
@@ -44,9 +45,26 @@ class ClausePlacer {
   constructor(private readonly graph: JoinGraph) {}
 
   run(): OuterJoinEquality[] {
-    const waiting = this.graph.syntax.scopes.map((scope) => this.placeScope(scope));
+    const { syntax, securityLevel } = this.graph;
+    const waiting = syntax.scopes.map((scope, i) => {
+      if (securityLevel > 0) for (const leaf of syntax.leaves) if (leaf.position === i) this.placeSecurityQuals(leaf);
+      return this.placeScope(scope);
+    });
     for (const entry of waiting) if (entry) this.placeVersions(entry.join, entry.quals);
     return this.equalities;
+  }
+
+  /** Even one without columns is tested at the scan, and is no gate. */
+  private placeSecurityQuals({ id, domain }: Leaf): void {
+    const { graph } = this;
+    const { entry, relids: required } = graph.relation(id);
+    entry.securityQuals?.forEach((quals, securityLevel) => {
+      for (const qual of quals) {
+        const clause = graph.clauses.make(qual, { required, securityLevel });
+        if (clause.mergeFamilies.length === 0) graph.attach(clause);
+        else this.placeEquivalence(clause, domain, { join: null, preserved: Relids.EMPTY });
+      }
+    });
   }
 
   /** Returns the conditions that must wait until it is known which joins further up commute with this one. */
@@ -127,11 +145,20 @@ class ClausePlacer {
     if (isFilter && this.isImpliedByAntiJoin(qual)) return;
     const required = isFilter ? relids : (site.joinRels as Relids);
     const { preserved, incompatible, version } = site;
-    const clause = graph.clauses.make(qual, { isFilter, isGate, required, preserved, incompatible, version }, serial);
+    const placement = {
+      isFilter,
+      isGate,
+      required,
+      preserved,
+      incompatible,
+      version,
+      securityLevel: graph.securityLevel,
+    };
+    const clause = graph.clauses.make(qual, placement, serial);
     if (required.single === 0) graph.require([qual], version === 'clone' ? required.minus(graph.outerJoins) : required);
 
     if (clause.mergeFamilies.length === 0) graph.attach(clause);
-    else if (isFilter && version !== 'clone') this.placeEquivalence(clause, site);
+    else if (isFilter && version !== 'clone') this.placeEquivalence(clause, site.scope.domain, site);
     else this.placeMergeable(clause, site);
   }
 
@@ -140,16 +167,18 @@ class ClausePlacer {
     return isGate && scope.domain === this.graph.syntax.domains[0] ? scope.domain.relids : visible;
   }
 
-  private placeEquivalence(clause: Clause, site: Site): void {
+  private placeEquivalence(clause: Clause, domain: JoinDomain, site: Pick<Site, 'join' | 'preserved'>): void {
+    // What a class derives may be tested at any time.
+    if (clause.mayLeak) return this.placeMergeable(clause, site);
     const { op, args, inputCollation } = clause.expr as OpExpr;
     const [left, right] = args.map((arg) => asCompared(arg, arg.type, inputCollation));
-    if (!sameExpr(left, right)) this.graph.equivalences.absorb(clause, site.scope.domain);
+    if (!sameExpr(left, right)) this.graph.equivalences.absorb(clause, domain);
     else if (op.fn.strict) this.graph.attach(this.graph.clauses.replace(clause, makeNullTest(left, true)));
     else this.placeMergeable(clause, site);
   }
 
   /** An equality that a merge join can use though it proves nothing about the result. */
-  private placeMergeable(clause: Clause, { join, preserved }: Site): void {
+  private placeMergeable(clause: Clause, { join, preserved }: Pick<Site, 'join' | 'preserved'>): void {
     const { op, args, inputCollation: collation } = clause.expr as OpExpr;
     const families = clause.mergeFamilies;
     clause.leftClass = this.graph.equivalences.classOf(args[0], { families, type: op.left as PgType, collation });

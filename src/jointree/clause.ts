@@ -24,6 +24,8 @@ export interface Placement {
   readonly incompatible: Relids;
   /** Commuting outer joins make one version of a condition for each order. */
   readonly version: 'only' | 'first' | 'clone';
+  /** Unless it is leakproof, it may see only rows that have passed the conditions of all lower levels. */
+  readonly securityLevel: number;
 }
 
 /** The fraction of a hash table in its fullest bucket, and the share of the most common value. */
@@ -64,6 +66,9 @@ export class Clause implements Placement {
   readonly preserved: Relids;
   readonly incompatible: Relids;
   readonly version: Placement['version'];
+  readonly securityLevel: number;
+  /** Whether it must wait for conditions of a lower security level, since it could give their rows away. */
+  mayLeak = false;
   /** Whether it is the constant FALSE or NULL. */
   readonly neverHolds: boolean;
 
@@ -114,6 +119,7 @@ export class Clause implements Placement {
     this.preserved = placement.preserved;
     this.incompatible = placement.incompatible;
     this.version = placement.version;
+    this.securityLevel = placement.securityLevel;
     this.neverHolds = isNeverTrue(expr);
   }
 
@@ -136,6 +142,11 @@ export class Clause implements Placement {
     alone.push({ clause: this, outer, inner, outerClass, innerClass, alone, bucket: null, ranges: [] });
     return alone[0];
   }
+}
+
+/** Whether a clause may be tested before a relation's restrictions, as an index does (restriction_is_securely_promotable). */
+export function mayGoFirst({ mayLeak, securityLevel }: Clause, restrictions: readonly Clause[]): boolean {
+  return !mayLeak || restrictions.every((other) => other.securityLevel >= securityLevel);
 }
 
 export const NO_CLAUSES: readonly Clause[] = emptyList();

@@ -131,7 +131,7 @@ function makeClause(
   const expr = makeComparison(op, left.expr, right.expr, left.owner.collation);
   // A UNION ALL member's expression may be a constant, and the clause must still belong to that member.
   const relids = left.parent || right.parent ? required.union(graph.placeholders.relidsOf(expr)) : undefined;
-  const clause = graph.clauses.make(expr, { required }, serial, relids);
+  const clause = graph.clauses.make(expr, { required, securityLevel: left.owner.securityLevel }, serial, relids);
   clause.leftClass = clause.rightClass = left.owner;
   clause.leftMember = left;
   clause.rightMember = right;

@@ -73,6 +73,11 @@ export class EquivalenceClass {
     return !this.hasConstant && this.members.length > 1;
   }
 
+  /** That of the clauses which it yields: the lowest of its sources'. */
+  get securityLevel(): number {
+    return this.sources.reduce((least, { securityLevel }) => Math.min(least, securityLevel), Infinity);
+  }
+
   get ascending(): PathKey {
     return this.pathkey(this.families[0], false, false);
   }
@@ -92,7 +97,7 @@ export class EquivalenceClass {
   equalityFor(left: PgType, right: PgType): Operator | null {
     for (const family of this.families) {
       const op = family.member(left, right, BtreeStrategy.equal);
-      if (op) return op;
+      if (op && (op.fn.leakproof || this.sources.every(({ securityLevel }) => securityLevel === 0))) return op;
     }
     return null;
   }

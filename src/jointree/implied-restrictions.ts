@@ -34,7 +34,7 @@ function equateWithConstant(graph: JoinGraph, values: EquivalenceClass): boolean
     const expr = member.isConstant ? foldConstants(equality, graph.statement) : equality;
     if (expr.kind === 'const' && expr.value === true) continue;
     const placement = member.isConstant ? { isGate: true, required: gatePlace(graph, constant.domain.relids) } : {};
-    const clause = graph.clauses.make(expr, placement);
+    const clause = graph.clauses.make(expr, { ...placement, securityLevel: values.securityLevel });
     values.constantClauses.set(member, clause);
     attachImplied(graph, clause, member, constant);
   }
@@ -53,7 +53,7 @@ function equateWithinRelations(graph: JoinGraph, values: EquivalenceClass): bool
     const equality = equalityOf(peer, member);
     complete = equality !== null;
     if (!equality) break;
-    attachImplied(graph, graph.clauses.make(equality), peer, member);
+    attachImplied(graph, graph.clauses.make(equality, { securityLevel: values.securityLevel }), peer, member);
   }
   // Any member may be the one that a join clause is derived from.
   graph.require(exprs, values.relids);

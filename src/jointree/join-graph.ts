@@ -27,6 +27,8 @@ export class JoinGraph {
   readonly equivalences: Equivalences;
   readonly clauses: ClauseFactory;
   readonly syntax: JoinScopes;
+  /** That of the query's own conditions: above those of every policy. */
+  readonly securityLevel: number;
   hasLateral = false;
 
   private readonly byId = new Map<number, BaseRelation>();
@@ -36,6 +38,7 @@ export class JoinGraph {
     readonly query: Query,
     readonly statement: Statement,
   ) {
+    this.securityLevel = query.relations.reduce((most, entry) => Math.max(most, entry.securityQuals?.length ?? 0), 0);
     this.syntax = findJoinScopes(query.from);
     this.baseRels = this.syntax.baseRels;
     this.outerJoins = this.syntax.outerJoins;

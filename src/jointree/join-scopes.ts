@@ -22,9 +22,17 @@ export interface JoinScope {
   readonly deferred: Expr[];
 }
 
+export interface Leaf {
+  readonly id: number;
+  readonly domain: JoinDomain;
+  /** How many scopes end before it. */
+  readonly position: number;
+}
+
 export interface JoinScopes {
   /** Children before their parents, left before right. */
   readonly scopes: readonly JoinScope[];
+  readonly leaves: readonly Leaf[];
   /** The first is that of the query itself. */
   readonly domains: readonly JoinDomain[];
   readonly baseRels: Relids;
@@ -35,6 +43,7 @@ type Subtree = Pick<JoinScope, 'relids' | 'innerJoined' | 'parent'>;
 
 export function findJoinScopes(from: FromList): JoinScopes {
   const scopes: JoinScope[] = [];
+  const leaves: Leaf[] = [];
   const domains: JoinDomain[] = [];
   const outerJoins: number[] = [];
 
@@ -79,10 +88,11 @@ export function findJoinScopes(from: FromList): JoinScopes {
     if (node.kind === 'list') return visitList(node, domain);
     if (node.kind === 'join') return visitJoin(node, domain);
     domain.relids = domain.relids.with(node.id);
+    leaves.push({ id: node.id, domain, position: scopes.length });
     return { relids: Relids.of(node.id), innerJoined: Relids.EMPTY, parent: null };
   }
 
   const { relids } = visit(from, newDomain());
   const outer = Relids.from(outerJoins);
-  return { scopes, domains, baseRels: relids.minus(outer), outerJoins: outer };
+  return { scopes, leaves, domains, baseRels: relids.minus(outer), outerJoins: outer };
 }

@@ -56,11 +56,13 @@ function carry(graph: JoinGraph, { clause, join, preservedOperand }: OuterJoinEq
 
 function pinToConstants(graph: JoinGraph, values: EquivalenceClass, expr: Expr, type: PgType, side: Relids): boolean {
   const domain = graph.syntax.domains.find(({ relids }) => relids.isSubsetOf(side));
+  const { securityLevel } = values;
   let pinned = false;
   for (const constant of values.members.filter((member) => member.isConstant)) {
     const op = values.equalityFor(type, constant.type);
-    const clause = op && graph.clauses.make(makeComparison(op, expr, constant.expr, values.collation));
-    if (!domain || !clause || clause.mergeFamilies.length === 0) continue;
+    const clause =
+      op && graph.clauses.make(makeComparison(op, expr, constant.expr, values.collation), { securityLevel });
+    if (!domain || !clause || clause.mergeFamilies.length === 0 || clause.mayLeak) continue;
     graph.equivalences.absorb(clause, domain);
     pinned = true;
   }

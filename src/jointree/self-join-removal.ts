@@ -1,10 +1,10 @@
 // SELECT a.x, b.y FROM t a JOIN t b ON a.id = b.id   becomes   SELECT b.x, b.y FROM t b WHERE b.id IS NOT NULL
 import type { Table } from '../catalog/model.js';
 import { makeNullTest } from '../query/build.js';
-import { includesExpr, sameExpr } from '../query/equal.js';
+import { distinctExprs, includesExpr, sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
-import type { FromList, JoinTree, Query } from '../query/query.js';
+import type { FromList, JoinTree, Query, RangeEntry } from '../query/query.js';
 import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
 import { isVariable, mapArgs, relidsOf, stripRelabel } from '../query/traverse.js';
 import type { Relids } from '../support/relids.js';
@@ -79,7 +79,18 @@ function redirect(expr: Expr, from: number, to: number): Expr {
 function merge(query: Query, dropped: number, kept: number): Query {
   const redirected = substituteInQuery(query, (node) => (isVariable(node) ? redirect(node, dropped, kept) : undefined));
   const { tree } = dropRelation(redirected.from, dropped, kept);
-  return { ...redirected, from: tree as FromList, locks: query.locks.filter(({ rel }) => rel !== dropped) };
+  const relations = redirected.relations.map((entry) =>
+    entry.id === kept ? withPoliciesOf(entry, redirected, dropped) : entry,
+  );
+  return { ...redirected, relations, from: tree as FromList, locks: query.locks.filter(({ rel }) => rel !== dropped) };
+}
+
+/** The two may have been read for different roles. */
+function withPoliciesOf(entry: RangeEntry, { relations }: Query, dropped: number): RangeEntry {
+  const [own = [], added] = [entry.securityQuals, relations.find(({ id }) => id === dropped)!.securityQuals];
+  if (!added) return entry;
+  const length = Math.max(own.length, added.length);
+  return { ...entry, securityQuals: Array.from({ length }, (_, i) => distinctExprs(added[i] ?? [], own[i])) };
 }
 
 /** A subtree without the dropped relation, and the conditions that must rise to where the kept one is visible. */

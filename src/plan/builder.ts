@@ -15,6 +15,9 @@ import { isVariable, substitute, type Variable } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import type { DraftNode, TargetDemand } from './draft.js';
 
+/** A leakproof condition that costs less than this many operators may be tested before a policy's. */
+const CHEAP_OPERATORS = 10;
+
 export function execParam(id: number, { type, typmod, collation }: Typed): Expr {
   return { kind: 'exec-param', type, typmod, collation, args: NO_ARGS, id };
 }
@@ -53,11 +56,13 @@ export class PlanBuilder {
     return this.localize(exprsOf(path.output));
   }
 
-  /** The conditions of some clauses, cheapest first, gates apart. */
+  /** The conditions of some clauses, by security level and then cheapest first, gates apart. */
   conditions(clauses: readonly Clause[]): Expr[] {
     const tested = clauses.filter(({ isGate, expr }) => !isGate && !(expr.kind === 'const' && expr.value === true));
-    if (tested.length > 1)
-      tested.sort((a, b) => costOfClause(this.level, a).perRow - costOfClause(this.level, b).perRow);
+    const cost = (clause: Clause): number => costOfClause(this.level, clause).perRow;
+    const cheap = CHEAP_OPERATORS * this.level.settings.cpu_operator_cost;
+    const turn = (clause: Clause): number => (clause.mayLeak || cost(clause) >= cheap ? clause.securityLevel : 0);
+    if (tested.length > 1) tested.sort((a, b) => turn(a) - turn(b) || cost(a) - cost(b));
     return this.localize(tested.map(({ expr }) => expr));
   }
 

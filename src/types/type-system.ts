@@ -29,6 +29,17 @@ function sameTypes(a: readonly PgType[], b: readonly PgType[]): boolean {
   return a.length === b.length && a.every((type, i) => type === b[i]);
 }
 
+function withoutHidden<R extends Routine>(routines: readonly R[]): R[] {
+  return routines.filter(
+    (fn, i) => routines.findIndex((other) => sameTypes(other.argumentTypes, fn.argumentTypes)) === i,
+  );
+}
+
+/** `pg_catalog` is searched first, unless the path gives it another place. */
+function withSystemSchema(searchPath: readonly string[]): readonly string[] {
+  return searchPath.includes('pg_catalog') ? searchPath : ['pg_catalog', ...searchPath];
+}
+
 /** The types, operators, routines and casts of one database: PostgreSQL's own and those that its catalog adds. */
 export class TypeSystem {
   readonly casts: Casts;
@@ -111,15 +122,14 @@ export class TypeSystem {
   /** Takes a name as in `pg_type`. Without a schema, the built-in types come first, then the search path. */
   findType(schema: string | null, name: string, searchPath: readonly string[] = this.searchPath): PgType | undefined {
     const builtin = this.builtinType(name);
-    if (builtin && !builtin.extension && (schema === null || schema === 'pg_catalog')) return builtin;
     const own = this.ownTypes.get(name);
-    for (const place of schema === null ? searchPath : [schema]) {
-      const type = own?.find((candidate) => candidate.schema === place);
+    for (const place of schema === null ? withSystemSchema(searchPath) : [schema]) {
+      if (place === 'pg_catalog' && builtin && !builtin.extension) return builtin;
+      const type = own?.find((candidate) => candidate.schema === place) ?? this.findRowType(place, name, searchPath);
       if (type) return type;
     }
     // An extension can be installed in any schema.
-    if (builtin?.extension && this.extensions.has(builtin.extension)) return builtin;
-    return this.findRowType(schema, name, searchPath);
+    return builtin?.extension && this.extensions.has(builtin.extension) ? builtin : undefined;
   }
 
   /** For suggestions. */
@@ -189,23 +199,31 @@ export class TypeSystem {
     this.installed(builtinRoutinesNamed(name, this.version)),
   );
 
+  private readonly unhiddenBuiltins = memoize((name: string) => {
+    const routines = this.builtinRoutines(name);
+    const added = routines.filter((fn) => fn.extension);
+    return added.length === 0 ? routines : withoutHidden([...routines.filter((fn) => !fn.extension), ...added]);
+  });
+
   /** The routines that a call could mean. One that an earlier schema hides with the same arguments is left out. */
   routinesNamed(
     schema: string | null,
     name: string,
     searchPath: readonly string[] = this.searchPath,
   ): readonly Routine[] {
-    const builtins = this.builtinRoutines(name);
     const own = this.ownRoutines.get(name);
-    if (schema === null && !own) return builtins;
-    const found: Routine[] = builtins.filter((fn) => schema === null || (schema === 'pg_catalog') === !fn.extension);
-    for (const place of schema === null ? searchPath : [schema]) {
-      for (const fn of own ?? []) {
-        if (fn.schema === place && !found.some((other) => sameTypes(other.argumentTypes, fn.argumentTypes)))
-          found.push(fn);
-      }
+    if (schema === null && !own) return this.unhiddenBuiltins(name);
+    const ownIn = (place: string): Routine[] => own?.filter((fn) => fn.schema === place) ?? [];
+    if (schema !== null) {
+      // An extension can be installed in any schema.
+      const builtins = this.builtinRoutines(name).filter((fn) => (schema === 'pg_catalog') === !fn.extension);
+      return withoutHidden([...builtins, ...ownIn(schema)]);
     }
-    return found;
+    return withoutHidden(
+      withSystemSchema(searchPath).flatMap((place) =>
+        place === 'pg_catalog' ? this.unhiddenBuiltins(name) : ownIn(place),
+      ),
+    );
   }
 
   /** The routine with exactly these declared types. */

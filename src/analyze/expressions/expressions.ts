@@ -4,7 +4,6 @@ import { CONSTRUCT_DEPTH } from '../../sql/limits.js';
 import type { Case, Collate, Expression, IsTest, Listing } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, Types } from '../../types/builtin.js';
-import { resolveColumn } from '../scope/columns.js';
 import type { ClauseName, QueryLevel } from '../scope/level.js';
 import { coerceArgument, textIfUntyped } from '../typing/coerce.js';
 import { unify } from '../typing/common-type.js';
@@ -16,7 +15,8 @@ import { analyzeCast } from './casts.js';
 import { analyzeBetween, analyzeDistinctTest, analyzeInList, analyzeOperation } from './comparisons.js';
 import { analyzeJsonConstructor, analyzeJsonQuery } from './json.js';
 import { analyzeLiteral, analyzeSqlValue } from './literals.js';
-import { analyzeRow, selectField } from './rows.js';
+import { analyzeField, analyzeName } from './names.js';
+import { analyzeRow } from './rows.js';
 import { makeSpecialCall } from './special-calls.js';
 import { analyzeSublink } from './sublinks.js';
 
@@ -50,7 +50,7 @@ function analyzeByKind(level: QueryLevel, syntax: Expression): Expr {
   const { at } = syntax;
   switch (syntax.kind) {
     case 'column':
-      return resolveColumn(level, syntax);
+      return analyzeName(level, syntax);
     case 'literal':
       return analyzeLiteral(analysis, syntax);
     case 'parameter':
@@ -100,7 +100,7 @@ function analyzeByKind(level: QueryLevel, syntax: Expression): Expr {
       return analyzeRow(level, syntax);
     case 'field':
       if (syntax.name === null) throw invalidSql('row expansion via "*" is not allowed here', at);
-      return selectField(level, analyzeExpr(level, syntax.value), syntax.name, at);
+      return analyzeField(level, syntax.value, syntax.name, at);
     case 'sql-value':
       return analyzeSqlValue(syntax);
     case 'subquery':

@@ -5,12 +5,13 @@ import type { Expression, Listing } from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
 import { baseType, Types } from '../../types/builtin.js';
-import { expandStar } from '../scope/columns.js';
+import { expandStar, isSource } from '../scope/columns.js';
 import type { QueryLevel } from '../scope/level.js';
 import type { DerivedColumn } from '../scope/sources.js';
 import { typeResolver } from '../typing/overloads.js';
 import { isOpaque } from '../typing/unknown-objects.js';
 import { analyzeExpr } from './expressions.js';
+import { asArgument } from './names.js';
 
 /** The first field of a breadth-first search's column. */
 export const DEPTH_FIELD = '*DEPTH*';
@@ -72,7 +73,13 @@ export function selectField(level: QueryLevel, row: Expr, name: string, at: numb
 
 /** What `*`, `t.*` or `(row).*` stands for in a list; null for any other expression. */
 export function expandIfStar(level: QueryLevel, syntax: Expression): DerivedColumn[] | null {
-  if (syntax.kind === 'column' && syntax.star) return expandStar(level, syntax);
+  if (syntax.kind === 'column' && syntax.star) {
+    const { names, at } = syntax;
+    const value = asArgument(level, syntax);
+    return value && !isSource(level, names, at)
+      ? expandIfStar(level, { kind: 'field', at, value, name: null })
+      : expandStar(level, syntax);
+  }
   if (syntax.kind !== 'field' || syntax.name !== null) return null;
   const first = analyzeExpr(level, syntax.value);
   const fields = requireFields(level, first, syntax.at);

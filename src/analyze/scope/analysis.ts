@@ -4,7 +4,7 @@ import type { Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { DepthGauge, overLimit, SQL_LIMITS } from '../../sql/limits.js';
 import type { Select } from '../../sql/syntax.js';
-import type { PgType, ValueEnv } from '../../types/model.js';
+import type { PgType, Routine, ValueEnv } from '../../types/model.js';
 import type { TypeSystem } from '../../types/type-system.js';
 import type { QueryLevel } from './level.js';
 import { Parameters } from './parameters.js';
@@ -19,6 +19,8 @@ export class Analysis {
   role: string | null;
   /** Whether any table so far has row-level security. */
   readsSecuredTable = false;
+  /** The SQL function whose body this is. */
+  routine: Routine | null = null;
   readonly parameters = new Parameters();
   readonly gauge = new DepthGauge();
   /** Where literals, columns and aggregates were written, for errors that are found after they are built. */

@@ -120,28 +120,38 @@ function noted(owner: QueryLevel, expr: Expr, at: number): Expr {
   return owner.analysis.placed(expr, at);
 }
 
-export function resolveColumn(level: QueryLevel, { names, star, at }: ColumnName): Expr {
-  if (star) {
-    if (names.length === 0) throw invalidSql('"*" is not allowed here', at);
-    const { owner, source } = requireSource(level, names, at);
-    return noted(owner, wholeRowOf(owner, source), at);
-  }
+/** Whether the qualifier of `t.*` or `t.a` names a relation. */
+export function isSource(level: QueryLevel, qualifier: readonly string[], at: number): boolean {
+  return findSource(level, qualifier, at) !== undefined;
+}
+
+/** `otherwise` may give a meaning to a name that is no column. It gets the row that the qualifier names, if any. */
+export function resolveColumn(
+  level: QueryLevel,
+  { names, star, at }: ColumnName,
+  otherwise: (row: Expr | null) => Expr | null,
+): Expr {
+  if (star && names.length === 0) throw invalidSql('"*" is not allowed here', at);
   const name = names[names.length - 1];
-  const argument = level.namedArguments?.get(name);
-  if (argument) return argument;
-  if (names.length > 1) {
-    const { owner, source } = requireSource(level, names.slice(0, -1), at);
-    const expr = findIn(owner, source, name, at);
+  if (star || names.length > 1) {
+    const qualifier = star ? names : names.slice(0, -1);
+    const found = qualifier.length > 3 ? undefined : findSource(level, qualifier, at);
+    const other = found ? null : otherwise(null);
+    if (other) return other;
+    const { owner, source } = found ?? requireSource(level, qualifier, at);
+    const column = star ? wholeRowOf(owner, source) : findIn(owner, source, name, at);
+    const expr = column ? noted(owner, column, at) : otherwise(wholeRowOf(owner, source));
     if (!expr) throw missingColumn(level, name, at, source);
-    return noted(owner, expr, at);
+    return expr;
   }
   for (let owner: QueryLevel | null = level; owner; owner = owner.parent) {
     const expr = findColumn(owner, name, at);
     if (expr) return noted(owner, expr, at);
   }
   const row = findSource(level, names, at);
-  if (!row) throw missingColumn(level, name, at);
-  return noted(row.owner, wholeRowOf(row.owner, row.source), at);
+  const expr = row ? noted(row.owner, wholeRowOf(row.owner, row.source), at) : otherwise(null);
+  if (!expr) throw missingColumn(level, name, at);
+  return expr;
 }
 
 /** The columns that `*` or `t.*` stands for. */

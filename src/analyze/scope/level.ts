@@ -53,8 +53,6 @@ export class QueryLevel {
   lastWindowCall: Expr | null = null;
   lastSetReturningCall: Expr | null = null;
   isMerge = false;
-  /** In the body of a SQL function, the arguments by name. */
-  namedArguments: ReadonlyMap<string, Expr> | null = null;
 
   constructor(
     readonly analysis: Analysis,

@@ -44,10 +44,15 @@ export function onlyByName(source: Source): Visible {
 export function columnOf(owner: QueryLevel, source: Source, position: number): Expr {
   if (!source.entry) return withCurrentNulling(owner, source.columns[position].expr);
   const { entry } = source;
-  if (entry.kind === 'table' && entry.table.columns[position].generated === 'virtual') {
+  // In a query, planning does this later, when it knows of the outer joins.
+  if (
+    owner.clause === 'stored expressions' &&
+    entry.kind === 'table' &&
+    entry.table.columns[position].generated === 'virtual'
+  ) {
     const { table } = entry;
     const value = virtualColumn(owner.analysis.statement, table, table.columns[position], entry.id);
-    if (value) return withCurrentNulling(owner, value);
+    if (value) return value;
   }
   return makeColumn(entry.id, position + 1, source.columns[position], owner.nullingOf(entry.id));
 }
@@ -79,7 +84,7 @@ export function systemColumnOf(owner: QueryLevel, { entry }: Source, name: strin
 export function wholeRowOf(owner: QueryLevel, source: Source): Expr {
   const { entry } = source;
   if (!entry) return makeRow(columnsOf(owner, source));
-  let type = entry.kind === 'table' ? entry.table.rowType : Types.record;
+  let type = entry.kind === 'table' ? entry.table.rowType : ('view' in entry && entry.view?.rowType) || Types.record;
   if (entry.kind === 'function' && entry.calls.length === 1 && !entry.ordinality) {
     type = entry.calls[0].type;
     if (type !== Types.record && type.kind !== 'composite') return columnOf(owner, source, 0);

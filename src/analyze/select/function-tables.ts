@@ -66,14 +66,6 @@ function analyzeFunction(level: QueryLevel, { call }: FunctionItem): Expr {
   return expr;
 }
 
-/** The server plans the body of such a function as a subquery. */
-function warnIfInlined({ analysis }: QueryLevel, call: Expr): void {
-  if (call.kind !== 'call') return;
-  const { name, body, returnsSet, strict, volatility, origin } = call.fn;
-  if (origin === 'catalog' && body !== null && returnsSet && !strict && volatility !== 'volatile')
-    analysis.statement.warn(`the server may inline the SQL function ${name}; it is planned here as a Function Scan`);
-}
-
 export function functionEntry(level: QueryLevel, syntax: FunctionTable): FunctionEntry {
   const { alias, ordinality } = syntax;
   const items = syntax.calls.flatMap(splitUnnest);
@@ -82,7 +74,6 @@ export function functionEntry(level: QueryLevel, syntax: FunctionTable): Functio
     columnsOfCall(level, calls[i], item, alias && items.length === 1 ? alias.name : outputName(item.call)),
   );
   if (ordinality) columns.push({ name: 'ordinality', type: Types.int8, typmod: -1, collation: null });
-  else if (calls.length === 1) warnIfInlined(level, calls[0]);
   return {
     kind: 'function',
     id: level.analysis.newRelationId(),

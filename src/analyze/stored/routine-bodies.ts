@@ -8,7 +8,6 @@ import { SqlError } from '../../support/errors.js';
 import type { PgType, Routine } from '../../types/model.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import type { QueryLevel } from '../scope/level.js';
-import { makeParam } from '../scope/parameters.js';
 import { coerce } from '../typing/coerce.js';
 import { typeResolver } from '../typing/overloads.js';
 import { detachedLevel, StoredCache } from './stored-cache.js';
@@ -22,7 +21,9 @@ function soleExpression(body: string): Expression | null {
 
 function analyzeBody(level: QueryLevel, fn: Routine, argumentTypes: readonly PgType[]): Expr | null {
   level.analysis.parameters.declare(argumentTypes);
-  level.namedArguments = new Map(fn.argumentNames.map((name, i) => [name, makeParam(i + 1, argumentTypes[i])]));
+  level.analysis.routine = fn;
+  // The names in a function's body are looked up anew at each call.
+  level.analysis.searchPath = level.analysis.statement.settings.search_path;
   try {
     const value = soleExpression(fn.body!);
     const result = typeResolver(level.analysis, fn.argumentTypes, argumentTypes, 0)(fn.returns);
@@ -40,7 +41,7 @@ const bodies = new StoredCache<Routine, Map<string, Expr | null>>();
 export function routineBody(statement: Statement, fn: Routine, argumentTypes: readonly PgType[]): Expr | null {
   if (fn.body === null) return null;
   const byTypes = bodies.get(statement, fn, () => new Map());
-  const key = argumentTypes.map(({ oid }) => oid).join();
+  const key = [...argumentTypes.map(({ oid }) => oid), ...statement.settings.search_path].join();
   if (!byTypes.has(key)) byTypes.set(key, analyzeBody(detachedLevel(statement), fn, argumentTypes));
   return byTypes.get(key) ?? null;
 }

@@ -14,9 +14,10 @@ export interface StoredQuery {
 
 /** Runs `analyze` under the catalog's search path, whatever the statement's is. */
 export function readStored<T>(analysis: Analysis, { what, role, at }: StoredQuery, analyze: () => T): T {
-  const outer = { searchPath: analysis.searchPath, role: analysis.role };
+  const outer = { searchPath: analysis.searchPath, role: analysis.role, routine: analysis.routine };
   analysis.searchPath = analysis.statement.catalog.searchPath;
   analysis.role = role;
+  analysis.routine = null;
   try {
     return analyze();
   } catch (error) {

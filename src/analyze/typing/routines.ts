@@ -37,13 +37,15 @@ function sameSignature(a: readonly PgType[], b: readonly PgType[]): boolean {
   return a.every((type, i) => type === b[i]);
 }
 
-/** The routines that could take this many arguments of these names. A fixed list beats a VARIADIC one of its types. */
+/**
+ * The routines, which come in search-path order, that could take this many arguments of these names. Of two that take
+ * the same types the earlier schema's wins, and within a schema a fixed list beats a VARIADIC one.
+ */
 export function candidatesFor(routines: readonly Routine[], shape: CallShape): RoutineCandidate[] {
   const candidates = routines.flatMap((fn) => asCandidate(fn, shape) ?? []);
-  return candidates.filter(
-    ({ spread, signature }) =>
-      !spread || !candidates.some((other) => !other.spread && sameSignature(signature, other.signature)),
-  );
+  const beats = (a: RoutineCandidate, b: RoutineCandidate, isEarlier: boolean): boolean =>
+    (a.fn.schema === b.fn.schema ? b.spread && !a.spread : isEarlier) && sameSignature(a.signature, b.signature);
+  return candidates.filter((candidate, i) => !candidates.some((other, j) => beats(other, candidate, j < i)));
 }
 
 export function exactCandidates(candidates: readonly RoutineCandidate[], { types }: CallShape): RoutineCandidate[] {

@@ -7,7 +7,7 @@ import type { Datum, Operator, PgType } from '../../types/model.js';
 import { arrayElements } from '../../types/values.js';
 import type { Restriction } from '../restriction.js';
 import { positionsOf } from '../statistics/common-values.js';
-import type { Operand } from '../statistics/operand.js';
+import { Operand } from '../statistics/operand.js';
 import { containedShare } from './element-counts.js';
 
 const DEFAULT_CONTAINS = 0.005;
@@ -27,7 +27,7 @@ export function arraySelectivity({ statement, op, operand, operandOnLeft }: Rest
   const elements = arrayElements(constant.value);
   if (name === '@>' && elements.includes(null)) return 0;
   return elementsShare(
-    operand,
+    visiblePart(statement, operand, type),
     name,
     elements.filter((element) => element !== null),
     type,
@@ -45,12 +45,19 @@ export function membershipSelectivity(
 ): number | null {
   if (value === null) return 0;
   if (!isOrdered(statement, type)) return null;
-  const share = elementsShare(column, isAny === isEquality ? '@>' : '<@', [value], type);
+  const share = elementsShare(visiblePart(statement, column, type), isAny === isEquality ? '@>' : '<@', [value], type);
   return isEquality ? share : 1 - share;
 }
 
 function isOrdered({ catalog }: Statement, type: PgType): boolean {
   return catalog.types.sortOperators(type).less !== null;
+}
+
+/** Under row security the statistics count only if comparing the elements is leakproof. */
+function visiblePart({ catalog }: Statement, operand: Operand, type: PgType): Operand {
+  return operand.showsValuesTo(catalog.types.sortOperators(type).less!.fn)
+    ? operand
+    : new Operand(operand.expr, operand.type);
 }
 
 /** Elements are taken to occur independently of each other. */

@@ -39,6 +39,7 @@ export function networkSelectivity({ op, operand, operandOnLeft }: Restriction, 
   const query = constant.value as Network;
   const histogram = operand.values.histogram as Network[];
   const share = histogram.length > 0 ? histogramShare(histogram, query, inclusion) : networkDefault(op);
+  if (!operand.showsValuesTo(op.fn)) return share * (1 - operand.nullFraction);
   return clampProbability(
     withCommonValues(operand, (sample) => order(sample as Network, query, inclusion) === 0, share),
   );

@@ -42,7 +42,8 @@ export function rangeSelectivity(
     const histogram = new RangeHistogram(
       algebra,
       type.subtype,
-      operand.values.rangeBounds as RangeValue[],
+      // No function that subtracts bounds is leakproof.
+      (operand.isSecured ? [] : operand.values.rangeBounds) as RangeValue[],
       stats?.rangeLengths ?? [],
     );
     const isPoint = constant.type === type.subtype;

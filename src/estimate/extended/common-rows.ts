@@ -97,6 +97,7 @@ function columnsIn(stats: RelationStats, terms: readonly Term[]): number[] {
     if (expr.kind === 'and' || expr.kind === 'or' || expr.kind === 'not') return expr.args.flatMap(tested);
     const side =
       expr.kind === 'op' || expr.kind === 'array-op' ? testedSide(expr) : expr.kind === 'null-test' ? 0 : null;
+    if (stats.isSecured && side !== null && 'op' in expr && !expr.op.fn.leakproof) return [0];
     return [stats.columnOf(side === null ? expr : expr.args[side])];
   };
   return [...new Set(terms.flat().map(exprOf).flatMap(tested))];

@@ -31,7 +31,7 @@ export function joinEqualitySelectivity(scope: EstimationScope, comparison: Valu
   const [outer, inner] = reversed ? [right, left] : [left, right];
   const innerRows = scope.rowsOf(join.minRight);
   const available = Math.min(innerRows, inner.relation?.rows ?? Infinity);
-  const partners = hasBothLists(left, right)
+  const partners = hasBothLists(left, right, op)
     ? matchCommonValues(statement, outer, inner, reversed ? (op.commutator ?? op) : op, inputCollation)
     : [];
   return clampProbability(Math.min(matchedShare(outer, inner, available, partners), innerRows * ofPairs));
@@ -48,8 +48,10 @@ export function isReversed(left: Operand, right: Operand, join: JoinSides): bool
   return left.isWithin(join.syntacticRight) || right.isWithin(join.syntacticLeft);
 }
 
-function hasBothLists(left: Operand, right: Operand): boolean {
-  return left.values.common.length > 0 && right.values.common.length > 0;
+function hasBothLists(left: Operand, right: Operand, { fn }: Operator): boolean {
+  return (
+    left.values.common.length > 0 && right.values.common.length > 0 && left.showsValuesTo(fn) && right.showsValuesTo(fn)
+  );
 }
 
 function pairSelectivity(
@@ -59,7 +61,7 @@ function pairSelectivity(
   op: Operator,
   collation: Collation,
 ): number {
-  if (!hasBothLists(left, right)) {
+  if (!hasBothLists(left, right, op)) {
     return ((1 - left.nullFraction) * (1 - right.nullFraction)) / Math.max(left.distinct, right.distinct);
   }
   const partners = matchCommonValues(statement, left, right, op, collation);

@@ -92,7 +92,7 @@ export function mergeScanRange(
   const sortedInput = (expr: Expr, type: PgType): SortedInput | null => {
     const operand = examine(scope, expr);
     const less = family.member(type, type, BtreeStrategy.less);
-    const range = less && sampledRange(statement, operand, less, collation);
+    const range = less && operand.showsValuesTo(less.fn) ? sampledRange(statement, operand, less, collation) : null;
     return range && { operand, type, first: range[descending ? 1 : 0], last: range[descending ? 0 : 1] };
   };
   const left = op.left && sortedInput(args[0], op.left);

@@ -19,7 +19,7 @@ export function patternSelectivity(restriction: Restriction, constant: Const, ki
   const { prefix } = pattern;
   if (prefix?.exact) return exactShare(restriction, prefix.text, type);
   const guess = (): number => (prefix ? prefixShare(restriction, prefix.text, type) : 1) * pattern.shareAfterPrefix();
-  return sampledSelectivity(operand, (sample) => pattern.matches(sample as string), guess);
+  return sampledSelectivity(restriction, (sample) => pattern.matches(sample as string), guess);
 }
 
 function exactShare(restriction: Restriction, text: string, type: PgType): number {

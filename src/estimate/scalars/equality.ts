@@ -31,6 +31,7 @@ export function shareOfAnyValue(operand: Operand): number {
 /** Estimates `operand = value` for any number of values of the restriction's other type. */
 export function equalityEstimator(restriction: Restriction): (value: Datum) => number {
   const { statement, op, collation, operand, operandOnLeft, other } = restriction;
+  if (!operand.showsValuesTo(op.fn)) return () => oneRow(operand) ?? 1 / operand.distinct;
   const find = commonValueFinder(statement, operand, operandOnLeft ? op : (op.commutator ?? op), collation, other.type);
   const uncommon = shareOfValue(operand, -1);
   return (value) => {

@@ -28,6 +28,7 @@ export function inequalitySelectivity(statement: Statement, operand: Operand, bo
     const isRowAddress = expr.kind === 'column' && expr.column === SystemColumn.ctid;
     return isRowAddress && relation !== null ? rowAddressShare(relation, bound) : DEFAULT_INEQUALITY;
   }
+  if (!operand.showsValuesTo(bound.op.fn)) return (1 - operand.nullFraction) / 2;
   const passes = boundTest(statement, operand, bound);
   if (!canTest(operand, passes)) return DEFAULT_INEQUALITY;
   return clampProbability(withCommonValues(operand, passes, histogramShare(statement, operand, bound) ?? 0.5));
@@ -36,7 +37,7 @@ export function inequalitySelectivity(statement: Statement, operand: Operand, bo
 /** The share of the histogram's rows that satisfy the bound; null without a histogram. */
 export function histogramShare(statement: Statement, operand: Operand, bound: InequalityBound): number | null {
   const { histogram } = operand.values;
-  if (histogram.length < 2) return null;
+  if (histogram.length < 2 || !operand.showsValuesTo(bound.op.fn)) return null;
   const passes = boundTest(statement, operand, bound);
   const ordering = histogramOrdering(statement, operand, bound.op, bound.collation);
   if (ordering === null) return awayFromCertainty(histogram.filter(passes).length / histogram.length, histogram);

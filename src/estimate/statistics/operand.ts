@@ -7,7 +7,7 @@ import { stripRelabel, substitute, withoutNulling } from '../../query/traverse.j
 import { clampRows } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
 import { Types } from '../../types/builtin.js';
-import type { PgType } from '../../types/model.js';
+import type { PgType, Routine } from '../../types/model.js';
 import { DEFAULT_DISTINCT } from '../defaults.js';
 import type { EstimationScope, RelationFacts } from '../scope.js';
 import { relationStats } from './relation-stats.js';
@@ -25,6 +25,8 @@ export class Operand {
   /** The type and collation under which `stats` were gathered. */
   sampledAs: Typed;
   isUnique = false;
+  /** Whether policies hide some of the rows that were sampled. */
+  isSecured = false;
 
   constructor(
     /** Without placeholders and relabeling. */
@@ -72,6 +74,11 @@ export class Operand {
     return this.knownDistinct ?? DEFAULT_DISTINCT;
   }
 
+  /** Whether the sampled values may be handed to `fn`, which could give them away (statistic_proc_security_check). */
+  showsValuesTo(fn: Routine): boolean {
+    return !this.isSecured || fn.leakproof;
+  }
+
   isWithin(relids: Relids): boolean {
     return this.relation !== null ? relids.has(this.relation.id) : (this.joined?.isSubsetOf(relids) ?? false);
   }
@@ -102,6 +109,7 @@ export function examine(scope: EstimationScope, expr: Expr, focus = 0): Operand 
   if (single === 0 && focus === 0) operand.joined = relids;
   else operand.relation = scope.relation(single || focus) ?? null;
   if (single !== 0) {
+    operand.isSecured = operand.relation?.entry.securityQuals !== undefined;
     const unnulled = withoutNulling(bare, scope.outerJoins);
     findIndexStats(operand, unnulled);
     operand.stats ??= relationStats(scope.statement, operand.relation)?.statsOf(unnulled) ?? null;
@@ -148,6 +156,7 @@ function findColumnStats(operand: Operand, { entry, hasChildren, inner }: Relati
     const column = entry.table.columns[number - 1];
     operand.stats = hasChildren ? column.inheritedStats : column.stats;
     operand.sampledAs = column;
+    operand.isSecured = entry.securityQuals !== undefined;
     return;
   }
   if (inner === null || (entry.kind === 'cte' && entry.selfReference)) return;
@@ -158,7 +167,7 @@ function findColumnStats(operand: Operand, { entry, hasChildren, inner }: Relati
   const keys = query.distinct.length > 0 ? query.distinct : query.groupBy;
   if (keys.length > 0) {
     if (keys.length === 1 && keys[0].ref === ref) operand.isUnique = true;
-  } else if (expr.kind === 'column' && expr.column > 0) {
+  } else if (expr.kind === 'column' && expr.column > 0 && !(entry.kind === 'subquery' && entry.view?.securityBarrier)) {
     const source = inner.relation(expr.rel) ?? unscannedTable(inner, expr.rel);
     if (source !== undefined) findColumnStats(operand, source, expr.column);
   }

@@ -27,14 +27,17 @@ export interface CommonRow {
 /** The extended statistics that describe one relation of a query. */
 export class RelationStats {
   readonly objects: readonly StatsObject[];
+  /** Whether policies hide some of the rows that were sampled. */
+  readonly isSecured: boolean;
   /** Shared by all the objects; the first has the number -1. */
   private readonly expressions: { readonly expr: Expr; readonly stats: ColumnStats | null }[] = [];
 
   constructor(
     readonly statement: Statement,
     table: Table,
-    { id, hasChildren }: RelationFacts,
+    { id, hasChildren, entry }: RelationFacts,
   ) {
+    this.isSecured = entry.securityQuals !== undefined;
     this.objects = table.extendedStats
       .filter(({ inherited }) => inherited === hasChildren)
       .flatMap((object): StatsObject | [] => {

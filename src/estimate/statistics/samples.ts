@@ -48,8 +48,13 @@ export function withCommonValues(operand: Operand, passes: SampleTest, shareOfRe
   return shareOfRest * (1 - operand.nullFraction - sum(frequencies)) + passing;
 }
 
+function withinLimits(share: number): number {
+  return Math.min(Math.max(share, MIN_MATCHING_SHARE), MAX_MATCHING_SHARE);
+}
+
 /** Treats the histogram as a random sample. The smaller it is, the more weight `guess` gets. */
-export function sampledSelectivity(operand: Operand, passes: SampleTest, guess: () => number): number {
+export function sampledSelectivity({ operand, op }: Restriction, passes: SampleTest, guess: () => number): number {
+  if (!operand.showsValuesTo(op.fn)) return withinLimits(guess()) * (1 - operand.nullFraction);
   const { histogram } = operand.values;
   let share = 0;
   if (histogram.length < MIN_HISTOGRAM) share = guess();
@@ -60,12 +65,13 @@ export function sampledSelectivity(operand: Operand, passes: SampleTest, guess: 
     const weight = histogram.length / TRUSTED_HISTOGRAM;
     if (weight < 1) share = share * weight + guess() * (1 - weight);
   }
-  return withCommonValues(operand, passes, Math.min(Math.max(share, MIN_MATCHING_SHARE), MAX_MATCHING_SHARE));
+  return withCommonValues(operand, passes, withinLimits(share));
 }
 
 /** For operators such as jsonb's `@>`, of which nothing is known but how to run them. */
 export function matchingSelectivity(restriction: Restriction, { value }: Const): number {
   const passes = sampleTest(restriction, value);
-  if (!canTest(restriction.operand, passes)) return DEFAULT_MATCHING;
-  return clampProbability(sampledSelectivity(restriction.operand, passes, () => DEFAULT_MATCHING));
+  if (restriction.operand.showsValuesTo(restriction.op.fn) && !canTest(restriction.operand, passes))
+    return DEFAULT_MATCHING;
+  return clampProbability(sampledSelectivity(restriction, passes, () => DEFAULT_MATCHING));
 }

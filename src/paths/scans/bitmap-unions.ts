@@ -48,10 +48,8 @@ export class BitmapUnions {
   /** Similar arms can be searched for together as an array, or one by one, which may suit partial indexes. */
   private forGroup(whole: Clause, group: readonly Arm[], known: readonly Clause[]): Bitmap[] {
     const others = known.filter((clause) => clause !== whole);
-    const { isFilter, isGate, required, preserved, incompatible, version } = whole;
-    const placement = { isFilter, isGate, required, preserved, incompatible, version };
     const together = this.forArm(
-      [this.level.graph.clauses.make(makeOr(group.map(([{ expr }]) => expr)), placement)],
+      [this.level.graph.clauses.make(makeOr(group.map(([{ expr }]) => expr)), whole)],
       others,
     );
     if (together.length > 0 && others.length === 0) return together;

@@ -2,7 +2,7 @@
 import { subnetIndexConditions } from '../../estimate/containers/subnet-range.js';
 import { patternIndexConditions } from '../../estimate/patterns/pattern-prefix.js';
 import { matchesKey } from '../../jointree/base-relation.js';
-import type { Clause } from '../../jointree/clause.js';
+import { type Clause, mayGoFirst } from '../../jointree/clause.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
 import { makeBoolean, makeComparison, makeConst } from '../../query/build.js';
@@ -28,7 +28,8 @@ export function matchClauses(
 ): KeyClauses {
   const byKey = index.keys.map((_, key) => (earlier ? [...earlier[key]] : []));
   for (const clause of clauses) {
-    if (clause.isGate) continue;
+    if (clause.isGate || (clause.mayLeak && !mayGoFirst(clause, level.graph.relation(index.rel).restrictions)))
+      continue;
     for (let key = 0; key < byKey.length; key++) {
       if (byKey[key].some(({ source }) => source === clause)) break;
       const match = matchClause(level, index, key, clause);

@@ -16,7 +16,7 @@ export function addRestrictionsFromOrs(level: PlannerLevel, relation: BaseRelati
   for (const joinClause of relation.joinClauses) {
     const expr = joinClause.arms && canMoveToScan(joinClause, relation) ? partAbout(relation, joinClause) : null;
     if (!expr) continue;
-    const restriction = level.graph.clauses.make(expr);
+    const restriction = level.graph.clauses.make(expr, { securityLevel: joinClause.securityLevel });
     const selectivity = selectivityOf(level, restriction);
     if (selectivity > MAX_SELECTIVITY) continue;
     relation.restrictions.push(restriction);

@@ -2,7 +2,7 @@ import { costOfClauses } from '../../cost/expression.js';
 import { scanCost } from '../../cost/scan.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
 import { arrayLength } from '../../estimate/sizes.js';
-import type { Clause } from '../../jointree/clause.js';
+import { type Clause, mayGoFirst } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import { SystemColumn } from '../../query/expr.js';
 import type { Expr } from '../../query/expr.js';
@@ -36,7 +36,9 @@ function isTid(scan: Scan, expr: Expr): boolean {
   return expr.kind === 'column' && expr.column === SystemColumn.ctid && expr.rel === scan.id && expr.nulledBy.isEmpty;
 }
 
-function comparesTid(level: PlannerLevel, scan: Scan, { expr, isGate }: Clause, operators: readonly string[]): boolean {
+function comparesTid(level: PlannerLevel, scan: Scan, clause: Clause, operators: readonly string[]): boolean {
+  const { expr, isGate } = clause;
+  if (!mayGoFirst(clause, scan.relation.restrictions)) return false;
   const isList = expr.kind === 'array-op' && expr.quantifier === 'any' && operators.includes('=');
   if (isGate || (expr.kind !== 'op' && !isList) || expr.args.length !== 2) return false;
   const value = isTid(scan, expr.args[0]) ? expr.args[1] : isTid(scan, expr.args[1]) ? expr.args[0] : null;

@@ -18,18 +18,20 @@ import type {
   SubqueryEntry,
   ValuesEntry,
 } from '../../query/query.js';
-import { mapEntryExprs, relidsOfTree, updated } from '../../query/query-traverse.js';
+import { relidsOfTree, updated } from '../../query/query-traverse.js';
 import type { Statement } from '../../query/statement.js';
 import { mapShared } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
-import { Types } from '../../types/builtin.js';
+import { baseType, Types } from '../../types/builtin.js';
 import { asLateral, hasLimit, hollowed, relationNode, resultEntry } from '../entries.js';
 import { foldConstants } from '../folding/fold.js';
 import { fillEmptyFrom } from '../joins/fill-empty-from.js';
 import { isPlainSelect, isSingleRelation, lateralReferencesAllowPullUp, unionAllLeaves } from './can-pull-up.js';
 import { readsOuterWorkTable } from './inline-ctes.js';
+import { inlineFunction } from './inline-functions.js';
 import { pullUpSublinks } from './pull-up-sublinks.js';
 import { OutputReplacer } from './replace-outputs.js';
+import { expandVirtualColumns } from './virtual-columns.js';
 
 /** Where a part of the join tree stands. */
 interface Position {
@@ -43,7 +45,8 @@ const TOP: Position = { nulledBy: Relids.EMPTY, outerJoinStart: -1 };
 
 const CANDIDATES: ReadonlySet<RangeEntry['kind']> = new Set(['subquery', 'values', 'function']);
 
-export function pullUpSubqueries(query: Query, statement: Statement): Query {
+export function pullUpSubqueries(written: Query, statement: Statement): Query {
+  const query = expandVirtualColumns(written, statement);
   if (query.setOperation || !query.relations.some(({ kind }) => CANDIDATES.has(kind))) return query;
   return new SubqueryPuller(query, statement).pullUpAll();
 }
@@ -69,8 +72,12 @@ class SubqueryPuller {
     private readonly statement: Statement,
   ) {
     const fold = (expr: Expr): Expr => foldConstants(expr, statement);
+    const opened = (entry: FunctionEntry): RangeEntry => {
+      const folded = updated(entry, { calls: mapShared(entry.calls, fold) });
+      return inlineFunction(folded, statement) ?? folded;
+    };
     this.entries = new Map(
-      query.relations.map((entry) => [entry.id, entry.kind === 'function' ? mapEntryExprs(entry, fold) : entry]),
+      query.relations.map((entry) => [entry.id, entry.kind === 'function' ? opened(entry) : entry]),
     );
     this.locks = [...query.locks];
     this.replacer = new OutputReplacer(query, (rel) => this.passed.get(rel)?.nulledBy, statement);
@@ -138,7 +145,7 @@ class SubqueryPuller {
   private canPullUp(entry: SubqueryEntry, subquery: Query, { outerJoinStart }: Position): boolean {
     // A lock that the subquery asks for itself must be taken before the parent filters its rows.
     if (subquery.locks.some(({ inherited }) => !inherited)) return false;
-    if (!isPlainSelect(subquery)) return false;
+    if (!isPlainSelect(subquery) || entry.view?.securityBarrier) return false;
     return (
       !entry.lateral ||
       lateralReferencesAllowPullUp(subquery, (rel) => {
@@ -195,7 +202,7 @@ class SubqueryPuller {
   private pullUpConstant(entry: FunctionEntry): void {
     const [call] = entry.calls;
     if (entry.calls.length !== 1 || entry.ordinality || call.kind !== 'const') return;
-    if (call.type.kind === 'composite' || call.type === Types.record) return;
+    if (baseType(call.type).kind === 'composite' || call.type === Types.record) return;
     this.replaceByResult(entry, [call], resultEntry(entry.id, entry.alias));
   }
 

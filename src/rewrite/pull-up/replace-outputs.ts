@@ -81,7 +81,7 @@ export class OutputReplacer {
   }
 
   private replace(node: Expr, identity: Identity): Expr | undefined {
-    const source = node.kind === 'column' && this.sources.get(node.rel);
+    const source = node.kind === 'column' && node.column >= WHOLE_ROW && this.sources.get(node.rel);
     if (!source) return undefined;
     const value = this.copies.count(node.column === WHOLE_ROW ? rowOf(source, node) : source.outputs[node.column - 1]);
     if (identity === 'none' && node.nulledBy.isEmpty) return value;

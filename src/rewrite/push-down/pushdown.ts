@@ -4,6 +4,7 @@
 import { makeConst } from '../../query/build.js';
 import { WHOLE_ROW } from '../../query/expr.js';
 import type { Expr } from '../../query/expr.js';
+import { mayLeak } from '../../query/leaks.js';
 import { hasSetTargets, hasSubplan, isVolatile, returnsSet } from '../../query/properties.js';
 import type { Query, RelationNode, SetOperation, SortKey, SubqueryEntry } from '../../query/query.js';
 import { renumberQuery } from '../../query/query-traverse.js';
@@ -110,7 +111,8 @@ export function pushIntoSubquery(
   const hazards = conditions.length > 0 ? findHazards(query) : null;
   const used = new Set(usedColumns === 'all' ? [WHOLE_ROW] : usedColumns);
   const kept = conditions.map((condition) => {
-    const place = hazards ? placeFor(condition, entry.id, hazards) : 'outside';
+    const isBarred = entry.view?.securityBarrier && mayLeak(condition, statement.catalog.types);
+    const place = hazards && !isBarred ? placeFor(condition, entry.id, hazards) : 'outside';
     if (place === 'inside') {
       query = withCondition(query, condition, statement);
       return false;

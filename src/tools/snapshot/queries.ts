@@ -51,7 +51,9 @@ export const RELATIONS = `
   where ${USER_SCHEMA} and relkind in ('r', 'p', 'm', 'v', 'f') order by c.oid`;
 
 export const VIEWS = `
-  select n.nspname as schema, relname as name, pg_get_viewdef(c.oid) as definition
+  select n.nspname as schema, relname as name, pg_get_viewdef(c.oid) as definition,
+    (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod)) order by attnum)
+      from pg_attribute where attrelid = c.oid and attnum > 0) as row_type
   from pg_class c join pg_namespace n on n.oid = relnamespace where c.oid = any($1) and relkind = 'v' order by c.oid`;
 
 export function typesQuery(version: number): string {
@@ -69,6 +71,7 @@ export function typesQuery(version: number): string {
     case when typtype = 'b' then nullif(typcategory::text, 'U') end as category,
     coalesce((select format_type(rngsubtype, null) from pg_range where rngtypid = t.oid), ${version >= 14 ? multirange : 'null'}) as subtype,
     (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod),
+        'identity_always', nullif(attidentity = 'a', false),
         'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped) as fields
   from pg_type t join pg_namespace n on n.oid = typnamespace left join pg_class c on c.oid = typrelid
