@@ -141,7 +141,10 @@ const VIEW = object(
     schema,
     name: [name, "The view's name."],
     definition: [text, 'Its query.'],
-    row_type: [list(FIELD, CatalogLimits.columns), 'Its columns with their types, for functions that take or return its rows.'],
+    row_type: [
+      list(FIELD, CatalogLimits.columns),
+      'Its columns with their types, for functions that take or return its rows.',
+    ],
     columns: [list(name, CatalogLimits.columns), "The names of its columns. Default: the query's."],
     ...VIEW_ACCESS,
   },

@@ -1,5 +1,6 @@
-import { CatalogError } from '../support/errors.js';
+import { CatalogError, PgplanError } from '../support/errors.js';
 import { DEFAULT_SETTINGS, type Settings } from '../support/settings.js';
+import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
 import type { RoleEntry } from './access-format.js';
 
@@ -33,8 +34,13 @@ export class Roles {
     return settings.role === DEFAULT_SETTINGS.role ? this.session(settings) : settings.role;
   }
 
-  get names(): string[] {
-    return [...this.byName.keys()];
+  /** Refuses settings that name a role which is not there. Only a snapshot lists them all. */
+  check(settings: Settings): void {
+    if (this.initial === null || !this.areListed) return;
+    for (const role of [this.session(settings)!, this.current(settings)!]) {
+      if (role !== this.initial && !this.has(role))
+        throw new PgplanError('setting', `role "${role}" does not exist`, didYouMean(role, this.byName.keys()));
+    }
   }
 
   has(role: string): boolean {

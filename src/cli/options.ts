@@ -18,6 +18,7 @@ export interface CatalogFlags {
 
 export interface PlanningFlags extends CatalogFlags {
   readonly serverVersion?: string;
+  readonly role?: string;
   readonly set?: readonly (readonly [name: string, value: string])[];
   readonly param?: readonly string[];
   readonly parser: ParserName;
@@ -93,6 +94,7 @@ export function addPlanningOptions(command: Command): Command {
   return command
     .option('-c, --catalog <path>', 'a statistics file, SQL or a folder of migrations; repeatable', repeated(String))
     .option('--server-version <n>', "plan as PostgreSQL 15 to 19 (default: the catalog's, else 18)", versionArgument)
+    .option('--role <name>', 'plan under the policies for this role (default: the one that took the snapshot)')
     .option('--set <name=value>', 'a planner setting, such as work_mem=64MB; repeatable', repeated(settingArgument))
     .option(
       '--param <value>',
@@ -137,6 +139,7 @@ export function planOptionsOf(flags: PlanningFlags): PlanOptions {
   const { serverVersion, parser, search, timeout: timeoutMs, param = [] } = flags;
   return {
     serverVersion,
+    role: flags.role,
     settings,
     params: parameterValues(param),
     namedParams: namedValues(param),

@@ -27,6 +27,8 @@ export interface ScriptOptions extends ParameterOptions {
   readonly serverVersion?: number | string;
   /** By PostgreSQL's names, units and spellings. They override the catalog's, and a `SET` in the SQL overrides them. */
   readonly settings?: SettingOverrides;
+  /** Whose row-security policies apply, until a `SET ROLE`. Unless given it is the role that took the snapshot. */
+  readonly role?: string;
   /** The plan never depends on it. */
   readonly parser?: ParserName;
   /** Changes each catalog that the script's own DDL makes, as with `whatIf`. */
@@ -60,6 +62,11 @@ export interface AnalyzedQuery {
   readonly warnings: ReadonlySet<string>;
 }
 
+function overridesOf({ settings = {}, role }: ScriptOptions): SettingOverrides {
+  if (role === undefined) return settings;
+  return { ...(settings instanceof Map ? Object.fromEntries(settings) : settings), role };
+}
+
 /** A script as it runs. It may be read in several pieces, each of which sees what those before it have set. */
 export class ScriptSession {
   /** Those that hold for every statement. */
@@ -82,7 +89,7 @@ export class ScriptSession {
     this.schema = new ScriptSchema(loadCatalog(source), options.afterDdl);
     const common = (this.commonWarnings = [...this.catalog.warnings]);
     this.profile = chooseProfile(options.serverVersion, this.catalog.serverVersion, (text) => common.unshift(text));
-    this.settings = new SessionSettings(this.catalog, options.settings, common);
+    this.settings = new SessionSettings(this.catalog, overridesOf(options), common);
   }
 
   /** As the DDL so far has left it. */

@@ -3,8 +3,10 @@ import type { ResetStatement, SetStatement, TransactionEnd } from '../sql/script
 import { CatalogError, PgplanError, SqlError } from '../support/errors.js';
 import {
   applySettings,
+  customValue,
   DEFAULT_SETTINGS,
   findSetting,
+  isCustomSetting,
   isMisspeltSetting,
   type SettingOverrides,
   type Settings,
@@ -17,7 +19,7 @@ function catalogSettings(catalog: Catalog, warnings: string[]): Settings {
   let settings: Settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath };
   for (const [name, value] of Object.entries(catalog.settings)) {
     try {
-      if (findSetting(name)) settings = applySettings(settings, { [name]: value });
+      if (findSetting(name) || isCustomSetting(name)) settings = applySettings(settings, { [name]: value });
       else if (isMisspeltSetting(name)) warnings.push(`the catalog's setting "${name}" is unknown and is passed over`);
     } catch (error) {
       throw error instanceof PgplanError ? new CatalogError(`settings.${name}`, error.message, error.hint) : error;
@@ -35,8 +37,13 @@ export class SessionSettings {
   /** The same three, as they were spelled. */
   readonly assignments: Record<'current' | 'initial' | 'lasting', Assignments>;
 
-  constructor(catalog: Catalog, overrides: SettingOverrides | undefined, warnings: string[]) {
+  constructor(
+    private readonly catalog: Catalog,
+    overrides: SettingOverrides | undefined,
+    warnings: string[],
+  ) {
     this.initial = this.lasting = this.current = applySettings(catalogSettings(catalog, warnings), overrides);
+    catalog.roles.check(this.initial);
     const initial = callerAssignments(overrides, this.initial);
     this.assignments = { current: initial, initial, lasting: initial };
   }
@@ -50,6 +57,7 @@ export class SessionSettings {
     }
     try {
       this.current = this.changed(this.current, statement);
+      this.catalog.roles.check(this.current);
       assignments.current = reassigned(assignments.current, assignments.initial, statement);
       if (statement.kind === 'set' && statement.local) return;
       this.lasting = this.changed(this.lasting, statement);
@@ -60,7 +68,15 @@ export class SessionSettings {
   }
 
   private changed(settings: Settings, statement: SetStatement | ResetStatement): Settings {
-    if (statement.name === null) return this.initial;
+    const { role, session_authorization } = settings;
+    if (statement.name === null) return { ...this.initial, role, session_authorization };
+    const lower = statement.name.toLowerCase();
+    if (isCustomSetting(lower))
+      return {
+        ...settings,
+        [lower]: statement.kind === 'set' ? statement.values.join(', ') : (customValue(this.initial, lower) ?? ''),
+      };
+    if (lower === 'session_authorization') settings = { ...settings, role: DEFAULT_SETTINGS.role };
     const name = findSetting(statement.name);
     if (!name && isMisspeltSetting(statement.name)) throw unknownSetting(statement.name);
     if (!name) return settings;

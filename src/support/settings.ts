@@ -115,6 +115,16 @@ export function isServerSetting(name: string): boolean {
   return !Object.hasOwn(OWN_DEFINITIONS, name);
 }
 
+/** An application's own, such as `app.tenant`, which may have any value. */
+export function isCustomSetting(name: string): boolean {
+  return /^[^.\s]+(\.[^.\s]+)+$/.test(name);
+}
+
+/** Custom settings are kept beside the others, under their names in lower case. */
+export function customValue(settings: Settings, name: string): string | undefined {
+  return Reflect.get(settings, name) as string | undefined;
+}
+
 export function unknownSetting(name: string): PgplanError {
   return new PgplanError('setting', `"${name}" is not a planner setting`, didYouMean(name, SETTING_NAMES));
 }
@@ -138,8 +148,12 @@ export function applySettings(base: Settings, overrides: SettingOverrides = {}):
   const entries: [string, SettingValue | undefined][] =
     overrides instanceof Map ? [...overrides] : Object.entries(overrides);
   if (entries.length === 0) return base;
-  const settings: Record<SettingName, unknown> = { ...base };
+  const settings: Record<string, unknown> = { ...base };
   for (const [given, value] of entries) {
+    if (isCustomSetting(given)) {
+      if (value !== undefined) settings[given.toLowerCase()] = spell(value);
+      continue;
+    }
     const name = findSetting(given);
     if (!name) throw unknownSetting(given);
     const definition: Definition<unknown> = DEFINITIONS[name];

@@ -48,8 +48,10 @@ export class Analysis {
   ) {
     this.types = statement.catalog.types;
     this.env = statement.catalog.valueEnv(statement.settings.timezone);
-    this.searchPath = statement.settings.search_path;
-    this.role = statement.catalog.roles.current(statement.settings);
+    const role = (this.role = statement.catalog.roles.current(statement.settings));
+    const { search_path: path } = statement.settings;
+    this.searchPath =
+      role !== null && path.includes('$user') ? path.map((name) => (name === '$user' ? role : name)) : path;
   }
 
   newRelationId(): number {

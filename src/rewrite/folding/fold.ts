@@ -22,6 +22,7 @@ import { formatValue, recordFields } from '../../types/values.js';
 import { canonicalizeQual } from './canonicalize-quals.js';
 import { castElements, evaluateNode, valueEnv } from './evaluate.js';
 import { negate } from './negate.js';
+import { sessionValue } from './session-values.js';
 import { inlineCall, simplifyCall } from './simplify-calls.js';
 
 export function foldConstants(expr: Expr, statement: Statement): Expr {
@@ -158,6 +159,8 @@ class Folder {
 
   private computed(node: Expr, volatility: Volatility): Const | null {
     if (!this.mayCompute(volatility) || !node.args.every(isConst)) return null;
+    const read = sessionValue(node, this.statement);
+    if (read) return read.value === undefined ? null : constLike(node, read.value);
     const value = evaluateNode(node, valueEnv(this.statement));
     if (value !== undefined) return constLike(node, value);
     this.statement.warn(`${describe(node)} is not computed in advance as the server would, so estimates may differ`);
