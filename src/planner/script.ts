@@ -8,6 +8,7 @@ import type { Binds } from '../sql/pasted/binds.js';
 import { type PastedQuery, PastedScript } from '../sql/pasted/pasted-script.js';
 import { PsqlVariables } from '../sql/pasted/psql.js';
 import type { QueryStatement } from '../sql/script.js';
+import { parsingFor, refuseNewerSyntax } from '../sql/version-syntax.js';
 import { Budget } from '../support/budget.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { EditedText } from '../support/edited-text.js';
@@ -89,7 +90,7 @@ export class ScriptSession {
     this.schema = new ScriptSchema(loadCatalog(source), options.afterDdl);
     const common = (this.commonWarnings = [...this.catalog.warnings]);
     this.profile = chooseProfile(options.serverVersion, this.catalog.serverVersion, (text) => common.unshift(text));
-    this.settings = new SessionSettings(this.catalog, overridesOf(options), common);
+    this.settings = new SessionSettings(this.catalog, this.profile.version, overridesOf(options), common);
   }
 
   /** As the DDL so far has left it. */
@@ -99,7 +100,11 @@ export class ScriptSession {
 
   /** The statements to plan, each under what is in force at its place. `binds` go before the caller's values. */
   read(text: string, binds?: Binds): ScriptQuery[] {
-    const script = new PastedScript(text, (sql) => parseScript(sql, this.parser), this.variables);
+    const script = new PastedScript(
+      text,
+      (sql) => parsingFor(this.profile.version, sql, () => parseScript(sql, this.parser)),
+      this.variables,
+    );
     const queries: ScriptQuery[] = [];
     script.sql.withLocatedErrors(() => {
       for (const syntax of script.statements) {
@@ -125,7 +130,7 @@ export class ScriptSession {
       script: sql.text,
       origin: sql,
       syntax,
-      catalog: this.catalog,
+      catalog: this.catalog.withBuiltinsOf(this.profile.version),
       profile: this.profile,
       settings: this.settings.current,
       assignments: this.settings.assignments.current,
@@ -181,6 +186,7 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
   };
   const generic = source.explain.generic_plan || settings.plan_cache_mode === 'force_generic_plan';
   return (origin.text === script ? origin : new EditedText(script)).withLocatedErrors(() => {
+    refuseNewerSyntax(syntax.query, script, profile.version);
     const products = generic
       ? analyzeStatement({ ...syntax, arguments: [] }, statement)
       : analyzeStatement(syntax, statement, source.params);

@@ -1,10 +1,12 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { ResetStatement, SetStatement, TransactionEnd } from '../sql/script.js';
 import { CatalogError, PgplanError, SqlError } from '../support/errors.js';
+import type { ServerVersion } from '../support/profile.js';
 import {
   applySettings,
   customValue,
   DEFAULT_SETTINGS,
+  entriesOf,
   findSetting,
   isCustomSetting,
   isMisspeltSetting,
@@ -12,11 +14,12 @@ import {
   type Settings,
   unknownSetting,
 } from '../support/settings.js';
+import { checkSettingExists, defaultSettingsOf } from '../support/settings-versions.js';
 import { type Assignments, callerAssignments, reassigned } from './assignments.js';
 
-/** A server of another version has settings that PostgreSQL 18 lacks, so unknown names are no error here. */
-function catalogSettings(catalog: Catalog, warnings: string[]): Settings {
-  let settings: Settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath };
+/** The catalog's server may be of another version, so unknown names are no error here. */
+function catalogSettings(catalog: Catalog, version: ServerVersion, warnings: string[]): Settings {
+  let settings: Settings = { ...defaultSettingsOf(version), search_path: catalog.searchPath };
   for (const [name, value] of Object.entries(catalog.settings)) {
     try {
       if (findSetting(name) || isCustomSetting(name)) settings = applySettings(settings, { [name]: value });
@@ -39,10 +42,12 @@ export class SessionSettings {
 
   constructor(
     private readonly catalog: Catalog,
+    private readonly version: ServerVersion,
     overrides: SettingOverrides | undefined,
     warnings: string[],
   ) {
-    this.initial = this.lasting = this.current = applySettings(catalogSettings(catalog, warnings), overrides);
+    for (const [name] of entriesOf(overrides)) checkSettingExists(name, version);
+    this.initial = this.lasting = this.current = applySettings(catalogSettings(catalog, version, warnings), overrides);
     catalog.roles.check(this.initial);
     const initial = callerAssignments(overrides, this.initial);
     this.assignments = { current: initial, initial, lasting: initial };
@@ -77,6 +82,7 @@ export class SessionSettings {
         [lower]: statement.kind === 'set' ? statement.values.join(', ') : (customValue(this.initial, lower) ?? ''),
       };
     if (lower === 'session_authorization') settings = { ...settings, role: DEFAULT_SETTINGS.role };
+    checkSettingExists(statement.name, this.version);
     const name = findSetting(statement.name);
     if (!name && isMisspeltSetting(statement.name)) throw unknownSetting(statement.name);
     if (!name) return settings;

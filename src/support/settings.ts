@@ -17,6 +17,7 @@ const DEFINITIONS = {
   enable_async_append: flag(true),
   enable_bitmapscan: flag(true),
   enable_distinct_reordering: flag(true),
+  enable_eager_aggregate: flag(true),
   enable_gathermerge: flag(true),
   enable_group_by_reordering: flag(true),
   enable_hashagg: flag(true),
@@ -49,6 +50,7 @@ const DEFINITIONS = {
   effective_cache_size: memory(524288, 'pages', 1),
   work_mem: memory(4096, 'kB', 64),
   hash_mem_multiplier: real(2, 1, 1000),
+  min_eager_agg_group_size: real(8),
   recursive_worktable_factor: real(10, 0.001, 1e6),
 
   max_parallel_workers_per_gather: integer(2, 0, 1024),
@@ -104,9 +106,10 @@ export const DEFAULT_SETTINGS = Object.freeze(
   Object.fromEntries(SETTING_NAMES.map((name) => [name, DEFINITIONS[name].initial])),
 ) as Settings;
 
-/** The setting that `name` spells, in any letter case. */
+/** The setting that `name` spells, in any letter case, or is the old name of. */
 export function findSetting(name: string): SettingName | undefined {
   const lower = name.toLowerCase();
+  if (lower === 'force_parallel_mode') return 'debug_parallel_query';
   return Object.hasOwn(DEFINITIONS, lower) ? (lower as SettingName) : undefined;
 }
 
@@ -143,10 +146,13 @@ function spell(value: SettingValue): string {
   return Array.isArray(value) ? value.map((name) => `"${String(name).replaceAll('"', '""')}"`).join() : String(value);
 }
 
+export function entriesOf(overrides: SettingOverrides = {}): [string, SettingValue | undefined][] {
+  return overrides instanceof Map ? [...overrides] : Object.entries(overrides);
+}
+
 /** `base` with the given settings changed. An unknown name or a bad value is an error. */
 export function applySettings(base: Settings, overrides: SettingOverrides = {}): Settings {
-  const entries: [string, SettingValue | undefined][] =
-    overrides instanceof Map ? [...overrides] : Object.entries(overrides);
+  const entries = entriesOf(overrides);
   if (entries.length === 0) return base;
   const settings: Record<string, unknown> = { ...base };
   for (const [given, value] of entries) {

@@ -1,6 +1,7 @@
 import type { Column } from '../../catalog/model.js';
 import { makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
+import { madeUpAlias } from '../../query/labels.js';
 import type { NewValues, Query, RangeEntry } from '../../query/query.js';
 import { hasOwnClauses } from '../../sql/build.js';
 import type { Destination, Expression, Insert, Select, Values } from '../../sql/syntax.js';
@@ -93,7 +94,8 @@ function analyzeSelected(
   const query = analyzeSubquery(level, select, { keepUntyped: true });
   const columns = outputColumns(query);
   const id = level.analysis.newRelationId();
-  const source = level.add({ kind: 'subquery', id, alias: '*SELECT*', columns, lateral: false, query, view: null });
+  const alias = madeUpAlias(level.analysis.statement.profile, '*SELECT*');
+  const source = level.add({ kind: 'subquery', id, alias, columns, lateral: false, query, view: null });
   // An untyped literal is taken from the select list, so that it is read as a value of its column's type.
   const row = columns.map((column, i) =>
     column.type === Types.unknown ? query.targets[i].expr : makeColumn(id, i + 1, column),

@@ -9,7 +9,9 @@ import {
 } from '../../catalog/format.js';
 import { singleSelect } from '../../sql/ddl/routines.js';
 import { PgplanError } from '../../support/errors.js';
-import { applySettings, DEFAULT_SETTINGS, findSetting } from '../../support/settings.js';
+import { versionOfServer } from '../../support/profile.js';
+import { applySettings, findSetting } from '../../support/settings.js';
+import { defaultSettingsOf } from '../../support/settings-versions.js';
 import { serverError, withSession } from '../connection/session.js';
 import { readAccess } from './access.js';
 import { readDespiteDdl, type Watch } from './concurrent-ddl.js';
@@ -53,12 +55,13 @@ const OUTPUT_SETTINGS = `set local search_path = ''; set local datestyle = 'ISO,
   set local extra_float_digits = 1; set local bytea_output = hex; set local lc_monetary = 'C';
   set local standard_conforming_strings = on; set local jit = off`;
 
-/** The time zone, and the planner's settings that differ from PostgreSQL 18's defaults. */
-function changedSettings(settings: SessionRow['settings']): Record<string, string> {
+/** The time zone, and the planner's settings that differ from its version's defaults. */
+function changedSettings({ settings, version }: SessionRow): Record<string, string> {
+  const defaults = defaultSettingsOf(versionOfServer(version));
   const changed = Object.entries(settings).flatMap(([given, value]): [string, string][] => {
     const name = findSetting(given);
     if (!name || name === 'search_path') return [];
-    const differs = applySettings(DEFAULT_SETTINGS, { [name]: value })[name] !== DEFAULT_SETTINGS[name];
+    const differs = applySettings(defaults, { [name]: value })[name] !== defaults[name];
     return differs || name === 'timezone' ? [[name, value]] : [];
   });
   return Object.fromEntries(changed.sort(([a], [b]) => (a < b ? -1 : 1)));
@@ -106,7 +109,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       values_omitted: options.values === false || undefined,
       complete: true,
       server: { version: session.version, ...locale },
-      settings: changedSettings(session.settings),
+      settings: changedSettings(session),
       search_path: session.search_path ?? [],
       role: session.role,
       roles: access.roles,

@@ -72,7 +72,7 @@ function edited(
 ): Catalog {
   const entries = [...catalog.document.tables];
   for (const table of tables) entries[table.order] = edit(entries[table.order], table);
-  return new Catalog({ ...catalog.document, tables: entries }, catalog.warnings);
+  return new Catalog({ ...catalog.document, tables: entries }, catalog.warnings, catalog.types.version);
 }
 
 /** Rows keep their width and their distribution, and each index grows in proportion. */

@@ -16,7 +16,7 @@ import { exactTypesOf } from './equal-columns.js';
 import { allOf, type Leaf, type Reference, type BoundRelationFacts, type Sublink } from './bound.js';
 import type { RecordedAnalysis } from './recorded-analysis.js';
 import { Refusal } from './refusal.js';
-import { forEachSyntax, mapParts, mapSyntax, type SyntaxNode } from './walk.js';
+import { forEachSyntax, mapParts, mapSyntax, type SyntaxNode } from '../../../sql/walk.js';
 
 const SYSTEM_COLUMNS = new Map(Object.entries(SystemColumn).map(([name, number]) => [number as number, name]));
 

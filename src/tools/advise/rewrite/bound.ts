@@ -3,7 +3,7 @@ import type { Column } from '../../../catalog/model.js';
 import type { ColumnName, Expression, FromItem, Join, Subquery } from '../../../sql/syntax.js';
 import { Relids } from '../../../support/relids.js';
 import type { PgType } from '../../../types/model.js';
-import { forEachSyntax, type SyntaxNode } from './walk.js';
+import { forEachSyntax, type SyntaxNode } from '../../../sql/walk.js';
 
 /** `alias.column`; or the whole row, as `alias` or `alias.*`. */
 export interface Reference extends ColumnName {

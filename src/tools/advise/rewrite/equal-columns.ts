@@ -2,7 +2,7 @@ import type { RangeEntry } from '../../../query/query.js';
 import type { Expression } from '../../../sql/syntax.js';
 import { type BoundRelationFacts, isReference, type Reference, relationsRead } from './bound.js';
 import type { GroupCondition, JoinGroup } from './join-group.js';
-import { mapSyntax } from './walk.js';
+import { mapSyntax } from '../../../sql/walk.js';
 
 /** Not so `numeric`, where 1.0 equals 1.00, nor text under a collation that may ignore case. */
 const EXACT_TYPES = new Set(['int2', 'int4', 'int8', 'uuid', 'date', 'timestamp', 'timestamptz', 'text', 'varchar']);

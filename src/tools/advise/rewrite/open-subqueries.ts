@@ -4,7 +4,7 @@
 
 import type { SimpleSelect } from '../../../sql/syntax.js';
 import { isReference, type Leaf, leavesOf, type Reference, type BoundRelationFacts } from './bound.js';
-import { forEachSyntax, mapParts } from './walk.js';
+import { forEachSyntax, mapParts } from '../../../sql/walk.js';
 
 export interface Opened {
   /** Its references to opened subqueries now name the columns behind them. */

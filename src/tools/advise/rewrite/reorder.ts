@@ -24,7 +24,7 @@ import {
 import { type Opened, openSubqueries } from './open-subqueries.js';
 import { inJoiningOrder, mapOrder, positionIn, relidsOfOrder } from './orders.js';
 import { withSelfJoins } from './self-joins.js';
-import { forEachSyntax, mapParts, type SyntaxNode } from './walk.js';
+import { forEachSyntax, mapParts, type SyntaxNode } from '../../../sql/walk.js';
 
 export interface Reordering {
   /** The wanted orders. Subqueries that the planner pulls up share that of the level around them. */

@@ -18,7 +18,7 @@ import { printSelect } from './print-select.js';
 import { RecordedAnalysis } from './recorded-analysis.js';
 import { Refusal } from './refusal.js';
 import { reorderJoins } from './reorder.js';
-import { mapParts, mapSyntax, type SyntaxNode } from './walk.js';
+import { mapParts, mapSyntax, type SyntaxNode } from '../../../sql/walk.js';
 
 export interface Rewritten {
   /** The new statement, with the parameters and settings of the old. Its `script` is the new SQL alone. */

@@ -1,4 +1,4 @@
-import type { Expression, FromItem, GroupItem, Query } from '../../../sql/syntax.js';
+import type { Expression, FromItem, GroupItem, Query } from './syntax.js';
 
 export type SyntaxNode = Expression | FromItem | GroupItem | Query;
 
