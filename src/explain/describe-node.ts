@@ -7,6 +7,7 @@ import type {
   SortColumn,
   WindowAgg,
 } from '../plan/nodes.js';
+import { isTableFunction } from '../query/properties.js';
 import type { Expr } from '../query/expr.js';
 import type { FrameBound } from '../query/query.js';
 import { substitute } from '../query/traverse.js';
@@ -227,7 +228,7 @@ export class NodeDescription {
     const [call] = calls;
     if (calls.length === 1 && call.kind === 'call') {
       draft.functionName = call.fn.name;
-      if (call.template && call.fn.name === 'json_table') draft.type = 'Table Function Scan';
+      if (isTableFunction(call)) draft.type = 'Table Function Scan';
       else draft.schema = call.fn.schema;
     }
     if (!this.survey.verbose) return;

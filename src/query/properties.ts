@@ -34,7 +34,7 @@ export function textFormVolatility(type: PgType, direction: 'input' | 'output'):
   const isStable =
     type.kind !== 'base' ||
     type.element !== null ||
-    type.name.startsWith('reg') ||
+    (type.name.startsWith('reg') && type.schema === 'pg_catalog') ||
     STABLE_OUTPUT.has(type.name) ||
     (direction === 'input' && STABLE_INPUT_ONLY.has(type.name));
   return isStable ? 'stable' : 'immutable';
@@ -140,6 +140,11 @@ export function returnsSet(expr: Expr): boolean {
 
 function isSetCall(node: Expr): boolean {
   return node.kind === 'call' ? node.fn.returnsSet : node.kind === 'op' && node.op.fn.returnsSet;
+}
+
+/** JSON_TABLE or XMLTABLE. */
+export function isTableFunction(expr: Expr): boolean {
+  return expr.kind === 'call' && expr.template !== undefined && expr.fn.returnsSet;
 }
 
 /** Whether the SELECT list calls a set-returning function. */

@@ -226,7 +226,8 @@ export interface TableAccess {
 }
 
 export interface TableSample {
-  readonly method: 'system' | 'bernoulli';
+  readonly method: 'system' | 'bernoulli' | 'system_rows' | 'system_time';
+  /** For the last two methods, rows or milliseconds. */
   readonly percent: Expr;
   readonly seed: Expr | null;
 }

@@ -173,6 +173,19 @@ export interface JsonQuery extends Node<'json-query'> {
   readonly onError: Expression | string | null;
 }
 
+/** The SQL/XML functions, with their arguments as PostgreSQL's grammar arranges them. */
+export interface XmlConstruct extends Node<'xml'> {
+  readonly name: `xml${'concat' | 'element' | 'forest' | 'parse' | 'pi' | 'root' | 'serialize'}` | 'is document';
+  /** What follows NAME. */
+  readonly label: string | null;
+  /** Attributes, or the elements of a forest. */
+  readonly named: readonly { readonly name: string | null; readonly value: Expression }[];
+  readonly args: readonly Expression[];
+  readonly isDocument: boolean;
+  /** Of XMLSERIALIZE. */
+  readonly result: { readonly type: TypeName; readonly indent: boolean } | null;
+}
+
 export type Expression =
   | Literal
   | ColumnName
@@ -194,6 +207,7 @@ export type Expression =
   | Subquery
   | JsonConstructor
   | JsonQuery
+  | XmlConstruct
   | Node<'default'>
   | Node<'merge-action'>;
 
@@ -274,6 +288,22 @@ export interface JsonTable extends Node<'json-table'> {
   readonly alias: Alias | null;
 }
 
+export interface XmlTable extends Node<'xml-table'> {
+  /** The default namespace has no name. */
+  readonly namespaces: XmlConstruct['named'];
+  readonly path: Expression;
+  readonly value: Expression;
+  /** A FOR ORDINALITY column has no type. */
+  readonly columns: readonly {
+    readonly name: string;
+    readonly type: TypeName | null;
+    readonly path: Expression | null;
+    readonly default: Expression | null;
+    readonly notNull: boolean;
+  }[];
+  readonly alias: Alias | null;
+}
+
 export interface Join {
   readonly kind: 'join';
   /** CROSS JOIN is an inner join without a condition. */
@@ -287,7 +317,7 @@ export interface Join {
   readonly alias: Alias | null;
 }
 
-export type FromItem = TableName | DerivedTable | FunctionTable | JsonTable | Join;
+export type FromItem = TableName | DerivedTable | FunctionTable | JsonTable | XmlTable | Join;
 
 export interface Output {
   readonly value: Expression;

@@ -23,6 +23,7 @@ export const BEHAVIOURS = {
     'Memoize is expected to hit more often when not all keys fit, and its keys count as memory.',
   ),
   dropsRedundantGroupKeys: since(16, 'GROUP BY and DISTINCT leave out keys that are constant or equal to another key.'),
+  indentsXml: since(16, 'XMLSERIALIZE is printed with INDENT or NO INDENT.'),
   hasParallelOuterHashJoins: since(16, 'Right and full hash joins can run in parallel.'),
   hasRightAntiJoins: since(16, 'An anti join may be done with its two tables swapped, as a Right Anti Join.'),
   losesStatisticsAboveOuterJoins: {

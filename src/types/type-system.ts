@@ -83,6 +83,10 @@ export class TypeSystem {
     this.extensions.add(name);
   }
 
+  hasExtension(name: string): boolean {
+    return this.extensions.has(name);
+  }
+
   /** A type that cannot be found by name. What is not given is as for a variable-length type. */
   makeType(definition: TypeDefinition): PgType {
     return {

@@ -19,6 +19,7 @@ import { analyzeField, analyzeName } from './names.js';
 import { analyzeRow } from './rows.js';
 import { makeSpecialCall } from './special-calls.js';
 import { analyzeSublink } from './sublinks.js';
+import { analyzeXml } from './xml.js';
 
 export function analyzeExpr(level: QueryLevel, syntax: Expression): Expr {
   const { analysis } = level;
@@ -109,6 +110,8 @@ function analyzeByKind(level: QueryLevel, syntax: Expression): Expr {
       return analyzeJsonConstructor(level, syntax);
     case 'json-query':
       return analyzeJsonQuery(level, syntax);
+    case 'xml':
+      return analyzeXml(level, syntax);
     case 'merge-action':
       return analyzeMergeAction(level, at);
     case 'default':

@@ -10,9 +10,7 @@ import { textIfUntyped } from '../typing/coerce.js';
 import { resolveType } from '../typing/type-names.js';
 import { castExplicitly } from './casts.js';
 import { analyzeExpr } from './expressions.js';
-import { makeSpecialCall } from './special-calls.js';
-
-type Piece = string | Expr;
+import { makeSpecialCall, type Piece } from './special-calls.js';
 
 function unmodified(type: PgType): TypeWithModifier {
   return { type, typmod: -1 };

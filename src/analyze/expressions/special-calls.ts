@@ -19,14 +19,18 @@ const ROUTINES = {
   json_through_text: special(-7, 'json_through_text', 2),
   subquery_output: special(-8, 'subquery_output', 0),
   column_default: special(-20, 'column_default', 0),
+  xml: special(-20, 'xml', 1),
+  xmltable: { ...special(-21, 'xmltable', 0), returnsSet: true, rows: 100 },
 } as const;
+
+export type Piece = string | Expr;
 
 /** `pieces` are the text and the operands in the order in which they are printed. */
 export function makeSpecialCall(
   name: keyof typeof ROUTINES,
   type: PgType,
   typmod: number,
-  pieces: readonly (string | Expr)[],
+  pieces: readonly Piece[],
 ): CallExpr {
   const template = [''];
   const args: Expr[] = [];

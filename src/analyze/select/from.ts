@@ -6,7 +6,7 @@ import { renameColumns } from '../scope/aliases.js';
 import type { QueryLevel } from '../scope/level.js';
 import { sourceOf, visible, type Source, type Visible } from '../scope/sources.js';
 import { outputColumns } from '../targets/output-columns.js';
-import { functionEntry, jsonTableEntry } from './function-tables.js';
+import { documentTableEntry, functionEntry } from './function-tables.js';
 import { analyzeJoin } from './joins.js';
 import { namedEntry } from './tables.js';
 
@@ -45,7 +45,8 @@ export function analyzeFromItem(level: QueryLevel, item: FromItem): FromResult {
     case 'functions':
       return relationItem(level, functionEntry(level, item));
     case 'json-table':
-      return relationItem(level, jsonTableEntry(level, item));
+    case 'xml-table':
+      return relationItem(level, documentTableEntry(level, item));
     case 'join':
       return analyzeJoin(level, item);
   }

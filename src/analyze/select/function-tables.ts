@@ -1,12 +1,13 @@
 import type { Expr } from '../../query/expr.js';
 import type { FunctionEntry, OutputColumn } from '../../query/query.js';
 import { someNode } from '../../query/traverse.js';
-import type { FunctionTable, JsonTable } from '../../sql/syntax.js';
+import type { FunctionTable, JsonTable, XmlTable } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import { analyzeJsonTable } from '../expressions/json.js';
 import { fieldsOf } from '../expressions/rows.js';
+import { analyzeXmlTable } from '../expressions/xml.js';
 import { renameColumns } from '../scope/aliases.js';
 import type { QueryLevel } from '../scope/level.js';
 import { outputName } from '../targets/output-names.js';
@@ -85,12 +86,14 @@ export function functionEntry(level: QueryLevel, syntax: FunctionTable): Functio
   };
 }
 
-export function jsonTableEntry(level: QueryLevel, syntax: JsonTable): FunctionEntry {
-  const { result, lateral } = seeingEarlierItems(level, () => analyzeJsonTable(level, syntax));
+export function documentTableEntry(level: QueryLevel, syntax: JsonTable | XmlTable): FunctionEntry {
+  const { result, lateral } = seeingEarlierItems(level, () =>
+    syntax.kind === 'json-table' ? analyzeJsonTable(level, syntax) : analyzeXmlTable(level, syntax),
+  );
   return {
     kind: 'function',
     id: level.analysis.newRelationId(),
-    alias: syntax.alias?.name ?? 'json_table',
+    alias: syntax.alias?.name ?? (syntax.kind === 'json-table' ? 'json_table' : 'xmltable'),
     columns: renameColumns(result.columns, syntax.alias, syntax.at),
     lateral,
     calls: [result.call],

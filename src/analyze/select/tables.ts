@@ -40,12 +40,29 @@ export function findRelation(level: QueryLevel, written: Name): Table | View {
   );
 }
 
+/** The methods with an underscore are those of contrib extensions. */
+const SAMPLE_ARGUMENTS = {
+  system: Types.float4,
+  bernoulli: Types.float4,
+  system_rows: Types.int8,
+  system_time: Types.float8,
+};
+
+function isSampleMethod(method: string): method is TableSample['method'] {
+  return Object.hasOwn(SAMPLE_ARGUMENTS, method);
+}
+
 function analyzeSample(level: QueryLevel, { method, args, seed, at }: Sample): TableSample {
-  if (method !== 'system' && method !== 'bernoulli') throw unsupported(`TABLESAMPLE method ${method}`, at);
+  if (!isSampleMethod(method)) throw unsupported(`TABLESAMPLE method ${method}`, at);
+  const { types } = level.analysis;
+  if (method.includes('_') && types.isComplete && !types.hasExtension(`tsm_${method}`)) {
+    throw invalidSql(`tablesample method ${method} does not exist`, at, `It comes with the extension tsm_${method}.`);
+  }
+  if (seed && method.includes('_')) throw invalidSql(`tablesample method ${method} does not support REPEATABLE`, at);
   if (args.length !== 1) throw invalidSql(`tablesample method ${method} requires 1 argument, not ${args.length}`, at);
   const argument = (syntax: Expression, type: PgType): TableSample['percent'] =>
     coerceArgument(level.analysis, analyzeIn(level, 'functions in FROM', syntax), type, 'TABLESAMPLE', syntax.at);
-  return { method, percent: argument(args[0], Types.float4), seed: seed && argument(seed, Types.float8) };
+  return { method, percent: argument(args[0], SAMPLE_ARGUMENTS[method]), seed: seed && argument(seed, Types.float8) };
 }
 
 export function tableEntry(level: QueryLevel, table: Table, { alias, only, sample, at }: TableName): TableEntry {

@@ -37,7 +37,8 @@ function suggest(syntax: Expression): Suggestion | null {
     case 'call':
     case 'json-query':
     case 'json-constructor':
-      return syntax.name === 'is json' ? null : firm(syntax.name);
+    case 'xml':
+      return syntax.name.startsWith('is ') && syntax.kind !== 'call' ? null : firm(syntax.name);
     case 'coalesce':
     case 'greatest':
     case 'least':

@@ -1,3 +1,4 @@
+import { isTableFunction } from '../../query/properties.js';
 import { materializeRun, memoizedRescan, rereadCost } from '../../cost/caching.js';
 import type { Costing } from '../../cost/costing.js';
 import type { Rescanned } from '../../cost/model.js';
@@ -16,13 +17,11 @@ export function storesItsRows({ kind, rel }: Path): boolean {
   return kind === 'materialize' || kind === 'sort' || source === 'function' || source === 'cte';
 }
 
-/** A function's result and a hash table of one batch are kept for the next scan. JSON_TABLE starts over. */
+/** A function's result and a hash table of one batch are kept for the next scan. JSON_TABLE and XMLTABLE start over. */
 function keepsSetUp(path: Path): boolean {
   if (path.kind === 'hash-join') return !path.detail.spills;
   const entry = path.kind === 'scan' ? path.rel.scan?.entry : undefined;
-  return (
-    entry?.kind === 'function' && !entry.calls.some((call) => call.kind === 'call' && call.fn.name === 'json_table')
-  );
+  return entry?.kind === 'function' && !entry.calls.some(isTableFunction);
 }
 
 /**

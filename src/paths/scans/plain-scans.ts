@@ -18,6 +18,8 @@ import type { Scan } from '../scan.js';
 import { filterCostOf, parameterizeScan } from './parameters.js';
 import { orderingSeenFromOutside } from './subquery-scans.js';
 
+/** Rows or milliseconds. */
+const DEFAULT_SAMPLE_AMOUNT = 1000;
 const DEFAULT_SAMPLE_FRACTION = Math.fround(0.1);
 
 interface Source {
@@ -69,6 +71,17 @@ export function addSequentialScans(level: PlannerLevel, scan: Scan): void {
 export function applySample({ statement }: PlannerLevel, scan: Scan, { method, percent }: TableSample): void {
   const known = foldForEstimate(percent, statement);
   const value = known.kind === 'const' && typeof known.value === 'number' ? known.value : NaN;
+  if (method === 'system_rows' || method === 'system_time') {
+    const amount = value >= 0 ? value : DEFAULT_SAMPLE_AMOUNT;
+    const { pages, tuples } = scan;
+    const density = tuples > 0 && pages > 0 ? tuples / pages : 1;
+    const rows = clampRows(Math.min(amount, Math.trunc(tuples)));
+    // A millisecond is taken to buy one unit of cost.
+    const wanted = method === 'system_rows' ? rows / density : amount / (statement.settings.random_page_cost || 1);
+    scan.pages = clampRows(Math.min(pages, wanted));
+    scan.tuples = method === 'system_rows' ? rows : clampRows(Math.min(tuples, scan.pages * density));
+    return;
+  }
   const fraction = value >= 0 && value <= 100 ? Math.fround(value / 100) : DEFAULT_SAMPLE_FRACTION;
   if (method === 'system') scan.pages = clampRows(Math.fround(scan.pages * fraction));
   scan.tuples = clampRows(scan.tuples * fraction);
@@ -103,7 +116,8 @@ function describeSource(level: PlannerLevel, scan: Scan): Source {
   switch (entry.kind) {
     case 'table':
       return {
-        io: scan.pages * (entry.sample?.method === 'system' ? settings.random_page_cost : settings.seq_page_cost),
+        io:
+          scan.pages * (entry.sample?.method.startsWith('system') ? settings.random_page_cost : settings.seq_page_cost),
       };
     case 'function': {
       // A function runs to its end before the first row is returned.

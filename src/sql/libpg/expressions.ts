@@ -17,6 +17,7 @@ import {
 } from './reader.js';
 import { readSelect } from './select.js';
 import { readOver } from './windows.js';
+import { readXmlExpression } from './xml.js';
 
 export function readExpression(reader: Reader, node: Pg.Node | undefined): Expression {
   if (!node) throw new Error('the parse tree lacks an operand');
@@ -100,15 +101,12 @@ function readCompound(reader: Reader, node: Pg.Node): Expression {
   if ('A_Indirection' in node) return readIndirection(reader, node.A_Indirection);
   if ('SetToDefault' in node) return { kind: 'default', at: reader.place(node.SetToDefault.location) };
   if ('MergeSupportFunc' in node) return { kind: 'merge-action', at: reader.place(node.MergeSupportFunc.location) };
-  return readJsonExpression(reader, node) ?? refuse(reader, node);
+  return readJsonExpression(reader, node) ?? readXmlExpression(reader, node) ?? refuse(node);
 }
 
-function refuse(reader: Reader, node: Pg.Node): never {
+function refuse(node: Pg.Node): never {
   if ('CurrentOfExpr' in node) throw unsupported('WHERE CURRENT OF');
-  if ('XmlSerialize' in node) throw unsupported('XMLSERIALIZE', reader.place(node.XmlSerialize.location));
-  if (!('XmlExpr' in node)) throw unsupported(`an expression of kind ${Object.keys(node)[0]}`);
-  const { op, location } = node.XmlExpr;
-  throw unsupported(op === 'IS_DOCUMENT' ? 'IS DOCUMENT' : op!.replace('IS_', ''), reader.place(location));
+  throw unsupported(`an expression of kind ${Object.keys(node)[0]}`);
 }
 
 function readOperation(reader: Reader, { kind, name: names, lexpr, rexpr, location }: Pg.A_Expr): Expression {

@@ -22,6 +22,7 @@ import { readJsonTable } from './json.js';
 import { readQuery } from './modify.js';
 import { bareName, listItems, readTypeName, strings, unwrap, unwrapAll, type Reader } from './reader.js';
 import { readWindow } from './windows.js';
+import { readXmlTable } from './xml.js';
 
 export function readSelect(reader: Reader, select: Pg.SelectStmt): Select {
   const chain: Pg.SelectStmt[] = [];
@@ -201,7 +202,7 @@ export function readFromItem(reader: Reader, node: Pg.Node): FromItem {
     return { ...readTable(reader, unwrap(relation, 'RangeVar')), sample };
   }
   if ('JsonTable' in node) return readJsonTable(reader, node.JsonTable);
-  throw unsupported('XMLTABLE', reader.place(unwrap(node, 'RangeTableFunc').location));
+  return readXmlTable(reader, unwrap(node, 'RangeTableFunc'));
 }
 
 function readColumnDefinitions(reader: Reader, nodes: readonly Pg.Node[]): ColumnDefinition[] {

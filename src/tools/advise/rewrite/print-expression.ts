@@ -184,7 +184,7 @@ export class ExpressionPrinter {
       case 'sql-value':
         return expr.precision < 0 ? expr.keyword : `${expr.keyword}(${expr.precision})`;
       default:
-        throw new Refusal('it uses SQL/JSON syntax');
+        throw new Refusal(`it uses SQL/${expr.kind === 'xml' ? 'XML' : 'JSON'} syntax`);
     }
   }
 

@@ -144,6 +144,7 @@ class SelectPrinter {
     if (item.kind === 'table') return words(item.only && 'ONLY', printName(item));
     if (item.kind === 'derived') return words(item.lateral && 'LATERAL', this.subquery(item.query));
     if (item.kind === 'json-table') throw new Refusal('it uses JSON_TABLE');
+    if (item.kind === 'xml-table') throw new Refusal('it uses XMLTABLE');
     const calls = item.calls.map(({ call, columns }) => {
       const definitions = columns.map(({ name, type }) => `${quoteIdentifier(name)} ${printType(type)}`);
       return words(this.exprs.print(call), columns.length > 0 && `AS (${definitions.join(', ')})`);
