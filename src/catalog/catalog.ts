@@ -10,11 +10,13 @@ import { parseTimestamp } from '../types/values/datetime-input.js';
 import { Definitions } from './definitions.js';
 import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument, type TableEntry } from './format.js';
 import { implausibleStatistics } from './implausible.js';
-import type { ForeignKey, Table, View } from './model.js';
+import type { ForeignKey, PageCosts, Table, View } from './model.js';
 import { OperatorDefinitions } from './operator-definitions.js';
 import { Roles } from './roles.js';
+import { sequenceAsTable } from './sequences.js';
 import { at } from './statistics.js';
 import { CatalogTable } from './tables.js';
+import { pageCostsOf } from './tablespaces.js';
 import { CatalogView } from './views.js';
 
 const TABLES_BETWEEN_MEMORY_CHECKS = 64;
@@ -23,6 +25,7 @@ function checkMemory(tablesLoaded: number): void {
   if ((tablesLoaded + 1) % TABLES_BETWEEN_MEMORY_CHECKS === 0) needMemory('loading the catalog');
 }
 
+const IMPLIED_SCHEMAS = ['pg_temp', 'pg_catalog'];
 const MAX_WARNINGS = 20;
 const WITHOUT_VALUES = 'the catalog has no sampled values, so estimates for constants and skewed joins can be far off';
 
@@ -89,6 +92,9 @@ export class Catalog {
       this.register(new CatalogView(entry, entry.schema ?? defaultSchema, this.types), `views[${i}]`),
     );
     this.views = views;
+    const sequences = (document.sequences ?? []).map(({ schema = defaultSchema, name }, i) =>
+      this.register(new CatalogTable(sequenceAsTable(name), schema, -1, this.types, true), `sequences[${i}]`),
+    );
     this.roles = new Roles(document.roles ?? [], document.role ?? null);
 
     // Of a version without a profile, what is built in is not known.
@@ -98,11 +104,13 @@ export class Catalog {
     for (const extension of document.extensions ?? []) this.types.addExtension(extension);
     definitions.addTypes(document.types ?? []);
     const indexNames = memoize((schema: string) => new Set(this.relations.get(schema)?.keys()));
-    const context = { types: this.types, definitions, env: this.valueEnv(timezone), indexNames };
+    const pageCosts = (tablespace?: string): PageCosts | null => pageCostsOf(document.tablespaces ?? [], tablespace);
+    const context = { types: this.types, definitions, env: this.valueEnv(timezone), indexNames, pageCosts };
     tables.forEach((table, i) => {
       checkMemory(i);
       table.complete(context);
     });
+    for (const sequence of sequences) sequence.complete(context);
     views.forEach((view, i) => view.complete(definitions, `views[${i}]`));
     for (const table of tables) this.link(table);
     for (const table of tables) {
@@ -143,9 +151,10 @@ export class Catalog {
     name: string,
     searchPath: readonly string[] = this.searchPath,
   ): Table | View | undefined {
-    return schema === null
-      ? (this.relations.get('pg_temp')?.get(name) ?? this.lookUp(searchPath, name))
-      : this.lookUp([schema], name);
+    if (schema !== null) return this.lookUp([schema], name);
+    // These two come first, unless the path gives them another place.
+    const implied = IMPLIED_SCHEMAS.filter((each) => this.relations.has(each) && !searchPath.includes(each));
+    return this.lookUp(implied, name) ?? this.lookUp(searchPath, name);
   }
 
   private lookUp(schemas: readonly string[], name: string): CatalogTable | View | undefined {

@@ -16,6 +16,7 @@ import {
 } from './shapes.js';
 import { Reading, scalar, text, uncheckedList } from './shapes.js';
 import type { Infer, JsonSchema, Shape } from './shapes.js';
+import { FOREIGN_SOURCE, SEQUENCE, TABLESPACE } from './storage-format.js';
 
 // The statistics file, field by field.
 
@@ -42,6 +43,7 @@ const sampled = uncheckedList(sampledValues);
 const fractions = numbers(0, 1, sampledValues);
 const names = list(name, CatalogLimits.columns, 1);
 const schema = [name, 'Default: the first schema of the search path.'] as const;
+const tablespace = [name, "If it is not the database's."] as const;
 const actualRange = [
   list(scalar, 2, 2),
   'The least and the greatest value, which PostgreSQL reads from a B-tree.',
@@ -161,6 +163,7 @@ const COLUMN = object(
     generated: [oneOf('identity', 'stored', 'virtual'), 'How it is generated, if it is.'],
     identity_always: [flag, 'Whether an identity column is GENERATED ALWAYS.'],
     collation: [name, "If it is not the database's."],
+    added_with_default: [flag, 'Whether older rows lack it and get its default when read (atthasmissing).'],
     stats: [STATS, 'Its row of pg_stats.'],
     inherited_stats: [STATS, 'The same over the table and all its partitions or children.'],
     actual_range: actualRange,
@@ -195,6 +198,8 @@ const INDEX = object(
     unique: [flag, 'Implied by primary.'],
     primary: [flag, 'Whether it is the primary key.'],
     constraint: [flag, 'Whether it stands for a UNIQUE or EXCLUDE constraint.'],
+    exclusion: [flag, 'Whether it backs an EXCLUDE constraint.'],
+    replica_identity: [flag, "Whether it is the table's REPLICA IDENTITY."],
     deferrable: [flag, 'Whether its uniqueness may be checked only at commit.'],
     columns: [
       list(
@@ -210,8 +215,10 @@ const INDEX = object(
     relpages: [pages, 'Pages at the last VACUUM or ANALYZE. Default: estimated from the keys.'],
     current_pages: [pages, 'Pages on disk now. Default: relpages.'],
     tree_height: [number(-1, 64, 'integer'), "Levels above a B-tree's leaves. Default: estimated."],
+    hypothetical: [flag, 'Whether it is yet to be built, so that the sizes inside it are estimated too.'],
     gin: [GIN, "From a GIN index's metapage."],
     options: [dictionary(scalar), "The storage parameters of an extension's method, such as m or lists."],
+    tablespace,
     pages_per_range: [number(1, 131_072, 'integer'), 'Of a BRIN index. Default: 128.'],
   },
   'columns',
@@ -270,6 +277,12 @@ const TABLE = object(
     current_pages: [pages, 'Pages on disk now, which scale reltuples. Default: relpages.'],
     fillfactor: [number(10, 100, 'integer'), 'The storage parameter.'],
     parallel_workers: [number(0, 1024, 'integer'), 'The storage parameter.'],
+    tablespace,
+    foreign: [FOREIGN_SOURCE, 'Of a foreign table.'],
+    dropped_columns: [
+      numbers(1, CatalogLimits.columns, CatalogLimits.columns),
+      'Their places in the row, counted from 1.',
+    ],
     partition_by: [name, 'Such as RANGE (created_at).'],
     parent: [PARENT, 'The table that it is a partition of, or inherits from.'],
     other_parents: [list(PARENT, perTable), 'The further tables that it inherits from.'],
@@ -330,6 +343,8 @@ const CATALOG = object(
     casts: [list(CAST, objects), 'From CREATE CAST.'],
     operator_families: [list(OPERATOR_FAMILY, objects), 'The operators that each kind of index can serve.'],
     operator_classes: [list(OPERATOR_CLASS, objects), 'From CREATE OPERATOR CLASS.'],
+    tablespaces: [list(TABLESPACE, objects), 'Those that set costs of their own.'],
+    sequences: [list(SEQUENCE, objects), 'A query can read each as a table of one row.'],
     views: [list(VIEW, objects), 'Materialized views are tables.'],
     tables: [list(TABLE, objects), 'In creation order, which can decide ties.'],
   },

@@ -1,5 +1,12 @@
 import type { Collation, Datum, PgType } from '../types/model.js';
 import type { PolicyEntry, RuleEntry, WriteEvent } from './access-format.js';
+import type { ForeignSource } from './storage-format.js';
+
+/** What a tablespace sets in the place of these settings. */
+export interface PageCosts {
+  readonly seq_page_cost?: number;
+  readonly random_page_cost?: number;
+}
 
 /** A table as the catalog describes it, with all that the file left out derived. SQL fragments stay text. */
 export interface Table {
@@ -17,6 +24,13 @@ export interface Table {
   readonly fillfactor: number;
   /** The table's `parallel_workers` option. */
   readonly parallelWorkers: number | null;
+  readonly pageCosts: PageCosts | null;
+  readonly foreign: ForeignSource | null;
+  readonly isSequence: boolean;
+  /** Their places in the stored row, ascending. `Column.number` does not count them. */
+  readonly droppedColumns: readonly number[];
+  /** Whether a stored row is just its columns: none was dropped, and none added with a default that it lacks. */
+  readonly storesPlainRows: boolean;
   readonly rowType: PgType;
   readonly columns: readonly Column[];
   /** In creation order. */
@@ -119,6 +133,7 @@ export interface Index {
   /** Levels above the leaves of a B-tree; -1 for other methods. */
   readonly treeHeight: number;
   readonly gin: GinStats | null;
+  readonly pageCosts: PageCosts | null;
   /** Of a BRIN index. */
   readonly pagesPerRange: number;
 }

@@ -6,10 +6,12 @@ import type { Datum, PgType, ValueEnv } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
 import type { Definitions } from './definitions.js';
 import type { ColumnEntry, IndexColumnEntry, IndexEntry, TableEntry } from './format.js';
-import type { Column, ExtendedStats, ForeignKey, Index, IndexColumn, Table } from './model.js';
+import type { Column, ExtendedStats, ForeignKey, Index, IndexColumn, PageCosts, Table } from './model.js';
 import { chooseName, expressionName } from './names.js';
 import { buildExtendedStats, buildStats, readValues } from './statistics.js';
-import { estimateHeapPages, estimateIndexPages, estimateTreeHeight, type IndexLayout, type Stored } from './storage.js';
+import { estimateGin } from './storage/gin.js';
+import type { IndexLayout, StoredKey } from './storage/layout.js';
+import { estimateHeapPages, estimateIndexPages, estimateTreeHeight } from './storage/pages.js';
 import { activeRules, inNameOrder } from './views.js';
 
 const DEFAULT_PAGES_PER_RANGE = 128;
@@ -20,6 +22,7 @@ export interface TableContext {
   readonly env: ValueEnv;
   /** The names of all indexes so far, by schema. */
   readonly indexNames: (schema: string) => Set<string>;
+  readonly pageCosts: (tablespace: string | undefined) => PageCosts | null;
 }
 
 type Range = readonly [Datum, Datum];
@@ -48,9 +51,10 @@ class CatalogColumn implements Column {
     readonly notNull: boolean,
     private readonly context: TableContext,
     private readonly path: string,
+    isSystemColumn: boolean,
   ) {
     const { type, typmod } = context.definitions.resolve(entry.type, `${path}.type`);
-    if (type.kind === 'pseudo')
+    if (type.kind === 'pseudo' && !isSystemColumn)
       throw new CatalogError(`${path}.type`, `a column cannot be of the pseudo-type ${type.name}`);
     this.name = entry.name;
     this.type = type;
@@ -76,6 +80,9 @@ export class CatalogTable implements Table {
   readonly relallvisible: number;
   readonly fillfactor: number;
   readonly parallelWorkers: number | null;
+  readonly foreign: Table['foreign'];
+  readonly droppedColumns: readonly number[];
+  readonly storesPlainRows: boolean;
   readonly rowType: PgType;
   readonly checks: readonly string[];
   readonly partitionBy: string | null;
@@ -89,6 +96,7 @@ export class CatalogTable implements Table {
   readonly foreignKeys: ForeignKey[] = [];
   readonly extendedStats: ExtendedStats[] = [];
   readonly children: Table[] = [];
+  pageCosts: PageCosts | null = null;
   relpages = 0;
   currentPages = 0;
   parent: Table | null = null;
@@ -101,6 +109,7 @@ export class CatalogTable implements Table {
     readonly schema: string,
     readonly order: number,
     types: TypeSystem,
+    readonly isSequence = false,
   ) {
     const { name, reltuples = -1 } = entry;
     this.name = name;
@@ -108,6 +117,10 @@ export class CatalogTable implements Table {
     this.relallvisible = entry.relallvisible ?? 0;
     this.fillfactor = entry.fillfactor ?? 100;
     this.parallelWorkers = entry.parallel_workers ?? null;
+    this.foreign = entry.foreign ?? null;
+    this.droppedColumns = entry.dropped_columns?.toSorted((a, b) => a - b) ?? [];
+    this.storesPlainRows =
+      this.droppedColumns.length === 0 && !entry.columns.some((column) => column.added_with_default);
     this.rowType = types.makeType({
       schema,
       name,
@@ -155,10 +168,12 @@ export class CatalogTable implements Table {
         source.not_null === true || primaryKey.includes(source.name),
         context,
         place,
+        this.schema === 'pg_catalog',
       );
       this.columns.push(column);
       this.byName.set(column.name, column);
     });
+    this.pageCosts = context.pageCosts(entry.tablespace);
     const isSized = this.reltuples >= 0 && this.partitionBy === null;
     this.relpages =
       entry.relpages ??
@@ -207,14 +222,15 @@ export class CatalogTable implements Table {
     const primary = entry.primary ?? false;
     const unique = primary || (entry.unique ?? false);
     const pagesPerRange = entry.pages_per_range ?? DEFAULT_PAGES_PER_RANGE;
+    const reltuples = Math.fround(entry.reltuples ?? Math.max(this.reltuples, 0));
+    const share = entry.where && reltuples > 0 && reltuples < this.reltuples ? reltuples / this.reltuples : 1;
     const layout: IndexLayout = {
       method,
       unique,
-      keys: columns.map((key) => this.storedKey(key)),
+      keys: columns.map((key) => ({ ...this.storedKey(key, method), share })),
       include,
       pagesPerRange,
     };
-    const reltuples = Math.fround(entry.reltuples ?? Math.max(this.reltuples, 0));
     const isStored = this.partitionBy === null;
     const relpages =
       entry.relpages ??
@@ -246,16 +262,27 @@ export class CatalogTable implements Table {
             dataPages: data_pages,
             entries,
           }
-        : null,
+        : method === 'gin' && entry.hypothetical && isStored
+          ? estimateGin(layout, Math.max(reltuples, 0), this.currentPages)
+          : null,
+      pageCosts: context.pageCosts(entry.tablespace),
       pagesPerRange,
     };
   }
 
   /** An expression without statistics is taken to be as wide and as varied as the first column that it mentions. */
-  private storedKey({ column, expression, stats }: IndexColumn): Stored {
-    if (column) return column;
-    const mentioned = stats ? undefined : expression?.match(/\w+/g)?.find((word) => this.byName.has(word));
-    return this.byName.get(mentioned ?? '') ?? { type: Types.text, typmod: -1, stats };
+  private storedKey({ column, expression, stats, opclass }: IndexColumn, method: string): StoredKey {
+    // The statistics of a GIN or GiST key describe values of a type that is not known here.
+    const hasOwnStats = stats !== null && (method === 'btree' || method === 'hash');
+    const mentioned = hasOwnStats ? undefined : expression?.match(/\w+/g)?.find((word) => this.byName.has(word));
+    const like = column ?? this.byName.get(mentioned ?? '') ?? { type: Types.text, typmod: -1, stats };
+    return {
+      type: like.type,
+      typmod: like.typmod,
+      stats: like.stats,
+      opclass,
+      isParsedText: /\bto_tsvector\b/i.test(expression ?? ''),
+    };
   }
 
   private nameIndex(entry: IndexEntry, taken: Set<string>, path: string): string {

@@ -6,6 +6,7 @@ import type { Hstore } from '../types/values/hstore.js';
 import { isJsonArray, isJsonObject } from '../types/values/json.js';
 import type { Json, Jsonb } from '../types/values/json.js';
 import { foldTextQuery } from '../types/values/text-query.js';
+import { trigramsOf } from '../types/values/trigrams.js';
 import { jsonPathEntries } from './index-gin-paths.js';
 
 /** The entries that a GIN index looks up for one condition. */
@@ -58,7 +59,7 @@ function lookupIn(opclass: string, { name }: Operator, value: Datum): GinLookup 
     case 'tsvector_ops':
       return wordLookup(String(value));
     case 'gin_trgm_ops':
-      return name === '~' || name === '~*' ? undefined : allOf(trigramCount(String(value), name.startsWith('~~')));
+      return name === '~' || name === '~*' ? undefined : allOf(trigramsOf(String(value), name.startsWith('~~')).size);
     default:
       // The classes of btree_gin scan the entries from or up to a value.
       return name === '=' ? SINGLE_ENTRY : /^[<>]=?$/.test(name) ? ENTRY_RANGE : undefined;
@@ -91,16 +92,4 @@ function wordLookup(query: string): GinLookup | null {
     and: (a, b) => join(a, b, a.readsAll && b.readsAll),
     or: (a, b) => join(a, b, a.readsAll || b.readsAll),
   });
-}
-
-/** pg_trgm pads each word with two spaces in front and one behind, but not where a wildcard touches it. */
-function trigramCount(text: string, isPattern: boolean): number {
-  const unescape = (_: string, char: string): string => (char === '%' || char === '_' ? ' ' : char);
-  const marked = isPattern ? text.replace(/\\(.)/gs, unescape) : text.replace(/[%_]/g, ' ');
-  const trigrams = new Set<string>();
-  for (const [, before, word, after] of marked.toLowerCase().matchAll(/(?<=([%_])?)([\p{L}\p{N}]+)(?=([%_])?)/gu)) {
-    const padded = Array.from((before ? '' : '  ') + word + (after ? '' : ' '));
-    for (let i = 3; i <= padded.length; i++) trigrams.add(padded.slice(i - 3, i).join(''));
-  }
-  return trigrams.size;
 }
