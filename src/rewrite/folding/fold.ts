@@ -23,7 +23,11 @@ import { canonicalizeQual } from './canonicalize-quals.js';
 import { castElements, evaluateNode, valueEnv } from './evaluate.js';
 import { negate } from './negate.js';
 import { sessionValue } from './session-values.js';
-import { inlineCall, simplifyCall } from './simplify-calls.js';
+import { bodyOfCall, inlineCall, simplifyCall } from './simplify-calls.js';
+
+/** Beyond these, a function that calls itself is not computed. */
+const MAX_CALL_DEPTH = 100;
+const MAX_RUNS = 10_000;
 
 export function foldConstants(expr: Expr, statement: Statement): Expr {
   return expr.kind === 'const' || expr.kind === 'column' ? expr : new Folder(statement, false).fold(expr);
@@ -81,10 +85,13 @@ function foldField(node: FieldExpr): Expr {
 class Folder {
   /** The operand of the innermost CASE, if it is a constant. */
   private operand: Const | null = null;
+  /** The SQL functions whose bodies are being folded. */
+  private readonly callers: Routine[] = [];
+  private runs = 0;
 
   constructor(
     private readonly statement: Statement,
-    private readonly estimating: boolean,
+    private estimating: boolean,
   ) {}
 
   readonly fold = (expr: Expr): Expr => {
@@ -170,10 +177,33 @@ class Folder {
   private foldCall(fn: Routine, node: CallExpr | OpExpr): Expr | null {
     if (fn.returnsSet || fn.returns === Types.record || 'template' in node) return null;
     if (fn.strict && node.args.some(isNull)) return constLike(node, null);
-    // A function written in SQL is computed by folding its body.
-    const body = inlineCall(fn, node, this.statement);
-    if (body) return this.fold(body);
-    return this.computed(node, fn.volatility) ?? simplifyCall(fn, node.args, this.statement);
+    const folded = fn.body === null ? null : (this.run(fn, node) ?? this.inline(fn, node));
+    return folded ?? this.computed(node, fn.volatility) ?? simplifyCall(fn, node.args, this.statement);
+  }
+
+  /** A function written in SQL is computed by folding its body, whatever that calls. */
+  private run(fn: Routine, node: CallExpr | OpExpr): Const | null {
+    if (!this.mayCompute(fn.volatility) || !node.args.every(isConst)) return null;
+    const body =
+      this.callers.length < MAX_CALL_DEPTH && ++this.runs <= MAX_RUNS && bodyOfCall(fn, node, this.statement);
+    if (!body) return null;
+    const { estimating } = this;
+    this.estimating = true;
+    const result = this.foldWithin(fn, body);
+    this.estimating = estimating;
+    return isConst(result) ? constLike(node, result.value) : null;
+  }
+
+  private inline(fn: Routine, node: CallExpr | OpExpr): Expr | null {
+    const body = !this.callers.includes(fn) && inlineCall(fn, node, this.statement);
+    return body ? this.foldWithin(fn, body) : null;
+  }
+
+  private foldWithin(fn: Routine, body: Expr): Expr {
+    this.callers.push(fn);
+    const folded = this.fold(body);
+    this.callers.pop();
+    return folded;
   }
 
   private foldConnective(kind: 'and' | 'or', args: readonly Expr[]): Expr {

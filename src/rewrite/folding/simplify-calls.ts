@@ -8,7 +8,7 @@ import type { CallExpr, Expr, OpExpr } from '../../query/expr.js';
 import { callsRoutine, hasNonStrict, hasSubplan, isMutable, isVolatile } from '../../query/properties.js';
 import type { Statement } from '../../query/statement.js';
 import { collect, forEachNode, stripRelabel, substitute } from '../../query/traverse.js';
-import { baseType, Types } from '../../types/builtin.js';
+import { baseType } from '../../types/builtin.js';
 import { BtreeStrategy, type Routine } from '../../types/model.js';
 import { IntervalField, intervalModifier, numericModifier } from '../../types/typmod.js';
 import type { RangeValue } from '../../types/values/range.js';
@@ -98,14 +98,27 @@ export function simplifyCall(fn: Routine, args: readonly Expr[], statement: Stat
   return withoutLengthCheck(fn, args);
 }
 
-/** The body of a function written in SQL, in place of the call, if that changes neither its meaning nor its cost. */
-export function inlineCall(fn: Routine, call: CallExpr | OpExpr, statement: Statement): Expr | null {
-  if (fn.body === null || fn.returnsSet || fn.returns === Types.record) return null;
-  const body = routineBody(
+function generalBody(fn: Routine, { args }: CallExpr | OpExpr, statement: Statement): Expr | null {
+  return routineBody(
     statement,
     fn,
-    call.args.map(({ type }) => type),
+    args.map(({ type }) => type),
   );
+}
+
+function withArguments(body: Expr, { args }: CallExpr | OpExpr): Expr {
+  return substitute(body, (node) => (node.kind === 'param' ? args[node.number - 1] : undefined));
+}
+
+/** What a call of a function written in SQL computes, if that is one expression. */
+export function bodyOfCall(fn: Routine, call: CallExpr | OpExpr, statement: Statement): Expr | null {
+  const body = generalBody(fn, call, statement);
+  return body && withArguments(body, call);
+}
+
+/** The body of a function written in SQL, in place of the call, if that changes neither its meaning nor its cost. */
+export function inlineCall(fn: Routine, call: CallExpr | OpExpr, statement: Statement): Expr | null {
+  const body = generalBody(fn, call, statement);
   if (!body || hasSubplan(body) || (fn.strict && hasNonStrict(body))) return null;
   if (fn.volatility === 'immutable' ? isMutable(body) : fn.volatility === 'stable' && isVolatile(body)) return null;
   const params = collect([body], (node) => node.kind === 'param');
@@ -114,7 +127,7 @@ export function inlineCall(fn: Routine, call: CallExpr | OpExpr, statement: Stat
     return uses === 0 ? !fn.strict : uses === 1 || isRepeatable(arg);
   });
   if (!canSubstitute) return null;
-  const inlined = substitute(body, (node) => (node.kind === 'param' ? call.args[node.number - 1] : undefined));
+  const inlined = withArguments(body, call);
   const { collation } = call;
   if (collation === null || inlined.collation === null || inlined.collation === collation) return inlined;
   return { kind: 'collate', type: inlined.type, typmod: inlined.typmod, collation, args: [inlined] };
