@@ -68,3 +68,16 @@ test('every setting is documented', () => {
   const page = read('docs/settings.md');
   expect(SETTING_NAMES.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });
+
+test('the architecture page names files and declarations that exist', () => {
+  const page = read('docs/architecture.md');
+  const paths = [...page.matchAll(/`([a-z-]+(?:\/[\w.-]+)+)`/g)].map(([, name]) => name);
+  const exists = (name) => ['', 'src/'].some((folder) => fs.existsSync(new URL(folder + name, ROOT)));
+  expect(paths.filter((name) => !exists(name))).toEqual([]);
+  const counterparts = [...page.matchAll(/^\| (`.*?`) \| `(\S+\.ts)` \|/gm)];
+  expect(counterparts.length).toBeGreaterThan(0);
+  for (const [, names, file] of counterparts) {
+    for (const name of names.match(/\w+/g))
+      expect(read(`src/${file}`), file).toMatch(new RegExp(`(function|class|interface|type) ${name}\\b`));
+  }
+});
