@@ -1,6 +1,8 @@
+import { DEFAULT_DATE_STYLE, splitDateStyle } from '../support/date-style.js';
 import { CatalogError } from '../support/errors.js';
 import { needMemory } from '../support/memory.js';
 import { SERVER_VERSIONS, type ServerVersion, versionOfServer } from '../support/profile.js';
+import type { Settings } from '../support/settings.js';
 import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
 import type { OwnCollation, ValueEnv } from '../types/model.js';
@@ -145,6 +147,17 @@ export class Catalog {
     collation: this.collation,
     ownCollations: this.ownCollations,
   }));
+
+  private readonly styledEnvs = new Map<string, ValueEnv>();
+
+  /** The same, with the session's styles for dates and intervals. The catalog's own values are in the default ones. */
+  sessionEnv({ timezone, datestyle, intervalstyle }: Settings): ValueEnv {
+    const env = this.valueEnv(timezone);
+    if (datestyle === DEFAULT_DATE_STYLE && intervalstyle === 'postgres') return env;
+    const key = `${datestyle} ${intervalstyle} ${timezone}`;
+    if (!this.styledEnvs.has(key)) this.styledEnvs.set(key, { ...env, dateStyle: splitDateStyle(datestyle), intervalStyle: intervalstyle });
+    return this.styledEnvs.get(key)!;
+  }
 
   findRelation(
     schema: string | null,

@@ -16,7 +16,7 @@ export function printLiteral({ type, value }: Const, statement: Statement): stri
   if (value === null) return 'NULL';
   if (type === Types.bool) return value ? 'true' : 'false';
   if (type === Types.int4 && (value as number) >= 0) return String(value);
-  const text = formatValue(type, value, statement.catalog.valueEnv(statement.settings.timezone));
+  const text = formatValue(type, value, statement.catalog.sessionEnv(statement.settings));
   return type === Types.numeric && PLAIN_DECIMAL.test(text) ? text : quoteLiteral(text);
 }
 

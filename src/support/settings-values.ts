@@ -5,7 +5,7 @@ import { didYouMean } from './suggest.js';
 /** A kind of setting: its default, and how to read its value from PostgreSQL's spellings. */
 export interface Definition<Value> {
   readonly initial: Value;
-  read(name: string, text: string): Value;
+  read(name: string, text: string, previous?: Value): Value;
 }
 
 const MAX_INT = 2147483647;
@@ -18,7 +18,7 @@ const KILOBYTES = new Map([
 ]);
 const NUMBER_AND_UNIT = /^([+-]?)(0x[\da-f]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)$/i;
 
-function invalidValue(name: string, text: string, hint?: string): PgplanError {
+export function invalidValue(name: string, text: string, hint?: string): PgplanError {
   return new PgplanError('setting', `invalid value for setting "${name}": "${text}"`, hint);
 }
 

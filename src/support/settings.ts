@@ -1,3 +1,4 @@
+import { dateStyle } from './date-style.js';
 import { PgplanError } from './errors.js';
 import { choice, type Definition, flag, integer, memory, nameList, real, word } from './settings-values.js';
 import { closestName, didYouMean } from './suggest.js';
@@ -72,6 +73,8 @@ const DEFINITIONS = {
   constraint_exclusion: choice('partition', 'on', 'off'),
   plan_cache_mode: choice('auto', 'force_generic_plan', 'force_custom_plan'),
   timezone: word('GMT'),
+  datestyle: dateStyle,
+  intervalstyle: choice('postgres', 'postgres_verbose', 'sql_standard', 'iso_8601'),
   search_path: nameList(['public']),
   role: word('none'),
   session_authorization: word('default'),
@@ -163,7 +166,7 @@ export function applySettings(base: Settings, overrides: SettingOverrides = {}):
     const name = findSetting(given);
     if (!name) throw unknownSetting(given);
     const definition: Definition<unknown> = DEFINITIONS[name];
-    if (value !== undefined) settings[name] = definition.read(name, spell(value));
+    if (value !== undefined) settings[name] = definition.read(name, spell(value), settings[name]);
   }
   return settings as Settings;
 }

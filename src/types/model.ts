@@ -1,3 +1,6 @@
+import type { DateStyle } from '../support/date-style.js';
+import type { Settings } from '../support/settings.js';
+
 /** A data type. There is one object a type, so `===` compares types. The same holds for all else in this file. */
 export interface PgType {
   readonly oid: number;
@@ -59,7 +62,12 @@ export interface ValueEnv {
   readonly collation: string;
   /** The collations that the database itself defines, by name. */
   readonly ownCollations?: ReadonlyMap<string, OwnCollation>;
+  /** These two are absent where they have their defaults. */
+  readonly dateStyle?: DateStyle;
+  readonly intervalStyle?: IntervalStyle;
 }
+
+export type IntervalStyle = Settings['intervalstyle'];
 
 export interface OwnCollation {
   /** The built-in collation that it sorts like, such as `und-u-ks-level2-x-icu`. */

@@ -7,22 +7,23 @@ import type { Datum, PgType, ValueEnv } from './model.js';
 import { clipName, fitText } from './text.js';
 import { type ArrayValue, formatArray, makeArray, readArrayText } from './values/array.js';
 import { DAY, roundMicros, SECOND } from './values/calendar.js';
+import { formatStyledDate, formatStyledTimestamp } from './values/date-styles.js';
 import { parseDate, parseTime, parseTimestamp, parseTimeWithZone, type TimeWithZone } from './values/datetime-input.js';
-import { formatClock, formatDate, formatOffset, formatTimestamp } from './values/datetime-output.js';
+import { formatClock, formatOffset } from './values/datetime-output.js';
 import { Decimal } from './values/decimal.js';
 import { quoted } from './values/errors.js';
 import { formatFloat, parseFloatValue } from './values/float.js';
 import { GEOMETRY_READERS } from './values/geometry.js';
 import { formatHstore, parseHstore } from './values/hstore.js';
 import { BIGINT, type Int64, INTEGER, OID, parseInteger, SMALLINT } from './values/integer.js';
-import { formatInterval, type Interval, parseInterval } from './values/interval.js';
+import { type Interval, parseInterval } from './values/interval.js';
+import { formatStyledInterval, spreadSign } from './values/interval-styles.js';
 import { formatJson, type Jsonb, parseJson } from './values/json.js';
 import { formatNetwork, type Network, parseNetwork } from './values/network.js';
 import { formatRange, type RangeValue } from './values/range.js';
 import { makeRecord, quoteField, type RecordValue, splitFields } from './values/record.js';
 import * as scalars from './values/scalars.js';
 import { formatTextQuery, parseTextQuery } from './values/text-query.js';
-import { sessionZone } from './values/time-zone.js';
 
 export { arrayElementAt, arrayElements, makeArray, stackArrays } from './values/array.js';
 export { makeRecord, recordFields } from './values/record.js';
@@ -92,24 +93,24 @@ const CODECS: ReadonlyMap<PgType, Codec<Datum>> = new Map([
       ({ root }) => formatJson(root),
     ),
   ],
-  [Types.date, codec((text, _, env) => parseDate(text, env), formatDate)],
+  [Types.date, codec((text, _, env) => parseDate(text, env), formatStyledDate)],
   [Types.time, codec((text, typmod, env) => roundMicros(parseTime(text, env), typmod), formatClock)],
   [Types.timetz, codec(parseRoundedTimeWithZone, ({ time, offset }) => formatClock(time) + formatOffset(offset))],
   [
     Types.timestamp,
     codec(
       (text, typmod, env) => roundMicros(parseTimestamp(text, env, false), typmod),
-      (value) => formatTimestamp(value),
+      (value, env) => formatStyledTimestamp(value, env, false),
     ),
   ],
   [
     Types.timestamptz,
     codec(
       (text, typmod, env) => roundMicros(parseTimestamp(text, env, true), typmod),
-      (value, env) => formatTimestamp(value, sessionZone(env.timezone)),
+      (value, env) => formatStyledTimestamp(value, env, true),
     ),
   ],
-  [Types.interval, codec(parseInterval, formatInterval)],
+  [Types.interval, codec((text, typmod, env) => parseInterval(spreadSign(text, env.intervalStyle), typmod), (value, env) => formatStyledInterval(value, env.intervalStyle))],
   ...Object.entries(GEOMETRY_READERS).map(([name, read]) => [builtinType(name), codec(read)] as const),
   [Types.jsonpath, codec((text) => formatJsonPath(parseJsonPath(text)))],
   [Types.tsquery, codec((text) => formatTextQuery(parseTextQuery(text)))],

@@ -47,7 +47,7 @@ export class Analysis {
     readonly analyzeSubquery: ((parent: QueryLevel, syntax: Select) => Query) | null = null,
   ) {
     this.types = statement.catalog.types;
-    this.env = statement.catalog.valueEnv(statement.settings.timezone);
+    this.env = statement.catalog.sessionEnv(statement.settings);
     const role = (this.role = statement.catalog.roles.current(statement.settings));
     const { search_path: path } = statement.settings;
     this.searchPath =

@@ -3,14 +3,15 @@ import type { Expr } from '../../query/expr.js';
 import { IdSource, type Statement } from '../../query/statement.js';
 import { substitute } from '../../query/traverse.js';
 import type { Profile } from '../../support/profile.js';
+import type { ValueEnv } from '../../types/model.js';
 import { Analysis } from '../scope/analysis.js';
 import { QueryLevel } from '../scope/level.js';
 import { sourceOf, visible } from '../scope/sources.js';
 
 interface Kept<T> {
   readonly value: T;
-  /** A literal's text can mean another instant in another zone. */
-  readonly timezone: string;
+  /** A literal's text can mean another instant in another zone or date style. */
+  readonly env: ValueEnv;
   readonly profile: Profile;
   readonly warnings: readonly string[];
 }
@@ -22,11 +23,12 @@ export class StoredCache<Key extends object, T> {
   /** `analyze` gets a level of its own, apart from the statement. Its warnings are repeated on each use. */
   get(statement: Statement, key: Key, analyze: (level: QueryLevel) => T): T {
     const { profile, settings } = statement;
+    const env = statement.catalog.sessionEnv(settings);
     let kept = this.kept.get(key);
-    if (kept?.timezone !== settings.timezone || kept.profile !== profile) {
+    if (kept?.env !== env || kept.profile !== profile) {
       const warnings: string[] = [];
       const value = analyze(detachedLevel({ ...statement, ids: new IdSource(), warn: (text) => warnings.push(text) }));
-      this.kept.set(key, (kept = { value, timezone: settings.timezone, profile, warnings }));
+      this.kept.set(key, (kept = { value, env, profile, warnings }));
     }
     for (const warning of kept.warnings) statement.warn(warning);
     return kept.value;

@@ -9,7 +9,7 @@ import type { Collation, Datum, Operator, PgType, ValueEnv } from '../../types/m
 export type ValueTest = (left: Datum, right: Datum) => boolean | undefined;
 
 export function envOf({ catalog, settings }: Statement): ValueEnv {
-  return catalog.valueEnv(settings.timezone);
+  return catalog.sessionEnv(settings);
 }
 
 /** The type as which an operator treats a value: the declared one, unless that is polymorphic. */

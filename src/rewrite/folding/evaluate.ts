@@ -16,7 +16,7 @@ import type { Jsonb } from '../../types/values/json.js';
 type Outcome = Datum | undefined;
 
 export function valueEnv({ catalog, settings }: Statement): ValueEnv {
-  return catalog.valueEnv(settings.timezone);
+  return catalog.sessionEnv(settings);
 }
 
 function apply(fn: Routine, args: readonly Const[], resultType: PgType, collation: Collation, env: ValueEnv): Outcome {

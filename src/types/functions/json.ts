@@ -63,7 +63,7 @@ function toJson(declared: PgType, value: Datum, env: ValueEnv): Json | undefined
       : undefined;
   }
   if (type.fields || type === Types.record) return undefined;
-  const text = formatValue(type, value, env);
+  const text = formatValue(type, value, { ...env, dateStyle: undefined });
   if (type === Types.timestamp || type === Types.timestamptz)
     return text.replace(' ', 'T').replace(/(?<=:[\d.]+[+-]\d\d)(?= BC|$)/, ':00');
   return type.category === 'N' && type !== Types.oid && /^-?\d/.test(text) ? Decimal.parse(text) : text;

@@ -44,7 +44,7 @@ function positionAmong(names: readonly string[], word: string): number {
   return word.length < 3 ? -1 : names.findIndex((name) => name.toLowerCase().startsWith(word));
 }
 
-/** Reads the forms that PostgreSQL takes under its default `DateStyle`, in which the month precedes the day. */
+/** Reads the forms that PostgreSQL takes. `DateStyle` gives the order of fields where their lengths do not. */
 class DateTimeReader {
   private readonly reading: Reading = {};
   private readonly numbers: string[] = [];
@@ -125,15 +125,17 @@ class DateTimeReader {
 
   private assembleDate(): void {
     const [a, b, c] = this.numbers;
+    const order = this.env.dateStyle?.order;
     if (this.reading.date !== undefined) this.malformed();
     if (this.month !== undefined) {
       if (this.numbers.length !== 2) this.malformed();
-      const [year, day] = a.length > 2 ? [a, b] : [b, a];
+      const [year, day] = a.length > 2 || (order === 'YMD' && b.length <= 2) ? [a, b] : [b, a];
       this.setDate(this.fullYear(year), this.month, Number(day));
     } else if (this.numbers.length === 2 && a.length === 4 && b.length === 3) {
       this.reading.date = calendar.dateOf(Number(a), 1, Number(b));
     } else if (this.numbers.length !== 3) this.malformed();
-    else if (a.length > 2) this.setDate(Number(a), Number(b), Number(c));
+    else if (a.length > 2 || order === 'YMD') this.setDate(this.fullYear(a), Number(b), Number(c));
+    else if (order === 'DMY') this.setDate(this.fullYear(c), Number(b), Number(a));
     else this.setDate(this.fullYear(c), Number(a), Number(b));
   }
 

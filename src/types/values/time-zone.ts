@@ -25,6 +25,10 @@ export function readOffset(text: string): number | undefined {
   return sign === '-' ? 0 - total : total;
 }
 
+function unixMillis(instant: Int64): number {
+  return Math.min(Math.floor((Number(instant) - UNIX_EPOCH_DAY * DAY) / 1000), LATEST_JS_DATE);
+}
+
 /** A zone of the IANA database, as the JavaScript engine knows it. */
 const regionalZone = memoize((name: string): TimeZone | undefined => {
   let format: Intl.DateTimeFormat;
@@ -34,8 +38,7 @@ const regionalZone = memoize((name: string): TimeZone | undefined => {
     return undefined;
   }
   return (instant) => {
-    const millis = Math.floor((Number(instant) - UNIX_EPOCH_DAY * DAY) / 1000);
-    const text = format.format(Math.min(millis, LATEST_JS_DATE));
+    const text = format.format(unixMillis(instant));
     return readOffset(text.slice(text.indexOf('GMT') + 3).replace('\u2212', '-')) ?? 0;
   };
 });
@@ -58,6 +61,21 @@ export function sessionZone(name: string): TimeZone {
   if (name === 'UTC') return UTC;
   if (/^[+-]?\d+(?:\.\d+)?$/.test(name)) return fixedZone(Math.round(Number(name) * 3600));
   return findZone(name.toLowerCase()) ?? unknownZone(name);
+}
+
+/** Each of these locales knows the abbreviations of its own part of the world. */
+const ENGLISH_LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-ZA', 'en-HK', 'en-CA'];
+
+/** What a regional zone calls its time at an instant, such as CEST. */
+export function zoneAbbreviation(timeZone: string, instant: Int64): string | undefined {
+  if (sessionZone(timeZone) === UTC) return /gmt|greenwich/i.test(timeZone) ? 'GMT' : 'UTC';
+  if (!regionalZone(timeZone.toLowerCase())) return undefined;
+  for (const locale of ENGLISH_LOCALES) {
+    const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName: 'short' }).formatToParts(unixMillis(instant));
+    const name = parts.find(({ type }) => type === 'timeZoneName')?.value ?? '';
+    if (/^[A-Z]+$/.test(name) && (name !== 'GMT' || sessionZone(timeZone)(instant) === 0)) return name;
+  }
+  return undefined;
 }
 
 /** The zone in a literal or in AT TIME ZONE, where an abbreviation comes before a full name. */
