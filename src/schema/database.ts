@@ -10,11 +10,15 @@ import {
   RELATION_KINDS,
   Routine,
   type SchemaObject,
+  TABLE_KINDS,
   Type,
 } from './objects.js';
 
 export const TEMPORARY = 'pg_temp';
 export const ROUTINE_KINDS = ['function', 'aggregate', 'procedure'];
+
+/** A table or a view is a type too. */
+const TYPE_KINDS = ['type', 'view', ...TABLE_KINDS];
 
 /** The kinds of object among which this kind's names must differ. */
 function rivalsOf(kind: string): readonly string[] {
@@ -71,7 +75,7 @@ export class Database {
 
   /** A table or a view stands for its row type. */
   findType(name: QualifiedName, path?: readonly string[]): Type | Relation | undefined {
-    const found = this.candidates(['type', ...RELATION_KINDS], name, path);
+    const found = this.candidates(TYPE_KINDS, name, path);
     return found.find((object) => object instanceof Type || object instanceof Relation);
   }
 
@@ -114,7 +118,9 @@ export class Database {
       if (object instanceof Part && other instanceof Part && other.table === object.table)
         return other.kind === kind || (other.isConstraint && object.isConstraint);
       const isPerTable = object instanceof Part && kind !== 'index';
-      return !isPerTable && other.schema === schema && rivalsOf(kind).includes(other.kind);
+      const clashes =
+        rivalsOf(kind).includes(other.kind) || (TYPE_KINDS.includes(kind) && TYPE_KINDS.includes(other.kind));
+      return !isPerTable && other.schema === schema && clashes;
     };
     if (!this.named(name).some((other) => other !== object && isRival(other))) return;
     throw duplicate(`duplicate ${kind} "${object instanceof Relation ? `${schema}.` : ''}${name}"`);

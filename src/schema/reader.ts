@@ -4,12 +4,17 @@ import { Cursor } from '../sql/ddl/cursor.js';
 import { splitStatements } from '../sql/ddl/statements.js';
 import type { Token } from '../sql/tokens.js';
 import { CatalogError, SqlError } from '../support/errors.js';
+import { findBuiltinType } from '../types/builtin.js';
+import { readTypeName } from '../types/type-names.js';
+import { qualified } from './binding/names.js';
 import { Database, TEMPORARY } from './database.js';
 import { sizeNewIndexes } from './document/index-sizes.js';
 import { readDatabase } from './document/read.js';
 import { writeCatalog } from './document/write.js';
+import { Doubts, tablesNamedIn } from './doubts.js';
 import { StateError } from './errors.js';
-import { Relation } from './objects.js';
+import { namesPlatformObject, SUPABASE_AUTH, USES_SUPABASE_AUTH } from './migrations/platforms.js';
+import { Column, Relation, Type } from './objects.js';
 import type { ProceduralSession } from './procedural/interpreter.js';
 import type { QueryOracle } from './session.js';
 import { runCommand } from './statements/commands.js';
@@ -18,6 +23,8 @@ import { Transaction } from './transaction.js';
 
 /** Steps of loops and calls for one statement, which bounds a block that would never end. */
 const MAX_STEPS = 20_000;
+const MAX_DEPTH = 20;
+const INCLUDE = /^\\(?:ir?|include\w*)\s/gm;
 const DUMP_HEADER = /^-- PostgreSQL database dump\s*$/m;
 
 function checkWords(tokens: readonly Token[]): void {
@@ -44,14 +51,14 @@ export class SchemaReader implements ProceduralSession {
   readonly db: Database;
   readonly transaction: Transaction;
   text = '';
-  private readonly warnings: string[];
+  private readonly warnings: readonly string[];
   private readonly leftOut = new Map<Relation, string>();
-  /** Whether there may be objects that we do not know of, or no longer some that we do. */
-  private isInDoubt = false;
+  private readonly doubts: Doubts;
   /** A dump drops what is not there yet, and one of some tables speaks of the others. */
   private isDump = false;
   private mayRepeat = false;
   private steps = 0;
+  private depth = 0;
   private placeOf: (offset: number) => string = () => '';
 
   constructor(
@@ -61,22 +68,20 @@ export class SchemaReader implements ProceduralSession {
     this.db = base ? readDatabase(base) : new Database();
     this.db.namespace();
     this.transaction = new Transaction(this.db);
-    this.warnings = [...(base?.warnings ?? [])];
+    this.doubts = new Doubts(this.db);
+    this.warnings = base?.warnings ?? [];
   }
 
-  warn(message: string): void {
-    this.warnings.push(`${this.db.place}: ${message}`);
-  }
-
-  cannotFollow(what: string): void {
-    this.isInDoubt = true;
+  cannotFollow(what: string, subjects: readonly Relation[] = []): void {
+    this.doubts.exist = true;
     this.db.facts.complete = undefined;
-    this.warn(what);
+    this.doubts.warn(what, subjects);
   }
 
-  droppedNothing(what: string): void {
-    if (!this.isDump && !this.mayRepeat && this.hasTables)
-      this.warn(`${what} is not in the catalog, so nothing is dropped`);
+  droppedNothing(what: string, table?: Relation): void {
+    if (this.isDump || this.mayRepeat || !this.hasTables) return;
+    if (table) this.doubts.warn(`${what} is not in the catalog, so nothing is dropped`, [table]);
+    else this.doubts.passOver(`${what} does not exist`, []);
   }
 
   leaveOut(table: Relation, reason: string): void {
@@ -97,7 +102,12 @@ export class SchemaReader implements ProceduralSession {
   }
 
   run(cursor: Cursor): void {
-    runCommand(this, cursor);
+    try {
+      if (++this.depth > MAX_DEPTH) throw new SqlError('limit', 'blocks and calls are nested too deeply');
+      runCommand(this, cursor);
+    } finally {
+      this.depth--;
+    }
   }
 
   /** Makes `sql` the text that offsets are in. */
@@ -111,27 +121,36 @@ export class SchemaReader implements ProceduralSession {
   follow(cursor: Cursor): void {
     this.steps = 0;
     this.moveTo(cursor.offset);
-    const undoes = /^alter\b[^]*\bdrop\b/i.test(cursor.text().slice(0, 300)) && !this.hasTables;
+    const text = cursor.text();
     try {
       this.run(cursor);
     } catch (error) {
       if (!(error instanceof StateError)) throw error;
-      if (this.mayRepeat || (error.problem === 'missing' && (this.isDump || undoes))) return;
-      if (!this.isInDoubt) throw error;
-      this.warn(`this statement is passed over: ${error.message}`);
+      const cleansUp = !this.hasTables && /^alter\b[^]{0,300}\bdrop\b/i.test(text);
+      if (this.mayRepeat || (error.problem === 'missing' && (this.isDump || cleansUp || namesPlatformObject(text))))
+        return;
+      if (!this.doubts.exist) throw error;
+      this.doubts.passOver(error.message, tablesNamedIn(this.db, text));
     }
   }
 
-  /** A migration in another language. */
-  passOver(file: string): void {
+  /** A migration in another language. One that only moves data has none of these words. */
+  passOver(code: string, file: string): void {
     this.db.place = file;
-    this.cannotFollow('a migration that is not SQL is not followed');
+    if (/create|alter|drop|rename|add_?(column|index|constraint)/i.test(code.replace(/(created|updated)_?at/gi, '')))
+      this.cannotFollow('a migration that is not SQL is not followed', tablesNamedIn(this.db, code));
   }
 
   /** A whole file, as one session runs it. If it `mayRepeat` what has been done, that is no error. */
   read(text: string, file?: string, mayRepeat = false): void {
     const { db } = this;
     const sql = text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
+    if (
+      USES_SUPABASE_AUTH.test(sql) &&
+      db.findRoutines({ schema: 'auth', name: 'uid' }).length === 0 &&
+      text !== SUPABASE_AUTH
+    )
+      this.read(SUPABASE_AUTH);
     const temporary = db.find(['schema'], { name: TEMPORARY });
     if (temporary) db.drop([temporary]);
     db.searchPath = db.defaultPath;
@@ -141,6 +160,10 @@ export class SchemaReader implements ProceduralSession {
     this.transaction.expect(sql);
     const version = /^-- Dumped from database version (\S+)/m.exec(sql)?.[1];
     if (version) db.facts.server = { version, ...(db.facts.server as object) };
+    for (const { index } of sql.matchAll(INCLUDE)) {
+      this.moveTo(index);
+      this.cannotFollow('the file that psql would include is not read; give it as a --catalog of its own');
+    }
     try {
       for (const tokens of splitStatements(sql)) {
         checkWords(tokens);
@@ -156,6 +179,18 @@ export class SchemaReader implements ProceduralSession {
     }
   }
 
+  /** What was not followed may have made a type, whose name must then not pass for a misspelling. */
+  private assumeUnknownTypes(): void {
+    const { db } = this;
+    for (const { facts, table, place } of db.all(Column)) {
+      const written = facts.type?.uses.size === 0 ? readTypeName(facts.type.render()) : undefined;
+      if (!written || findBuiltinType(written.name) || db.findType(qualified(written), db.defaultPath)) continue;
+      db.place = place;
+      db.add(new Type('type', written.name, db.namespace(written.schema ?? db.defaultPath[0]), {}));
+      this.doubts.warn(`type "${written.name}" is unknown, and is taken for an extension's type`, [table]);
+    }
+  }
+
   catalog(): Catalog {
     const { db } = this;
     const omissions = db
@@ -166,7 +201,8 @@ export class SchemaReader implements ProceduralSession {
         return `${table.place}: ${table.kind} "${table.name}" is left out: ${reason}`;
       });
     resolveForeignKeys(db);
+    if (this.doubts.exist) this.assumeUnknownTypes();
     sizeNewIndexes(db, this.oracle);
-    return writeCatalog(db, [...this.warnings, ...omissions]);
+    return writeCatalog(db, [...this.warnings, ...this.doubts.warnings, ...omissions]);
   }
 }

@@ -16,10 +16,10 @@ export interface QueryOracle {
 export interface Session {
   readonly db: Database;
   readonly oracle: QueryOracle;
-  /** Says that the statement at hand changes plans in a way that the catalog does not show. */
-  cannotFollow(what: string): void;
+  /** Says that the statement at hand changes plans in a way that the catalog does not show: those of `subjects`, or any. */
+  cannotFollow(what: string, subjects?: readonly Relation[]): void;
   /** Says that a DROP without IF EXISTS names what the catalog lacks. */
-  droppedNothing(what: string): void;
+  droppedNothing(what: string, table?: Relation): void;
   /** Says why a table is not in the catalog, if it still exists at the end. */
   leaveOut(table: Relation, reason: string): void;
 }

@@ -1,6 +1,7 @@
+import { outputName } from '../../analyze/targets/output-names.js';
 import { Cursor } from '../../sql/ddl/cursor.js';
 import { parseScript } from '../../sql/parse.js';
-import type { Select } from '../../sql/syntax.js';
+import type { Query } from '../../sql/syntax.js';
 import { SqlError } from '../../support/errors.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
 import type { Database } from '../database.js';
@@ -9,15 +10,16 @@ import { Fragment } from './fragment.js';
 import { type QueryBinding, watch } from './from-items.js';
 import { bindEnumLiteral, enumOfColumn, follow } from './names.js';
 import { bindSelect, bindSyntax } from './queries.js';
-import { itemOf, type OutputColumn, relationColumns, within } from './scope.js';
+import { itemOf, type OutputColumn, relationColumns, type ScopeItem, within } from './scope.js';
+import { bindWrite } from './writes.js';
 
 // Stored SQL that follows the objects it names through renames, and that makes its owner depend on them.
 
 /** What cannot be parsed is kept as it is, and reported by the query that needs it. */
-function parsed(sql: string): Select | undefined {
+function parsed(sql: string): Query | undefined {
   try {
     const [statement] = parseScript(sql, 'libpg-query');
-    return statement?.kind === 'query' && !('table' in statement.query) ? statement.query : undefined;
+    return statement?.kind === 'query' ? statement.query : undefined;
   } catch (error) {
     if (error instanceof SqlError) return undefined;
     throw error;
@@ -47,7 +49,7 @@ function bindRelationNames(binding: QueryBinding): void {
 export function bindQuery(db: Database, text: string, path = db.searchPath): { sql: Bound; outputs?: OutputColumn[] } {
   const binding = newBinding(db, new Fragment(text), path);
   const select = parsed(text);
-  const outputs = select ? bindSelect(binding, null, select) : void bindRelationNames(binding);
+  const outputs = select && !('table' in select) ? bindSelect(binding, null, select) : void bindRelationNames(binding);
   return { sql: binding.fragment.bound(), outputs };
 }
 
@@ -57,6 +59,29 @@ export interface ExpressionContext {
   /** The column that it gives a value for. */
   readonly target?: Column;
   readonly path?: readonly string[];
+  /** Whether it is part of a rule, and names the table's row as NEW and OLD. */
+  readonly inRule?: boolean;
+}
+
+function ruleRows(table: Relation): ScopeItem[] {
+  return ['new', 'old'].map((name) => ({ ...itemOf(name, () => name, relationColumns(table)), columns: [] }));
+}
+
+/** An action of a rule on `table`. */
+export function bindStatement(db: Database, text: string, { table, path = db.searchPath }: ExpressionContext): Bound {
+  const binding = newBinding(db, new Fragment(text), path);
+  const [query, scope] = [parsed(text), within(null, table && ruleRows(table))];
+  if (table) watch(binding, table);
+  if (query && 'table' in query) bindWrite(binding, scope, query);
+  else if (query) bindSelect(binding, scope, query);
+  return binding.fragment.bound();
+}
+
+/** What an index is named after, for a key that is an expression. */
+export function nameOfExpression(text: string): string {
+  const select = parsed(`SELECT (${text}\n)`);
+  const name = select?.kind === 'select' ? outputName(select.outputs[0].value) : '?column?';
+  return name === '?column?' ? 'expr' : name;
 }
 
 const CONSTANT = /^(?:-?[\d.]+|true|false|null|now\(\)|current_timestamp)$/i;
@@ -72,7 +97,12 @@ export function bindExpression(db: Database, text: string, context: ExpressionCo
   const qualifier = (): string => (table && /\bselect\b/i.test(text) ? quoteIdentifier(table.name) : '');
   if (table) watch(binding, table);
   if (table) binding.aliases.push(table.name);
-  const scope = within(null, table ? [itemOf(table.name, qualifier, relationColumns(table))] : []);
+  const items = !table
+    ? []
+    : context.inRule
+      ? ruleRows(table)
+      : [itemOf(table.name, qualifier, relationColumns(table))];
+  const scope = within(null, items);
   bindSyntax(binding, scope, select.outputs, enumOfColumn(target));
   return binding.fragment.bound();
 }

@@ -2,6 +2,7 @@ import type { Alias, Expression, FunctionTable, Join, TableName } from '../../sq
 import { outputName } from '../../analyze/targets/output-names.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
 import { builtinRoutinesNamed } from '../../types/builtin-routines.js';
+import { readTypeName } from '../../types/type-names.js';
 import { Relation, Type } from '../objects.js';
 import { type Binding, calledRoutines, follow, qualified } from './names.js';
 import { fixedColumns, itemOf, type OutputColumn, outwards, relationColumns } from './scope.js';
@@ -32,13 +33,13 @@ export function aliasedItem(
 
 export function watch({ changes }: QueryBinding, relation: Relation): void {
   const { name, home } = relation;
-  const columns = relation.columns.map((column) => column.name);
+  const columns = relation.columns.map((column) => [column, column.name]);
   changes.push(
     () =>
       relation.name !== name ||
       relation.home !== home ||
       relation.columns.length !== columns.length ||
-      relation.columns.some((column, i) => column.name !== columns[i]),
+      relation.columns.some((column, i) => column !== columns[i][0] || column.name !== columns[i][1]),
   );
 }
 
@@ -127,9 +128,35 @@ function spellOutJoin(binding: QueryBinding, join: Join, condition: () => string
     );
 }
 
+/** Of two of these that a join compares, the later is the type of the joined column. */
+const PREFERRED = [
+  'int2',
+  'int4',
+  'int8',
+  'numeric',
+  'float4',
+  'float8',
+  'varchar',
+  'text',
+  'date',
+  'timestamp',
+  'timestamptz',
+];
+
+function rankOf({ origin }: Pick<ScopeColumn, 'origin'>): number {
+  return origin?.origin
+    ? rankOf(origin)
+    : PREFERRED.indexOf(readTypeName(origin?.facts.type?.render() ?? '')?.name ?? '');
+}
+
+/** The column that USING makes of two. An inner join takes the one that needs no cast. */
 function merged(type: Join['type'], left: ScopeColumn, right: ScopeColumn): ScopeColumn {
-  if (type !== 'full') return type === 'right' ? right : left;
-  return { ...left, currentName: () => 'coalesce', sql: () => `COALESCE(${left.sql()}, ${right.sql()})` };
+  if (type === 'full')
+    return { ...left, currentName: () => 'coalesce', sql: () => `COALESCE(${left.sql()}, ${right.sql()})` };
+  const wider = rankOf(right) > rankOf(left) ? right : left;
+  const kept = type === 'inner' ? wider : type === 'right' ? right : left;
+  if (rankOf(kept) === rankOf(wider)) return kept;
+  return { ...kept, origin: wider.origin, sql: () => `${kept.sql()}::${PREFERRED[rankOf(wider)]}` };
 }
 
 export function joinItem(binding: QueryBinding, join: Join, left: ScopeItem, right: ScopeItem): ScopeItem {

@@ -110,6 +110,12 @@ function bindFromItem(binding: QueryBinding, scope: Scope, earlier: readonly Sco
   }
 }
 
+export function bindFrom(binding: QueryBinding, outer: Scope, from: readonly FromItem[]): ScopeItem[] {
+  const items: ScopeItem[] = [];
+  for (const item of from) items.push(bindFromItem(binding, outer, [...items], item));
+  return items;
+}
+
 /** A star keeps the columns that it stood for. Undefined if they are not known. */
 function bindStar(binding: QueryBinding, scope: Scope, star: ColumnName, table?: FromItem): OutputColumn[] | undefined {
   const { fragment } = binding;
@@ -141,8 +147,7 @@ function bindOutput(binding: QueryBinding, scope: Scope, { value, alias }: Outpu
 }
 
 function bindSimpleSelect(binding: QueryBinding, outer: Scope, select: SimpleSelect): OutputColumn[] | undefined {
-  const items: ScopeItem[] = [];
-  for (const item of select.from) items.push(bindFromItem(binding, outer, [...items], item));
+  const items = bindFrom(binding, outer, select.from);
   const scope = within(outer, items);
   const lists = select.outputs.map(({ value, alias }) =>
     value.kind === 'column' && value.star

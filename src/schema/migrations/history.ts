@@ -18,7 +18,7 @@ export interface MigratedCatalog {
 
 function follow(reader: SchemaReader, { file, isSql }: Migration, mayRepeat = false): void {
   if (isSql) reader.read(upPart(file.text.replace(/^\ufeff/, '')), file.path, mayRepeat);
-  else reader.passOver(file.path);
+  else reader.passOver(file.text, file.path);
 }
 
 export function followHistory(

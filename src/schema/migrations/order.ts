@@ -5,7 +5,7 @@ import { PgplanError } from '../../support/errors.js';
 export interface SqlFile {
   /** With `/` or `\` between its parts. */
   readonly path: string;
-  /** Read only for SQL files and for Drizzle's journal, so it may be a getter. */
+  /** Read only for migrations and for Drizzle's journal, so it may be a getter. */
   readonly text: string;
 }
 
@@ -144,7 +144,7 @@ function entriesOf(files: readonly SqlFile[]): Entry[] {
 }
 
 function reasonFor({ name, isSql }: Entry): string {
-  return !isSql ? 'not SQL' : UNDO.test(name) ? 'undo' : "not among the tool's migrations";
+  return UNDO.test(name) ? 'undo' : !isSql ? 'not SQL' : "not among the tool's migrations";
 }
 
 /** A tool's own folder, such as `prisma` or `supabase`, stands for the `migrations` in it. */

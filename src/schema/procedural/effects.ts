@@ -31,7 +31,9 @@ export function mayChangeSchema(expression: string): boolean {
 /** Whether the text has DDL that bears on plans, or calls a function that has. */
 export function runsDdl(db: Database, text: string, seen = new Set<Routine>()): boolean {
   const tokens = [...tokenize(text)].filter(({ kind }) => kind !== 'comment');
-  const isDynamic = tokens.some((token) => token.text === 'execute');
+  const isDynamic = tokens.some(
+    ({ text }, i) => text === 'execute' && !/^(function|procedure|on)$/.test(tokens[i + 1]?.text),
+  );
   if (
     RELEVANT_DDL.test(
       tokens

@@ -17,7 +17,7 @@ export interface Environment {
   /** A record variable is a row. One that is left out, or undefined, is not known. */
   readonly variables: ReadonlyMap<string, Value | Row | undefined>;
   /** Runs one of the database's own functions. Undefined if the call is not of one. */
-  readonly call: (call: Call, args: () => Value[]) => { readonly result: Value | undefined } | undefined;
+  readonly call: (call: Call, args: () => (Value | undefined)[]) => { readonly result: Value | undefined } | undefined;
 }
 
 const MAX_COMBINATIONS = 1_000_000;
@@ -105,7 +105,7 @@ function evaluate(env: Environment, frame: Frame, node: Expression): Value {
     case 'sql-value':
       return callBuiltin(db, node.keyword.toLowerCase(), []);
     case 'call': {
-      const own = env.call(node, () => node.args.map(of));
+      const own = env.call(node, () => node.args.map((arg) => attempt(() => of(arg))));
       return own ? known(own.result) : callBuiltin(db, node.name, node.args.map(of));
     }
     case 'subquery': {

@@ -4,6 +4,7 @@ import { splitStatements } from '../../sql/ddl/statements.js';
 import type { Call } from '../../sql/syntax.js';
 import { SqlError } from '../../support/errors.js';
 import { qualified } from '../binding/names.js';
+import { subjectsOf } from '../doubts.js';
 import { StateError } from '../errors.js';
 import type { Routine } from '../objects.js';
 import type { Session } from '../session.js';
@@ -11,6 +12,7 @@ import { mayChangeSchema, runsDdl } from './effects.js';
 import { type Environment, runQuery, valueOf } from './evaluate.js';
 import { series } from './functions.js';
 import { attempt, type Row, type Value } from './values.js';
+import { Variables } from './variables.js';
 
 // Follows the DDL in DO blocks and in the functions that a migration calls (pl_exec.c).
 
@@ -33,10 +35,20 @@ const HANDLERS = {
   'in use': /\b(others|dependent_objects_still_exist)\b|'2BP01'/i,
 };
 
+const TAKEN_TO_RUN = 'only a server can tell whether this DDL runs, and it is taken to';
+
+/** The variables after INTO. */
+function readTargets(cursor: Cursor): string[] {
+  const names: string[] = [];
+  while (names.length === 0 ? cursor.take('into strict', 'into') : cursor.take(','))
+    names.push(cursor.qualifiedName().name);
+  return names;
+}
+
 export class Interpreter implements Environment {
-  readonly variables = new Map<string, Value | Row | undefined>();
-  /** For each variable, the expressions that its value was made of, which hint at what an EXECUTE of it does. */
-  private readonly sources = new Map<string, string>();
+  readonly variables = new Variables();
+  /** Whether a RETURN may have been reached, under a condition that is not known. */
+  private mayHaveReturned = false;
   private result: Value | undefined = null;
 
   constructor(
@@ -54,28 +66,28 @@ export class Interpreter implements Environment {
     const routines = this.db.findRoutines(qualified(call));
     const routine = routines.find(({ facts }) => facts.arguments.length === call.args.length) ?? routines[0];
     if (!routine) return undefined;
-    const values = attempt(args);
+    const values = args();
     const inner = new Interpreter(this.session, false, this.depth + 1);
     return { result: inner.runRoutine(routine, values, call.argumentNames) };
   };
 
   private runRoutine(
     routine: Routine,
-    args: readonly Value[] | undefined,
+    args: readonly (Value | undefined)[],
     named: readonly string[],
   ): Value | undefined {
     const { source, facts } = routine;
     if (!source || !/^(plpg)?sql$/.test(source.language) || this.depth > MAX_CALL_DEPTH || !this.session.spend()) {
       if (source && runsDdl(this.db, source.text))
-        this.session.cannotFollow(`the DDL in ${routine.kind} "${routine.name}" is not followed`);
+        this.doubt(`the DDL in ${routine.kind} "${routine.name}" is not followed`, source.text);
       return undefined;
     }
     const names = (facts.argument_names ?? []) as string[];
-    const positional = (args?.length ?? 0) - named.length;
+    const positional = args.length - named.length;
     facts.arguments.forEach((_, i) => {
       const position = i < positional ? i : named.includes(names[i]) ? positional + named.indexOf(names[i]) : -1;
       const fallback = facts.defaults?.[i - facts.arguments.length + facts.defaults.length];
-      const value = args && (position >= 0 ? args[position] : fallback && valueOf(this, fallback.render()));
+      const value = position >= 0 ? args[position] : fallback && valueOf(this, fallback.render());
       for (const name of [names[i], `$${i + 1}`]) this.variables.set(name, value);
     });
     if (source.language === 'plpgsql') this.runBody(Cursor.over(source.text));
@@ -97,17 +109,17 @@ export class Interpreter implements Environment {
     } catch (error) {
       if (!(error instanceof SqlError)) throw error;
       this.result = undefined;
-      return runsDdl(this.db, text)
-        ? this.session.cannotFollow(`this block cannot be read (${error.message})`)
-        : undefined;
+      return runsDdl(this.db, text) ? this.doubt(`this block cannot be read (${error.message})`, text) : undefined;
     }
     this.block(block);
   }
 
   private assign(name: string, expression: string | undefined): void {
-    const earlier = expression?.includes(name) ? this.sources.get(name) : '';
-    this.variables.set(name, expression === undefined ? undefined : valueOf(this, expression));
-    this.sources.set(name, `${earlier} ${expression ?? ''}`.slice(0, 1000));
+    this.variables.assign(name, expression === undefined ? undefined : valueOf(this, expression), expression);
+  }
+
+  private doubt(message: string, ddl: string): void {
+    this.session.cannotFollow(message, subjectsOf(this.db, ddl, this.variables.valuesIn(ddl)));
   }
 
   private block({ variables, steps, handlers }: Block): Jump {
@@ -149,27 +161,22 @@ export class Interpreter implements Environment {
     });
   }
 
-  /** For steps that may or may not run. What they assign is no longer known. */
-  private passOver(steps: readonly Step[]): { readonly hasDdl: boolean } {
-    let hasDdl = false;
+  /** For steps that may or may not run: what they assign is no longer known. Returns the DDL among them. */
+  private passOver(steps: readonly Step[]): string {
+    const ddl: string[] = [];
     for (const cursor of this.simpleSteps(steps).filter(({ done }) => !done)) {
       const text = cursor.text();
-      if (cursor.sees('return')) this.result = undefined;
-      hasDdl ||= cursor.take('execute') ? mayChangeSchema(this.hintAt(cursor.text())) : runsDdl(this.db, text);
-      for (const name of this.variables.keys()) {
-        if (!text.toLowerCase().startsWith(name) && !/\binto\b/i.test(text)) continue;
-        this.variables.set(name, undefined);
-        if (text.toLowerCase().startsWith(name))
-          this.sources.set(name, `${this.sources.get(name) ?? ''} ${text.slice(name.length)}`.slice(0, 1000));
-      }
+      if (cursor.sees('return')) [this.result, this.mayHaveReturned] = [undefined, true];
+      const dynamic = cursor.take('execute') && this.variables.spelledOut(cursor.text());
+      if (dynamic ? mayChangeSchema(dynamic) : runsDdl(this.db, text)) ddl.push(dynamic ?? text);
+      this.variables.forgetAssigned(text);
     }
-    return { hasDdl };
+    return ddl.join(';\n');
   }
 
-  private hintAt(expression: string): string {
-    return expression.includes("'") || expression.includes('$')
-      ? expression
-      : (this.sources.get(expression.trim().toLowerCase()) ?? '');
+  private run(cursor: Cursor): void {
+    if (this.mayHaveReturned && runsDdl(this.db, cursor.text())) this.doubt(TAKEN_TO_RUN, cursor.text());
+    this.session.run(cursor);
   }
 
   private choice(branches: readonly Branch[]): Jump {
@@ -180,10 +187,10 @@ export class Interpreter implements Environment {
       // The migration did run, so a branch that only stops it was not taken.
       if (steps.some((step) => step.kind === 'simple' && /^raise\s+(exception|'|using)/i.test(step.cursor.text())))
         continue;
-      const changing = branches.slice(i).filter((branch) => this.passOver(branch.steps).hasDdl);
-      if (changing.length === 0) return undefined;
-      this.session.cannotFollow('only a server can tell whether this condition holds, so its DDL is taken to run');
-      return this.steps(changing[0].steps);
+      const ddl = branches.slice(i).map((branch) => this.passOver(branch.steps));
+      if (!ddl.some(Boolean)) return undefined;
+      this.doubt(TAKEN_TO_RUN, ddl.join(';\n'));
+      return this.steps(branches[i + ddl.findIndex(Boolean)].steps);
     }
     return undefined;
   }
@@ -200,11 +207,6 @@ export class Interpreter implements Environment {
     return typeof query === 'string' ? attempt(() => runQuery(this, query)) : undefined;
   }
 
-  private receive(names: readonly string[], value: Value | Row | undefined): void {
-    const values = names.length > 1 && value ? Object.values(value as Row) : [value];
-    names.forEach((name, i) => this.variables.set(name, values[i]));
-  }
-
   private loop(header: Cursor, steps: readonly Step[]): Jump {
     const names =
       header.take('for', 'foreach') &&
@@ -218,11 +220,12 @@ export class Interpreter implements Environment {
       const goesOn = names ? items && i < items.length : header.done || valueOf(this, header.text());
       if (goesOn === undefined || !this.session.spend()) break;
       if (!goesOn) return undefined;
-      if (names && items) this.receive(names, items[i]);
+      if (names && items) this.variables.receive(names, items[i]);
       const jump = this.steps(steps);
       if (jump === 'return' || jump === 'exit') return jump === 'exit' ? undefined : jump;
     }
-    if (this.passOver(steps).hasDdl) this.session.cannotFollow('the DDL in this loop is not followed');
+    const ddl = this.passOver(steps);
+    if (ddl) this.doubt('the DDL in this loop is not followed', ddl);
     return undefined;
   }
 
@@ -254,33 +257,23 @@ export class Interpreter implements Environment {
 
   private execute(cursor: Cursor): void {
     const expression = cursor.until('into', 'using').text();
-    if (cursor.take('into'))
-      this.receive(
-        cursor
-          .until('using')
-          .items()
-          .map((item) => (item.take('strict'), item.name())),
-        undefined,
-      );
-    const sql = valueOf(this, expression);
-    if (typeof sql === 'string') for (const tokens of splitStatements(sql)) this.session.run(new Cursor(sql, tokens));
-    else if (sql !== null && mayChangeSchema(this.hintAt(expression)))
-      this.session.cannotFollow('the DDL that this EXECUTE puts together is not followed');
+    this.variables.receive(readTargets(cursor), undefined);
+    const [sql, hint] = [valueOf(this, expression), this.variables.spelledOut(expression)];
+    if (typeof sql === 'string') for (const tokens of splitStatements(sql)) this.run(new Cursor(sql, tokens));
+    else if (sql !== null && mayChangeSchema(hint))
+      this.doubt('the DDL that this EXECUTE puts together is not followed', hint);
   }
 
   private sql(cursor: Cursor): void {
     this.variables.set('found', undefined);
     const command = cursor.take('perform', 'select', 'call');
-    if (!command && /^(create|alter|drop|set|do)$/.test(cursor.peek()?.text ?? '')) return this.session.run(cursor);
+    if (!command && /^(create|alter|drop|set|do|grant|revoke)$/.test(cursor.peek()?.text ?? ''))
+      return this.run(cursor);
     const before = cursor.until('into');
-    const names: string[] = [];
-    if (cursor.take('into strict', 'into')) {
-      do names.push(cursor.qualifiedName().name);
-      while (cursor.take(','));
-    }
+    const names = readTargets(cursor);
     const rows =
       command && this.query(`SELECT ${[before, cursor].map((part) => (part.done ? '' : part.text())).join(' ')}`);
-    this.receive(names, rows && (rows[0] ?? null));
+    this.variables.receive(names, rows && (rows[0] ?? null));
     this.variables.set('found', rows && rows.length > 0);
   }
 
@@ -294,7 +287,7 @@ export class Interpreter implements Environment {
     };
     const rows = attempt(() => runQuery({ db: this.db, variables: this.variables, call }, sql));
     if (!hasCalled && rows?.length !== 0 && runsDdl(this.db, sql))
-      this.session.cannotFollow('the DDL that this call runs is not followed');
+      this.doubt('the DDL that this call runs is not followed', sql);
     return rows;
   }
 }

@@ -42,7 +42,7 @@ function dropColumn({ session, db, table, only }: Alteration, cursor: Cursor): v
   const name = cursor.name();
   const column = table.column(name);
   if (column) db.drop(withInheritedCopies(column, only), cursor.sees('cascade'));
-  else if (!ifExists) session.droppedNothing(`column "${name}" of table "${table.name}"`);
+  else if (!ifExists) session.droppedNothing(`column "${name}" of table "${table.name}"`, table);
 }
 
 function dropConstraint({ session, db, table, only }: Alteration, cursor: Cursor): void {
@@ -52,7 +52,7 @@ function dropConstraint({ session, db, table, only }: Alteration, cursor: Cursor
   if (constraint)
     db.drop(constraint instanceof Check ? withInheritedCopies(constraint, only) : [constraint], cursor.sees('cascade'));
   else if (column) setNotNull(db, only ? [table] : table.family(), column.name, false);
-  else if (!ifExists) session.droppedNothing(`constraint "${name}" of table "${table.name}"`);
+  else if (!ifExists) session.droppedNothing(`constraint "${name}" of table "${table.name}"`, table);
 }
 
 function renameColumn({ db, table }: Alteration, cursor: Cursor): void {
@@ -80,7 +80,7 @@ function validate({ session, db, table }: Alteration, cursor: Cursor): void {
   const [constraint, column] = [findConstraint(table, name), notNullNamed(table, name)];
   if (constraint instanceof Check) for (const check of withCopies(constraint)) check.isValid = true;
   else if (column) setNotNull(db, table.family(), column.name, true);
-  else if (!constraint) session.cannotFollow(`the definition of constraint "${name}" is not in the catalog`);
+  else if (!constraint) session.cannotFollow(`the definition of constraint "${name}" is not in the catalog`, [table]);
 }
 
 function alterConstraint({ table }: Alteration, cursor: Cursor): void {

@@ -6,9 +6,9 @@ import {
   readTableConstraint,
   startsConstraint,
 } from '../../sql/ddl/tables.js';
-import { invalidSql } from '../../support/errors.js';
 import { bindPartitionKey } from '../binding/bind.js';
 import { type Database, TEMPORARY } from '../database.js';
+import { duplicate, missing } from '../errors.js';
 import { Check, type Column, Index, Relation, RELATION_KINDS, Type } from '../objects.js';
 import type { Creation, Session } from '../session.js';
 import { addColumn, addSequence, columnFacts, copyColumn, copyDefault, setDefault } from './columns.js';
@@ -76,7 +76,7 @@ class TableElements {
   define({ column: written, isSerial, constraints }: ColumnWithConstraints): void {
     const { db, table } = this;
     const existing = written.type ? table.column(written.name) : db.column(table, written.name);
-    if (existing?.isLocal && written.type) throw invalidSql(`column "${written.name}" specified more than once`);
+    if (existing?.isLocal && written.type) throw duplicate(`column "${written.name}" specified more than once`);
     const column = existing ?? addColumn(db, table, written.name, columnFacts(db, written));
     column.isLocal ||= written.type !== '';
     column.facts.not_null ||= written.not_null;
@@ -141,8 +141,10 @@ function define(db: Database, table: Relation, cursor: Cursor): void {
   const elements = new TableElements(db, table);
   const isTyped = cursor.take('of');
   if (isTyped) {
-    const type = db.findType(cursor.qualifiedName());
-    elements.takeFields(type instanceof Type ? type : cursor.fail('a composite type'));
+    const name = cursor.qualifiedName();
+    const type = db.findType(name);
+    if (!(type instanceof Type)) throw missing(`type "${name.name}" does not exist`, name.name, db.all(Type));
+    elements.takeFields(type);
   }
   const partitioned = cursor.take('partition of') && db.relation(cursor.qualifiedName());
   const hasTypes = !partitioned && !isTyped;

@@ -1,9 +1,9 @@
 import { CatalogLimits } from '../../catalog/format.js';
-import { chooseName, expressionName } from '../../catalog/names.js';
+import { chooseName } from '../../catalog/names.js';
 import type { Cursor } from '../../sql/ddl/cursor.js';
 import { type IndexDefinition, readIndex } from '../../sql/ddl/tables.js';
 import { SqlError } from '../../support/errors.js';
-import { bindExpression } from '../binding/bind.js';
+import { bindExpression, nameOfExpression } from '../binding/bind.js';
 import { bindCollation } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { render } from '../document/render.js';
@@ -21,8 +21,8 @@ export function isConstraintName(db: Database, table: Relation, name: string): b
   return db.named(name).some((other) => other instanceof Part && other.isConstraint && other.schema === table.schema);
 }
 
-function keyNames({ columns, include = [] }: IndexDefinition): string[] {
-  return [...columns.map((key) => key.column ?? expressionName(key.expression ?? '')), ...include];
+function keyNames({ columns, include = [] }: IndexDefinition): readonly string[] {
+  return [...columns.map((key) => key.column ?? nameOfExpression(key.expression ?? '')), ...include];
 }
 
 /** Takes an index as DDL or a statistics file has it. */
@@ -31,7 +31,7 @@ export function addIndex(
   table: Relation,
   written: IndexDefinition,
   label: IndexLabel,
-  { path = db.searchPath, names = keyNames(written) as readonly string[] } = {},
+  { path = db.searchPath, names = keyNames(written) } = {},
 ): Index {
   requireRoom(table, table.partsOf(Index), CatalogLimits.indexes, 'indexes');
   const { name, columns, include, where, ...others } = written;

@@ -131,7 +131,10 @@ export class Cursor {
     let depth = 0;
     do {
       if (this.done) this.fail(depth > 0 ? `the end of the "${this.tokens[start].text}"` : 'more');
-      depth += NESTING.get(this.tokens[this.position++].text) ?? 0;
+      const { kind, text } = this.tokens[this.position++];
+      const isName = kind === 'word' && this.tokens[this.position - 2]?.text === '.';
+      const isAlias = kind === 'word' && this.tokens[this.position - 2]?.text === 'as';
+      if (!isName && !isAlias) depth += NESTING.get(text) ?? 0;
     } while (depth > 0);
   }
 

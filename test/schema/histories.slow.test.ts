@@ -1,0 +1,61 @@
+import fc from 'fast-check';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { startPostgres } from '../../scripts/postgres-server.mjs';
+import { loadCatalog, loadMigrations, takeSnapshot } from '../../src/index.js';
+import { randomDdl } from './random-ddl.js';
+import { outlineOn } from './server-outline.js';
+
+const STATEMENTS = 200;
+const [FIRST_SEED, HISTORIES] = (process.env.PGPLAN_HISTORIES ?? '1,12').split(',').map(Number);
+
+let server;
+beforeAll(async () => void (server = await startPostgres()));
+afterAll(() => server?.stop());
+
+function fractions(seed: number) {
+  const numbers = fc.sample(fc.noBias(fc.nat(2 ** 20 - 1)), { seed, numRuns: 200 * STATEMENTS });
+  return () => numbers.pop() / 2 ** 20;
+}
+
+/** Runs random DDL in a session of its own, and returns what the server accepted as one migration. */
+async function migrate(database: string, path: string, random) {
+  const client = await server.connect(database);
+  const accepted = [];
+  for (let i = 0; i < STATEMENTS / 2; i++) {
+    const sql = await randomDdl(client, random);
+    const missesSchema =
+      /^set search_path/.test(sql) &&
+      (await client.query(`select to_regnamespace('${/= (\w+)/.exec(sql)[1]}') as oid`)).rows[0].oid === null;
+    if (missesSchema) continue;
+    await client.query(sql).then(
+      () => accepted.push(`${sql};\n`),
+      () => client.query('rollback'),
+    );
+  }
+  await client.end();
+  return { path, text: accepted.join('') };
+}
+
+test.each(Array.from({ length: HISTORIES }, (_, i) => FIRST_SEED + i))(
+  'the catalog read from random DDL has the schema that the server has (seed %i)',
+  async (seed) => {
+    const [database, random] = [`history_${seed}`, fractions(seed)];
+    const snapshot = async () => loadCatalog((await takeSnapshot({ connection: server.url(database) })).document);
+    await server.createDatabase(database);
+    const first = await migrate(database, '1_first.sql', random);
+    const base = await snapshot();
+    const second = await migrate(database, '2_second.sql', random);
+    const history = first.text + second.text;
+    expect(history.split(';\n').length).toBeGreaterThan(STATEMENTS / 5);
+
+    const client = await server.connect(database);
+    const expected = await outlineOn(client, await snapshot(), true);
+    const outline = ({ catalog }) => outlineOn(client, catalog, false);
+    try {
+      expect(await outline(loadMigrations([first, second])), history).toEqual(expected);
+      expect(await outline(loadMigrations([second], { base })), `from a snapshot:\n${history}`).toEqual(expected);
+    } finally {
+      await client.end();
+    }
+  },
+);
