@@ -13,7 +13,7 @@ export type Probe = (assumed: AssumedTypes, mentions: number[]) => void;
 const TYPE_FAULT =
   /^(operator|function .*) (does not exist|is not unique)|^(could not determine|inconsistent types|cannot cast)|cannot be matched|but expression is of type|must be type/;
 const BAD_VALUE = /^invalid input|out of range|^malformed/;
-/** How far before a fault its parameter is sought, and how many analyses the search may take. */
+/** How many of the parameters before a fault are tried with every type, and how many analyses the search may take. */
 const NEAREST = 6;
 const MAX_PROBES = 500;
 
@@ -49,8 +49,8 @@ export function assumeParameterTypes(probe: Probe): AssumedTypes | null {
     // Any other error is the statement's own, and is the one to report.
     if (!isTypeFault(error)) return assumed;
     const open = [...new Set([...mentions].reverse())].filter((number) => !assumed.has(number));
-    for (const number of open.slice(0, NEAREST)) {
-      for (const type of candidates) {
+    for (const [distance, number] of open.entries()) {
+      for (const type of distance < NEAREST ? candidates : [Types.int4]) {
         const found = search(new Map(assumed).set(number, type), { mentions, error });
         if (found) return found;
       }

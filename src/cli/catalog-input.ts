@@ -67,7 +67,10 @@ function changesOf({ rows = [], index = [], dropIndex = [] }: CatalogFlags): Wha
  * may define their own tables instead.
  */
 export async function readCatalog(flags: CatalogFlags, workload: readonly string[] = []): Promise<Catalog> {
-  const catalog = flags.catalog ? loadSources(flags.catalog) : withoutCatalog(workload);
+  return withWhatIf(flags.catalog ? loadSources(flags.catalog) : withoutCatalog(workload), flags);
+}
+
+export function withWhatIf(catalog: Catalog, flags: CatalogFlags): Catalog {
   return changesOf(flags).reduce(whatIf, catalog);
 }
 

@@ -5,7 +5,7 @@ import { DEFAULT_RULES, OPTIONAL_RULES, type OptionalRule, readRuleOptions } fro
 import { readCatalog } from './catalog-input.js';
 import { checkFiles } from './check-files.js';
 import { addPlanningOptions, formatOption, numberArgument, planOptionsOf, searchOption } from './options.js';
-import { ExitCode, painterFor, printResult, printWarning } from './terminal.js';
+import { ExitCode, paintDiff, painterFor, printResult, printWarning } from './terminal.js';
 import { BASELINE_SUFFIX, workloadFiles } from './workload-input.js';
 import { addJobsOption, WORKLOAD_HELP, type WorkloadFlags } from './workload-runner.js';
 
@@ -55,9 +55,7 @@ const STATUS_STYLES = { passed: 'green', failed: 'red', error: 'red', written: '
 
 function caseText({ label, status, details, hasChanged }: Case): string {
   const paint = painterFor(process.stdout);
-  const lines = details.map((line) => {
-    return `    ${line.startsWith('- ') ? paint('red', line) : line.startsWith('+ ') ? paint('green', line) : line}`;
-  });
+  const lines = details.map((line) => paintDiff(`    ${line}`));
   const note = status === 'passed' && hasChanged ? paint('dim', ' (differs from the baseline, within the rules)') : '';
   return [`${paint(STATUS_STYLES[status], status.padEnd(9))} ${label}${note}`, ...lines].join('\n');
 }

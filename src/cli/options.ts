@@ -57,7 +57,7 @@ export function versionArgument(text: string): string {
   return text;
 }
 
-function settingArgument(text: string): [string, string] {
+export function settingArgument(text: string): [string, string] {
   const match = /^([^=]+)=(.*)$/s.exec(text);
   if (!match) throw new InvalidArgumentError('Write it as name=value, such as work_mem=64MB.');
   return [match[1].trim(), match[2].trim().replace(/^'(.*)'$/s, '$1')];

@@ -26,6 +26,11 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   { name: 'advise', summary: 'say how to get a cheaper join order', load: () => import('./advise-command.js') },
   { name: 'report', summary: 'show the plan and the advice as a web page', load: () => import('./report-command.js') },
   { name: 'check', summary: 'compare plans with saved baselines, for CI', load: () => import('./check-command.js') },
+  {
+    name: 'diff',
+    summary: 'list the plans that an upgrade or a change alters',
+    load: () => import('./diff-command.js'),
+  },
 ];
 
 function subcommandNamed(name: string | undefined): Subcommand | undefined {

@@ -19,6 +19,12 @@ export function painterFor(stream: NodeJS.WriteStream): Paint {
   return (style, text) => (coloured ? `\x1b[${STYLES[style][0]}m${text}\x1b[${STYLES[style][1]}m` : text);
 }
 
+/** Colours the indented lines of a result that are marked as removed or added. */
+export function paintDiff(text: string): string {
+  const paint = painterFor(process.stdout);
+  return text.replace(/(?<=^ {4})[-+] .*/gm, (line) => paint(line.startsWith('-') ? 'red' : 'green', line));
+}
+
 /** Results go to standard output, and all else to standard error. */
 export function printResult(text: string): void {
   process.stdout.write(`${text}\n`);

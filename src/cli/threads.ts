@@ -47,6 +47,8 @@ export class ThreadedRunner extends WorkloadRunner {
   private rounds = 0;
   private workedMs = 0;
   private mostThreads?: number;
+  /** Starts threads if the round under way has turned out to be worth them. */
+  private reconsider?: () => void;
 
   constructor(
     workload: Workload,
@@ -55,7 +57,11 @@ export class ThreadedRunner extends WorkloadRunner {
     /** Unless given, threads start once the work has shown that it pays. */
     private readonly jobs?: number,
   ) {
-    super(workload, catalog, options);
+    super(workload, catalog, {
+      ...options,
+      // One long search is sign enough, and may be a large part of all the work.
+      onProgress: () => this.reconsider?.(),
+    });
   }
 
   close(): void {
@@ -82,9 +88,11 @@ export class ThreadedRunner extends WorkloadRunner {
       this.collect(round, attempts);
     };
     for (let job; (job = Atomics.add(counters, Counter.taken, 1)) < jobs.length;) {
-      this.startThreadsIfWorthIt(round, performance.now() - started, job);
+      this.reconsider = () => this.startThreadsIfWorthIt(round, performance.now() - started, job);
+      this.reconsider();
       attemptHere(job);
     }
+    this.reconsider = undefined;
     for (let job = 0; job < jobs.length; job++) {
       // A thread that runs out of memory cannot say so to one that does not yield, so no wait is for ever.
       if (!this.awaitReply(round, job, attempts, Math.max(MIN_PATIENCE_MS, 2 * slowestMs))) attemptHere(job);

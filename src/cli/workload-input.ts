@@ -37,7 +37,9 @@ export function workloadFiles(given: readonly string[], catalogs: string | reado
   );
   const isCatalog = (file: string): boolean =>
     [catalogs].flat().some((catalog) => !path.relative(catalog, file).startsWith('..'));
-  const queries = [...new Set(files)].filter((file) => !file.endsWith(BASELINE_SUFFIX) && !isCatalog(file));
+  const candidates = [...new Set(files)].filter((file) => !file.endsWith(BASELINE_SUFFIX));
+  // sqlc lets one folder hold both the schema and the queries.
+  const queries = candidates.every(isCatalog) ? candidates : candidates.filter((file) => !isCatalog(file));
   if (queries.length === 0) throw new PgplanError('input', `no SQL files in ${given.join(', ')}`);
   return queries;
 }

@@ -73,14 +73,16 @@ export class ScriptSession {
   /** Those that hold for every statement. */
   readonly commonWarnings: string[];
   private readonly schema: ScriptSchema;
-  private readonly profile: Profile;
-  private readonly settings: SessionSettings;
+  readonly profile: Profile;
+  readonly settings: SessionSettings;
   private readonly variables = new PsqlVariables();
   private readonly parser: ParserName;
 
   constructor(
     source: CatalogSource,
     private readonly options: ScriptOptions = {},
+    /** Sessions that read the same text can share its syntax trees. */
+    private readonly parse = parseScript,
   ) {
     const { parser = 'auto' } = options;
     if (!PARSER_NAMES.includes(parser)) {
@@ -102,7 +104,7 @@ export class ScriptSession {
   read(text: string, binds?: Binds): ScriptQuery[] {
     const script = new PastedScript(
       text,
-      (sql) => parsingFor(this.profile.version, sql, () => parseScript(sql, this.parser)),
+      (sql) => parsingFor(this.profile.version, sql, () => this.parse(sql, this.parser)),
       this.variables,
     );
     const queries: ScriptQuery[] = [];

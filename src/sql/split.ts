@@ -1,3 +1,4 @@
+import { effectOf } from './libpg/commands.js';
 import type { Span } from './script.js';
 import { type Token, tokenize } from './tokens.js';
 
@@ -39,10 +40,9 @@ export function* statementsIn(sql: string): Generator<StatementTokens> {
 const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
 
 const QUERY_WORDS = words('select with values table insert update delete merge explain execute prepare declare (');
-const SETUP_WORDS = words('set reset begin start commit rollback end abort create alter drop do');
-const UTILITY_WORDS = words(`analyze analyse call checkpoint close cluster comment copy deallocate discard fetch grant
-  import listen load lock move notify reassign refresh reindex release revoke savepoint security show truncate unlisten
-  vacuum`);
+const UTILITY_WORDS =
+  words(`checkpoint close copy deallocate discard fetch listen load lock move notify security show truncate
+  unlisten`);
 
 /**
  * What a statement is for, by its opening words: a `query` has a plan, `setup` can change the plans after it,
@@ -53,15 +53,21 @@ export type StatementRole = 'query' | 'setup' | 'both' | 'utility' | 'unknown';
 export function roleOf(tokens: readonly Token[]): StatementRole {
   const [first, second] = [tokens[0].text, tokens[1]?.text];
   if (first === 'prepare' && second === 'transaction') return 'utility';
+  if (first === 'select' && hasOutside(tokens, 'into')) return 'both';
   if (QUERY_WORDS.has(first) || (first === 'copy' && second === '(')) return 'query';
   if (first === 'create' && fillsTable(tokens)) return 'both';
-  return SETUP_WORDS.has(first) ? 'setup' : UTILITY_WORDS.has(first) ? 'utility' : 'unknown';
+  if (first === 'set' || first === 'reset' || effectOf(first)) return 'setup';
+  return UTILITY_WORDS.has(first) ? 'utility' : 'unknown';
+}
+
+/** Whether a word stands outside all parentheses. */
+function hasOutside(tokens: readonly Token[], word: string): boolean {
+  let depth = 0;
+  return tokens.some(({ text }) => (depth += text === '(' ? 1 : text === ')' ? -1 : 0) === 0 && text === word);
 }
 
 function fillsTable(tokens: readonly Token[]): boolean {
-  if (!tokens.slice(1, 4).some(({ text }) => text === 'table' || text === 'materialized')) return false;
-  let depth = 0;
-  return tokens.some(({ text }) => (depth += text === '(' ? 1 : text === ')' ? -1 : 0) === 0 && text === 'as');
+  return tokens.slice(1, 4).some(({ text }) => text === 'table' || text === 'materialized') && hasOutside(tokens, 'as');
 }
 
 /** Whether the first thing after any comments is a word that starts a statement. */

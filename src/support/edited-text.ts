@@ -47,14 +47,20 @@ export class EditedText {
     return this.earlier.givenOffset(offset - growth);
   }
 
+  private pointIntoGiven(error: SqlError): void {
+    if (!this.earlier || error.offset === undefined || error.offset < 0) return;
+    const offset = this.givenOffset(error.offset);
+    const written = /^[^\s,;]*/.exec(this.given.slice(offset, offset + 64))![0];
+    Object.assign(error, { offset, message: error.message.replace(/(?<=at or near ")\$\d+(?="$)/, () => written) });
+  }
+
   /** Runs `work` on this text, and points any `SqlError` that it throws into the text as it was given. */
   withLocatedErrors<T>(work: () => T): T {
     return withLocatedErrors(this.given, () => {
       try {
         return work();
       } catch (error) {
-        if (error instanceof SqlError && error.line === undefined && error.offset !== undefined && error.offset >= 0)
-          Object.assign(error, { offset: this.givenOffset(error.offset) });
+        if (error instanceof SqlError && error.line === undefined) this.pointIntoGiven(error);
         throw error;
       }
     });

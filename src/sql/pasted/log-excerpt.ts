@@ -29,7 +29,9 @@ function entriesOf(lines: readonly Line[]): Entry[] | null {
   // The steps of one call, and the several ways in which it can be logged, all repeat its text.
   const run = new Set(entries.filter(({ how }) => how === 'run').map(({ sql }) => sql.trim()));
   return entries.filter(({ how, sql }) => {
-    const isUtility = [...statementsIn(sql)].every(({ tokens }) => roleOf(tokens) === 'utility');
+    const isUtility = [...statementsIn(sql)].every(
+      ({ tokens }) => !/^(query|both|unknown)$/.test(roleOf(tokens)) && !/^(re)?set$/.test(tokens[0].text),
+    );
     return !isUtility && (how === 'run' || !run.has(sql.trim()));
   });
 }

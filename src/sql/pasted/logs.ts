@@ -151,7 +151,7 @@ class ApplicationLog implements LogReader {
 }
 
 export function isLogLine(text: string): boolean {
-  return LABEL.test(text) || APPLICATION_PREFIX.test(text) || /(^|[,;\t"])(LOG|ERROR)[,;\t"]/.test(text);
+  return LABEL.test(text) || APPLICATION_PREFIX.test(text) || /[,;\t"](LOG|ERROR)[,;\t"]|^\{.*"message":/.test(text);
 }
 
 /** The reader for the log that opens with these lines; null if they are no log. */

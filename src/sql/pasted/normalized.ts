@@ -13,6 +13,9 @@ const LONGEST_TYPE = 9;
 /** The mark of a list of constants that PostgreSQL 18 has cut down to its first. */
 export const SQUASHED_LIST = /(\$\d+) \/\*, \.\.\. \*\//;
 
+/** libpg-query reads this, which the server does not, into a tree that the server never makes. */
+export const NORMALIZED_EXTRACT = /extract\s*\(\s*\$\d/i;
+
 /** Turns `interval $1` into `$1::interval`, and `extract($1 from x)` into the call that it stands for. */
 export function normalizedEdits(tokens: readonly Token[]): Edit[] {
   return tokens.flatMap(({ kind, text, at }, i): Edit[] => {

@@ -6,7 +6,7 @@ import { statementsIn, type StatementTokens } from '../split.js';
 import { tokenize } from '../tokens.js';
 import { type Binds, BINDS_COMMENT, readBinds } from './binds.js';
 import { type Header, readHeader } from './headers.js';
-import { normalizedEdits, SQUASHED_LIST } from './normalized.js';
+import { NORMALIZED_EXTRACT, normalizedEdits, SQUASHED_LIST } from './normalized.js';
 import { type Numbering, numberPlaceholders } from './numbering.js';
 import { findPlaceholders, MAY_HIDE_PLACEHOLDER, type Placeholder, type Placeholders } from './placeholders.js';
 import type { PsqlVariables } from './psql.js';
@@ -73,7 +73,7 @@ export class PastedScript {
   }
 
   private parseAsGiven(variables: PsqlVariables): ScriptStatement[] | null {
-    if (this.tool === 'sqlc' || !variables.isEmpty) return null;
+    if (this.tool === 'sqlc' || !variables.isEmpty || NORMALIZED_EXTRACT.test(this.sql.text)) return null;
     try {
       return this.sql.withLocatedErrors(() => this.parse(this.sql.text));
     } catch (error) {

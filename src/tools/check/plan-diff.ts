@@ -20,25 +20,35 @@ export function tablesOf(plan: readonly string[]): string {
   return [...new Set(scans.flatMap((line) => / on (\S+)/.exec(line)?.[1] ?? []))].sort().join();
 }
 
-/**
- * Both plans as one, each line marked: `-` only in the old, `+` only in the new, `~` in both with other estimates.
- * Empty if the plans are the same.
- */
-export function diffPlans(before: readonly string[], after: readonly string[]): string[] {
-  if (before.join('\n') === after.join('\n')) return [];
-  const lines: string[] = [];
-  let [oldAt, newAt] = [0, 0];
-  for (const { added, removed, value } of diffArrays(before.map(essence), after.map(essence))) {
-    for (let i = 0; i < value.length; i++) {
-      if (removed) lines.push(`- ${before[oldAt++]}`);
-      else if (added) lines.push(`+ ${after[newAt++]}`);
-      else lines.push(keptLine(before[oldAt++], after[newAt++]));
-    }
-  }
-  return lines;
+/** A line of one plan or of both. Null on the side that lacks it. */
+export interface AlignedLine {
+  readonly before: string | null;
+  readonly after: string | null;
 }
 
-function keptLine(before: string, after: string): string {
-  const estimates = ESTIMATES.exec(before)?.[0];
-  return estimates === undefined || after.endsWith(estimates) ? `  ${after}` : `~ ${after}  was ${estimates.trim()}`;
+/** Pairs the lines that say the same, whatever their depth and estimates. Empty if the plans are the same. */
+export function alignPlans(before: readonly string[], after: readonly string[]): AlignedLine[] {
+  if (before.join('\n') === after.join('\n')) return [];
+  let [oldAt, newAt] = [0, 0];
+  return diffArrays(before.map(essence), after.map(essence)).flatMap(({ added, removed, value }) =>
+    value.map(() => ({ before: added ? null : before[oldAt++], after: removed ? null : after[newAt++] })),
+  );
+}
+
+export function splitEstimates(line: string): [text: string, estimates: string] {
+  const estimates = ESTIMATES.exec(line)?.[0] ?? '';
+  return [line.slice(0, line.length - estimates.length), estimates.trim()];
+}
+
+/** Both plans as one, each line marked: `-` only in the old, `+` only in the new, `~` in both with other estimates. */
+export function markedLines(alignment: readonly AlignedLine[]): string[] {
+  return alignment.map(({ before, after }) => {
+    if (before === null || after === null) return before === null ? `+ ${after}` : `- ${before}`;
+    const [, estimates] = splitEstimates(before);
+    return after.endsWith(estimates) ? `  ${after}` : `~ ${after}  was ${estimates}`;
+  });
+}
+
+export function diffPlans(before: readonly string[], after: readonly string[]): string[] {
+  return markedLines(alignPlans(before, after));
 }

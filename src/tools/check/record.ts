@@ -16,7 +16,17 @@ function readsWhole(node: PlanNode, table: Table, underLimit: boolean): boolean 
   return table.indexes.some(({ name, where }) => name === node.index && where === null);
 }
 
-function wholeScans(root: PlanNode, catalog: Catalog): PlanRecord['wholeScans'] {
+/** One, unless rules have made several statements of one. */
+export function plansOf({ plan, rewrittenTo }: PlanResult): PlanNode[] {
+  const plans = rewrittenTo?.filter((each) => each !== 'NOTIFY') ?? [];
+  return plans.length > 0 ? plans : [plan];
+}
+
+export function costOf(plans: readonly PlanNode[]): number {
+  return Number(formatCost(plans.reduce((sum, { totalCost }) => sum + totalCost, 0)));
+}
+
+function wholeScans(roots: readonly PlanNode[], catalog: Catalog): PlanRecord['wholeScans'] {
   const rowsByTable = new Map<string, number>();
   const visit = (node: PlanNode, underLimit: boolean): void => {
     const table = node.relation === undefined ? undefined : catalog.findRelation(node.schema ?? null, node.relation);
@@ -27,7 +37,7 @@ function wholeScans(root: PlanNode, catalog: Catalog): PlanRecord['wholeScans'] 
       node.type === 'Sort' || node.type === 'Hash' || node.strategy === 'Plain' || node.strategy === 'Hashed';
     for (const child of node.children) visit(child, node.type === 'Limit' || (underLimit && !consumesAll));
   };
-  visit(root, false);
+  for (const root of roots) visit(root, false);
   return [...rowsByTable].sort(([a], [b]) => (a < b ? -1 : 1)).map(([table, rows]) => ({ table, rows }));
 }
 
@@ -38,11 +48,12 @@ function searchLimits(result: PlanResult): string[] {
 }
 
 function recordPlan(result: PlanResult, catalog: Catalog): PlanRecord {
+  const plans = plansOf(result);
   return {
-    cost: Number(formatCost(result.plan.totalCost)),
-    wholeScans: wholeScans(result.plan, catalog),
+    cost: costOf(plans),
+    wholeScans: wholeScans(plans, catalog),
     searchLimits: searchLimits(result),
-    plan: planToLines(result.plan, { costs: true, verbose: false }),
+    plan: plans.flatMap((plan) => planToLines(plan, { costs: true, verbose: false })),
   };
 }
 

@@ -37,7 +37,7 @@ export class WorkloadRunner {
   readonly catalog: Catalog;
   /** Those about the workload and the catalog. Every statement's plan repeats the latter. */
   readonly warnings: readonly string[];
-  private readonly reader: StatementReader;
+  readonly reader: StatementReader;
 
   constructor(
     workload: Workload,
@@ -47,7 +47,7 @@ export class WorkloadRunner {
     this.statements = workload.statements;
     this.catalog = loadCatalog(catalog);
     this.reader = new StatementReader(this.catalog, options);
-    this.warnings = [...workload.warnings, ...this.reader.commonWarnings()];
+    this.warnings = [...workload.warnings, ...this.reader.newSession().commonWarnings];
   }
 
   /** Runs `task` on every statement. The outcomes are in the workload's order. */

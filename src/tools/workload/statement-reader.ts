@@ -1,6 +1,8 @@
 import type { Catalog } from '../../catalog/catalog.js';
 import type { ScriptOptions, ScriptQuery } from '../../planner/script.js';
 import { ScriptSession } from '../../planner/script.js';
+import { parseScript } from '../../sql/parse.js';
+import type { ScriptStatement } from '../../sql/script.js';
 import { PgplanError, SqlError } from '../../support/errors.js';
 import { SetupError } from './failure.js';
 import type { PlacedSql, WorkloadStatement } from './workload.js';
@@ -14,13 +16,24 @@ export class StatementReader {
   constructor(
     private readonly catalog: Catalog,
     private readonly options: ScriptOptions,
+    private readonly trees = new Map<string, ScriptStatement[]>(),
   ) {
-    this.session = new ScriptSession(catalog, options);
+    this.session = this.newSession();
   }
 
-  /** What holds for every statement, such as the catalog's own warnings. */
-  commonWarnings(): readonly string[] {
-    return new ScriptSession(this.catalog, this.options).commonWarnings;
+  /** One in which nothing has been read. */
+  newSession(): ScriptSession {
+    const { catalog, options, trees } = this;
+    return new ScriptSession(
+      catalog,
+      options,
+      (sql, parser) => trees.get(sql) ?? trees.set(sql, parseScript(sql, parser)).get(sql)!,
+    );
+  }
+
+  /** A reader of the same statements for another catalog or other options. It parses none of them again. */
+  under(catalog: Catalog, options: ScriptOptions): StatementReader {
+    return new StatementReader(catalog, { ...this.options, ...options }, this.trees);
   }
 
   read(statement: WorkloadStatement): ScriptQuery {
@@ -40,14 +53,16 @@ export class StatementReader {
   private follow(setup: readonly PlacedSql[]): void {
     const isSame = (a: PlacedSql, b?: PlacedSql): boolean => a === b || a.sql === b?.sql;
     if (!this.followed.every((done, i) => isSame(done, setup[i]))) {
-      this.session = new ScriptSession(this.catalog, this.options);
+      this.session = this.newSession();
       this.followed = [];
     }
     for (const step of setup.slice(this.followed.length)) {
       try {
         this.session.read(step.sql);
       } catch (error) {
-        throw error instanceof PgplanError ? new SetupError(error, step) : error;
+        if (!(error instanceof PgplanError)) throw error;
+        // A file of queries may repeat the definitions of its tables, for a generator such as sqlc.
+        if (!error.message.includes('already exists')) throw new SetupError(error, step);
       }
       this.followed.push(step);
     }

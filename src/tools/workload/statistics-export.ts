@@ -62,7 +62,9 @@ class StatisticsExport implements LogReader {
       const calls = header.includes('calls') ? readCalls(field('calls') ?? '') : 1;
       if (Number.isNaN(calls))
         throw this.damaged(`has "${field('calls')?.slice(0, 40) ?? ''}" for its number of calls`);
-      this.recorded.add({ sql, binds: [], ms: 0, how: 'run' }, () => ({ file, line }), calls);
+      // The calls of a prepared statement are counted under its PREPARE.
+      const query = sql.replace(/^prepare\s[^]*?\bas\b\s*/i, '');
+      this.recorded.add({ sql: query, binds: [], ms: 0, how: 'run' }, () => ({ file, line }), calls);
     }
   }
 

@@ -1,0 +1,187 @@
+import { type AlignedLine, splitEstimates } from '../check/plan-diff.js';
+import { figure } from '../compare/wording.js';
+import { html, Markup } from '../report/html.js';
+import { STYLE } from '../report/style.js';
+import type { StatementDiff, WorkloadDiff } from './diff.js';
+import { callsText, causeCounts, caveats, changeText, costText, errorOf, headline, sectionsOf } from './wording.js';
+
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+/** The plans of the worst few are open from the start. */
+const OPEN_PLANS = 10;
+
+const DIFF_STYLE = `
+a { color: var(--accent); }
+h2, .list th { overflow-wrap: anywhere; white-space: normal; }
+h2 .note { margin-left: 8px; font-weight: 400; }
+.list tbody tr { border-top: 1px solid var(--line); }
+.list thead th, .aligned th { color: var(--quiet); font-size: 12px; }
+.list tbody th { min-width: 9em; }
+.worse { color: var(--cut); font-weight: 600; }
+.better { color: var(--good); font-weight: 600; }
+section details { margin-top: 8px; }
+section > pre, details > pre { margin-top: 6px; padding: 10px 12px; border-radius: 7px; background: var(--sunk); }
+.aligned { table-layout: fixed; min-width: 720px; margin-top: 4px; font: 12px/1.5 var(--mono); }
+.aligned td { padding: 0 8px 0 calc(var(--depth, 0) * 0.6ch + 6ch); text-indent: -5ch; vertical-align: top; overflow-wrap: anywhere; }
+.aligned td + td, .aligned th + th { border-left: 1px solid var(--line); }
+.aligned th { padding-left: 1ch; }
+.aligned b { display: inline-block; width: calc(var(--depth, 0) * 0.6ch + 2ch); margin-left: calc(var(--depth, 0) * -0.6ch); text-indent: 0; }
+.aligned span { color: var(--quiet); }
+.aligned .removed { background: color-mix(in srgb, var(--cut) 13%, var(--card)); }
+.aligned .added { background: color-mix(in srgb, var(--good) 15%, var(--card)); }
+`;
+
+function planCell(line: string | null, kind: 'removed' | 'added' | 'kept'): Markup {
+  if (line === null) return html`<td></td>`;
+  const [text, estimates] = splitEstimates(line);
+  const mark = { removed: '-', added: '+', kept: '' }[kind];
+  const depth = text.length - text.trimStart().length;
+  // prettier-ignore
+  return html`<td class="${kind}" style="--depth:${depth}"><b>${mark}</b>${text.trim()} <span>${estimates}</span></td>`;
+}
+
+/** What was removed stands beside what took its place. */
+function alignedRows(alignment: readonly AlignedLine[]): Markup[] {
+  const rows: { before: string | null; after: string | null; isKept: boolean }[] = [];
+  let vacant = 0;
+  for (const { before, after } of alignment) {
+    if (before === null && vacant < rows.length) rows[vacant++].after = after;
+    else rows.push({ before, after, isKept: before !== null && after !== null });
+    if (after !== null && rows[rows.length - 1].after !== null) vacant = rows.length;
+  }
+  return rows.map(
+    ({ before, after, isKept }) =>
+      html`<tr>
+        ${planCell(before, isKept ? 'kept' : 'removed')}${planCell(after, isKept ? 'kept' : 'added')}
+      </tr>`,
+  );
+}
+
+function change(statement: StatementDiff, { costsComparable }: WorkloadDiff): Markup {
+  const { costBefore, costAfter } = statement;
+  const rise = (costAfter ?? Infinity) - (costBefore ?? Infinity);
+  // A colour would claim what costs in different units cannot show.
+  const isKnown = rise !== 0 && (costsComparable || !Number.isFinite(rise));
+  return html`<span class="${isKnown && (rise > 0 ? 'worse' : 'better')}">${changeText(statement)}</span>`;
+}
+
+function list(heading: string, statements: readonly StatementDiff[], diff: WorkloadDiff): Markup | false {
+  const hasCalls = diff.rankedBy === 'load';
+  const row = (statement: StatementDiff, i: number): Markup =>
+    html`<tr>
+      <th scope="row">${statement.changed ? html`<a href="#change-${i}">${statement.name}</a>` : statement.name}</th>
+      ${hasCalls && html`<td class="number">${figure(statement.weight)}</td>`}
+      <td class="number">${costText(statement.costBefore)}</td>
+      <td class="number">${costText(statement.costAfter)}</td>
+      <td class="number">${change(statement, diff)}</td>
+    </tr>`;
+  const columns = [...(hasCalls ? ['Calls'] : []), 'Cost before', 'Cost after', 'Change'];
+  return (
+    statements.length > 0 &&
+    html`<section>
+      <h2>${heading}</h2>
+      <div class="scroll" tabindex="0" role="group" aria-label="${heading}">
+        <table class="list">
+          <thead>
+            <tr>
+              <th>Statement</th>
+              ${columns.map((column) => html`<th class="number">${column}</th>`)}
+            </tr>
+          </thead>
+          <tbody>
+            ${statements.map(row)}
+          </tbody>
+        </table>
+      </div>
+    </section>`
+  );
+}
+
+function statementSection(statement: StatementDiff, i: number, diff: WorkloadDiff): Markup {
+  const { name, file, line, sql, changed, causes, alignment, warnings } = statement;
+  const { versionBefore, versionAfter } = diff;
+  const sides =
+    versionBefore === versionAfter
+      ? ['Before', 'After']
+      : [versionBefore, versionAfter].map((version) => `PostgreSQL ${version}`);
+  const error = errorOf(statement);
+  const plans = html`<details ${i < OPEN_PLANS && 'open'}>
+    <summary>Plans</summary>
+    <div class="scroll" tabindex="0" role="group" aria-label="The plans of ${name}">
+      <table class="aligned">
+        <thead>
+          <tr>
+            ${sides.map((side) => html`<th>${side}</th>`)}
+          </tr>
+        </thead>
+        <tbody>
+          ${alignedRows(alignment)}
+        </tbody>
+      </table>
+    </div>
+  </details>`;
+  return html`<section id="change-${i}">
+    <h2>
+      ${name}
+      <span class="note"
+        >${changed ? change(statement, diff) : 'not planned'},
+        ${diff.rankedBy === 'load' && `${callsText(statement)}, `}${file}:${line}</span
+      >
+    </h2>
+    ${causes.map(({ description }) => html`<p>${description}</p>`)}
+    ${warnings.map((warning) => html`<p class="note">Warning: ${warning}</p>`)}
+    ${error === null ? plans : html`<pre>${error}</pre>`}
+    <details>
+      <summary>SQL</summary>
+      <pre>${sql}</pre>
+    </details>
+  </section>`;
+}
+
+/** One page that needs no script and no network. */
+export function diffToHtml(diff: WorkloadDiff): string {
+  const { changed, recosted, failed } = sectionsOf(diff);
+  const causes = causeCounts(diff).map(
+    ([description, plans]) =>
+      html`<tr>
+        <td class="number">${plans}</td>
+        <td width="100%">${description}</td>
+      </tr>`,
+  );
+  const page = html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta http-equiv="Content-Security-Policy" content="${POLICY}" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <link rel="icon" href="data:," />
+        <title>pgplan diff</title>
+        ${new Markup(`<style>${STYLE}${DIFF_STYLE}</style>`)}
+      </head>
+      <body>
+        <header>
+          <p class="name">pgplan diff</p>
+          <h1>${headline(diff)}</h1>
+          ${diff.warnings.map((warning) => html`<p class="warning">Warning: ${warning}</p>`)}
+        </header>
+        <main>
+          <section>
+            <h2>What this shows</h2>
+            ${caveats(diff).map((note) => html`<p>${note}</p>`)}
+          </section>
+          ${list('Changed plans', changed, diff)}
+          ${
+            causes.length > 1 &&
+            html`<section>
+              <h2>Causes</h2>
+              <table>
+                ${causes}
+              </table>
+            </section>`
+          }
+          ${[...changed, ...failed].map((statement, i) => statementSection(statement, i, diff))}
+          ${list('The same shape at another cost', recosted, diff)}
+        </main>
+      </body>
+    </html>`;
+  return page.text;
+}
