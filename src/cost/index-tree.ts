@@ -24,7 +24,10 @@ export function treeAccess(search: IndexSearch, walk: TreeWalk): IndexAccess {
   const selectivity = indexedShare(search, conditions);
   const expected = walk.entries > 0 ? walk.entries : roundHalfEven((selectivity * tableTuples(search)) / descents);
   const entries = Math.max(Math.min(expected, index.tuples), 1);
-  const pages = index.pages > 1 && index.tuples > 1 ? Math.ceil((entries * index.pages) / index.tuples) : 1;
+  // GiST has no metapage.
+  const metapages = Number(search.scope.statement.profile.excludesIndexMetapage && index.index.method !== 'gist');
+  const pages =
+    index.pages > 1 && index.tuples > 1 ? Math.ceil((entries * (index.pages - metapages)) / index.tuples) : 1;
 
   const values = searchValuesCost(search);
   const perEntry = cpu_index_tuple_cost + cpu_operator_cost * (conditions.length + orderBy.length);

@@ -166,8 +166,12 @@ class Estimation {
       : joinSelectivity(this.scope, comparison, this.joinType, join);
   }
 
-  private call({ fn, args, inputCollation }: CallExpr, join: JoinSides | null): number {
-    const op = patternOperatorOf(fn, this.scope.statement.catalog.types);
-    return op === null ? DEFAULT_FUNCTION : this.comparison({ op, args, inputCollation }, join);
+  private call(call: CallExpr, join: JoinSides | null): number {
+    const { scope, focus } = this;
+    const { fn, args, inputCollation } = call;
+    const op = patternOperatorOf(fn, scope.statement.catalog.types);
+    if (op !== null) return this.comparison({ op, args, inputCollation }, join);
+    const operand = scope.statement.profile.estimatesBooleanFunctions ? examine(scope, call, focus) : null;
+    return operand?.stats ? trueShare(operand) : DEFAULT_FUNCTION;
   }
 }

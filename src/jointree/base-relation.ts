@@ -5,9 +5,9 @@ import { sameExpr } from '../query/equal.js';
 import type { ColumnRef, Expr } from '../query/expr.js';
 import type { RangeEntry } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
-import { stripRelabel, substitute } from '../query/traverse.js';
-import type { Variable } from '../query/traverse.js';
+import { stripRelabel, substitute, type Variable } from '../query/traverse.js';
 import { foldConstants, foldQual } from '../rewrite/folding/fold.js';
+import { isDeclaredNotNull, notNullColumnsOf } from '../rewrite/proofs/not-null.js';
 import { Relids } from '../support/relids.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass } from './equivalence-class.js';
@@ -82,12 +82,8 @@ export class BaseRelation {
     return this.parent === null ? this : this.parent.relation.top;
   }
 
-  /** An inheritance parent's constraints say nothing about its children; a partitioned table's do. */
   isNotNull(column: number): boolean {
-    if (column < 0) return true;
-    if (this.entry.kind !== 'table' || column === 0) return false;
-    const { table } = this.entry;
-    return (!this.hasChildren || table.partitionBy !== null) && table.columns[column - 1].notNull;
+    return isDeclaredNotNull(this.entry, column);
   }
 
   /** An expression over the parent, in this child's terms. */
@@ -119,12 +115,15 @@ export class BaseRelation {
 
   private describeIndex(index: Index, statement: Statement): IndexInfo {
     const { keys, predicate } = indexDefinition(statement, index, this.id);
+    const isNotNull = notNullColumnsOf([this.entry]);
     const { pages, tuples } = indexSize(index, this.storage.tuples);
     return {
       index,
       rel: this.id,
-      keys: keys.map((key) => (key.column === 0 ? { ...key, expr: foldConstants(key.expr, statement) } : key)),
-      predicate: predicate ? foldQual(predicate, statement) : [],
+      keys: keys.map((key) =>
+        key.column === 0 ? { ...key, expr: foldConstants(key.expr, statement, isNotNull) } : key,
+      ),
+      predicate: predicate ? foldQual(predicate, statement, 'where', isNotNull) : [],
       pages,
       tuples,
       predicateHolds: false,

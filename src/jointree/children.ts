@@ -6,6 +6,7 @@ import { hasColumns, isMutable, isVolatile } from '../query/properties.js';
 import type { AppendEntry, RangeEntry, TableEntry } from '../query/query.js';
 import { foldConstants, foldQual } from '../rewrite/folding/fold.js';
 import { partitionConstraint, partitionsInOrder, prunePartitions } from '../rewrite/partitions/partitions.js';
+import { notNullColumnsOf } from '../rewrite/proofs/not-null.js';
 import { refutes } from '../rewrite/proofs/proof.js';
 import { CatalogError } from '../support/errors.js';
 import { Types } from '../types/builtin.js';
@@ -104,10 +105,12 @@ function restrictChild(
   child: BaseRelation,
   { expr, isFilter, version, securityLevel }: Clause,
 ): Clause[] {
-  return conjuncts(foldConstants(child.fromParent(expr), graph.statement)).flatMap((qual) => {
-    const isGate = !hasColumns(qual) && !isVolatile(qual);
-    return graph.simplifyNullTests(graph.clauses.make(qual, { isFilter, isGate, version, securityLevel })) ?? [];
-  });
+  return conjuncts(foldConstants(child.fromParent(expr), graph.statement, notNullColumnsOf([child.entry]))).flatMap(
+    (qual) => {
+      const isGate = !hasColumns(qual) && !isVolatile(qual);
+      return graph.simplifyNullTests(graph.clauses.make(qual, { isFilter, isGate, version, securityLevel })) ?? [];
+    },
+  );
 }
 
 function securityClauses({ clauses }: JoinGraph, { entry }: BaseRelation): Clause[] {

@@ -3,14 +3,14 @@ import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { variablesOf } from '../query/traverse.js';
+import { isNeverNull } from '../rewrite/proofs/not-null.js';
 import { Relids } from '../support/relids.js';
 import { BaseRelation } from './base-relation.js';
-import type { Clause } from './clause.js';
 import { ClauseFactory } from './clause-factory.js';
+import type { Clause } from './clause.js';
 import type { EquivalenceClass } from './equivalence-class.js';
 import { Equivalences } from './equivalences.js';
-import { findJoinScopes } from './join-scopes.js';
-import type { JoinScopes } from './join-scopes.js';
+import { findJoinScopes, type JoinScopes } from './join-scopes.js';
 import { Placeholders } from './placeholders.js';
 import type { SpecialJoinInfo } from './special-join.js';
 
@@ -126,8 +126,8 @@ export class JoinGraph {
     }
     if (expr.kind !== 'null-test' || expr.rowWise) return undefined;
     const [tested] = expr.args;
-    const neverNull =
-      tested.kind === 'column' && tested.nulledBy.isEmpty && this.relation(tested.rel).isNotNull(tested.column);
+    const isProvable = tested.kind === 'column' || this.statement.profile.foldsByNotNull;
+    const neverNull = isProvable && isNeverNull(tested, ({ rel, column }) => this.relation(rel).isNotNull(column));
     return neverNull ? expr.negated : undefined;
   }
 }

@@ -69,4 +69,6 @@ export interface Goal {
   groupOrder: Ordering;
   distinctOrder: Ordering;
   setOperationOrder: Ordering;
+  /** Those of windows and ORDER BY, if they are worth keeping while an earlier step wants another. */
+  laterOrders: readonly Ordering[];
 }

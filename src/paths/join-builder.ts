@@ -6,6 +6,7 @@ import { clampRows } from '../support/arithmetic.js';
 import { internals } from '../support/internals.js';
 import type { RelidsMap } from '../support/relids-map.js';
 import type { Relids } from '../support/relids.js';
+import { addGroupedJoin, finishGrouped } from './eager/grouped-rels.js';
 import { addGatherPaths } from './gather.js';
 import { checkFinishedJoin, checkJoinInputs } from './invariants.js';
 import { isOrderRestricted, joinedRelids, legalJoin, mustBeTried, shareClause } from './join-legality.js';
@@ -93,6 +94,8 @@ export class JoinBuilder {
       memo?.set(relids, rel);
       this.relationsBuilt++;
     }
+    if (level.eager !== null && !rel.isEmpty)
+      addGroupedJoin(level, this.methods, rel, { left, right, special, clauses });
     if (!rel.isEmpty) this.methods.addPaths(level, rel, left, right, special, clauses);
     if (rel.partitioning !== null) addChildJoinPaths(level, this.methods, rel, { left, right, special, clauses });
     return rel;
@@ -137,6 +140,7 @@ export class JoinBuilder {
     // The topmost relation is gathered later, when it is known what it must compute.
     if (rel.partialPaths.length > 0 && !rel.relids.equals(this.level.graph.allRels)) addGatherPaths(this.level, rel);
     rel.settle();
+    if (rel.grouped !== null) finishGrouped(this.level, rel);
     if (internals.checksInvariants) checkFinishedJoin(rel);
     this.pathsKept += rel.paths.length + rel.partialPaths.length;
   }

@@ -1,7 +1,7 @@
 // Which pairs of relations may be joined, and which must be tried though no clause connects them.
 import type { SpecialJoinInfo } from '../jointree/special-join.js';
 import type { Relids } from '../support/relids.js';
-import { uniquified } from './joins/uniquify.js';
+import { canBeMadeDistinct } from './joins/distinct-side.js';
 import type { PlannerLevel } from './level.js';
 import type { Rel } from './rel.js';
 
@@ -54,7 +54,7 @@ function formedBy(level: PlannerLevel, special: SpecialJoinInfo, a: Rel, b: Rel)
     return { special, reversed: true, viaUniquify: false };
   if (special.type !== 'semi') return null;
   const right = special.syntacticRight.equals(b.relids) ? b : special.syntacticRight.equals(a.relids) ? a : null;
-  return right !== null && uniquified(level, right, special) !== null
+  return right !== null && canBeMadeDistinct(level, right, special)
     ? { special, reversed: right === a, viaUniquify: true }
     : null;
 }

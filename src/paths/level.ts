@@ -1,18 +1,18 @@
 import type { EstimationScope } from '../estimate/scope.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
 import type { Deconstruction } from '../jointree/deconstruct.js';
-import { findJoinedForeignKeys } from '../jointree/foreign-keys.js';
-import type { JoinedForeignKey } from '../jointree/foreign-keys.js';
+import { findJoinedForeignKeys, type JoinedForeignKey } from '../jointree/foreign-keys.js';
 import type { JoinGraph } from '../jointree/join-graph.js';
 import type { CollapseCut, Joinlist } from '../jointree/joinlist.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import type { Profile } from '../support/profile.js';
-import type { Relids } from '../support/relids.js';
 import { RelidsMap } from '../support/relids-map.js';
+import type { Relids } from '../support/relids.js';
 import type { Settings } from '../support/settings.js';
 import type { Goal, LevelContext } from './context.js';
+import type { EagerAggregation } from './eager/early-groups.js';
 import { UNORDERED } from './path.js';
 import { Rel } from './rel.js';
 import { Scan } from './scan.js';
@@ -34,6 +34,8 @@ export class PlannerLevel implements EstimationScope {
   totalTablePages = 0;
   /** The number of aggregate states of the query, which PostgreSQL counts into every hash table of the level. */
   aggregateStates = 0;
+  /** Set if its aggregates may be begun below its joins. */
+  eager: EagerAggregation | null = null;
   /** The latest row estimate of each join that has been built, kept only if a semi or anti join will ask for it. */
   readonly joinRows: RelidsMap<number> | null;
 
@@ -58,7 +60,15 @@ export class PlannerLevel implements EstimationScope {
       ({ entry }) => entry.kind === 'table' && entry.table.extendedStats.length > 0,
     );
     const none = UNORDERED;
-    this.goal = { wanted, limit: -1, order: none, groupOrder: none, distinctOrder: none, setOperationOrder: none };
+    this.goal = {
+      wanted,
+      limit: -1,
+      order: none,
+      groupOrder: none,
+      distinctOrder: none,
+      setOperationOrder: none,
+      laterOrders: [],
+    };
   }
 
   /** Parents before their children. */
@@ -68,6 +78,7 @@ export class PlannerLevel implements EstimationScope {
 
   addScan(relation: BaseRelation): Scan {
     const scan = new Scan(relation, this.goal.wanted > 0);
+    scan.rel.weighsPartialStartup = this.profile.weighsStartupOfParallelPaths;
     this.scans.set(relation.id, scan);
     return scan;
   }
@@ -83,7 +94,9 @@ export class PlannerLevel implements EstimationScope {
   }
 
   newRel(relids: Relids): Rel {
-    return new Rel(relids, this.goal.wanted > 0);
+    const rel = new Rel(relids, this.goal.wanted > 0);
+    rel.weighsPartialStartup = this.profile.weighsStartupOfParallelPaths;
+    return rel;
   }
 
   rowsOf(relids: Relids): number {

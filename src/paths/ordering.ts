@@ -65,6 +65,7 @@ export function usefulPart(level: PlannerLevel, rel: Rel, ordering: Ordering): O
       reordersGroupKeys ? leadingAmong(ordering, groupOrder) : 0,
       reordersDistinctKeys ? leadingAmong(ordering, distinctOrder) : 0,
     );
+    for (const later of level.goal.laterOrders) length = Math.max(length, commonPrefix(ordering, later));
   }
   return prefixOf(ordering, length);
 }

@@ -34,7 +34,12 @@ function compareAmounts(a: number, b: number, fuzz: number): number {
   return b > a * fuzz ? BETTER : SAME;
 }
 
-function compareCosts(rel: Rel, a: Contender, b: Path, fuzz: number): number {
+function compareCosts(
+  rel: Rel,
+  a: Pick<Contender, 'startup' | 'total' | 'disabled' | 'needs'>,
+  b: Path,
+  fuzz: number,
+): number {
   if (a.disabled !== b.disabled) return compareAmounts(a.disabled, b.disabled, EXACT);
   const total = compareAmounts(a.total, b.total, fuzz);
   const startup = compareAmounts(a.startup, b.startup, fuzz);
@@ -112,16 +117,26 @@ export function makePartialRoom(rel: Rel, contender: Contender): number {
   let position = 0;
   for (let i = 0; i < paths.length; i++) {
     const old = paths[i];
-    const order = compareOrderings(contender.ordering, old.ordering);
-    let verdict = order | compareAmounts(contender.total, old.total, FUZZ);
-    if (order !== MIXED && contender.disabled !== old.disabled)
-      verdict = compareAmounts(contender.disabled, old.disabled, EXACT);
-    if (verdict === SAME) verdict = old.total > contender.total * ROUNDING ? BETTER : WORSE;
+    const verdict = comparePartial(rel, contender, old);
     if (verdict === WORSE) return REJECTED;
     if (verdict === BETTER) removeAt(paths, i--);
-    else if (contender.total >= old.total) position = i + 1;
+    else if (rel.weighsPartialStartup ? ranksAfter(contender, old) : contender.total >= old.total) position = i + 1;
   }
   return position;
+}
+
+function comparePartial(rel: Rel, a: Contender, b: Path): number {
+  const order = compareOrderings(a.ordering, b.ordering);
+  if (order === MIXED) return MIXED;
+  if (rel.weighsPartialStartup) {
+    const verdict = order | compareCosts(rel, a, b, FUZZ);
+    if (verdict !== SAME) return verdict;
+    return compareCosts(rel, a, b, ROUNDING) === BETTER ? BETTER : WORSE;
+  }
+  if (a.disabled !== b.disabled) return compareAmounts(a.disabled, b.disabled, EXACT);
+  const verdict = order | compareAmounts(a.total, b.total, FUZZ);
+  if (verdict !== SAME) return verdict;
+  return b.total > a.total * ROUNDING ? BETTER : WORSE;
 }
 
 export function addPath(rel: Rel, path: Path): void {
@@ -151,15 +166,21 @@ export function costCeiling(rel: Rel, ordering: Ordering): number {
   return Infinity;
 }
 
-export function mayBeKeptPartial(rel: Rel, { total }: JoinCost, disabled: number, ordering: Ordering): boolean {
+export function mayBeKeptPartial(rel: Rel, cost: JoinCost, disabled: number, ordering: Ordering): boolean {
+  const { total } = cost;
+  const startup = rel.weighsPartialStartup ? cost.startup : total;
+  const bound = { startup, total, disabled, needs: Relids.EMPTY };
   for (const old of rel.partialPaths) {
     const order = compareOrderings(ordering, old.ordering);
     if (order === MIXED) continue;
-    if (total > old.total * FUZZ && order !== BETTER) return false;
-    if (old.total > total * FUZZ && order !== WORSE) return true;
+    const costs = rel.weighsPartialStartup
+      ? compareCosts(rel, bound, old, FUZZ)
+      : compareAmounts(total, old.total, FUZZ);
+    if (costs === WORSE && order !== BETTER) return false;
+    if (costs === BETTER && order !== WORSE) return true;
   }
   // A share of the work that costs more than all of it done another way is of no use either.
-  return isUnbeaten(rel, total, total, disabled, ordering, Relids.EMPTY);
+  return isUnbeaten(rel, startup, total, disabled, ordering, Relids.EMPTY);
 }
 
 function isUnbeaten(

@@ -3,6 +3,8 @@ import { NO_CLAUSES } from '../jointree/clause.js';
 import { UNSET } from '../support/arithmetic.js';
 import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
+import type { GroupedRel } from './eager/grouped-rels.js';
+import type { DistinctSide } from './joins/distinct-side.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import type { Partitioning } from './partitionwise/partitioning.js';
 import { isEmptyPath, makePath, type Ordering, type Parameterization, type Path, UNORDERED } from './path.js';
@@ -24,6 +26,8 @@ export class Rel {
   /** Whether a path may be kept just for starting fast. */
   wantsFastStart: boolean;
   wantsFastRestart = false;
+  /** Whether start-up costs count among partial paths too. */
+  weighsPartialStartup = false;
 
   /** Set by `settle`: the cheapest path that takes no parameters, or else the one that takes fewest. */
   cheapest = null as unknown as Path;
@@ -32,6 +36,14 @@ export class Rel {
   candidates = NO_PATHS;
   /** `cheapest` made distinct for a semi join: undefined until asked for, null if that cannot be done. */
   uniquified: Path | null | undefined = undefined;
+  /** The same where the server plans that as a relation. */
+  distinct: DistinctSide | null | undefined = undefined;
+  /** Its rows partly aggregated, where eager aggregation pays. */
+  grouped: GroupedRel | null = null;
+  /** The scan or join whose rows it holds: itself, unless it is one of those two. */
+  plain: Rel = this;
+  /** For a child scan or join, the relation that it is a part of. */
+  parent: Rel | null = null;
   parameterizations = NO_PARAMETERIZATIONS;
 
   /** For a join, the pair that gave it its row estimate. */
@@ -78,6 +90,18 @@ export class Rel {
   /** Whether it is known to have no rows. */
   get isEmpty(): boolean {
     return this.paths.length > 0 && this.paths[0].rows === 0 && isEmptyPath(this.paths[0]);
+  }
+
+  /** A relation with other rows and no paths yet, which can be joined in this one's place. */
+  variant(output: Projection): Rel {
+    const fresh = {
+      output,
+      paths: [],
+      partialPaths: [],
+      candidates: NO_PATHS,
+      parameterizations: NO_PARAMETERIZATIONS,
+    };
+    return Object.assign(new Rel(this.relids, false), this, fresh, { partitioning: null, grouped: null });
   }
 
   markEmpty(): void {

@@ -1,8 +1,9 @@
 import type { Table } from '../catalog/model.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
 import { ChildTerms } from '../jointree/child-terms.js';
-import { satisfies } from '../paths/ordering.js';
+import { commonPrefix } from '../paths/ordering.js';
 import type { Path, PathNode } from '../paths/path.js';
+import { incrementalSortCostOf } from '../paths/steps.js';
 import { makeBoolean } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { someNode } from '../query/traverse.js';
@@ -10,7 +11,7 @@ import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
 import { common, type DraftNode, resultOver, type TargetDemand, withTargets } from './draft.js';
 import { replacedBy } from './replaced.js';
-import { findSortColumns, plainSort } from './sorting.js';
+import { findSortColumns, incrementalSort, plainSort } from './sorting.js';
 
 export function appendDraft(
   builder: PlanBuilder,
@@ -36,7 +37,17 @@ export function appendDraft(
       .slice(own.length)
       .map((expr) => new ChildTerms(builder.level.graph, member.rel.relids).expr(expr));
     if (added.length > 0) node = withTargets(node, [...node.targets, ...added]);
-    return satisfies(member.ordering, ordering) ? node : plainSort(builder, node, keys, limit);
+    const presorted = commonPrefix(member.ordering, ordering);
+    if (presorted === ordering.length) return node;
+    const { level } = builder;
+    if (presorted === 0 || !level.settings.enable_incremental_sort || !level.profile.sortsAppendMembersIncrementally)
+      return plainSort(builder, node, keys, limit);
+    return incrementalSort(
+      node,
+      keys,
+      presorted,
+      incrementalSortCostOf(level, member, ordering.slice(0, presorted), limit),
+    );
   };
   // With one member the Append is left out of the plan, and its pruning with it.
   const running =

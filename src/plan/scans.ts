@@ -126,7 +126,7 @@ function tidScanDraft(
   const conditions = builder.localize(used.map(({ expr }) => expr));
   return {
     kind: isRange ? 'tid-range-scan' : 'tid-scan',
-    ...common(path, targets, [], filter),
+    ...common(path, targets, [], filter, path.parallelAware),
     rel: path.rel.relids.single,
     conditions,
   };

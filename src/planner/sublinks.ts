@@ -1,6 +1,7 @@
 // Subqueries that stay in expressions. One that reads nothing from its query runs once, as an InitPlan, if only its
 // value is needed; all others are SubPlans.
 import { costOfExprs } from '../cost/expression.js';
+import { hashedSetBytes } from '../cost/hashed-set.js';
 import { bytesOf, hashMemory } from '../cost/pages.js';
 import { isBinaryOp } from '../jointree/clause-factory.js';
 import type { LevelContext, PlannedSubquery } from '../paths/context.js';
@@ -8,13 +9,13 @@ import type { Path } from '../paths/path.js';
 import { cheapestFor } from '../paths/rel.js';
 import type { PlanAssembly } from '../plan/assembly.js';
 import { execParam } from '../plan/builder.js';
-import { materialized } from '../plan/materialized.js';
 import type { DraftNode } from '../plan/draft.js';
+import { materialized } from '../plan/materialized.js';
 import { conjuncts } from '../query/build.js';
-import type { Expr, SubPlan, Sublink, SublinkMode } from '../query/expr.js';
+import type { Expr, Sublink, SublinkMode, SubPlan } from '../query/expr.js';
 import { hasColumns } from '../query/properties.js';
-import type { Query } from '../query/query.js';
 import { renumberQuery } from '../query/query-traverse.js';
+import type { Query } from '../query/query.js';
 import { mapArgs, someNode, substitute } from '../query/traverse.js';
 import { foldConstants } from '../rewrite/folding/fold.js';
 import { existsAsAny, simplifyExists } from '../rewrite/pull-up/exists-to-any.js';
@@ -43,6 +44,9 @@ const NAME_STEMS: Readonly<Record<SublinkMode, string>> = {
 interface NamedSubquery extends PlannedSubquery {
   readonly name: string | null;
 }
+
+/** A hashed IN keeps the rows that have a NULL in a second table, which is guessed to be this much of the first. */
+const SHARE_WITH_NULLS = 1 / 16;
 
 const STORES_ITS_ROWS: ReadonlySet<DraftNode['kind']> = new Set([
   'materialize',
@@ -76,7 +80,7 @@ export class SublinkPlanner {
     const asAny =
       simple && direct.kind === 'subplan' ? existsAsAny(renumberQuery(simple, statement.ids), statement) : null;
     const whole = asAny && this.planNamed(sublink.mode, asAny.query, 0);
-    if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest)) return direct;
+    if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest, true)) return direct;
     const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest, true);
     return { kind: 'alternatives', type: direct.type, typmod: -1, collation: null, args: [direct, hashed] };
   }
@@ -99,7 +103,8 @@ export class SublinkPlanner {
     const isCorrelated = outerValues.length > 0;
     const scansRows = mode === 'any' || mode === 'all';
     const isInitPlan = !isCorrelated && !scansRows;
-    const hashed = mode === 'any' && !isCorrelated && this.fitsInMemory(path) && this.isHashable(sublink.args[0]);
+    const hashed =
+      mode === 'any' && !isCorrelated && this.fitsInMemory(path, unknownIsFalse) && this.isHashable(sublink.args[0]);
     let root = this.assembly.draftLevel(level, path);
     if (scansRows && !isCorrelated && !hashed && settings.enable_material && !STORES_ITS_ROWS.has(root.kind))
       root = materialized(this.context.statement.settings, root);
@@ -154,8 +159,11 @@ export class SublinkPlanner {
     return startsOnce ? { startup: root.startup, perCall: fetching } : { startup: 0, perCall: fetching + root.startup };
   }
 
-  private fitsInMemory({ rows, width }: Path): boolean {
-    return bytesOf(rows, width) <= hashMemory(this.context.statement.settings);
+  private fitsInMemory({ rows, width }: Path, unknownIsFalse: boolean): boolean {
+    const { settings, profile } = this.context.statement;
+    if (!profile.sizesHashedSetsWithBuckets) return bytesOf(rows, width) <= hashMemory(settings);
+    const withNulls = unknownIsFalse ? 0 : hashedSetBytes(Math.max(rows * SHARE_WITH_NULLS, 1), width);
+    return hashedSetBytes(rows, width) + withNulls < hashMemory(settings);
   }
 
   /** Each part of the test must compare a value of the query, on the left, with one of the subquery. */

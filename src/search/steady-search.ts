@@ -10,7 +10,9 @@ import type { Trace } from './search.js';
 /** The two relations that a join's path reads. A join known to be empty reads none, and any pair that forms it will do. */
 export function inputsOf(rel: Rel, path: Path = leadingPath(rel)): readonly [Rel, Rel] {
   const join = joinOrScanIn(path);
-  return join?.input && join.inner ? [join.input.rel, join.inner.rel] : (rel.firstPair as readonly [Rel, Rel]);
+  return join?.input && join.inner
+    ? [join.input.rel.plain, join.inner.rel.plain]
+    : (rel.firstPair as readonly [Rel, Rel]);
 }
 
 /** How much two costs of one join order may differ and still count as agreeing. */
@@ -63,7 +65,7 @@ function pairsBehind(top: Rel, items: ReadonlySet<Rel>): (readonly [Rel, Rel])[]
   const seen = new Set<Path>();
   const pending = [leadingPath(top), ...top.paths, ...top.partialPaths].reverse();
   for (let path = pending.pop(); path; path = pending.pop()) {
-    const { rel } = path;
+    const rel = path.rel.plain;
     if (items.has(rel) || seen.has(path)) continue;
     seen.add(path);
     const pair = inputsOf(rel, path);

@@ -145,6 +145,53 @@ export const BEHAVIOURS = {
   turnsValuesIntoArrays: since(18, 'x IN (VALUES ...) becomes an IN list, and not a join.'),
   wrapsFewerLateralValues: since(18, 'A LATERAL subquery under an outer join constrains the join order less.'),
 
+  aggregatesEagerly: since(19, 'Rows may be partly aggregated before they are joined.'),
+  countsFinalGroupsOfPartialRows: since(
+    19,
+    'The groups of a Finalize Aggregate are estimated from the partial groups that reach it.',
+  ),
+  estimatesBooleanFunctions: since(
+    19,
+    'A condition that calls a Boolean function can use statistics on that expression.',
+  ),
+  estimatesNotInWithNull: since(19, 'NOT IN with a NULL in its list is expected to pass no row.'),
+  excludesIndexMetapage: since(19, 'The first page of an index is not counted among those that a search reads.'),
+  foldsByNotNull: since(
+    19,
+    'NOT NULL columns simplify COALESCE, IS DISTINCT FROM, count() and null tests anywhere in a query.',
+  ),
+  keepsOrdersForLaterSteps: since(
+    19,
+    'A sort order is kept for ORDER BY or a window even when another step comes first.',
+  ),
+  keepsWholeJoinOfPartitions: since(
+    19,
+    'The last join of partitioned tables need not be partitionwise if that costs more.',
+  ),
+  plansDistinctSemiJoinSides: since(
+    19,
+    'The right side of a semi join can be made distinct in index order or in parallel.',
+  ),
+  provesAntiJoinsByNotNull: since(19, 'LEFT JOIN ... WHERE b.x IS NULL is an anti join for any NOT NULL column x.'),
+  provesAntiJoinsUnique: since(19, 'An anti join to a unique key is known to be one, and can use a Memoize.'),
+  pullsUpNotIn: since(19, 'NOT IN becomes an anti join if neither side can be NULL.'),
+  scansTidRangesInParallel: since(19, 'A Tid Range Scan can run in parallel.'),
+  sizesBucketsByCommonestValue: since(
+    19,
+    'The fullest bucket of a hash join is as large as the share of its most common value.',
+  ),
+  sizesHashedSetsWithBuckets: since(
+    19,
+    'The memory for a hashed SubPlan, INTERSECT or EXCEPT includes its bucket array.',
+  ),
+  skipsEmptySetInputs: since(19, 'UNION, INTERSECT and EXCEPT leave out inputs that are known to be empty.'),
+  sortsAppendMembersIncrementally: since(
+    19,
+    'A member of an ordered Append or Merge Append may get an Incremental Sort.',
+  ),
+  tiesInnerNodesToJoinSwitch: since(19, 'A join method that is switched off gets no Materialize or Memoize.'),
+  weighsSetOperationWidths: since(19, 'The row width of a set operation is the mean of its inputs.'),
+  weighsStartupOfParallelPaths: since(19, 'Under a LIMIT, a parallel plan may be chosen for starting sooner.'),
   leavesSubqueriesUnnamed: since(19, 'EXPLAIN says unnamed_subquery for "*SELECT*" and "ANY_subquery".'),
   namesSubplansByKind: since(19, 'EXPLAIN names subplans for their kind, such as InitPlan expr_1.'),
   showsCacheEstimates: since(19, 'EXPLAIN shows the capacity, keys and hit rate that it expects of a Memoize.'),

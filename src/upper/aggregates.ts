@@ -118,7 +118,9 @@ export class Aggregates {
 }
 
 function bytesOutsideEntry(call: AggregateExpr): number {
-  const { stateSpace, transition } = factsOf(call);
+  const { transition } = factsOf(call);
+  // A negative size only says that the state has no bound.
+  const stateSpace = Math.max(factsOf(call).stateSpace, 0);
   const { type, typmod } = stateOf(call);
   if (type.byValue) return type === Types.internal ? stateSpace || OPAQUE_STATE_BYTES : 0;
   const width = stateSpace || (transition.name === 'array_append' ? APPENDED_ARRAY_BYTES : typicalWidth(type, typmod));

@@ -9,7 +9,7 @@ import type { Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import { fullySorted, promisingSorts } from '../paths/steps.js';
 import { invalidSql } from '../support/errors.js';
-import { aggregated, deduplicated } from './aggregate-path.js';
+import { aggregated, deduplicated } from '../paths/aggregate-path.js';
 import { areHashable, areSortable } from './keys.js';
 import { firstRowOnly } from './limit.js';
 import type { Steps } from './steps.js';

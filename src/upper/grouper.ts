@@ -5,7 +5,7 @@ import type { Path } from '../paths/path.js';
 import type { Rel } from '../paths/rel.js';
 import { promisingSorts } from '../paths/steps.js';
 import type { Expr } from '../query/expr.js';
-import { aggregated, grouped } from './aggregate-path.js';
+import { aggregated, grouped } from '../paths/aggregate-path.js';
 import { groupOrdersFor } from './group-keys.js';
 import { areHashable, areSortable } from './keys.js';
 import type { Steps } from './steps.js';

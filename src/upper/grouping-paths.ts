@@ -5,11 +5,12 @@ import { ChildTerms } from '../jointree/child-terms.js';
 import { addGatherPaths, gatheredRows, gatherMerged, sortsForGatherMerge } from '../paths/gather.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
-import { isLive, outputFor, type DividingKey, type Parts, partsOf } from '../paths/partitionwise/partitioning.js';
+import { type DividingKey, isLive, outputFor, type Parts, partsOf } from '../paths/partitionwise/partitioning.js';
 import type { Path } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import { addAppendPaths } from '../paths/scans/append-paths.js';
+import { projected } from '../paths/steps.js';
 import { includesExpr } from '../query/equal.js';
 import { stripRelabel } from '../query/traverse.js';
 import { asPartial, isAggregate } from './aggregates.js';
@@ -29,7 +30,9 @@ export function addGroupingPaths(level: PlannerLevel, task: GroupingTask, rel: R
 function group(level: PlannerLevel, task: GroupingTask, rel: Rel, input: Rel, wanted: PartitionShare): Rel | null {
   const share = shareOfPartitions(level, task, input, wanted);
   const inWorkers = rel.parallelSafe && input.partialPaths.length > 0;
-  const hasPhases = task.aggregates.canSplit && (inWorkers || share === 'first-phase' || wanted === 'first-phase');
+  const early = input.grouped?.rel.paths.length && !input.grouped.rel.isEmpty ? input.grouped.rel : null;
+  const hasPhases =
+    task.aggregates.canSplit && (inWorkers || early !== null || share === 'first-phase' || wanted === 'first-phase');
   const partial = hasPhases ? firstPhaseRel(level, task, rel) : null;
   if (partial && wanted === 'first-phase')
     for (const path of firstPhase(level, task, partial, input.paths, input.cheapest)) addPath(partial, path);
@@ -37,6 +40,7 @@ function group(level: PlannerLevel, task: GroupingTask, rel: Rel, input: Rel, wa
     const { partialPaths } = input;
     for (const path of firstPhase(level, task, partial, partialPaths, partialPaths[0])) addPartialPath(partial, path);
   }
+  if (partial && early) adoptEarlyGroups(level, partial, early);
   if (share !== 'none') groupEachPartition(level, task, rel, partial, input, share);
 
   if (partial && wanted !== 'first-phase') gatherGroups(level, task, partial);
@@ -46,7 +50,9 @@ function group(level: PlannerLevel, task: GroupingTask, rel: Rel, input: Rel, wa
   if (wanted === 'first-phase') return started;
 
   const whole = new Grouper(level, task, rel, 'simple', input.cheapest);
-  const final = started && new Grouper(level, task, rel, 'final', input.cheapest);
+  const final =
+    started &&
+    new Grouper(level, task, rel, 'final', (level.profile.countsFinalGroupsOfPartialRows ? started : input).cheapest);
   const paths = [
     ...whole.bySorting(input.paths, input.cheapest),
     ...(final ? final.bySorting(started.paths, started.cheapest) : []),
@@ -73,6 +79,13 @@ function firstPhase(
 ): Path[] {
   const grouper = new Grouper(level, task, rel, 'partial', cheapest);
   return [...grouper.bySorting(inputs, cheapest), ...grouper.byHashing(cheapest)];
+}
+
+/** Joins of rows that were aggregated eagerly have done the first phase already. */
+function adoptEarlyGroups(level: PlannerLevel, rel: Rel, early: Rel): void {
+  for (const path of early.paths) addPath(rel, projected(level, rel, path, rel.output));
+  for (const path of rel.parallelSafe ? early.partialPaths : [])
+    addPartialPath(rel, projected(level, rel, path, rel.output));
 }
 
 /** Collects the groups that workers have formed, also in the order of their keys. */

@@ -13,7 +13,7 @@ import type { Ordering, Path } from '../paths/path.js';
 import type { GroupKey, GroupingSetsDetail, RollupDetail } from '../paths/path-details.js';
 import type { Rel } from '../paths/rel.js';
 import { promisingSorts } from '../paths/steps.js';
-import { afterComputing, plannedPartitions, sizeOfGrouping } from './aggregate-path.js';
+import { afterComputing, plannedPartitions, sizeOfGrouping } from '../paths/aggregate-path.js';
 import { areHashable, areSortable, withExprs } from './keys.js';
 import { orderChain, packMost, splitIntoChains } from './rollups.js';
 

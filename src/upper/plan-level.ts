@@ -1,21 +1,19 @@
 import type { Demand, LevelContext, PlannedQuery } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
-import { UNORDERED, stackPath } from '../paths/path.js';
-import type { Path } from '../paths/path.js';
-import { NO_COLUMNS, exprsOf } from '../paths/projection.js';
-import type { Projection } from '../paths/projection.js';
+import { type Path, stackPath, UNORDERED } from '../paths/path.js';
+import { exprsOf, NO_COLUMNS, type Projection } from '../paths/projection.js';
 import type { Rel } from '../paths/rel.js';
 import type { Scan } from '../paths/scan.js';
 import { isLimited, liveChildren } from '../paths/scans/plan-scans.js';
 import { hasSetTargets } from '../query/properties.js';
 import type { Modification, Query, SetOperation } from '../query/query.js';
 import { planDistinct } from './distinct.js';
+import { eagerAggregationOf } from './eager-aggregation.js';
 import { planGrouping } from './grouping.js';
 import { chargeInitPlans } from './init-plans.js';
 import { Orderings } from './keys.js';
-import { estimateLimit, limited, rowBound, rowsWanted } from './limit.js';
-import type { LimitEstimate } from './limit.js';
+import { estimateLimit, limited, type LimitEstimate, rowBound, rowsWanted } from './limit.js';
 import { minMaxPath, planFirstValues } from './min-max.js';
 import { planOrderBy } from './order-by.js';
 import { chooseProjections } from './projections.js';
@@ -57,6 +55,7 @@ function planSelect(prepared: Query, context: LevelContext, request: LevelReques
     steps.isGrouped || query.distinct.length > 0 || steps.windows.length > 0 || hasSetTargets(query);
   level.goal.limit = changesRowCount ? -1 : bound;
 
+  level.eager = eagerAggregationOf(level, steps);
   let rel = planJoins(level);
   const { forGrouping, forWindows, forSort, final, expandsAfterSort } = chooseProjections(level, steps);
   applyOutput(level, rel, splitAtSets(level, forGrouping, null));

@@ -60,12 +60,13 @@ function projectRel(level: PlannerLevel, rel: Rel, stages: Stages, isSame: boole
   // Partitions compute the output themselves, below their Append.
   const parts = livePartsOf(level, rel);
   const isPartitioned = parts.length > 0;
-  if (isPartitioned) rel.paths = [];
+  const startsOver = isPartitioned && (rel.scan !== null || !level.profile.keepsWholeJoinOfPartitions);
+  if (startsOver) rel.paths = [];
   if (!isParallelSafe) {
     addGatherPaths(level, rel);
     rel.parallelSafe = false;
   }
-  if (isPartitioned || !isParallelSafe) rel.partialPaths = [];
+  if (startsOver || !isParallelSafe) rel.partialPaths = [];
   const [{ output }] = stages;
   if (isSame) {
     // Nothing is computed, but from here on the columns carry their nulling marks.

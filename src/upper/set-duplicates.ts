@@ -1,18 +1,19 @@
 // Set operations that append their inputs and then look for duplicates in one way only, as in choose_hashed_setop of
 // prepunion.c. Newer versions offer every way and let the Pareto filter choose.
 import { NO_AGGREGATES } from '../cost/aggregate.js';
+import { hashedSetBytes } from '../cost/hashed-set.js';
 import { hashMemory } from '../cost/pages.js';
+import { aggregated, deduplicated } from '../paths/aggregate-path.js';
 import type { PlannerLevel } from '../paths/level.js';
-import { UNORDERED, stackPath } from '../paths/path.js';
-import type { Ordering, Path } from '../paths/path.js';
 import type { GroupKey, PathDetails } from '../paths/path-details.js';
-import { compareFraction } from '../paths/rel.js';
-import type { Rel } from '../paths/rel.js';
+import { type Ordering, type Path, stackPath, UNORDERED } from '../paths/path.js';
+import { compareFraction, type Rel } from '../paths/rel.js';
 import { fullySorted } from '../paths/steps.js';
 import { align8 } from '../support/arithmetic.js';
-import { aggregated, deduplicated } from './aggregate-path.js';
 import { areHashable, areSortable } from './keys.js';
 
+/** How often each input has had the row. */
+const COUNTER_BYTES = 16;
 const ROW_HEADER_BYTES = 16;
 
 /** A search for equal rows. `rel.rows` is what it returns. */
@@ -26,6 +27,8 @@ export interface DuplicateSearch {
 
 /** The hash table of a set operation cannot spill to disk. */
 export function overflowsMemory({ level, groups }: DuplicateSearch, { width }: Path): boolean {
+  if (level.profile.sizesHashedSetsWithBuckets)
+    return hashedSetBytes(groups, width, COUNTER_BYTES) >= hashMemory(level.settings);
   return (align8(width) + ROW_HEADER_BYTES) * groups > hashMemory(level.settings);
 }
 

@@ -60,6 +60,7 @@ export class SetMember {
     const { cheapest, paths, partialPaths, parallelSafe } = planned.rel;
     const { setOperationOrder, limit } = planned.level.goal;
     rel.parallelSafe = parallelSafe;
+    if (planned.rel.isEmpty && level.profile.skipsEmptySetInputs) return rel.markEmpty();
     if (!level.profile.mergesSortedUnions) {
       const only = subqueryScan(level, scan, cheapestFor(planned.rel, this.demand.wanted), isTrivial);
       only.ordering = UNORDERED;

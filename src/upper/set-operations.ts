@@ -1,31 +1,31 @@
+import { estimateGroups } from '../estimate/groups.js';
+import { deduplicated } from '../paths/aggregate-path.js';
 import { gathered } from '../paths/gather.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { satisfies } from '../paths/ordering.js';
 import { addPath } from '../paths/pareto.js';
-import { UNORDERED, stackPath } from '../paths/path.js';
-import type { Ordering, Path } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
-import { projectionOf } from '../paths/projection.js';
-import { bestPath, compareTotal } from '../paths/rel.js';
-import type { Rel } from '../paths/rel.js';
+import { type Ordering, type Path, stackPath, UNORDERED } from '../paths/path.js';
+import { exprsOf, projectionOf } from '../paths/projection.js';
+import { bestPath, compareTotal, type Rel } from '../paths/rel.js';
 import { appended, mergeAppended, parallelAppended, workersForAppend } from '../paths/scans/append.js';
 import { fullySorted, projected, sameOutput } from '../paths/steps.js';
 import { makeColumn, makeConst } from '../query/build.js';
 import type { Expr, Typed } from '../query/expr.js';
 import type { RelationNode, SetOperation } from '../query/query.js';
+import { roundHalfEven } from '../support/arithmetic.js';
 import { invalidSql } from '../support/errors.js';
 import { Types } from '../types/builtin.js';
-import { deduplicated } from './aggregate-path.js';
-import { Orderings, areHashable, areSortable } from './keys.js';
+import { areHashable, areSortable, Orderings } from './keys.js';
 import {
-  type DuplicateSearch,
   differenceOverAppend,
   distinctByHashing,
+  type DuplicateSearch,
   overflowsMemory,
   sortedByKeys,
   unionOverAppend,
 } from './set-duplicates.js';
-import { SetMember, castColumn } from './set-members.js';
+import { castColumn, SetMember } from './set-members.js';
 
 /** How often the recursive term of a CTE is assumed to run. */
 const RECURSIONS = 10;
@@ -140,6 +140,17 @@ export class SetOperations {
     return rel;
   }
 
+  private isSkipped(input: Rel): boolean {
+    return this.level.profile.skipsEmptySetInputs && input.isEmpty;
+  }
+
+  private weighWidth(rel: Rel, inputs: readonly Rel[]): void {
+    const rows = inputs.reduce((sum, { cheapest }) => sum + cheapest.rows, 0);
+    const bytes = inputs.reduce((sum, { cheapest, output }) => sum + cheapest.rows * output.width, 0);
+    if (rows > 0 && this.level.profile.weighsSetOperationWidths)
+      rel.output = { ...rel.output, width: roundHalfEven(bytes / rows) };
+  }
+
   private keysOf({ comparisons }: SetOperation, { output }: Rel): GroupKey[] {
     return comparisons.map((comparison, i) => ({ ...comparison, ref: i + 1, expr: output.values[i].expr }));
   }
@@ -162,12 +173,18 @@ export class SetOperations {
     const { level } = this;
     const { mergesSortedUnions } = level.profile;
     const inputs = this.unionInputs(operation, operation, operation.all || mergesSortedUnions ? wanted : 0);
-    const rels = inputs.map((input) => input.rel);
-    const rel = this.resultRel(operation.columns, rels, true);
+    const rel = this.resultRel(
+      operation.columns,
+      inputs.map((input) => input.rel),
+      true,
+    );
     const keys = this.keysOf(operation, rel);
     const ordering = this.orderOf(keys);
     if (ordering.length > 0) level.goal.order = ordering;
     for (const { member } of inputs) member?.addPaths(mergesSortedUnions ? ordering : UNORDERED);
+    const rels = inputs.map((input) => input.rel).filter((input) => !this.isSkipped(input));
+    if (rels.length === 0) return emptied(rel);
+    this.weighWidth(rel, rels);
     rel.wantsFastStart = wanted > 0;
     rel.parallelSafe = rels.every(({ parallelSafe }) => parallelSafe);
 
@@ -183,7 +200,10 @@ export class SetOperations {
       return rel;
     }
     // Nothing is known of duplicates, so the safe assumption is that there are none.
-    const search = { level, rel, keys, ordering, groups: rel.rows };
+    // Nothing is known of how the rows of several inputs overlap.
+    const lone = level.profile.skipsEmptySetInputs && rels.length === 1 && rels[0].scan ? rels[0] : null;
+    const groups = lone ? estimateGroups(level, exprsOf(lone.output), lone.cheapest.rows) : rel.rows;
+    const search = { level, rel, keys, ordering, groups };
     if (!mergesSortedUnions) {
       for (const path of appends.flatMap((append) => unionOverAppend(search, append))) addPath(rel, path);
       return rel;
@@ -194,7 +214,7 @@ export class SetOperations {
     const presorted = rels.flatMap(({ paths }) => bestPath(paths, compareTotal, ordering) ?? []);
     if (keys.length > 0 && presorted.length === rels.length)
       inOrder.push(mergeAppended(level, rel, presorted, ordering));
-    for (const path of inOrder) addPath(rel, deduplicated(level, rel, path, keys.length, rel.rows));
+    for (const path of inOrder) addPath(rel, deduplicated(level, rel, path, keys.length, groups));
     return rel;
   }
 
@@ -233,6 +253,13 @@ export class SetOperations {
       return { side, groups: member?.distinctRows ?? side.rows };
     });
     // The hash table is built from the first input, and INTERSECT is free to choose which that is.
+    this.weighWidth(rel, command === 'except' ? rels.slice(0, 1) : rels);
+    const [isLeftEmpty, isRightEmpty] = rels.map((input) => this.isSkipped(input));
+    if (isLeftEmpty || (isRightEmpty && command === 'intersect')) return emptied(rel);
+    if (isRightEmpty && operation.all) {
+      addPath(rel, appended(level, rel, [rels[0].cheapest]));
+      return rel;
+    }
     if (command === 'intersect' && sides[0].groups > sides[1].groups) sides.reverse();
     const [{ side: left, groups }, { side: right }] = sides;
     const allRows = command === 'except' ? left.cheapest.rows : Math.min(left.cheapest.rows, right.cheapest.rows);
@@ -281,4 +308,9 @@ export class SetOperations {
     if (satisfies(side.cheapest.ordering, own)) return side.cheapest;
     return bestPath(side.paths, compareTotal, shared) ?? fullySorted(this.level, side, side.cheapest, own);
   }
+}
+
+function emptied(rel: Rel): Rel {
+  rel.markEmpty();
+  return rel;
 }

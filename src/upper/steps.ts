@@ -58,6 +58,8 @@ export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: bool
     sortOrder: orderings.of(withExprs(query, query.orderBy)).ordering,
   };
 
+  if (level.profile.keepsOrdersForLaterSteps)
+    goal.laterOrders = [steps.windows.at(0)?.ordering ?? UNORDERED, steps.sortOrder];
   goal.groupOrder = group.ordering;
   goal.distinctOrder = steps.distinct.ordering;
   goal.setOperationOrder = demand.sortedFor ? orderForSetOperation(level, orderings, demand.sortedFor) : UNORDERED;

@@ -13,7 +13,7 @@ import { sorted } from '../paths/steps.js';
 import { distinctExprs } from '../query/equal.js';
 import type { WindowCallExpr } from '../query/expr.js';
 import { clampRows } from '../support/arithmetic.js';
-import { afterComputing } from './aggregate-path.js';
+import { afterComputing } from '../paths/aggregate-path.js';
 import { withExprs } from './keys.js';
 import type { WindowStep } from './steps.js';
 import { upperRel } from './upper-rel.js';

@@ -5,6 +5,8 @@ import { planStatement } from '../../src/planner/plan-statement.js';
 import type { SearchOptions } from '../../src/planner/plan-statement.js';
 import { readQuery, withAnalyzed } from '../../src/planner/script.js';
 import { SEARCH_NAMES } from '../../src/search/searches.js';
+import { SERVER_VERSIONS, type ServerVersion } from '../../src/support/profile.js';
+import { checkSettingExists } from '../../src/support/settings-versions.js';
 import { SETTING_NAMES } from '../../src/support/settings.js';
 import type { SettingOverrides } from '../../src/support/settings.js';
 import { Choices, draws } from './choices.js';
@@ -19,6 +21,7 @@ interface Planning {
   readonly search: SearchOptions['search'];
   readonly settings: SettingOverrides;
   readonly catalog: object;
+  readonly serverVersion: number;
 }
 
 export interface Case extends GeneratedQuery, Planning, Theme {
@@ -34,6 +37,15 @@ const FREE_WORKERS = {
   min_parallel_table_scan_size: 0,
   min_parallel_index_scan_size: 0,
 };
+
+function isKnownTo(version: ServerVersion, setting: string): boolean {
+  try {
+    checkSettingExists(setting, version);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 function makeTheme(choices: Choices): Theme {
   return {
@@ -58,10 +70,18 @@ function makePlanning(choices: Choices, { type, partitioned }: Theme): Planning 
     geqo_crossover: choices.oneOf(['erx', 'pmx', 'cx', 'px', 'ox1', 'ox2']),
     enable_goo_join_search: choices.percent(30),
     goo_greedy_strategy: choices.oneOf(['combined', 'cost', 'result_size', 'rows', 'selectivity']),
+    min_eager_agg_group_size: choices.oneOf([0, 8]),
     adaptive_work_budget: choices.oneOf([100_000, 1, 20]),
     ...Object.fromEntries(SWITCHES.filter(() => choices.percent(20)).map((name) => [name, false])),
   };
-  return { search: choices.oneOf(SEARCH_NAMES), settings, catalog: makeCatalog(choices, type) };
+  const serverVersion = choices.oneOf<ServerVersion>([18, 19, 18, 19, ...SERVER_VERSIONS]);
+  const known = Object.entries(settings).filter(([name]) => isKnownTo(serverVersion, name));
+  return {
+    search: choices.oneOf(SEARCH_NAMES),
+    settings: Object.fromEntries(known),
+    catalog: makeCatalog(choices, type),
+    serverVersion,
+  };
 }
 
 export const cases: fc.Arbitrary<Case> = fc.tuple(draws(3), draws(400), draws(220), draws(260)).map((drawn) => {
@@ -75,8 +95,8 @@ export const cases: fc.Arbitrary<Case> = fc.tuple(draws(3), draws(400), draws(22
   };
 });
 
-export function planOf({ sql, catalog, settings, search }: Case): PhysicalPlan {
-  return withAnalyzed(readQuery(sql, catalog, { settings }), ({ query, statement }) =>
+export function planOf({ sql, catalog, settings, search, serverVersion }: Case): PhysicalPlan {
+  return withAnalyzed(readQuery(sql, catalog, { settings, serverVersion }), ({ query, statement }) =>
     planStatement(query, statement, { search }),
   ).plan;
 }

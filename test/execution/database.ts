@@ -39,6 +39,7 @@ const INDEXES: Readonly<Record<string, readonly IndexDefinition[]>> = {
     { name: 'indexed_partial', columns: ['id'], where: "b > '1'" },
   ],
   heap: [],
+  guarded: [{ name: 'guarded_a', columns: ['a'], unique: true }],
   parted: [],
   parted_alike: [],
   parted_shifted: [],
@@ -47,6 +48,16 @@ const INDEXES: Readonly<Record<string, readonly IndexDefinition[]>> = {
 };
 
 export const TABLES = Object.keys(INDEXES);
+
+/** The policies of `guarded`, for the role that runs the queries. */
+export const READER = 'reader';
+export const POLICIES = [
+  { name: 'small', using: "b < '2'" },
+  { name: 'unowned', using: 'a IS NULL' },
+  { name: 'known', restrictive: true, using: "id = '1' OR EXISTS (SELECT FROM keyed WHERE keyed.a = guarded.id)" },
+];
+
+export const BARRIER_VIEW = { name: 'shielded', definition: "SELECT id, a, b FROM guarded WHERE id <> '3'" };
 
 /** The predicates of the partial indexes. */
 export const INDEX_PREDICATES: Readonly<Record<string, (row: Row) => boolean>> = {
@@ -156,6 +167,7 @@ export function makeCatalog(choices: Choices, type: ValueType): object {
   });
   const tables = TABLES.map((name) => ({
     ...describe(name, INDEXES[name]),
+    ...(name === 'guarded' && { row_security: true, policies: POLICIES }),
     partition_by: Object.keys(PARTITIONED).find((key) => PARTITIONED[key].includes(name)),
   }));
   const partitions = Object.entries(PARTITIONS).map(([name, { parent, bound, partitionBy }]) => ({
@@ -164,5 +176,7 @@ export function makeCatalog(choices: Choices, type: ValueType): object {
     partition_by: partitionBy,
     partition_bound: bound,
   }));
-  return { tables: [...tables, ...partitions] };
+
+  const views = [{ ...BARRIER_VIEW, security_barrier: true, security_invoker: true }];
+  return { role: READER, roles: [{ name: READER }], tables: [...tables, ...partitions], views };
 }

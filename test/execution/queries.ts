@@ -1,5 +1,5 @@
 import type { Choices } from './choices.js';
-import { COLUMNS, TABLES, type ValueType } from './database.js';
+import { BARRIER_VIEW, COLUMNS, TABLES, type ValueType } from './database.js';
 
 /** The SQL of the columns that an expression may use. */
 type Scope = readonly string[];
@@ -29,7 +29,7 @@ const MOST_TABLES = 7;
 const MOST_PARTITIONED_TABLES = 4;
 const MOST_DEPTH = 3;
 
-const USUAL_TABLES = TABLES.slice(0, TABLES.indexOf('parted') + 1);
+const USUAL_TABLES = [...TABLES.slice(0, TABLES.indexOf('parted') + 1), BARRIER_VIEW.name];
 
 export function makeQuery(choices: Choices, theme: Theme): GeneratedQuery {
   return new QueryWriter(choices, theme).statement();

@@ -46,14 +46,18 @@ export function quantifiedSelectivity(scope: EstimationScope, expr: ArrayOpExpr,
   const against = (right: Expr): ValueComparison => ({ op, args: [left, right], inputCollation });
   const unknown = against({ kind: 'operand', type, typmod: -1, collation: inputCollation, args: NO_ARGS });
 
+  const failsOnNull = !isAny && statement.profile.estimatesNotInWithNull;
   if (array.kind === 'const') {
     if (array.value === null) return 0;
+    if (failsOnNull && arrayElements(array.value).includes(null)) return 0;
     const ofValue =
       (site.isJoin ? null : listEstimator(scope, unknown, site.focus)) ??
       ((value: Datum): number => site.estimate(against(makeConst(type, value, -1, folded.collation))));
     return combine(arrayElements(array.value).map(ofValue), isAny, isDisjoint);
   }
-  const shares = listedElements(array)?.map((element) => site.estimate(against(element)));
+  const listed = listedElements(array);
+  if (failsOnNull && listed?.some((element) => element.kind === 'const' && element.value === null)) return 0;
+  const shares = listed?.map((element) => site.estimate(against(element)));
   if (shares) return combine(shares, isAny, isDisjoint);
   return combine(new Array<number>(DEFAULT_ARRAY_LENGTH).fill(site.estimate(unknown)), isAny, false);
 }

@@ -30,14 +30,25 @@ const MIN_BUCKET_FRACTION = 1e-6;
 const WHOLE_TABLE = 0.99999;
 
 export function hashBucketStats(scope: EstimationScope, key: Expr, buckets: number): BucketStats {
-  const { commonFrequencies, knownDistinct, nullFraction, relation } = examine(scope, key);
-  const commonFrequency = commonFrequencies.length > 0 ? commonFrequencies[0] : 0;
+  const operand = examine(scope, key);
+  const { commonFrequencies, knownDistinct, nullFraction, relation } = operand;
+  const { sizesBucketsByCommonestValue } = scope.statement.profile;
+  // A histogram without common values means that ANALYZE found no value twice.
+  const isUnique =
+    sizesBucketsByCommonestValue &&
+    relation !== null &&
+    relation.tuples > 0 &&
+    commonFrequencies.length === 0 &&
+    operand.values.histogram.length > 0;
+  const commonFrequency = isUnique ? 1 / relation.tuples : (commonFrequencies[0] ?? 0);
   if (knownDistinct === null)
     return { bucketFraction: Math.max(UNKNOWN_BUCKET_FRACTION, commonFrequency), commonFrequency };
   const hashed =
     relation !== null && relation.tuples > 0
       ? clampRows(knownDistinct * (relation.rows / relation.tuples))
       : knownDistinct;
+  if (sizesBucketsByCommonestValue)
+    return { bucketFraction: Math.max(1 / Math.min(hashed, buckets), commonFrequency), commonFrequency };
   const averageFrequency = (1 - nullFraction) / knownDistinct;
   // The fullest bucket is also the one that is probed most.
   const skew = averageFrequency > 0 && commonFrequency > averageFrequency ? commonFrequency / averageFrequency : 1;

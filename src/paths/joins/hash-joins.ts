@@ -119,7 +119,7 @@ export class HashJoins {
     const { cost } = this;
     const { level, firstMatch } = pair;
     const { bucketFraction, commonFrequency } =
-      inner.kind === 'uniquify'
+      inner.kind === 'uniquify' || pair.isMadeDistinct(pair.inner)
         ? { bucketFraction: 1 / cost.buckets, commonFrequency: 0 }
         : bucketStats(pair, keys, cost.buckets);
     cost.startup += penaltyFor(level, level.settings.enable_hashjoin);
@@ -164,7 +164,8 @@ function hashKeys(pair: JoinPair): readonly JoinKey[] {
 
 /** The most selective key decides. As in PostgreSQL, a key keeps the estimate of the first table that it was asked about. */
 function bucketStats({ level, inner }: JoinPair, keys: readonly JoinKey[], buckets: number): BucketStats {
-  if (keys.length === 1) return (keys[0].bucket ??= hashBucketStats(level, keys[0].inner, buckets));
+  const ignoresUnknown = level.profile.sizesBucketsByCommonestValue;
+  if (keys.length === 1 && !ignoresUnknown) return (keys[0].bucket ??= hashBucketStats(level, keys[0].inner, buckets));
   const combined =
     level.hasExtendedStats && level.profile.sizesBucketsByExtendedStatistics
       ? multiColumnBucketFraction(
@@ -179,7 +180,8 @@ function bucketStats({ level, inner }: JoinPair, keys: readonly JoinKey[], bucke
     if (combined !== null && !combined.remaining.includes(key.clause)) continue;
     key.bucket ??= hashBucketStats(level, key.inner, buckets);
     bucketFraction = Math.min(bucketFraction, key.bucket.bucketFraction);
-    commonFrequency = Math.min(commonFrequency, key.bucket.commonFrequency);
+    if (key.bucket.commonFrequency > 0 || !ignoresUnknown)
+      commonFrequency = Math.min(commonFrequency, key.bucket.commonFrequency);
   }
   return { bucketFraction, commonFrequency };
 }

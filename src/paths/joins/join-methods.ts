@@ -8,11 +8,11 @@ import type { PlannerLevel } from '../level.js';
 import type { PhysicalJoinType } from '../path-details.js';
 import type { Rel } from '../rel.js';
 import { Candidate } from './candidate.js';
+import { canBeMadeDistinct } from './distinct-side.js';
 import { HashJoins } from './hash-joins.js';
 import { JoinPair } from './join-pair.js';
-import { MergeJoins, innerForWorkers } from './merge-joins.js';
+import { innerForWorkers, MergeJoins } from './merge-joins.js';
 import { NestedLoops } from './nested-loops.js';
-import { uniquified } from './uniquify.js';
 
 /** What a join becomes when its inputs change places. */
 function mirrored(type: SpecialJoinInfo['type']): PhysicalJoinType {
@@ -75,9 +75,32 @@ export class JoinMethods {
       if (canMirror(level, type)) this.offer(turned);
       this.candidate.foreseen = Infinity;
     }
-    if (type === 'semi' && special.syntacticRight.equals(right.relids) && uniquified(level, right, special) !== null) {
-      this.offer(new JoinPair(level, joined, left, right, 'unique-inner', special, clauses, cost));
-      this.offer(new JoinPair(level, joined, right, left, 'unique-outer', special, clauses, cost));
+    if (type === 'semi' && special.syntacticRight.equals(right.relids) && canBeMadeDistinct(level, right, special)) {
+      const distinct = right.distinct?.rel;
+      this.offer(
+        new JoinPair(
+          level,
+          joined,
+          left,
+          distinct ?? right,
+          distinct ? 'inner' : 'unique-inner',
+          special,
+          clauses,
+          cost,
+        ),
+      );
+      this.offer(
+        new JoinPair(
+          level,
+          joined,
+          distinct ?? right,
+          left,
+          distinct ? 'inner' : 'unique-outer',
+          special,
+          clauses,
+          cost,
+        ),
+      );
     }
     if (type === 'full' && joined.paths.length === 0) {
       throw invalidSql('FULL JOIN is only supported with merge-joinable or hash-joinable join conditions');
@@ -99,6 +122,7 @@ export class JoinMethods {
     const { outer, inner, role, keepsInner } = pair;
     if (!keepsInner) loops.prepare(pair);
     const cheapestInner = inner.cheapest.needs.overlaps(outer.topRelids) ? null : pair.cheapestInner();
+    if (cheapestInner === null && pair.isMadeDistinct(inner)) return;
     const mayMerge = cheapestInner !== null && role !== 'unique-outer';
     const takesParameters = !pair.sources.isEmpty || (!keepsInner && loops.mayAddNeeds) || !internals.takesShortcuts;
     const paths = role === 'unique-outer' ? [pair.cheapestOuter()] : outer.paths;

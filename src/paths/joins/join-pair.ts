@@ -48,7 +48,8 @@ export class JoinPair {
     this.allowsPartial =
       outer.partialPaths.length > 0 && joined.parallelSafe && role !== 'unique-outer' && joined.lateral.isEmpty;
     this.sources = parameterSources(level, joined);
-    this.innerUnique = !needsOneMatch && this.isInnerUnique();
+    const mayBeUnique = type === 'anti' ? level.profile.provesAntiJoinsUnique : type !== 'semi';
+    this.innerUnique = mayBeUnique && this.isInnerUnique();
     this.firstMatch = needsOneMatch || this.innerUnique ? this.estimateFirstMatch() : null;
   }
 
@@ -117,6 +118,16 @@ export class JoinPair {
     return this.special.id !== 0 && needs.has(this.special.id);
   }
 
+  /** Whether an input is a semi join's right side, made distinct as a relation of its own. */
+  isMadeDistinct(input: Rel): boolean {
+    return input.plain.distinct?.rel === input;
+  }
+
+  /** Whether its nested loops may put a Materialize or Memoize over the inner input. */
+  get mayWrapInner(): boolean {
+    return this.level.settings.enable_nestloop || !this.level.profile.tiesInnerNodesToJoinSwitch;
+  }
+
   private asInnerJoin(): SpecialJoinInfo {
     return this.special.type === 'inner' ? this.special : plainJoin(this.outer.relids, this.inner.relids);
   }
@@ -126,7 +137,8 @@ export class JoinPair {
   }
 
   private isInnerUnique(): boolean {
-    if (this.role === 'unique-inner') return this.special.minLeft.isSubsetOf(this.outer.relids);
+    if (this.role === 'unique-inner' || this.isMadeDistinct(this.inner))
+      return this.special.minLeft.isSubsetOf(this.outer.relids);
     const { scan } = this.inner;
     return scan !== null && this.clauses.length > 0 && scan.uniqueness.holdsFor(this.outer.relids, this.matchClauses());
   }

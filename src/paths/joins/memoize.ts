@@ -25,7 +25,8 @@ export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheK
   const { scan } = pair.inner;
   if (parameterization === null || scan === null || !level.settings.enable_memoize || outer.rows < 2) return null;
   // A scan that stops at its first match leaves its entry unfinished, unless that match is known to be all.
-  if (type === 'semi' || type === 'anti' || (pair.innerUnique && !testsAll(parameterization, pair))) return null;
+  if (pair.innerUnique ? !testsAll(parameterization, pair) : type === 'semi' || type === 'anti') return null;
+  if (!pair.mayWrapInner) return null;
   let keys = scan.cacheKeys.get(parameterization);
   if (keys === undefined) scan.cacheKeys.set(parameterization, (keys = findCacheKeys(level, scan, parameterization)));
   return keys !== null && keys.sources.isSubsetOf(outer.topRelids) ? keys : null;

@@ -174,14 +174,15 @@ export class MergeJoins {
     const innerRows = inner.rows <= 0 ? 1 : inner.rows;
     const pairs = pair.pairsPassing(keys, outer, inner);
     const neverRewinds = pair.firstMatch !== null && clauses.length === keys.length;
-    const reread = neverRewinds || outer.kind === 'uniquify' ? 0 : Math.max(pairs - innerRows, 0);
+    const hasUniqueOuter = outer.kind === 'uniquify' || pair.isMadeDistinct(pair.outer);
+    const mayMaterialize =
+      settings.enable_material && (settings.enable_mergejoin || !level.profile.tiesInnerNodesToJoinSwitch);
+    const reread = neverRewinds || hasUniqueOuter ? 0 : Math.max(pairs - innerRows, 0);
     // A sort that spills can merge its last runs on the fly, but only if nothing asks it to back up.
     const materializeInner =
       !neverRewinds &&
-      ((settings.enable_material && cost.gainsByMaterializing(settings, reread)) ||
-        (sortsInner
-          ? settings.enable_material && bytesOf(innerRows, inner.width) > workMemory(settings)
-          : !canRewind(inner)));
+      ((mayMaterialize && cost.gainsByMaterializing(settings, reread)) ||
+        (sortsInner ? mayMaterialize && bytesOf(innerRows, inner.width) > workMemory(settings) : !canRewind(inner)));
     const comparison = costOfKeys(level, keys);
     const all = pair.costOf(clauses);
     cost.startup += penaltyFor(level, settings.enable_mergejoin);

@@ -58,7 +58,7 @@ export class NestedLoops {
       const keys = cacheKeysFor(pair, path);
       if (keys !== null) this.nextInner(path, clauses).setMemoized(settings, stillNeeds, keys);
     }
-    if (settings.enable_material && isIndependent && !storesItsRows(cheapest))
+    if (settings.enable_material && pair.mayWrapInner && isIndependent && !storesItsRows(cheapest))
       this.nextInner(cheapest, pair.clauses).setMaterialized(settings);
   }
 

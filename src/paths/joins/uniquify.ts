@@ -1,5 +1,5 @@
 // a WHERE a.x IN (SELECT y FROM b)   can run as   a JOIN (SELECT DISTINCT y FROM b) ON a.x = y,   in either order.
-import { NO_AGGREGATES, aggregateCost } from '../../cost/aggregate.js';
+import { aggregateCost, NO_AGGREGATES } from '../../cost/aggregate.js';
 import { disabledCount } from '../../cost/costing.js';
 import { hashMemory } from '../../cost/pages.js';
 import { sortCost } from '../../cost/sort.js';
@@ -7,10 +7,11 @@ import { estimateGroups } from '../../estimate/groups.js';
 import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
 import type { SemiJoinKeys, SpecialJoinInfo } from '../../jointree/special-join.js';
 import { isUniqueFor } from '../../jointree/uniqueness.js';
+import type { Expr } from '../../query/expr.js';
+import type { Operator } from '../../types/model.js';
 import type { PlannerLevel } from '../level.js';
-import { UNORDERED, stackPath } from '../path.js';
-import type { Path } from '../path.js';
 import type { UniquifyDetail } from '../path-details.js';
+import { type Path, stackPath, UNORDERED } from '../path.js';
 import type { Rel } from '../rel.js';
 
 const HASH_ENTRY_OVERHEAD = 64;
@@ -70,18 +71,22 @@ function buildUniquified(level: PlannerLevel, rel: Rel, all: SemiJoinKeys): Path
 }
 
 /** The keys without those that are constant or equal to an earlier one. */
-function varyingKeys(
-  { graph }: PlannerLevel,
+export function varyingKeys(
+  level: PlannerLevel,
   { exprs, operators }: SemiJoinKeys,
 ): Pick<UniquifyDetail, 'keys' | 'operators'> {
   const seen: EquivalenceClass[] = [];
   const varies = exprs.map((expr, i) => {
-    const { equalityFamilies: families, right: type } = operators[i];
-    if (families.length === 0) return true;
-    const values = graph.equivalences.classOf(expr, { families, type, collation: expr.collation });
+    if (operators[i].equalityFamilies.length === 0) return true;
+    const values = classOfKey(level, expr, operators[i]);
     return !values.hasConstant && !seen.includes(values) && seen.push(values) > 0;
   });
   return { keys: exprs.filter((_, i) => varies[i]), operators: operators.filter((_, i) => varies[i]) };
+}
+
+export function classOfKey({ graph }: PlannerLevel, expr: Expr, equality: Operator): EquivalenceClass {
+  const { equalityFamilies: families, right: type } = equality;
+  return graph.equivalences.classOf(expr, { families, type, collation: expr.collation });
 }
 
 function isAlreadyDistinct({ scan }: Rel, { exprs, operators, canSort }: SemiJoinKeys): boolean {

@@ -8,6 +8,8 @@ import type { Clause } from '../../jointree/clause.js';
 import { plainJoin, type SpecialJoinInfo } from '../../jointree/special-join.js';
 import { areSpreadAlike, type JoinSide, matchParts } from '../../rewrite/partitions/matching.js';
 import { clampRows } from '../../support/arithmetic.js';
+import { addGroupedJoin, finishGrouped } from '../eager/grouped-rels.js';
+import { inheritDistinctSide } from '../joins/distinct-side.js';
 import type { JoinMethods } from '../joins/join-methods.js';
 import { estimateJoinRows } from '../joins/join-rows.js';
 import type { PlannerLevel } from '../level.js';
@@ -42,6 +44,10 @@ export function addChildJoinPaths(level: PlannerLevel, methods: JoinMethods, joi
     const clauses = inputs.clauses.map((clause) => terms.clause(clause));
     const own = { left, right, special: specialJoinFor(level, terms, inputs, left, right), clauses };
     const child = (children[i] ??= makeChildJoin(level, terms, joined, own));
+    const { distinct } = inputs.right;
+    const { uniqueKeys } = inputs.special;
+    if (distinct && uniqueKeys) inheritDistinctSide(level, terms, right, distinct, uniqueKeys);
+    addGroupedJoin(level, methods, child, own);
     methods.addPaths(level, child, left, right, own.special, clauses);
     addChildJoinPaths(level, methods, child, own);
   }
@@ -55,6 +61,7 @@ export function appendChildJoins(level: PlannerLevel, joined: Rel): void {
     appendChildJoins(level, child);
     if (child.paths.length === 0) return void ((joined.partitioning as Partitioning).parts = null);
     child.settle();
+    finishGrouped(level, child);
   }
   const live = children.filter(isLive);
   if (live.length === 0) joined.markEmpty();
@@ -111,19 +118,20 @@ function specialJoinFor(
   if (special.type === 'inner') return plainJoin(left.relids, right.relids);
   const minRight = terms.relids(special.minRight);
   // The parent's side has settled which keys are worth making distinct.
-  const distinct = parent.right.uniquified?.kind === 'uniquify' ? parent.right.uniquified.detail : null;
+  const { uniquified } = parent.right;
+  const distinct = uniquified?.kind === 'uniquify' ? uniquified.detail : null;
   return {
     ...special,
     syntacticLeft: terms.relids(special.syntacticLeft),
     syntacticRight: terms.relids(special.syntacticRight),
     minLeft: terms.relids(special.minLeft),
     minRight: minRight.single !== 0 || level.joinRows?.get(minRight) !== undefined ? minRight : right.relids,
-    uniqueKeys: distinct &&
-      special.uniqueKeys && {
-        ...special.uniqueKeys,
-        exprs: distinct.keys.map((key) => terms.expr(key)),
-        operators: distinct.operators,
-      },
+    uniqueKeys:
+      distinct && special.uniqueKeys
+        ? { ...special.uniqueKeys, exprs: distinct.keys.map((key) => terms.expr(key)), operators: distinct.operators }
+        : parent.right.distinct
+          ? special.uniqueKeys
+          : null,
   };
 }
 
@@ -134,6 +142,7 @@ function makeChildJoin(level: PlannerLevel, terms: ChildTerms, parent: Rel, inpu
   child.firstPair = [left, right];
   child.baseRelids = left.baseRelids.union(right.baseRelids);
   child.topRelids = parent.topRelids;
+  child.parent = parent;
   child.output = outputFor(terms, parent.output);
   child.joinClauses = parent.joinClauses.map((clause) => terms.clause(clause));
   child.classes = parent.classes;

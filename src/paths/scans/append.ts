@@ -5,11 +5,9 @@ import { sortCost } from '../../cost/sort.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { PlannerLevel } from '../level.js';
 import { satisfies } from '../ordering.js';
-import { UNORDERED, makePath } from '../path.js';
-import type { Ordering, Parameterization, Path } from '../path.js';
-import { compareStartup, compareTotal } from '../rel.js';
-import type { Rel } from '../rel.js';
-import { fullySorted } from '../steps.js';
+import { makePath, type Ordering, type Parameterization, type Path, UNORDERED } from '../path.js';
+import { compareStartup, compareTotal, type Rel } from '../rel.js';
+import { fullySorted, sorted } from '../steps.js';
 
 function limitOn({ graph, goal }: PlannerLevel, rel: Rel): number {
   return rel.relids.equals(graph.allRels) ? goal.limit : -1;
@@ -21,8 +19,9 @@ function totalRows(members: readonly Path[]): number {
 
 /** What the members cost once each is in the given order. The sorts become nodes only in the finished plan. */
 function inOrder(level: PlannerLevel, members: readonly Path[], ordering: Ordering, limit: number): Path[] {
+  const sort = level.profile.sortsAppendMembersIncrementally ? sorted : fullySorted;
   return members.map((member) =>
-    satisfies(member.ordering, ordering) ? member : fullySorted(level, member.rel, member, ordering, limit),
+    satisfies(member.ordering, ordering) ? member : sort(level, member.rel, member, ordering, limit),
   );
 }
 

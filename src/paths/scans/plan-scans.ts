@@ -5,6 +5,7 @@ import type { Expr } from '../../query/expr.js';
 import type { Query, RangeEntry } from '../../query/query.js';
 import { roundHalfEven } from '../../support/arithmetic.js';
 import { typicalWidth } from '../../types/width.js';
+import { addGroupedScan, finishGrouped } from '../eager/grouped-rels.js';
 import { addGatherPaths } from '../gather.js';
 import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
@@ -40,12 +41,13 @@ export function planScans(level: PlannerLevel): void {
   }
   for (const scan of scans) estimateSize(level, scan, level.context.allowsParallel);
   level.totalTablePages = level.allScans.reduce((sum, { rel, pages }) => (rel.isEmpty ? sum : sum + pages), 0);
+  if (level.eager) for (const { rel } of level.allScans) addGroupedScan(level, level.eager, rel);
   for (const scan of scans) addPaths(level, scan);
 }
 
 function addChildScans(level: PlannerLevel, parent: BaseRelation): void {
   for (const child of parent.children) {
-    level.addScan(child);
+    level.addScan(child).rel.parent = level.scan(parent.id).rel;
     addChildScans(level, child);
   }
 }
@@ -143,6 +145,7 @@ function addPaths(level: PlannerLevel, scan: Scan): void {
   // The topmost relation is gathered later, when it is known what it must compute.
   if (!scan.isChild && !rel.relids.equals(level.graph.allRels)) addGatherPaths(level, rel);
   rel.settle();
+  finishGrouped(level, rel);
 }
 
 function canRunInWorker(level: PlannerLevel, { entry, relation, rel }: Scan): boolean {

@@ -1,15 +1,16 @@
 import { costOfClauses } from '../../cost/expression.js';
+import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { scanCost } from '../../cost/scan.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
 import { arrayLength } from '../../estimate/sizes.js';
 import { type Clause, mayGoFirst } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
-import { SystemColumn } from '../../query/expr.js';
-import type { Expr } from '../../query/expr.js';
+import { type Expr, SystemColumn } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
+import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
-import { addPath } from '../pareto.js';
+import { addPartialPath, addPath } from '../pareto.js';
 import { makePath } from '../path.js';
 import type { Scan } from '../scan.js';
 import { canMoveToScan, filterCostOf, parameterizeScan } from './parameters.js';
@@ -24,6 +25,10 @@ export function addTidScans(level: PlannerLevel, scan: Scan): void {
   if (lookUps.length > 0) addTidScan(level, scan, lookUps, false, rel.lateral);
   const bounds = relation.restrictions.filter((clause) => comparesTid(level, scan, clause, RANGE_OPERATORS));
   if (bounds.length > 0) addTidScan(level, scan, bounds, true, rel.lateral);
+  if (bounds.length > 0 && level.profile.scansTidRangesInParallel && rel.parallelSafe && rel.lateral.isEmpty) {
+    const workers = plannedWorkers(level.settings, scan, scan.pages, null);
+    if (workers > 0) addTidScan(level, scan, bounds, true, rel.lateral, workers);
+  }
 
   const derived = rel.hasClassJoins ? deriveClausesFor(level.graph, relation, ({ expr }) => isTid(scan, expr)) : [];
   for (const clause of [...derived, ...relation.joinClauses]) {
@@ -64,6 +69,7 @@ function addTidScan(
   clauses: readonly Clause[],
   isRange: boolean,
   outer: Relids,
+  workers = 0,
 ): void {
   const { random_page_cost: random, seq_page_cost: sequential } = level.settings;
   const parameterization = parameterizeScan(level, scan, outer);
@@ -79,9 +85,9 @@ function addTidScan(
   const all = filterCostOf(level, scan, parameterization);
   const filter = { startup: all.startup, perRow: all.perRow - once };
   const tuplesRead = isRange ? share * scan.tuples : named;
-  const work = { startup: once, io, tuplesRead, perTuple: 0, filter, rows, output: scan.rel.output.cost, divisor: 1 };
-  addPath(
-    scan.rel,
-    makePath('tid-scan', scan.rel, { clauses, isRange }, { ...scanCost(level.settings, work), rows, parameterization }),
-  );
+  const divisor = workers > 0 ? parallelDivisor(level.settings, workers) : 1;
+  const output = scan.rel.output.cost;
+  const cost = scanCost(level.settings, { startup: once, io, tuplesRead, perTuple: 0, filter, rows, output, divisor });
+  const fields = { ...cost, rows: clampRows(rows / divisor), parameterization, workers, parallelAware: workers > 0 };
+  (workers > 0 ? addPartialPath : addPath)(scan.rel, makePath('tid-scan', scan.rel, { clauses, isRange }, fields));
 }

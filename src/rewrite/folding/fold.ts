@@ -10,8 +10,17 @@ import {
   makeOr,
   relabel,
 } from '../../query/build.js';
-import { WHOLE_ROW } from '../../query/expr.js';
-import type { CallExpr, CaseExpr, CoerceExpr, Const, Expr, FieldExpr, NullTest, OpExpr } from '../../query/expr.js';
+import {
+  type CallExpr,
+  type CaseExpr,
+  type CoerceExpr,
+  type Const,
+  type Expr,
+  type FieldExpr,
+  type NullTest,
+  type OpExpr,
+  WHOLE_ROW,
+} from '../../query/expr.js';
 import { caseParts } from '../../query/parts.js';
 import { isMutable, textFormVolatility } from '../../query/properties.js';
 import type { Statement } from '../../query/statement.js';
@@ -19,9 +28,11 @@ import { mapArgs } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
 import type { Datum, Routine, Volatility } from '../../types/model.js';
 import { formatValue, recordFields } from '../../types/values.js';
+import { isNeverNull, type NotNullColumns } from '../proofs/not-null.js';
 import { canonicalizeQual } from './canonicalize-quals.js';
 import { castElements, evaluateNode, valueEnv } from './evaluate.js';
 import { negate } from './negate.js';
+import { simplifiedByNotNull } from './not-null-folds.js';
 import { sessionValue } from './session-values.js';
 import { bodyOfCall, inlineCall, simplifyCall } from './simplify-calls.js';
 
@@ -29,8 +40,8 @@ import { bodyOfCall, inlineCall, simplifyCall } from './simplify-calls.js';
 const MAX_CALL_DEPTH = 100;
 const MAX_RUNS = 10_000;
 
-export function foldConstants(expr: Expr, statement: Statement): Expr {
-  return expr.kind === 'const' || expr.kind === 'column' ? expr : new Folder(statement, false).fold(expr);
+export function foldConstants(expr: Expr, statement: Statement, isNotNull?: NotNullColumns): Expr {
+  return expr.kind === 'const' || expr.kind === 'column' ? expr : new Folder(statement, false, isNotNull).fold(expr);
 }
 
 /** Also computes what is only stable, such as `now()`, and looks through placeholders. Good for estimates alone. */
@@ -39,8 +50,13 @@ export function foldForEstimate(expr: Expr, statement: Statement): Expr {
 }
 
 /** Folds a condition, gives it its canonical form and splits it into conjuncts. */
-export function foldQual(expr: Expr, statement: Statement, role: 'where' | 'check' = 'where'): readonly Expr[] {
-  return conjuncts(canonicalizeQual(foldConstants(expr, statement), role === 'check'));
+export function foldQual(
+  expr: Expr,
+  statement: Statement,
+  role: 'where' | 'check' = 'where',
+  isNotNull?: NotNullColumns,
+): readonly Expr[] {
+  return conjuncts(canonicalizeQual(foldConstants(expr, statement, isNotNull), role === 'check'));
 }
 
 function isConst(expr: Expr): expr is Const {
@@ -92,6 +108,7 @@ class Folder {
   constructor(
     private readonly statement: Statement,
     private estimating: boolean,
+    private readonly isNotNull: NotNullColumns = () => false,
   ) {}
 
   readonly fold = (expr: Expr): Expr => {
@@ -113,8 +130,12 @@ class Folder {
         return this.foldCoercion(expr);
       case 'operand':
         return this.operand ?? expr;
-      default:
-        return this.simplify(mapArgs(expr, this.fold));
+      default: {
+        const { profile, catalog } = this.statement;
+        const node = this.simplify(mapArgs(expr, this.fold));
+        const simpler = profile.foldsByNotNull ? simplifiedByNotNull(node, this.isNotNull, catalog.types) : null;
+        return simpler ? this.fold(simpler) : node;
+      }
     }
   };
 
@@ -146,7 +167,9 @@ class Folder {
       case 'collate':
         return relabel(first, { type: first.type, typmod: first.typmod, collation: node.collation });
       case 'null-test':
-        return foldNullTest(node);
+        return node.rowWise && first.kind === 'row' && this.statement.profile.foldsByNotNull
+          ? this.fold(foldNullTest(node))
+          : foldNullTest(node);
       case 'boolean-test':
         return isConst(first)
           ? makeBoolean((String(first.value ?? 'unknown') === node.expected) !== node.negated)
@@ -253,14 +276,16 @@ class Folder {
   }
 
   private foldCoalesce(node: Expr): Expr {
+    const { foldsByNotNull } = this.statement.profile;
     const args: Expr[] = [];
     for (const original of node.args) {
       const arg = this.fold(original);
       if (isNull(arg)) continue;
       if (isConst(arg) && args.length === 0) return arg;
       args.push(arg);
-      if (isConst(arg)) break;
+      if (isConst(arg) || (foldsByNotNull && isNeverNull(arg, this.isNotNull))) break;
     }
+    if (foldsByNotNull && args.length === 1) return args[0];
     return args.length === 0 ? makeConst(node.type, null, -1, node.collation) : { ...node, args };
   }
 

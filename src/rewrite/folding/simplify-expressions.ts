@@ -2,10 +2,11 @@
 
 import { conjuncts, makeAnd } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
-import type { Modification, Query } from '../../query/query.js';
 import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs, updated } from '../../query/query-traverse.js';
+import type { Modification, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { mapShared } from '../../query/traverse.js';
+import { notNullColumnsOf } from '../proofs/not-null.js';
 import { foldConstants, foldQual } from './fold.js';
 import { firstGroupedTarget } from './grouped-expressions.js';
 import { hashArrayOps } from './hash-array-ops.js';
@@ -18,12 +19,15 @@ export type FinishExpr = (expr: Expr, isQual: boolean) => Expr;
  */
 export function simplifyExpressions(query: Query, statement: Statement, finish: FinishExpr): Query {
   const { types } = statement.catalog;
-  const value = (expr: Expr): Expr => finish(foldConstants(expr, statement), false);
-  const target = (expr: Expr): Expr => finish(hashArrayOps(foldConstants(expr, statement), types), false);
+  const isNotNull = notNullColumnsOf(query.relations);
+  const value = (expr: Expr): Expr => finish(foldConstants(expr, statement, isNotNull), false);
+  const target = (expr: Expr): Expr => finish(hashArrayOps(foldConstants(expr, statement, isNotNull), types), false);
   const conditions = (quals: readonly Expr[]): readonly Expr[] =>
     quals.length === 0
       ? quals
-      : foldQual(makeAnd(quals), statement).flatMap((qual) => conjuncts(finish(hashArrayOps(qual, types), true)));
+      : foldQual(makeAnd(quals), statement, 'where', isNotNull).flatMap((qual) =>
+          conjuncts(finish(hashArrayOps(qual, types), true)),
+        );
 
   const finishActions = ({ onConflict, merge }: Modification): Pick<Modification, 'onConflict' | 'merge'> => ({
     onConflict: onConflict && {

@@ -3,10 +3,12 @@
 // a RIGHT JOIN b                                =>  b LEFT JOIN a
 
 import type { ColumnRef, Expr } from '../../query/expr.js';
+import { relidsOfTree, updated } from '../../query/query-traverse.js';
 import type { FromList, JoinNode, JoinTree, JoinType, Query } from '../../query/query.js';
-import { updated } from '../../query/query-traverse.js';
+import type { Statement } from '../../query/statement.js';
 import { mapShared } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
+import { notNullColumnsOf } from '../proofs/not-null.js';
 import { forcedNullColumn, isSameColumn, nonNullableColumns, nonNullableRels } from '../proofs/strictness.js';
 import { forgetJoins } from './forget-joins.js';
 
@@ -45,6 +47,17 @@ function survey(node: JoinTree, subtrees: Map<JoinTree, Subtree>): Subtree {
   return subtree;
 }
 
+function canBeNulledIn(node: JoinTree, rel: number): boolean {
+  if (node.kind === 'relation') return false;
+  if (node.kind === 'list') return node.items.some((item) => canBeNulledIn(item, rel));
+  const nullable = { inner: [], semi: [], left: [node.right], anti: [node.right], right: [node.left], full: [node] };
+  return (
+    nullable[node.type].some((side) => relidsOfTree(side, false).has(rel)) ||
+    canBeNulledIn(node.left, rel) ||
+    canBeNulledIn(node.right, rel)
+  );
+}
+
 function reducedType(type: JoinType, leftIsNeeded: boolean, rightIsNeeded: boolean): JoinType {
   if (type === 'semi' || type === 'anti') return type;
   const nullsLeft = (type === 'right' || type === 'full') && !leftIsNeeded;
@@ -56,7 +69,7 @@ export function hasOuterJoins(query: Query): boolean {
   return query.relations.some(({ kind }) => kind === 'outer-join');
 }
 
-export function reduceOuterJoins(query: Query): Query {
+export function reduceOuterJoins(query: Query, { profile }: Statement): Query {
   if (!hasOuterJoins(query)) return query;
   const subtrees = new Map<JoinTree, Subtree>();
   survey(query.from, subtrees);
@@ -77,9 +90,12 @@ export function reduceOuterJoins(query: Query): Query {
     if (node.type === 'full') halved.set(node.id, relsOf(right));
     // If a column is NULL above and cannot be NULL in a match, only unmatched rows survive.
     const mustBeNull = forcedNull.filter(({ rel }) => relsOf(right).has(rel));
-    const isAnti =
-      mustBeNull.length > 0 &&
-      nonNullableColumns(node.quals).some((column) => mustBeNull.some((other) => isSameColumn(column, other)));
+    const isNotNullIfMatched = (column: ColumnRef): boolean =>
+      nonNullableColumns(node.quals).some((other) => isSameColumn(column, other)) ||
+      (profile.provesAntiJoinsByNotNull &&
+        notNullColumnsOf(query.relations)(column) &&
+        !canBeNulledIn(right, column.rel));
+    const isAnti = mustBeNull.some(isNotNullIfMatched);
     return { ...node, type: isAnti ? 'anti' : 'left', left, right };
   }
 

@@ -7,13 +7,14 @@ import { makeColumn } from '../../query/build.js';
 import type { Expr, Sublink } from '../../query/expr.js';
 import { madeUpAlias } from '../../query/labels.js';
 import { hasSubplan, isVolatile } from '../../query/properties.js';
-import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';
 import { belongsTo, forEachNodeDeep, outerReferences } from '../../query/query-traverse.js';
+import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { isVariable, relidsOf, substitute } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 import { relationNode } from '../entries.js';
 import { fillEmptyFrom } from '../joins/fill-empty-from.js';
+import { isTwoValued, notNullColumnsOf } from '../proofs/not-null.js';
 import { simplifyExists, withoutWhere } from './exists-to-any.js';
 import { valuesToArray } from './values-to-array.js';
 
@@ -88,9 +89,11 @@ class SublinkPuller {
       const sublink = qual.kind === 'not' ? qual.args[0] : qual;
       if (sublink.kind !== 'sublink') return [qual];
       const type = sublink === qual ? 'semi' : 'anti';
-      if (sublink.mode !== 'exists' && (sublink.mode !== 'any' || type === 'anti')) return [qual];
+      if (sublink.mode !== 'exists' && (sublink.mode !== 'any' || (type === 'anti' && !this.canNegate(sublink))))
+        return [qual];
       const arrayTest =
         sublink.mode === 'any' &&
+        type === 'semi' &&
         this.statement.profile.turnsValuesIntoArrays &&
         valuesToArray(sublink, this.statement);
       if (arrayTest) return [arrayTest];
@@ -137,6 +140,10 @@ class SublinkPuller {
     const { relations, from } = fillEmptyFrom(withoutWhere(query), this.statement);
     this.add(relations);
     return { right: from.items.length === 1 ? from.items[0] : from, quals };
+  }
+
+  private canNegate(sublink: Sublink): boolean {
+    return this.statement.profile.pullsUpNotIn && isTwoValued(sublink, notNullColumnsOf(this.relations));
   }
 
   private add(entries: readonly RangeEntry[]): void {

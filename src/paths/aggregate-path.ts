@@ -4,12 +4,12 @@ import { disabledCount } from '../cost/costing.js';
 import { costOfExprs } from '../cost/expression.js';
 import type { Cost, Input } from '../cost/model.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
-import type { PlannerLevel } from '../paths/level.js';
-import { UNORDERED, stackPath } from '../paths/path.js';
-import type { Path } from '../paths/path.js';
-import type { AggregateDetail, GroupKey } from '../paths/path-details.js';
-import type { Projection } from '../paths/projection.js';
-import type { Rel } from '../paths/rel.js';
+import type { PlannerLevel } from './level.js';
+import { UNORDERED, stackPath } from './path.js';
+import type { Path } from './path.js';
+import type { AggregateDetail, GroupKey } from './path-details.js';
+import type { Projection } from './projection.js';
+import type { Rel } from './rel.js';
 import type { Expr } from '../query/expr.js';
 import { clampRows } from '../support/arithmetic.js';
 
