@@ -42,6 +42,12 @@ describe('the rewritten SQL gets the best plan', () => {
       'JOIN (SELECT) one_row ON o.customer_id IN (',
     ],
     [
+      'a semi join to a table with an equal column',
+      `select i.line from order_items i join orders o on o.id = i.order_id
+         where o.total > 0 and i.order_id in (select order_id from refunds where id < 500) and o.status = 'placed'`,
+      'ON o.id IN (',
+    ],
+    [
       'a subquery whose tables must be parted',
       `select s.line from customers c, (select i.line, o.customer_id from order_items i, orders o where o.id = i.order_id) s
          where s.customer_id = c.id and c.id = 7`,

@@ -1,15 +1,17 @@
-// npm run bench [-- [searches] [scaling] [advice] [--chart docs/searches.svg]]
+// npm run bench [-- [searches] [scaling] [advice] [timing] [--chart docs/searches.svg]]
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { benchAdvice } from './advice.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSearches } from './searches.mjs';
+import { benchTiming } from './timing.mjs';
 
 const PARTS = new Map([
   ['searches', benchSearches],
   ['scaling', benchScaling],
   ['advice', benchAdvice],
+  ['timing', benchTiming],
 ]);
 
 const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' } } });

@@ -40,5 +40,6 @@ test('bad options are usage errors', () => {
     status: 2,
     stderr: expect.stringContaining('least gain'),
   });
+  expect(run('advise', '--verify', 'shop', '--index', 'x').stderr).toContain('cannot be used with');
   expect(run('compare', '--seeds', '1.5')).toMatchObject({ status: 2, stderr: expect.stringContaining('seeds') });
 });

@@ -2,12 +2,16 @@ import { type ScriptQuery, withAnalyzed } from '../../planner/script.js';
 import { callsRoutine } from '../../query/properties.js';
 import { forEachLevel, forEachNodeInQuery } from '../../query/query-traverse.js';
 import type { Routine } from '../../types/model.js';
-import { isPlainQuery } from './statement-text.js';
+
+const READING = new Set(['select', 'values', 'set-operation']);
 
 /** Why running the statement might change something, such as "writes"; null if it only reads. */
 export function effectOf(source: ScriptQuery): string | null {
+  const { use, query: written } = source.syntax;
+  if (use && use !== 'copy') return use === 'new table' ? 'creates a table' : 'declares a cursor';
   return withAnalyzed(source, ({ query }) => {
-    let [writes, locks] = [!isPlainQuery(source), false];
+    // A rule may have turned a write into something else.
+    let [writes, locks] = [!READING.has(written.kind), false];
     forEachLevel(query, (level) => {
       writes ||= level.modification !== null;
       locks ||= level.locks.length > 0;

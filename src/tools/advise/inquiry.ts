@@ -4,7 +4,7 @@ import { didYouMean } from '../../support/suggest.js';
 import { byCost, isFinished, NO_COLLAPSE_LIMITS, type Progress, type Trial } from '../compare/trial.js';
 import { type Baseline, planBaseline } from './baseline.js';
 import { type Cause, causesOf } from './causes.js';
-import { type Bar, clears, type Timed } from './choice.js';
+import { type Bar, clears, LEAST_SAVING_MS, type Timed } from './choice.js';
 import { Effort } from './effort.js';
 import type { Judge } from './judge.js';
 import { defaultKinds, MAKERS } from './remedies/remedies.js';
@@ -89,14 +89,19 @@ export class Inquiry {
     const before = this.baselineTime(judge);
     const doubtsEstimates = judge.guidance !== undefined;
     if (this.causes.length > 0 || doubtsEstimates) this.freePlans = this.searchFreely(judge);
-    const isPlanningSlow = clears(bar, before, { planningMs: 0, executionMs: before.executionMs / 2 });
-    const promising = this.freePlans.filter((trial) => doubtsEstimates || trial.cost < baseline.trial.cost);
+    const leastCost = doubtsEstimates ? 0 : (this.freePlans[0]?.cost ?? 0);
+    const couldPay = (cost: number): boolean =>
+      clears(bar, before, { planningMs: 0, executionMs: before.executionMs * Math.min(cost / baseline.trial.cost || 0, 1) });
+    const isPlanningSlow = before.planningMs >= LEAST_SAVING_MS && before.planningMs >= (bar.minGain / 2) * totalMs(before);
+    const models = this.freePlans.filter(({ cost }) => doubtsEstimates || (cost < baseline.trial.cost && couldPay(cost)));
     const situation: Situation = {
       baseline,
       effort,
       // Spelling out the server's own order spares it the search.
-      models: isPlanningSlow ? [...promising, baseline.trial] : promising,
-      planningBudgetMs: totalMs(before) * this.executions,
+      models: isPlanningSlow ? [...models, baseline.trial] : models,
+      leastCost,
+      isOrderPoor: this.causes.length > 0 && couldPay(leastCost),
+      planningBudgetMs: totalMs(before) * (1 - bar.minGain / 2) * this.executions,
       isPlanningSlow,
       doubtsEstimates,
     };

@@ -7,7 +7,7 @@ const EXPLAIN_WORDS = /^(explain|analy[sz]e|verbose)$/;
 const QUERY_OPENINGS = /^(select|with|values|table|\()$/;
 
 export interface StatementParts {
-  /** The query alone, without EXPLAIN, PREPARE or EXECUTE. */
+  /** The query alone, without EXPLAIN, PREPARE, EXECUTE or COPY. */
   readonly query: string;
   /** The name and the list of types that a PREPARE gave, as written; the list may be ''. */
   readonly prepared: { readonly name: string; readonly types: string } | null;
@@ -40,6 +40,15 @@ class Excerpt {
     return from < to ? this.source.slice(this.tokens[from].at, last.at + last.text.length) : '';
   }
 
+  firstParenthesized(): string {
+    let depth = 0;
+    const close = this.tokens.findIndex(({ text }) => {
+ depth += Number(text === '(') - Number(text === ')');
+ return depth === 0 && text === ')';
+ });
+    return this.text(this.tokens.findIndex(({ text }) => text === '(') + 1, close);
+  }
+
   /** With the comments before it, which may hold hints or tags. */
   get whole(): string {
     return this.isExplained ? this.text() : (this.source.slice(0, this.tokens[0].at) + this.text()).trim();
@@ -55,6 +64,8 @@ export function statementText({ script, syntax }: ScriptQuery): string {
 
 export function statementParts({ script, syntax }: ScriptQuery): StatementParts {
   const own = new Excerpt(script, syntax);
+  // COPY cannot be explained, and may write a file.
+  if (syntax.use === 'copy') return { query: own.firstParenthesized(), prepared: null, execute: null };
   const definition = syntax.preparedAt ? new Excerpt(script, syntax.preparedAt) : own;
   if (definition.tokens[0].text !== 'prepare') return { query: own.whole, prepared: null, execute: null };
   const as = definition.tokens.findIndex((token) => isWord(token) && token.text === 'as');
@@ -63,10 +74,4 @@ export function statementParts({ script, syntax }: ScriptQuery): StatementParts 
     prepared: { name: definition.text(1, 2), types: definition.text(2, as) },
     execute: definition === own ? null : own.text(),
   };
-}
-
-/** False for a command that does more with its query's rows than return them. */
-export function isPlainQuery(source: ScriptQuery): boolean {
-  const first = [...tokenize(statementParts(source).query)].find(({ kind }) => kind !== 'comment');
-  return QUERY_OPENINGS.test(first?.text ?? '');
 }

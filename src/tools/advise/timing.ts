@@ -16,10 +16,10 @@ export interface PlanningWork {
   readonly relations: number;
 }
 
-export const PLANNING_MS: PlanningWork = { scans: 0.05, pairs: 0.001, paths: 0.002, relations: 0.005 };
+export const PLANNING_MS: PlanningWork = { scans: 0.07, pairs: 0.0006, paths: 0.0016, relations: 0.004 };
 
 /** With the data in memory, and `cpu_tuple_cost` at its default. */
-export const MS_PER_COST = 0.008;
+export const MS_PER_COST = 0.01;
 
 /** How many times longer or shorter a unit of cost may take, with the kind of plan and the machine. */
 export const COST_DOUBT = 3;

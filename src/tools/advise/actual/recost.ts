@@ -64,7 +64,9 @@ export class Recoster {
     else if (node.type === 'Nested Loop') total = this.loopCost(cost, before, inputs);
     else if (node.type === 'Limit') total = limitCost(node, before[0], inputs[0]);
     else total = this.stepCost(node, cost, before, inputs, rows);
-    const startup = isBlocking(node) ? total : Math.min(sum(inputs.map((input) => input.startup)), total);
+    const later = sum(inputs.map((input, i) => input.startup - before[i].startupCost));
+    const ownStartup = node.startupCost - (node.totalCost - cost);
+    const startup = isBlocking(node) ? total : Math.min(Math.max(ownStartup + later, 0), total);
     const first = sum(initPlans.map((initPlan) => this.visit(initPlan, 1).total));
     return { startup: first + startup, total: first + total, rows };
   }

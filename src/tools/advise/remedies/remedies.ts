@@ -7,7 +7,7 @@ import { narrowerSearches, widerSearches } from './search-settings.js';
 type Maker = (situation: Situation) => Iterable<Remedy | Obstacle>;
 
 function* settings(situation: Situation): Generator<Remedy> {
-  const wider = situation.baseline.isExact ? [...widerSearches(situation)] : [];
+  const wider = situation.isOrderPoor ? [...widerSearches(situation)] : [];
   yield* wider;
   if (situation.isPlanningSlow) yield* narrowerSearches(situation);
   if (situation.doubtsEstimates) yield* forbiddenMethods(situation, wider.slice(-1));

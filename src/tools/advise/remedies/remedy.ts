@@ -35,6 +35,10 @@ export interface Situation {
   readonly effort: Effort;
   /** Plans of the statement as it stands that are worth getting out of the server, the best first. */
   readonly models: readonly Trial[];
+  /** The least cost that any join order gives by the planner's estimates; 0 if that is not known. */
+  readonly leastCost: number;
+  /** Whether a wider search could be worth advising. */
+  readonly isOrderPoor: boolean;
   /** Planning that takes longer than this cannot pay. */
   readonly planningBudgetMs: number;
   /** Whether less planning alone could be worth advising. */

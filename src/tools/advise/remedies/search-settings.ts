@@ -2,11 +2,13 @@
 import { describeCuts } from '../../../planner/describe-joins.js';
 import { isFinished, NO_COLLAPSE_LIMITS, type Trial } from '../../compare/trial.js';
 import type { Baseline } from '../baseline.js';
-import { planningMsOfPairs } from '../timing.js';
+import { planningMsOf, planningMsOfPairs } from '../timing.js';
 import { type AdvisedSettings, describeSettings, type Remedy, type Situation } from './remedy.js';
 
 /** A search this long takes the server a good part of a second, and a rewrite serves better. */
 const MOST_PAIRS = 30_000;
+/** Where a search has come this near to the best plan, a wider one only takes longer. */
+const AS_GOOD = 1.01;
 const LOWER_LIMITS = [1, 2, 4, 6, 8, 10];
 /** For fewer items GEQO does more work than the exhaustive search can. */
 const LEAST_FOR_GEQO = 8;
@@ -20,7 +22,7 @@ export function trySettings(situation: Situation, settings: AdvisedSettings): Re
   const { baseline, effort, planningBudgetMs } = situation;
   const mostPairs = Math.min(affordablePairs(baseline), planningBudgetMs / planningMsOfPairs(1));
   const trial = effort.attempt(describeSettings(settings), baseline.trial.source, { settings, mostPairs });
-  return isFinished(trial) ? { kind: 'settings', settings, trial } : null;
+  return isFinished(trial) && planningMsOf(trial) <= planningBudgetMs ? { kind: 'settings', settings, trial } : null;
 }
 
 /** A greedy search shows the cuts and the sizes of the join problems at little cost. */
@@ -70,7 +72,10 @@ function wholeJoinToGeqo(situation: Situation): Remedy | null {
 }
 
 export function* widerSearches(situation: Situation): Generator<Remedy> {
-  yield* exhaustiveSearches(situation);
+  for (const remedy of exhaustiveSearches(situation)) {
+    yield remedy;
+    if (remedy.trial.cost <= situation.leastCost * AS_GOOD) return;
+  }
   const byGeqo = wholeJoinToGeqo(situation);
   if (byGeqo) yield byGeqo;
 }

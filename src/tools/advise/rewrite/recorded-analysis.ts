@@ -1,4 +1,4 @@
-import { analyzeQuery } from '../../../analyze/query.js';
+import { analyzeQuery, analyzeSubquery } from '../../../analyze/query.js';
 import { Analysis } from '../../../analyze/scope/analysis.js';
 import { QueryLevel } from '../../../analyze/scope/level.js';
 import { resolveType } from '../../../analyze/typing/type-names.js';
@@ -15,7 +15,7 @@ export class RecordedAnalysis extends Analysis {
   readonly query: Query;
 
   constructor({ catalog, profile, settings, syntax }: ScriptQuery) {
-    super({ catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn: () => undefined });
+    super({ catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn: () => undefined }, analyzeSubquery);
     this.parameters.declare(syntax.parameterTypes.map((type) => resolveType(this, type).type));
     this.query = analyzeQuery(new QueryLevel(this, null), syntax.query);
   }

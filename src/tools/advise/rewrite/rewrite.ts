@@ -43,6 +43,7 @@ export function rewriteInOrder(source: ScriptQuery, planned: PlannedStatement): 
 }
 
 function rewrite(source: ScriptQuery, planned: PlannedStatement): Rewritten {
+  if (source.syntax.use) throw new Refusal('it is part of a COPY, a CREATE TABLE AS or a DECLARE');
   const before = new RecordedAnalysis(source);
   if (isQueryVolatile(before.query))
     throw new Refusal('it calls a volatile function, whose calls could change in number');
