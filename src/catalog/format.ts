@@ -344,6 +344,7 @@ const CATALOG = object(
     operator_families: [list(OPERATOR_FAMILY, objects), 'The operators that each kind of index can serve.'],
     operator_classes: [list(OPERATOR_CLASS, objects), 'From CREATE OPERATOR CLASS.'],
     tablespaces: [list(TABLESPACE, objects), 'Those that set costs of their own.'],
+    relation_oids: [dictionary(number(0, 2 ** 32, 'integer')), 'By schema.name, for queries on the system catalogs.'],
     sequences: [list(SEQUENCE, objects), 'A query can read each as a table of one row.'],
     views: [list(VIEW, objects), 'Materialized views are tables.'],
     tables: [list(TABLE, objects), 'In creation order, which can decide ties.'],

@@ -3,7 +3,6 @@ import type { Query, RangeEntry, SubqueryEntry, TableEntry, TableSample } from '
 import { parseSelect } from '../../sql/parse.js';
 import type { Expression, Name, Sample, Select, TableName } from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
-import { closestName } from '../../support/suggest.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
 import { analyzeIn } from '../expressions/expressions.js';
@@ -15,29 +14,15 @@ import { readStored } from '../stored/stored-queries.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { coerceArgument } from '../typing/coerce.js';
 import { findCte } from './ctes.js';
+import { missingRelation } from './missing-relation.js';
 
-function hintForRelation(level: QueryLevel, { schema, name }: Name): string | undefined {
-  const { catalog } = level.analysis.statement;
-  if (/^(pg_|information_schema$)/.test(schema ?? name)) return 'The system catalogs are not in the statistics file.';
-  const relations = [...catalog.tables, ...catalog.views];
-  const elsewhere = relations.find((relation) => relation.name === name);
-  if (elsewhere) return `Did you mean "${elsewhere.schema}.${name}"?`;
-  const names = relations.map((relation) => relation.name);
-  for (let outer: QueryLevel | null = level; outer; outer = outer.parent)
-    for (const cte of outer.ctes.keys()) names.push(cte);
-  const closest = closestName(name, names);
-  return closest && `Did you mean "${closest}"?`;
-}
+const ONLY_TABLES_ARE_SAMPLED = 'TABLESAMPLE clause can only be applied to tables and materialized views';
 
 export function findRelation(level: QueryLevel, written: Name): Table | View {
-  const { schema, name, at } = written;
+  const { schema, name } = written;
   const relation = level.analysis.statement.catalog.findRelation(schema, name, level.analysis.searchPath);
   if (relation) return relation;
-  throw invalidSql(
-    `relation "${schema ? `${schema}.` : ''}${name}" does not exist`,
-    at,
-    hintForRelation(level, written),
-  );
+  throw missingRelation(level, written);
 }
 
 /** The methods with an underscore are those of contrib extensions. */
@@ -67,6 +52,7 @@ function analyzeSample(level: QueryLevel, { method, args, seed, at }: Sample): T
 
 export function tableEntry(level: QueryLevel, table: Table, { alias, only, sample, at }: TableName): TableEntry {
   const { analysis } = level;
+  if (sample && (table.foreign || table.isSequence)) throw invalidSql(ONLY_TABLES_ARE_SAMPLED, at);
   const entry: TableEntry = {
     kind: 'table',
     id: analysis.newRelationId(),
@@ -110,6 +96,6 @@ export function namedEntry(level: QueryLevel, syntax: TableName): RangeEntry {
   const { schema, name, sample, at } = syntax;
   const found = (schema === null && findCte(level, name)) || findRelation(level, syntax);
   if ('kind' in found && found.kind === 'table') return tableEntry(level, found, syntax);
-  if (sample) throw invalidSql('TABLESAMPLE clause can only be applied to tables and materialized views', at);
+  if (sample) throw invalidSql(ONLY_TABLES_ARE_SAMPLED, at);
   return 'kind' in found ? viewEntry(level, found, syntax) : found.reference(level, syntax);
 }

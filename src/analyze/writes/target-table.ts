@@ -45,6 +45,7 @@ export function columnsToWrite(entry: WrittenEntry): readonly Column[] {
 export function addTarget(level: QueryLevel, syntax: TableName, command: Modification['command']): WrittenEntry {
   const relation = findRelation(level, syntax);
   if (relation.kind === 'view') return level.add(asWritten(viewEntry(level, relation, syntax))!);
+  if (relation.isSequence) throw invalidSql(`cannot change sequence "${relation.name}"`, syntax.at);
   return level.add(tableEntry(level, relation, command === 'insert' ? { ...syntax, only: true } : syntax));
 }
 

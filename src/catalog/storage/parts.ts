@@ -119,7 +119,7 @@ interface Sighting {
 }
 
 /** The parts seen once stand for all that the sample missed, whose number is Chao's estimate. */
-function groupsOfPlace(seen: readonly Sighting[], rows: number, isProse: boolean): PartGroup[] {
+function groupsOfPlace(seen: readonly Sighting[], rows: number, isProse: boolean, most: number): PartGroup[] {
   const once = seen.filter(({ times }) => times === 1);
   const groups = seen
     .filter(({ times }) => times > 1)
@@ -131,7 +131,7 @@ function groupsOfPlace(seen: readonly Sighting[], rows: number, isProse: boolean
     twice === 0 && once.length > seen.length / 2 ? occurrences : once.length + once.length ** 2 / (2 * twice + 2);
   // Heaps' law, with the exponent that the sample shows, errs to the other side.
   const open = seen.length * (once[0].share * rows) ** (once.length / seen.length);
-  const count = Math.min(isProse ? Math.sqrt(closed * open) : closed, occurrences);
+  const count = Math.min(isProse ? Math.sqrt(closed * open) : closed, occurrences, isProse ? Infinity : most);
   const bytes = once.reduce((sum, sighting) => sum + sighting.bytes, 0) / once.length;
   return [...groups, { count, rows: occurrences / count, bytes }];
 }
@@ -163,7 +163,12 @@ function sampledParts(key: StoredKey, rows: number, splitter: Splitter): PartGro
   const isNearlyUnique = distinctCount(key, rows) > rows / 10 && rest > presentShare(key) / 2 && histogram.length > 0;
   if (!isNearlyUnique) common.forEach((value, i) => note(value, stats.commonFreqs[i], Infinity));
   for (const value of histogram) note(value, (isNearlyUnique ? presentShare(key) : rest) / histogram.length, 1);
-  return [...places.values()].flatMap((seen) => groupsOfPlace([...seen.values()], rows, splitter.isProse ?? false));
+  // Bounds are spread evenly, so the field that they sort by seems unique. In a column with repeats it is not, and it
+  // shares the column's variety with the other fields.
+  const distinct = distinctCount(key, rows);
+  const variety = [...places].reduce((product, [place, { size }]) => (place && size < histogram.length / 2 ? product * size : product), 1);
+  const most = distinct < 0.9 * rows ? Math.max(distinct / Math.sqrt(variety), histogram.length) : Infinity;
+  return [...places].flatMap(([place, seen]) => groupsOfPlace([...seen.values()], rows, splitter.isProse ?? false, place ? most : Infinity));
 }
 
 /** Undefined for a key that is indexed whole. */

@@ -2,12 +2,14 @@
 // schema. A column that only some of the versions from 13 on have is guarded by the version or read through to_jsonb.
 
 import { isOwnObject } from './operator-queries.js';
+import { FOREIGN_SOURCE } from './storage-queries.js';
 
 const USER_SCHEMA = `n.nspname !~ '^pg_' and n.nspname <> 'information_schema'`;
 /** A standby has the statistics of an unlogged relation, but not its file. */
 const IS_ABSENT = `c.relpersistence = 'u' and pg_is_in_recovery()`;
 const CURRENT_PAGES = `case when ${IS_ABSENT} then greatest(c.relpages, 0)
   else pg_relation_size(c.oid) / current_setting('block_size')::int end::float8`;
+const OWN_TABLESPACE = `(select spcname from pg_tablespace where oid = c.reltablespace)`;
 
 function option(relation: string, name: string): string {
   return `(select option_value::int from pg_options_to_table(${relation}.reloptions) where option_name = '${name}')`;
@@ -41,14 +43,15 @@ export const COLLATIONS = `
 
 /** `needs` is what must come along with a relation: its partitions or children, or what its query, rules and policies read. */
 export const RELATIONS = `
-  select c.oid, n.nspname as schema, relname as name, relkind as kind,
+  select c.oid, n.nspname as schema, relname as name, relkind as kind, nullif(not (${USER_SCHEMA}), false) as system,
     array(select inhrelid from pg_inherits where inhparent = c.oid
       union select refobjid from pg_rewrite r join pg_depend on classid = 'pg_rewrite'::regclass and objid = r.oid
         where relkind <> 'm' and ev_class = c.oid and refclassid = 'pg_class'::regclass
       union select refobjid from pg_policy p join pg_depend on classid = 'pg_policy'::regclass and objid = p.oid
         where polrelid = c.oid and refclassid = 'pg_class'::regclass) as needs
   from pg_class c join pg_namespace n on n.oid = relnamespace
-  where ${USER_SCHEMA} and relkind in ('r', 'p', 'm', 'v', 'f') order by c.oid`;
+  where (${USER_SCHEMA} or n.nspname in ('pg_catalog', 'information_schema'))
+    and relkind in ('r', 'p', 'm', 'v', 'f', 'S') order by c.oid`;
 
 export const VIEWS = `
   select n.nspname as schema, relname as name, pg_get_viewdef(c.oid) as definition,
@@ -56,6 +59,7 @@ export const VIEWS = `
       from pg_attribute where attrelid = c.oid and attnum > 0) as row_type
   from pg_class c join pg_namespace n on n.oid = relnamespace where c.oid = any($1) and relkind = 'v' order by c.oid`;
 
+/** For this and for functions, $1 lists the system schemas to take as well. */
 export function typesQuery(version: number): string {
   const multirange = `(select format_type(rngtypid, null) from pg_range where rngmultitypid = t.oid)`;
   return `
@@ -75,7 +79,7 @@ export function typesQuery(version: number): string {
         'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped) as fields
   from pg_type t join pg_namespace n on n.oid = typnamespace left join pg_class c on c.oid = typrelid
-  where ${isOwnObject('t.oid')} and typisdefined and not (typtype = 'b' and typcategory = 'A' and typelem <> 0)
+  where (${isOwnObject('t.oid')} or n.nspname = any($1)) and typisdefined and not (typtype = 'b' and typcategory = 'A' and typelem <> 0)
     and (typrelid = 0 or relkind = 'c')
   order by t.oid`;
 }
@@ -110,7 +114,7 @@ export function functionsQuery(version: number): string {
         'modifies_state', nullif(aggfinalmodify = 'w', false), 'sort_operator', nullif(aggsortop, 0)::regoperator::text)
       from pg_aggregate where aggfnoid = p.oid) as aggregate
   from pg_proc p join pg_namespace n on n.oid = pronamespace join pg_language l on l.oid = prolang
-  where ${isOwnObject('p.oid')} and prokind <> 'p'
+  where (${isOwnObject('p.oid')} or n.nspname = any($1)) and prokind <> 'p'
     and not (proargtypes::oid[] || prorettype) && '{internal,trigger,event_trigger}'::regtype[]::oid[]
   order by p.oid`;
 }
@@ -122,6 +126,8 @@ export function tablesQuery(version: number): string {
   select c.oid, n.nspname as schema, relname as name, (${reltuples})::float8 as reltuples, relpages, relallvisible,
     ${CURRENT_PAGES} as current_pages, nullif(${IS_ABSENT}, false) as absent,
     ${option('c', 'fillfactor')} as fillfactor, ${option('c', 'parallel_workers')} as parallel_workers,
+    ${OWN_TABLESPACE} as tablespace, ${FOREIGN_SOURCE} as foreign,
+    array(select attnum from pg_attribute where attrelid = c.oid and attisdropped order by attnum) as dropped_columns,
     pg_get_partkeydef(c.oid) as partition_by,
     array(select inhparent from pg_inherits where inhrelid = c.oid order by inhseqno) as parents,
     pg_get_expr(relpartbound, c.oid) as partition_bound,
@@ -133,6 +139,7 @@ export function tablesQuery(version: number): string {
           where conrelid = c.oid and contype = 'n' and conkey[1] = attnum and not convalidated), false),
         'default', (select pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid = c.oid and adnum = attnum),
         'generated', case when attidentity <> '' then 'identity' when attgenerated = 's' then 'stored' when attgenerated = 'v' then 'virtual' end,
+        'added_with_default', nullif(atthasmissing, false),
         'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
     (select json_agg(json_build_object('name', conname, 'columns', ${columnNames('conrelid', 'conkey')}, 'table', confrelid::int8,
@@ -146,13 +153,14 @@ export function tablesQuery(version: number): string {
       from pg_constraint where conrelid = c.oid and contype = 'c' and not convalidated) as unvalidated_checks,
     case when relkind = 'm' then pg_get_viewdef(c.oid) end as query
   from pg_class c join pg_namespace n on n.oid = relnamespace
-  where c.oid = any($1) and relkind in ('r', 'p', 'm') order by c.oid`;
+  where c.oid = any($1) and relkind in ('r', 'p', 'm', 'f') order by c.oid`;
 }
 
 /** `sql` is a key's value, and `ordering` what follows it in an ORDER BY that only this kind of index can serve. */
 export const INDEXES = `
   select indrelid as table, c.relname as name, amname as method,
     nullif(indisunique, false) as unique, nullif(indisprimary, false) as primary, nullif(not indimmediate, false) as deferrable,
+    nullif(indisexclusion, false) as exclusion, nullif(indisreplident, false) as replica_identity, ${OWN_TABLESPACE} as tablespace,
     (select true from pg_constraint where conrelid = indrelid and conindid = indexrelid and contype in ('u', 'x')) as constraint,
     (select json_agg(json_build_object(
         'column', a.attname,

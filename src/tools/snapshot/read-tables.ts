@@ -1,9 +1,19 @@
 import type pg from 'pg';
+import type { StatsEntry } from '../../catalog/format.js';
 import { readConverted } from './encoding.js';
 import * as queries from './queries.js';
 import { type ExtendedStatsRow, type IndexRow, select, type StatsRow, type TableFacts, type TableRow } from './rows.js';
 
 // Tables with their indexes and statistics, which come from separate queries.
+
+/** Columns of the system catalogs that can hold passwords, or values from tables that the snapshot leaves out. */
+const SECRET_COLUMN = /^(?:rolpassword|subconninfo|(?:um|srv|fdw|ft|attfdw)options|(?:set|pro)config|prosrc|data)$/;
+
+function withoutSecrets({ schema, column, stats }: StatsRow): StatsEntry {
+  if (schema !== 'pg_catalog' || !SECRET_COLUMN.test(column)) return stats;
+  const { null_frac, avg_width, n_distinct, correlation } = stats;
+  return { null_frac, avg_width, n_distinct, correlation };
+}
 
 function grouped<Row, Key>(rows: readonly Row[], keyOf: (row: Row) => Key): (key: Key) => Row[] {
   const groups = new Map<Key, Row[]>();
@@ -28,7 +38,7 @@ export async function readTables(
   const statistics = <Row>(query: string): Promise<Row[]> =>
     readConverted(client, names, (some) => select<Row>(client, query, schemas, some));
   const place = ({ schema, relation }: { schema: string; relation: string }): string => `${schema}\0${relation}`;
-  const statsOf = grouped(await statistics<StatsRow>(queries.statisticsQuery(version, withValues)), place);
+  const statsOf = grouped((await statistics<StatsRow>(queries.statisticsQuery(version, withValues))).map((row) => ({ ...row, stats: withoutSecrets(row) })), place);
   const extendedOf = grouped(
     await statistics<ExtendedStatsRow>(queries.extendedStatisticsQuery(version, withValues)),
     place,

@@ -34,6 +34,8 @@ export interface RelationRow {
   readonly schema: string;
   readonly name: string;
   readonly kind: string;
+  /** Set for the relations of pg_catalog and information_schema. */
+  readonly system?: true;
   readonly needs?: readonly number[];
 }
 

@@ -14,17 +14,22 @@ function matcher(pattern: string): (name: string) => boolean {
   );
 }
 
+function isOwn({ system }: RelationRow): boolean {
+  return !system;
+}
+
 function matching(
   relations: readonly RelationRow[],
   patterns: readonly string[],
   what: 'schema' | 'table',
 ): readonly RelationRow[] {
-  if (patterns.length === 0) return relations;
   const namesOf = ({ schema, name }: RelationRow): string[] =>
     what === 'schema' ? [schema] : [name, `${schema}.${name}`];
   return patterns.flatMap((pattern) => {
     const matches = matcher(pattern);
     const found = relations.filter((relation) => namesOf(relation).some(matches));
+    // The system's relations count only for a pattern that can mean nothing else.
+    if (found.some(isOwn)) return found.filter(isOwn);
     if (found.length > 0) return found;
     const problem = what === 'schema' ? 'no schema with tables' : 'no table or view';
     throw new PgplanError('input', `${problem} matches "${pattern}"`, didYouMean(pattern, relations.flatMap(namesOf)));
@@ -38,7 +43,13 @@ export function selectRelations(
   tables: readonly string[],
 ): RelationRow[] {
   const byOid = new Map(relations.map((relation) => [relation.oid, relation]));
-  const chosen = new Set(matching(matching(relations, schemas, 'schema'), tables, 'table').map(({ oid }) => oid));
+  const inSchemas = schemas.length > 0 ? matching(relations, schemas, 'schema') : relations;
+  const named = tables.length > 0 ? matching(inSchemas, tables, 'table') : schemas.length > 0 ? inSchemas : relations.filter(isOwn);
+  const chosen = new Set(named.map(({ oid }) => oid));
   for (const oid of chosen) for (const needed of byOid.get(oid)?.needs ?? []) chosen.add(needed);
-  return relations.filter(({ oid }) => chosen.has(oid));
+  // The server does not record what a view reads of its own tables, so a view of the system brings them all.
+  const readsSystem = named.some(({ system, kind }) => system && kind === 'v');
+  const takesSystem = !named.every(isOwn);
+  const isChosen = ({ oid, schema }: RelationRow): boolean => chosen.has(oid) || (readsSystem && schema === 'pg_catalog');
+  return relations.filter((relation) => isChosen(relation) && (isOwn(relation) || takesSystem));
 }

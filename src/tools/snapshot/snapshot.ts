@@ -7,6 +7,7 @@ import {
   type TypeEntry,
   type ViewEntry,
 } from '../../catalog/format.js';
+import type { TablespaceEntry } from '../../catalog/storage-format.js';
 import { singleSelect } from '../../sql/ddl/routines.js';
 import { PgplanError } from '../../support/errors.js';
 import { versionOfServer } from '../../support/profile.js';
@@ -25,6 +26,7 @@ import * as queries from './queries.js';
 import { readTables } from './read-tables.js';
 import { type DatabaseRow, type RelationRow, select, type SessionRow, type TableRow } from './rows.js';
 import { selectRelations } from './selection.js';
+import { TABLESPACES } from './storage-queries.js';
 
 export interface SnapshotOptions {
   /** A URL, `keyword=value` pairs or a database's name, as psql takes them. The `PG*` variables give the rest. */
@@ -87,16 +89,18 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
   const oids = relations.map(({ oid }) => oid);
   await watch(oids);
   const collations = await select<CollationEntry>(client, queries.COLLATIONS);
-  const types = await select<TypeEntry>(client, queries.typesQuery(version));
-  const functions = await select<FunctionEntry>(client, queries.functionsQuery(version));
+  const standard = relations.some(({ schema }) => schema === 'information_schema') ? ['information_schema'] : [];
+  const types = await select<TypeEntry>(client, queries.typesQuery(version), standard);
+  const functions = await select<FunctionEntry>(client, queries.functionsQuery(version), standard);
   const operators: Record<string, unknown[]> = {};
   for (const [field, query] of Object.entries(OPERATOR_QUERIES)) operators[field] = await select(client, query);
+  const tablespaces = await select<TablespaceEntry>(client, TABLESPACES);
   const views = await select<ViewEntry>(client, queries.VIEWS, oids);
   const access = await readAccess((text, ...values) => select(client, text, ...values), oids);
   const tables = await readTables(client, oids, version, options.values ?? true);
 
   await client.query(probeSettings(Math.ceil(options.timeoutMs ?? DEFAULT_TIMEOUT_MS)));
-  const probed = tables.filter(({ row }) => row.readable && !row.partition_by && !row.absent);
+  const probed = tables.filter(({ row }) => row.readable && !row.partition_by && !row.absent && !row.foreign);
   const unprobed: TableRow[] = [];
   for (const table of probed) if (!(await probeTable(client, table))) unprobed.push(table.row);
   await probeGinIndexes(client, probed, inspector);
@@ -118,16 +122,17 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       types,
       functions: functions.map((fn) => ({ ...fn, body: fn.body && singleSelect(fn.body) })),
       ...operators,
+      tablespaces,
+      relation_oids: relations.some(({ system }) => system)
+        ? Object.fromEntries(relations.map(({ schema, name, oid }) => [`${schema}.${name}`, oid]))
+        : undefined,
+      sequences: relations.filter(({ kind }) => kind === 'S').map(({ schema, name }) => ({ schema, name })),
       views: views.map(access.addTo),
       tables: tables.map((table) => access.addTo(tableEntry(table, byOid))),
     },
     warnings: [
       ...describeGaps(tables),
       ...listed('index heights are estimated, and least and greatest values unknown, for', unprobed),
-      ...listed(
-        'foreign tables are left out',
-        relations.filter(({ kind }) => kind === 'f'),
-      ),
     ],
   };
 }
