@@ -45,7 +45,8 @@ export function describePlan(plan: PhysicalPlan, statement: Statement, verbose =
       for (const call of subplanCallsIn([keys])) addSubplan(children, call.subplan, parent, call);
     }
     for (const call of survey.calls.get(node) ?? []) addSubplan(children, call.subplan, place, call);
-    draft.children = Object.freeze(children);
+    if (children.length === 0 && survey.calls.get(node)?.length) draft.repeatsSubplan = true;
+draft.children = Object.freeze(children);
     return Object.freeze(draft) as PlanNode;
   };
 

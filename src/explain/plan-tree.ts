@@ -123,6 +123,8 @@ export interface PlanNode extends PlanTarget {
   readonly subplansRemoved?: number;
   readonly workersPlanned?: number;
   readonly singleCopy?: boolean;
+/** Set on a node without children that calls a SubPlan which is listed under an earlier node. */
+readonly repeatsSubplan?: boolean;
 
   readonly operation?: 'Insert' | 'Update' | 'Delete' | 'Merge';
   /** The partitions or inheritance children written. */

@@ -6,7 +6,7 @@ import type { Path, PathNode } from '../paths/path.js';
 import { incrementalSortCostOf } from '../paths/steps.js';
 import { makeBoolean } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
-import { someNode } from '../query/traverse.js';
+import { substitute } from '../query/traverse.js';
 import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
 import { common, type DraftNode, resultOver, type TargetDemand, withTargets } from './draft.js';
@@ -51,7 +51,7 @@ export function appendDraft(
   };
   // With one member the Append is left out of the plan, and its pruning with it.
   const running =
-    members.length === 1 ? members : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation));
+    members.length === 1 ? members : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation, rel.scan?.relation));
   const node: DraftNode = {
     kind: path.kind,
     ...common(path, targets, running.map(memberDraft), [], path.parallelAware),
@@ -68,13 +68,14 @@ export function writtenAfterStartup(builder: PlanBuilder, written: readonly numb
 }
 
 /** Whether a partition is left once conditions such as `at > now() - interval '1 day'` have their values. */
-function survivesStartup(builder: PlanBuilder, relation: BaseRelation | undefined): boolean {
+function survivesStartup(builder: PlanBuilder, relation: BaseRelation | undefined, below?: BaseRelation): boolean {
   const parent = relation?.parent?.relation;
-  if (!relation || !parent || !builder.level.settings.enable_partition_pruning) return true;
+  const { settings, cannotStart } = builder.level.statement;
+if (!relation || !parent || relation === below || cannotStart || !settings.enable_partition_pruning) return true;
   const survivors = relation.entry.kind === 'table' ? survivorsOf(builder, parent) : null;
   return (
     (relation.entry.kind !== 'table' || survivors === null || survivors.has(relation.entry.table)) &&
-    survivesStartup(builder, parent)
+    survivesStartup(builder, parent, below)
   );
 }
 
@@ -83,8 +84,8 @@ function survivorsOf({ level, survivingPartitions }: PlanBuilder, parent: BaseRe
   if (entry.kind !== 'table' || entry.table.partitionBy === null) return null;
   let survivors = survivingPartitions.get(parent);
   if (!survivors) {
-    const hasValue = (expr: Expr): boolean => !someNode(expr, ({ kind }) => kind === 'param');
-    const quals = parent.restrictions.map(({ expr }) => expr).filter(hasValue);
+    const withValues = (expr: Expr): Expr => substitute(expr, (node) => (node.kind === 'param' ? node.value : undefined));
+const quals = parent.restrictions.map(({ expr }) => withValues(expr));
     survivors = new Set(prunePartitions(level.statement, entry.table, entry.id, quals, 'startup'));
     survivingPartitions.set(parent, survivors);
   }

@@ -186,7 +186,8 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     budget,
     warn: (message) => void warnings.add(message),
   };
-  const generic = source.explain.generic_plan || settings.plan_cache_mode === 'force_generic_plan';
+  const generic = source.explain.generic_plan;
+if (generic) statement.cannotStart = true;
   return (origin.text === script ? origin : new EditedText(script)).withLocatedErrors(() => {
     refuseNewerSyntax(syntax.query, script, profile.version);
     const products = generic

@@ -1,5 +1,5 @@
 import { makeConst, NO_ARGS } from '../../query/build.js';
-import type { Expr } from '../../query/expr.js';
+import type { Expr, Param } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
@@ -15,8 +15,9 @@ export class Parameters {
   mentions: number[] = [];
   private readonly types = new Map<number, PgType>();
   private readonly untyped = new Map<Expr, number>();
-  /** Null for the generic plan. */
+  /** Null if none were given. */
   private values: readonly Expr[] | null = null;
+private isGeneric = false;
 
   declare(types: readonly PgType[]): void {
     types.forEach((type, i) => type !== Types.unknown && this.types.set(i + 1, type));
@@ -26,8 +27,10 @@ export class Parameters {
     for (const [number, type] of types) if (!this.types.has(number)) this.types.set(number, type);
   }
 
-  supply(values: readonly Expr[]): void {
-    this.values = values;
+  /** A generic plan is made without regard to them. */
+supply(values: readonly Expr[], isGeneric: boolean): void {
+this.values = values;
+this.isGeneric = isGeneric;
   }
 
   reference(analysis: Analysis, number: number, at: number): Expr {
@@ -39,7 +42,7 @@ export class Parameters {
     this.mentions.push(number);
     const type = this.types.get(number);
     if (type) return this.typed(analysis, number, type, at);
-    const value = this.values?.[number - 1];
+    const value = this.isGeneric ? undefined : this.values?.[number - 1];
     // Where no type is ever asked for, as in `$1 IS NULL`, only the value's nullness can matter.
     const text = value?.kind === 'const' && value.value === null ? null : '';
     const untyped = value ? makeConst(Types.unknown, text) : makeParam(number, Types.unknown);
@@ -66,12 +69,12 @@ export class Parameters {
     if (!this.values) return makeParam(number, type);
     const value = this.values[number - 1];
     const cast = coerce(analysis, value, type, 'assignment', at);
-    if (cast) return cast;
+    if (cast) return this.isGeneric ? { ...makeParam(number, type), value: cast } : cast;
     const [given, wanted] = [value.type, type].map((each) => analysis.types.typeName(each));
     throw invalidSql(`parameter $${number} of type ${given} cannot be coerced to the expected type ${wanted}`, at);
   }
 }
 
-export function makeParam(number: number, type: PgType): Expr {
+export function makeParam(number: number, type: PgType): Param {
   return { kind: 'param', type, typmod: -1, collation: type.collation, args: NO_ARGS, number };
 }
