@@ -97,7 +97,7 @@ export class Catalog {
     const sequences = (document.sequences ?? []).map(({ schema = defaultSchema, name }, i) =>
       this.register(new CatalogTable(sequenceAsTable(name), schema, -1, this.types, true), `sequences[${i}]`),
     );
-    this.roles = new Roles(document.roles ?? [], document.role ?? null);
+    this.roles = new Roles(document.roles, document.role ?? null);
 
     // Of a version without a profile, what is built in is not known.
     const hasProfile = SERVER_VERSIONS.some((version) => version === parseInt(this.serverVersion ?? `${version}`, 10));

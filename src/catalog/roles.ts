@@ -6,22 +6,20 @@ import type { RoleEntry } from './access-format.js';
 
 /** The roles of a database and whose privileges each has. The server's counterpart is acl.c. */
 export class Roles {
+  /** False for a catalog that says nothing of roles, and so nothing of policies, rules and triggers either. */
+  readonly areListed: boolean;
   private readonly byName = new Map<string, RoleEntry>();
 
   constructor(
-    entries: readonly RoleEntry[],
+    entries: readonly RoleEntry[] | undefined,
     /** The role that took the snapshot. */
     readonly initial: string | null,
   ) {
-    entries.forEach((entry, i) => {
+    this.areListed = entries !== undefined;
+    entries?.forEach((entry, i) => {
       if (this.byName.has(entry.name)) throw new CatalogError(`roles[${i}]`, `role "${entry.name}" is listed twice`);
       this.byName.set(entry.name, entry);
     });
-  }
-
-  /** False for a catalog that says nothing of roles, and so nothing of policies, rules and triggers either. */
-  get areListed(): boolean {
-    return this.byName.size > 0;
   }
 
   /** What `session_user` is; null if nothing says. */

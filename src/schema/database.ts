@@ -2,6 +2,7 @@ import type { QualifiedName } from '../sql/ddl/cursor.js';
 import { quoteIdentifier } from '../support/identifiers.js';
 import { duplicate, missing, StateError } from './errors.js';
 import {
+  type Bound,
   Column,
   type Facts,
   Named,
@@ -38,13 +39,16 @@ export class Database {
   /** In creation order. */
   objects = new Set<SchemaObject>();
   /** The top-level fields of the statistics file that are not lists of objects. */
-  facts: Facts = {};
+  facts: Facts = { roles: [] };
   /** That of a new session, under which the planner reads the catalog's SQL. */
   defaultPath: readonly string[] = ['public'];
   /** That of the statement at hand. */
   searchPath: readonly string[] = this.defaultPath;
   /** The file and line of the statement at hand. */
   place?: string;
+  /** Who runs the DDL, if that is known, and the role that it has taken on since. */
+  loginRole?: Named & { readonly mention: Bound };
+  actingRole?: Database['loginRole'];
   private byName = new Map<string, SchemaObject[]>();
 
   /** Of any kind and in any schema, apart from columns. */
@@ -143,6 +147,7 @@ export class Database {
     object.place = this.place;
     this.objects.add(object);
     this.enter(object);
+    if (object instanceof Relation) object.facts.owner = (this.actingRole ?? this.loginRole)?.mention;
     if (object instanceof Column) object.table.columns.push(object);
     if (object instanceof Part) object.table.parts.push(object);
     return object;

@@ -8,6 +8,7 @@ import { findBuiltinType } from '../types/builtin.js';
 import { readTypeName } from '../types/type-names.js';
 import { qualified } from './binding/names.js';
 import { Database, TEMPORARY } from './database.js';
+import { describeRowTypes } from './document/access.js';
 import { sizeNewIndexes } from './document/index-sizes.js';
 import { readDatabase } from './document/read.js';
 import { writeCatalog } from './document/write.js';
@@ -154,6 +155,7 @@ export class SchemaReader implements ProceduralSession {
     const temporary = db.find(['schema'], { name: TEMPORARY });
     if (temporary) db.drop([temporary]);
     db.searchPath = db.defaultPath;
+    db.actingRole = undefined;
     this.open(sql, file);
     this.isDump = DUMP_HEADER.test(sql.slice(0, 1000));
     this.mayRepeat = mayRepeat;
@@ -202,6 +204,7 @@ export class SchemaReader implements ProceduralSession {
       });
     resolveForeignKeys(db);
     if (this.doubts.exist) this.assumeUnknownTypes();
+    describeRowTypes(db, this.oracle);
     sizeNewIndexes(db, this.oracle);
     return writeCatalog(db, [...this.warnings, ...this.doubts.warnings, ...omissions]);
   }

@@ -1,15 +1,22 @@
 import type { Modification, Target } from '../../query/query.js';
 import type { Returning } from '../../sql/syntax.js';
+import { isSource } from '../scope/columns.js';
 import type { QueryLevel } from '../scope/level.js';
 import { onlyByName, sourceOf } from '../scope/sources.js';
 import { TargetList } from '../targets/targets.js';
 import type { WrittenEntry } from './target-table.js';
 
+interface Written {
+  readonly kind: Modification['command'];
+  readonly returning: Returning | null;
+}
+
 /** The plan is the same whether a column is read from the old row or the new, so both are the table's. */
-function analyzeReturning(level: QueryLevel, target: WrittenEntry, returning: Returning | null): readonly Target[] {
+function analyzeReturning(level: QueryLevel, target: WrittenEntry, { kind, returning }: Written): readonly Target[] {
   if (!returning) return [];
+  // In a rule's UPDATE or DELETE the two names are the rule's own.
   for (const name of [returning.oldName ?? 'old', returning.newName ?? 'new']) {
-    if (!level.namespace.some(({ source }) => source.name === name))
+    if (!isSource(level, [name], 0) || (kind === 'insert' && name !== target.alias))
       level.namespace.push(onlyByName({ ...sourceOf(target), name }));
   }
   const targets = new TargetList(level);
@@ -21,10 +28,10 @@ function analyzeReturning(level: QueryLevel, target: WrittenEntry, returning: Re
 export function makeModification(
   level: QueryLevel,
   target: WrittenEntry,
-  syntax: { readonly kind: Modification['command']; readonly returning: Returning | null },
+  syntax: Written,
   parts: Partial<Modification>,
 ): Modification {
-  const returning = analyzeReturning(level, target, syntax.returning);
+  const returning = analyzeReturning(level, target, syntax);
   return {
     command: syntax.kind,
     rel: target.id,

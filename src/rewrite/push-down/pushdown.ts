@@ -56,9 +56,7 @@ function findHazards(query: Query): Hazards | null {
 
 function placeFor(condition: Expr, rel: number, hazards: Hazards): 'outside' | 'window' | 'inside' {
   const variables = variablesOf([condition]);
-  const volatile = isVolatile(condition);
-  // A condition without columns is cheapest above the scan, where it is tested once.
-  if (hasSubplan(condition) || (volatile ? hazards.changesRowCount : variables.length === 0)) return 'outside';
+  if (hasSubplan(condition) || (hazards.changesRowCount && isVolatile(condition))) return 'outside';
   let place: 'window' | 'inside' = 'inside';
   for (const variable of variables) {
     if (variable.kind !== 'column' || variable.rel !== rel) return 'outside';

@@ -28,9 +28,11 @@ import { addColumn, setDefault } from '../statements/columns.js';
 import { addCheck, addForeignKey, matchingKey } from '../statements/constraints.js';
 import { addIndex, matchingIndex } from '../statements/indexes.js';
 import { link } from '../statements/inheritance.js';
+import { addRoles } from '../statements/roles.js';
 import { routineFacts } from '../statements/routines.js';
 import { newLabel } from '../statements/types.js';
 import { defineView } from '../statements/views.js';
+import { readAccess } from './access.js';
 
 // From a statistics file to objects. A field that is not named here is kept as it is.
 
@@ -208,6 +210,11 @@ export function readDatabase(catalog: Catalog): Database {
     );
   readViews(db, new Map(ownViews));
   ownTables.forEach((table, i) => readTable(db, table, tables[i], catalog.tables[i]));
+
+  const owners = tables.map(({ owner }) => owner);
+  addRoles(db, others.roles ?? [], owners);
+  ownTables.forEach((table, i) => readAccess(db, table, tables[i]));
+  for (const [view, entry] of ownViews) readAccess(db, view, entry);
 
   const ownOf = ({ order }: Table): Relation => ownTables[order];
   const laterLinks: [child: Relation, parent: Relation][] = [];

@@ -8,6 +8,9 @@ import { addColumn, addSequence, alterColumn, columnFacts, setDefault, spreadCol
 import { addConstraint, findConstraint, notNullNamed, setNotNull, withCopies } from './constraints.js';
 import { inBuildOrder, readPartitionBound, setOptions } from './create-table.js';
 import { attach, detach, withInheritedCopies } from './inheritance.js';
+import { setOwner } from './roles.js';
+import { switchRule } from './rules.js';
+import { setViewOptions } from './views.js';
 
 // The actions of ALTER TABLE (tablecmds.c).
 
@@ -113,8 +116,17 @@ const ACTIONS: Readonly<Record<string, Action>> = {
   'detach partition': ({ db, table }, cursor) => detach(db.relation(cursor.qualifiedName()), table),
   inherit: ({ db, table }, cursor) => attach(db, table, db.relation(cursor.qualifiedName())),
   'no inherit': ({ db, table }, cursor) => detach(table, db.relation(cursor.qualifiedName())),
-  set: ({ table }, cursor) => cursor.sees('(') && setOptions(table, cursor),
-  reset: ({ table }, cursor) => setOptions(table, cursor),
+  'owner to': ({ db, table }, cursor) => setOwner(db, table, cursor),
+  'enable row level security': ({ table }) => (table.facts.row_security = true),
+  'disable row level security': ({ table }) => (table.facts.row_security = undefined),
+  'force row level security': ({ table }) => (table.facts.force_row_security = true),
+  'no force row level security': ({ table }) => (table.facts.force_row_security = undefined),
+  'enable rule': ({ table }, cursor) => switchRule(table, cursor, true),
+  'enable always rule': ({ table }, cursor) => switchRule(table, cursor, true),
+  'enable replica rule': ({ table }, cursor) => switchRule(table, cursor, false),
+  'disable rule': ({ table }, cursor) => switchRule(table, cursor, false),
+  set: ({ table }, cursor) => cursor.sees('(') && (table.kind === 'view' ? setViewOptions : setOptions)(table, cursor),
+  reset: ({ table }, cursor) => (table.kind === 'view' ? setViewOptions(table, cursor, false) : setOptions(table, cursor)),
 };
 
 /** However they are written, the server drops first, then changes types, then adds columns, then does the rest. */

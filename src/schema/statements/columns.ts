@@ -47,7 +47,7 @@ export function addSequence(db: Database, column: Column): void {
 export function copyDefault(db: Database, model: Column, column: Column): void {
   const { default: value, generated } = model.facts;
   if (generated === 'identity' && !column.table.isPartition) return;
-  column.facts.generated = generated;
+  Object.assign(column.facts, { generated, identity_always: model.facts.identity_always });
   column.facts.default = value && generated ? rebind(db, value, { table: column.table }) : value;
 }
 
@@ -78,11 +78,13 @@ export function alterColumn(db: Database, table: Relation, cursor: Cursor, only:
   else if (cursor.take('drop not null')) setNotNull(db, tables, name, false);
   else if (cursor.take('type', 'set data type')) changeType(db, columns, cursor);
   else if (cursor.take('add generated')) {
-    const { generated, not_null } = readGeneration(cursor);
-    for (const column of partitionsToo) Object.assign(column.facts, { generated, not_null });
+    const generation = readGeneration(cursor);
+    for (const column of partitionsToo) Object.assign(column.facts, generation);
     addSequence(db, columns[0]);
+  } else if (cursor.take('set generated')) {
+    for (const column of partitionsToo) column.facts.identity_always = cursor.sees('always') || undefined;
   } else if (cursor.take('drop identity') && columns[0].facts.generated === 'identity') {
-    for (const column of partitionsToo) column.facts.generated = undefined;
+    for (const column of partitionsToo) Object.assign(column.facts, { generated: undefined, identity_always: undefined });
     db.drop(db.all(Relation).filter(({ ownedBy }) => ownedBy === columns[0]));
   } else if (cursor.take('drop expression') && columns[0].facts.generated) {
     for (const column of columns) Object.assign(column.facts, { generated: undefined, default: undefined });

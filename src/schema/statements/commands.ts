@@ -6,6 +6,7 @@ import { selectInto } from './derived-tables.js';
 import { readSearchPath, usablePath } from './environment.js';
 import { alter, create, drop, requireKnown } from './kinds.js';
 import { restoreStatistics } from './restored-statistics.js';
+import { actAs, dropOwned, grant, reassignOwned, revoke } from './roles.js';
 
 // What each SQL command does to a schema.
 
@@ -29,6 +30,7 @@ function setSearchPath({ db, transaction }: CommandSession, path: readonly strin
 function set(session: CommandSession, cursor: Cursor): void {
   const isLocal = cursor.take('local', 'session') === 'local';
   if (cursor.take('search_path')) setSearchPath(session, readSearchPath(session.db, cursor), isLocal);
+  else if (cursor.take('role', 'authorization', 'session authorization')) actAs(session.db, cursor);
   else if (cursor.take('schema')) setSearchPath(session, usablePath([cursor.string()]), isLocal);
 }
 
@@ -84,8 +86,14 @@ const COMMANDS: Readonly<Record<string, (session: CommandSession, cursor: Cursor
   create,
   'alter database': alterDefaults,
   alter,
+  'drop owned by': dropOwned,
   drop,
+  grant,
+  revoke,
+  'reassign owned by': reassignOwned,
   set,
+  'reset role': ({ db }) => (db.actingRole = undefined),
+  'reset session authorization': ({ db }) => (db.actingRole = undefined),
   reset: (session, cursor) =>
     cursor.take('search_path', 'all') && setSearchPath(session, session.db.defaultPath, false),
   do: doBlock,

@@ -108,7 +108,7 @@ class TableElements {
       const column = table.column(source.name) ?? copyColumn(db, source, table);
       const { generated } = source.facts;
       if (generated === 'identity' && wants('identity')) {
-        column.facts.generated = generated;
+        Object.assign(column.facts, { generated, identity_always: source.facts.identity_always });
         addSequence(db, column);
       } else if (wants(generated ? 'generated' : 'defaults')) this.defaults.push(() => copyDefault(db, source, column));
     }

@@ -8,7 +8,10 @@ import { alterTable } from './alter-table.js';
 import { createTable } from './create-table.js';
 import { COLLATION, DATABASE, EXTENSION, findByName, SEQUENCE } from './environment.js';
 import { INDEX, UNIQUE_INDEX } from './indexes.js';
+import { POLICY } from './policies.js';
+import { ROLE } from './roles.js';
 import { AGGREGATE, FUNCTION, PROCEDURE } from './routines.js';
+import { RULE, TRIGGER } from './rules.js';
 import { DOMAIN, TYPE } from './types.js';
 import { createView } from './views.js';
 
@@ -48,6 +51,13 @@ const KINDS: Readonly<Record<string, ObjectKind>> = {
   aggregate: AGGREGATE,
   collation: COLLATION,
   extension: EXTENSION,
+  policy: POLICY,
+  rule: RULE,
+  trigger: TRIGGER,
+  'user mapping': {},
+  role: ROLE,
+  user: ROLE,
+  group: ROLE,
   schema: { find: findByName('schema') },
   database: DATABASE,
 };

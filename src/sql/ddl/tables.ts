@@ -30,6 +30,7 @@ export interface ColumnDefinition {
   not_null?: boolean;
   default?: string;
   generated?: 'identity' | 'stored' | 'virtual';
+  identity_always?: boolean;
   collation?: string;
 }
 
@@ -217,12 +218,12 @@ export function startsConstraint(cursor: Cursor): boolean {
 }
 
 /** From after `GENERATED`. */
-export function readGeneration(cursor: Cursor): Pick<ColumnDefinition, 'generated' | 'default' | 'not_null'> {
-  cursor.expect('always as', 'by default as');
+export function readGeneration(cursor: Cursor): Pick<ColumnDefinition, 'generated' | 'identity_always' | 'default' | 'not_null'> {
+  const isAlways = cursor.expect('always as', 'by default as') === 'always as';
   if (!cursor.take('identity'))
     return { default: cursor.group().text(), generated: cursor.take('stored', 'virtual') ?? 'virtual' };
   if (cursor.sees('(')) cursor.skip();
-  return { generated: 'identity', not_null: true };
+  return { generated: 'identity', identity_always: isAlways || undefined, not_null: true };
 }
 
 export interface ColumnWithConstraints {
