@@ -11,6 +11,7 @@ import {
   type SqlFlags,
 } from './options.js';
 import { painterFor, printResult, printWarning } from './terminal.js';
+import { planInTime } from './time-limit.js';
 
 interface JoinlistFlags extends PlanningFlags, SqlFlags {
   readonly format: 'text' | 'json';
@@ -70,7 +71,7 @@ function levelText({ joinlist, specialJoins, equivalenceClasses, cuts }: JoinLev
 
 async function run(argument: string | undefined, flags: JoinlistFlags): Promise<void> {
   const { levels, warnings } = await withInput(argument, flags, ({ sql, catalog, options }) =>
-    describeJoins(sql, catalog, options),
+    planInTime(options, (timed) => describeJoins(sql, catalog, timed)),
   );
   if (flags.format === 'json') printResult(JSON.stringify({ levels }, null, 2));
   else printResult(levels.map(levelText).join('\n\n') || 'The statement has no joins.');

@@ -102,7 +102,7 @@ export function addPlanningOptions(command: Command): Command {
       repeated(String),
     )
     .addOption(new Option('--parser <name>', 'the SQL parser').choices(PARSER_NAMES).default('auto'))
-    .option('--timeout <time>', 'end a join search after this long: 500ms, 10s, 2min', durationArgument)
+    .option('--timeout <time>', 'give up after this long: 500ms, 10s, 2min (default: 1min)', durationArgument)
     .option('--rows <table=rows>', 'what if the table had this many rows; repeatable', repeated(rowsArgument))
     .option('--index <sql>', 'what if this CREATE INDEX had run; repeatable', repeated(String))
     .option('--drop-index <name>', 'what if this index were gone; repeatable', repeated(String));

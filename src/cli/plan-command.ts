@@ -13,6 +13,7 @@ import {
 } from './options.js';
 import { cutNotice, summaryFields, summaryLines } from './search-summary.js';
 import { painterFor, printDiagnostic, printNotice, printResult, printWarning } from './terminal.js';
+import { planInTime } from './time-limit.js';
 
 interface PlanFlags extends PlanningFlags, SqlFlags {
   readonly format: 'text' | 'json';
@@ -69,7 +70,7 @@ function render(results: readonly PlanResult[], options: ExplainOptions, summary
 async function run(argument: string | undefined, flags: PlanFlags, command: Command): Promise<void> {
   const trace = flags.trace ? printDiagnostic : undefined;
   const results = await withInput(argument, flags, ({ sql, catalog, options }) =>
-    planScript(sql, catalog, { ...options, trace }),
+    planInTime({ ...options, trace }, (timed) => planScript(sql, catalog, timed)),
   );
   // What the command line leaves open, a leading EXPLAIN (...) decides.
   const format = command.getOptionValueSource('format') === 'default' ? undefined : flags.format;

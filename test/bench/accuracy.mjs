@@ -2,6 +2,8 @@
 import { diffLines } from 'diff';
 import { explain, PgplanError, planSql } from '../../dist/index.js';
 import { serverPlan } from '../../scripts/fixtures.mjs';
+import { startPostgres } from '../../scripts/postgres-server.mjs';
+import { OTHER_VERSIONS, STANDARD_VERSION } from '../../scripts/postgres-versions.mjs';
 import { Draw, smallest } from './draw.mjs';
 import { printTable, withDatabase } from './harness.mjs';
 import { asScript, randomQueries } from './random-queries.mjs';
@@ -58,11 +60,18 @@ export async function measureAccuracy(client, catalog, document, { seed, queries
   return [document.server.version, counts.planned, share(counts.shape), share(counts.text), counts.silent];
 }
 
-export async function benchAccuracy(server, { seed = String(Date.now()), queries = '1000' }) {
+export async function benchAccuracy(standard, { seed = String(Date.now()), queries = '1000', versions }) {
   const rows = [];
-  await withDatabase(server, 'shop', async (client, catalog, document) => {
-    rows.push(await measureAccuracy(client, catalog, document, { seed, queries: Number(queries) }));
-  });
+  for (const version of versions?.split(',').map(Number) ?? [...OTHER_VERSIONS, STANDARD_VERSION].sort()) {
+    const server = version === STANDARD_VERSION ? standard : await startPostgres({ version });
+    try {
+      await withDatabase(server, 'shop', async (client, catalog, document) => {
+        rows.push(await measureAccuracy(client, catalog, document, { seed, queries: Number(queries) }));
+      });
+    } finally {
+      if (server !== standard) await server.stop();
+    }
+  }
   printTable(
     `Agreement on random queries, with --seed ${seed}`,
     ['server', 'queries', 'same shape', 'same text', 'differ without a warning'],

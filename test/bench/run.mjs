@@ -1,20 +1,22 @@
-// npm run bench [-- [searches] [scaling] [advice] [timing] [--chart docs/searches.svg]]
+// npm run bench -- [PART...] [--chart docs/searches.svg] [--seed TEXT] [--queries N] [--versions 17,18]
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
+import { benchAccuracy } from './accuracy.mjs';
 import { benchAdvice } from './advice.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSearches } from './searches.mjs';
 import { benchTiming } from './timing.mjs';
 
 const PARTS = new Map([
+  ['accuracy', benchAccuracy],
   ['searches', benchSearches],
   ['scaling', benchScaling],
   ['advice', benchAdvice],
   ['timing', benchTiming],
 ]);
 
-const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' } } });
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' }, seed: { type: 'string' }, queries: { type: 'string' }, versions: { type: 'string' } } });
 const unknown = positionals.find((name) => !PARTS.has(name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". They are ${[...PARTS.keys()].join(', ')}.`);

@@ -62,6 +62,7 @@ export class Analysis {
   }
 
   countExpressions(count: number, at: number | undefined): void {
+    this.statement.budget.tick();
     this.expressionCount += count;
     if (this.expressionCount > SQL_LIMITS.expressions) {
       throw overLimit('the statement has too many expressions', SQL_LIMITS.expressions, at);
