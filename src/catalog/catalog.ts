@@ -14,6 +14,7 @@ import { type CatalogDocument, CatalogLimits, type ForeignKeyEntry, readDocument
 import { implausibleStatistics } from './implausible.js';
 import type { ForeignKey, PageCosts, Table, View } from './model.js';
 import { OperatorDefinitions } from './operator-definitions.js';
+import { pgvectorEntries } from './pgvector.js';
 import { Roles } from './roles.js';
 import { sequenceAsTable } from './sequences.js';
 import { at } from './statistics.js';
@@ -122,7 +123,11 @@ export class Catalog {
     }
     for (const table of tables) warnings.push(...implausibleStatistics(table, context.env));
     document.functions?.forEach((entry, i) => definitions.addFunction(entry, `functions[${i}]`));
-    new OperatorDefinitions(this.types, definitions, defaultSchema, warnings).add(document);
+    const operators = new OperatorDefinitions(this.types, definitions, defaultSchema, warnings);
+    operators.add(document);
+    const pgvector = pgvectorEntries(this.types);
+    for (const entry of pgvector.functions) definitions.addFunction(entry, 'functions');
+    operators.add(pgvector);
 
     if (document.values_omitted) warnings.unshift(WITHOUT_VALUES);
     const distinct = [...new Set(warnings)];

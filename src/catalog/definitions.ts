@@ -91,16 +91,16 @@ export class Definitions {
     } else if (fields) {
       const resolved = fields.map((field, i) => this.field(field, `${path}.fields[${i}].type`));
       types.addType({ schema, name, kind: 'composite', category: 'C', fields: resolved });
-    } else if (!this.useExtensionType(name)) {
+    } else if (!this.useExtensionType(name, entry.schema)) {
       const { length = -1, alignment = 4, by_value: byValue = false, category = 'U', preferred = false } = entry;
       const facts = { length, alignment, byValue, category, preferred, collation: entry.collation ?? null };
       types.addType({ schema, name, kind: types.isComplete ? 'base' : 'opaque', ...facts });
     }
   }
 
-  private useExtensionType(name: string): PgType | undefined {
+  private useExtensionType(name: string, schema?: string): PgType | undefined {
     const type = findBuiltinType(name);
-    if (type?.extension) this.types.addExtension(type.extension);
+    if (type?.extension) this.types.addExtension(type.extension, schema);
     return type?.extension ? type : undefined;
   }
 

@@ -136,6 +136,8 @@ export interface Index {
   readonly pageCosts: PageCosts | null;
   /** Of a BRIN index. */
   readonly pagesPerRange: number;
+  /** The storage parameters of an extension's method. */
+  readonly options: Readonly<Record<string, string>>;
 }
 
 /** Exactly one of `column` and `expression` is set. */

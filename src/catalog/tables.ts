@@ -266,6 +266,7 @@ export class CatalogTable implements Table {
           ? estimateGin(layout, Math.max(reltuples, 0), this.currentPages)
           : null,
       pageCosts: context.pageCosts(entry.tablespace),
+      options: entry.options ?? {},
       pagesPerRange,
     };
   }

@@ -3,6 +3,7 @@ import type { IndexClause, IndexInfo } from '../jointree/index-info.js';
 import type { Expr } from '../query/expr.js';
 import { brinAccess } from './index-brin.js';
 import { btreeAccess } from './index-btree.js';
+import { bloomAccess, hnswAccess, ivfflatAccess } from './index-extensions.js';
 import { ginAccess } from './index-gin.js';
 import type { IndexAccess, IndexSearch } from './index-model.js';
 import { hashAccess, searchTreeAccess } from './index-tree.js';
@@ -20,8 +21,7 @@ export function indexAccessCost(
 ): IndexAccess {
   const conditions = clauses.length === 1 ? clauses[0].conditions : clauses.flatMap((clause) => clause.conditions);
   const search: IndexSearch = { scope, index, clauses, conditions, orderBy, loops, totalTablePages };
-  const { method, name } = index.index;
-  switch (method) {
+  switch (index.index.method) {
     case 'btree':
       return btreeAccess(search);
     case 'hash':
@@ -30,13 +30,13 @@ export function indexAccessCost(
       return ginAccess(search);
     case 'brin':
       return brinAccess(search);
-    case 'gist':
-    case 'spgist':
-      return searchTreeAccess(search);
+    case 'hnsw':
+      return hnswAccess(search);
+    case 'ivfflat':
+      return ivfflatAccess(search);
+    case 'bloom':
+      return bloomAccess(search);
     default:
-      scope.statement.warn(
-        `index "${name}" uses the method ${method}, whose costs are not known; it is costed like GiST`,
-      );
       return searchTreeAccess(search);
   }
 }

@@ -1,6 +1,7 @@
 import type { IndexKey } from '../jointree/index-info.js';
 import type { Statement } from '../query/statement.js';
-import type { Datum, Operator } from '../types/model.js';
+import type { Datum, Operator, OperatorClass } from '../types/model.js';
+import { OwnFamily } from '../types/own-operators.js';
 import { arrayElements } from '../types/values.js';
 import type { Hstore } from '../types/values/hstore.js';
 import { isJsonArray, isJsonObject } from '../types/values/json.js';
@@ -31,7 +32,7 @@ function anyOf(count: number): GinLookup | null {
 
 /** What the key's operator class extracts from the value searched for; null if nothing can match. */
 export function ginLookup(statement: Statement, { opclass }: IndexKey, op: Operator, value: Datum): GinLookup | null {
-  const lookup = lookupIn(opclass.name, op, value);
+  const lookup = lookupIn(opclass, op, value);
   if (lookup !== undefined) return lookup;
   statement.warn(
     `the entries that ${opclass.name} looks up for ${op.name} are not known, so the cost of the index is approximate`,
@@ -39,9 +40,11 @@ export function ginLookup(statement: Statement, { opclass }: IndexKey, op: Opera
   return SINGLE_ENTRY;
 }
 
-function lookupIn(opclass: string, { name }: Operator, value: Datum): GinLookup | null | undefined {
+function lookupIn({ name: opclass, family }: OperatorClass, { name }: Operator, value: Datum): GinLookup | null | undefined {
   switch (opclass) {
-    case 'array_ops': {
+    case 'array_ops':
+    case 'gin__int_ops': {
+      if (name === '@@') return undefined;
       // Empty arrays have an entry of their own.
       const count = arrayElements(value).length;
       return name === '&&'
@@ -62,6 +65,7 @@ function lookupIn(opclass: string, { name }: Operator, value: Datum): GinLookup 
       return name === '~' || name === '~*' ? undefined : allOf(trigramsOf(String(value), name.startsWith('~~')).size);
     default:
       // The classes of btree_gin scan the entries from or up to a value.
+      if (family instanceof OwnFamily) return undefined;
       return name === '=' ? SINGLE_ENTRY : /^[<>]=?$/.test(name) ? ENTRY_RANGE : undefined;
   }
 }

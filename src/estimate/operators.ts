@@ -12,6 +12,7 @@ import {
   DEFAULT_PATTERN,
   DEFAULT_UNKNOWN_CONDITION,
 } from './defaults.js';
+import { unknownEstimate } from './extension-estimators.js';
 import { joinEqualitySelectivity, outerNonNullShare } from './joins/join-equality.js';
 import { fullTextSelectivity } from './patterns/full-text.js';
 import type { PatternKind } from './patterns/pattern-shape.js';
@@ -65,7 +66,7 @@ function pattern(kind: PatternKind, negated: boolean): Estimator {
   };
 }
 
-const ESTIMATORS: ReadonlyMap<string | null, Estimator> = new Map(
+const ESTIMATORS: ReadonlyMap<string, Estimator> = new Map(
   Object.entries<Estimator>({
     eqsel: { guess: () => DEFAULT_EQUALITY, ofConstant: equalitySelectivity, ofUnknown: equalitySelectivity },
     neqsel: { guess: () => 1 - DEFAULT_EQUALITY, ofConstant: notEqual, ofUnknown: notEqual },
@@ -84,6 +85,9 @@ const ESTIMATORS: ReadonlyMap<string | null, Estimator> = new Map(
     prefixsel: pattern('prefix', false),
     matchingsel: { guess: () => DEFAULT_MATCHING, ofConstant: matchingSelectivity },
     arraycontsel: { guess: arrayDefault, ofConstant: arraySelectivity },
+    _int_overlap_sel: { guess: arrayDefault, ofConstant: arraySelectivity },
+    _int_contains_sel: { guess: arrayDefault, ofConstant: arraySelectivity },
+    _int_contained_sel: { guess: arrayDefault, ofConstant: arraySelectivity },
     rangesel: { guess: rangeDefault, ofConstant: rangeSelectivity },
     multirangesel: { guess: rangeDefault, ofConstant: rangeSelectivity },
     networksel: { guess: networkDefault, ofConstant: networkSelectivity },
@@ -97,8 +101,9 @@ const ESTIMATORS: ReadonlyMap<string | null, Estimator> = new Map(
 /** Estimates a comparison that is tested on the rows of one relation. */
 export function restrictionSelectivity(scope: EstimationScope, comparison: ValueComparison, focus: number): number {
   const { op } = comparison;
+  if (op.restrictEstimator === null) return DEFAULT_UNKNOWN_CONDITION;
   const estimator = ESTIMATORS.get(op.restrictEstimator);
-  if (estimator === undefined) return DEFAULT_UNKNOWN_CONDITION;
+  if (estimator === undefined) return unknownEstimate(scope.statement, op.name, op.restrictEstimator, false);
   const restriction = estimator.ofConstant && asRestriction(scope, comparison, focus);
   if (!restriction) return estimator.guess(op);
   const { other } = restriction;
@@ -124,10 +129,12 @@ export function joinSelectivity(
       );
     case 'networkjoinsel':
       return networkJoinSelectivity(scope, comparison, join);
+    case null:
+      return DEFAULT_UNKNOWN_CONDITION;
     default:
       // The other join estimators give what their namesakes give without statistics.
       return (
-        ESTIMATORS.get(op.joinEstimator?.replace('joinsel', 'sel') ?? null)?.guess(op) ?? DEFAULT_UNKNOWN_CONDITION
+        ESTIMATORS.get(op.joinEstimator.replace('joinsel', 'sel'))?.guess(op) ?? unknownEstimate(scope.statement, op.name, op.joinEstimator, true)
       );
   }
 }

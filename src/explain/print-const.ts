@@ -7,8 +7,8 @@ import { formatValue } from '../types/values.js';
 /** A decimal that would be read back as numeric without quotes. */
 const PLAIN_DECIMAL = /^\d+\./;
 
-export function printCast({ type, typmod }: Pick<Typed, 'type' | 'typmod'>, { catalog }: Statement): string {
-  return `::${catalog.types.typeName(type, typmod)}`;
+export function printCast({ type, typmod }: Pick<Typed, 'type' | 'typmod'>, { catalog, settings }: Statement): string {
+  return `::${catalog.types.typeName(type, typmod, settings.search_path)}`;
 }
 
 /** The constant alone, for a caller that adds the type. */

@@ -9,9 +9,10 @@ import {
   type WindowCallExpr,
 } from '../query/expr.js';
 import { aggregateParts, caseParts } from '../query/parts.js';
+import { joinOperator } from '../sql/operator-names.js';
 import { quoteIdentifier } from '../support/identifiers.js';
 import { Types } from '../types/builtin.js';
-import type { Routine } from '../types/model.js';
+import type { Operator, Routine } from '../types/model.js';
 import { printCast, printConst, printLiteral } from './print-const.js';
 import { printOrder } from './print-order.js';
 import { type Located, type PrintScope, subplanReference } from './print-scope.js';
@@ -37,15 +38,15 @@ export function printExpr(expr: Expr, scope: PrintScope, showImplicit = false): 
     case 'placeholder':
       return printExpr(args[0], scope, showImplicit);
     case 'op':
-      if (args.length === 1) return `(${expr.op.name} ${operand(args[0], scope)})`;
-      return `(${operand(args[0], scope)} ${expr.op.name} ${operand(args[1], scope)})`;
+      if (args.length === 1) return `(${operatorName(expr.op, scope)} ${operand(args[0], scope)})`;
+      return `(${operand(args[0], scope)} ${operatorName(expr.op, scope)} ${operand(args[1], scope)})`;
     case 'distinct':
       return `(${operand(args[0], scope)} IS DISTINCT FROM ${operand(args[1], scope)})`;
     case 'array-op':
-      return `(${operand(args[0], scope)} ${expr.op.name} ${expr.quantifier.toUpperCase()} (${operand(args[1], scope)}))`;
+      return `(${operand(args[0], scope)} ${operatorName(expr.op, scope)} ${expr.quantifier.toUpperCase()} (${operand(args[1], scope)}))`;
     case 'row-compare': {
       const half = args.length / 2;
-      return `(ROW(${fields(args.slice(0, half), scope)}) ${expr.ops[0].name} ROW(${fields(args.slice(half), scope)}))`;
+      return `(ROW(${fields(args.slice(0, half), scope)}) ${operatorName(expr.ops[0], scope)} ROW(${fields(args.slice(half), scope)}))`;
     }
     case 'and':
     case 'or':
@@ -150,6 +151,10 @@ function printCoercion(cast: Expr, shown: boolean, scope: PrintScope): string {
   const onlyLength = arg.kind === 'const' && arg.type === cast.type && arg.typmod === -1;
   const value = onlyLength ? printLiteral(arg, scope.statement) : `(${printExpr(arg, scope)})`;
   return value + printCast(cast, scope.statement);
+}
+
+function operatorName(op: Operator, { statement: { catalog, settings } }: PrintScope): string {
+  return joinOperator(catalog.types.operatorSchema(op, settings.search_path), op.name);
 }
 
 function routineName({ schema, name }: Routine, { statement }: PrintScope): string {

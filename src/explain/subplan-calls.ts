@@ -57,7 +57,8 @@ export function subplanCallsIn(lists: readonly (readonly Expr[])[]): SubPlanExpr
   const aggregated: Expr[] = [];
   const visit = (expr: Expr): void => {
     if (expr.kind === 'aggregate') aggregated.push(...expr.args);
-    else expr.args.forEach(visit);
+    // The arguments of GROUPING are never evaluated.
+    else if (expr.kind !== 'grouping') expr.args.forEach(visit);
     if (expr.kind === 'subplan') calls.push(expr);
   };
   for (const list of lists) list.forEach(visit);

@@ -33,9 +33,9 @@ const finishExpressions: Pass = (query, statement, hooks) =>
 
 /** Both the masking and its undoing. */
 const ifGroupedValuesAreTracked =
-  (pass: (query: Query) => Query): Pass =>
-  (query, { profile }) =>
-    profile.tracksGroupedValues ? pass(query) : query;
+  (pass: Pass): Pass =>
+  (query, statement, hooks) =>
+    statement.profile.tracksGroupedValues ? pass(query, statement, hooks) : query;
 
 const PASSES: readonly Pass[] = [
   inlineCtes,

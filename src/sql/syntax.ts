@@ -411,10 +411,11 @@ export interface SetOperation extends SelectClauses {
 
 export type Select = SimpleSelect | Values | SetOperation;
 
-/** A column that is written to, or some elements of it. */
+/** A column that is written to, or a part of it. */
 export interface Destination extends Placed {
   readonly name: string;
-  readonly subscripts: readonly Subscript[];
+  /** The way to the part: the names of fields, and runs of subscripts. */
+  readonly path: readonly (string | readonly Subscript[])[];
 }
 
 /** `a = 1`, or with `multiple`, `(a, b) = (1, 2)` and `(a, b) = (SELECT ...)`. */

@@ -80,6 +80,10 @@ const DEFINITIONS = {
   session_authorization: word('default'),
   row_security: flag(true),
 
+  // Those of pgvector.
+  'hnsw.ef_search': integer(40, 1, 1000),
+  'ivfflat.probes': integer(1, 1, 32768),
+
   // Usual in a server's configuration, but no plan that EXPLAIN shows depends on them.
   cursor_tuple_fraction: real(0.1, 0, 1),
   default_statistics_target: integer(100, 1, 10000),

@@ -20,6 +20,7 @@ import { patternTest } from './functions/patterns.js';
 import { rangeConstructor, RANGES } from './functions/ranges.js';
 import { STRINGS } from './functions/strings.js';
 import { TEXT_SEARCH } from './functions/text-search.js';
+import { vectorCast } from './functions/vectors.js';
 import type { Datum, PgType, Routine } from './model.js';
 
 export type { Call } from './functions/call.js';
@@ -121,7 +122,7 @@ export function routineImplementation(fn: Routine, call: Call): Evaluator | unde
   const evaluate =
     rangeConstructor(fn, call) ??
     multirangeConstructor(fn, call) ??
-    (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : undefined);
+    (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : vectorCast(fn));
   return evaluate && fn.strict ? (args) => (args.includes(null) ? null : evaluate(args)) : evaluate;
 }
 

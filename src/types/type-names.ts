@@ -86,14 +86,15 @@ function withModifier(type: PgType, name: string, typmod: number): string {
 export function formatTypeName(
   type: PgType,
   typmod?: number,
-  isVisible: (type: PgType) => boolean = () => true,
+  qualifierOf: (type: PgType) => string | null = () => null,
 ): string {
-  if (isArrayType(type)) return `${formatTypeName(type.element, typmod, isVisible)}[]`;
+  if (isArrayType(type)) return `${formatTypeName(type.element, typmod, qualifierOf)}[]`;
   const ambiguous = typmod === -1 && (type === Types.bpchar || type === Types.bit);
   const standard = isBuiltinType(type) && !ambiguous ? STANDARD_NAMES.get(type.name) : undefined;
   if (standard) return typmod === undefined || typmod < 0 ? standard : withModifier(type, standard, typmod);
   const modifier = isForeignType(type) && typmod !== undefined && typmod > UNREAD_MODIFIER ? `(${typmod})` : '';
-  return (isVisible(type) ? '' : `${quoteIdentifier(type.schema)}.`) + quoteIdentifier(type.name) + modifier;
+  const schema = qualifierOf(type);
+  return (schema === null ? '' : `${quoteIdentifier(schema)}.`) + quoteIdentifier(type.name) + modifier;
 }
 
 export interface WrittenType {
@@ -112,6 +113,13 @@ const WRITTEN_TYPE = new RegExp(
 
 function unquote(name: string): string {
   return name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name.toLowerCase();
+}
+
+const QUALIFIED_NAME = new RegExp(String.raw`^(?:(${NAME})\.)?(${NAME})$`, 'i');
+
+export function readQualifiedName(text: string): { schema: string | null; name: string } | undefined {
+  const [, schema, name] = QUALIFIED_NAME.exec(text.trim()) ?? [];
+  return name === undefined ? undefined : { schema: schema === undefined ? null : unquote(schema), name: unquote(name) };
 }
 
 /** Reads a type as a column definition spells it: `INT`, `varchar(20)[]`, `timestamp(3) with time zone`. */

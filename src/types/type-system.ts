@@ -46,10 +46,11 @@ export class TypeSystem {
   readonly own = new OwnOperators();
   /** Whether the database has no type, routine, operator or cast but those that are known here. */
   isComplete = false;
-  private readonly extensions = new Set<string>();
+  /** With the schema of each, if the catalog tells. */
+  private readonly extensions = new Map<string, string | undefined>();
   private readonly ownTypes = new Map<string, PgType[]>();
   private readonly ownRoutines = new Map<string, Routine[]>();
-  private readonly opaqueTypes: PgType[] = [];
+  readonly opaqueTypes: PgType[] = [];
   private readonly standInOperators = new Map<string, Operator>();
   private readonly standInRoutines = new Map<string, Routine>();
   private readonly standInClasses = new Map<string, OperatorClass>();
@@ -79,8 +80,8 @@ export class TypeSystem {
   }
 
   /** Makes a contrib extension's objects visible, if the generated tables have them. */
-  addExtension(name: string): void {
-    this.extensions.add(name);
+  addExtension(name: string, schema?: string): void {
+    this.extensions.set(name, schema ?? this.extensions.get(name));
   }
 
   hasExtension(name: string): boolean {
@@ -143,7 +144,16 @@ export class TypeSystem {
 
   /** As `format_type` prints it, with its schema if the search path would not find it. */
   typeName(type: PgType, typmod?: number, searchPath: readonly string[] = this.searchPath): string {
-    return formatTypeName(type, typmod, (named) => isBuiltinType(named) || searchPath.includes(named.schema));
+    return formatTypeName(type, typmod, (named) => {
+      const schema = isBuiltinType(named) ? named.extension && this.extensions.get(named.extension) : named.schema;
+      return schema && !withSystemSchema(searchPath).includes(schema) ? schema : null;
+    });
+  }
+
+  /** The schema that must be written for the operator's name to mean it; null if the search path finds it. */
+  operatorSchema(op: Operator, searchPath: readonly string[]): string | null {
+    const schema = this.own.schemaOf(op);
+    return schema === undefined || this.visibleOperators(null, op.name, searchPath).includes(op) ? null : schema;
   }
 
   /** Null where there is none: for arrays and most pseudo-types. */
@@ -176,8 +186,7 @@ export class TypeSystem {
   visibleOperators(schema: string | null, name: string, searchPath: readonly string[]): readonly Operator[] {
     const all = this.operatorsNamed(name);
     if (this.own.isEmpty) return all;
-    const path = searchPath.includes('pg_catalog') ? searchPath : ['pg_catalog', ...searchPath];
-    const found = this.own.visibleIn(schema === null ? path : [schema], all);
+    const found = this.own.visibleIn(schema === null ? withSystemSchema(searchPath) : [schema], all);
     // A catalog need not say where an extension is installed.
     return found.length > 0 || schema === null || this.isComplete ? found : all;
   }

@@ -5,6 +5,7 @@ import { parseJsonPath } from './json-path/parse.js';
 import { formatJsonPath } from './json-path/syntax.js';
 import type { Datum, PgType, ValueEnv } from './model.js';
 import { clipName, fitText } from './text.js';
+import { isForeignType } from './typmod.js';
 import { type ArrayValue, formatArray, makeArray, readArrayText } from './values/array.js';
 import { DAY, roundMicros, SECOND } from './values/calendar.js';
 import { formatStyledDate, formatStyledTimestamp } from './values/date-styles.js';
@@ -24,6 +25,7 @@ import { formatRange, type RangeValue } from './values/range.js';
 import { makeRecord, quoteField, type RecordValue, splitFields } from './values/record.js';
 import * as scalars from './values/scalars.js';
 import { formatTextQuery, parseTextQuery } from './values/text-query.js';
+import { parseVector, VECTOR_TYPES } from './values/vector.js';
 
 export { arrayElementAt, arrayElements, makeArray, stackArrays } from './values/array.js';
 export { makeRecord, recordFields } from './values/record.js';
@@ -167,7 +169,7 @@ export function parseValue(type: PgType, text: string, typmod: number, env: Valu
     throw invalidSql(`invalid input value for enum ${type.name}: ${quoted(text)}`);
   }
   if (type.fields || type === Types.record) return parseRecord(type, text, env);
-  if (!type.subtype) return text;
+  if (!type.subtype) return isForeignType(type) && VECTOR_TYPES.has(type.name) ? parseVector(type.name, text) : text;
   const range = type.kind === 'range' ? type : type.subtype;
   const parseBound = (bound: string): Datum => parseValue(range.subtype ?? Types.text, bound, -1, env);
   const algebra = rangeAlgebra(range, env);

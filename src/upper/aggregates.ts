@@ -3,7 +3,7 @@ import { costOfExprs } from '../cost/expression.js';
 import { FREE, addCosts } from '../cost/model.js';
 import type { ExprCost } from '../jointree/clause.js';
 import type { PlannerLevel } from '../paths/level.js';
-import { sameExpr, sameExprs } from '../query/equal.js';
+import { sameExpr } from '../query/equal.js';
 import type { AggregateExpr, Expr, Typed } from '../query/expr.js';
 import { aggregateParts } from '../query/parts.js';
 import { isVolatile } from '../query/properties.js';
@@ -52,7 +52,9 @@ export function asPartial(call: AggregateExpr): AggregateExpr {
 function shareState(a: AggregateExpr, b: AggregateExpr): boolean {
   const [x, y] = [factsOf(a), factsOf(b)];
   const sameFunctions = x.transition === y.transition && x.combine === y.combine && x.serialize === y.serialize;
-  const sameInput = sameExprs(a.args, b.args) && sameExpr({ ...a, fn: b.fn, type: b.type, collation: b.collation }, b);
+  // Direct arguments go only to the final function.
+  const asOther = (call: AggregateExpr): AggregateExpr => ({ ...call, fn: b.fn, type: b.type, collation: b.collation, args: call.args.slice(call.directCount) });
+  const sameInput = sameExpr(asOther(a), asOther(b));
   return (
     x.sharesState &&
     y.sharesState &&
@@ -86,7 +88,10 @@ export class Aggregates {
   get canSplit(): boolean {
     const canTravel = ({ combine, stateType, serialize }: AggregateFacts): boolean =>
       combine !== null && (stateType !== Types.internal || serialize !== null);
-    return !this.needSortedInput && this.states.map(factsOf).every(canTravel);
+    // array_agg sends its elements in binary form, which a record of unknown shape cannot be read from.
+    const gathersRecords = (call: AggregateExpr): boolean =>
+      factsOf(call).serialize?.name.startsWith('array_agg_') === true && call.args[0].type === Types.record;
+    return !this.needSortedInput && this.states.every((call) => canTravel(factsOf(call)) && !gathersRecords(call));
   }
 
   work(level: PlannerLevel, split: AggregateExpr['split']): AggregateWork {

@@ -79,6 +79,7 @@ export class GroupingSetPaths {
 
   offer(allowsHashing: boolean): void {
     const { level, input, sorted, unsortable } = this;
+    if (!unsortable.every(canHash)) return;
     const mayHash = allowsHashing && (unsortable.length > 0 || sorted.some(canHash));
     for (const path of sorted.length > 0 ? input.paths : []) {
       for (const inOrder of promisingSorts(level, this.rel, path, input.cheapest, level.goal.groupOrder)) {

@@ -22,9 +22,7 @@ export function isFinishedValue(expr: Expr, finished: readonly Finished[] = ['ag
 }
 
 function valuesIn(exprs: readonly Expr[], finished: readonly Finished[]): Expr[] {
-  // The arguments of GROUPING only name keys, and are never evaluated.
-  const found = collect(exprs, (node): node is Expr => node.kind === 'grouping' || isFinishedValue(node, finished));
-  return found.filter((node) => isFinishedValue(node, finished));
+  return collect(exprs, (node): node is Expr => isFinishedValue(node, finished));
 }
 
 /** The keys among `exprs` as they are, followed by the values that the others are computed from. */

@@ -60,6 +60,11 @@ export class SetOperations {
 
   planRecursion(operation: SetOperation): Rel {
     const { level } = this;
+    // A record of unknown shape is taken on trust.
+    const isRecord = (i: number): boolean => [Types.record, Types._record].includes(operation.columns[i].type);
+    if (!operation.comparisons.every(({ hashable }, i) => hashable || isRecord(i))) {
+      throw invalidSql('could not implement recursive UNION: all of its types must be hashable');
+    }
     const planTerm = (term: Operand): Rel => {
       const { rel, member } = this.input(term, operation, level.goal.wanted, undefined);
       member?.addPaths(UNORDERED);

@@ -1,6 +1,7 @@
 import { makeAnd } from '../../query/build.js';
 import type { AggregateExpr, ArgumentOrder, Expr } from '../../query/expr.js';
 import type { SortKey } from '../../query/query.js';
+import { columnsOf } from '../../query/traverse.js';
 import type { Call, Listing } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
@@ -94,7 +95,7 @@ export function analyzeAggregate(level: QueryLevel, resolved: ResolvedCall, call
   const inputs = new TargetList(level);
   for (const expr of args.slice(direct.length)) inputs.add(expr, '', false);
   const sorted = sortKeys(inputs, call.orderBy, (value, i) =>
-    withinGroup ? inputs.items[i] : inputs.findExpression(value, level.clause),
+    withinGroup ? inputs.items[i] : inputs.findExpression(value, level.clause, true),
   );
   const distinct = call.distinct
     ? distinctKeys(
@@ -106,6 +107,11 @@ export function analyzeAggregate(level: QueryLevel, resolved: ResolvedCall, call
     : [];
   const filter = analyzeFilter(level, call);
   checkOperands(level, operands, 'aggregate');
+  const isLocal = (expr: Expr): boolean => columnsOf([expr]).some(({ rel }) => level.relations.some(({ id }) => id === rel));
+  const aggregated = [...inputs.items.map(({ expr }) => expr), ...filter];
+  if (direct.some(isLocal) && columnsOf(aggregated).length > 0 && !aggregated.some(isLocal)) {
+    throw invalidSql('outer-level aggregate cannot contain a lower-level variable in its direct arguments', at);
+  }
 
   const byArgument = ({ ref, ...order }: SortKey): ArgumentOrder => ({
     ...order,
@@ -117,7 +123,7 @@ export function analyzeAggregate(level: QueryLevel, resolved: ResolvedCall, call
     type,
     typmod: -1,
     collation: resultCollation(type, inputCollation),
-    args: [...direct, ...inputs.items.map(({ expr }) => expr), ...filter],
+    args: [...direct, ...aggregated],
     fn,
     owner: claimOwner(level, operands, 'aggregate functions', at).id,
     directCount: direct.length,

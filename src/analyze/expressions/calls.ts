@@ -16,6 +16,7 @@ import { assumeCall, isAssumed, looksMisspelt, mayBeUnlisted } from '../typing/u
 import { analyzeAggregate, startOperands } from './aggregates.js';
 import { arrayTypeFor, makeArray } from './arrays.js';
 import { analyzeExpr } from './expressions.js';
+import { fieldsOf, selectField } from './rows.js';
 import { analyzeWindowCall } from './windows.js';
 
 const MAX_ARGUMENTS = 100;
@@ -144,6 +145,13 @@ function makeCall(level: QueryLevel, { fn, args, type, variadic }: ResolvedCall,
   return expr;
 }
 
+/** `name(row)` can mean `row.name`. */
+function fieldInDisguise(level: QueryLevel, call: Call, args: readonly Expr[]): Expr | null {
+  if (args.length !== 1 || call.schema !== null || call.argumentNames.length > 0 || aggregateClause(call)) return null;
+  const isField = fieldsOf(level, args[0], call.at)?.some(({ name }) => name === call.name);
+  return isField ? selectField(level, args[0], call.name, call.at) : null;
+}
+
 export function analyzeCall(level: QueryLevel, call: Call): Expr {
   const { analysis } = level;
   const operands = startOperands(level);
@@ -161,6 +169,8 @@ export function analyzeCall(level: QueryLevel, call: Call): Expr {
     if (cast) return cast;
     matches = chooseOverload(analysis.types, candidates, shape.types);
   }
+  const field = matches.length === 0 && fieldInDisguise(level, call, args);
+  if (field) return field;
   if (matches.length === 0 || (matches.length > 1 && args.some(isAssumed)))
     return assumeOrRefuse(level, call, args, namesakes);
   if (matches.length > 1)

@@ -1,6 +1,6 @@
 import { makeColumn, makeRow } from '../../query/build.js';
 import { WHOLE_ROW, type Expr, type RowExpr } from '../../query/expr.js';
-import type { OutputColumn, RangeEntry } from '../../query/query.js';
+import type { OutputColumn, Query, RangeEntry } from '../../query/query.js';
 import type { Expression, Listing } from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
@@ -20,19 +20,26 @@ function findEntry(level: QueryLevel, rel: number): RangeEntry | undefined {
   return level.relations.find(({ id }) => id === rel) ?? (level.parent ? findEntry(level.parent, rel) : undefined);
 }
 
+function queryBehind(level: QueryLevel, entry: RangeEntry, entered: readonly Query[]): Query | null {
+  if (entry.kind !== 'cte') return entry.kind === 'subquery' ? entry.query : null;
+  const candidates = [...entered.flatMap(({ ctes }) => ctes), ...level.ctes.values()];
+  return candidates.find(({ id }) => id === entry.cte)?.query ?? (level.parent && queryBehind(level.parent, entry, []));
+}
+
 /** The fields of a row value; null if it is no row, or a record of unknown shape. */
 export function fieldsOf(
   level: QueryLevel,
   row: Expr,
   at: number,
-  entries: readonly RangeEntry[] = [],
+  /** The subqueries that `row` was followed into. */
+  entered: readonly Query[] = [],
 ): readonly OutputColumn[] | null {
   if (row.kind === 'column') {
-    const entry = entries.find(({ id }) => id === row.rel) ?? findEntry(level, row.rel);
+    const entry = entered.flatMap(({ relations }) => relations).find(({ id }) => id === row.rel) ?? findEntry(level, row.rel);
     if (entry && row.column === WHOLE_ROW) return entry.columns;
-    if (entry?.kind === 'subquery' && row.type === Types.record) {
-      return fieldsOf(level, entry.query.targets[row.column - 1].expr, at, entry.query.relations);
-    }
+    const query = entry && row.type === Types.record ? queryBehind(level, entry, entered) : null;
+    const source = query?.targets[row.column - 1]?.expr;
+    if (query && source && !entered.includes(query)) return fieldsOf(level, source, at, [...entered, query]);
   }
   if (row.type !== Types.record) return baseType(row.type).fields;
   if (row.kind === 'row')

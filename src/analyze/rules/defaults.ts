@@ -5,7 +5,7 @@ import type { NewValues, Query, RangeEntry, ValuesEntry } from '../../query/quer
 import { invalidSql } from '../../support/errors.js';
 import type { Analysis } from '../scope/analysis.js';
 import { columnDefault } from '../stored/column-defaults.js';
-import { isDefault, nullFor } from '../writes/assignments.js';
+import { checkedNullFor, isDefault, nullFor } from '../writes/assignments.js';
 import { columnsToWrite, relationOf, type WrittenEntry } from '../writes/target-table.js';
 import { assigning, byColumn, mapNewValues, subqueriesOf } from '../writes/new-values.js';
 
@@ -48,7 +48,7 @@ export function withDefaults(analysis: Analysis, query: Query, target: WrittenEn
         }
       }
       if (!given && command === 'update') continue;
-      const value = isComputed ? null : (defaultOf(column) ?? (command === 'update' ? nullFor(column) : null));
+      const value = isComputed ? null : (defaultOf(column) ?? (command === 'update' ? checkedNullFor(column) : null));
       if (value) values.set(number, value);
       else values.delete(number);
     }
@@ -61,7 +61,7 @@ export function withDefaults(analysis: Analysis, query: Query, target: WrittenEn
 /** For where no view passes the write on. */
 export function withNullsForDefaults(query: Query): Query {
   const list = query.relations.find(listsDefaults);
-  return list ? withCells(query, list, nullFor) : query;
+  return list ? withCells(query, list, checkedNullFor) : query;
 }
 
 /** An INSERT hands on whole rows, so each column that has no value by now is NULL. */
@@ -70,7 +70,7 @@ export function withWholeRows(query: Query, target: WrittenEntry): Query {
     if (command === 'update') return assignments;
     const values = byColumn(assignments);
     for (const column of columnsToWrite(target))
-      if (!values.has(column.number)) values.set(column.number, nullFor(column));
+      if (!values.has(column.number)) values.set(column.number, column.generated ? nullFor(column) : checkedNullFor(column));
     return assigning(values, subqueriesOf(assignments));
   });
 }

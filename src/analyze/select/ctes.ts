@@ -6,7 +6,7 @@ import { analyzeSubquery } from '../query.js';
 import { renameColumns } from '../scope/aliases.js';
 import type { QueryLevel } from '../scope/level.js';
 import { outputColumns } from '../targets/output-columns.js';
-import { widenFirstBranch, widenRecursiveBranch } from './search-cycle.js';
+import { checkSearchAndCycle, widenFirstBranch, widenRecursiveBranch } from './search-cycle.js';
 
 interface SelfReference {
   readonly level: QueryLevel;
@@ -16,9 +16,10 @@ interface SelfReference {
 
 /** A WITH query. Under RECURSIVE it is analyzed when first needed, since an earlier one may refer to it. */
 export class CteBinding {
-  private readonly id: number;
+  readonly id: number;
   private state: 'waiting' | 'open' | 'done' = 'waiting';
-  private query: Query | null = null;
+  /** Null until it has been analyzed. */
+  query: Query | null = null;
   private columns: readonly OutputColumn[] | null = null;
   private references = 0;
   private selfReference: SelfReference | null = null;
@@ -37,6 +38,7 @@ export class CteBinding {
     const { owner, syntax } = this;
     const enclosing = owner.openCte;
     [this.state, owner.openCte] = ['open', this];
+    checkSearchAndCycle(syntax);
     const isWidened = syntax.search !== null || syntax.cycle !== null;
     const query = analyzeSubquery(owner, isWidened ? widenFirstBranch(syntax) : syntax.query, {
       onFirstBranch: (columns) => {
@@ -125,9 +127,14 @@ export class CteBinding {
     if (self.level.nulledBy.has(self.rel))
       throw invalidSql(`recursive reference to query "${name}" must not appear within an outer join`, self.at);
     this.columns!.forEach((column, i) => {
-      if (column.type === overall[i].type && column.typmod === overall[i].typmod) return;
-      const [first, final] = [column, overall[i]].map(({ type, typmod }) =>
-        this.owner.analysis.types.typeName(type, typmod),
+      const { type, typmod, collation } = overall[i];
+      if (column.type === type && column.typmod === typmod) {
+        if (column.collation === collation) return;
+        const problem = `column ${i + 1} has collation "${column.collation}" in non-recursive term but collation "${collation}" overall`;
+        throw invalidSql(`recursive query "${name}" ${problem}`, at, 'Add a COLLATE clause to the non-recursive term.');
+      }
+      const [first, final] = [column, overall[i]].map((each) =>
+        this.owner.analysis.types.typeName(each.type, each.typmod),
       );
       const problem = `column ${i + 1} has type ${first} in non-recursive term but type ${final} overall`;
       throw invalidSql(`recursive query "${name}" ${problem}`, at, 'Cast the output of the non-recursive term.');

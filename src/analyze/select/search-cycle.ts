@@ -82,6 +82,18 @@ function recursiveUnion({ name, query, at }: CommonTable): SetOperation {
   throw invalidSql(`WITH query "${name}" has SEARCH or CYCLE, but is not recursive`, at);
 }
 
+export function checkSearchAndCycle(cte: CommonTable): void {
+  const { search, cycle, at } = cte;
+  for (const [clause, keys] of [['search', search?.keys ?? []], ['cycle', cycle?.keys ?? []]] as const) {
+    const repeated = keys.find((key, i) => keys.indexOf(key) < i);
+    if (repeated !== undefined) throw invalidSql(`${clause} column "${repeated}" specified more than once`, at);
+  }
+  for (const side of search || cycle ? (['left', 'right'] as const) : []) {
+    if (recursiveUnion(cte)[side].kind !== 'set-operation') continue;
+    throw invalidSql(`with a SEARCH or CYCLE clause, the ${side} side of the UNION must be a SELECT`, at);
+  }
+}
+
 /** The CTE's query with the added columns in its first branch. */
 export function widenFirstBranch(cte: CommonTable): SetOperation {
   const union = recursiveUnion(cte);

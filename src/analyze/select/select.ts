@@ -1,3 +1,5 @@
+import { makeAnd } from '../../query/build.js';
+import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
 import type { Query, SortKey } from '../../query/query.js';
 import type { Expression, SelectClauses, SimpleSelect } from '../../sql/syntax.js';
@@ -58,11 +60,14 @@ export function analyzeSimpleSelect(level: QueryLevel, syntax: SimpleSelect, kee
   const limits = analyzeLimits(level, syntax);
   const windows = analyzeWindows(targets);
   if (!keepUntyped) targets.resolveUntyped();
+  const isGroupKey = (value: Expr): boolean =>
+    targets.items.some(({ expr, ref }) => grouping.groupBy.some((key) => key.ref === ref) && sameExpr(expr, value));
   const query = level.toQuery({
     from: { kind: 'list', items, quals },
     targets: targets.items,
     ...grouping,
-    having,
+    // A condition that is itself grouped by must stay in one piece.
+    having: having.length > 1 && isGroupKey(makeAnd(having)) ? [makeAnd(having)] : having,
     windows,
     distinct,
     isDistinctOn: typeof syntax.distinct !== 'boolean',

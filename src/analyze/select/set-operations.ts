@@ -13,6 +13,7 @@ import { visible } from '../scope/sources.js';
 import { groupingOrder } from '../targets/ordering.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { TargetList } from '../targets/targets.js';
+import { requireOneCollation } from '../typing/collations.js';
 import { unify } from '../typing/common-type.js';
 import { analyzeLimits, analyzeOrderBy } from './select.js';
 
@@ -64,6 +65,7 @@ function combine(
     ),
   );
   const columns = unified.map(({ type, typmod, collation }): Typed => ({ type, typmod, collation }));
+  if (kind !== 'union' || !all) unified.forEach(({ args }, i) => requireOneCollation(args, places[i]));
   const comparisons =
     kind === 'union' && all ? [] : columns.map(({ type }, i) => groupingOrder(analysis, type, places[i]));
   return {

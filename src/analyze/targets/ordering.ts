@@ -4,6 +4,7 @@ import { invalidSql } from '../../support/errors.js';
 import { BtreeStrategy, type PgType } from '../../types/model.js';
 import type { Analysis } from '../scope/analysis.js';
 import { textIfUntyped } from '../typing/coerce.js';
+import { requireOneCollation } from '../typing/collations.js';
 import { resolveOperator } from '../typing/operators.js';
 import type { DraftTarget, TargetList } from './targets.js';
 
@@ -47,6 +48,7 @@ export function sortKeys(
   orderings.forEach((ordering, i) => {
     const target = findTarget(ordering.value, i);
     target.expr = textIfUntyped(analysis, target.expr);
+    requireOneCollation([target.expr], ordering.value.at);
     const direction = directionOf(analysis, ordering, target.expr.type);
     if (keys.some(({ ref, equality }) => ref === target.ref && equality === direction.equality)) return;
     const nullsFirst = ordering.nulls ? ordering.nulls === 'first' : direction.descending;
@@ -66,6 +68,7 @@ export function addGroupKey(
   if (keys.some(({ ref }) => ref === target.ref)) return;
   const { analysis } = targets.level;
   target.expr = textIfUntyped(analysis, target.expr);
+  requireOneCollation([target.expr], at);
   const shared = sorted.find(({ ref }) => ref === target.ref);
   keys.push(shared ?? { ...groupingOrder(analysis, target.expr.type, at), ref: targets.refOf(target) });
 }

@@ -74,11 +74,11 @@ export class TargetList {
     return (target.ref ||= ++this.lastRef);
   }
 
-  /** The target that computes `syntax`, added as junk if there is none. */
-  findExpression(syntax: Expression, clause: ClauseName): DraftTarget {
+  /** The target that computes `syntax`, added as junk if there is none. An aggregate's targets have been `cast` for it. */
+  findExpression(syntax: Expression, clause: ClauseName, cast = false): DraftTarget {
     const { analysis } = this.level;
     const expr = analyzeIn(this.level, clause, syntax);
-    const found = this.items.find((target) => sameMeaning(analysis, expr, withoutImplicitCasts(target.expr)));
+    const found = this.items.find((target) => sameMeaning(analysis, expr, cast ? withoutImplicitCasts(target.expr) : target.expr));
     return found ?? this.add(expr, '?column?', true);
   }
 

@@ -4,11 +4,12 @@ import { stripRelabel } from '../../query/traverse.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isArrayType, isPolymorphic, Types } from '../../types/builtin.js';
 import type { TypeSystem } from '../../types/type-system.js';
-import type { CastContext, PgType, Routine, TypeWithModifier } from '../../types/model.js';
+import type { CastContext, Datum, PgType, Routine, TypeWithModifier } from '../../types/model.js';
 import { parseValue } from '../../types/values.js';
 import type { Analysis } from '../scope/analysis.js';
 import { withPlace } from '../scope/places.js';
 import { resultCollation } from './collations.js';
+import { shortObjectName } from './object-names.js';
 import { assumeCast, isOpaque, withAssumedType } from './unknown-objects.js';
 
 const TAKES_ANYTHING: ReadonlySet<PgType> = new Set([
@@ -103,8 +104,9 @@ function intoDomain(expr: Expr, target: PgType, how: Conversion, isLaterStep: bo
   if (!target.base) return expr;
   const base = underDomain(target, -1);
   const value = isLaterStep ? hidden(expr) : expr;
-  const fitted =
-    value.type === base.type ? fitModifier(value, base.typmod, { ...how, form: 'implicit-cast' }, false) : value;
+  const needsFitting = value.type === base.type || base.typmod >= 0;
+  const asBase = value.type === base.type ? value : coerceNode('relabel', [value], base.type, -1, 'implicit-cast');
+  const fitted = needsFitting ? fitModifier(asBase, base.typmod, { ...how, form: 'implicit-cast' }, false) : value;
   return coerceNode('domain', [fitted], target, -1, how.form);
 }
 
@@ -115,7 +117,8 @@ function readLiteral(literal: Const, target: PgType, typmod: number, how: Conver
   const { analysis } = how;
   const text = literal.value as string | null;
   const at = analysis.places.get(literal) ?? how.at;
-  const value = text === null ? null : withPlace(at, () => parseValue(base.type, text, inputTypmod, analysis.env));
+  const read = (written: string): Datum => parseValue(base.type, shortObjectName(analysis, base.type, written), inputTypmod, analysis.env);
+  const value = text === null ? null : withPlace(at, () => read(text));
   return intoDomain(makeConst(base.type, value, inputTypmod), target, how, false);
 }
 

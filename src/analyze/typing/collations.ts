@@ -30,6 +30,22 @@ function settleDisagreement(args: readonly Expr[], at: number | undefined): Coll
   return own.size === 1 ? [...own][0] : null;
 }
 
+/** Two collations of columns that meet in these operands with nothing to decide between them. */
+function conflictAmong(args: readonly Expr[]): readonly Collation[] | undefined {
+  const collatable = args.filter((arg) => arg.collation !== null);
+  if (collatable.some(isExplicit)) return undefined;
+  const own = new Set(collatable.map((arg) => arg.collation).filter((collation) => collation !== 'default'));
+  return own.size > 1 ? [...own] : collatable.map((arg) => conflictAmong(arg.args)).find(Boolean);
+}
+
+/** For values that are to be sorted or grouped together. */
+export function requireOneCollation(values: readonly Expr[], at: number | undefined): void {
+  const [first, second] = conflictAmong(values) ?? [];
+  if (!second) return;
+  const hint = 'Choose one with a COLLATE clause.';
+  throw invalidSql(`collation mismatch between implicit collations "${first}" and "${second}"`, at, hint);
+}
+
 /** The collation of a result of `type` whose operands have `input`. */
 export function resultCollation(type: PgType, input: Collation): Collation {
   return type.collation === null ? null : (input ?? type.collation);

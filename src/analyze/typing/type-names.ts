@@ -23,11 +23,17 @@ function assumeType(analysis: Analysis, { schema, name, at }: TypeName, mayAssum
   return type;
 }
 
+/** `_mood` is `mood[]`. */
+function arrayByName({ types, searchPath }: Analysis, { schema, name }: TypeName): PgType | null {
+  const element = name.startsWith('_') ? types.findType(schema, name.slice(1), searchPath) : undefined;
+  return element ? types.arrayOf(element) : null;
+}
+
 /** With `mayAssume`, a name that the catalog lacks is taken for an extension's type. */
 export function resolveType(analysis: Analysis, written: TypeName, mayAssume = true): TypeWithModifier {
   const { schema, name, modifiers, isArray, at } = written;
   const { types } = analysis;
-  const named = types.findType(schema, name, analysis.searchPath) ?? assumeType(analysis, written, mayAssume);
+  const named = types.findType(schema, name, analysis.searchPath) ?? arrayByName(analysis, written) ?? assumeType(analysis, written, mayAssume);
   const type = isArray ? types.arrayOf(named) : named;
   if (!type) throw invalidSql(`type "${name}[]" does not exist`, at);
   return { type, typmod: withPlace(at, () => encodeTypmod(named, modifiers.map(Number))) };

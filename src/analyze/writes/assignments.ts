@@ -4,8 +4,7 @@ import type { Expr, Typed } from '../../query/expr.js';
 import type { NewValues } from '../../query/query.js';
 import type { Assignment, Destination, Expression } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
-import { Types } from '../../types/builtin.js';
-import { analyzeSubscripts } from '../expressions/arrays.js';
+import { baseType, Types } from '../../types/builtin.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import { analyzeList } from '../expressions/rows.js';
 import { makeSpecialCall } from '../expressions/special-calls.js';
@@ -13,6 +12,7 @@ import { analyzeSublinkQuery, makeSublink } from '../expressions/sublinks.js';
 import type { QueryLevel } from '../scope/level.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { castForColumn } from '../typing/column-casts.js';
+import { withPartReplaced } from './column-parts.js';
 import { assigning } from './new-values.js';
 import { findDestination, type WrittenEntry } from './target-table.js';
 
@@ -23,12 +23,19 @@ export function nullFor({ type, typmod, collation }: Typed): Expr {
   return makeConst(type, null, typmod, collation);
 }
 
+/** The NULL that a column gets for want of a default. A domain may forbid it, so it is checked like any value. */
+export function checkedNullFor(column: Typed): Expr {
+  const { type, collation } = column;
+  if (!type.base?.constrained) return nullFor(column);
+  return { kind: 'coerce', type, typmod: -1, collation, args: [makeConst(baseType(type), null)], via: 'domain', form: 'implicit-cast' };
+}
+
 /** Whether it is the word DEFAULT, which stands until the rules have found the relation whose default it means. */
 export function isDefault(value: Expr): boolean {
   return value.kind === 'call' && value.template !== undefined && value.fn.name === 'column_default';
 }
 
-/** The column's whole new value. With subscripts, that is `before` with some elements replaced. */
+/** The column's whole new value. With a path, that is `before` with a part replaced. */
 export function assignedValue(
   level: QueryLevel,
   column: Column,
@@ -36,13 +43,12 @@ export function assignedValue(
   value: Given,
   before: Expr,
 ): Expr {
-  const { name, subscripts, at } = destination;
-  if (!value && subscripts.length > 0) throw invalidSql('cannot set an array element to DEFAULT', at);
+  const { name, path, at } = destination;
+  if (!value && path.length > 0) {
+    throw invalidSql(`cannot set ${typeof path[0] === 'string' ? 'a subfield' : 'an array element'} to DEFAULT`, at);
+  }
   if (!value) return makeSpecialCall('column_default', column.type, column.typmod, ['DEFAULT']);
-  if (subscripts.length === 0) return castForColumn(level, value, name, column, at);
-  const element = analyzeSubscripts(level, before, subscripts, at);
-  const pieces = [element, ' := ', castForColumn(level, value, name, element, at)];
-  return makeSpecialCall('assign_element', column.type, column.typmod, pieces);
+  return path.length === 0 ? castForColumn(level, value, name, column, at) : withPartReplaced(level, before, destination, value);
 }
 
 export function analyzeGiven(level: QueryLevel, values: readonly Expression[]): Given[] {
@@ -70,6 +76,7 @@ export function analyzeAssignments(
 ): NewValues {
   const subqueries: Expr[] = [];
   const assigned = new Map<number, Expr>();
+  const whole = new Set<Column>();
   const sources = level.within('UPDATE', () => assignments.map((each) => analyzeSource(level, each, subqueries)));
   assignments.forEach(({ columns, value }, i) => {
     if (sources[i].length !== columns.length)
@@ -77,9 +84,10 @@ export function analyzeAssignments(
     columns.forEach((destination, j) => {
       const column = findDestination(target, destination);
       const earlier = assigned.get(column.number);
-      if (earlier && destination.subscripts.length === 0) {
+      if (earlier && (destination.path.length === 0 || whole.has(column))) {
         throw invalidSql(`multiple assignments to same column "${column.name}"`, destination.at);
       }
+      if (destination.path.length === 0) whole.add(column);
       const before = earlier ?? makeColumn(target.id, column.number, column);
       assigned.set(column.number, assignedValue(level, column, destination, sources[i][j], before));
     });

@@ -27,14 +27,14 @@ interface Slot {
 /** Without a column list, the values fill the table's first columns. */
 function slotsFor(target: WrittenEntry, listed: readonly Destination[], count: number, at: number): Slot[] {
   const destinations =
-    listed.length > 0 ? listed : target.columns.slice(0, count).map(({ name }) => ({ name, subscripts: [], at }));
-  const seen = new Set<Column>();
+    listed.length > 0 ? listed : target.columns.slice(0, count).map(({ name }) => ({ name, path: [], at }));
+  const wasWhole = new Map<Column, boolean>();
   const slots = destinations.map((destination) => {
     const column = findDestination(target, destination);
-    if (seen.has(column) && destination.subscripts.length === 0) {
+    if (wasWhole.has(column) && (wasWhole.get(column) || destination.path.length === 0)) {
       throw invalidSql(`column "${column.name}" specified more than once`, destination.at);
     }
-    seen.add(column);
+    wasWhole.set(column, destination.path.length === 0);
     return { column, destination };
   });
   if (count > slots.length) throw invalidSql('INSERT has more expressions than target columns', at);

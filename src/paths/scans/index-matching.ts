@@ -15,6 +15,7 @@ import { membershipIn } from '../../types/own-operators.js';
 import { makeArray } from '../../types/values.js';
 import type { PlannerLevel } from '../level.js';
 import { abilitiesOf } from './index-methods.js';
+import { isSpatialTest, spatialConditions } from './spatial-conditions.js';
 
 /** The usable conditions for each key of an index. */
 export type KeyClauses = readonly (readonly IndexClause[])[];
@@ -121,7 +122,7 @@ function matchClause(level: PlannerLevel, index: IndexInfo, position: number, so
   }
 }
 
-/** The range of keys that a prefix pattern or a subnet test stays within. */
+/** The range of keys that a prefix pattern, a subnet test or a spatial test stays within. */
 function coarserConditions(
   level: PlannerLevel,
   index: IndexInfo,
@@ -129,9 +130,10 @@ function coarserConditions(
   expr: OpExpr | CallExpr,
 ): Expr[] | null {
   const { args } = expr;
-  const side =
-    args.length === 2 ? args.findIndex((arg, i) => matchesKey(arg, key) && isFixed(level, index, args[1 - i])) : -1;
+  if (args.length !== 2 && !isSpatialTest(expr)) return null;
+  const side = [0, 1].findIndex((i) => matchesKey(args[i], key) && args.every((arg, j) => j === i || isFixed(level, index, arg)));
   if (side < 0) return null;
+  if (isSpatialTest(expr)) return spatialConditions(level.statement, expr, side, key);
   return (
     (side === 0 ? patternIndexConditions(level.statement, expr, key) : null) ?? subnetIndexConditions(expr, side, key)
   );

@@ -4,6 +4,7 @@ import type { IndexInfo } from '../../jointree/index-info.js';
 export interface IndexAbilities {
   /** Return rows one by one, not just a bitmap. */
   readonly returnsRows: boolean;
+  readonly fillsBitmaps: boolean;
   readonly isOrdered: boolean;
   readonly ordersByDistance: boolean;
   readonly searchesArrays: boolean;
@@ -14,6 +15,7 @@ export interface IndexAbilities {
 
 const BITMAP_ONLY: IndexAbilities = {
   returnsRows: false,
+  fillsBitmaps: true,
   isOrdered: false,
   ordersByDistance: false,
   searchesArrays: false,
@@ -22,6 +24,7 @@ const BITMAP_ONLY: IndexAbilities = {
   isParallel: false,
 };
 const TREE_OF_REGIONS = { ...BITMAP_ONLY, returnsRows: true, ordersByDistance: true, searchesNulls: true };
+const NEAREST_ONLY = { ...BITMAP_ONLY, returnsRows: true, fillsBitmaps: false, ordersByDistance: true };
 
 const ABILITIES: ReadonlyMap<string, IndexAbilities> = new Map([
   [
@@ -33,6 +36,9 @@ const ABILITIES: ReadonlyMap<string, IndexAbilities> = new Map([
   ['spgist', TREE_OF_REGIONS],
   ['gin', BITMAP_ONLY],
   ['brin', { ...BITMAP_ONLY, searchesNulls: true }],
+  ['bloom', BITMAP_ONLY],
+  ['hnsw', NEAREST_ONLY],
+  ['ivfflat', NEAREST_ONLY],
 ]);
 
 export function abilitiesOf({ index }: IndexInfo): IndexAbilities {

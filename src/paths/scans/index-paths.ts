@@ -9,7 +9,7 @@ import type { Bitmap } from '../path-details.js';
 import type { Scan } from '../scan.js';
 import { addPartialBitmapScan, bitmapScan, chooseBitmap } from './bitmap-scans.js';
 import { BitmapUnions } from './bitmap-unions.js';
-import { collationFits, matchClauses } from './index-matching.js';
+import { collationFits, hasAny, matchClauses } from './index-matching.js';
 import type { KeyClauses } from './index-matching.js';
 import { abilitiesOf, isKnownMethod } from './index-methods.js';
 import { type IndexPath, IndexScans } from './index-scans.js';
@@ -22,7 +22,7 @@ const OUTER_SETS_PER_CLAUSE = 10;
 export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
   const { rel, relation } = scan;
   const indexes = scan.indexes
-    .filter((index) => isUsable(level, index))
+    .filter((index) => isUsable(level, scan, index))
     .map((index) => new IndexScans(level, scan, index));
   if (indexes.length === 0) return;
   const joinClauses = relation.joinClauses.filter((clause) => canMoveToScan(clause, relation));
@@ -71,16 +71,25 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
   });
 }
 
-function isUsable({ statement }: PlannerLevel, index: IndexInfo): boolean {
+/** An index that pgplan cannot cost is passed over, with a warning if it could serve this scan. */
+function isUsable(level: PlannerLevel, scan: Scan, index: IndexInfo): boolean {
+  if (isKnownMethod(index)) return abilitiesOf(index).fillsBitmaps || distancesFor(level, scan, index).length > 0;
+  const { restrictions, joinClauses } = scan.relation;
+  const derived = scan.rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : [];
+  const couldServe =
+    index.predicate.length > 0
+      ? index.predicateHolds
+      : !level.statement.catalog.types.isComplete ||
+        hasAny(matchClauses(level, index, [...restrictions, ...joinClauses, ...derived])) ||
+        distancesFor(level, scan, index).length > 0;
   const { name, method } = index.index;
-  if (!isKnownMethod(index))
-    statement.warn(`index ${name} is passed over: its method, ${method}, belongs to an extension`);
-  return isKnownMethod(index);
+  if (couldServe) level.statement.warn(`index ${name} is passed over: its method, ${method}, belongs to an extension`);
+  return false;
 }
 
 /** Offers the index scans for some conditions, and returns the bitmaps that they could feed. */
 function addScans({ profile }: PlannerLevel, { rel }: Scan, scans: IndexScans, clauses: KeyClauses): Bitmap[] {
-  const { searchesArrays, returnsRows } = abilitiesOf(scans.index);
+  const { searchesArrays, returnsRows, fillsBitmaps } = abilitiesOf(scans.index);
   const isArray = ({ source }: IndexClause): boolean => source.expr.kind === 'array-op';
   // A bitmap can be filled by one search for each element, even if the index itself knows no arrays.
   const needsBitmap = !searchesArrays && clauses.some((forKey) => forKey.some(isArray));
@@ -93,6 +102,7 @@ function addScans({ profile }: PlannerLevel, { rel }: Scan, scans: IndexScans, c
   else if (losesOrder) paths = [...scans.ordinary(withoutArraysFrom(1)), ...scans.ordinary(clauses, false)];
   else paths = scans.ordinary(clauses);
   if (returnsRows) for (const path of paths) addPath(rel, path);
+  if (!fillsBitmaps) return [];
   const selective = paths.filter(({ ordering, detail }) => ordering.length === 0 || detail.selectivity < 1);
   return needsBitmap ? [...selective, ...scans.forBitmap(clauses, scans.index.predicateHolds)] : selective;
 }

@@ -88,7 +88,7 @@ function coversQuery(scan: Scan, index: IndexInfo): boolean {
   const isStored = (column: number): boolean =>
     keys.some((key) => column > 0 && key.column === column && key.opclass.canReturn) ||
     definition.include.some(({ number }) => number === column);
-  if (!abilitiesOf(index).returnsRows || definition.method === 'hash') return false;
+  if (!abilitiesOf(index).returnsRows || !abilitiesOf(index).fillsBitmaps || definition.method === 'hash') return false;
   const read = columnsOf([...exprsOf(scan.rel.output), ...scan.restrictionsFor(index).map(({ expr }) => expr)]);
   return read.every(({ rel, column }) => rel !== scan.id || isStored(column));
 }

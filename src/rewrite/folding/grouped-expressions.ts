@@ -1,9 +1,12 @@
 import { NO_ARGS } from '../../query/build.js';
 import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
+import { hasColumns, isVolatile, returnsSet } from '../../query/properties.js';
 import type { Query, Target } from '../../query/query.js';
-import { mapTargets, substituteInQuery } from '../../query/query-traverse.js';
+import { mapTargets, relidsOfTree, substituteInQuery } from '../../query/query-traverse.js';
+import type { Statement } from '../../query/statement.js';
 import { mapShared, substitute } from '../../query/traverse.js';
+import { Relids } from '../../support/relids.js';
 
 // Above the grouping step a grouped expression is one finished value. While a query is rewritten, each use of it is
 // masked by an `input` node, so that no pass can simplify it together with its surroundings or make its copies differ.
@@ -55,8 +58,24 @@ export function unmask(expr: Expr, masked: Query): Expr {
   return substitute(expr, (node) => (node.kind === 'input' ? masked.targets[first + node.position].expr : undefined));
 }
 
-export function unmaskGroupedExpressions(query: Query): Query {
-  if (query.groupBy.length === 0) return query;
+/** A key that some grouping set leaves out is no constant, even if it reads no column. */
+function withNullableConstants(query: Query, { ids }: Statement): Query {
+  const { groupingSets, targets, from } = query;
+  if (!groupingSets) return query;
+  const first = firstGroupedTarget(query);
+  const keys = targets.slice(first).map((target): Target => {
+    const { expr, ref } = target;
+    if (groupingSets.every((set) => set.includes(ref)) || hasColumns(expr) || isVolatile(expr) || returnsSet(expr)) return target;
+    const { type, typmod, collation } = expr;
+    const place = { id: ids.next('placeholder'), rels: relidsOfTree(from, true), nulledBy: Relids.EMPTY };
+    return { ...target, expr: { kind: 'placeholder', type, typmod, collation, args: [expr], ...place } };
+  });
+  return { ...query, targets: [...targets.slice(0, first), ...keys] };
+}
+
+export function unmaskGroupedExpressions(masked: Query, statement: Statement): Query {
+  if (masked.groupBy.length === 0) return masked;
+  const query = withNullableConstants(masked, statement);
   const restore = (expr: Expr): Expr => unmask(expr, query);
   const targets = mapTargets(query.targets.slice(0, firstGroupedTarget(query)), restore);
   return { ...query, targets, having: mapShared(query.having, restore) };

@@ -16,7 +16,9 @@ function isWorthHashing({ op, quantifier, args: [left, array] }: ArrayOpExpr, ty
   if (array.kind !== 'const' || array.value === null) return false;
   const equality = quantifier === 'any' ? op : op.negator;
   // The table is filled and probed with one hash function, so both operands must have the same type.
-  if (!equality || equality.left !== equality.right || !canHash(equality, left.type, types)) return false;
+  if (!equality || equality.left !== equality.right) return false;
+  const hasHashFunction = equality.right.kind !== 'pseudo' && equality.memberships.some(({ family }) => family.method === 'hash');
+  if (!hasHashFunction && !canHash(equality, left.type, types)) return false;
   return arrayElements(array.value).length >= LEAST_HASHED_ELEMENTS;
 }
 

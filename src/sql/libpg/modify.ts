@@ -1,8 +1,8 @@
 import type * as Pg from 'libpg-query';
-import { unsupported } from '../../support/errors.js';
+import { invalidSql } from '../../support/errors.js';
 import { columnName } from '../build.js';
 import { QUERY_DEPTH } from '../limits.js';
-import type { Assignment, Destination, Insert, MergeAction, OnConflict, Query, Returning } from '../syntax.js';
+import type { Assignment, Destination, Insert, MergeAction, OnConflict, Query, Returning, Subscript } from '../syntax.js';
 import { readExpression, readExpressions, readOptional, readSubscript } from './expressions.js';
 import { unwrap, unwrapAll, type Reader } from './reader.js';
 import { readFromItem, readFromList, readOutputs, readSelect, readTable, readWith } from './select.js';
@@ -87,11 +87,15 @@ function readReturning(reader: Reader, { exprs, options }: Pg.ReturningClause): 
 function readDestinations(reader: Reader, targets: readonly Pg.ResTarget[]): Destination[] {
   return targets.map(({ name, indirection = [], location }) => {
     const at = reader.place(location);
-    const subscripts = indirection.map((step) => {
-      if ('A_Indices' in step) return readSubscript(reader, step.A_Indices);
-      throw unsupported(`assigning to a field of "${name}" (a column in SET takes no table name)`, at);
-    });
-    return { at, name: name!, subscripts };
+    const path: (string | Subscript[])[] = [];
+    for (const step of indirection) {
+      const last = path.at(-1);
+      if ('String' in step) path.push(step.String.sval!);
+      else if (!('A_Indices' in step)) throw invalidSql('row expansion via "*" is not supported here', at);
+      else if (Array.isArray(last)) last.push(readSubscript(reader, step.A_Indices));
+      else path.push([readSubscript(reader, step.A_Indices)]);
+    }
+    return { at, name: name!, path };
   });
 }
 
