@@ -46,7 +46,7 @@ export function treeAccess(search: IndexSearch, walk: TreeWalk): IndexAccess {
 }
 
 /** One for each combination of the values in all IN lists. */
-export export function arrayDescents({ scope, conditions }: IndexSearch): number {
+export function arrayDescents({ scope, conditions }: IndexSearch): number {
   let descents = 1;
   for (const { expr } of conditions)
     if (expr.kind === 'array-op') descents *= Math.max(arrayLength(scope, expr.args[1]), 1);

@@ -173,6 +173,6 @@ class Estimation {
     const op = patternOperatorOf(fn, scope.statement.catalog.types);
     if (op !== null) return this.comparison({ op, args, inputCollation }, join);
     const operand = scope.statement.profile.estimatesBooleanFunctions ? examine(scope, call, focus) : null;
-    return operand?.stats ? trueShare(operand) : DEFAULT_FUNCTION;
+    return operand?.stats ? trueShare(operand) : functionEstimate(scope.statement, fn, join !== null);
   }
 }

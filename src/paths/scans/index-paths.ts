@@ -12,6 +12,7 @@ import { BitmapUnions } from './bitmap-unions.js';
 import { collationFits, hasAny, matchClauses } from './index-matching.js';
 import type { KeyClauses } from './index-matching.js';
 import { abilitiesOf, isKnownMethod } from './index-methods.js';
+import { distancesFor } from './index-order.js';
 import { type IndexPath, IndexScans } from './index-scans.js';
 import { canMoveToScan } from './parameters.js';
 
