@@ -125,7 +125,7 @@ const FUNCTION = object(
     returns: [name, 'A type, SETOF a type, or TABLE(name type, ...). Default: text.'],
     kind: [oneOf('function', 'aggregate', 'window'), 'Default: function.'],
     language: [name, 'Decides the default cost.'],
-    body: [text, 'The SELECT of an SQL function that PostgreSQL may inline.'],
+    body: [text, 'The SELECT of an SQL function that PostgreSQL may inline, or the one RETURN of a PL/pgSQL one as such.'],
     volatility: [oneOf('immutable', 'stable', 'volatile'), 'Default: volatile.'],
     parallel: [oneOf('safe', 'restricted', 'unsafe'), 'Default: unsafe.'],
     strict: [flag, 'Whether a NULL argument gives NULL.'],

@@ -121,6 +121,8 @@ export interface Routine {
   readonly operatorName: string | null;
   /** For a function written in SQL, which PostgreSQL may inline: a SELECT in terms of `$1` or the arguments' names. */
   readonly body: string | null;
+  /** Set if the body only computes calls on constants, and is never inlined. */
+  readonly isProcedural?: boolean;
   readonly origin: 'builtin' | 'catalog' | 'stand-in';
   readonly aggregate: AggregateFacts | null;
 }

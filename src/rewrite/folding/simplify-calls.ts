@@ -118,7 +118,7 @@ export function bodyOfCall(fn: Routine, call: CallExpr | OpExpr, statement: Stat
 
 /** The body of a function written in SQL, in place of the call, if that changes neither its meaning nor its cost. */
 export function inlineCall(fn: Routine, call: CallExpr | OpExpr, statement: Statement): Expr | null {
-  const body = generalBody(fn, call, statement);
+  const body = fn.isProcedural ? null : generalBody(fn, call, statement);
   if (!body || hasSubplan(body) || (fn.strict && hasNonStrict(body))) return null;
   if (fn.volatility === 'immutable' ? isMutable(body) : fn.volatility === 'stable' && isVolatile(body)) return null;
   const params = collect([body], (node) => node.kind === 'param');

@@ -28,13 +28,20 @@ const CLAUSES = [
 ];
 
 /** The one SELECT that an SQL function's body amounts to, in any of the three ways to write it. */
-export function singleSelect(body: string): string | undefined {
+function singleSelect(body: string): string | undefined {
   const inner = /^\s*begin\s+atomic\b([^]*)\bend$/i.exec(body.trimEnd())?.[1] ?? body;
   const statements = [...splitStatements(inner)];
   if (statements.length !== 1) return undefined;
   const cursor = new Cursor(inner, statements[0]);
   if (['with', 'values', 'table', '('].some((word) => cursor.sees(word))) return cursor.text();
   return cursor.take('select', 'return') && !cursor.done ? `SELECT ${cursor.text()}` : undefined;
+}
+
+/** What a function computes, as one SELECT. Of PL/pgSQL only `BEGIN RETURN x; END` is understood. */
+export function bodyOf(source: string, language = 'sql'): string | undefined {
+  const returned = language === 'plpgsql' ? /^\s*begin\s+(return\s[^]*;)\s*end[\s;]*$/i.exec(source)?.[1] : undefined;
+  const sql = language === 'sql' ? source : returned;
+  return sql && singleSelect(sql);
 }
 
 export function readSignature(cursor: Cursor): FunctionDefinition {
@@ -102,7 +109,7 @@ export function readClauses(cursor: Cursor): Clauses {
 export function readFunction(cursor: Cursor): FunctionDefinition & Pick<Clauses, 'source' | 'isParsed'> {
   const { keepsCall, ...fn } = { ...readSignature(cursor), ...readClauses(cursor) };
   fn.returns ??= fn.outputs.length === 1 ? fn.outputs[0].type : 'record';
-  if (!keepsCall && fn.source !== undefined && (fn.language ?? 'sql') === 'sql') fn.body = singleSelect(fn.source);
+  if (!keepsCall && fn.source !== undefined ) fn.body = bodyOf(fn.source, fn.language);
   return fn;
 }
 

@@ -100,7 +100,8 @@ export function functionsQuery(version: number): string {
     case when proretset then 'SETOF ' else '' end || format_type(prorettype, null) as returns,
     case prokind when 'a' then 'aggregate' when 'w' then 'window' end as kind,
     lanname as language,
-    case when lanname = 'sql' and not prosecdef and proconfig is null
+    case when (lanname = 'sql' or lanname = 'plpgsql' and provolatile <> 'v' and not proretset)
+        and not prosecdef and proconfig is null
       then coalesce(${version >= 14 ? 'pg_get_function_sqlbody(p.oid)' : 'null'}, prosrc) end as body,
     case provolatile when 'i' then 'immutable' when 's' then 'stable' else 'volatile' end as volatility,
     case proparallel when 's' then 'safe' when 'r' then 'restricted' else 'unsafe' end as parallel,

@@ -8,7 +8,7 @@ import {
   type ViewEntry,
 } from '../../catalog/format.js';
 import type { TablespaceEntry } from '../../catalog/storage-format.js';
-import { singleSelect } from '../../sql/ddl/routines.js';
+import { bodyOf } from '../../sql/ddl/routines.js';
 import { PgplanError } from '../../support/errors.js';
 import { versionOfServer } from '../../support/profile.js';
 import { applySettings, findSetting } from '../../support/settings.js';
@@ -120,7 +120,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       extensions,
       collations,
       types,
-      functions: functions.map((fn) => ({ ...fn, body: fn.body && singleSelect(fn.body) })),
+      functions: functions.map((fn) => ({ ...fn, body: fn.body && bodyOf(fn.body, fn.language) })),
       ...operators,
       tablespaces,
       relation_oids: relations.some(({ system }) => system)
