@@ -73,22 +73,22 @@ export class SublinkPlanner {
     const { statement } = this.context;
     const simple = sublink.mode === 'exists' ? simplifyExists(sublink.query, statement) : null;
     const wanted = ROWS_WANTED[sublink.mode];
-    const planned = this.planNamed(sublink.mode, simple ?? sublink.query, wanted);
+    const planned = this.planNamed(NAME_STEMS[sublink.mode], simple ?? sublink.query, wanted);
     const direct = this.build(sublink, planned, cheapestFor(planned.rel, wanted));
 
     // A correlated EXISTS that is called often enough does better as one hashed IN.
     const asAny =
       simple && direct.kind === 'subplan' ? existsAsAny(renumberQuery(simple, statement.ids), statement) : null;
-    const whole = asAny && this.planNamed(sublink.mode, asAny.query, 0);
+    const whole = asAny && this.planNamed('exists_to_any', asAny.query, 0);
     if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest, true)) return direct;
     const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest, true);
     return { kind: 'alternatives', type: direct.type, typmod: -1, collation: null, args: [direct, hashed] };
   }
 
   /** A subquery gets its name before those within it, and its number after them. */
-  private planNamed(mode: SublinkMode, query: Query, wanted: number): NamedSubquery {
+  private planNamed(stem: string, query: Query, wanted: number): NamedSubquery {
     const { ids, profile } = this.context.statement;
-    const name = profile.namesSubplansByKind ? ids.labels.numberedName(NAME_STEMS[mode]) : null;
+    const name = profile.namesSubplansByKind ? ids.labels.numberedName(stem) : null;
     return { ...this.context.planSubquery(query, { wanted }), name };
   }
 

@@ -1,5 +1,5 @@
 import type { ExtendedStatsEntry, IndexColumnEntry, IndexEntry, TableEntry } from '../../catalog/format.js';
-import type { ColumnRow, ExtendedStatsRow, IndexRow, KeyRow, TableFacts, TableRow } from './rows.js';
+import type { ByColumns, ColumnRow, ColumnsFigure, ExtendedStatsRow, IndexRow, KeyRow, TableFacts, TableRow } from './rows.js';
 
 // From what was read of a table to its entry in the statistics file.
 
@@ -19,17 +19,13 @@ function indexEntry(row: IndexRow): IndexEntry {
 function extendedEntry(row: ExtendedStatsRow, columns: readonly ColumnRow[]): ExtendedStatsEntry {
   const position = (number: string): string =>
     String(columns.findIndex((column) => column.number === Number(number)) + 1);
-  const renumber = (byKey: ExtendedStatsRow['n_distinct']): typeof byKey =>
-    // A later server may print these in another form.
-    !byKey || Array.isArray(byKey)
-      ? undefined
-      : Object.fromEntries(
-          Object.entries(byKey).map(([key, value]) => [key.replace(/(?<![-\d])\d+/g, position), value]),
-        );
+  const renumber = (byKey: ByColumns | undefined): typeof byKey =>
+    byKey &&
+    Object.fromEntries(Object.entries(byKey).map(([key, value]) => [key.replace(/(?<![-\d])\d+/g, position), value]));
   return {
     ...omit(row, 'schema', 'relation'),
-    n_distinct: renumber(row.n_distinct),
-    dependencies: renumber(row.dependencies),
+    n_distinct: renumber(keyedByColumns(row.n_distinct)),
+    dependencies: renumber(keyedByColumns(row.dependencies)),
   };
 }
 
@@ -68,4 +64,15 @@ export function tableEntry(
     checks: row.checks,
     extended_stats: extendedStats.map((stats) => extendedEntry(stats, columns)),
   };
+}
+
+/** PostgreSQL 19 lists what older servers, and the catalog, have as a dictionary. */
+function keyedByColumns(figures: ByColumns | readonly ColumnsFigure[] | undefined): ByColumns | undefined {
+  if (!Array.isArray(figures)) return figures as ByColumns | undefined;
+  return Object.fromEntries(
+    figures.map((figure: ColumnsFigure) => {
+      const columns = figure.attributes.join(', ');
+      return 'degree' in figure ? [`${columns} => ${figure.dependency}`, figure.degree] : [columns, figure.ndistinct];
+    }),
+  );
 }

@@ -82,7 +82,17 @@ export interface StatsRow extends OfRelation {
   readonly stats: StatsEntry;
 }
 
-export interface ExtendedStatsRow extends OfRelation, ExtendedStatsEntry {}
+export type ByColumns = Readonly<Record<string, number>>;
+
+export type ColumnsFigure = { readonly attributes: readonly number[] } & (
+  | { readonly ndistinct: number }
+  | { readonly dependency: number; readonly degree: number }
+);
+
+export interface ExtendedStatsRow extends OfRelation, Omit<ExtendedStatsEntry, 'n_distinct' | 'dependencies'> {
+  readonly n_distinct?: ByColumns | readonly ColumnsFigure[];
+  readonly dependencies?: ByColumns | readonly ColumnsFigure[];
+}
 
 /** Everything that was read about one table. */
 export interface TableFacts {
