@@ -1,4 +1,4 @@
-// npm run bench -- [PART...] [--chart docs/searches.svg] [--seed TEXT] [--queries N] [--versions 17,18]
+// npm run bench -- [PART...] [workloads] [--chart docs/searches.svg] [--seed TEXT] [--queries N] [--versions 17,18]
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
@@ -7,6 +7,7 @@ import { benchAdvice } from './advice.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSearches } from './searches.mjs';
 import { benchTiming } from './timing.mjs';
+import { benchWorkloads } from './workloads.mjs';
 
 const PARTS = new Map([
   ['accuracy', benchAccuracy],
@@ -14,6 +15,7 @@ const PARTS = new Map([
   ['scaling', benchScaling],
   ['advice', benchAdvice],
   ['timing', benchTiming],
+  ['workloads', benchWorkloads],
 ]);
 
 const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' }, seed: { type: 'string' }, queries: { type: 'string' }, versions: { type: 'string' } } });

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { type CheckOptions, checkSql } from '../../src/index.js';
+import { type CheckOptions, checkSql, checkWorkload, readWorkload } from '../../src/index.js';
 import { diffPlans } from '../../src/tools/check/plan-diff.js';
 import { NINE_JOINS, shop } from '../shop.js';
 
@@ -51,9 +51,40 @@ test('search-limit names the limit newly crossed', () => {
   expect(limits).toEqual(['geqo_threshold', 'join_collapse_limit']);
 });
 
-test('a missing baseline or an added statement fails', () => {
+test('a missing baseline fails, and an added statement fails alone', () => {
   expect(checkSql(BY_ID, shop, null).passed).toBe(false);
-  expect(failedRules(`${BY_ID}; select 1`, {}, BY_ID)).toEqual(['baseline', 'baseline']);
+  expect(failedRules(`select 1; ${BY_ID}`, {}, BY_ID)).toEqual(['baseline']);
+});
+
+const baselineCosts = (sql: string, baseline: unknown) =>
+  checkSql(sql, shop, baseline).statements.map(({ baselineCost }) => baselineCost);
+
+test('a statement is known by its name, else by its text, else by its tables', () => {
+  const { baseline } = checkSql(`table carriers; ${BY_ID};\n-- name: A\ntable coupons;\n-- name: B\ntable regions`, shop, null);
+  const [carriers, byId, a, b] = baseline.statements.map(({ cost }) => cost);
+  const edited = `select 1; ${BY_ID}0; TABLE carriers;\n-- name: Renamed\ntable regions;\n-- name: New\ntable orders;\n-- name: A\nselect 2`;
+  expect(baselineCosts(edited, baseline)).toEqual([null, byId, carriers, b, null, a]);
+  expect(checkSql(BY_ID, shop, baseline)).toMatchObject({ passed: true, removed: [expect.any(String), 'A', 'B'] });
+});
+
+test("a released baseline, which has no names, survives a new statement and a neighbour's regression", () => {
+  const [sql, json] = ['released.sql', 'released.plan.json'].map((name) => fs.readFileSync(new URL(name, import.meta.url), 'utf8'));
+  const baseline = JSON.parse(json);
+  const costs = baseline.statements.map(({ cost }) => cost);
+  expect(checkSql(sql, shop, baseline, { failOn: ['shape'], tolerancePercent: 0 }).passed).toBe(true);
+  expect(baselineCosts(`-- name: New\ntable coupons;\n${sql.replace('id = 42', 'id + 0 = 42')}`, baseline)).toEqual([null, ...costs]);
+});
+
+test('a bad statement keeps its record and fails no other, though checkSql throws', () => {
+  const script = (first: string) => `-- name: A\n${first};\n-- name: B\n${BY_ID}`;
+  const { baseline } = checkSql(script('table coupons'), shop, null);
+  expect(checkWorkload(readWorkload(script('table cupons')), shop, baseline)).toMatchObject({
+    passed: false,
+    statements: [{ name: 'B', problems: [] }],
+    errors: [{ name: 'A', error: expect.stringContaining('workload:2:7') }],
+    baseline,
+  });
+  expect(() => checkSql(script('table cupons'), shop, baseline)).toThrow('"cupons" does not exist');
 });
 
 test('a version 1 baseline stays readable', () => {

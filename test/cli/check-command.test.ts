@@ -21,7 +21,7 @@ test('a dropped index fails and shows the changed node', () => {
   const catalog = shopJson();
   const orders = catalog.tables.find(({ name }) => name === 'orders');
   orders.indexes = orders.indexes.filter(({ name }) => name !== 'orders_pkey');
-  const { status, stdout } = check('queries', '--catalog', write('dropped.json', JSON.stringify(catalog)));
+  const { status, stdout } = pgplan(['check', 'queries', '--catalog', write('dropped.json', JSON.stringify(catalog))]);
   expect(status).toBe(1);
   expect(stdout).toMatch(
     /cost rose[^]*- Index Scan using orders_pkey[^]*\+ .*Seq Scan on orders[^]*1 failed, 1 passed/,
@@ -49,4 +49,17 @@ test('JUnit output keeps SQL as text', () => {
 test('a folder without queries is an error, not a pass', () => {
   write('empty/notes.txt', '');
   expect(check('empty')).toMatchObject({ status: 2, stderr: 'error: no SQL files in empty\n' });
+});
+
+test('JSON and JUnit name each statement and carry its warnings', () => {
+  write('named/a.sql', '-- name: Absolute\nselect * from orders where id = @id;\n-- name: Typo\nselec :a;');
+  expect(check('named', '--update').status).toBe(2);
+  expect(JSON.parse(check('named', '--format', 'json').stdout).files).toMatchObject([
+    {
+      status: 'error',
+      statements: [{ name: 'Absolute', problems: [], warnings: [expect.stringContaining('absolute value')] }],
+      errors: [{ name: 'Typo', error: expect.stringContaining('a.sql:4:1') }],
+    },
+  ]);
+  expect(check('named', '--format', 'junit').stdout).toMatch(/a.sql: Absolute".*\n *<system-err>warning: @id[^]*a.sql: Typo".*\n *<error/);
 });

@@ -26,13 +26,43 @@ export interface AlignedLine {
   readonly after: string | null;
 }
 
-/** Pairs the lines that say the same, whatever their depth and estimates. Empty if the plans are the same. */
+type Pair<T> = readonly [before: T | null, after: T | null];
+
+/** Pairs items by the first key, and what that leaves between two pairs by the next. */
+function pairBy<T>(before: readonly T[], after: readonly T[], [key, ...laterKeys]: ((item: T) => string)[]): Pair<T>[] {
+  if (!key) return [...before.map((item): Pair<T> => [item, null]), ...after.map((item): Pair<T> => [null, item])];
+  const pairs: Pair<T>[] = [];
+  let [oldAt, newAt, oldGap, newGap] = [0, 0, 0, 0];
+  const closeGap = (): void => void pairs.push(...pairBy(before.slice(oldGap, oldAt), after.slice(newGap, newAt), laterKeys));
+  for (const { added, removed, count } of diffArrays(before.map(key), after.map(key))) {
+    if (removed) oldAt += count;
+    else if (added) newAt += count;
+    else {
+      closeGap();
+      for (let i = 0; i < count; i++) pairs.push([before[oldAt++], after[newAt++]]);
+      [oldGap, newGap] = [oldAt, newAt];
+    }
+  }
+  closeGap();
+  return pairs;
+}
+
+/** Each node's heading with the lines of its details. */
+function nodesOf(plan: readonly string[]): string[][] {
+  const nodes: string[][] = [];
+  for (const line of plan) {
+    if (nodes.length === 0 || ESTIMATES.test(line)) nodes.push([]);
+    nodes[nodes.length - 1].push(line);
+  }
+  return nodes;
+}
+
+/** Pairs the nodes that do the same, whatever their depth and estimates, and then their lines. Empty if the plans are the same. */
 export function alignPlans(before: readonly string[], after: readonly string[]): AlignedLine[] {
   if (before.join('\n') === after.join('\n')) return [];
-  let [oldAt, newAt] = [0, 0];
-  return diffArrays(before.map(essence), after.map(essence)).flatMap(({ added, removed, value }) =>
-    value.map(() => ({ before: added ? null : before[oldAt++], after: removed ? null : after[newAt++] })),
-  );
+  return pairBy(nodesOf(before), nodesOf(after), [(node) => node.map(essence).join('\n'), ([heading]) => essence(heading)])
+    .flatMap(([oldNode, newNode]) => pairBy(oldNode ?? [], newNode ?? [], [essence]))
+    .map(([oldLine, newLine]) => ({ before: oldLine, after: newLine }));
 }
 
 export function splitEstimates(line: string): [text: string, estimates: string] {

@@ -1,7 +1,7 @@
 import { markedLines } from '../check/plan-diff.js';
 import { figure } from '../compare/wording.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
-import { caveats, changeText, costText, errorOf, headline, sectionsOf } from './wording.js';
+import { caveats, changeText, costText, errorOf, hasCausesToName, headline, sectionsOf } from './wording.js';
 
 /** GitHub refuses a comment of over 65,536 characters. */
 const MOST_CHARACTERS = 60_000;
@@ -42,8 +42,10 @@ function table(statements: readonly StatementDiff[], { rankedBy }: WorkloadDiff)
   ].join('\n');
 }
 
-function details(statement: StatementDiff, summary: string): string {
-  const { name, file, line, causes, alignment, warnings } = statement;
+function details(statement: StatementDiff, namesCauses: boolean): string {
+  const { name, changed, file, line, alignment, warnings } = statement;
+  const summary = changed ? changeText(statement) : 'not planned';
+  const causes = namesCauses ? statement.causes : [];
   const error = errorOf(statement);
   const points = [...causes.map(({ description }) => description), ...warnings.map((warning) => `Warning: ${warning}`)];
   return [
@@ -63,10 +65,8 @@ export function diffToMarkdown(diff: WorkloadDiff): string {
     ...diff.warnings.map((warning) => `Warning: ${escaped(warning)}`),
     ...caveats(diff).map(escaped),
   ];
-  const all = [
-    ...changed.map((each) => details(each, changeText(each))),
-    ...failed.map((each) => details(each, 'not planned')),
-  ];
+  const namesCauses = hasCausesToName(diff);
+  const all = [...changed, ...failed].map((statement) => details(statement, namesCauses));
   let room = MOST_CHARACTERS - [...opening, ...closing].join('\n\n').length;
   const shown = all.filter(({ length }) => (room -= length + 2) >= 0);
   const omitted =

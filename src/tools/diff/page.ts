@@ -3,7 +3,7 @@ import { figure } from '../compare/wording.js';
 import { html, Markup } from '../report/html.js';
 import { STYLE } from '../report/style.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
-import { callsText, causeCounts, caveats, changeText, costText, errorOf, headline, sectionsOf } from './wording.js';
+import { callsText, causeCounts, caveats, changeText, costText, errorOf, hasCausesToName, headline, sectionsOf } from './wording.js';
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 /** The plans of the worst few are open from the start. */
@@ -11,23 +11,32 @@ const OPEN_PLANS = 10;
 
 const DIFF_STYLE = `
 a { color: var(--accent); }
-h2, .list th { overflow-wrap: anywhere; white-space: normal; }
+h2, .list tbody th { overflow-wrap: anywhere; white-space: normal; }
 h2 .note { margin-left: 8px; font-weight: 400; }
 .list tbody tr { border-top: 1px solid var(--line); }
 .list thead th, .aligned th { color: var(--quiet); font-size: 12px; }
-.list tbody th { min-width: 9em; }
+.list thead th { white-space: normal; }
 .worse { color: var(--cut); font-weight: 600; }
 .better { color: var(--good); font-weight: 600; }
 section details { margin-top: 8px; }
 section > pre, details > pre { margin-top: 6px; padding: 10px 12px; border-radius: 7px; background: var(--sunk); }
-.aligned { table-layout: fixed; min-width: 720px; margin-top: 4px; font: 12px/1.5 var(--mono); }
-.aligned td { padding: 0 8px 0 calc(var(--depth, 0) * 0.6ch + 6ch); text-indent: -5ch; vertical-align: top; overflow-wrap: anywhere; }
+.aligned { table-layout: fixed; margin-top: 4px; font: 12px/1.5 var(--mono); }
+.aligned td { padding: 0 8px 0 calc(var(--depth, 0) * 0.35ch + 6ch); text-indent: -5ch; vertical-align: top; overflow-wrap: anywhere; }
 .aligned td + td, .aligned th + th { border-left: 1px solid var(--line); }
 .aligned th { padding-left: 1ch; }
-.aligned b { display: inline-block; width: calc(var(--depth, 0) * 0.6ch + 2ch); margin-left: calc(var(--depth, 0) * -0.6ch); text-indent: 0; }
+.aligned b { display: inline-block; width: calc(var(--depth, 0) * 0.35ch + 2ch); margin-left: calc(var(--depth, 0) * -0.35ch); text-indent: 0; }
 .aligned span { color: var(--quiet); }
 .aligned .removed { background: color-mix(in srgb, var(--cut) 13%, var(--card)); }
 .aligned .added { background: color-mix(in srgb, var(--good) 15%, var(--card)); }
+@media (max-width: 720px) {
+  body { padding-inline: 10px; }
+  section { padding-inline: 12px; }
+  .list { font-size: 13px; }
+  .list th, .list td { padding-right: 7px; }
+  .aligned td { display: block; }
+  .aligned td + td { border-left: 0; }
+  .aligned thead, .aligned td:empty, .aligned .kept:first-child { display: none; }
+}
 `;
 
 function planCell(line: string | null, kind: 'removed' | 'added' | 'kept'): Markup {
@@ -96,7 +105,7 @@ function list(heading: string, statements: readonly StatementDiff[], diff: Workl
   );
 }
 
-function statementSection(statement: StatementDiff, i: number, diff: WorkloadDiff): Markup {
+function statementSection(statement: StatementDiff, i: number, diff: WorkloadDiff, namesCauses: boolean): Markup {
   const { name, file, line, sql, changed, causes, alignment, warnings } = statement;
   const { versionBefore, versionAfter } = diff;
   const sides =
@@ -127,7 +136,7 @@ function statementSection(statement: StatementDiff, i: number, diff: WorkloadDif
         ${diff.rankedBy === 'load' && `${callsText(statement)}, `}${file}:${line}</span
       >
     </h2>
-    ${causes.map(({ description }) => html`<p>${description}</p>`)}
+    ${namesCauses && causes.map(({ description }) => html`<p>${description}</p>`)}
     ${warnings.map((warning) => html`<p class="note">Warning: ${warning}</p>`)}
     ${error === null ? plans : html`<pre>${error}</pre>`}
     <details>
@@ -147,6 +156,7 @@ export function diffToHtml(diff: WorkloadDiff): string {
         <td width="100%">${description}</td>
       </tr>`,
   );
+  const namesCauses = hasCausesToName(diff);
   const page = html`<!doctype html>
     <html lang="en">
       <head>
@@ -178,7 +188,7 @@ export function diffToHtml(diff: WorkloadDiff): string {
               </table>
             </section>`
           }
-          ${[...changed, ...failed].map((statement, i) => statementSection(statement, i, diff))}
+          ${[...changed, ...failed].map((statement, i) => statementSection(statement, i, diff, namesCauses))}
           ${list('The same shape at another cost', recosted, diff)}
         </main>
       </body>

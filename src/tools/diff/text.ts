@@ -1,6 +1,6 @@
 import { markedLines } from '../check/plan-diff.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
-import { callsText, causeCounts, caveats, changeText, costText, errorOf, headline, sectionsOf } from './wording.js';
+import { callsText, causeCounts, caveats, changeText, costText, errorOf, hasCausesToName, headline, sectionsOf } from './wording.js';
 
 function heading(statement: StatementDiff, { rankedBy }: WorkloadDiff): string {
   const { name, file, line, costBefore, costAfter } = statement;
@@ -15,8 +15,7 @@ const indented = (lines: readonly string[]): string[] =>
 export function diffToText(diff: WorkloadDiff, wrap: (paragraph: string) => string): string {
   const { changed, recosted, failed } = sectionsOf(diff);
   const causes = causeCounts(diff);
-  // Where there is only the one difference that the user asked for, naming it says nothing.
-  const namesCauses = causes.length > 1 || diff.versionBefore !== diff.versionAfter;
+  const namesCauses = hasCausesToName(diff);
   const blocks = changed.map((statement) => [
     heading(statement, diff),
     ...indented([
@@ -31,5 +30,5 @@ export function diffToText(diff: WorkloadDiff, wrap: (paragraph: string) => stri
   if (namesCauses && changed.length > 1 && causes.length > 0)
     blocks.push(['Causes:', ...indented(causes.map(([description, plans]) => `${plans.padStart(9)}  ${description}`))]);
   const notes = changed.length + recosted.length > 0 || !diff.costsComparable ? caveats(diff) : [];
-  return [headline(diff), ...blocks.map((lines) => lines.join('\n')), ...notes.map(wrap)].join('\n\n');
+  return [headline(diff), ...blocks.map((lines) => lines.join('\n')), ...notes.map((note) => wrap(note))].join('\n\n');
 }

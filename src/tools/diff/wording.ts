@@ -50,6 +50,7 @@ export function costText(cost: number | null): string {
 export function changeText(statement: StatementDiff): string {
   if (statement.costAfter === null) return 'now fails';
   if (statement.costBefore === null) return 'failed before';
+  if (statement.costAfter === 0 && statement.costBefore > 0) return '-100%';
   const ratio = costRatio(statement);
   const times = (factor: number): string => figure(factor, factor < 10 ? 1 : 0);
   if (ratio >= 2 || ratio <= 0.5) return ratio > 1 ? `${times(ratio)}x` : `1/${times(1 / ratio)}`;
@@ -70,6 +71,11 @@ export function causeCounts({ statements }: WorkloadDiff): [description: string,
   for (const { description } of statements.flatMap(({ causes }) => causes))
     counts.set(description, (counts.get(description) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1]).map(([description, plans]) => [description, count(plans, 'plan')]);
+}
+
+/** Where all comes from the one difference that the user asked for, naming it says nothing. */
+export function hasCausesToName(diff: WorkloadDiff): boolean {
+  return diff.versionBefore !== diff.versionAfter || causeCounts(diff).length > 1;
 }
 
 /** What can and cannot be concluded, one paragraph each. */

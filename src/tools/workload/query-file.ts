@@ -22,7 +22,7 @@ interface Block {
 }
 
 const WEIGHT = /^[ \t]*--[ \t]*(?:calls|weight):[ \t]*(\d[\d,_]*(?:\.\d+)?)[ \t]*$/im;
-const TRAILER = /[ \t]*;?[ \t]*(?:--.*)?/y;
+const TRAILER = /[ \t;]*(?:--.*)?/y;
 
 const isQuery = ({ role }: Piece): boolean => role !== 'setup' && role !== 'utility';
 

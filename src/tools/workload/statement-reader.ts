@@ -62,7 +62,7 @@ export class StatementReader {
       } catch (error) {
         if (!(error instanceof PgplanError)) throw error;
         // A file of queries may repeat the definitions of its tables, for a generator such as sqlc.
-        if (!error.message.includes('already exists')) throw new SetupError(error, step);
+        if (!/^duplicate |already exists/.test(error.message)) throw new SetupError(error, step);
       }
       this.followed.push(step);
     }
