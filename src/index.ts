@@ -17,6 +17,7 @@ export type { Baseline } from './tools/check/baseline.js';
 export { type CheckOptions, type CheckResult, checkSql, checkWorkload } from './tools/check/check.js';
 export { type CompareOptions, compareSql, type Comparison } from './tools/compare/compare.js';
 export { type DiffTarget, diffWorkload, type StatementDiff, type WorkloadDiff } from './tools/diff/diff.js';
+export { adviseIndexes, type IndexAdvice, type IndexOptions } from './tools/indexes/indexes.js';
 export { explain, type ExplainOptions } from './explain/explain.js';
 export type { PlanNode } from './explain/plan-tree.js';
 export type { CollapseCut, JoinLevel, Joinlist, SpecialJoin } from './planner/describe-joins.js';

@@ -24,6 +24,7 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   { name: 'joinlist', summary: 'show the joins as the search gets them', load: () => import('./joinlist-command.js') },
   { name: 'compare', summary: 'set the join searches side by side', load: () => import('./compare-command.js') },
   { name: 'advise', summary: 'say how to get a cheaper join order', load: () => import('./advise-command.js') },
+  { name: 'indexes', summary: 'choose indexes for a workload', load: () => import('./indexes-command.js') },
   { name: 'report', summary: 'show the plan and the advice as a web page', load: () => import('./report-command.js') },
   { name: 'check', summary: 'compare plans with saved baselines, for CI', load: () => import('./check-command.js') },
   {

@@ -3,11 +3,13 @@ import { Catalog } from '../catalog/catalog.js';
 import { TIMES_TASK } from '../tools/advise/workload/time-statement.js';
 import { RECORD_TASK } from '../tools/check/record.js';
 import { DIFF_TASK } from '../tools/diff/sides.js';
+import { SURVEY_TASK } from '../tools/indexes/survey.js';
+import { TRIAL_TASK } from '../tools/indexes/trial.js';
 import { type Task, WorkloadRunner } from '../tools/workload/runner.js';
 import { Counter, type Reply, type Round, type ThreadData } from './threads.js';
 
 /** The tasks that threads help with. Any other is left to the main thread. */
-const TASKS: readonly Task<never, unknown>[] = [RECORD_TASK, DIFF_TASK, TIMES_TASK];
+const TASKS: readonly Task<never, unknown>[] = [RECORD_TASK, DIFF_TASK, TIMES_TASK, SURVEY_TASK, TRIAL_TASK];
 
 /** What a worker thread of `ThreadedRunner` does. */
 export async function serveRounds(): Promise<void> {

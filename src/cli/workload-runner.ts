@@ -15,6 +15,9 @@ export interface WorkloadFlags extends PlanningFlags {
   readonly jobs?: number;
 }
 
+/** A tool that goes over the statements many times names each stage, for the progress line. */
+type Use<T> = (runner: WorkloadRunner, onStage: (stage: string) => void) => T;
+
 export const WORKLOAD_HELP = 'SQL files, folders, server logs or CSV exports of pg_stat_statements';
 
 const MAX_JOBS = 256;
@@ -37,14 +40,15 @@ export function withRunner<T>(
   workload: Workload,
   catalog: Catalog,
   flags: WorkloadFlags,
-  use: (runner: WorkloadRunner) => T,
+  use: Use<T>,
 ): T {
   return withProgress((show) => {
-    const onStatement = show && ((done: number, total: number): void => show(`statement ${done + 1} of ${total}`));
+    let stage = '';
+    const onStatement = show && ((done: number, total: number): void => show(`${stage}statement ${done + 1} of ${total}`));
     const runner = new ThreadedRunner(workload, catalog, { ...planOptionsOf(flags), onStatement }, flags.jobs);
     try {
       runner.warnings.forEach(printWarning);
-      return use(runner);
+      return use(runner, (name) => (stage = `${name}; `));
     } finally {
       runner.close();
     }
@@ -55,7 +59,7 @@ export function withRunner<T>(
 export async function withWorkload<T>(
   given: readonly string[],
   flags: WorkloadFlags,
-  use: (runner: WorkloadRunner) => T,
+  use: Use<T>,
 ): Promise<T> {
   planOptionsOf(flags);
   const catalog = await readCatalog(flags, given);

@@ -73,7 +73,8 @@ export class BaseRelation {
     if (!this.hasChildren && !isPartitioned) this.storage = tableSize(table);
     // A partitioned table's indexes hold no rows, but they do prove uniqueness. Newer indexes win ties.
     if (isPartitioned ? statement.profile.provesPartitionedUniqueness : !this.hasChildren) {
-      this.indexes = table.indexes.map((index) => this.describeIndex(index, statement)).reverse();
+      const indexes = statement.guidance?.indexesOf?.(table) ?? table.indexes;
+      this.indexes = indexes.map((index) => this.describeIndex(index, statement)).reverse();
     }
   }
 

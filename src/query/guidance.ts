@@ -1,5 +1,6 @@
 // What the planner is told to believe or to choose, in the one form that it knows. A hint and the output of EXPLAIN
 // ANALYZE are spellings of it. Relations are named by their ids, which hold for one text of a statement.
+import type { Index, Table } from '../catalog/model.js';
 import type { Relids } from '../support/relids.js';
 
 /** Corrects the estimate for a table, or for the join of several. Outer joins' ids are not among `rels`. */
@@ -21,6 +22,8 @@ export interface Lookup {
 export interface Guidance {
   readonly rows?: readonly RowCount[];
   readonly lookups?: readonly Lookup[];
+  /** The indexes that a table is taken to have, out of those in the catalog. */
+  readonly indexesOf?: (table: Table) => readonly Index[];
 }
 
 /**

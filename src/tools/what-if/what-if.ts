@@ -2,16 +2,15 @@ import { Catalog, loadCatalog } from '../../catalog/catalog.js';
 import type { IndexEntry, TableEntry } from '../../catalog/format.js';
 import type { Table } from '../../catalog/model.js';
 import { tableSize } from '../../catalog/sizes.js';
-import { planSql } from '../../planner/plan-sql.js';
 import type { CatalogSource } from '../../planner/script.js';
 import { checkCharacters } from '../../sql/characters.js';
 import { Cursor, type QualifiedName } from '../../sql/ddl/cursor.js';
 import { splitStatements } from '../../sql/ddl/statements.js';
 import { type IndexDefinition, readCreateIndex } from '../../sql/ddl/tables.js';
 import { PgplanError } from '../../support/errors.js';
-import { quoteIdentifier } from '../../support/identifiers.js';
 import { didYouMean } from '../../support/suggest.js';
 import { baseType } from '../../types/builtin.js';
+import { newIndexEntry, withPartitions } from './new-index.js';
 
 /** Names are written as in SQL, with or without a schema. */
 export interface WhatIfChanges {
@@ -47,6 +46,7 @@ function spellings(written: string): QualifiedName[] {
 function findTable(catalog: Catalog, names: readonly QualifiedName[]): Table {
   for (const { schema, name } of names) {
     const relation = catalog.findRelation(schema ?? null, name);
+    if (relation?.kind === 'table' && relation.isSequence) refuse(`"${name}" is a sequence, not a table`);
     if (relation) return relation.kind === 'table' ? relation : refuse(`"${name}" is a view, not a table`);
   }
   const [{ name }] = names;
@@ -58,11 +58,6 @@ function findTable(catalog: Catalog, names: readonly QualifiedName[]): Table {
         catalog.tables.map((table) => table.name),
       );
   return refuse(`table "${name}" does not exist`, hint);
-}
-
-/** The table and all its partitions. */
-function withPartitions(table: Table): Table[] {
-  return table.partitionBy === null ? [table] : [table, ...table.children.flatMap(withPartitions)];
 }
 
 function edited(
@@ -113,18 +108,6 @@ function setRows(catalog: Catalog, name: string, rows: number): Catalog {
   );
 }
 
-/** Plans a query over the index's keys and rows, which also shows whether they are valid SQL for this table. */
-function measureIndex(catalog: Catalog, table: Table, index: IndexDefinition): IndexEntry {
-  const from = `FROM ONLY ${quoteIdentifier(table.schema)}.${quoteIdentifier(table.name)}`;
-  const outputs = [
-    ...index.columns.map((key) => key.expression ?? quoteIdentifier(key.column ?? '')),
-    ...(index.include ?? []).map(quoteIdentifier),
-  ];
-  const sql = `SELECT ${outputs.map((output) => `(${output}\n)`).join(', ')} ${from} WHERE ${index.where ?? 'true'}`;
-  const { rows } = planSql(sql, catalog, { settings: { max_parallel_workers_per_gather: 0 } }).plan;
-  return table.reltuples < 0 ? index : { ...index, reltuples: index.where ? rows : tableSize(table).tuples };
-}
-
 function checkOperatorClasses(catalog: Catalog, table: Table, { method = 'btree', columns }: IndexDefinition): void {
   if (!BUILTIN_METHODS.includes(method))
     refuse(`pgplan cannot size an index of the method "${method}"`, didYouMean(method, BUILTIN_METHODS));
@@ -143,6 +126,7 @@ function addIndex(catalog: Catalog, sql: string): Catalog {
   cursor.expect('create');
   const { table: tableName, index, only, ifNotExists } = readCreateIndex(cursor);
   const root = findTable(catalog, [tableName]);
+  if (root.foreign) refuse(`"${root.name}" is a foreign table`);
   if (
     catalog.tables.some(
       (table) => table.schema === root.schema && table.indexes.some(({ name }) => name === index.name),
@@ -150,12 +134,9 @@ function addIndex(catalog: Catalog, sql: string): Catalog {
   ) {
     return ifNotExists ? catalog : refuse(`index "${index.name}" already exists`);
   }
-  const changed = edited(catalog, only ? [root] : withPartitions(root), (entry, table) => {
+  const changed = edited(catalog, only ? [root] : withPartitions(root).filter(({ foreign }) => !foreign), (entry, table) => {
     const own = table === root ? index : { ...index, name: undefined };
-    const added =
-      table === root || index.where
-        ? measureIndex(catalog, table, own)
-        : { ...own, reltuples: table.reltuples < 0 ? undefined : tableSize(table).tuples };
+    const added = newIndexEntry(catalog, table, own, table === root);
     return { ...entry, indexes: [...(entry.indexes ?? []), added] };
   });
   // Only now, since the index may have brought in an extension's classes.
