@@ -200,6 +200,7 @@ const INDEX = object(
     constraint: [flag, 'Whether it stands for a UNIQUE or EXCLUDE constraint.'],
     exclusion: [flag, 'Whether it backs an EXCLUDE constraint.'],
     replica_identity: [flag, "Whether it is the table's REPLICA IDENTITY."],
+    nulls_not_distinct: [flag, 'Whether it allows only one NULL.'],
     deferrable: [flag, 'Whether its uniqueness may be checked only at commit.'],
     columns: [
       list(

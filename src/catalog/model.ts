@@ -123,6 +123,7 @@ export interface Index {
   readonly method: string;
   /** False for a deferrable constraint, which proves nothing within a transaction. */
   readonly unique: boolean;
+  readonly nullsNotDistinct: boolean;
   readonly primary: boolean;
   readonly columns: readonly IndexColumn[];
   readonly include: readonly Column[];

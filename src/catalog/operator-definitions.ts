@@ -66,8 +66,13 @@ export class OperatorDefinitions {
         ? null
         : (types.declaredOperator(schema, other, a, b) ?? types.declaredOperator(null, other, a, b));
     return () => {
-      op.commutator = related(entry.commutator, right, left);
-      op.negator = related(entry.negator, left, right);
+      op.commutator ??= related(entry.commutator, right, left);
+      op.negator ??= related(entry.negator, left, right);
+      // It is enough for one of a pair to name the other.
+      for (const link of ['commutator', 'negator'] as const) {
+        const other = types.own.named(op[link]?.name ?? '').find((candidate) => candidate === op[link]);
+        if (other) other[link] ??= op;
+      }
     };
   }
 

@@ -243,6 +243,7 @@ export class CatalogTable implements Table {
       table: this,
       method,
       unique: unique && !entry.deferrable,
+      nullsNotDistinct: entry.nulls_not_distinct ?? false,
       primary,
       columns,
       include,

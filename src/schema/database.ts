@@ -23,7 +23,7 @@ const TYPE_KINDS = ['type', 'view', ...TABLE_KINDS];
 
 /** The kinds of object among which this kind's names must differ. */
 function rivalsOf(kind: string): readonly string[] {
-  if (ROUTINE_KINDS.includes(kind)) return [];
+  if (ROUTINE_KINDS.includes(kind) || kind === 'cast' || kind.startsWith('operator')) return [];
   return RELATION_KINDS.includes(kind) ? RELATION_KINDS : [kind];
 }
 

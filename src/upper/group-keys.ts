@@ -34,8 +34,8 @@ function uniqueKeysOf({ profile }: PlannerLevel, relation: BaseRelation): number
   if (profile.dropsGroupKeysByUniqueIndex) {
     return indexes
       .filter(({ index, predicate }) => index.unique && predicate.length === 0)
-      .map(({ keys }) => keys.map(({ column }) => column))
-      .filter((columns) => columns.every((column) => column > 0 && relation.isNotNull(column)));
+      .filter(({ index, keys }) => keys.every(({ column }) => column > 0 && (index.nullsNotDistinct || relation.isNotNull(column))))
+      .map(({ keys }) => keys.map(({ column }) => column));
   }
   if (entry.kind !== 'table' || (hasChildren && entry.table.partitionBy === null)) return [];
   const primary = entry.table.indexes.filter((index) => index.primary && index.unique);

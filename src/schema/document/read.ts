@@ -28,6 +28,7 @@ import { addColumn, setDefault } from '../statements/columns.js';
 import { addCheck, addForeignKey, matchingKey } from '../statements/constraints.js';
 import { addIndex, matchingIndex } from '../statements/indexes.js';
 import { link } from '../statements/inheritance.js';
+import { readOperatorEntries } from '../statements/operators.js';
 import { addRoles } from '../statements/roles.js';
 import { routineFacts } from '../statements/routines.js';
 import { newLabel } from '../statements/types.js';
@@ -55,6 +56,7 @@ function bindTypeEntry(db: Database, type: Type, { schema: _schema, name: _name,
     ...entry,
     labels: entry.labels?.map(newLabel),
     base_type: bind(entry.base_type),
+    default: entry.default && bindExpression(db, entry.default),
     subtype: bind(entry.subtype),
     fields: entry.fields?.map((field) => ({ ...field, type: bindType(db, field.type) })),
   };
@@ -174,6 +176,10 @@ export function readDatabase(catalog: Catalog): Database {
     collations,
     types = [],
     functions,
+    operators,
+    casts,
+    operator_families,
+    operator_classes,
     views = [],
     tables,
     ...others
@@ -208,6 +214,7 @@ export function readDatabase(catalog: Catalog): Database {
         routineFacts(db, entry),
       ),
     );
+  readOperatorEntries(db, { operators, casts, operator_families, operator_classes });
   readViews(db, new Map(ownViews));
   ownTables.forEach((table, i) => readTable(db, table, tables[i], catalog.tables[i]));
 

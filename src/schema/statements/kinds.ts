@@ -8,6 +8,7 @@ import { alterTable } from './alter-table.js';
 import { createTable } from './create-table.js';
 import { COLLATION, DATABASE, EXTENSION, findByName, SEQUENCE } from './environment.js';
 import { INDEX, UNIQUE_INDEX } from './indexes.js';
+import { CAST, OPERATOR, OPERATOR_CLASS, OPERATOR_FAMILY } from './operators.js';
 import { POLICY } from './policies.js';
 import { ROLE } from './roles.js';
 import { AGGREGATE, FUNCTION, PROCEDURE } from './routines.js';
@@ -49,6 +50,10 @@ const KINDS: Readonly<Record<string, ObjectKind>> = {
   procedure: PROCEDURE,
   routine: FUNCTION,
   aggregate: AGGREGATE,
+  'operator class': OPERATOR_CLASS,
+  'operator family': OPERATOR_FAMILY,
+  operator: OPERATOR,
+  cast: CAST,
   collation: COLLATION,
   extension: EXTENSION,
   policy: POLICY,

@@ -1,6 +1,8 @@
 import type { FunctionEntry } from '../../catalog/format.js';
 import { Cursor, type QualifiedName } from '../../sql/ddl/cursor.js';
 import { readAggregate, readClauses, readFunction, readSignature } from '../../sql/ddl/routines.js';
+import { quoteIdentifier } from '../../support/identifiers.js';
+import { builtinRoutinesNamed } from '../../types/builtin-routines.js';
 import { readTypeName } from '../../types/type-names.js';
 import { bindExpression, bindQuery } from '../binding/bind.js';
 import { bindType } from '../binding/names.js';
@@ -43,7 +45,7 @@ export function routineFacts(db: Database, entry: FunctionEntry): RoutineFacts {
   };
 }
 
-function signatureOf(types: readonly Bound[]): string {
+export function signatureOf(types: readonly Bound[]): string {
   const outline = (type: Bound): unknown[] => {
     const { name, isArray } = readTypeName(type.render()) ?? { name: type.render() };
     return [[...type.uses][0]?.schema, name, isArray];
@@ -97,21 +99,15 @@ export const PROCEDURE = routineKind('procedure');
 export const AGGREGATE: ObjectKind = {
   find: findRoutine,
   create({ db }, cursor) {
-    const definition = readAggregate(cursor);
-    if (!definition) return;
-    const { fn, stateType, stateSpace, steps } = definition;
+    const { fn, facts, steps } = readAggregate(cursor);
     const find = (step?: QualifiedName): Routine | undefined => step && db.findRoutines(step)[0];
     // A step that the script does not define is built in, and cheap.
-    const cost = (step?: QualifiedName): number | undefined =>
-      step && Number(find(step) ? (find(step)?.facts.procost ?? 100) : 1);
-    const aggregate = {
-      state_type: stateType,
-      state_space: stateSpace,
-      transition_cost: cost(steps.transition),
-      final_cost: cost(steps.final),
-      combine_cost: cost(steps.combine),
-    };
-    const routine = define(db, 'aggregate', { ...fn, returns: stateType, aggregate });
+    const cost = (step: QualifiedName): number => Number(find(step) ? (find(step)?.facts.procost ?? 100) : 1);
+    const costs = Object.entries(steps).map(([role, step]) => [`${role}_cost`, step && cost(step)] as const);
+    const aggregate = { ...facts, ...Object.fromEntries(costs), transition: steps.transition?.name };
+    const [builtinFinal] = steps.final ? builtinRoutinesNamed(steps.final.name) : [];
+    const returns = builtinFinal ? quoteIdentifier(builtinFinal.returns.name) : facts.state_type;
+    const routine = define(db, 'aggregate', { ...fn, returns, aggregate });
     routine.facts.returns = find(steps.final)?.facts.returns ?? routine.facts.returns;
     routine.steps = Object.values(steps).flatMap((step) => find(step) ?? []);
   },

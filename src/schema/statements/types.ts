@@ -1,9 +1,10 @@
 import { chooseName } from '../../catalog/names.js';
 import type { Cursor } from '../../sql/ddl/cursor.js';
+import { bindExpression } from '../binding/bind.js';
 import { bindType } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { duplicate, missing } from '../errors.js';
-import { Bound, Named, Routine, type RoutineFacts, Type, type TypeFacts } from '../objects.js';
+import { Bound, type Facts, Named, Routine, type RoutineFacts, Type, type TypeFacts } from '../objects.js';
 import type { ObjectKind } from '../session.js';
 import { renameLabel } from './enum-labels.js';
 
@@ -88,6 +89,17 @@ function alterFields(db: Database, type: Type, cursor: Cursor): void {
   });
 }
 
+function baseTypeFacts(options: ReadonlyMap<string, Cursor>): Facts {
+  const isSet = (name: string): true | undefined => (options.has(name) && !options.get(name)!.sees('false')) || undefined;
+  return {
+    length: Number(options.get('internallength')?.literal()) || undefined,
+    by_value: isSet('passedbyvalue'),
+    category: options.get('category')?.literal(),
+    preferred: isSet('preferred'),
+    collation: isSet('collatable') && 'default',
+  };
+}
+
 export const TYPE: ObjectKind = {
   find: findType,
   create({ db }, cursor) {
@@ -106,6 +118,7 @@ export const TYPE: ObjectKind = {
         .group()
         .items()
         .map((item) => readField(db, item));
+    else if (cursor.sees('(')) Object.assign(facts, baseTypeFacts(cursor.options()));
     const home = db.namespace(schema);
     // A base type is declared once before its functions, and again after them.
     const shell = db.find(['type'], { schema: home.name, name });
@@ -138,6 +151,11 @@ function addConstraints(domain: Type, cursor: Cursor): void {
   }
 }
 
+function readDefault(db: Database, cursor: Cursor | undefined): Bound | undefined {
+  if (!cursor || cursor.sees('null')) return undefined;
+  return bindExpression(db, cursor.until('collate', 'constraint', 'not null', 'null', 'check').text());
+}
+
 export const DOMAIN: ObjectKind = {
   find: findType,
   create({ db }, cursor) {
@@ -147,11 +165,20 @@ export const DOMAIN: ObjectKind = {
       db,
       cursor.until('collate', 'default', 'constraint', 'not null', 'null', 'check').text('a type'),
     );
-    addConstraints(db.add(new Type('type', name, db.namespace(schema), { base_type, constrained: false })), cursor);
+    const clause = (word: string): Cursor | undefined => {
+      const ahead = cursor.copy();
+      ahead.until(word);
+      return ahead.take(word) ? ahead : undefined;
+    };
+    const collation = clause('collate')?.qualifiedName().name;
+    const facts = { base_type, constrained: false, collation, default: readDefault(db, clause('default')) };
+    addConstraints(db.add(new Type('type', name, db.namespace(schema), facts)), cursor);
   },
-  alter(_, domain: Type, cursor) {
+  alter({ db }, domain: Type, cursor) {
     const without = (name: string): string[] => domain.constraints.filter((other) => other !== name);
     if (cursor.take('add') || (cursor.sees('set not null') && cursor.take('set'))) addConstraints(domain, cursor);
+    else if (cursor.take('set default')) domain.facts.default = readDefault(db, cursor);
+    else if (cursor.take('drop default')) domain.facts.default = undefined;
     else if (cursor.take('drop not null')) setConstraints(domain, without(NOT_NULL));
     else if (cursor.take('drop constraint if exists', 'drop constraint'))
       setConstraints(domain, without(cursor.name()));

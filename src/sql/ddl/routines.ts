@@ -1,5 +1,6 @@
 import { readTypeName } from '../../types/type-names.js';
 import { Cursor, type QualifiedName } from './cursor.js';
+import { readOperatorName } from './operators.js';
 import { splitStatements } from './statements.js';
 
 /** Its fields are named as in the statistics file. */
@@ -13,6 +14,7 @@ export interface FunctionDefinition extends QualifiedName {
   kind?: 'aggregate' | 'window';
   language?: string;
   body?: string;
+  support?: string;
   volatility?: 'immutable' | 'stable' | 'volatile';
   parallel?: 'safe' | 'restricted' | 'unsafe';
   strict?: boolean;
@@ -53,7 +55,10 @@ export function readSignature(cursor: Cursor): FunctionDefinition {
     outputs: [],
   };
   const list = cursor.group();
-  for (const item of list.sees('*') ? [] : list.items()) {
+  // An ordered-set aggregate has two lists.
+  const items = list.sees('*') ? [] : list.until('order by').items();
+  if (list.take('order by')) items.push(...list.items().filter((item) => !item.sees('variadic') || !items.at(-1)?.sees('variadic')));
+  for (const item of items) {
     let mode = item.take('in out', 'inout', 'in', 'out', 'variadic');
     const declaration = item.until('default', '=');
     const isType = readTypeName(declaration.text('a type')) ?? declaration.peek(1)?.text === '.';
@@ -90,6 +95,7 @@ export function readClauses(cursor: Cursor): Clauses {
     else if (cursor.take('returns')) fn.returns = cursor.until(...CLAUSES).text('a type');
     else if (cursor.take('language')) fn.language = cursor.literal().toLowerCase();
     else if (cursor.take('parallel')) fn.parallel = cursor.expect('safe', 'restricted', 'unsafe');
+    else if (cursor.take('support')) fn.support = cursor.qualifiedName().name;
     else if (cursor.take('cost')) fn.procost = Number(cursor.literal());
     else if (cursor.take('rows')) fn.prorows = Number(cursor.literal());
     else if (cursor.take('leakproof')) fn.leakproof = true;
@@ -113,25 +119,54 @@ export function readFunction(cursor: Cursor): FunctionDefinition & Pick<Clauses,
   return fn;
 }
 
+export type AggregateStep = 'transition' | 'final' | 'combine' | 'serialize' | 'deserialize';
+
 export interface AggregateDefinition {
   readonly fn: FunctionDefinition;
-  readonly stateType: string;
-  readonly stateSpace: number;
-  readonly steps: Readonly<Record<'transition' | 'final' | 'combine', QualifiedName | undefined>>;
+  readonly steps: Readonly<Record<AggregateStep, QualifiedName | undefined>>;
+  /** Named as in the statistics file. */
+  readonly facts: {
+    readonly kind?: 'ordered-set' | 'hypothetical';
+    readonly direct_arguments?: number;
+    readonly state_type: string;
+    readonly state_space: number;
+    readonly initial_value?: string;
+    readonly modifies_state: boolean;
+    readonly sort_operator?: string;
+  };
 }
 
-/** From after `CREATE AGGREGATE`. Undefined for an ordered-set aggregate or the syntax before PostgreSQL 8.2. */
-export function readAggregate(cursor: Cursor): AggregateDefinition | undefined {
-  if (/\border\s+by\b|\bbasetype\b/i.test(cursor.text())) return undefined;
-  const fn = readSignature(cursor);
+/** From after `CREATE AGGREGATE`. The old syntax has no arguments, and the option BASETYPE. */
+export function readAggregate(cursor: Cursor): AggregateDefinition {
+  const ahead = cursor.copy();
+  const name = ahead.qualifiedName();
+  const list = ahead.group();
+  const direct = list.until('order by').items().length;
+  const fn = ahead.done ? { ...name, arguments: [], argument_names: [], defaults: [], outputs: [] } : readSignature(cursor);
+  if (ahead.done) cursor.qualifiedName();
   const options = cursor.options();
-  const [transition, final, combine] = ['sfunc', 'finalfunc', 'combinefunc'].map((step) =>
-    options.get(step)?.qualifiedName(),
-  );
+  const base = options.get('basetype');
+  if (base && !/^['"]?any['"]?$/i.test(base.text())) fn.arguments = [base.text()];
+  const step = (option: string): QualifiedName | undefined => (options.get(option) ?? options.get(`${option}1`))?.qualifiedName();
+  const kind = list.done ? undefined : options.has('hypothetical') ? 'hypothetical' : 'ordered-set';
+  const sort = options.get('sortop');
   return {
     fn: { ...fn, kind: 'aggregate', parallel: options.get('parallel')?.take('safe', 'restricted') },
-    stateType: options.get('stype')?.text() ?? cursor.fail('STYPE'),
-    stateSpace: Number(options.get('sspace')?.literal() ?? 0),
-    steps: { transition, final, combine },
+    steps: {
+      transition: step('sfunc'),
+      final: step('finalfunc'),
+      combine: step('combinefunc'),
+      serialize: step('serialfunc'),
+      deserialize: step('deserialfunc'),
+    },
+    facts: {
+      kind,
+      direct_arguments: kind && direct,
+      state_type: (options.get('stype') ?? options.get('stype1'))?.text() ?? cursor.fail('STYPE'),
+      state_space: Number(options.get('sspace')?.literal() ?? 0),
+      initial_value: (options.get('initcond') ?? options.get('initcond1'))?.literal(),
+      modifies_state: options.get('finalfunc_modify')?.sees('read_write') ?? kind !== undefined,
+      sort_operator: sort && `${readOperatorName(sort)}(${fn.arguments[0]},${fn.arguments[0]})`,
+    },
   };
 }

@@ -22,6 +22,8 @@ export interface IndexDefinition {
   include?: string[];
   where?: string;
   pages_per_range?: number;
+  options?: Record<string, string>;
+  nulls_not_distinct?: boolean;
 }
 
 export interface ColumnDefinition {
@@ -99,10 +101,14 @@ function readIndexParameters(cursor: Cursor, index: IndexDefinition): IndexDefin
     if (cursor.take('include')) index.include = cursor.names();
     else if (cursor.take('tablespace', 'using index tablespace')) cursor.name();
     else if (cursor.take('with')) {
-      const pages = cursor.options().get('pages_per_range');
+      const options = cursor.options();
+      const pages = options.get('pages_per_range');
       if (pages) index.pages_per_range = Number(pages.literal());
+      const costed = ['m', 'lists'].flatMap((name) => (options.has(name) ? [[name, options.get(name)!.literal()] as const] : []));
+      if (costed.length > 0) index.options = Object.fromEntries(costed);
     } else if (cursor.take('where')) index.where = cursor.until('deferrable', 'initially', 'not deferrable').text();
-    else if (!cursor.take('nulls distinct', 'nulls not distinct')) return index;
+    else if (cursor.take('nulls not distinct')) index.nulls_not_distinct = true;
+    else if (!cursor.take('nulls distinct')) return index;
   }
 }
 
@@ -168,14 +174,14 @@ function readUnique(
   column?: string,
 ): Constraint {
   const primary = kind === 'primary key';
-  cursor.take('nulls distinct', 'nulls not distinct');
+  const nulls_not_distinct = cursor.take('nulls distinct', 'nulls not distinct') === 'nulls not distinct' || undefined;
   const readDeferrable = (): boolean => {
     const attributes = readAttributes(cursor);
     return attributes.has('deferrable') || attributes.has('initially deferred');
   };
   if (column === undefined && cursor.take('using index'))
     return { kind: 'adopt-index', name, index: cursor.name(), primary, deferrable: readDeferrable() };
-  const index: IndexDefinition = { name, primary, unique: kind !== 'exclude', columns: [{ column }] };
+  const index: IndexDefinition = { name, primary, unique: kind !== 'exclude', nulls_not_distinct, columns: [{ column }] };
   (column === undefined ? readIndexBody : readIndexParameters)(cursor, index);
   index.deferrable = readDeferrable();
   return { kind: 'index', name, index, label: primary ? 'pkey' : kind === 'unique' ? 'key' : 'excl' };
