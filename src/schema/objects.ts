@@ -56,6 +56,11 @@ export abstract class SchemaObject<F extends Facts = Facts> {
     return this.home?.kind === 'schema' ? [] : [this.home];
   }
 
+  /** Whether it is plain that all it rests on lies in its own table, which spares a DROP elsewhere a closer look. */
+  get keepsToItsTable(): boolean {
+    return false;
+  }
+
   /** Called on each object that outlives a DROP. */
   forget(_dropped: ReadonlySet<SchemaObject>): void {}
 }
@@ -81,6 +86,8 @@ export class Relation extends SchemaObject<{
   parts: Part[] = [];
   parents: Relation[] = [];
   children: Relation[] = [];
+  /** From `CREATE TABLE ... OF type`. */
+  ofType?: Type;
   /** Of a sequence. */
   ownedBy?: Column;
   /** Whether its columns could not be worked out. It is then left out of the catalog, with what is built on it. */
@@ -108,7 +115,7 @@ export class Relation extends SchemaObject<{
   }
 
   override needs(): SchemaObject[] {
-    return referredTo(this.parents, super.needs());
+    return referredTo([this.parents, this.ofType], super.needs());
   }
 
   override goesWith(): (SchemaObject | undefined)[] {
@@ -153,6 +160,11 @@ export class Column extends SchemaObject<Partial<ColumnFacts>> {
 
   override needs(): SchemaObject[] {
     return referredTo(this.facts.generated ? this.facts : { ...this.facts, default: undefined }, []);
+  }
+
+  override get keepsToItsTable(): boolean {
+    const { type, default: value, collation } = this.facts;
+    return !type?.uses.size && !value?.uses.size && typeof collation !== 'object';
   }
 
   /** A default goes with the function or the sequence that it calls, and the column stays. */
@@ -221,10 +233,16 @@ export class Index extends Part<IndexFacts> {
   override get isConstraint(): boolean {
     return this.label !== 'idx';
   }
+
+  override get keepsToItsTable(): boolean {
+    const isPlain = (key: KeyFacts): boolean => Object.values(key).every((value) => typeof value !== 'object' || value === key.column);
+    return !this.parent && !this.facts.where && this.facts.columns.every(isPlain);
+  }
 }
 
 export class Check extends Part<{ condition: Bound }> {
   isValid = true;
+  isEnforced = true;
   isInheritable = true;
   /** False if the table has it only because a parent does. */
   isLocal = true;

@@ -130,6 +130,13 @@ export async function randomDdl(client, random) {
     [2, () => `create function ${fresh()}(bigint) returns bigint immutable language plpgsql as 'begin return 1; end'`],
     [2, () => pick([`alter function ${f.name}(bigint) ${moved()}`, `alter function ${f.name} ${moved()}`, `drop function ${f.name}(int8) ${cascade()}`])],
     [2, () => pick([`create schema ${pick(SCHEMAS)}`, `create schema ${pick(SCHEMAS)}`, `alter schema east rename to west`, maybe('drop schema west cascade', 0.2)])],
+    [3, () => `create policy ${bare()} on ${t.name} using (${pick([test(column()), `exists (select from ${s.name} where ${column(s)} = ${column()})`])})`],
+    [1, () => `alter table ${t.name} ${pick(['enable', 'force', 'disable'])} row level security`],
+    [3, () => `create rule ${bare()} as on update to ${t.name} ${maybe(`where new.${column()} is null`)} do ${pick([
+      `insert into ${u.name} (${column(u)}) values (new.${column()})`,
+      `update ${u.name} set ${column(u)} = old.${column()} where ${test(column(u))}`,
+      `delete from ${u.name} where ${column(u)} = new.${column()}`,
+    ])}`],
     [1, () => `set search_path = ${pick(SCHEMAS)}, public`],
   ];
   const weighted = kinds.flatMap(([weight, make]) => Array(weight).fill(make));

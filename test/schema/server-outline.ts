@@ -77,7 +77,12 @@ export async function outlineOn(client, catalog, isSnapshot) {
       policies: await inTurn(table.policies, async ({ name, using, with_check }) =>
         [name, await meaning(table, using), await meaning(table, with_check)].join(),
       ),
-      rules: namesOf(entry.rules ?? []),
+      rules: await inTurn(table.rules, async ({ name, event, where, actions }) => {
+        const rule = `create rule copy as on ${event} to ${qualified(table)} ${where ? `where ${where}` : ''} do (${(actions ?? []).join(';')})`;
+        const meant = await ask(`begin; ${rule}; select pg_get_ruledef(oid) from pg_rewrite where rulename = 'copy'`);
+        await ask('rollback');
+        return `${name} ${meant}`;
+      }),
     };
   };
 

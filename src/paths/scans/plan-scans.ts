@@ -149,6 +149,7 @@ function addPaths(level: PlannerLevel, scan: Scan): void {
 }
 
 function canRunInWorker(level: PlannerLevel, { entry, relation, rel }: Scan): boolean {
+  if (entry.kind === 'table' && entry.table.schema === 'pg_temp') return false;
   // Workers could disagree on which rows a LIMIT keeps, and they cannot share a CTE's rows.
   if (entry.kind === 'cte' || (entry.kind === 'subquery' && isLimited(entry.query))) return false;
   return level.areParallelSafe([

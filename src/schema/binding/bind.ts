@@ -96,7 +96,7 @@ export function bindExpression(db: Database, text: string, context: ExpressionCo
   // Only a subquery, as in a policy, can have other columns of the same names.
   const qualifier = (): string => (table && /\bselect\b/i.test(text) ? quoteIdentifier(table.name) : '');
   if (table) watch(binding, table);
-  if (table) binding.aliases.push(table.name);
+  if (table) binding.aliases.push(table);
   const items = !table
     ? []
     : context.inRule

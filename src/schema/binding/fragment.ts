@@ -134,6 +134,21 @@ export class Fragment {
     return this.span(i, this.lastBefore(i + 1, i + 1, new Set()) + 1);
   }
 
+  /** The first `[AS] name [(columns)]` after `at`, or the first that comes right after the token `before`. */
+  aliasAfter(at: number, name: string, before?: string): Range | undefined {
+    const { tokens } = this;
+    const startOf = (i: number): number => (tokens[i - 1].text === 'as' ? i - 1 : i);
+    const i = tokens.findIndex(
+      (token, k) =>
+        token.at > at &&
+        tokens[k - 1].text !== '.' &&
+        this.nameAt(token.at, name)?.end === token.at + token.text.length &&
+        (!before || tokens[startOf(k) - 1].text === before),
+    );
+    if (i < 0) return undefined;
+    return this.span(startOf(i), tokens[i + 1]?.text === '(' ? this.lastBefore(i + 1, i + 1, new Set()) + 1 : i);
+  }
+
   /** The last keyword `word` before `at`. */
   keywordBefore(word: string, at: number): Range | undefined {
     const i = this.tokens.findLastIndex((token) => token.at < at && token.text === word);

@@ -11,7 +11,8 @@ import type {
 } from '../../sql/syntax.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
 import type { Type } from '../objects.js';
-import { aliasedItem, functionItem, hasChanged, joinItem, type QueryBinding, tableItem } from './from-items.js';
+import { aliasedItem, functionItem, hasChanged, type QueryBinding, tableItem } from './from-items.js';
+import { joinItem } from './joins.js';
 import {
   bindCall,
   bindEnumLiteral,
@@ -187,7 +188,7 @@ function bindWith(binding: QueryBinding, scope: Scope, { recursive, ctes }: With
         name,
         outputs && [...outputs.map((output, i) => ({ ...output, name: columns[i] ?? output.name })), ...added],
       );
-    binding.aliases.push(name);
+    binding.aliases.push({ name });
     if (recursive) define(undefined);
     define('table' in query ? undefined : bindSelect(binding, scope, query, recursive ? define : undefined));
   }

@@ -4,6 +4,7 @@ import type { Database } from '../database.js';
 import { missing } from '../errors.js';
 import { Check, ForeignKey, type Relation } from '../objects.js';
 import type { Session } from '../session.js';
+import { rebuildIndexes } from './column-types.js';
 import { addColumn, addSequence, alterColumn, columnFacts, setDefault, spreadColumn } from './columns.js';
 import { addConstraint, findConstraint, notNullNamed, setNotNull, withCopies } from './constraints.js';
 import { inBuildOrder, readPartitionBound, setOptions } from './create-table.js';
@@ -129,6 +130,13 @@ const ACTIONS: Readonly<Record<string, Action>> = {
   reset: ({ table }, cursor) => (table.kind === 'view' ? setViewOptions(table, cursor, false) : setOptions(table, cursor)),
 };
 
+const TYPE_PASS = 1;
+
+function alteredColumn(action: Cursor): string {
+  action.expect('alter column', 'alter');
+  return action.name();
+}
+
 /** However they are written, the server drops first, then changes types, then adds columns, then does the rest. */
 function passOf(action: Cursor): number {
   const rest = action.done ? '' : action.text();
@@ -137,7 +145,7 @@ function passOf(action: Cursor): number {
     (action.sees('alter') && /\sdrop\s+(not\s+null|default|identity|expression)\b/i.test(rest))
   )
     return 0;
-  if (action.sees('alter') && /^alter\s+(column\s+)?("[^"]*"|\S+)\s+(set\s+data\s+)?type\b/i.test(rest)) return 1;
+  if (action.sees('alter') && /^alter\s+(column\s+)?("[^"]*"|\S+)\s+(set\s+data\s+)?type\b/i.test(rest)) return TYPE_PASS;
   return action.sees('add') ? 2 : 3;
 }
 
@@ -146,9 +154,12 @@ export function alterTable(session: Session, table: Relation, cursor: Cursor, on
   if (table.isOpaque) return;
   const postponed: (() => void)[] = [];
   const alteration = { session, db: session.db, table, only, later: (work: () => void) => void postponed.push(work) };
+  const retyped: string[] = [];
   for (const action of cursor.items().sort((a, b) => passOf(a) - passOf(b))) {
+    if (passOf(action) === TYPE_PASS) retyped.push(alteredColumn(action.copy()));
     const words = action.take(...Object.keys(ACTIONS));
     if (words) ACTIONS[words](alteration, action);
   }
+  for (const member of retyped.length > 0 ? table.family() : []) rebuildIndexes(member, retyped.flatMap((name) => member.column(name) ?? []));
   for (const work of postponed) work();
 }

@@ -2,10 +2,10 @@ import type { StatsEntry } from '../../catalog/format.js';
 import type { Cursor } from '../../sql/ddl/cursor.js';
 import { findBuiltinType } from '../../types/builtin.js';
 import { readTypeName } from '../../types/type-names.js';
-import { rebind } from '../binding/bind.js';
+import { joinBound, rebind } from '../binding/bind.js';
 import { bindCollation, bindType, enumOfColumn } from '../binding/names.js';
 import type { Database } from '../database.js';
-import { type Column, type Facts, Index, type Type } from '../objects.js';
+import { type Bound, type Column, type Facts, Index, type Relation, type Type } from '../objects.js';
 
 // ALTER COLUMN ... TYPE. The server forgets the column's statistics until the next ANALYZE; we keep what that would
 // find again, since a migration is judged by the plans that follow it.
@@ -72,12 +72,20 @@ function onlyCasts(using: Cursor, name: string): boolean {
   return bare === `"${name}"` || bare.toLowerCase() === name;
 }
 
-/** The server builds the column's indexes anew, those of constraints first, which makes them the youngest. */
-function rebuildIndexes(column: Column): void {
-  const { table } = column;
-  const rebuilt = table.partsOf(Index).filter((index) => index.needs().includes(column));
-  rebuilt.sort((a, b) => Number(b.isConstraint) - Number(a.isConstraint));
+/** The server builds the indexes of these columns anew, those of constraints first, which makes them the youngest. */
+export function rebuildIndexes(table: Relation, columns: readonly Column[]): void {
+  const indexesOn = (column: Column): Index[] => table.partsOf(Index).filter((index) => index.needs().includes(column));
+  const rebuilt = [...new Set(columns.flatMap(indexesOn))].sort((a, b) => Number(b.isConstraint) - Number(a.isConstraint));
   table.parts = [...table.parts.filter((part) => !rebuilt.includes(part as Index)), ...rebuilt];
+}
+
+/** A string keeps the type that it was read as, and is cast from that. */
+function convertedDefault(db: Database, column: Column, from: Typing, oldType: Bound | undefined): Bound | undefined {
+  const { default: value, generated } = column.facts;
+  if (!value || generated) return value;
+  if (enumOfColumn(column)) return rebind(db, value, { target: column });
+  const isString = /^'[^']*'$/.test(value.render()) && oldType?.uses.size === 0;
+  return isString && from.name !== typingOf(column).name ? joinBound([value, '::', oldType]) : value;
 }
 
 /** From after `TYPE`. `columns` are the column and its copies in the table's descendants. */
@@ -86,13 +94,11 @@ export function changeType(db: Database, columns: readonly Column[], cursor: Cur
   const collation = bindCollation(db, cursor.take('collate') && cursor.qualifiedName().name);
   const keepsValues = !cursor.take('using') || onlyCasts(cursor, columns[0].name);
   for (const column of columns) {
-    const from = typingOf(column);
+    const [from, oldType] = [typingOf(column), column.facts.type];
     Object.assign(column.facts, { type, collation });
     const to = typingOf(column);
     column.measured = keepsValues ? convertedMeasures(column.measured, from, to) : {};
-    if (column.facts.default && to.enumType && !column.facts.generated)
-      column.facts.default = rebind(db, column.facts.default, { target: column });
-    rebuildIndexes(column);
+    column.facts.default = convertedDefault(db, column, from, oldType);
     if (keepsValues && keepsOrder(from, to)) continue;
     for (const part of column.table.parts.filter((other) => other.needs().includes(column))) {
       part.measured = {};

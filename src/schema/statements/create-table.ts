@@ -12,7 +12,7 @@ import { duplicate, missing } from '../errors.js';
 import { Check, type Column, Index, Relation, RELATION_KINDS, Type } from '../objects.js';
 import type { Creation, Session } from '../session.js';
 import { addColumn, addSequence, columnFacts, copyColumn, copyDefault, setDefault } from './columns.js';
-import { addConstraint, copyCheck } from './constraints.js';
+import { addConstraint, copyCheck, findConstraint } from './constraints.js';
 import { fillFromQuery } from './derived-tables.js';
 import { copyIndex, outlineOf } from './indexes.js';
 import { attach } from './inheritance.js';
@@ -114,7 +114,8 @@ class TableElements {
     }
     this.copies.push(() => {
       for (const check of wants('constraints') ? model.partsOf(Check) : [])
-        copyCheck(db, check, table).isInheritable = check.isInheritable;
+        if (!findConstraint(table, check.name))
+          Object.assign(copyCheck(db, check, table), { isInheritable: check.isInheritable, isEnforced: check.isEnforced, isValid: check.isEnforced });
       for (const index of wants('indexes') ? model.partsOf(Index) : []) copyIndex(db, index, table);
     });
   }
@@ -145,6 +146,7 @@ function define(db: Database, table: Relation, cursor: Cursor): void {
     const type = db.findType(name);
     if (!(type instanceof Type)) throw missing(`type "${name.name}" does not exist`, name.name, db.all(Type));
     elements.takeFields(type);
+    table.ofType = type;
   }
   const partitioned = cursor.take('partition of') && db.relation(cursor.qualifiedName());
   const hasTypes = !partitioned && !isTyped;
@@ -175,7 +177,7 @@ function define(db: Database, table: Relation, cursor: Cursor): void {
   for (const copy of elements.copies) copy();
   for (const constraint of constraints)
     if (constraint.kind === 'foreign-key') addConstraint(db, table, constraint, false);
-  for (const check of table.partsOf(Check)) if (!check.isLocal) check.isValid = true;
+  for (const check of table.partsOf(Check)) if (!check.isLocal) check.isValid = check.isEnforced;
 }
 
 /** From after `CREATE TABLE`, `FOREIGN TABLE` or `MATERIALIZED VIEW`. */

@@ -134,7 +134,7 @@ function createKind(unique: boolean): ObjectKind['create'] {
   };
 }
 
-export function findIndex(db: Database, cursor: Cursor): Index | undefined {
+function findIndex(db: Database, cursor: Cursor): Index | undefined {
   const found = db.find(RELATION_KINDS, cursor.qualifiedName());
   return found instanceof Index ? found : undefined;
 }
@@ -143,7 +143,8 @@ export const UNIQUE_INDEX: ObjectKind = { create: createKind(true) };
 
 export const INDEX: ObjectKind = {
   create: createKind(false),
-  find: findIndex,
+  // ALTER INDEX can rename a table too.
+  find: (db, cursor) => db.find(RELATION_KINDS, cursor.qualifiedName()),
   isComplete: true,
   alter({ db }, index: Index, cursor) {
     if (cursor.take('attach partition')) {
