@@ -1,3 +1,4 @@
+import { settingsAt } from '../catalog/tablespaces.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
 import { examineKey } from '../estimate/statistics/operand.js';
 import { searchValuesCost } from './index-model.js';
@@ -11,7 +12,7 @@ const MARK_OPERATIONS = 0.1;
 /** A BRIN index is read whole, and yields every range of table pages that may hold a match. */
 export function brinAccess(search: IndexSearch): IndexAccess {
   const { scope, index, clauses, conditions, loops } = search;
-  const { seq_page_cost, random_page_cost, cpu_operator_cost } = scope.statement.settings;
+  const { seq_page_cost, random_page_cost, cpu_operator_cost } = settingsAt(index.index, scope.statement.settings);
   const { pagesPerRange } = index.index;
   const ranges = Math.max(Math.ceil((scope.relation(index.rel)?.pages ?? 0) / pagesPerRange), 1);
   // The server does not count the first page of the range map.

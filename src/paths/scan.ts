@@ -1,3 +1,4 @@
+import { settingsAt } from '../catalog/tablespaces.js';
 import { FREE } from '../cost/model.js';
 import type { EstimationScope, RelationFacts } from '../estimate/scope.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
@@ -6,6 +7,7 @@ import type { IndexInfo } from '../jointree/index-info.js';
 import { JoinUniqueness } from '../jointree/uniqueness.js';
 import type { RangeEntry } from '../query/query.js';
 import { Relids } from '../support/relids.js';
+import type { Settings } from '../support/settings.js';
 import type { PlannedSubquery } from './context.js';
 import type { CacheKeys } from './joins/memoize.js';
 import type { Parameterization } from './path.js';
@@ -66,6 +68,11 @@ export class Scan implements RelationFacts {
 
   get requestedWorkers(): number | null {
     return this.entry.kind === 'table' ? this.entry.table.parallelWorkers : null;
+  }
+
+  /** With the page costs of the table's tablespace. */
+  readingSettings(settings: Settings): Settings {
+    return this.entry.kind === 'table' ? settingsAt(this.entry.table, settings) : settings;
   }
 
   restrictionsFor(index: IndexInfo): readonly Clause[] {

@@ -32,6 +32,8 @@ export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Targ
   const { scan, relids } = path.rel;
   if (shape === 'narrow' || scan === null || scan.isChild || scan.hasChildren || scan.entry.kind === 'result')
     return false;
+  if (scan.entry.kind === 'table' && !scan.entry.table.storesPlainRows && !(path.kind === 'index-scan' && path.detail.indexOnly))
+    return false;
   const exprs = exprsOf(path.output);
   if (path.kind === 'bitmap-scan' && exprs.length === 0) return false;
   if ([...scan.relation.columns.keys()].some((column) => column <= 0)) return false;

@@ -17,6 +17,7 @@ import { estimateLimit, limited, type LimitEstimate, rowBound, rowsWanted } from
 import { minMaxPath, planFirstValues } from './min-max.js';
 import { planOrderBy } from './order-by.js';
 import { chooseProjections } from './projections.js';
+import { withDroppedColumns } from './dropped-columns.js';
 import { withoutIdleTableId, withRowIdentity } from './row-identity.js';
 import { applyOutput, openLevel, planJoins } from './scan-join.js';
 import { SetOperations } from './set-operations.js';
@@ -44,7 +45,7 @@ export function planLevel(query: Query, context: LevelContext, request: LevelReq
 }
 
 function planSelect(prepared: Query, context: LevelContext, request: LevelRequest, bound: number): PlannedQuery {
-  const identified = withRowIdentity(prepared);
+  const identified = withRowIdentity(withDroppedColumns(prepared));
   const query = context.statement.profile.simplifiesWindowFrames ? simplifyWindows(identified) : identified;
   const firstValues = planFirstValues(query, context);
   const opened = openLevel(query, context, request.wanted);

@@ -57,15 +57,15 @@ export function combineBitmaps(
 
 function heapReads(
   level: PlannerLevel,
-  { pages, tuples }: Scan,
+  scan: Scan,
   bitmap: Bitmap,
   loops: number,
 ): ReturnType<typeof bitmapHeapReads> {
   const indexPages = leavesOf(bitmap).reduce((sum, { detail }) => sum + detail.index.pages, 0);
   const { selectivity } = bitmap.detail;
-  return bitmapHeapReads(level.settings, {
-    pages,
-    tuples,
+  return bitmapHeapReads(scan.readingSettings(level.settings), {
+    pages: scan.pages,
+    tuples: scan.tuples,
     selectivity,
     indexPages,
     loops,

@@ -111,7 +111,7 @@ export function indexPaths(
   const { selectivity } = access;
   const visited = indexOnly ? 1 - scan.relation.storage.allVisibleFraction : 1;
   const heapAccess = { pages, tuples, selectivity, indexPages: index.pages, loops, totalTablePages };
-  const heap = indexedHeapReads(settings, heapAccess, access.correlation, visited);
+  const heap = indexedHeapReads(scan.readingSettings(settings), heapAccess, access.correlation, visited);
   const conditions = [...scan.restrictionsFor(index), ...(parameterization?.clauses ?? [])];
   const filter = costOfClauses(
     level,

@@ -56,7 +56,7 @@ function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.
 }
 
 export function sequentialScan(level: PlannerLevel, scan: Scan, outer = scan.rel.lateral, workers = 0): Path {
-  const { seq_page_cost, enable_seqscan } = level.settings;
+  const { seq_page_cost, enable_seqscan } = scan.readingSettings(level.settings);
   return scanPath(level, scan, { io: seq_page_cost * scan.pages, workers, isEnabled: enable_seqscan }, outer);
 }
 
@@ -111,7 +111,7 @@ export function sourceScan(level: PlannerLevel, scan: Scan, outer = scan.rel.lat
 }
 
 function describeSource(level: PlannerLevel, scan: Scan): Source {
-  const { settings } = level;
+  const settings = scan.readingSettings(level.settings);
   const { entry } = scan;
   switch (entry.kind) {
     case 'table':

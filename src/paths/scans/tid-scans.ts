@@ -71,7 +71,7 @@ function addTidScan(
   outer: Relids,
   workers = 0,
 ): void {
-  const { random_page_cost: random, seq_page_cost: sequential } = level.settings;
+  const { random_page_cost: random, seq_page_cost: sequential } = scan.readingSettings(level.settings);
   const parameterization = parameterizeScan(level, scan, outer);
   const rows = parameterization?.rows ?? scan.rows;
   const share = isRange ? selectivityOfAll(level, clauses, scan.id) : 0;
