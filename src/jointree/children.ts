@@ -139,7 +139,7 @@ export function inheritJoins(graph: JoinGraph, child: BaseRelation, parent: Base
 /** Whether a relation's conditions contradict each other or its constraints, as far as `constraint_exclusion` looks. */
 export function isProvablyEmpty({ statement }: JoinGraph, relation: BaseRelation): boolean {
   const quals = relation.restrictions.map(({ expr }) => expr);
-  if (quals.some(isNeverTrue)) return true;
+  if (quals.some(isNeverTrue) && (quals.length === 1 || statement.profile.dropsContradictedScans)) return true;
   const mode = statement.settings.constraint_exclusion;
   if (quals.length === 0 || mode === 'off' || (mode === 'partition' && relation.parent === null)) return false;
   const immutable = quals.filter((qual) => !isMutable(qual));

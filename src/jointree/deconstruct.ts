@@ -3,9 +3,10 @@ import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { QUERY_RESULT } from './base-relation.js';
 import { placeClauses } from './clause-placement.js';
+import { inheritColumnNeeds, inheritedJoinlist } from './earlier-graph.js';
 import { addImpliedRestrictions } from './implied-restrictions.js';
 import { JoinGraph } from './join-graph.js';
-import { reduceUniqueSemiJoins, removeUselessLeftJoins } from './join-removal.js';
+import { reduceUniqueSemiJoins, removeUselessLeftJoins, uniqueSemiJoins } from './join-removal.js';
 import { buildJoinlist } from './joinlist.js';
 import type { CollapseCut, Joinlist } from './joinlist.js';
 import { findLateralReferences, linkLateralRelations } from './lateral.js';
@@ -28,6 +29,7 @@ export function deconstruct(
   statement: Statement,
   results: (query: Query) => readonly Expr[],
 ): Deconstruction {
+  if (!statement.profile.forgetsRemovedJoins) return deconstructKeepingTraces(prepared, statement, results);
   for (let query = prepared; ;) {
     const graph = buildGraph(query, statement, results(query));
     const { joinlist, cuts } = buildJoinlist(query.from, statement.settings);
@@ -45,8 +47,22 @@ export function deconstruct(
   }
 }
 
-function buildGraph(query: Query, statement: Statement, results: readonly Expr[]): JoinGraph {
-  const graph = new JoinGraph(query, statement);
+function deconstructKeepingTraces(
+  prepared: Query,
+  statement: Statement,
+  results: (query: Query) => readonly Expr[],
+): Deconstruction {
+  let graph = buildGraph(prepared, statement, results(prepared));
+  for (let simpler; (simpler = removeUselessLeftJoins(graph)); )
+    graph = buildGraph(simpler, statement, results(simpler), graph);
+  for (const join of uniqueSemiJoins(graph)) graph.specialJoins.splice(graph.specialJoins.indexOf(join), 1);
+  linkLateralRelations(graph);
+  return { graph, ...inheritedJoinlist(graph, buildJoinlist(prepared.from, statement.settings)) };
+}
+
+function buildGraph(query: Query, statement: Statement, results: readonly Expr[], earlier: JoinGraph | null = null): JoinGraph {
+  const graph = new JoinGraph(query, statement, earlier);
+  if (earlier) inheritColumnNeeds(graph, earlier);
   graph.require(results, QUERY_RESULT);
   for (const { node } of graph.syntax.scopes) graph.placeholders.register(node.quals);
   findLateralReferences(graph);

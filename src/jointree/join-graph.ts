@@ -37,6 +37,8 @@ export class JoinGraph {
   constructor(
     readonly query: Query,
     readonly statement: Statement,
+    /** That of the same query before joins were removed, where those leave traces. */
+    readonly earlier: JoinGraph | null = null,
   ) {
     this.securityLevel = query.relations.reduce((most, entry) => Math.max(most, entry.securityQuals?.length ?? 0), 0);
     this.syntax = findJoinScopes(query.from);

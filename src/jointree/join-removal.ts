@@ -22,14 +22,19 @@ export function removeUselessLeftJoins(graph: JoinGraph): Query | null {
   );
 }
 
-/** The query with inner joins for the semi joins that can match only one row anyway; null if it has none. */
-export function reduceUniqueSemiJoins(graph: JoinGraph): Query | null {
-  const reducible = graph.specialJoins.filter((join) => {
+/** The semi joins that can match only one row anyway. */
+export function uniqueSemiJoins(graph: JoinGraph): SpecialJoinInfo[] {
+  return graph.specialJoins.filter((join) => {
     const right = join.type === 'semi' ? uniqueCandidate(graph, join.syntacticRight) : null;
     if (!right) return false;
     const clauses = [...deriveParameterClauses(graph, right, join.minLeft), ...right.joinClauses];
     return clauses.length > 0 && isUniqueFor(right, valuesPinnedByJoin(right, join.minLeft, clauses));
   });
+}
+
+/** The query with inner joins for those; null if it has none. */
+export function reduceUniqueSemiJoins(graph: JoinGraph): Query | null {
+  const reducible = uniqueSemiJoins(graph);
   if (reducible.length === 0) return null;
   const isReducible = (node: JoinNode): boolean =>
     node.type === 'semi' && reducible.some((join) => join.syntacticRight.equals(relidsOfTree(node.right)));

@@ -8,6 +8,7 @@ import { Relids } from '../support/relids.js';
 import { canHash, canMerge } from '../types/equality.js';
 import type { Operator } from '../types/model.js';
 import { isBinaryOp } from './clause-factory.js';
+import { inheritedConstraints } from './earlier-graph.js';
 import type { JoinGraph } from './join-graph.js';
 import type { JoinScope } from './join-scopes.js';
 
@@ -76,7 +77,7 @@ export function addSpecialJoin(graph: JoinGraph, scope: JoinScope, quals: readon
     ...plainJoin(scope.left, scope.right),
     type: node.type as SpecialJoinInfo['type'],
     id: node.id,
-    ...(node.type === 'full' ? {} : orderingConstraints(graph, scope, quals)),
+    ...(node.type === 'full' ? {} : (inheritedConstraints(graph, scope) ?? orderingConstraints(graph, scope, quals))),
     uniqueKeys: node.type === 'semi' ? semiJoinKeys(graph, scope.right, quals) : null,
   };
   for (const lower of graph.specialJoins) {
@@ -87,7 +88,7 @@ export function addSpecialJoin(graph: JoinGraph, scope: JoinScope, quals: readon
   return join;
 }
 
-type Constraints = Pick<
+export type Constraints = Pick<
   SpecialJoinInfo,
   'minLeft' | 'minRight' | 'leftStrict' | 'commutesBelowLeft' | 'commutesBelowRight'
 >;

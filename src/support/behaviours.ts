@@ -22,6 +22,7 @@ export const BEHAVIOURS = {
     16,
     'Memoize is expected to hit more often when not all keys fit, and its keys count as memory.',
   ),
+  dropsImpliedOuterJoinConditions: since(16, 'An outer join does not test an equality whose two sides are both pinned to one constant.'),
   dropsRedundantGroupKeys: since(16, 'GROUP BY and DISTINCT leave out keys that are constant or equal to another key.'),
   indentsXml: since(16, 'XMLSERIALIZE is printed with INDENT or NO INDENT.'),
   hasParallelOuterHashJoins: since(16, 'Right and full hash joins can run in parallel.'),
@@ -61,12 +62,14 @@ export const BEHAVIOURS = {
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
   chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
   deduplicatesCacheKeys: since(17, 'A value appears only once among the keys of a Memoize.'),
+  dropsContradictedScans: since(17, 'A table whose conditions contradict each other is not scanned under a One-Time Filter, but dropped.'),
   dropsRedundantPartitionKeys: since(17, 'PARTITION BY leaves out keys that are constant or equal to another key.'),
   estimatesArrayLengths: since(17, 'The length of an array column is taken from its statistics, and is not always 10.'),
   expandsRangeContainment: since(
     17,
     'A test for a value within a constant range becomes two comparisons, which an index can use.',
   ),
+  forgetsRemovedJoins: since(17, 'A join that is removed as needless leaves no trace: no columns read, no share of the collapse limits.'),
   mergesSortedUnions: since(17, 'UNION can merge sorted inputs, and its hashing can spill to disk.'),
   namesSubplanResults: since(17, 'EXPLAIN shows what is compared with a subplan, and (InitPlan 1).col1 for $0.'),
   prefersIncrementalSortsInWorkers: since(
