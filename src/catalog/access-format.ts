@@ -55,6 +55,7 @@ export const TABLE_ACCESS = {
   ...OF_RELATIONS,
   row_security: [flag, 'Whether row-level security is enabled.'],
   force_row_security: [flag, 'Whether it holds for the owner too.'],
+  partial_readers: [list(name, MAX_ENTRIES), 'The roles that may read some of its columns, but not all.'],
   policies: [list(POLICY, MAX_ENTRIES), 'From CREATE POLICY.'],
 } as const;
 

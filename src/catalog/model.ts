@@ -45,6 +45,8 @@ export interface Table {
   readonly children: readonly Table[];
   /** Null if the catalog does not say. */
   readonly owner: string | null;
+  /** The roles that may read some of its columns, but not all. */
+  readonly partialReaders: readonly string[];
   /** `forced` holds for the owner too. */
   readonly rowSecurity: 'off' | 'on' | 'forced';
   /** In the order of their names. */

@@ -88,6 +88,7 @@ export class CatalogTable implements Table {
   readonly partitionBy: string | null;
   readonly partitionBound: string | null;
   readonly owner: string | null;
+  readonly partialReaders: readonly string[];
   readonly rowSecurity: Table['rowSecurity'];
   readonly policies: Table['policies'];
   readonly rules: Table['rules'];
@@ -133,6 +134,7 @@ export class CatalogTable implements Table {
     this.partitionBy = entry.partition_by ?? null;
     this.partitionBound = entry.partition_bound ?? null;
     this.owner = entry.owner ?? null;
+    this.partialReaders = entry.partial_readers ?? [];
     this.rowSecurity = !entry.row_security ? 'off' : entry.force_row_security ? 'forced' : 'on';
     this.policies = inNameOrder(entry.policies);
     this.rules = activeRules(entry.rules);

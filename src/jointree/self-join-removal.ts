@@ -1,10 +1,10 @@
 // SELECT a.x, b.y FROM t a JOIN t b ON a.id = b.id   becomes   SELECT b.x, b.y FROM t b WHERE b.id IS NOT NULL
 import type { Table } from '../catalog/model.js';
 import { makeNullTest } from '../query/build.js';
-import { distinctExprs, includesExpr, sameExpr } from '../query/equal.js';
+import { includesExpr, sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
-import type { FromList, JoinTree, Query, RangeEntry } from '../query/query.js';
+import type { FromList, JoinTree, Query, TableEntry } from '../query/query.js';
 import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
 import { isVariable, mapArgs, relidsOf, stripRelabel } from '../query/traverse.js';
 import type { Relids } from '../support/relids.js';
@@ -46,7 +46,9 @@ function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation):
   const separates = (side: Relids): boolean => side.has(dropped.id) !== side.has(kept.id);
   const lockOn = ({ id }: BaseRelation): string | undefined =>
     graph.query.locks.find(({ rel }) => rel === id)?.strength;
-  if (lockOn(dropped) !== lockOn(kept)) return false;
+  // Read with the same rights, the two have the same policies, so those of the dropped one can go.
+  const ownerFor = ({ entry }: BaseRelation): string | null | undefined => (entry as TableEntry).definer?.owner;
+  if (lockOn(dropped) !== lockOn(kept) || ownerFor(dropped) !== ownerFor(kept)) return false;
   if (graph.specialJoins.some((join) => separates(join.syntacticLeft) || separates(join.syntacticRight))) return false;
   // Derived even without a unique index, because the first derivation fixes the order of a clause's operands.
   const equalities = deriveParameterClauses(graph, kept, dropped.relids);
@@ -79,18 +81,7 @@ function redirect(expr: Expr, from: number, to: number): Expr {
 function merge(query: Query, dropped: number, kept: number): Query {
   const redirected = substituteInQuery(query, (node) => (isVariable(node) ? redirect(node, dropped, kept) : undefined));
   const { tree } = dropRelation(redirected.from, dropped, kept);
-  const relations = redirected.relations.map((entry) =>
-    entry.id === kept ? withPoliciesOf(entry, redirected, dropped) : entry,
-  );
-  return { ...redirected, relations, from: tree as FromList, locks: query.locks.filter(({ rel }) => rel !== dropped) };
-}
-
-/** The two may have been read for different roles. */
-function withPoliciesOf(entry: RangeEntry, { relations }: Query, dropped: number): RangeEntry {
-  const [own = [], added] = [entry.securityQuals, relations.find(({ id }) => id === dropped)!.securityQuals];
-  if (!added) return entry;
-  const length = Math.max(own.length, added.length);
-  return { ...entry, securityQuals: Array.from({ length }, (_, i) => distinctExprs(added[i] ?? [], own[i])) };
+  return { ...redirected, from: tree as FromList, locks: query.locks.filter(({ rel }) => rel !== dropped) };
 }
 
 /** A subtree without the dropped relation, and the conditions that must rise to where the kept one is visible. */

@@ -1,3 +1,4 @@
+import { isSpecialCall } from '../analyze/expressions/special-calls.js';
 import type { OuterValue } from '../paths/context.js';
 import { execParam } from '../plan/builder.js';
 import { sameExpr } from '../query/equal.js';
@@ -22,7 +23,7 @@ export function detachSubquery(
   const isOuter = (node: Expr): boolean =>
     isVariable(node)
       ? !belongsTo(node, own)
-      : isMask(node) || ((node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId);
+      : isMask(node) || isSpecialCall(node, 'merge_action') || ((node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId);
   const query = substituteInQuery(subquery, (node) => {
     if (!isOuter(node)) return undefined;
     let known = outerValues.find(({ value }) => sameExpr(value, node));

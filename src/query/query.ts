@@ -212,13 +212,20 @@ export interface TableEntry extends Entry<'table'> {
   /** False under ONLY. */
   readonly inherit: boolean;
   readonly sample: TableSample | null;
+  /** Unset where it is read with the current role's rights. */
+  readonly definer?: Definer;
+  /** Whether the role may read only some of its columns. */
+  readonly isPartlyReadable?: boolean;
   /** Set if the table has row-level security. */
   readonly access?: TableAccess;
 }
 
+/** A view, or the relation of a rule, with whose owner's rights the tables in it are read. */
+export type Definer = Pick<View, 'owner'>;
+
 /** What decides which policies apply. */
 export interface TableAccess {
-  /** The current role, or the owner of the view or rule that names the table; null if the catalog does not say. */
+  /** The current role or the definer's owner; null if the catalog does not say. */
   readonly role: string | null;
   /** The privileges that the statement needs on it. */
   readonly selects: boolean;
@@ -258,6 +265,8 @@ export interface CteEntry extends Entry<'cte'> {
   readonly cteName: string;
   /** Whether this is a recursive CTE's reference to itself. */
   readonly selfReference: boolean;
+  /** How many of its last columns `*` leaves out: below the WITH's own query, those of SEARCH and CYCLE. */
+  readonly hiddenColumns: number;
 }
 
 /** A flattened UNION ALL. Its members are in the query's `relations`, but not in the join tree. */

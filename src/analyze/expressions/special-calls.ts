@@ -25,6 +25,10 @@ const ROUTINES = {
 
 export type Piece = string | Expr;
 
+export function isSpecialCall(expr: Expr, name: keyof typeof ROUTINES): boolean {
+  return expr.kind === 'call' && expr.fn === ROUTINES[name];
+}
+
 /** `pieces` are the text and the operands in the order in which they are printed. */
 export function makeSpecialCall(
   name: keyof typeof ROUTINES,

@@ -79,7 +79,7 @@ class RowSecurity {
     const analyzed = alternatives.map(({ policy, sql }) =>
       readStored(
         analysis,
-        { what: `policy "${policy}" on "${table.name}"`, role: entry.access!.role, at: undefined },
+        { what: `policy "${policy}" on "${table.name}"`, definer: entry.definer, at: undefined },
         () => {
           const level = new QueryLevel(analysis, null);
           level.namespace = [visible(sourceOf(level.add({ ...entry, alias: table.name, columns: table.columns })))];

@@ -19,6 +19,7 @@ import { parseExpression, parseStatement } from '../../sql/parse.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
 import { analyzeCondition } from '../expressions/expressions.js';
+import { isSpecialCall } from '../expressions/special-calls.js';
 import { analyzeSubquery } from '../query.js';
 import type { Analysis } from '../scope/analysis.js';
 import { QueryLevel } from '../scope/level.js';
@@ -30,7 +31,7 @@ import { byColumn } from '../writes/new-values.js';
 import { copyOf, replacingColumns } from './replace-columns.js';
 import { asScanned } from './view-writes.js';
 
-export function mentions(exprs: readonly Expr[], rel: number): boolean {
+function mentions(exprs: readonly Expr[], rel: number): boolean {
   let found = false;
   for (const expr of exprs)
     forEachNodeDeep(expr, (node) => void (found ||= node.kind === 'column' && node.rel === rel));
@@ -95,8 +96,8 @@ export class FiredRule {
 
   private read<T>(expose: typeof visible, work: (level: QueryLevel) => T): T {
     const { analysis, rule, target, newRow, at } = this;
-    const { owner, name } = relationOf(target);
-    return readStored(analysis, { what: `rule "${rule.name}" on "${name}"`, role: owner, at }, () => {
+    const definer = relationOf(target);
+    return readStored(analysis, { what: `rule "${rule.name}" on "${definer.name}"`, definer, at }, () => {
       const level = new QueryLevel(analysis, null);
       const rows = [{ ...target, alias: 'old' }, newRow].filter((_, i) => rule.event !== (i ? 'delete' : 'insert'));
       level.namespace = rows.map((entry) => expose(sourceOf(level.add(entry))));
@@ -140,7 +141,7 @@ export class FiredRule {
     const values = byColumn({ columns, values: original.targets.map(({ expr }) => expr) });
     const valueOf = (column: ColumnRef): Expr => {
       const value = values.get(column.column);
-      if (value?.kind === 'call' && value.fn.name === 'subquery_output')
+      if (value && isSpecialCall(value, 'subquery_output'))
         throw invalidSql('a rule cannot read from NEW a column that is set by (...) = (SELECT ...)', this.at);
       return value ?? (command === 'update' ? { ...column, rel: target.id } : nullFor(column));
     };

@@ -1,6 +1,6 @@
 import type { View } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';
-import type { Query } from '../../query/query.js';
+import type { Definer, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { DepthGauge, overLimit, SQL_LIMITS } from '../../sql/limits.js';
 import type { Select } from '../../sql/syntax.js';
@@ -15,8 +15,7 @@ export class Analysis {
   readonly env: ValueEnv;
   /** A view's definition is read under the catalog's search path, whatever the statement's is. */
   searchPath: readonly string[];
-  /** Whose policies apply to the tables that are named: within a view or a rule, its owner's. Null if not known. */
-  role: string | null;
+  definer: Definer | undefined;
   /** Whether any table so far has row-level security. */
   readsSecuredTable = false;
   /** The SQL function whose body this is. */
@@ -48,10 +47,16 @@ export class Analysis {
   ) {
     this.types = statement.catalog.types;
     this.env = statement.catalog.sessionEnv(statement.settings);
-    const role = (this.role = statement.catalog.roles.current(statement.settings));
+    const { role } = this;
     const { search_path: path } = statement.settings;
     this.searchPath =
       role !== null && path.includes('$user') ? path.map((name) => (name === '$user' ? role : name)) : path;
+  }
+
+  /** Whose policies apply to the tables that are named here; null if that is not known. */
+  get role(): string | null {
+    const { catalog, settings } = this.statement;
+    return this.definer ? this.definer.owner : catalog.roles.current(settings);
   }
 
   newRelationId(): number {

@@ -163,6 +163,7 @@ export function expandStar(level: QueryLevel, { names, at }: ColumnName): Derive
   if (found.length === 0) throw invalidSql('SELECT * with no tables specified is not valid', at);
   return found.flatMap(({ owner, source }) => {
     const columns = columnsOf(owner, source);
+    if (source.entry?.kind === 'cte') columns.length -= source.entry.hiddenColumns;
     level.analysis.countExpressions(columns.length, at);
     for (const { expr } of columns) noted(owner, expr, at);
     return columns;

@@ -6,7 +6,7 @@ import { analyzeSubquery } from '../query.js';
 import { renameColumns } from '../scope/aliases.js';
 import type { QueryLevel } from '../scope/level.js';
 import { outputColumns } from '../targets/output-columns.js';
-import { checkSearchAndCycle, widenFirstBranch, widenRecursiveBranch } from './search-cycle.js';
+import { addedColumnCount, checkSearchAndCycle, widenFirstBranch, widenRecursiveBranch } from './search-cycle.js';
 
 interface SelfReference {
   readonly level: QueryLevel;
@@ -76,6 +76,7 @@ export class CteBinding {
       cte: this.id,
       cteName: name,
       selfReference,
+      hiddenColumns: level === this.owner ? 0 : addedColumnCount(this.syntax),
     };
   }
 
@@ -121,7 +122,11 @@ export class CteBinding {
   }
 
   private checkRecursiveTerm(self: SelfReference, overall: readonly OutputColumn[]): void {
-    const { name, at } = this.syntax;
+    const { name, cycle, at } = this.syntax;
+    const { types } = this.owner.analysis;
+    const mark = cycle && overall[overall.length - 2].type;
+    if (mark && !types.sortOperators(mark).equal)
+      throw invalidSql(`could not identify an equality operator for type ${types.typeName(mark)}`, at);
     if (self.level.hasAggregates)
       throw invalidSql("aggregate functions are not allowed in a recursive query's recursive term", self.at);
     if (self.level.nulledBy.has(self.rel))

@@ -94,6 +94,11 @@ export function checkSearchAndCycle(cte: CommonTable): void {
   }
 }
 
+/** How many of a CTE's last columns come from its SEARCH and CYCLE. */
+export function addedColumnCount({ search, cycle }: CommonTable): number {
+  return (search ? 1 : 0) + (cycle ? 2 : 0);
+}
+
 /** The CTE's query with the added columns in its first branch. */
 export function widenFirstBranch(cte: CommonTable): SetOperation {
   const union = recursiveUnion(cte);

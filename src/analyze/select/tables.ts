@@ -53,7 +53,7 @@ function analyzeSample(level: QueryLevel, { method, args, seed, at }: Sample): T
 export function tableEntry(level: QueryLevel, table: Table, { alias, only, sample, at }: TableName): TableEntry {
   const { analysis } = level;
   if (sample && (table.foreign || table.isSequence)) throw invalidSql(ONLY_TABLES_ARE_SAMPLED, at);
-  const entry: TableEntry = {
+  let entry: TableEntry = {
     kind: 'table',
     id: analysis.newRelationId(),
     alias: alias?.name ?? table.name,
@@ -61,23 +61,31 @@ export function tableEntry(level: QueryLevel, table: Table, { alias, only, sampl
     lateral: false,
     table,
     inherit: !only,
+    definer: analysis.definer,
     sample: sample && analyzeSample(level, sample),
   };
+  if (table.partialReaders.includes(analysis.role!)) entry = { ...entry, isPartlyReadable: true };
   if (table.rowSecurity === 'off') return entry;
   analysis.readsSecuredTable = true;
   return { ...entry, access: { role: analysis.role, selects: true, updates: false } };
 }
 
+/** The server prints the marks of a CYCLE clause as casts, which its own grammar does not take there. */
+function withParsableCycleMarks(definition: string): string {
+  const marks = /( CYCLE .* TO )('(?:[^']|'')*')::([\w ."]+) DEFAULT ('(?:[^']|'')*')::\3(?= USING )/g;
+  return definition.replace(marks, '$1$3 $2 DEFAULT $3 $4');
+}
+
 const definitions = new WeakMap<View, Select>();
 
 function expandView(analysis: Analysis, view: View, at: number): Query {
-  const { openViews, statement } = analysis;
+  const { openViews } = analysis;
   if (openViews.has(view)) throw invalidSql(`view "${view.name}" is defined in terms of itself`, at);
-  const role = view.securityInvoker ? statement.catalog.roles.current(statement.settings) : view.owner;
+  const definer = view.securityInvoker ? undefined : view;
   openViews.add(view);
-  const query = readStored(analysis, { what: `view "${view.name}"`, role, at }, () => {
+  const query = readStored(analysis, { what: `view "${view.name}"`, definer, at }, () => {
     let definition = definitions.get(view);
-    if (!definition) definitions.set(view, (definition = parseSelect(view.definition)));
+    if (!definition) definitions.set(view, (definition = parseSelect(withParsableCycleMarks(view.definition))));
     return analyzeQuery(new QueryLevel(analysis, null), definition);
   });
   openViews.delete(view);

@@ -1,3 +1,4 @@
+import type { Definer } from '../../query/query.js';
 import { SqlError } from '../../support/errors.js';
 import type { Analysis } from '../scope/analysis.js';
 import { relocated } from '../scope/places.js';
@@ -6,17 +7,16 @@ import { relocated } from '../scope/places.js';
 export interface StoredQuery {
   /** As an error names it. */
   readonly what: string;
-  /** Whose policies apply to the tables that it reads. */
-  readonly role: string | null;
+  readonly definer: Definer | undefined;
   /** The place in the statement that brings it in. */
   readonly at: number | undefined;
 }
 
 /** Runs `analyze` under the catalog's search path, whatever the statement's is. */
-export function readStored<T>(analysis: Analysis, { what, role, at }: StoredQuery, analyze: () => T): T {
-  const outer = { searchPath: analysis.searchPath, role: analysis.role, routine: analysis.routine };
+export function readStored<T>(analysis: Analysis, { what, definer, at }: StoredQuery, analyze: () => T): T {
+  const outer = { searchPath: analysis.searchPath, definer: analysis.definer, routine: analysis.routine };
   analysis.searchPath = analysis.statement.catalog.searchPath;
-  analysis.role = role;
+  analysis.definer = definer;
   analysis.routine = null;
   try {
     return analyze();

@@ -7,7 +7,7 @@ import { invalidSql } from '../../support/errors.js';
 import { baseType, Types } from '../../types/builtin.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import { analyzeList } from '../expressions/rows.js';
-import { makeSpecialCall } from '../expressions/special-calls.js';
+import { isSpecialCall, makeSpecialCall } from '../expressions/special-calls.js';
 import { analyzeSublinkQuery, makeSublink } from '../expressions/sublinks.js';
 import type { QueryLevel } from '../scope/level.js';
 import { outputColumns } from '../targets/output-columns.js';
@@ -32,7 +32,7 @@ export function checkedNullFor(column: Typed): Expr {
 
 /** Whether it is the word DEFAULT, which stands until the rules have found the relation whose default it means. */
 export function isDefault(value: Expr): boolean {
-  return value.kind === 'call' && value.template !== undefined && value.fn.name === 'column_default';
+  return isSpecialCall(value, 'column_default');
 }
 
 /** The column's whole new value. With a path, that is `before` with a part replaced. */

@@ -109,7 +109,9 @@ export function examine(scope: EstimationScope, expr: Expr, focus = 0): Operand 
   if (single === 0 && focus === 0) operand.joined = relids;
   else operand.relation = scope.relation(single || focus) ?? null;
   if (single !== 0) {
-    operand.isSecured = operand.relation?.entry.securityQuals !== undefined;
+    // An expression's statistics may tell of any column.
+    const entry = operand.relation?.entry;
+    operand.isSecured = entry?.kind === 'table' && Boolean(entry.securityQuals ?? entry.isPartlyReadable);
     const unnulled = withoutNulling(bare, scope.outerJoins);
     findIndexStats(operand, unnulled);
     operand.stats ??= relationStats(scope.statement, operand.relation)?.statsOf(unnulled) ?? null;

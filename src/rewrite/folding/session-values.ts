@@ -9,6 +9,9 @@ const CURRENT_USER = new Set(['CURRENT_USER', 'CURRENT_ROLE', 'USER']);
 function customSetting(name: string, isOptional: boolean, { settings, warn }: Statement): Datum | undefined {
   const value = customValue(settings, name);
   if (value !== undefined) return value;
+  // Whoever gives some of an application's settings has said what the session holds.
+  const prefix = name.slice(0, name.indexOf('.') + 1);
+  if (isOptional && Object.keys(settings).some((other) => other.startsWith(prefix))) return null;
   const taken = isOptional ? 'NULL' : 'an average value';
   warn(`${name} is not set, so rows are estimated for ${taken}; give it with SET or --set as the application does`);
   return isOptional ? null : undefined;

@@ -13,12 +13,14 @@ import { Types } from '../../types/builtin.js';
 import { relationNode } from '../entries.js';
 
 /** True unless the join made up the source's half of the row. */
-function sourceIsPresent(source: JoinTree, statement: Statement): Expr {
+function sourceIsPresent({ relations }: Query, source: JoinTree, statement: Statement): Expr {
   if (source.kind !== 'relation') {
     statement.warn('row widths are approximate for a MERGE with NOT MATCHED BY SOURCE whose source is a join');
   }
   const rel = relidsOfTree(source, false).next(-1);
-  return makeNullTest(makeColumn(rel, WHOLE_ROW, { type: Types.record, typmod: -1, collation: null }), true);
+  const entry = relations.find(({ id }) => id === rel);
+  const type = entry?.kind === 'table' ? entry.table.rowType : Types.record;
+  return makeNullTest(makeColumn(rel, WHOLE_ROW, { type, typmod: -1, collation: null }), true);
 }
 
 export function mergeToJoin(query: Query, statement: Statement): Query {
@@ -37,7 +39,7 @@ export function mergeToJoin(query: Query, statement: Statement): Query {
   const join: JoinNode = { kind: 'join', type, id, left: target, right: source, quals: merge.on };
 
   // Above the join, the condition only serves to tell a matched target row from an unmatched one.
-  const on = keepsTarget ? [sourceIsPresent(source, statement), ...merge.on] : [];
+  const on = keepsTarget ? [sourceIsPresent(query, source, statement), ...merge.on] : [];
   let above: Query = {
     ...query,
     relations: [],

@@ -21,6 +21,10 @@ function viewOption(name: string): string {
 const RELATION_ACCESS = `
   select n.nspname as schema, relname as name, pg_get_userbyid(relowner) as owner,
     nullif(relrowsecurity, false) as row_security, nullif(relforcerowsecurity, false) as force_row_security,
+    case when relkind <> 'v' and exists (select from pg_attribute where attrelid = c.oid and attacl is not null) then
+      array(select rolname::text from pg_roles r where has_any_column_privilege(r.oid, c.oid, 'select') and exists (
+        select from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped
+          and not has_column_privilege(r.oid, c.oid, attnum, 'select')) order by 1) end as partial_readers,
     (select json_agg(json_build_object('name', polname,
         'command', case polcmd when 'r' then 'select' when 'a' then 'insert' when 'w' then 'update' when 'd' then 'delete' end,
         'restrictive', nullif(not polpermissive, false),

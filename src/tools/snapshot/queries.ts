@@ -75,7 +75,6 @@ export function typesQuery(version: number): string {
     case when typtype = 'b' then nullif(typcategory::text, 'U') end as category,
     coalesce((select format_type(rngsubtype, null) from pg_range where rngtypid = t.oid), ${version >= 14 ? multirange : 'null'}) as subtype,
     (select json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod),
-        'identity_always', nullif(attidentity = 'a', false),
         'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped) as fields
   from pg_type t join pg_namespace n on n.oid = typnamespace left join pg_class c on c.oid = typrelid
@@ -140,6 +139,7 @@ export function tablesQuery(version: number): string {
           where conrelid = c.oid and contype = 'n' and conkey[1] = attnum and not convalidated), false),
         'default', (select pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid = c.oid and adnum = attnum),
         'generated', case when attidentity <> '' then 'identity' when attgenerated = 's' then 'stored' when attgenerated = 'v' then 'virtual' end,
+        'identity_always', nullif(attidentity = 'a', false),
         'added_with_default', nullif(atthasmissing, false),
         'collation', (select collname from pg_collation where oid = attcollation and collname <> 'default')) order by attnum)
       from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as columns,
