@@ -8,6 +8,13 @@ import { startPostgres } from './postgres-server.mjs';
 
 const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 
+/** Holds `lib/` and `share/extension/` of extensions that do not come with the server, such as pgvector. */
+const EXTENSIONS = process.env.PGPLAN_EXTENSIONS;
+const SETTINGS = EXTENSIONS && {
+  dynamic_library_path: `$libdir:${EXTENSIONS}/lib`,
+  extension_control_path: `$system:${EXTENSIONS}/share`,
+};
+
 /** Only a case whose title says so may be rejected, so that a typing error is not recorded as a fact. */
 async function recordPlan(client, topic, { title, sql }) {
   try {
@@ -21,7 +28,7 @@ async function recordPlan(client, topic, { title, sql }) {
 /** Roles belong to a whole server, so each database gets its own. */
 async function recordDatabase(topics) {
   const [{ setup, catalog }] = topics;
-  const server = await startPostgres();
+  const server = await startPostgres({ settings: SETTINGS });
   try {
     await server.createDatabase('shop', setup, catalog === FIXTURE_CATALOG ? { scale: 1, seed: 0.1 } : {});
     const client = await server.connect('shop');
@@ -38,6 +45,9 @@ async function recordDatabase(topics) {
     execFileSync(process.execPath, [COMMAND, 'snapshot', server.url('shop'), '-o', catalog], { stdio: 'inherit' });
     for (const { topic, cases } of topics) writePlans(topic, cases);
     console.log(`recorded ${topics.flatMap(({ cases }) => cases).length} plans`);
+  } catch (error) {
+    if (!/extension "\w+" is not available/.test(error.message)) throw error;
+    console.warn(`${topics[0].topic} is kept as it is: ${error.message}; see PGPLAN_EXTENSIONS`);
   } finally {
     await server.stop();
   }

@@ -34,6 +34,8 @@ export function printSqlSyntax({ fn, args }: CallExpr, print: (arg: Expr) => str
     case 'ltrim':
     case 'rtrim':
       return `TRIM(${TRIM_SIDES[fn.name]}${b ? ` ${b}` : ''} FROM ${a})`;
+    case 'xmlexists':
+      return `XMLEXISTS((${a}) PASSING (${b}))`;
     case 'system_user':
       return 'SYSTEM_USER';
     default:
