@@ -133,8 +133,7 @@ class Folder {
       default: {
         const { profile, catalog } = this.statement;
         const node = this.simplify(mapArgs(expr, this.fold));
-        const simpler = profile.foldsByNotNull ? simplifiedByNotNull(node, this.isNotNull, catalog.types) : null;
-        return simpler ? this.fold(simpler) : node;
+        return profile.foldsByNotNull ? simplifiedByNotNull(node, this.isNotNull, catalog.types, this.fold) : node;
       }
     }
   };
