@@ -1,3 +1,4 @@
+import { columnValue } from '../analyze/stored/column-defaults.js';
 import { checkConstraints } from '../analyze/stored/table-definitions.js';
 import type { Table } from '../catalog/model.js';
 import { conjuncts, isNeverTrue, makeColumn, makeNullTest, relabel } from '../query/build.js';
@@ -150,7 +151,7 @@ export function isProvablyEmpty({ statement }: JoinGraph, relation: BaseRelation
   const constraints = [
     ...checkConstraints(statement, entry.table, id).flatMap((check) => foldQual(check, statement, 'check')),
     ...entry.table.columns.flatMap((c) =>
-      relation.isNotNull(c.number) ? makeNullTest(makeColumn(id, c.number, c), true) : [],
+      relation.isNotNull(c.number) ? makeNullTest(foldConstants(columnValue(statement, entry.table, c, id), statement), true) : [],
     ),
     ...(relation.parent === null && entry.table.partitionBound !== null
       ? partitionConstraint(statement, entry.table, id)

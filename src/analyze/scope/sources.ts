@@ -3,7 +3,7 @@ import { SystemColumn, WHOLE_ROW, type Expr, type Typed } from '../../query/expr
 import type { RangeEntry } from '../../query/query.js';
 import { substitute } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
-import { virtualColumn } from '../stored/column-defaults.js';
+import { columnValue } from '../stored/column-defaults.js';
 import type { QueryLevel } from './level.js';
 
 /** Something whose columns an expression can name: a relation, or a join with USING or an alias. */
@@ -44,16 +44,9 @@ export function onlyByName(source: Source): Visible {
 export function columnOf(owner: QueryLevel, source: Source, position: number): Expr {
   if (!source.entry) return withCurrentNulling(owner, source.columns[position].expr);
   const { entry } = source;
-  // In a query, planning does this later, when it knows of the outer joins.
-  if (
-    owner.clause === 'stored expressions' &&
-    entry.kind === 'table' &&
-    entry.table.columns[position].generated === 'virtual'
-  ) {
-    const { table } = entry;
-    const value = virtualColumn(owner.analysis.statement, table, table.columns[position], entry.id);
-    if (value) return value;
-  }
+  // In a query, virtual columns are left to planning, which knows of the outer joins.
+  if (owner.clause === 'stored expressions' && entry.kind === 'table')
+    return columnValue(owner.analysis.statement, entry.table, entry.table.columns[position], entry.id);
   return makeColumn(entry.id, position + 1, source.columns[position], owner.nullingOf(entry.id));
 }
 

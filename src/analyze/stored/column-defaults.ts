@@ -1,5 +1,5 @@
 import type { Column, Table, View } from '../../catalog/model.js';
-import { makeConst } from '../../query/build.js';
+import { makeColumn, makeConst } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { columnsOf } from '../../query/traverse.js';
@@ -36,8 +36,8 @@ export function columnDefault(statement: Statement, table: Table | View, column:
   return makeSpecialCall('next_identity', column.type, -1, ['nextval(', sequence, ')']);
 }
 
-/** The expression that a virtual generated column stands for. */
-export function virtualColumn(statement: Statement, table: Table, column: Column, rel: number): Expr | null {
-  const expr = columnExpression(statement, table, column);
-  return expr && onRelation(expr, rel);
+/** The column itself, or the expression that a virtual generated one stands for. */
+export function columnValue(statement: Statement, table: Table, column: Column, rel: number): Expr {
+  const expr = column.generated === 'virtual' && columnExpression(statement, table, column);
+  return expr ? onRelation(expr, rel) : makeColumn(rel, column.number, column);
 }

@@ -1,8 +1,7 @@
 // SELECT gross FROM items, where gross is GENERATED ALWAYS AS (net * 1.2) VIRTUAL  =>  SELECT net * 1.2 FROM items
 // The server's counterpart is expand_virtual_generated_columns in prepjointree.c.
 
-import { virtualColumn } from '../../analyze/stored/column-defaults.js';
-import { makeColumn } from '../../query/build.js';
+import { columnValue } from '../../analyze/stored/column-defaults.js';
 import type { Query, RangeEntry, TableEntry } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { Relids } from '../../support/relids.js';
@@ -18,11 +17,7 @@ export function expandVirtualColumns(query: Query, statement: Statement): Query 
   const replacer = new OutputReplacer(query, () => undefined, statement);
   for (const entry of query.relations.filter(hasVirtualColumns)) {
     const { id, table } = entry;
-    const outputs = table.columns.map(
-      (column) =>
-        (column.generated === 'virtual' && virtualColumn(statement, table, column, id)) ||
-        makeColumn(id, column.number, column),
-    );
+    const outputs = table.columns.map((column) => columnValue(statement, table, column, id));
     replacer.add({ entry, outputs, rels: Relids.of(id) });
   }
   const relations = query.relations.map((entry) => (entry.kind === 'subquery' ? replacer.inEntry(entry) : entry));
