@@ -50,6 +50,8 @@ export class Catalog {
   readonly serverVersion: string | null;
   /** What is odd about the file, though not wrong enough to refuse it. */
   readonly warnings: readonly string[];
+  /** Those that every plan repeats. The others are about one table, and go on the plans that read it. */
+  readonly commonWarnings: readonly string[];
   /** In creation order. */
   readonly tables: readonly Table[];
   readonly views: readonly View[];
@@ -130,10 +132,12 @@ export class Catalog {
     operators.add(pgvector);
 
     if (document.values_omitted) warnings.unshift(WITHOUT_VALUES);
-    const distinct = [...new Set(warnings)];
+    const ofTables = new Set(document.tables.flatMap((table) => table.warnings ?? []));
+    const distinct = [...new Set(warnings)].filter((warning) => !ofTables.has(warning));
     const excess = distinct.length - MAX_WARNINGS;
-    this.warnings =
+    this.commonWarnings =
       excess > 1 ? [...distinct.slice(0, MAX_WARNINGS), `and ${excess} more warnings about the catalog`] : distinct;
+    this.warnings = [...this.commonWarnings, ...ofTables];
   }
 
   private readonly otherVersions = memoize(

@@ -50,7 +50,7 @@ export class ScriptSchema {
   /** What the script so far means for this statement's plan. */
   warningsFor(script: string, { query, start, end }: QueryStatement): string[] {
     if (!this.reader) return [];
-    const warnings = this.catalog.warnings.filter((warning) => !this.base.warnings.includes(warning));
+    const warnings = this.catalog.commonWarnings.filter((warning) => !this.base.warnings.includes(warning));
     const words = new Set(
       this.filled.size > 0
         ? script

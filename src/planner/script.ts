@@ -1,7 +1,9 @@
 import { analyzeStatement, emptyQuery, type Product } from '../analyze/analyze.js';
 import { type Catalog, loadCatalog } from '../catalog/catalog.js';
+import type { Table } from '../catalog/model.js';
 import type { Guidance } from '../query/guidance.js';
 import type { Query } from '../query/query.js';
+import { forEachLevel } from '../query/query-traverse.js';
 import { IdSource, type Statement } from '../query/statement.js';
 import { PARSER_NAMES, type ParserName, parseScript } from '../sql/parse.js';
 import type { Binds } from '../sql/pasted/binds.js';
@@ -90,7 +92,7 @@ export class ScriptSession {
     }
     this.parser = parser;
     this.schema = new ScriptSchema(loadCatalog(source), options.afterDdl);
-    const common = (this.commonWarnings = [...this.catalog.warnings]);
+    const common = (this.commonWarnings = [...this.catalog.commonWarnings]);
     this.profile = chooseProfile(options.serverVersion, this.catalog.serverVersion, (text) => common.unshift(text));
     this.settings = new SessionSettings(this.catalog, this.profile.version, overridesOf(options), common);
   }
@@ -143,6 +145,17 @@ export class ScriptSession {
   }
 }
 
+/** A child's rows are read through its parent, and so are its warnings. */
+function warnOfTables(query: Query, { catalog, warn }: Statement): void {
+  const warnOf = ({ order, children }: Table): void => {
+    for (const warning of catalog.document.tables[order]?.warnings ?? []) warn(warning);
+    children.forEach(warnOf);
+  };
+  forEachLevel(query, ({ relations }) => {
+    for (const entry of relations) if (entry.kind === 'table') warnOf(entry.table);
+  });
+}
+
 function isAccepted(query: ScriptQuery): boolean {
   try {
     return withAnalyzed(query, () => true);
@@ -193,6 +206,8 @@ if (generic) statement.cannotStart = true;
     const products = generic
       ? analyzeStatement({ ...syntax, arguments: [] }, statement)
       : analyzeStatement(syntax, statement, source.params);
+    if (catalog.warnings.length > catalog.commonWarnings.length)
+      for (const product of products) if (product !== 'NOTIFY') warnOfTables(product, statement);
     const query = products.find((product) => product !== 'NOTIFY') ?? emptyQuery(statement);
     return use({ query, products, statement, warnings });
   });

@@ -153,6 +153,16 @@ export class Database {
     return object;
   }
 
+  /** Looks names up as before the object was made: its definition may name another that it now hides. */
+  before<T>(object: SchemaObject, lookUp: () => T): T {
+    this.withdraw(object);
+    try {
+      return lookUp();
+    } finally {
+      this.enter(object);
+    }
+  }
+
   rename(object: SchemaObject, name: string): void {
     this.requireFree(object, name);
     this.withdraw(object);
@@ -169,14 +179,20 @@ export class Database {
   /** Removes the objects with all that depends on them (dependency.c). */
   drop(targets: readonly SchemaObject[], cascade = true): void {
     const dropped = new Set(targets);
+    const touched = new Set(targets.flatMap((target) => [target, target.home]));
+    const isAtRisk = (object: SchemaObject): boolean => !dropped.has(object) && (touched.has(object.home) || !object.keepsToItsTable);
     const spread = (links: (object: SchemaObject) => readonly (SchemaObject | null | undefined)[]): void => {
-      for (let before = 0; before < dropped.size;) {
+      for (let before = 0; before < dropped.size; ) {
         before = dropped.size;
-        for (const object of this.objects) if (links(object).some((other) => dropped.has(other!))) dropped.add(object);
+        for (const object of this.objects) {
+          if (!isAtRisk(object) || !links(object).some((other) => dropped.has(other!))) continue;
+          dropped.add(object);
+          touched.add(object).add(object.home);
+        }
       }
     };
     spread((object) => object.goesWith());
-    const dependent = [...this.objects].find((o) => !dropped.has(o) && o.needs().some((used) => dropped.has(used)));
+    const dependent = [...this.objects].find((object) => isAtRisk(object) && object.needs().some((used) => dropped.has(used)));
     if (dependent && !cascade) {
       const [{ kind, name }] = targets;
       const problem = `cannot drop ${kind} "${name}": ${dependent.kind} "${dependent.name}" depends on it`;
@@ -187,7 +203,7 @@ export class Database {
       this.objects.delete(object);
       this.withdraw(object);
     }
-    for (const object of this.objects) object.forget(dropped);
+    for (const object of this.objects) if (isAtRisk(object)) object.forget(dropped);
   }
 
   /** Returns what undoes all changes from here on. */

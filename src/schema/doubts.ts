@@ -39,7 +39,7 @@ export class Doubts {
     const { place } = this.db;
     if (this.places.size === this.places.add(place).size) return;
     const warning = `${place}: ${message}`;
-    this.general.add(warning);
+    if (subjects.length === 0) this.general.add(warning);
     for (const { facts } of new Set(subjects)) facts.warnings = [...((facts.warnings as string[]) ?? []), warning];
   }
 

@@ -123,6 +123,7 @@ export class Relation extends SchemaObject<{
   }
 
   override forget(dropped: ReadonlySet<SchemaObject>): void {
+    if (this.children.length === 0 && ![...dropped].some(({ home }) => home === this)) return;
     const isKept = (object: SchemaObject): boolean => !dropped.has(object);
     this.columns = this.columns.filter(isKept);
     this.parts = this.parts.filter(isKept);
@@ -266,14 +267,13 @@ export class ForeignKey extends Part<ForeignKeyFacts> {
 export interface TypeFacts extends Facts {
   labels?: readonly Named[];
   base_type?: Bound;
+  constraint_names?: readonly string[];
   subtype?: Bound;
   fields?: readonly { readonly name: string; readonly type: Bound }[];
 }
 
 export class Type extends SchemaObject<TypeFacts> {
   override list = 'types';
-  /** Of a domain, by name. */
-  constraints: string[] = [];
   /** Of a multirange. */
   range?: Type;
 

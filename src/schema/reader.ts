@@ -70,7 +70,7 @@ export class SchemaReader implements ProceduralSession {
     this.db.namespace();
     this.transaction = new Transaction(this.db);
     this.doubts = new Doubts(this.db);
-    this.warnings = base?.warnings ?? [];
+    this.warnings = base?.commonWarnings ?? [];
   }
 
   cannotFollow(what: string, subjects: readonly Relation[] = []): void {

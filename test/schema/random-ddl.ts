@@ -28,6 +28,7 @@ export async function randomDdl(client, random) {
   const name = () => quoteIdentifier(pick(NAMES));
   const bare = () => quoteIdentifier(pick(OBJECT_NAMES) + maybe(pick(['_1', '_2', '_3'])));
   const fresh = () => maybe(`${pick(SCHEMAS)}.`, 0.2) + bare();
+  const routine = () => quoteIdentifier(`${pick(OBJECT_NAMES)}_of`);
   const label = () => client.escapeLiteral(pick(LABELS));
   const cascade = () => maybe('cascade', 0.8);
   const type = () =>
@@ -127,8 +128,8 @@ export async function randomDdl(client, random) {
     [3, () => `alter type ${e.name} ${pick([moved(), `add value ${label()} ${maybe(`before ${label()}`)}`, `rename value ${label()} to ${label()}`])}`],
     [1, () => pick([`alter domain ${d.name} ${pick([moved(), 'set not null', 'drop not null'])}`, `drop type ${pick([e, d]).name} ${cascade()}`])],
     [1, () => pick([`create type ${fresh()} as range (subtype = int4)`, `alter type ${some('type r').name} rename to ${bare()}`])],
-    [2, () => `create function ${fresh()}(bigint) returns bigint immutable language plpgsql as 'begin return 1; end'`],
-    [2, () => pick([`alter function ${f.name}(bigint) ${moved()}`, `alter function ${f.name} ${moved()}`, `drop function ${f.name}(int8) ${cascade()}`])],
+    [2, () => `create function ${routine()}(bigint) returns bigint immutable language plpgsql as 'begin return 1; end'`],
+    [2, () => pick([`alter function ${f.name}(bigint) set schema ${pick(SCHEMAS)}`, `alter function ${f.name} rename to ${routine()}`, `drop function ${f.name}(int8) ${cascade()}`])],
     [2, () => pick([`create schema ${pick(SCHEMAS)}`, `create schema ${pick(SCHEMAS)}`, `alter schema east rename to west`, maybe('drop schema west cascade', 0.2)])],
     [3, () => `create policy ${bare()} on ${t.name} using (${pick([test(column()), `exists (select from ${s.name} where ${column(s)} = ${column()})`])})`],
     [1, () => `alter table ${t.name} ${pick(['enable', 'force', 'disable'])} row level security`],

@@ -80,6 +80,8 @@ export function calledRoutines({ db, path }: Binding, call: Call): Routine[] {
 export function bindCall(binding: Binding, call: Call): void {
   const range = binding.fragment.nameAt(call.at, call.name);
   const [routine, ...others] = calledRoutines(binding, call);
+  // A type's name can be called as a cast.
+  if (!routine && call.args.length === 1 && builtinRoutinesNamed(call.name).length === 0) bindTypeName(binding, call);
   if (!routine || !range) return;
   const builtins = call.schema === null ? builtinRoutinesNamed(call.name) : [];
   if (builtins.some((fn) => !fn.extension && fn.argumentTypes.length === call.args.length)) return;

@@ -60,7 +60,7 @@ function bindTypeEntry(db: Database, type: Type, { schema: _schema, name: _name,
     subtype: bind(entry.subtype),
     fields: entry.fields?.map((field) => ({ ...field, type: bindType(db, field.type) })),
   };
-  if (entry.base_type && entry.constrained !== false) type.constraints = [`${type.name}_check`];
+  if (entry.base_type && entry.constrained !== false) type.facts.constraint_names ??= [`${type.name}_check`];
 }
 
 function labelOf({ primary, unique, constraint }: IndexEntry): IndexLabel {

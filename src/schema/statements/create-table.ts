@@ -77,7 +77,7 @@ class TableElements {
     const { db, table } = this;
     const existing = written.type ? table.column(written.name) : db.column(table, written.name);
     if (existing?.isLocal && written.type) throw duplicate(`column "${written.name}" specified more than once`);
-    const column = existing ?? addColumn(db, table, written.name, columnFacts(db, written));
+    const column = existing ?? addColumn(db, table, written.name, db.before(table, () => columnFacts(db, written)));
     column.isLocal ||= written.type !== '';
     column.facts.not_null ||= written.not_null;
     this.constraints.push(...constraints);
@@ -92,9 +92,9 @@ class TableElements {
   like(cursor: Cursor): void {
     const { db, table } = this;
     const name = cursor.qualifiedName();
-    const type = db.findType(name);
+    const type = db.before(table, () => db.findType(name));
     if (type instanceof Type) return this.takeFields(type);
-    const model = db.relation(name);
+    const model = type ?? db.before(table, () => db.relation(name));
     const wanted = new Map<string, boolean>();
     while (!cursor.done) {
       const included = cursor.expect('including', 'excluding') === 'including';
@@ -148,11 +148,12 @@ function define(db: Database, table: Relation, cursor: Cursor): void {
     elements.takeFields(type);
     table.ofType = type;
   }
-  const partitioned = cursor.take('partition of') && db.relation(cursor.qualifiedName());
+  const readParent = (from: Cursor): Relation => db.before(table, () => db.relation(from.qualifiedName()));
+  const partitioned = cursor.take('partition of') && readParent(cursor);
   const hasTypes = !partitioned && !isTyped;
   const written = hasTypes || cursor.sees('(') ? cursor.group().items() : [];
   const inherits = cursor.take('inherits') ? cursor.group().items() : [];
-  const parents = partitioned ? [partitioned] : inherits.map((item) => db.relation(item.qualifiedName()));
+  const parents = partitioned ? [partitioned] : inherits.map(readParent);
   const bound = partitioned && readPartitionBound(cursor);
   const key = cursor.take('partition by') && cursor.until(...AFTER_PARTITIONING).text('RANGE, LIST or HASH');
   readStorage(table, cursor);

@@ -17,7 +17,7 @@ export function deriveColumns(
   withData: boolean,
 ): void {
   const { db, oracle } = session;
-  const { sql, outputs = [] } = bindQuery(db, text);
+  const { sql, outputs = [] } = db.before(table, () => bindQuery(db, text));
   if (table.kind === 'materialized view') table.facts.query = sql;
   try {
     const catalog = partialCatalog(db, sql.uses);

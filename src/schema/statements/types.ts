@@ -11,7 +11,7 @@ import { renameLabel } from './enum-labels.js';
 // Enums, ranges, composite types and domains (typecmds.c).
 
 /** Stands for a domain's NOT NULL among the names of its constraints. */
-const NOT_NULL = '';
+const NOT_NULL = 'NOT NULL';
 
 export function newLabel(name: string): Named {
   return new Named('label', name, null, {});
@@ -137,8 +137,12 @@ export const TYPE: ObjectKind = {
   },
 };
 
+function constraintsOf({ facts }: Type): readonly string[] {
+  return facts.constraint_names ?? [];
+}
+
 function setConstraints(domain: Type, constraints: string[]): void {
-  domain.constraints = constraints;
+  domain.facts.constraint_names = constraints.toSorted();
   domain.facts.constrained = constraints.length > 0;
 }
 
@@ -146,8 +150,8 @@ function addConstraints(domain: Type, cursor: Cursor): void {
   while (!cursor.until('constraint', 'not null', 'check').done || !cursor.done) {
     const name = cursor.take('constraint') && cursor.name();
     const kind = cursor.take('not null', 'check');
-    const chosen = name ?? chooseName(domain.name, [], 'check', (taken) => domain.constraints.includes(taken));
-    if (kind) setConstraints(domain, [...domain.constraints, kind === 'check' ? chosen : NOT_NULL]);
+    const chosen = name ?? chooseName(domain.name, [], 'check', (taken) => constraintsOf(domain).includes(taken));
+    if (kind) setConstraints(domain, [...constraintsOf(domain), kind === 'check' ? chosen : NOT_NULL]);
   }
 }
 
@@ -175,7 +179,7 @@ export const DOMAIN: ObjectKind = {
     addConstraints(db.add(new Type('type', name, db.namespace(schema), facts)), cursor);
   },
   alter({ db }, domain: Type, cursor) {
-    const without = (name: string): string[] => domain.constraints.filter((other) => other !== name);
+    const without = (name: string): string[] => constraintsOf(domain).filter((other) => other !== name);
     if (cursor.take('add') || (cursor.sees('set not null') && cursor.take('set'))) addConstraints(domain, cursor);
     else if (cursor.take('set default')) domain.facts.default = readDefault(db, cursor);
     else if (cursor.take('drop default')) domain.facts.default = undefined;

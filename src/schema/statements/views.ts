@@ -11,7 +11,7 @@ import { addColumn } from './columns.js';
 
 /** `names` are those of its first columns, if they are not the query's. A view that is replaced keeps its columns. */
 export function defineView(db: Database, view: Relation, text: string, names: readonly string[] = []): void {
-  const { sql, outputs } = bindQuery(db, text);
+  const { sql, outputs } = view.facts.definition ? bindQuery(db, text) : db.before(view, () => bindQuery(db, text));
   const written = outputs?.map(({ name }) => name) ?? [];
   for (let i = 0; i < Math.max(written.length, names.length); i++) {
     const name = names[i] ?? written[i];

@@ -67,6 +67,8 @@ export function typesQuery(version: number): string {
     case when typtype = 'e' then array(select enumlabel::text from pg_enum where enumtypid = t.oid order by enumsortorder) end as labels,
     case when typtype = 'd' then format_type(typbasetype, typtypmod) end as base_type,
     case when typtype = 'd' then typnotnull or exists (select from pg_constraint where contypid = t.oid) end as constrained,
+    (select array_agg(name order by name) from (select conname::text from pg_constraint where contypid = t.oid and contype = 'c'
+      union select 'NOT NULL' where typnotnull) k(name)) as constraint_names,
     case when typtype = 'd' then pg_get_expr(typdefaultbin, 0) end as default,
     (select collname from pg_collation where oid = typcollation and (typtype = 'b' or collname <> 'default')) as collation,
     case when typtype = 'b' then nullif(typlen, -1) end as length,
