@@ -49,6 +49,18 @@ describe('advice from a run', () => {
     expect(misestimates).toContainEqual(expect.objectContaining({ cause: 'stale-statistics', fix: ['ANALYZE public.tickets;'] }));
   });
 
+  test('rows that are grouped before a join say nothing of its size', () => {
+    const actual = `Finalize Aggregate (actual rows=1 loops=1)
+  ->  Hash Join (actual rows=30 loops=1)
+        ->  Seq Scan on tickets t (actual rows=100000 loops=1)
+        ->  Hash (actual rows=30 loops=1)
+              ->  Partial HashAggregate (actual rows=30 loops=1)
+                    ->  Seq Scan on ratings r (actual rows=50000 loops=1)`;
+    const learned = (text) => adviseSql('select count(*) from tickets t join ratings r on r.ticket = t.id', catalog, { actual: text });
+    expect(learned(actual).misestimates).toEqual([]);
+    expect(learned(actual.replace('Partial Hash', 'Hash')).misestimates).toMatchObject([{ step: 'join' }]);
+  });
+
   test('a run that was quick all the same gets no advice', () => {
     expect(adviseSql(SQL, catalog, { actual: TEXT.replace('900.5', '12') }).verdict).toBe('no-gain');
   });

@@ -49,7 +49,7 @@ export interface Advice {
     /** Whether the baseline was given up, and so takes at least this long. */
     readonly isCutOff: boolean;
   };
-  /** The fastest remedy of each other kind that is also worth applying. */
+  /** The best remedy of each other kind that is also worth applying. */
   readonly alternatives: readonly Alternative[];
   /** Of the cheapest plan that any search found. */
   readonly bestCost: number;
@@ -78,7 +78,7 @@ export interface Findings {
 }
 
 /** Costs this close count as the same. */
-const AS_GOOD = 1.05;
+export const AS_GOOD = 1.05;
 
 function obstaclesTo(model: Trial, { obstacles, remedies, kinds }: Inquiry): string[] {
   if (!kinds.includes('rewrite'))

@@ -1,5 +1,5 @@
 // Which of the remedies, if any, is worth applying.
-import { byEase, type Remedy } from './remedies/remedy.js';
+import { byEase, type Remedy, REMEDY_KINDS } from './remedies/remedy.js';
 import { type Time, totalMs } from './timing.js';
 
 export interface Timed {
@@ -17,8 +17,12 @@ export interface Bar {
 
 /** Less than this is lost in the round trip. */
 export const LEAST_SAVING_MS = 1;
-/** An easier remedy is preferred if it gets this much of the largest saving. */
-export const NEARLY_ALL = 0.95;
+const NEARLY_ALL = 0.95;
+
+/** An easier remedy is preferred if its saving is nearly all of the largest. */
+export function isNearlyAll(savingMs: number, largestMs: number): boolean {
+  return savingMs >= Math.min(NEARLY_ALL * largestMs, largestMs - LEAST_SAVING_MS);
+}
 
 export function clears({ minGain, doubt }: Bar, before: Time, after: Time): boolean {
   const saving = (scale: number): number =>
@@ -30,15 +34,16 @@ export function clears({ minGain, doubt }: Bar, before: Time, after: Time): bool
 
 export const byTime = (a: Timed, b: Timed): number => totalMs(a.time) - totalMs(b.time);
 
-/** The advice, followed by the fastest remedy of each other kind. Empty if nothing clears the bar. */
+/** The advice, followed by the best remedy of each other kind. Empty if nothing clears the bar. */
 export function choose(bar: Bar, before: Time, all: readonly Timed[]): Timed[] {
-  const gainers = all.filter(({ time }) => clears(bar, before, time)).sort(byTime);
   const saving = ({ time }: Timed): number => totalMs(before) - totalMs(time);
-  const [advised] = gainers
-    .filter((each) => saving(each) >= NEARLY_ALL * saving(gainers[0]))
-    .sort((a, b) => byEase(a.remedy, b.remedy));
-  if (!advised) return [];
-  const kinds = new Set(gainers.map(({ remedy }) => remedy.kind));
-  kinds.delete(advised.remedy.kind);
-  return [advised, ...[...kinds].flatMap((kind) => gainers.find(({ remedy }) => remedy.kind === kind) ?? [])];
+  const bestOf = (sorted: readonly Timed[]): Timed[] =>
+    sorted
+      .filter((each) => isNearlyAll(saving(each), saving(sorted[0])))
+      .sort((a, b) => byEase(a.remedy, b.remedy))
+      .slice(0, 1);
+  const gainers = all.filter(({ time }) => clears(bar, before, time)).sort(byTime);
+  const advised = bestOf(gainers);
+  const otherKinds = REMEDY_KINDS.filter((kind) => kind !== advised[0]?.remedy.kind);
+  return [...advised, ...otherKinds.flatMap((kind) => bestOf(gainers.filter(({ remedy }) => remedy.kind === kind)))];
 }

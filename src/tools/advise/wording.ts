@@ -1,7 +1,7 @@
 // The advice in words, for the command and the report.
 import { aliasList, figure } from '../compare/wording.js';
 import type { Misestimate } from './actual/misestimates.js';
-import type { Advice } from './advice.js';
+import { type Advice, AS_GOOD } from './advice.js';
 import type { Cause } from './causes.js';
 import { describeSettings, REMEDY_KINDS, type RemedyKind } from './remedies/remedy.js';
 import { type Time, totalMs } from './timing.js';
@@ -85,7 +85,7 @@ export function figureRows(advice: Advice): FigureRow[] {
       time: own,
     })),
   );
-  const isUnreached = causes.length > 0 && rows.every(({ cost }) => cost > bestCost);
+  const isUnreached = causes.length > 0 && rows.every(({ cost }) => cost > bestCost * AS_GOOD);
   return isUnreached ? [...rows, { label: 'best plan found', cost: bestCost, time: null }] : rows;
 }
 

@@ -33,6 +33,8 @@ export interface Lessons {
 
 /** A filter's share is believed only of this many rows. */
 const LEAST_SAMPLE = 200;
+/** Keeps a factor finite. */
+const LEAST_ESTIMATE = 1e-12;
 
 /** Null if the count leaves the estimate as it is. */
 function corrected(estimate: number, count: Count | undefined): number | null {
@@ -55,7 +57,7 @@ class LevelLessons {
     for (const join of roots.flatMap((root) => view.joinsIn(root)))
       inputsOf(join).forEach((input) => this.learnInput(producerOf(input)));
     for (const node of nodes) this.learnFilter(node);
-    for (const root of roots) view.rebuild(root, (node, outer, inner) => this.learnJoin(node, outer, inner));
+    for (const root of roots) view.rebuild(root, (node, outer, inner, showsAll) => this.learnJoin(outer, inner, showsAll ? counts.get(node) : undefined));
     for (const { rel, column, factor, scan, operand, estimatedRows } of roots.flatMap((root) =>
       seenLookups(view, root),
     )) {
@@ -128,11 +130,11 @@ class LevelLessons {
       this.setScan(scan, seen, () => diagnosis);
   }
 
-  private learnJoin(node: RunNode, outer: Rel, inner: Rel): Rel | null {
+  private learnJoin(outer: Rel, inner: Rel, count: Count | undefined): Rel | null {
     const { builder, level } = this.view;
     const [estimate, rel] = [builder.estimateJoin(outer, inner), builder.joinOnce(outer, inner)];
     if (estimate === null || rel === null || rel.isEmpty) return rel;
-    const rows = this.view.isParameterized(node) ? null : corrected(estimate, this.counts.get(node));
+    const rows = corrected(estimate, count);
     if (rows === null) return rel;
 
     const [left, right] = rel.firstPair as readonly [Rel, Rel];
@@ -140,7 +142,7 @@ class LevelLessons {
     const clauses = clausesBetween(level, rel.relids, left, right, special);
     this.report('join', rel.baseRelids, estimate, rows, () => diagnoseJoin(level, clauses, rows > estimate));
     this.rows.push({ rels: rel.baseRelids, change: 'set', value: rows });
-    const factor = rows > 1 ? rows / Math.max(estimate, Number.MIN_VALUE ** 0.25) : 1 / Math.max(estimate, 1);
+    const factor = rows > 1 ? rows / Math.max(estimate, LEAST_ESTIMATE) : 1 / Math.max(estimate, 1);
     const joined = clauses.reduce((all, { relids }) => all.union(relids), Relids.EMPTY).intersect(rel.baseRelids);
     if (joined.overlaps(outer.relids) && joined.overlaps(inner.relids)) {
       // Only too low an estimate is carried over to like joins: a plan that is built on one can take for ever.
@@ -172,10 +174,11 @@ class LevelLessons {
 function worstOf(all: readonly Misestimate[]): Misestimate[] {
   const worst = new Map<string, Misestimate>();
   for (const each of all.toSorted((a, b) => errorOf(b) - errorOf(a))) {
-    const key = JSON.stringify([each.cause, each.columns.length > 0 ? each.columns : each.tables]);
-    if (!worst.has(key)) worst.set(key, each);
+    // The partitions of one table have columns of their own.
+    const keys = [[each.cause, each.columns.length > 0 ? each.columns : each.tables], [each.step, each.tables]].map(String);
+    if (!keys.some((key) => worst.has(key))) for (const key of keys) worst.set(key, each);
   }
-  return [...worst.values()];
+  return [...new Set(worst.values())];
 }
 
 export function learn(source: ScriptQuery, runs: readonly Run[]): Lessons {

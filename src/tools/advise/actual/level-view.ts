@@ -80,16 +80,28 @@ export class LevelView {
       });
   }
 
-  /** Builds those joins anew. `join` gets each one's inputs, and gives null for a join that is illegal. */
-  rebuild<Node extends Step>(root: Node, join: (node: Node, outer: Rel, inner: Rel) => Rel | null): void {
+  /**
+   * Builds those joins anew. `join` gets each one's inputs, and gives null for a join that is illegal. `showsAll` is
+   * false if the node's rows are not the join's: those of one outer row or one partition, or already grouped.
+   */
+  rebuild<Node extends Step>(root: Node, join: (node: Node, outer: Rel, inner: Rel, showsAll: boolean) => Rel | null): void {
     const built: Rel[] = [];
     const relFor = (rels: Relids): Rel | undefined =>
       this.level.relation(rels.single)?.rel ?? built.find(({ baseRelids }) => baseRelids.equals(rels));
-    for (const node of this.joinsIn(root)) {
+    const joins = this.joinsIn(root);
+    for (const node of joins) {
       const [outer, inner] = inputsOf(node).map((input) => relFor(this.relsOf(input)));
-      const rel = outer && inner && join(node, outer, inner);
+      const isSlice = joins.some((other) => other !== node && this.relsOf(other).equals(this.relsOf(node)));
+      const showsAll = !isSlice && !this.isGroupedEarly(node) && !this.isParameterized(node);
+      const rel = outer && inner && join(node, outer, inner, showsAll);
       if (rel) built.push(rel);
     }
+  }
+
+  /** A subquery finishes its own grouping, but eager aggregation leaves that until after the joins. */
+  private isGroupedEarly(node: Step): boolean {
+    const isFinal = node.type === 'Aggregate' && node.partialMode !== 'Partial';
+    return node.partialMode === 'Partial' || (!isFinal && inputsOf(node).some((input) => this.isGroupedEarly(input)));
   }
 
   private named(aliases: readonly (string | undefined)[]): Relids {

@@ -10,10 +10,10 @@ import { inputsOf, nodesOf, type Step } from './plan-shape.js';
 import type { RunNode } from './run.js';
 
 /** Below this a key is about as common as any other. */
-export const SKEWED = 3;
+const SKEWED = 3;
 
 /** How many times more rows than for an average key a look-up finds, if keys are asked for as often as they occur. */
-export function skewOf(operand: Operand): number {
+function skewOf(operand: Operand): number {
   const share = operand.commonFrequencies.reduce((sum, frequency) => sum + frequency ** 2, 0);
   return share > 0 ? share / shareOfAnyValue(operand) : 1;
 }

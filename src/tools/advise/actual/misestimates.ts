@@ -1,4 +1,5 @@
 // Why an estimate went wrong, and the command that would mend it.
+import { shareOfAnyValue } from '../../../estimate/scalars/equality.js';
 import { examine, type Operand } from '../../../estimate/statistics/operand.js';
 import { relationStats } from '../../../estimate/statistics/relation-stats.js';
 import { queryPrinter } from '../../../explain/query-printer.js';
@@ -7,8 +8,8 @@ import type { PlannerLevel } from '../../../paths/level.js';
 import type { Scan } from '../../../paths/scan.js';
 import type { Expr } from '../../../query/expr.js';
 import { hasColumns, hasSubplan, isMutable } from '../../../query/properties.js';
+import { someNode } from '../../../query/traverse.js';
 import { quoteIdentifier } from '../../../support/identifiers.js';
-import { SKEWED, skewOf } from './lookups.js';
 import { analyzeCommand, statisticsCommands, targetCommands } from './statistics-commands.js';
 
 export type MisestimateCause =
@@ -40,6 +41,8 @@ export interface Misestimate extends Diagnosis {
 
 const NOTABLE_RATIO = 4;
 const NOTABLE_ROWS = 20;
+/** Of a key's most common value to an average one. Sampling alone makes smaller differences. */
+const SKEWED_RATIO = 10;
 /** The most that CREATE STATISTICS takes. */
 const MOST_COLUMNS = 8;
 
@@ -52,6 +55,10 @@ export function isNotable(estimatedRows: number, actualRows: number): boolean {
   return (
     errorOf({ estimatedRows, actualRows }) >= NOTABLE_RATIO && Math.abs(actualRows - estimatedRows) >= NOTABLE_ROWS
   );
+}
+
+function isSkewed(operand: Operand): boolean {
+  return (operand.commonFrequencies[0] ?? 0) >= SKEWED_RATIO * shareOfAnyValue(operand);
 }
 
 /** What the planner looks up statistics for, to estimate a condition. */
@@ -118,6 +125,10 @@ export function diagnoseScan(level: PlannerLevel, scan: Scan, tuplesSeen?: numbe
     return diagnosis(level, 'stale-statistics', [], [analyzeCommand(entry)]);
   const lack = diagnoseOperands(level, operands);
   if (lack) return lack;
+  // No statistics help with a value that an enclosing query supplies.
+  const correlated = relation.restrictions.filter(({ expr }) => someNode(expr, ({ kind }) => kind === 'exec-param'));
+  const [key] = distinct(level, correlated);
+  if (key) return diagnoseSkew(level, key);
 
   const names = operands.slice(0, MOST_COLUMNS).map((operand) => spell(level, operand, false));
   const extended = relationStats(level.statement, scan);
@@ -134,8 +145,7 @@ export function diagnoseScan(level: PlannerLevel, scan: Scan, tuplesSeen?: numbe
 }
 
 export function diagnoseSkew(level: PlannerLevel, operand: Operand): Diagnosis {
-  const isKnown = skewOf(operand) >= SKEWED;
-  return diagnosis(level, isKnown ? 'skewed-join-key' : 'related-tables', [operand]);
+  return diagnosis(level, isSkewed(operand) ? 'skewed-join-key' : 'related-tables', [operand]);
 }
 
 export function diagnoseJoin(level: PlannerLevel, clauses: readonly Clause[], isTooLow: boolean): Diagnosis {
@@ -145,6 +155,6 @@ export function diagnoseJoin(level: PlannerLevel, clauses: readonly Clause[], is
   if (operands.some(({ stats, relation }) => !stats && relation?.entry.kind !== 'table'))
     return diagnosis(level, 'derived-table', operands);
   if (clauses.length > 1 && isTooLow) return diagnosis(level, 'dependent-join-keys', operands);
-  const skewed = operands.filter((operand) => skewOf(operand) >= SKEWED);
+  const skewed = operands.filter((operand) => isSkewed(operand));
   return skewed.length > 0 ? diagnosis(level, 'skewed-join-key', skewed) : diagnosis(level, 'related-tables', operands);
 }

@@ -12,6 +12,7 @@ function readNode(json: Json): RunNode {
     ...Object.fromEntries(conditions),
     type: String(json['Node Type']),
     strategy: textOf(json.Strategy),
+    partialMode: json['Partial Mode'] === 'Partial' ? 'Partial' : undefined,
     alias: textOf(json.Alias),
     index: textOf(json['Index Name']),
     subplanName: textOf(json['Subplan Name']),

@@ -38,6 +38,7 @@ function readNode(heading: string, figures: string): Draft {
     ...readOperation(words),
     ...(words === 'Bitmap Index Scan' ? { index: unquoted(name) } : { index: unquoted(index), alias: unquoted(alias) }),
     parallelAware: heading.startsWith('Parallel '),
+    partialMode: heading.startsWith('Partial ') ? 'Partial' : undefined,
     plannedRows: amountOf(PLANNED.exec(figures)?.[1]),
     rows: amountOf(rows) ?? 0,
     removedRows: 0,

@@ -37,13 +37,14 @@ export class Recoster {
 
   costOf(plan: PlanNode): number {
     for (const view of this.views) {
-      const believe = (node: PlanNode, rows: number | undefined): void =>
-        void (rows !== undefined && !view.isParameterized(node) && this.believed.set(node, rows));
-      for (const node of nodesOf(plan)) believe(node, view.scanOf(node)?.rows);
+      for (const node of nodesOf(plan)) {
+        const scan = view.scanOf(node);
+        if (scan && !view.isParameterized(node)) this.believed.set(node, scan.rows);
+      }
       view.builder.estimates = new SteadyRows();
-      view.rebuild(plan, (node, outer, inner) => {
+      view.rebuild(plan, (node, outer, inner, showsAll) => {
         const rel = view.builder.joinOnce(outer, inner);
-        believe(node, rel?.rows);
+        if (rel && showsAll) this.believed.set(node, rel.rows);
         return rel;
       });
     }

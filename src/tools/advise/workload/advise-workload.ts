@@ -2,7 +2,7 @@ import { type CatalogSource, readQuery, type ScriptOptions } from '../../../plan
 import { PgplanError } from '../../../support/errors.js';
 import { type WorkloadOptions, WorkloadRunner } from '../../workload/runner.js';
 import type { Workload } from '../../workload/workload.js';
-import { clears, NEARLY_ALL } from '../choice.js';
+import { clears, isNearlyAll } from '../choice.js';
 import { ADVISE_DEFAULTS, checkOptions, type InquiryOptions } from '../inquiry.js';
 import type { AdvisedSettings } from '../remedies/remedy.js';
 import { COST_DOUBT, type Time, totalMs } from '../timing.js';
@@ -85,7 +85,7 @@ export function adviseRunner(
   const most = Math.max(...gainers.map(({ saving }) => saving));
   const changes = ({ settings }: { settings: AdvisedSettings }): number => Object.keys(settings).length;
   const [{ settings, times } = unchanged] = gainers
-    .filter(({ saving }) => saving >= NEARLY_ALL * most)
+    .filter(({ saving }) => isNearlyAll(saving, most))
     .sort((a, b) => changes(a) - changes(b) || b.saving - a.saving);
 
   const loss = (each: StatementOutcome): number => each.weight * (totalMs(each.after) - totalMs(each.before));

@@ -1,3 +1,4 @@
+import type { SearchReport } from '../../../planner/plan-statement.js';
 import type { ScriptQuery } from '../../../planner/script.js';
 import { algorithmFor } from '../../../search/searches.js';
 import type { Settings } from '../../../support/settings.js';
@@ -6,7 +7,7 @@ import type { Task } from '../../workload/runner.js';
 import { planBaseline } from '../baseline.js';
 import { Effort } from '../effort.js';
 import { ADVISE_DEFAULTS } from '../inquiry.js';
-import { judgeByEstimates } from '../judge.js';
+import { type Judge, judgeByEstimates } from '../judge.js';
 import type { AdvisedSettings } from '../remedies/remedy.js';
 import { affordablePairs } from '../remedies/search-settings.js';
 import { planningMsOf, type Time } from '../timing.js';
@@ -25,20 +26,35 @@ export interface StatementTimes {
   readonly warnings: readonly string[];
 }
 
-/** Tells which settings lead to the same searches, and so to the same plan, without running those searches. */
-function searchNamer(source: ScriptQuery, { planned }: Trial): (settings: Settings) => string {
+interface Outline {
+  /** Equal for settings that lead to the same searches, and so to the same plan. */
+  readonly name: string;
+  /** The items of the largest exhaustive search. */
+  readonly largest: number;
+}
+
+/** Tells what searches some settings lead to, without running them. */
+function outliner(source: ScriptQuery, { planned }: Trial): (settings: Settings) => Outline {
   const relations = planned.plan.relations.length;
-  const outlines = new Map<string, Trial['planned']['searches']>();
+  const known = new Map<string, readonly SearchReport[]>();
   return (settings) => {
-    const key = [settings.join_collapse_limit, settings.from_collapse_limit]
-      .map((limit) => Math.min(limit, relations))
-      .join();
-    const searches =
-      outlines.get(key) ??
-      runTrial(source, { search: 'goo', settings: { ...settings, goo_greedy_strategy: 'rows' } }).planned.searches;
-    outlines.set(key, searches);
-    return JSON.stringify(searches.map(({ aliases, items }) => [aliases, algorithmFor('postgres', settings, items)]));
+    const limits = [settings.join_collapse_limit, settings.from_collapse_limit];
+    const key = limits.map((limit) => Math.min(limit, relations)).join();
+    const greedily = { search: 'goo', settings: { ...settings, goo_greedy_strategy: 'rows' } } as const;
+    const greedy = known.get(key) ?? runTrial(source, greedily).planned.searches;
+    known.set(key, greedy);
+    const searches = greedy.map(({ aliases, items }) => ({ aliases, items, algorithm: algorithmFor('postgres', settings, items) }));
+    const largest = Math.max(0, ...searches.map(({ items, algorithm }) => (algorithm === 'dp' ? items : 0)));
+    return { name: JSON.stringify(searches), largest };
   };
+}
+
+/** A small gain in cost is within the estimates' noise. A small loss may be too, but is counted. */
+function executionMs(trial: Trial, baseline: Trial, judge: Judge): number {
+  const isClearGain = (after: number, before: number): boolean => after <= before * (1 - ADVISE_DEFAULTS.minGain);
+  if (!isClearGain(trial.cost, baseline.cost)) return judge.baselineMs * Math.max(trial.cost / baseline.cost, 1);
+  const ms = judge.executionMs({ trial });
+  return isClearGain(ms, judge.baselineMs) ? ms : judge.baselineMs;
 }
 
 export const TIMES_TASK: Task<Request, StatementTimes> = {
@@ -48,29 +64,27 @@ export const TIMES_TASK: Task<Request, StatementTimes> = {
     const baseline = planBaseline(source, effort);
     const judge = judgeByEstimates(baseline);
     const before = { planningMs: baseline.planningMs / executions, executionMs: judge.baselineMs };
-    const nameOf = searchNamer(source, baseline.trial);
-    const known = new Map<string, Time | null>([[nameOf(source.settings), before]]);
+    const outlineOf = outliner(source, baseline.trial);
+    const known = new Map<string, Time | null>([[outlineOf(source.settings).name, before]]);
+    let tooMany = Infinity;
 
-    const timeUnder = (settings: Settings): Time | null => {
+    const timeUnder = (settings: Settings, { largest }: Outline): Time | null => {
+      if (largest >= tooMany) return null;
       const trial = effort.attempt('', source, { settings, mostPairs: affordablePairs(baseline) });
-      if (!isFinished(trial)) return null;
-      const ms = judge.executionMs({ trial });
-      // A small gain in cost is within the estimates' noise. A small loss may be too, but is counted.
-      const isNoise = ms < before.executionMs && ms > before.executionMs * (1 - ADVISE_DEFAULTS.minGain);
-      return ms === Infinity
-        ? null
-        : { planningMs: planningMsOf(trial) / executions, executionMs: isNoise ? before.executionMs : ms };
+      if (isFinished(trial)) {
+        return { planningMs: planningMsOf(trial) / executions, executionMs: executionMs(trial, baseline.trial, judge) };
+      }
+      tooMany = largest;
+      return null;
     };
+    const isOpen = ([name]: [string, unknown]): boolean =>
+      source.settings[name as keyof Settings] === current[name as keyof Settings];
     const after = candidates.map((candidate) => {
-      const open = Object.entries(candidate).filter(
-        ([name]) => source.settings[name as keyof Settings] === current[name as keyof Settings],
-      );
-      const settings = { ...source.settings, ...Object.fromEntries(open) };
-      const name = nameOf(settings);
-      if (!known.has(name)) known.set(name, timeUnder(settings));
-      return known.get(name) ?? null;
+      const settings = { ...source.settings, ...Object.fromEntries(Object.entries(candidate).filter(isOpen)) };
+      const outline = outlineOf(settings);
+      if (!known.has(outline.name)) known.set(outline.name, timeUnder(settings, outline));
+      return known.get(outline.name) ?? null;
     });
-    const own = baseline.trial.warnings.filter((warning) => !source.catalog.warnings.includes(warning));
-    return { before, after, warnings: [...own, ...effort.warnings] };
+    return { before, after, warnings: [...baseline.trial.warnings, ...effort.warnings] };
   },
 };
