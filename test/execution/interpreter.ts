@@ -285,8 +285,11 @@ function ranked({ partitionBy, orderBy, runConditions }: WindowAgg, base: Frame,
   });
 }
 
-function combine({ command, all, strategy, targets }: SetOp, [left, right]: Row[][]): Row[] {
-  const positions = targets.map((_, i) => i);
+/** Before PostgreSQL 18 there is one input, whose last column says which side a row is from. */
+function combine({ command, all, strategy, targets }: SetOp, inputs: Row[][]): Row[] {
+  const isTagged = inputs.length === 1;
+  const [left, right] = isTagged ? [0, 1].map((side) => inputs[0].filter((row) => row.at(-1) === side)) : inputs;
+  const positions = targets.slice(0, isTagged ? -1 : undefined).map((_, i) => i);
   if (strategy === 'sorted' && !areSortedAlike([left, right], positions.length)) {
     throw new Error('the inputs of a set operation are not sorted alike');
   }
