@@ -27,6 +27,7 @@ export interface Table {
   readonly pageCosts: PageCosts | null;
   readonly foreign: ForeignSource | null;
   readonly isSequence: boolean;
+  readonly isMaterialized: boolean;
   /** Their places in the stored row, ascending. `Column.number` does not count them. */
   readonly droppedColumns: readonly number[];
   /** Whether a stored row is just its columns: none was dropped, and none added with a default that it lacks. */

@@ -83,6 +83,7 @@ export class CatalogTable implements Table {
   readonly foreign: Table['foreign'];
   readonly droppedColumns: readonly number[];
   readonly storesPlainRows: boolean;
+  readonly isMaterialized: boolean;
   readonly rowType: PgType;
   readonly checks: readonly string[];
   readonly partitionBy: string | null;
@@ -122,6 +123,7 @@ export class CatalogTable implements Table {
     this.droppedColumns = entry.dropped_columns?.toSorted((a, b) => a - b) ?? [];
     this.storesPlainRows =
       this.droppedColumns.length === 0 && !entry.columns.some((column) => column.added_with_default);
+    this.isMaterialized = entry.query !== undefined;
     this.rowType = types.makeType({
       schema,
       name,

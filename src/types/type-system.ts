@@ -185,7 +185,7 @@ export class TypeSystem {
   /** The operators that a name can mean, with or without a schema. */
   visibleOperators(schema: string | null, name: string, searchPath: readonly string[]): readonly Operator[] {
     const all = this.operatorsNamed(name);
-    if (this.own.isEmpty) return all;
+    if (this.own.isEmpty && (schema === null || !this.isComplete)) return all;
     const found = this.own.visibleIn(schema === null ? withSystemSchema(searchPath) : [schema], all);
     // A catalog need not say where an extension is installed.
     return found.length > 0 || schema === null || this.isComplete ? found : all;

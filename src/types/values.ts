@@ -131,7 +131,8 @@ function parseRoundedTimeWithZone(text: string, typmod: number, env: ValueEnv): 
 }
 
 function delimiterOf(element: PgType): string {
-  return element.name === 'box' && isBuiltinType(element) ? ';' : ',';
+  if (isBuiltinType(element)) return element.name === 'box' ? ';' : ',';
+  return isForeignType(element) && /^(?:geometry|geography)$/.test(element.name) ? ':' : ',';
 }
 
 function parseArray(elementType: PgType, text: string, typmod: number, env: ValueEnv): ArrayValue {

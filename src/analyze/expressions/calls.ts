@@ -69,6 +69,9 @@ function applyCandidate(
   const complete = fn.argumentTypes.map(
     (_, i) => given[positions.indexOf(i)] ?? defaultArgument(level, fn, i, call.at),
   );
+  if (call.variadic && fn.variadic === Types.any && !baseType(complete[last].type).element) {
+    throw invalidSql('VARIADIC argument must be an array', call.at);
+  }
   const applied = applyOverload(analysis, fn.argumentTypes, fn.returns, complete, call.at);
   return { fn, ...applied, variadic: call.variadic && fn.variadic !== null };
 }

@@ -159,7 +159,12 @@ function analyzeCase(level: QueryLevel, syntax: Case): Expr {
 
 function analyzeChoice(level: QueryLevel, kind: 'coalesce' | 'greatest' | 'least', { args, at }: Listing): Expr {
   const alternatives = args.map((arg) => analyzeExpr(level, arg));
-  return { kind, ...unify(level.analysis, alternatives, kind.toUpperCase(), at) };
+  const unified = unify(level.analysis, alternatives, kind.toUpperCase(), at);
+  const { types } = level.analysis;
+  if (kind !== 'coalesce' && !types.sortOperators(unified.type).less) {
+    throw invalidSql(`could not identify a comparison function for type ${types.typeName(unified.type)}`, at);
+  }
+  return { kind, ...unified };
 }
 
 function analyzeNullIf(level: QueryLevel, { args, at }: Listing): Expr {

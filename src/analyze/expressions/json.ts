@@ -1,8 +1,9 @@
 import type { Expr } from '../../query/expr.js';
 import type { OutputColumn } from '../../query/query.js';
 import type { Expression, JsonConstructor, JsonQuery, JsonTable } from '../../sql/syntax.js';
+import { invalidSql } from '../../support/errors.js';
 import { quoteIdentifier, quoteLiteral } from '../../support/identifiers.js';
-import { Types } from '../../types/builtin.js';
+import { baseType, Types } from '../../types/builtin.js';
 import type { PgType, TypeWithModifier } from '../../types/model.js';
 import { formatValue } from '../../types/values.js';
 import type { QueryLevel } from '../scope/level.js';
@@ -27,9 +28,13 @@ function defaultResult(name: JsonConstructor['name'], args: readonly Expr[]): Pg
     : Types.json;
 }
 
+function holdsJson(type: PgType): boolean {
+  return type.category === 'S' || [Types.json, Types.jsonb, Types.bytea].includes(baseType(type));
+}
+
 export function analyzeJsonConstructor(
   level: QueryLevel,
-  { name, args: written, options, returning }: JsonConstructor,
+  { name, args: written, options, returning, at }: JsonConstructor,
 ): Expr {
   const { analysis } = level;
   const keepsLiterals = (i: number): boolean => name === 'json_object' && i % 2 === 0;
@@ -38,9 +43,15 @@ export function analyzeJsonConstructor(
     return keepsLiterals(i) ? expr : textIfUntyped(analysis, expr);
   });
   const clauses = options.map((option) => ` ${option}`).join('');
+  if (name === 'is json' && !holdsJson(args[0].type)) {
+    throw invalidSql(`cannot use type ${analysis.types.typeName(args[0].type)} in IS JSON predicate`, at);
+  }
   if (name === 'is json')
     return makeSpecialCall('json_constructor', Types.bool, -1, ['(', args[0], ` IS JSON${clauses})`]);
   const result = returning ? resolveType(analysis, returning) : unmodified(defaultResult(name, args));
+  if (!holdsJson(result.type) && !analysis.types.casts.path(Types.json, result.type, 'explicit')) {
+    throw invalidSql(`cannot cast type json to ${analysis.types.typeName(result.type)}`, at);
+  }
   const list = args.flatMap((arg, i): Piece[] => [i === 0 ? '' : keepsLiterals(i - 1) ? ' : ' : ', ', arg]);
   const suffix = name === 'json' || name === 'json_scalar' ? '' : returningClause(level, result);
   const pieces = [`${name.toUpperCase()}(`, ...list, `${clauses}${suffix})`];
@@ -57,6 +68,11 @@ function passingClause(level: QueryLevel, variables: JsonQuery['passing']): Piec
 }
 
 const QUERY_RESULTS = { json_exists: Types.bool, json_query: Types.jsonb, json_value: Types.text } as const;
+const BEHAVIORS = {
+  json_exists: /ERROR|TRUE|FALSE|UNKNOWN/,
+  json_query: /ERROR|NULL|DEFAULT|EMPTY/,
+  json_value: /ERROR|NULL|DEFAULT/,
+};
 
 export function analyzeJsonQuery(level: QueryLevel, syntax: JsonQuery): Expr {
   const { analysis } = level;
@@ -65,6 +81,9 @@ export function analyzeJsonQuery(level: QueryLevel, syntax: JsonQuery): Expr {
   const analyzeAs = (value: Expression, target: TypeWithModifier): Expr =>
     castExplicitly(analysis, analyzeExpr(level, value), target, at);
   const behavior = (written: Expression | string | null, event: string): Piece[] => {
+    if (written !== null && !BEHAVIORS[name].test(typeof written === 'string' ? written : 'DEFAULT')) {
+      throw invalidSql(`invalid ON ${event} behavior`, at);
+    }
     if (written === null || written === (name === 'json_exists' ? 'FALSE' : 'NULL')) return [];
     return typeof written === 'string'
       ? [` ${written} ON ${event}`]

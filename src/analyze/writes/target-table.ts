@@ -46,6 +46,7 @@ export function addTarget(level: QueryLevel, syntax: TableName, command: Modific
   const relation = findRelation(level, syntax);
   if (relation.kind === 'view') return level.add(asWritten(viewEntry(level, relation, syntax))!);
   if (relation.isSequence) throw invalidSql(`cannot change sequence "${relation.name}"`, syntax.at);
+  if (relation.isMaterialized) throw invalidSql(`cannot change materialized view "${relation.name}"`, syntax.at);
   return level.add(tableEntry(level, relation, command === 'insert' ? { ...syntax, only: true } : syntax));
 }
 

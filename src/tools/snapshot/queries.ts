@@ -193,6 +193,12 @@ export const INDEXES = `
   from pg_index join pg_class c on c.oid = indexrelid join pg_am m on m.oid = relam
   where indrelid = any($1) and indisvalid order by c.oid`;
 
+/** Not every type's arrays are printed with commas: PostGIS has colons. So values are joined by a mark of our own. */
+function valueList(array: string): string {
+  return `case when strpos(${array}::text, chr(1)) > 0 then ${array}::text::text[]
+    else (string_to_array(chr(1) || array_to_string(${array}, chr(1)), chr(1)))[2:] end`;
+}
+
 /** A row of pg_stats, or of pg_stats_ext_exprs, as JSON. */
 function statsObject(alias: string, withValues: boolean, withRanges: boolean): string {
   const numbers = [
@@ -211,7 +217,7 @@ function statsObject(alias: string, withValues: boolean, withRanges: boolean): s
   }
   const fields = [
     ...numbers.map((name) => `'${name}', ${alias}.${name}`),
-    ...(withValues ? values.map((name) => `'${name}', ${alias}.${name}::text::text[]`) : []),
+    ...(withValues ? values.map((name) => `'${name}', ${valueList(`${alias}.${name}`)}`) : []),
   ];
   return `json_build_object(${fields.join(', ')})`;
 }
