@@ -79,6 +79,7 @@ describe('SQL stored in a catalog', () => {
 
   it('gives the body of a SQL function for the types of a call', () => {
     const fn = catalog.types.routine('textanycat', [Types.text, Types.anynonarray])!;
-    expect(sketch(routineBody(statement, fn, [Types.text, Types.int4])!)).toBe('textcat($1:text, io text($2:int4))');
+    const call = { args: [{ type: Types.text }, { type: Types.int4 }], type: Types.text, inputCollation: null };
+    expect(sketch(routineBody(statement, fn, call)!.value)).toBe('textcat($1:text, io text($2:int4))');
   });
 });

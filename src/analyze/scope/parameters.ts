@@ -2,7 +2,7 @@ import { makeConst, NO_ARGS } from '../../query/build.js';
 import type { Expr, Param } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { Types } from '../../types/builtin.js';
-import type { PgType } from '../../types/model.js';
+import type { Collation, PgType } from '../../types/model.js';
 import { coerce } from '../typing/coerce.js';
 import type { Analysis } from './analysis.js';
 
@@ -14,6 +14,8 @@ export class Parameters {
   /** The number of each parameter that the analysis has come to, in that order. */
   mentions: number[] = [];
   private readonly types = new Map<number, PgType>();
+  /** In a SQL function, the collation of its call. */
+  collation: Collation = null;
   private readonly untyped = new Map<Expr, number>();
   /** Null if none were given. */
   private values: readonly Expr[] | null = null;
@@ -66,7 +68,7 @@ this.isGeneric = isGeneric;
   }
 
   private typed(analysis: Analysis, number: number, type: PgType, at: number | undefined): Expr {
-    if (!this.values) return makeParam(number, type);
+    if (!this.values) return makeParam(number, type, this.collation);
     const value = this.values[number - 1];
     const cast = coerce(analysis, value, type, 'assignment', at);
     if (cast) return this.isGeneric ? { ...makeParam(number, type), value: cast } : cast;
@@ -75,6 +77,6 @@ this.isGeneric = isGeneric;
   }
 }
 
-export function makeParam(number: number, type: PgType): Param {
-  return { kind: 'param', type, typmod: -1, collation: type.collation, args: NO_ARGS, number };
+function makeParam(number: number, type: PgType, collation: Collation = null): Param {
+  return { kind: 'param', type, typmod: -1, collation: type.collation && (collation ?? type.collation), args: NO_ARGS, number };
 }

@@ -1,47 +1,71 @@
-import type { Expr } from '../../query/expr.js';
+import type { CallExpr, Expr, OpExpr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { simpleSelect } from '../../sql/build.js';
 import { sameSyntax } from '../../sql/equal.js';
 import { parseSelect } from '../../sql/parse.js';
 import type { Expression } from '../../sql/syntax.js';
 import { SqlError } from '../../support/errors.js';
-import type { PgType, Routine } from '../../types/model.js';
+import { memoize } from '../../types/memo.js';
+import type { Routine } from '../../types/model.js';
 import { analyzeExpr } from '../expressions/expressions.js';
+import type { Analysis } from '../scope/analysis.js';
 import type { QueryLevel } from '../scope/level.js';
 import { coerce } from '../typing/coerce.js';
-import { typeResolver } from '../typing/overloads.js';
-import { detachedLevel, StoredCache } from './stored-cache.js';
+import { StoredCache } from './stored-cache.js';
 
-/** The one expression of `SELECT expression`; null if there is any other clause. */
-function soleExpression(body: string): Expression | null {
-  const select = parseSelect(body);
-  if (select.kind !== 'select' || select.outputs.length !== 1) return null;
-  return sameSyntax(select, simpleSelect({ outputs: select.outputs })) ? select.outputs[0].value : null;
+/** What a SQL function computes, with its arguments as `param` nodes. */
+export interface RoutineBody {
+  readonly value: Expr;
+  /** Whether the body lists the fields of its result one by one. Such a function is computed, but never inlined. */
+  readonly listsFields: boolean;
 }
 
-function analyzeBody(level: QueryLevel, fn: Routine, argumentTypes: readonly PgType[]): Expr | null {
-  level.analysis.parameters.declare(argumentTypes);
-  level.analysis.routine = fn;
+/** Makes `analysis` that of the body of the function which `call` calls. */
+export function enterRoutine(analysis: Analysis, fn: Routine, { args, inputCollation }: CallExpr | OpExpr): void {
+  analysis.routine = fn;
+  analysis.parameters.declare(args.map(({ type }) => type));
+  analysis.parameters.collation = inputCollation;
+}
+
+/** The list of a SELECT; null if there is any other clause. */
+function soleList(body: string): Expression[] | null {
+  const select = parseSelect(body);
+  if (select.kind !== 'select' || !sameSyntax(select, simpleSelect({ outputs: select.outputs }))) return null;
+  return select.outputs.map(({ value }) => value);
+}
+
+function analyzeBody(level: QueryLevel, fn: Routine, call: CallExpr | OpExpr): RoutineBody | null {
+  const { analysis } = level;
+  enterRoutine(analysis, fn, call);
   // The names in a function's body are looked up anew at each call.
-  level.analysis.searchPath = level.analysis.statement.settings.search_path;
+  analysis.searchPath = analysis.statement.settings.search_path;
   try {
-    const value = soleExpression(fn.body!);
-    const result = typeResolver(level.analysis, fn.argumentTypes, argumentTypes, 0)(fn.returns);
-    return value && coerce(level.analysis, analyzeExpr(level, value), result, 'assignment');
+    const args = soleList(fn.body!);
+    if (!args?.length) return null;
+    const listsFields = args.length > 1;
+    const value = coerce(analysis, analyzeExpr(level, listsFields ? { kind: 'row', at: 0, args } : args[0]), call.type, 'assignment');
+    return value && { value, listsFields };
   } catch (error) {
-    // A subquery, an aggregate or another kind of statement: the function stays a call.
-    if (error instanceof SqlError) return null;
-    throw error;
+    if (!(error instanceof SqlError)) throw error;
+    // Otherwise it has a subquery or an aggregate, and stays a call on the server too.
+    if (error.code === 'unsupported') warnOfBody(analysis, fn, error);
+    return null;
   }
 }
 
-const bodies = new StoredCache<Routine, Map<string, Expr | null>>();
+export function warnOfBody({ statement }: Analysis, fn: Routine, error: SqlError): void {
+  statement.warn(`the server may inline ${fn.name}(), whose body cannot be planned here: ${error.message}`);
+}
 
-/** What a call of a SQL function can be replaced with, its arguments as `param` nodes; null if it cannot be. */
-export function routineBody(statement: Statement, fn: Routine, argumentTypes: readonly PgType[]): Expr | null {
+/** One object for each way in which a function is called, for the cache to go by. */
+const usesOf = new WeakMap<Routine, (key: string) => object>();
+const bodies = new StoredCache<object, RoutineBody | null>();
+
+/** Null if the function is more than expressions. */
+export function routineBody(statement: Statement, fn: Routine, call: CallExpr | OpExpr): RoutineBody | null {
   if (fn.body === null) return null;
-  const byTypes = bodies.get(statement, fn, () => new Map());
-  const key = [...argumentTypes.map(({ oid }) => oid), ...statement.settings.search_path].join();
-  if (!byTypes.has(key)) byTypes.set(key, analyzeBody(detachedLevel(statement), fn, argumentTypes));
-  return byTypes.get(key) ?? null;
+  let useFor = usesOf.get(fn);
+  if (!useFor) usesOf.set(fn, (useFor = memoize(() => ({}))));
+  const key = [call.args.map(({ type }) => type.oid), call.inputCollation, statement.settings.search_path].join();
+  return bodies.get(statement, useFor(key), (level) => analyzeBody(level, fn, call));
 }

@@ -12,15 +12,16 @@ import { Analysis } from '../scope/analysis.js';
 import { QueryLevel } from '../scope/level.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { coerce, coerceExactly } from '../typing/coerce.js';
+import { enterRoutine, warnOfBody } from './routine-bodies.js';
 
-function analyzeBody(analysis: Analysis, { fn, args }: CallExpr): Query | null {
-  analysis.routine = fn;
-  analysis.parameters.declare(args.map(({ type }) => type));
+function analyzeBody(analysis: Analysis, call: CallExpr): Query | null {
+  const { fn } = call;
+  enterRoutine(analysis, fn, call);
   try {
     return applyRowSecurity(analysis, analyzeQuery(new QueryLevel(analysis, null), parseSelect(fn.body!)));
   } catch (error) {
     if (!(error instanceof SqlError) || error.code === 'limit') throw error;
-    analysis.statement.warn(`the server may inline ${fn.name}(), whose body cannot be planned here: ${error.message}`);
+    warnOfBody(analysis, fn, error);
     return null;
   }
 }

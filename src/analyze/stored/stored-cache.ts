@@ -35,7 +35,7 @@ export class StoredCache<Key extends object, T> {
   }
 }
 
-export function detachedLevel(statement: Statement): QueryLevel {
+function detachedLevel(statement: Statement): QueryLevel {
   const level = new QueryLevel(new Analysis(statement), null);
   level.analysis.searchPath = statement.catalog.searchPath;
   level.clause = 'stored expressions';

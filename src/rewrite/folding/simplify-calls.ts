@@ -98,28 +98,22 @@ export function simplifyCall(fn: Routine, args: readonly Expr[], statement: Stat
   return withoutLengthCheck(fn, args);
 }
 
-function generalBody(fn: Routine, { args }: CallExpr | OpExpr, statement: Statement): Expr | null {
-  return routineBody(
-    statement,
-    fn,
-    args.map(({ type }) => type),
-  );
-}
-
 function withArguments(body: Expr, { args }: CallExpr | OpExpr): Expr {
   return substitute(body, (node) => (node.kind === 'param' ? args[node.number - 1] : undefined));
 }
 
 /** What a call of a function written in SQL computes, if that is one expression. */
 export function bodyOfCall(fn: Routine, call: CallExpr | OpExpr, statement: Statement): Expr | null {
-  const body = generalBody(fn, call, statement);
-  return body && withArguments(body, call);
+  const body = routineBody(statement, fn, call);
+  return body && withArguments(body.value, call);
 }
 
 /** The body of a function written in SQL, in place of the call, if that changes neither its meaning nor its cost. */
 export function inlineCall(fn: Routine, call: CallExpr | OpExpr, statement: Statement): Expr | null {
-  const body = fn.isProcedural ? null : generalBody(fn, call, statement);
-  if (!body || hasSubplan(body) || (fn.strict && hasNonStrict(body))) return null;
+  const analyzed = fn.isProcedural ? null : routineBody(statement, fn, call);
+  if (!analyzed || analyzed.listsFields) return null;
+  const body = analyzed.value;
+  if (hasSubplan(body) || (fn.strict && hasNonStrict(body))) return null;
   if (fn.volatility === 'immutable' ? isMutable(body) : fn.volatility === 'stable' && isVolatile(body)) return null;
   const params = collect([body], (node) => node.kind === 'param');
   const canSubstitute = call.args.every((arg, i) => {
