@@ -1,4 +1,5 @@
-import { tokenize } from '../sql/tokens.js';
+import { statementsIn } from '../sql/split.js';
+import type { Token } from '../sql/tokens.js';
 import type { Database } from './database.js';
 import { Index, Relation, TABLE_KINDS } from './objects.js';
 
@@ -19,9 +20,15 @@ export function tablesNamedIn(db: Database, code: string): Relation[] {
 
 /** The tables that DDL may change; none if it could be any. `values` are those of its variables, where they are known. */
 export function subjectsOf(db: Database, ddl: string, values = ''): Relation[] {
-  const code = [...tokenize(ddl)].flatMap(({ kind, text }) => (kind === 'comment' ? [] : text)).join(' ');
+  const statements = [...statementsIn(ddl)].map(({ tokens }) => tokens);
+  const textOf = (tokens: readonly Token[]): string => tokens.map(({ text }) => text).join(' ');
+  // Outside its strings, a statement that only puts DDL together names the tables that it reads.
+  const changing = statements.flatMap((tokens) =>
+    tokens.some(({ text }) => /^(create|alter|drop)$/.test(text)) ? tokens : tokens.filter(({ kind }) => kind === 'string'),
+  );
   const given = tablesNamedIn(db, values);
-  return given.length === 0 && COMPUTED_TABLE.test(code) ? [] : [...given, ...tablesNamedIn(db, code)];
+  if (given.length === 0 && COMPUTED_TABLE.test(textOf(statements.flat()))) return [];
+  return [...given, ...tablesNamedIn(db, textOf(changing))];
 }
 
 /** The warnings about DDL that was not followed. Each goes with the tables that it is about, or else with all. */

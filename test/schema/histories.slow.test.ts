@@ -1,7 +1,8 @@
+import fs from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
-import { loadCatalog, loadMigrations, takeSnapshot } from '../../src/index.js';
+import { loadCatalog, loadMigrations, loadSqlCatalog, takeSnapshot } from '../../src/index.js';
 import { randomDdl } from './random-ddl.js';
 import { outlineOn } from './server-outline.js';
 
@@ -59,3 +60,34 @@ test.each(Array.from({ length: HISTORIES }, (_, i) => FIRST_SEED + i))(
     }
   },
 );
+
+/** Without what only the spelling of SQL changes: schemas, the tables before columns, quotes, brackets and aliases. */
+function comparable({ document: { captured_at: _, ...document } }) {
+  return JSON.parse(JSON.stringify(document), (key, value) => {
+    if (typeof value === 'string') return value.replace(/\w+\.(?=\w)| AS \w+|[\s"()]/g, '');
+    const isEmpty = value === false || (Array.isArray(value) && value.length === 0);
+    return isEmpty || ['definition', 'query', 'complete'].includes(key) ? undefined : value;
+  });
+}
+
+test('migrations keep every field of a snapshot, and renames and drops reach them', async () => {
+  const [creates, ...changes] = fs.readFileSync(new URL('everything.sql', import.meta.url), 'utf8').split(/^-{6}$/m);
+  const snapshot = async () => loadCatalog((await takeSnapshot({ connection: server.url('everything') })).document);
+  await server.createDatabase('everything');
+  const client = await server.connect('everything');
+  const run = async (sql) => {
+    for (const statement of sql.split(/;\n/)) await client.query(statement);
+  };
+  await run(creates);
+  const base = await snapshot();
+  let text = '';
+  for (const change of ['', ...changes]) {
+    await run(change);
+    text += change;
+    const [ours, theirs] = [loadMigrations([{ path: 'changes.sql', text }], { base }).catalog, await snapshot()];
+    expect.soft(comparable(ours)).toEqual(comparable(theirs));
+    expect.soft(await outlineOn(client, ours, false)).toEqual(await outlineOn(client, theirs, true));
+    expect.soft(await outlineOn(client, loadSqlCatalog(creates + text), false)).toEqual(await outlineOn(client, theirs, true));
+  }
+  await client.end();
+});

@@ -89,7 +89,8 @@ function expandView(analysis: Analysis, view: View, at: number): Query {
     return analyzeQuery(new QueryLevel(analysis, null), definition);
   });
   openViews.delete(view);
-  return query;
+  if (view.columnNames.length === 0) return query;
+  return { ...query, targets: query.targets.map((target, i) => ({ ...target, name: view.columnNames[i] ?? target.name })) };
 }
 
 export function viewEntry({ analysis }: QueryLevel, view: View, { alias, at }: TableName): SubqueryEntry {

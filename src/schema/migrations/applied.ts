@@ -25,6 +25,8 @@ function outline(db: Database): Map<string, string> {
   return facts;
 }
 
+const FOUND_WEIGHT = 2 ** 24;
+
 export type Progress = 'applied' | 'pending' | 'unsure';
 
 /**
@@ -34,8 +36,9 @@ export type Progress = 'applied' | 'pending' | 'unsure';
 export function findProgress(db: Database, scratch: SchemaReader, count: number, run: (i: number) => void): Progress[] {
   const actual = outline(db);
   const subjects = new Set(actual.values());
-  const madeBy = new Map<string, number>();
-  const best = { score: 0, first: -1, last: -1, madeBy };
+  /** For each fact, the migration that last made it hold, or made it hold no longer. */
+  const changes = new Map<string, { readonly by: number; readonly holds: boolean }>();
+  const best = { score: 0, first: -1, last: -1, changes: new Map(changes) };
   for (let i = 0; i < count; i++) {
     try {
       run(i);
@@ -46,19 +49,23 @@ export function findProgress(db: Database, scratch: SchemaReader, count: number,
     }
     const facts = outline(scratch.db);
     let score = 0;
-    for (const fact of madeBy.keys()) if (!facts.has(fact)) madeBy.delete(fact);
+    for (const [fact, { holds }] of changes) if (holds && !facts.has(fact)) changes.set(fact, { by: i, holds: false });
     for (const [fact, about] of facts) {
-      if (!madeBy.has(fact)) madeBy.set(fact, i);
-      score += actual.has(fact) ? 1 : subjects.has(about) ? -1 : 0;
+      if (!changes.get(fact)?.holds) changes.set(fact, { by: i, holds: true });
+      // A fact that is found outweighs all that are not, which a late merge can bring.
+      score += actual.has(fact) ? FOUND_WEIGHT : subjects.has(about) ? -1 : 0;
     }
-    if (score > best.score) Object.assign(best, { score, first: i, madeBy: new Map(madeBy) });
+    if (score > best.score) Object.assign(best, { score, first: i, changes: new Map(changes) });
     if (score === best.score && score > 0) best.last = i;
   }
-  // A branch can be merged after later migrations have run. None of what its migration makes is there.
-  const [made, found] = [new Set<number>(), new Set<number>()];
-  for (const [fact, i] of best.madeBy) (actual.has(fact) ? found : made).add(i);
+  // A branch can be merged after later migrations have run. Nothing that its migration makes is there.
+  const [lacking, found] = [new Set<number>(), new Set<number>()];
+  for (const [fact, { by, holds }] of best.changes) {
+    if (actual.has(fact) !== holds) lacking.add(by);
+    else if (holds) found.add(by);
+  }
   return Array.from({ length: count }, (_, i) => {
-    if (i <= best.first) return made.has(i) && !found.has(i) ? 'unsure' : 'applied';
+    if (i <= best.first) return lacking.has(i) && !found.has(i) ? 'unsure' : 'applied';
     return i <= best.last ? 'unsure' : 'pending';
   });
 }

@@ -1,14 +1,14 @@
 import { bindLabels, enumOfColumn } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { duplicate } from '../errors.js';
-import { Column, type Facts, type Named, type Type } from '../objects.js';
+import { Bound, Column, type Facts, type Named, type Type } from '../objects.js';
 
 // ALTER TYPE ... RENAME VALUE. Stored SQL follows by itself, but statistics hold labels as text.
 
 /** Returns what gives the same statistics with the labels' names of the moment. */
 function bindValues(type: Type, value: unknown): () => unknown {
   if (typeof value === 'string') return bindLabels(type, value) ?? (() => value);
-  if (typeof value !== 'object' || value === null) return () => value;
+  if (typeof value !== 'object' || value === null || value instanceof Bound) return () => value;
   const parts = Object.entries(value).map(([key, part]) => [key, bindValues(type, part)] as const);
   if (Array.isArray(value)) return () => parts.map(([, part]) => part());
   return () => Object.fromEntries(parts.map(([key, part]) => [key, part()]));
