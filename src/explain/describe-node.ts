@@ -30,6 +30,7 @@ type ConditionField =
 
 const NODE_TYPES: Record<PhysicalNode['kind'], NodeType> = {
   'seq-scan': 'Seq Scan',
+  'foreign-scan': 'Foreign Scan',
   'sample-scan': 'Sample Scan',
   'tid-scan': 'Tid Scan',
   'tid-range-scan': 'Tid Range Scan',

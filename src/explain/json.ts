@@ -88,7 +88,7 @@ function nodeMembers(node: PlanNode, display: JsonDisplay, margin: string): Memb
     ['Node Type', inline(node.type)],
     ['Strategy', inline(node.strategy)],
     ['Partial Mode', inline(node.partialMode)],
-    ['Operation', inline(node.operation)],
+    ['Operation', inline(node.type === 'Foreign Scan' ? 'Select' : node.operation)],
     ['Parent Relationship', inline(node.relationship)],
     ['Subplan Name', inline(node.subplanName)],
     ['Parallel Aware', inline(node.parallelAware)],

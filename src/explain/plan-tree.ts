@@ -6,6 +6,7 @@ export type NodeType =
   | 'BitmapAnd'
   | 'BitmapOr'
   | 'CTE Scan'
+  | 'Foreign Scan'
   | 'Function Scan'
   | 'Gather'
   | 'Gather Merge'

@@ -43,7 +43,7 @@ interface Scan<Kind extends string> extends Node<Kind> {
   readonly rel: number;
 }
 
-export type PlainScan = Scan<'seq-scan'> | Scan<'subquery-scan'> | Scan<'worktable-scan'>;
+export type PlainScan = Scan<'seq-scan'> | Scan<'foreign-scan'> | Scan<'subquery-scan'> | Scan<'worktable-scan'>;
 
 export interface SampleScan extends Scan<'sample-scan'> {
   readonly sample: TableSample;

@@ -3,6 +3,7 @@ import type { Path } from '../paths/path.js';
 import { inputOf } from '../paths/path.js';
 import { exprsOf } from '../paths/projection.js';
 import type { Scan } from '../paths/scan.js';
+import { foreignSourceOf, localClauses } from '../paths/scans/foreign-scans.js';
 import { makeColumn } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
@@ -70,6 +71,9 @@ function draftByMethod(
   if (path.kind === 'bitmap-scan') return bitmapScanDraft(builder, path, targets, clauses);
   if (path.kind === 'subquery-scan') return subqueryScanDraft(builder, scan, path, targets, clauses);
   if (path.kind === 'tid-scan') return tidScanDraft(builder, path, targets, clauses);
+  const source = foreignSourceOf(entry);
+  if (source)
+    return { kind: 'foreign-scan', ...common(path, targets, [], builder.conditions(localClauses(scan, source, clauses))), rel };
 
   const fields = common(path, targets, [], builder.conditions(clauses), path.parallelAware);
   switch (entry.kind) {

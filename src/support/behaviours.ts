@@ -61,6 +61,7 @@ export const BEHAVIOURS = {
 
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
   chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
+  chargesMoreForForeignRows: since(17, 'A row that postgres_fdw fetches costs 0.2 by default, and not 0.01.'),
   deduplicatesCacheKeys: since(17, 'A value appears only once among the keys of a Memoize.'),
   dropsContradictedScans: since(17, 'A table whose conditions contradict each other is not scanned under a One-Time Filter, but dropped.'),
   dropsRedundantPartitionKeys: since(17, 'PARTITION BY leaves out keys that are constant or equal to another key.'),

@@ -53,6 +53,8 @@ function identityOf(entry: RangeEntry): Expr[] {
     makeColumn(entry.id, number, { type, typmod: -1, collation: null });
   if (entry.kind === 'result') return [];
   if (entry.kind !== 'table') return [column(WHOLE_ROW, Types.record)];
+  // A foreign row has no address here, so it is carried whole.
+  if (entry.table.foreign) return [column(WHOLE_ROW, entry.table.rowType)];
   const ctid = column(SystemColumn.ctid, Types.tid);
   return hasChildTables(entry) ? [column(SystemColumn.tableoid, Types.oid), ctid] : [ctid];
 }

@@ -14,6 +14,7 @@ import { exprsOf } from '../projection.js';
 import { sameValue } from '../row-values.js';
 import type { Scan } from '../scan.js';
 import { addAppendPaths } from './append-paths.js';
+import { addForeignScans, estimateForeignSize, foreignSourceOf } from './foreign-scans.js';
 import { addIndexPaths } from './index-paths.js';
 import { addRestrictionsFromOrs } from './or-restrictions.js';
 import { checkIndexPredicates } from './partial-indexes.js';
@@ -77,6 +78,8 @@ function estimateSize(level: PlannerLevel, scan: Scan, mayBeParallel: boolean): 
       scan.inner = level.context.cte(entry.cte).level;
   } else if (entry.table.partitionBy !== null) {
     return markEmpty(scan);
+  } else if (entry.table.foreign) {
+    return estimateForeignSize(level, scan, entry.table);
   } else {
     checkIndexPredicates(level, scan);
     if (entry.sample) applySample(level, scan, entry.sample);
@@ -135,6 +138,8 @@ function addPaths(level: PlannerLevel, scan: Scan): void {
       rel,
       liveChildren(level, scan).map((child) => child.rel),
     );
+  } else if (entry.kind === 'table' && entry.table.foreign) {
+    addForeignScans(level, scan, entry.table, entry.table.foreign);
   } else if (entry.kind === 'table' && !entry.sample) {
     addTidScans(level, scan);
     addSequentialScans(level, scan);
@@ -152,6 +157,7 @@ function canRunInWorker(level: PlannerLevel, { entry, relation, rel }: Scan): bo
   if (entry.kind === 'table' && entry.table.schema === 'pg_temp') return false;
   // Workers could disagree on which rows a LIMIT keeps, and they cannot share a CTE's rows.
   if (entry.kind === 'cte' || (entry.kind === 'subquery' && isLimited(entry.query))) return false;
+  if (foreignSourceOf(entry)) return false;
   return level.areParallelSafe([
     ...sourceExprs(entry),
     ...relation.restrictions.map(({ expr }) => expr),

@@ -6,6 +6,7 @@ import { bestPath, compareTotal, type Rel } from '../rel.js';
 import type { Scan } from '../scan.js';
 import { appended } from './append.js';
 import { bitmapScan } from './bitmap-scans.js';
+import { foreignSourceOf } from './foreign-scans.js';
 import { indexPaths } from './index-scans.js';
 import { parameterizeScan } from './parameters.js';
 import { sequentialScan, sourceScan } from './plain-scans.js';
@@ -40,6 +41,7 @@ function reparameterized(level: PlannerLevel, path: Path, outer: Relids): Path |
   const { entry } = scan;
   switch (path.kind) {
     case 'scan':
+      if (foreignSourceOf(entry)) return null;
       if (entry.kind === 'table' && !entry.sample) return sequentialScan(level, scan, outer);
       return entry.kind === 'table' || entry.kind === 'result' ? sourceScan(level, scan, outer) : null;
     case 'index-scan':

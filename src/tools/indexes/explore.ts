@@ -30,7 +30,7 @@ export class Explorer {
     const end = this.trials.spent + work;
     for (let round = 0; round < ROUNDS; round++) {
       onRound(round + 1, this.choice.members.size);
-      const { count } = this.trials;
+      const { spent } = this.trials;
       const allowance = Math.max(0, end - this.trials.spent) / (ROUNDS - round);
       const costs = this.trials.under(this.choice.members);
       const dearestFirst = this.proposed
@@ -41,7 +41,7 @@ export class Explorer {
       this.spend(round === 0 ? Math.max(allowance, work / 3) : SHARE.discovery * allowance, this.discoveries(dearestFirst, round));
       this.spend(SHARE.sharing * allowance, this.sharings(dearestFirst));
       this.spend(SHARE.shrinking * allowance, this.shrinkings(dearestFirst));
-      if (this.trials.count === count) break;
+      if (this.trials.spent === spent) break;
       this.choice = choose(this.problem, this.choice.members);
     }
     return this.choice.members;

@@ -113,14 +113,14 @@ function describeIndex(study: Study, members: ReadonlySet<number>, merit: Merit,
 
 function usageOf({ trials, surveys }: Study, members: ReadonlySet<number>): Omit<Evidence, 'advised'> {
   const usedUnder = (chosen: Iterable<number>): Set<string> =>
-    new Set([...trials.under(chosen), ...trials.under(chosen, true)].flatMap((trial) => trial?.existing ?? []));
+    new Set(trials.under(chosen, 'server').flatMap((trial) => trial?.existing ?? []));
   const informsEstimates = (index: Index): boolean => {
     if (index.columns.every(({ stats }) => stats === null)) return false;
     const readers = surveys.flatMap(({ readings }, subject) =>
       readings.some(({ table }) => table === tableText(topOf(index.table))) ? [{ subject, offered: members }] : [],
     );
-    const without = trials.run(readers.map((probe) => ({ ...probe, without: indexText(index) })));
-    return trials.run(readers).some((trial, i) => trial?.cost !== without[i]?.cost);
+    const without = trials.run(readers.map((probe) => ({ ...probe, without: indexText(index) })), 'server');
+    return trials.run(readers, 'server').some((trial, i) => trial?.cost !== without[i]?.cost);
   };
   return { usedBefore: usedUnder([]), usedAfter: usedUnder(members), informsEstimates };
 }
@@ -154,7 +154,7 @@ export function chooseIndexes(runner: WorkloadRunner, { budgetBytes = Infinity, 
   const indexes = places.map((place) => describeIndex(study, members, merits.find((merit) => merit.place === place)!, writer));
   const advised = indexes.map(({ table, name }, i) => ({ table, name, shape: pool.candidates[places[i]] }));
 
-  const after: readonly (Trial | undefined)[] = trials.under(members, true);
+  const after: readonly (Trial | undefined)[] = trials.under(members, 'server');
   const statements = trials.subjects.map(({ index, weight, usesGeqo }, i) => {
     const { cost } = surveys[i];
     return { name: outcomes[index].statement.name, weight, costBefore: cost, costAfter: after[i]?.cost ?? cost, usesGeqo };

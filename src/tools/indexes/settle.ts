@@ -11,12 +11,13 @@ export interface Merit {
   readonly changes: readonly Change[];
 }
 
-function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>): Merit[] {
-  const [present, asServer] = [trials.under(members), trials.under(members, true)];
+function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>, asServer: boolean): Merit[] {
+  const real = asServer ? trials.under(members, 'server') : undefined;
+  const present = trials.under(members);
   const { cost } = new Choice(problem, members);
   // Where GEQO misses the plan that uses an index, the index gains nothing.
   const uses = (subject: number, place: number): boolean =>
-    [present, asServer].every((plans) => plans[subject]?.used.includes(place));
+    [present, real ?? present].every((plans) => plans[subject]?.used.includes(place));
   const without = (place: number): number[] => [...members].filter((other) => other !== place);
   const probes = [...members].flatMap((place) =>
     present.flatMap((_, subject) => (uses(subject, place) ? [{ subject, place, offered: without(place) }] : [])),
@@ -32,15 +33,17 @@ function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>
 }
 
 /** Drops what does not earn its place. Two indexes can each make the other idle, so no statement loses two at once. */
-export function settle(problem: Problem, trials: Trials, members: ReadonlySet<number>): Merit[] {
-  const merits = meritsOf(problem, trials, members);
+export function settle(problem: Problem, trials: Trials, members: ReadonlySet<number>, asServer = false): Merit[] {
+  const merits = meritsOf(problem, trials, members, asServer);
   const [kept, touched] = [new Set(members), new Set<number>()];
   for (const { place, changes } of merits.filter(({ isWorthwhile }) => !isWorthwhile).sort((a, b) => a.gain - b.gain)) {
     if (changes.some(([subject]) => touched.has(subject))) continue;
     kept.delete(place);
     for (const [subject] of changes) touched.add(subject);
   }
-  return kept.size === members.size ? merits : settle(problem, trials, kept);
+  // The server's own search, which can take no short cut, comes in once the choice stands.
+  if (kept.size < members.size) return settle(problem, trials, kept);
+  return asServer ? merits : settle(problem, trials, kept, true);
 }
 
 /** The members in the order of the most gain for a byte, with the cost after each step by the plans that were seen. */

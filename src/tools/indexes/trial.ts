@@ -31,8 +31,8 @@ export interface Trial {
   readonly work: number;
 }
 
-/** In pairs of relations, as measured. */
-const WORK = { statement: 60, offeredIndex: 6 };
+/** As measured, in the units of a search: a pair of relations tried, or a path kept. */
+const WORK = { statement: 150, offeredIndex: 15 };
 /** Enough for a good order of 17 tables, at less than GEQO's own work. */
 const STEADY_SEARCH_PAIRS = 1500;
 
@@ -76,12 +76,12 @@ export const TRIAL_TASK: Task<TrialInput, Trial> = {
     const options = steady ? { ...runner.options, search: 'adaptive' as const } : runner.options;
     const planned = withAnalyzed(source, ({ query, statement }) => planStatement(query, statement, options));
     const indexes = [...new Set(nodesOf(planned.plan).flatMap((node) => ('index' in node ? [node.index] : [])))];
-    const pairs = planned.searches.reduce((sum, { pairsTried }) => sum + pairsTried, 0);
+    const searching = planned.searches.reduce((sum, { pairsTried, pathsKept }) => sum + pairsTried + pathsKept, 0);
     return {
       cost: steady ? costsUnderCommonEstimates(source, [planned])[0] : planned.plan.root.total,
       used: [...new Set(indexes.flatMap((index) => places.get(index) ?? []))].sort((a, b) => a - b),
       existing: indexes.filter((index) => !places.has(index)).map(indexText),
-      work: WORK.statement + WORK.offeredIndex * offered.length + pairs,
+      work: WORK.statement + WORK.offeredIndex * offered.length + searching,
     };
   },
 };

@@ -1,6 +1,6 @@
 import type { WorkloadRunner } from '../workload/runner.js';
 import type { Bearing, Pool } from './pool.js';
-import { type Trial, TRIAL_TASK } from './trial.js';
+import { type Trial, TRIAL_TASK, type TrialInput } from './trial.js';
 
 /** A statement that takes part in the choice. */
 export interface Subject extends Bearing {
@@ -23,6 +23,12 @@ export interface KnownPlan {
   readonly cost: number;
 }
 
+/**
+ * - `judge`: GEQO is replaced, and a plan is taken to stay when indexes that it does not use go.
+ * - `server`: as the server would plan.
+ */
+type Manner = 'judge' | 'server';
+
 /** Plans statements under choices of candidates, never twice alike, and keeps every plan that it has seen. */
 export class Trials {
   /** For each subject, the cheapest first. None needs more than another and costs as much. */
@@ -30,8 +36,8 @@ export class Trials {
   /** For each subject, the work of its latest trial. */
   readonly work: number[];
   spent = 0;
-  count = 0;
   private readonly results = new Map<string, Trial | undefined>();
+  private readonly history: { readonly offered: ReadonlySet<number>; readonly trial: Trial }[][];
 
   constructor(
     private readonly runner: WorkloadRunner,
@@ -39,43 +45,54 @@ export class Trials {
     readonly subjects: readonly Subject[],
   ) {
     this.plans = subjects.map(() => []);
+    this.history = subjects.map(() => []);
     this.work = subjects.map(() => 0);
   }
 
   isKnown(probe: Probe): boolean {
-    return this.results.has(this.describe(probe, false).key);
+    return this.results.has(this.describe(probe, 'judge').key);
   }
 
-  /** A statement that fails under some choice, as by a time limit, has no trial. `asServer` leaves GEQO its chance. */
-  run(probes: readonly Probe[], asServer = false): (Trial | undefined)[] {
-    const described = probes.map((probe) => this.describe(probe, asServer));
+  /** A statement that fails under some choice, as by a time limit, has no trial. */
+  run(probes: readonly Probe[], manner: Manner = 'judge'): (Trial | undefined)[] {
+    const described = probes.map((probe) => this.describe(probe, manner));
     const fresh = [...new Map(described.filter(({ key }) => !this.results.has(key)).map((each) => [each.key, each])).values()];
     const jobs = fresh.map(({ subject, input }) => ({ index: this.subjects[subject].index, input }));
-    this.runner.runJobs(TRIAL_TASK, jobs).forEach(({ value }, i) => {
+    this.runner.runJobs(TRIAL_TASK, jobs).forEach(({ value: trial }, i) => {
       const { key, subject, input } = fresh[i];
-      this.results.set(key, value);
-      this.count++;
-      this.spent += value?.work ?? this.work[subject];
-      if (!value || input.without !== undefined || input.steady !== this.subjects[subject].usesGeqo) return;
-      this.work[subject] = value.work;
-      this.remember(subject, value);
+      this.results.set(key, trial);
+      this.spent += trial?.work ?? this.work[subject];
+      if (!trial || input.without !== undefined || input.steady !== this.subjects[subject].usesGeqo) return;
+      if (!input.steady) this.results.set(keyOf(subject, input, 'server'), trial);
+      this.work[subject] = trial.work;
+      this.history[subject].push({ offered: new Set(input.offered), trial });
+      this.remember(subject, trial);
     });
     return described.map(({ key }) => this.results.get(key));
   }
 
   /** Every subject under one choice. Only those that it affects anew are planned. */
-  under(chosen: Iterable<number>, asServer = false): (Trial | undefined)[] {
+  under(chosen: Iterable<number>, manner?: Manner): (Trial | undefined)[] {
     return this.run(
       this.subjects.map((_, subject) => ({ subject, offered: chosen })),
-      asServer,
+      manner,
     );
   }
 
-  private describe({ subject, offered: all, without }: Probe, asServer: boolean) {
+  /** Also settles the probe, if an earlier trial was offered more and took no more than this. */
+  private describe({ subject, offered: all, without }: Probe, manner: Manner): { subject: number; key: string; input: TrialInput } {
     const { relevant, usesGeqo } = this.subjects[subject];
-    const offered = [...new Set(all)].filter((place) => relevant.has(place)).sort((a, b) => a - b);
-    const steady = usesGeqo && !asServer;
-    return { subject, key: `${subject} ${steady} ${without} ${offered}`, input: { pool: this.pool, offered, without, steady } };
+    const isOffered = new Set(all);
+    const offered = [...isOffered].filter((place) => relevant.has(place)).sort((a, b) => a - b);
+    const input = { pool: this.pool, offered, without, steady: usesGeqo && manner === 'judge' };
+    const key = keyOf(subject, input, manner);
+    if (manner === 'judge' && without === undefined && !this.results.has(key)) {
+      const earlier = this.history[subject].find(
+        ({ trial, offered: then }) => trial.used.every((place) => isOffered.has(place)) && offered.every((place) => then.has(place)),
+      );
+      if (earlier) this.results.set(key, earlier.trial);
+    }
+    return { subject, key, input };
   }
 
   private remember(subject: number, { used, cost }: KnownPlan): void {
@@ -84,4 +101,8 @@ export class Trials {
     if (this.plans[subject].some((known) => outdoes(known, plan))) return;
     this.plans[subject] = [...this.plans[subject].filter((known) => !outdoes(plan, known)), plan].sort((a, b) => a.cost - b.cost);
   }
+}
+
+function keyOf(subject: number, { offered, without }: TrialInput, manner: Manner): string {
+  return `${subject} ${manner} ${without} ${offered}`;
 }
