@@ -79,6 +79,13 @@ describe('DDL', () => {
     expect(filterOf('table v', loadSqlCatalog(`${view} create or replace view v as table t`), 'ann')).toBeUndefined();
   });
 
+  test('a write through a view goes by the names that its columns have now', () => {
+    const ddl = `create table t (a int, b text); create view v (k, n) as table t;
+      alter view v alter n set default 'x'; alter view v rename n to label`;
+    const { plan } = planSql('explain (verbose) update v set label = default where k = 1', loadSqlCatalog(ddl));
+    expect(plan.children[0]).toMatchObject({ output: ["'x'::text", 't.ctid'], filter: '(t.a = 1)' });
+  });
+
   test('rules and triggers follow renames, and go with what they need', () => {
     const ddl = `create table t (a int); create table log (a int); create view v as select distinct a from t;
       create rule r as on update to t where new.a > 0 do also insert into log values (old.a);
