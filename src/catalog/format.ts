@@ -127,6 +127,7 @@ const FUNCTION = object(
     kind: [oneOf('function', 'aggregate', 'window'), 'Default: function.'],
     language: [name, 'Decides the default cost.'],
     body: [text, 'The SELECT of an SQL function that PostgreSQL may inline, or the one RETURN of a PL/pgSQL one as such.'],
+    bound_body: [flag, 'Whether the body was written with RETURN or BEGIN ATOMIC, and so follows renames.'],
     volatility: [oneOf('immutable', 'stable', 'volatile'), 'Default: volatile.'],
     parallel: [oneOf('safe', 'restricted', 'unsafe'), 'Default: unsafe.'],
     strict: [flag, 'Whether a NULL argument gives NULL.'],

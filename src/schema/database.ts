@@ -49,6 +49,8 @@ export class Database {
   /** Who runs the DDL, if that is known, and the role that it has taken on since. */
   loginRole?: Named & { readonly mention: Bound };
   actingRole?: Database['loginRole'];
+  /** The setting `default_tablespace`, by which a dump places tables and indexes. */
+  defaultTablespace?: Named;
   private byName = new Map<string, SchemaObject[]>();
 
   /** Of any kind and in any schema, apart from columns. */

@@ -88,6 +88,8 @@ export class Relation extends SchemaObject<{
   children: Relation[] = [];
   /** From `CREATE TABLE ... OF type`. */
   ofType?: Type;
+  /** Those of a foreign table that bear on plans. */
+  foreignOptions: Facts = {};
   /** Of a sequence. */
   ownedBy?: Column;
   /** Whether its columns could not be worked out. It is then left out of the catalog, with what is built on it. */

@@ -155,6 +155,7 @@ export class SchemaReader implements ProceduralSession {
     const temporary = db.find(['schema'], { name: TEMPORARY });
     if (temporary) db.drop([temporary]);
     db.searchPath = db.defaultPath;
+    db.defaultTablespace = undefined;
     db.actingRole = undefined;
     this.open(sql, file);
     this.isDump = DUMP_HEADER.test(sql.slice(0, 1000));

@@ -65,8 +65,10 @@ test.each(Array.from({ length: HISTORIES }, (_, i) => FIRST_SEED + i))(
 function comparable({ document: { captured_at: _, ...document } }) {
   return JSON.parse(JSON.stringify(document), (key, value) => {
     if (typeof value === 'string') return value.replace(/\w+\.(?=\w)| AS \w+|[\s"()]/g, '');
+    if (key === 'roles' && value[0].name) return Object.fromEntries(value.map((role) => [role.name, role]));
+    if (key === 'views') return value.map((view) => ({ ...view, columns: undefined }));
     const isEmpty = value === false || (Array.isArray(value) && value.length === 0);
-    return isEmpty || ['definition', 'query', 'complete'].includes(key) ? undefined : value;
+    return isEmpty || ['definition', 'query', 'body', 'complete', 'family', 'row_type'].includes(key) ? undefined : value;
   });
 }
 

@@ -72,7 +72,7 @@ export async function outlineOn(client, catalog, isSnapshot) {
       parents: [table.parent ?? [], other_parents].flat().map(qualified),
       partitioning: [table.partitionBy, table.partitionBound].map(squeezed),
       isMaterialized: query !== undefined,
-      fillfactor: table.fillfactor,
+      storage: [table.fillfactor, table.droppedColumns, table.storesPlainRows, table.foreign?.server].join(' '),
       rowSecurity: table.rowSecurity,
       policies: await inTurn(table.policies, async ({ name, using, with_check }) =>
         [name, await meaning(table, using), await meaning(table, with_check)].join(),
@@ -109,9 +109,16 @@ export async function outlineOn(client, catalog, isSnapshot) {
   };
 
   const typeName = (text) => text && ask(`select ${client.escapeLiteral(text)}::regtype::text`);
+  const bodyOf = async ({ name, arguments: args = [], argument_names: names = [], returns, body }) => {
+    const copy = `create function pg_temp.${quoteIdentifier(name)}(${args.map((type, i) => `${names[i] ?? ''} ${type}`)})`;
+    const meant = await ask(`begin; ${copy} returns ${returns} begin atomic ${body}; end;
+      select pg_get_function_sqlbody(oid) from pg_proc where pronamespace = pg_my_temp_schema()`);
+    await ask('rollback');
+    return meant.replace(/ AS \w+/g, '');
+  };
   const routines = await inTurn(
     document.functions,
-    async (fn) => `${qualified(fn)}(${await inTurn(fn.arguments, typeName)})`,
+    async (fn) => `${qualified(fn)}(${await inTurn(fn.arguments, typeName)}) ${fn.bound_body ? await bodyOf(fn) : ''}`,
   );
   return {
     tables: await byName(catalog.tables, outlineTable),
@@ -121,5 +128,6 @@ export async function outlineOn(client, catalog, isSnapshot) {
       [labels, await typeName(base_type), constrained, await typeName(subtype), namesOf(fields ?? [])].join(' '),
     ),
     functions: routines.sort(),
+    sequences: document.sequences?.map((sequence) => `${qualified(sequence)} ${JSON.stringify(sequence.owned_by)}`).sort() ?? [],
   };
 }

@@ -5,12 +5,12 @@ import type { Query } from '../../sql/syntax.js';
 import { SqlError } from '../../support/errors.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
 import type { Database } from '../database.js';
-import { Bound, type Column, type Relation } from '../objects.js';
+import { Bound, type Column, type Relation, type Routine } from '../objects.js';
 import { Fragment } from './fragment.js';
 import { type QueryBinding, watch } from './from-items.js';
 import { bindEnumLiteral, enumOfColumn, follow } from './names.js';
 import { bindSelect, bindSyntax } from './queries.js';
-import { itemOf, type OutputColumn, relationColumns, type ScopeItem, within } from './scope.js';
+import { fixedColumns, itemOf, type OutputColumn, relationColumns, type ScopeItem, within } from './scope.js';
 import { bindWrite } from './writes.js';
 
 // Stored SQL that follows the objects it names through renames, and that makes its owner depend on them.
@@ -51,6 +51,19 @@ export function bindQuery(db: Database, text: string, path = db.searchPath): { s
   const select = parsed(text);
   const outputs = select && !('table' in select) ? bindSelect(binding, null, select) : void bindRelationNames(binding);
   return { sql: binding.fragment.bound(), outputs };
+}
+
+/** The body of a function that was written with RETURN or BEGIN ATOMIC. Its arguments go by number once a table has changed. */
+export function bindBody(db: Database, text: string, routine: Routine): Bound {
+  const binding = newBinding(db, new Fragment(text), db.searchPath);
+  const { name } = routine;
+  const names = (routine.facts.argument_names ?? []) as readonly string[];
+  const columns = fixedColumns(names.map((argument) => ({ name: argument }))).map((column, i) => ({ ...column, sql: () => `$${i + 1}` }));
+  const select = parsed(text);
+  binding.changes.push(() => routine.name !== name);
+  if (select && !('table' in select))
+    bindSelect(binding, within(null, [{ sources: [{ name, sql: () => name, columns }], columns, isOpen: false }]), select);
+  return binding.fragment.bound();
 }
 
 export interface ExpressionContext {

@@ -2,13 +2,15 @@ import type { Catalog } from '../../catalog/catalog.js';
 import type {
   CatalogDocument,
   ExtendedStatsEntry,
+  FunctionEntry,
   IndexEntry,
   TableEntry,
   TypeEntry,
   ViewEntry,
 } from '../../catalog/format.js';
 import type { Table } from '../../catalog/model.js';
-import { bindExpression, bindPartitionKey, bindQuery } from '../binding/bind.js';
+import type { SequenceEntry } from '../../catalog/storage-format.js';
+import { bindBody, bindExpression, bindPartitionKey, bindQuery } from '../binding/bind.js';
 import { bindCollation, bindType } from '../binding/names.js';
 import { Database } from '../database.js';
 import {
@@ -28,9 +30,10 @@ import { addColumn, setDefault } from '../statements/columns.js';
 import { addCheck, addForeignKey, matchingKey } from '../statements/constraints.js';
 import { addIndex, matchingIndex } from '../statements/indexes.js';
 import { link } from '../statements/inheritance.js';
-import { readOperatorEntries } from '../statements/operators.js';
+import { bindFunction, readOperatorEntries } from '../statements/operators.js';
 import { addRoles } from '../statements/roles.js';
 import { routineFacts } from '../statements/routines.js';
+import { bindTablespace, readForeignSource, setTablespaceFacts } from '../statements/storage.js';
 import { newLabel } from '../statements/types.js';
 import { defineView } from '../statements/views.js';
 import { readAccess } from './access.js';
@@ -58,7 +61,8 @@ function bindTypeEntry(db: Database, type: Type, { schema: _schema, name: _name,
     base_type: bind(entry.base_type),
     default: entry.default && bindExpression(db, entry.default),
     subtype: bind(entry.subtype),
-    fields: entry.fields?.map((field) => ({ ...field, type: bindType(db, field.type) })),
+    fields: entry.fields?.map((field) => ({ ...field, type: bindType(db, field.type), collation: bindCollation(db, field.collation) })),
+    collation: bindCollation(db, entry.collation),
   };
   if (entry.base_type && entry.constrained !== false) type.facts.constraint_names ??= [`${type.name}_check`];
 }
@@ -102,6 +106,10 @@ function readExtendedStats(db: Database, table: Relation, entry: ExtendedStatsEn
 }
 
 function readColumns(db: Database, table: Relation, entry: TableEntry): void {
+  const passDropped = (): void => {
+    while (entry.dropped_columns?.includes(table.columnCount + 1)) table.columnCount++;
+  };
+  passDropped();
   for (const written of entry.columns) {
     const [{ name, type, collation, default: _, ...others }, measured] = split(written);
     const column = addColumn(db, table, name, {
@@ -110,14 +118,29 @@ function readColumns(db: Database, table: Relation, entry: TableEntry): void {
       collation: bindCollation(db, collation),
     });
     column.measured = measured;
+    passDropped();
   }
+}
+
+function readSequence(db: Database, { schema, name, owned_by: owner }: SequenceEntry): void {
+  const sequence = db.add(new Relation('sequence', name, db.namespace(schema), {}));
+  sequence.ownedBy = owner && db.findRelation({ schema: sequence.schema, name: owner.table })?.column(owner.column);
+}
+
+/** What needs the other functions, and the views, to be there. */
+function bindRoutineEntry(db: Database, routine: Routine, { body, bound_body, aggregate }: FunctionEntry): void {
+  if (body && bound_body) routine.facts.body = bindBody(db, body, routine);
+  if (!aggregate?.transition?.endsWith(')')) return;
+  routine.facts.aggregate = { ...(routine.facts.aggregate as Facts), transition: bindFunction(db, aggregate.transition, []) };
 }
 
 function readTable(db: Database, table: Relation, entry: TableEntry, model: Table): void {
   const [defined, measured] = split(entry);
   // prettier-ignore
-  const { schema, name, columns, indexes, checks, check_names, unvalidated_checks, foreign_keys, extended_stats, parent, other_parents, partition_bound, partition_by, query, ...others } = defined;
+  const { schema, name, columns, indexes, checks, check_names, unvalidated_checks, foreign_keys, extended_stats, parent, other_parents, partition_bound, partition_by, query, tablespace, foreign, dropped_columns, ...others } = defined;
   Object.assign(table, { facts: others, measured });
+  table.facts.tablespace = bindTablespace(db, tablespace);
+  if (foreign) readForeignSource(db, table, foreign);
   if (partition_by) table.facts.partition_by = bindPartitionKey(db, partition_by, table);
   if (query) table.facts.query = bindQuery(db, query).sql;
   columns.forEach((column, i) => setDefault(db, table.columns[i], column.default));
@@ -180,6 +203,8 @@ export function readDatabase(catalog: Catalog): Database {
     casts,
     operator_families,
     operator_classes,
+    tablespaces = [],
+    sequences = [],
     views = [],
     tables,
     ...others
@@ -191,10 +216,12 @@ export function readDatabase(catalog: Catalog): Database {
     if (!db.find(['collation'], { name }))
       db.add(new Named('collation', name, db.namespace(), facts)).list = 'collations';
 
+  for (const { name, ...facts } of tablespaces) setTablespaceFacts(db, name, facts);
+
   // First the names, then the columns, then the SQL, since each can refer to what is listed later.
   const ownTypes = types.map(({ schema, name }) => db.add(new Type('type', name, db.namespace(schema), {})));
-  const ownTables = tables.map(({ schema, name, query }) =>
-    db.add(new Relation(query ? 'materialized view' : 'table', name, db.namespace(schema), {})),
+  const ownTables = tables.map(({ schema, name, query, foreign }) =>
+    db.add(new Relation(query ? 'materialized view' : foreign ? 'foreign table' : 'table', name, db.namespace(schema), {})),
   );
   const ownViews = views.map(
     (entry) => [db.add(new Relation('view', entry.name, db.namespace(entry.schema), {})), entry] as const,
@@ -205,7 +232,8 @@ export function readDatabase(catalog: Catalog): Database {
     if (subtype instanceof Type && subtype.facts.subtype) type.range = subtype;
   }
   ownTables.forEach((table, i) => readColumns(db, table, tables[i]));
-  for (const entry of functions ?? [])
+  for (const entry of sequences) readSequence(db, entry);
+  const routines = (functions ?? []).map((entry) =>
     db.add(
       new Routine(
         entry.kind === 'aggregate' ? 'aggregate' : 'function',
@@ -213,9 +241,11 @@ export function readDatabase(catalog: Catalog): Database {
         db.namespace(entry.schema),
         routineFacts(db, entry),
       ),
-    );
+    ),
+  );
   readOperatorEntries(db, { operators, casts, operator_families, operator_classes });
   readViews(db, new Map(ownViews));
+  functions?.forEach((entry, i) => bindRoutineEntry(db, routines[i], entry));
   ownTables.forEach((table, i) => readTable(db, table, tables[i], catalog.tables[i]));
 
   const owners = tables.map(({ owner }) => owner);

@@ -62,6 +62,16 @@ function constraintsOf(table: Relation, isWritten: Filter): Facts {
   };
 }
 
+function droppedColumns({ columns, columnCount }: Relation): number[] {
+  const kept = new Set(columns.map(({ number }) => number));
+  return Array.from({ length: columnCount }, (_, i) => i + 1).filter((number) => !kept.has(number));
+}
+
+function sequenceEntry(sequence: Relation): Facts {
+  const { ownedBy } = sequence;
+  return { ...nameOf(sequence), owned_by: ownedBy && render({ table: ownedBy.table, column: ownedBy }) };
+}
+
 function relationEntry(relation: Relation, isWritten: Filter): Facts {
   const entry = { ...nameOf(relation), ...entryOf(relation), ...listsOf(relation.parts, partEntry) };
   if (relation.kind === 'view') return entry;
@@ -72,6 +82,7 @@ function relationEntry(relation: Relation, isWritten: Filter): Facts {
     other_parents: others,
     ...(parent ? {} : { partition_bound: undefined }),
     columns: relation.columns.map(entryOf),
+    dropped_columns: droppedColumns(relation),
     ...constraintsOf(relation, isWritten),
   };
 }
@@ -96,6 +107,7 @@ function catalogOf(db: Database, objects: readonly SchemaObject[], warnings: rea
       search_path: db.facts.search_path && db.defaultPath,
       extensions: others.filter(({ kind }) => kind === 'extension').map(({ name }) => name),
       ...lists,
+      sequences: relations.filter(({ kind }) => kind === 'sequence').map(sequenceEntry),
       views: relations.filter(({ kind }) => kind === 'view').map((view) => relationEntry(view, isWritten)),
       tables: tables.map((table) => relationEntry(table, isWritten)),
     });

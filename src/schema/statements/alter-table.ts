@@ -11,6 +11,7 @@ import { inBuildOrder, readPartitionBound, setOptions } from './create-table.js'
 import { attach, detach, withInheritedCopies } from './inheritance.js';
 import { setOwner } from './roles.js';
 import { switchRule } from './rules.js';
+import { bindTablespace, setForeignOptions, storeNewColumn } from './storage.js';
 import { setViewOptions } from './views.js';
 
 // The actions of ALTER TABLE (tablecmds.c).
@@ -38,6 +39,7 @@ function add({ db, table, only, later }: Alteration, cursor: Cursor): void {
   if (isSerial || written.generated === 'identity') addSequence(db, column);
   else setDefault(db, column, written.default);
   spreadColumn(db, column);
+  storeNewColumn(column);
   for (const constraint of inBuildOrder(constraints)) later(() => addConstraint(db, table, constraint, only));
 }
 
@@ -126,6 +128,8 @@ const ACTIONS: Readonly<Record<string, Action>> = {
   'enable always rule': ({ table }, cursor) => switchRule(table, cursor, true),
   'enable replica rule': ({ table }, cursor) => switchRule(table, cursor, false),
   'disable rule': ({ table }, cursor) => switchRule(table, cursor, false),
+  options: ({ table }, cursor) => setForeignOptions(table, cursor),
+  'set tablespace': ({ db, table }, cursor) => (table.facts.tablespace = bindTablespace(db, cursor.name())),
   set: ({ table }, cursor) => cursor.sees('(') && (table.kind === 'view' ? setViewOptions : setOptions)(table, cursor),
   reset: ({ table }, cursor) => (table.kind === 'view' ? setViewOptions(table, cursor, false) : setOptions(table, cursor)),
 };

@@ -6,6 +6,7 @@ import { joinBound, rebind } from '../binding/bind.js';
 import { bindCollation, bindType, enumOfColumn } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { type Bound, type Column, type Facts, Index, type Relation, type Type } from '../objects.js';
+import { rewrite } from './storage.js';
 
 // ALTER COLUMN ... TYPE. The server forgets the column's statistics until the next ANALYZE; we keep what that would
 // find again, since a migration is judged by the plans that follow it.
@@ -99,6 +100,7 @@ export function changeType(db: Database, columns: readonly Column[], cursor: Cur
     const to = typingOf(column);
     column.measured = keepsValues ? convertedMeasures(column.measured, from, to) : {};
     column.facts.default = convertedDefault(db, column, from, oldType);
+    if (!keepsValues || (from.name !== to.name && to.name !== 'text' && to.name !== 'varchar')) rewrite(column.table);
     if (keepsValues && keepsOrder(from, to)) continue;
     for (const part of column.table.parts.filter((other) => other.needs().includes(column))) {
       part.measured = {};

@@ -6,6 +6,7 @@ import { selectInto } from './derived-tables.js';
 import { readSearchPath, usablePath } from './environment.js';
 import { alter, create, drop, requireKnown } from './kinds.js';
 import { restoreStatistics } from './restored-statistics.js';
+import { bindTablespace } from './storage.js';
 import { actAs, dropOwned, grant, reassignOwned, revoke } from './roles.js';
 
 // What each SQL command does to a schema.
@@ -31,6 +32,8 @@ function set(session: CommandSession, cursor: Cursor): void {
   const isLocal = cursor.take('local', 'session') === 'local';
   if (cursor.take('search_path')) setSearchPath(session, readSearchPath(session.db, cursor), isLocal);
   else if (cursor.take('role', 'authorization', 'session authorization')) actAs(session.db, cursor);
+  else if (cursor.take('default_tablespace to', 'default_tablespace ='))
+    session.db.defaultTablespace = cursor.sees('default') ? undefined : bindTablespace(session.db, cursor.literal());
   else if (cursor.take('schema')) setSearchPath(session, usablePath([cursor.string()]), isLocal);
 }
 

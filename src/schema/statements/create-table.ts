@@ -16,6 +16,7 @@ import { addConstraint, copyCheck, findConstraint } from './constraints.js';
 import { fillFromQuery } from './derived-tables.js';
 import { copyIndex, outlineOf } from './indexes.js';
 import { attach } from './inheritance.js';
+import { bindTablespace, setForeignOptions, setServer } from './storage.js';
 
 // CREATE TABLE (parse_utilcmd.c).
 
@@ -34,11 +35,13 @@ export function readPartitionBound(cursor: Cursor): string {
   return cursor.sees('for values') ? cursor.until(...AFTER_PARTITIONING).text() : cursor.fail('FOR VALUES or DEFAULT');
 }
 
-function readStorage(table: Relation, cursor: Cursor): void {
+function readStorage(db: Database, table: Relation, cursor: Cursor): void {
   while (!cursor.done) {
     if (cursor.take('with')) setOptions(table, cursor);
-    else if (cursor.take('using', 'tablespace', 'server')) cursor.name();
-    else if (cursor.take('options')) cursor.skip();
+    else if (cursor.take('using')) cursor.name();
+    else if (cursor.take('tablespace')) table.facts.tablespace = bindTablespace(db, cursor.name());
+    else if (cursor.take('server')) setServer(db, table, cursor.name());
+    else if (cursor.take('options')) setForeignOptions(table, cursor);
     else if (!cursor.take('without oids', 'on commit preserve rows', 'on commit delete rows', 'on commit drop'))
       cursor.fail('";"');
   }
@@ -49,9 +52,10 @@ export function newRelation(db: Database, kind: string, cursor: Cursor, temporar
   const ifNotExists = cursor.take('if not exists');
   const { schema, name } = cursor.qualifiedName();
   const home = db.namespace(temporary ? TEMPORARY : schema);
-  return ifNotExists && db.find(RELATION_KINDS, { schema: home.name, name })
-    ? undefined
-    : db.add(new Relation(kind, name, home, {}));
+  if (ifNotExists && db.find(RELATION_KINDS, { schema: home.name, name })) return undefined;
+  const relation = db.add(new Relation(kind, name, home, {}));
+  if (kind === 'table' || kind === 'materialized view') relation.facts.tablespace = db.defaultTablespace;
+  return relation;
 }
 
 /** The columns of a new table, and what is left to do once it has them all. */
@@ -156,7 +160,8 @@ function define(db: Database, table: Relation, cursor: Cursor): void {
   const parents = partitioned ? [partitioned] : inherits.map(readParent);
   const bound = partitioned && readPartitionBound(cursor);
   const key = cursor.take('partition by') && cursor.until(...AFTER_PARTITIONING).text('RANGE, LIST or HASH');
-  readStorage(table, cursor);
+  table.facts.tablespace = partitioned?.facts.tablespace ?? table.facts.tablespace;
+  readStorage(db, table, cursor);
 
   table.isOpaque = parents.some(({ isOpaque }) => isOpaque);
   for (const column of parents.flatMap(({ columns }) => columns)) elements.inherit(column);
@@ -190,7 +195,7 @@ export function createTable(session: Session, kind: string, cursor: Cursor, { te
     const head = cursor.until('as');
     if (!cursor.take('as')) return define(db, table, head);
     const names = head.sees('(') ? head.names() : [];
-    readStorage(table, head);
+    readStorage(db, table, head);
     fillFromQuery(session, table, names, cursor);
   } catch (error) {
     db.drop([table]);

@@ -53,7 +53,8 @@ export const EXTENSION: ObjectKind = {
 };
 
 export const COLLATION: ObjectKind = {
-  find: findByName('collation'),
+  // A statistics file does not say which schema a collation is in.
+  find: (db, cursor) => db.named(cursor.qualifiedName().name).find(({ kind }) => kind === 'collation'),
   create({ db }, cursor) {
     const ifNotExists = cursor.take('if not exists');
     const { schema, name } = cursor.qualifiedName();

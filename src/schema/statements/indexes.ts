@@ -9,6 +9,7 @@ import type { Database } from '../database.js';
 import { render } from '../document/render.js';
 import { Index, type IndexFacts, type IndexLabel, Part, type Relation, RELATION_KINDS } from '../objects.js';
 import type { ObjectKind } from '../session.js';
+import { bindTablespace } from './storage.js';
 
 // Indexes, and their copies on partitions (indexcmds.c).
 
@@ -43,9 +44,11 @@ export function addIndex(
       column: key.column === undefined ? undefined : db.column(table, key.column),
       expression: bind(key.expression),
       collation: bindCollation(db, key.collation),
+      opclass: key.opclass && (db.named(key.opclass).find(({ kind, facts }) => kind === 'operator class' && facts.method === (written.method ?? 'btree')) ?? key.opclass),
     })),
     include: include?.map((column) => db.column(table, column)),
     where: bind(where),
+    tablespace: written.tablespace ? bindTablespace(db, written.tablespace) : db.defaultTablespace,
   };
   const isTaken = (candidate: string): boolean =>
     db.find(RELATION_KINDS, { schema: table.schema, name: candidate }) !== undefined ||
@@ -150,7 +153,8 @@ export const INDEX: ObjectKind = {
     if (cursor.take('attach partition')) {
       const child = findIndex(db, cursor);
       if (child) child.parent = index;
-    } else if (cursor.sees('set (') && cursor.take('set')) {
+    } else if (cursor.take('set tablespace')) index.facts.tablespace = bindTablespace(db, cursor.name());
+    else if (cursor.sees('set (') && cursor.take('set')) {
       const pages = cursor.options().get('pages_per_range');
       if (pages) index.facts.pages_per_range = Number(pages.literal());
     }

@@ -13,6 +13,7 @@ import { POLICY } from './policies.js';
 import { ROLE } from './roles.js';
 import { AGGREGATE, FUNCTION, PROCEDURE } from './routines.js';
 import { RULE, TRIGGER } from './rules.js';
+import { SERVER, TABLESPACE } from './storage.js';
 import { DOMAIN, TYPE } from './types.js';
 import { createView } from './views.js';
 
@@ -65,6 +66,8 @@ const KINDS: Readonly<Record<string, ObjectKind>> = {
   group: ROLE,
   schema: { find: findByName('schema') },
   database: DATABASE,
+  tablespace: TABLESPACE,
+  server: SERVER,
 };
 
 const CREATABLE = `access aggregate cast collation constraint conversion database default domain event extension foreign
@@ -137,5 +140,8 @@ export function drop(session: Session, cursor: Cursor): void {
     if (!object && !ifExists && kind.isComplete) session.droppedNothing(`${words} "${written.qualifiedName().name}"`);
     return object ?? [];
   });
-  if (objects.length > 0) session.db.drop(objects, items[items.length - 1].sees('cascade'));
+  const cascade = items.at(-1)?.sees('cascade') ?? false;
+  if (objects.length > 0) session.db.drop(objects, cascade);
+  if (objects.length > 0 && cascade && words === 'extension')
+    session.cannotFollow("the columns and indexes that go with an extension are not dropped");
 }

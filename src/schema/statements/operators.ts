@@ -21,7 +21,7 @@ function typeList(types: readonly Bound[]): string {
 }
 
 /** A function that the schema does not have is built in, or an extension's, and keeps its text. */
-function bindFunction(db: Database, text: string, operands: readonly string[]): Bound | string {
+export function bindFunction(db: Database, text: string, operands: readonly string[]): Bound | string {
   const routine = findRoutine(db, Cursor.over(text.endsWith(')') ? text : `${text}(${operands.join()})`));
   return routine ? new Bound(new Set([routine]), () => db.sqlName(routine) + typeList(routine.facts.arguments)) : text;
 }

@@ -4,7 +4,7 @@ import { readAggregate, readClauses, readFunction, readSignature } from '../../s
 import { quoteIdentifier } from '../../support/identifiers.js';
 import { builtinRoutinesNamed } from '../../types/builtin-routines.js';
 import { readTypeName } from '../../types/type-names.js';
-import { bindExpression, bindQuery } from '../binding/bind.js';
+import { bindBody, bindExpression } from '../binding/bind.js';
 import { bindType } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { Bound, Routine, type RoutineFacts } from '../objects.js';
@@ -84,7 +84,7 @@ function routineKind(kind: string): ObjectKind {
       const routine = define(db, kind, entry);
       routine.source = source === undefined ? undefined : { language: entry.language ?? 'sql', text: source };
       // A body in quotes is read anew at each call, and so depends on nothing.
-      if (isParsed && entry.body) routine.facts.body = bindQuery(db, entry.body).sql;
+      if (isParsed && entry.body) Object.assign(routine.facts, { body: bindBody(db, entry.body, routine), bound_body: true });
     },
     alter(_, routine: Routine, cursor) {
       const { keepsCall, ...changes } = readClauses(cursor);

@@ -22,6 +22,7 @@ export interface IndexDefinition {
   include?: string[];
   where?: string;
   pages_per_range?: number;
+  tablespace?: string;
   options?: Record<string, string>;
   nulls_not_distinct?: boolean;
 }
@@ -99,7 +100,7 @@ function readIndexBody(cursor: Cursor, index: IndexDefinition): IndexDefinition 
 function readIndexParameters(cursor: Cursor, index: IndexDefinition): IndexDefinition {
   for (;;) {
     if (cursor.take('include')) index.include = cursor.names();
-    else if (cursor.take('tablespace', 'using index tablespace')) cursor.name();
+    else if (cursor.take('tablespace', 'using index tablespace')) index.tablespace = cursor.name();
     else if (cursor.take('with')) {
       const options = cursor.options();
       const pages = options.get('pages_per_range');

@@ -44,6 +44,9 @@ export const COLLATIONS = `
 /** `needs` is what must come along with a relation: its partitions or children, or what its query, rules and policies read. */
 export const RELATIONS = `
   select c.oid, n.nspname as schema, relname as name, relkind as kind, nullif(not (${USER_SCHEMA}), false) as system,
+    (select json_build_object('table', t.relname, 'column', attname)
+      from pg_depend join pg_class t on t.oid = refobjid join pg_attribute on attrelid = t.oid and attnum = refobjsubid
+      where c.relkind = 'S' and classid = 'pg_class'::regclass and objid = c.oid and refclassid = classid limit 1) as owned_by,
     array(select inhrelid from pg_inherits where inhparent = c.oid
       union select refobjid from pg_rewrite r join pg_depend on classid = 'pg_rewrite'::regclass and objid = r.oid
         where relkind <> 'm' and ev_class = c.oid and refclassid = 'pg_class'::regclass
@@ -104,6 +107,7 @@ export function functionsQuery(version: number): string {
     case when (lanname = 'sql' or lanname = 'plpgsql' and provolatile <> 'v' and not proretset)
         and not prosecdef and proconfig is null
       then coalesce(${version >= 14 ? 'pg_get_function_sqlbody(p.oid)' : 'null'}, prosrc) end as body,
+    ${version >= 14 ? 'nullif(prosqlbody is not null, false)' : 'null'} as bound_body,
     case provolatile when 'i' then 'immutable' when 's' then 'stable' else 'volatile' end as volatility,
     case proparallel when 's' then 'safe' when 'r' then 'restricted' else 'unsafe' end as parallel,
     proisstrict as strict, nullif(proleakproof, false) as leakproof, procost, nullif(prorows, 0) as prorows,

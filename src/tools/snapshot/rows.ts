@@ -36,6 +36,7 @@ export interface RelationRow {
   readonly kind: string;
   /** Set for the relations of pg_catalog and information_schema. */
   readonly system?: true;
+  readonly owned_by?: { readonly table: string; readonly column: string };
   readonly needs?: readonly number[];
 }
 

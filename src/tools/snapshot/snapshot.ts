@@ -126,7 +126,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       relation_oids: relations.some(({ system }) => system)
         ? Object.fromEntries(relations.map(({ schema, name, oid }) => [`${schema}.${name}`, oid]))
         : undefined,
-      sequences: relations.filter(({ kind }) => kind === 'S').map(({ schema, name }) => ({ schema, name })),
+      sequences: relations.filter(({ kind }) => kind === 'S').map(({ schema, name, owned_by }) => ({ schema, name, owned_by })),
       views: views.map(access.addTo),
       tables: tables.map((table) => access.addTo(tableEntry(table, byOid))),
     },
