@@ -140,6 +140,10 @@ class Estimation {
         const first = { op: expr.ops[0], args, inputCollation: expr.inputCollations[0] };
         return this.comparison(first, this.joinFor({ ...expr, args }, null));
       }
+      case 'current-of': {
+        const tuples = scope.relation(scope.relidsOf(expr).single)?.tuples ?? 0;
+        return tuples > 0 ? 1 / tuples : 0.5;
+      }
       case 'null-test': {
         const nulls = nullShare(examine(scope, expr.args[0], focus));
         return expr.negated ? 1 - nulls : nulls;

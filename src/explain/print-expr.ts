@@ -86,6 +86,8 @@ export function printExpr(expr: Expr, scope: PrintScope, showImplicit = false): 
     }
     case 'subscript':
       return printSubscript(expr, scope, showImplicit);
+    case 'current-of':
+      return `CURRENT OF ${quoteIdentifier(expr.cursor)}`;
     case 'sql-value':
       return expr.typmod >= 0 ? `${expr.keyword}(${expr.typmod})` : expr.keyword;
     case 'aggregate':

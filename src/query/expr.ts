@@ -140,6 +140,11 @@ export interface SubscriptExpr extends Node<'subscript'> {
   readonly subscripts: readonly { readonly slice: boolean; readonly hasLower: boolean; readonly hasUpper: boolean }[];
 }
 
+/** `WHERE CURRENT OF`. `args[0]` is the `ctid` of the table. */
+export interface CurrentOfExpr extends Node<'current-of'> {
+  readonly cursor: string;
+}
+
 /** `CURRENT_DATE`, `CURRENT_USER` and their like. */
 export interface SqlValueExpr extends Node<'sql-value'> {
   /** In capitals, as printed. */
@@ -258,6 +263,7 @@ export type Expr =
   | FieldExpr
   | SubscriptExpr
   | SqlValueExpr
+  | CurrentOfExpr
   | AggregateExpr
   | GroupingExpr
   | WindowCallExpr

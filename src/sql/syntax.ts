@@ -464,12 +464,16 @@ export interface Update extends Modifying<'update'> {
   readonly assignments: readonly Assignment[];
   readonly from: readonly FromItem[];
   readonly where: Expression | null;
+  /** From WHERE CURRENT OF. */
+  readonly cursor?: string;
 }
 
 export interface Delete extends Modifying<'delete'> {
   /** The USING list. */
   readonly from: readonly FromItem[];
   readonly where: Expression | null;
+  /** From WHERE CURRENT OF. */
+  readonly cursor?: string;
 }
 
 export interface Merge extends Modifying<'merge'> {

@@ -20,7 +20,7 @@ import { addRestrictionsFromOrs } from './or-restrictions.js';
 import { checkIndexPredicates } from './partial-indexes.js';
 import { addSequentialScans, applySample, sourceScan, tuplesOfSource } from './plain-scans.js';
 import { planSubqueryScan } from './subquery-scans.js';
-import { addTidScans } from './tid-scans.js';
+import { addCursorScan, addTidScans } from './tid-scans.js';
 import { estimateScanSize, valuesNeededFrom } from './widths.js';
 
 /** Gives every base relation its size and then its paths. Sizes come first, since index costs depend on all of them. */
@@ -141,9 +141,11 @@ function addPaths(level: PlannerLevel, scan: Scan): void {
   } else if (entry.kind === 'table' && entry.table.foreign) {
     addForeignScans(level, scan, entry.table, entry.table.foreign);
   } else if (entry.kind === 'table' && !entry.sample) {
-    addTidScans(level, scan);
-    addSequentialScans(level, scan);
-    addIndexPaths(level, scan);
+    if (!addCursorScan(level, scan)) {
+      addTidScans(level, scan);
+      addSequentialScans(level, scan);
+      addIndexPaths(level, scan);
+    }
   } else if (entry.kind !== 'subquery') {
     addPath(rel, sourceScan(level, scan));
   }

@@ -17,6 +17,13 @@ import { canMoveToScan, filterCostOf, parameterizeScan } from './parameters.js';
 
 const RANGE_OPERATORS = ['<', '<=', '>', '>='];
 
+/** Only a scan by address can find a cursor's row, whatever the settings say. False if there is no cursor. */
+export function addCursorScan(level: PlannerLevel, scan: Scan): boolean {
+  const current = scan.relation.restrictions.find(({ expr }) => expr.kind === 'current-of');
+  if (current) addTidScan(level, scan, [current], false, scan.rel.lateral);
+  return current !== undefined;
+}
+
 /** Scans that go straight to the rows which conditions on `ctid` name. */
 export function addTidScans(level: PlannerLevel, scan: Scan): void {
   if (!level.settings.enable_tidscan) return;

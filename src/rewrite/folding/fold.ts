@@ -31,6 +31,7 @@ import { formatValue, recordFields } from '../../types/values.js';
 import { isNeverNull, type NotNullColumns } from '../proofs/not-null.js';
 import { canonicalizeQual } from './canonicalize-quals.js';
 import { castElements, evaluateNode, valueEnv } from './evaluate.js';
+import { withObjectId } from './object-ids.js';
 import { negate } from './negate.js';
 import { simplifiedByNotNull } from './not-null-folds.js';
 import { sessionValue } from './session-values.js';
@@ -291,7 +292,8 @@ class Folder {
   private foldCoercion(original: CoerceExpr): Expr {
     const arg = this.fold(original.args[0]);
     const checksNothing = original.via === 'domain' && (this.estimating || original.type.base?.constrained === false);
-    if (original.via === 'relabel' || checksNothing) return relabel(arg, original, original.form);
+    if (original.via === 'relabel' || checksNothing) 
+      return relabel(withObjectId(arg, original.type, this.statement), original, original.form);
     if (original.via === 'array') return this.foldArrayCast(original, arg);
     const node = { ...original, args: [arg] };
     if (node.via === 'domain') return node;

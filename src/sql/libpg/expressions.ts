@@ -105,7 +105,6 @@ function readCompound(reader: Reader, node: Pg.Node): Expression {
 }
 
 function refuse(node: Pg.Node): never {
-  if ('CurrentOfExpr' in node) throw unsupported('WHERE CURRENT OF');
   throw unsupported(`an expression of kind ${Object.keys(node)[0]}`);
 }
 

@@ -2,7 +2,7 @@ import type * as Pg from 'libpg-query';
 import { invalidSql } from '../../support/errors.js';
 import { columnName } from '../build.js';
 import { QUERY_DEPTH } from '../limits.js';
-import type { Assignment, Destination, Insert, MergeAction, OnConflict, Query, Returning, Subscript } from '../syntax.js';
+import type { Assignment, Expression, Destination, Insert, MergeAction, OnConflict, Query, Returning, Subscript } from '../syntax.js';
 import { readExpression, readExpressions, readOptional, readSubscript } from './expressions.js';
 import { unwrap, unwrapAll, type Reader } from './reader.js';
 import { readFromItem, readFromList, readOutputs, readSelect, readTable, readWith } from './select.js';
@@ -35,7 +35,7 @@ function readModification(reader: Reader, node: Pg.Node): Query | undefined {
       ...readCommonParts(reader, node.UpdateStmt),
       assignments: readAssignments(reader, targetList),
       from: readFromList(reader, fromClause),
-      where: readOptional(reader, whereClause),
+      ...readWhere(reader, whereClause),
     };
   }
   if ('DeleteStmt' in node) {
@@ -44,7 +44,7 @@ function readModification(reader: Reader, node: Pg.Node): Query | undefined {
       kind: 'delete',
       ...readCommonParts(reader, node.DeleteStmt),
       from: readFromList(reader, usingClause),
-      where: readOptional(reader, whereClause),
+      ...readWhere(reader, whereClause),
     };
   }
   if (!('MergeStmt' in node)) return undefined;
@@ -114,6 +114,11 @@ function readAssignments(reader: Reader, nodes: readonly Pg.Node[] | undefined):
     });
   }
   return assignments;
+}
+
+function readWhere(reader: Reader, node: Pg.Node | undefined): { where: Expression | null; cursor?: string } {
+  if (node && 'CurrentOfExpr' in node) return { where: null, cursor: node.CurrentOfExpr.cursor_name };
+  return { where: readOptional(reader, node) };
 }
 
 function readOnConflict(reader: Reader, clause: Pg.OnConflictClause): OnConflict {
