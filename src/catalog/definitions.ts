@@ -5,6 +5,7 @@ import type { Field, Operator, PgType, Routine, TypeWithModifier } from '../type
 import { makeRoutine } from '../types/stand-ins.js';
 import { readTypeName, type WrittenType } from '../types/type-names.js';
 import type { TypeSystem } from '../types/type-system.js';
+import { VECTOR_TYPES } from '../types/values/vector.js';
 import { AggregateDefinitions } from './aggregate-definitions.js';
 import { CatalogLimits, type FunctionEntry, type TypeEntry } from './format.js';
 import { readSignature, type Signature, splitList } from './signatures.js';
@@ -133,7 +134,7 @@ export class Definitions {
   }
 
   private assumeType({ schema, name }: WrittenType, path: string, careful: boolean): PgType {
-    if (careful) {
+    if (careful && !(VECTOR_TYPES.has(name) && this.types.hasExtension('vector'))) {
       const meant = schema === null && !NOT_MISSPELT.has(name) && closestName(name, this.types.typeNames());
       if (meant && meant !== name) {
         const hint = `Did you mean "${meant}"? If it is an extension's type, list it under "types".`;

@@ -18,10 +18,12 @@ import { multirangeConstructor, MULTIRANGES } from './functions/multiranges.js';
 import { NETWORKS } from './functions/networks.js';
 import { patternTest } from './functions/patterns.js';
 import { rangeConstructor, RANGES } from './functions/ranges.js';
+import { SPATIAL } from './functions/spatial.js';
 import { STRINGS } from './functions/strings.js';
 import { TEXT_SEARCH } from './functions/text-search.js';
 import { vectorCast } from './functions/vectors.js';
 import type { Datum, PgType, Routine } from './model.js';
+import { SPATIAL_TYPES } from './values/spatial.js';
 
 export type { Call } from './functions/call.js';
 
@@ -48,6 +50,7 @@ function implementationNamed(signature: string): Implementation | undefined {
       MULTIRANGES,
       NETWORKS,
       RANGES,
+      SPATIAL,
       STRINGS,
       TEXT_SEARCH,
     ]
@@ -117,12 +120,17 @@ function general(fn: Routine, call: Call): Evaluator | undefined {
   return (args) => implementation(...args.slice(0, fixed), args.slice(fixed), call);
 }
 
+/** A catalog's function is known by its name only if it makes a value of pgvector or PostGIS. */
+function ofExtension(fn: Routine, call: Call): Evaluator | undefined {
+  return SPATIAL_TYPES.has(fn.returns.name) ? general(fn, call) : vectorCast(fn);
+}
+
 /** Prepares a routine for many calls, or yields undefined if pgplan cannot compute it. */
 export function routineImplementation(fn: Routine, call: Call): Evaluator | undefined {
   const evaluate =
     rangeConstructor(fn, call) ??
     multirangeConstructor(fn, call) ??
-    (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : vectorCast(fn));
+    (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : ofExtension(fn, call));
   return evaluate && fn.strict ? (args) => (args.includes(null) ? null : evaluate(args)) : evaluate;
 }
 

@@ -24,6 +24,7 @@ import { formatNetwork, type Network, parseNetwork } from './values/network.js';
 import { formatRange, type RangeValue } from './values/range.js';
 import { makeRecord, quoteField, type RecordValue, splitFields } from './values/record.js';
 import * as scalars from './values/scalars.js';
+import { parseSpatial, SPATIAL_TYPES } from './values/spatial.js';
 import { formatTextQuery, parseTextQuery } from './values/text-query.js';
 import { parseVector, VECTOR_TYPES } from './values/vector.js';
 
@@ -132,7 +133,7 @@ function parseRoundedTimeWithZone(text: string, typmod: number, env: ValueEnv): 
 
 function delimiterOf(element: PgType): string {
   if (isBuiltinType(element)) return element.name === 'box' ? ';' : ',';
-  return isForeignType(element) && /^(?:geometry|geography)$/.test(element.name) ? ':' : ',';
+  return isForeignType(element) && SPATIAL_TYPES.has(element.name) ? ':' : ',';
 }
 
 function parseArray(elementType: PgType, text: string, typmod: number, env: ValueEnv): ArrayValue {
@@ -150,6 +151,11 @@ function parseRecord({ fields }: PgType, text: string, env: ValueEnv): RecordVal
     fields.map(({ type }) => type),
     items.map((item, i) => (item === null ? null : parseValue(fields[i].type, item, fields[i].typmod, env))),
   );
+}
+
+function parseExtensionValue(typeName: string, text: string): string {
+  if (VECTOR_TYPES.has(typeName)) return parseVector(typeName, text);
+  return (SPATIAL_TYPES.has(typeName) && parseSpatial(typeName, text)) || text;
 }
 
 /** Reads a value as the type's input function does. Bad text throws an `SqlError` that has no place yet. */
@@ -170,7 +176,7 @@ export function parseValue(type: PgType, text: string, typmod: number, env: Valu
     throw invalidSql(`invalid input value for enum ${type.name}: ${quoted(text)}`);
   }
   if (type.fields || type === Types.record) return parseRecord(type, text, env);
-  if (!type.subtype) return isForeignType(type) && VECTOR_TYPES.has(type.name) ? parseVector(type.name, text) : text;
+  if (!type.subtype) return isForeignType(type) ? parseExtensionValue(type.name, text) : text;
   const range = type.kind === 'range' ? type : type.subtype;
   const parseBound = (bound: string): Datum => parseValue(range.subtype ?? Types.text, bound, -1, env);
   const algebra = rangeAlgebra(range, env);
