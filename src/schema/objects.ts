@@ -223,6 +223,8 @@ export class Index extends Part<IndexFacts> {
   keyStatistics: readonly (Facts | undefined)[] = [];
   /** The names that its keys had at first, from which a partition's copy gets its name. */
   keyNames: readonly string[] = [];
+  /** Whether it was made ON ONLY a partitioned table, and is invalid until each partition has one attached. */
+  awaitsPartitions = false;
 
   constructor(
     name: string,
@@ -231,6 +233,11 @@ export class Index extends Part<IndexFacts> {
     public label: IndexLabel,
   ) {
     super('index', name, table, facts);
+  }
+
+  get isValid(): boolean {
+    const isAttached = (child: Relation): boolean => child.partsOf(Index).some((own) => own.parent === this && own.isValid);
+    return !this.awaitsPartitions || this.table.children.every((child) => child.kind === 'foreign table' || isAttached(child));
   }
 
   override get isConstraint(): boolean {

@@ -15,11 +15,11 @@ import { writeCatalog } from './document/write.js';
 import { Doubts, tablesNamedIn } from './doubts.js';
 import { StateError } from './errors.js';
 import { namesPlatformObject, SUPABASE_AUTH, USES_SUPABASE_AUTH } from './migrations/platforms.js';
-import { Column, Relation, Type } from './objects.js';
+import { Column, ForeignKey, Relation, Type } from './objects.js';
 import type { ProceduralSession } from './procedural/interpreter.js';
 import type { QueryOracle } from './session.js';
 import { runCommand } from './statements/commands.js';
-import { resolveForeignKeys } from './statements/constraints.js';
+import { resolveForeignKey } from './statements/constraints.js';
 import { Transaction } from './transaction.js';
 
 /** Steps of loops and calls for one statement, which bounds a block that would never end. */
@@ -182,6 +182,17 @@ export class SchemaReader implements ProceduralSession {
     }
   }
 
+  private resolveForeignKeys(): void {
+    for (const key of this.db.all(ForeignKey)) {
+      try {
+        resolveForeignKey(this.db, key);
+      } catch (error) {
+        if (!(error instanceof StateError)) throw error;
+        if (!this.doubts.exist) throw new CatalogError(key.place ?? '', error.message, error.hint);
+      }
+    }
+  }
+
   /** What was not followed may have made a type, whose name must then not pass for a misspelling. */
   private assumeUnknownTypes(): void {
     const { db } = this;
@@ -203,7 +214,7 @@ export class SchemaReader implements ProceduralSession {
         const reason = this.leftOut.get(table) ?? 'the columns of the table or view that it is made from are not known';
         return `${table.place}: ${table.kind} "${table.name}" is left out: ${reason}`;
       });
-    resolveForeignKeys(db);
+    this.resolveForeignKeys();
     if (this.doubts.exist) this.assumeUnknownTypes();
     describeRowTypes(db, this.oracle);
     sizeNewIndexes(db, this.oracle);

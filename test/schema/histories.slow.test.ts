@@ -61,14 +61,15 @@ test.each(Array.from({ length: HISTORIES }, (_, i) => FIRST_SEED + i))(
   },
 );
 
-/** Without what only the spelling of SQL changes: schemas, the tables before columns, quotes, brackets and aliases. */
+/** Without what only the spelling of SQL changes: schemas, the tables before columns, quotes, brackets and aliases. The outline checks bodies. */
 function comparable({ document: { captured_at: _, ...document } }) {
   return JSON.parse(JSON.stringify(document), (key, value) => {
+    if (['body', 'complete', 'family', 'row_type'].includes(key)) return undefined;
     if (typeof value === 'string') return value.replace(/\w+\.(?=\w)| AS \w+|[\s"()]/g, '');
     if (key === 'roles' && value[0].name) return Object.fromEntries(value.map((role) => [role.name, role]));
     if (key === 'views') return value.map((view) => ({ ...view, columns: undefined }));
     const isEmpty = value === false || (Array.isArray(value) && value.length === 0);
-    return isEmpty || ['definition', 'query', 'body', 'complete', 'family', 'row_type'].includes(key) ? undefined : value;
+    return isEmpty ? undefined : value;
   });
 }
 

@@ -6,7 +6,7 @@ import { Check, ForeignKey, type Relation } from '../objects.js';
 import type { Session } from '../session.js';
 import { rebuildIndexes } from './column-types.js';
 import { addColumn, addSequence, alterColumn, columnFacts, setDefault, spreadColumn } from './columns.js';
-import { addConstraint, findConstraint, notNullNamed, setNotNull, withCopies } from './constraints.js';
+import { addConstraint, findConstraint, notNullNamed, setEnforced, setNotNull, withCopies } from './constraints.js';
 import { inBuildOrder, readPartitionBound, setOptions } from './create-table.js';
 import { attach, detach, withInheritedCopies } from './inheritance.js';
 import { setOwner } from './roles.js';
@@ -92,11 +92,7 @@ function validate({ session, db, table }: Alteration, cursor: Cursor): void {
 function alterConstraint({ table }: Alteration, cursor: Cursor): void {
   const key = findConstraint(table, cursor.name());
   cursor.until('not enforced', 'enforced');
-  if (!(key instanceof ForeignKey) || cursor.done) return;
-  const keys = new Set([key]);
-  for (const own of table.family().flatMap((member) => member.partsOf(ForeignKey)))
-    if (keys.has(own.parent as ForeignKey)) keys.add(own);
-  for (const each of keys) each.isEnforced = cursor.sees('enforced');
+  if (key instanceof ForeignKey && !cursor.done) setEnforced(key, cursor.sees('enforced'));
 }
 
 type Action = (alteration: Alteration, cursor: Cursor) => void;

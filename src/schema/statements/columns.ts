@@ -58,7 +58,8 @@ export function copyColumn(db: Database, model: Column, table: Relation): Column
 
 /** Gives the table's descendants a column that was added to it. */
 export function spreadColumn(db: Database, column: Column): void {
-  for (const child of column.table.children.filter((table) => !table.column(column.name))) {
+  for (const child of column.table.children) {
+    if (child.column(column.name)) continue;
     const own = Object.assign(copyColumn(db, column, child), { isLocal: false });
     copyDefault(db, column, own);
     spreadColumn(db, own);

@@ -71,7 +71,7 @@ function referenced(db: Database, { references }: ForeignKeyDefinition): Foreign
   const indexes = table.partsOf(Index);
   const primary = indexes.find(({ facts }) => facts.primary);
   const columns = references.columns?.map((name) => db.column(table, name)) ?? (primary && keysOf(primary));
-  if (!columns) throw missing(`there is no primary key for referenced table "${table.name}"`, '');
+  if (!columns) return undefined;
   const fits = (index: Index): boolean =>
     Boolean(index.facts.unique || index.facts.primary) &&
     !index.facts.where &&
@@ -92,9 +92,11 @@ export function addForeignKey(
   return db.add(new ForeignKey('constraint', name ?? freeName(db, table, columns, 'fkey'), table, facts));
 }
 
-/** A typed schema, or a folder with a file for each table, may refer to a table before it defines it. */
-export function resolveForeignKeys(db: Database): void {
-  for (const { facts } of db.all(ForeignKey)) facts.references ??= referenced(db, facts.written);
+/** A typed schema, or a folder with a file for each table, may refer to a table or its key before it defines them. */
+export function resolveForeignKey(db: Database, { facts }: ForeignKey): void {
+  facts.references ??= referenced(db, facts.written);
+  const table = facts.references ? undefined : db.findRelation(facts.written.references);
+  if (table && !table.isOpaque) throw missing(`there is no primary key for referenced table "${table.name}"`, '');
 }
 
 /** The partition's foreign key that could stand for its parent's `key`. */
@@ -109,12 +111,19 @@ export function matchingKey({ facts }: ForeignKey, partition: Relation): Foreign
     );
 }
 
+/** Of the key and its copies on partitions. */
+export function setEnforced(key: ForeignKey, isEnforced: boolean): void {
+  key.isEnforced = isEnforced;
+  for (const copy of key.table.children.flatMap((child) => child.partsOf(ForeignKey))) if (copy.parent === key) setEnforced(copy, isEnforced);
+}
+
 export function spreadForeignKey(db: Database, key: ForeignKey, partition: Relation): void {
   const existing = matchingKey(key, partition);
   const columns = key.facts.columns.map(({ name }) => db.column(partition, name));
   const name = findConstraint(partition, key.name) ? freeName(db, partition, columns, 'fkey') : key.name;
   const own = existing ?? db.add(new ForeignKey('constraint', name, partition, { ...key.facts, columns }));
-  Object.assign(own, { parent: key, isEnforced: key.isEnforced });
+  own.parent = key;
+  setEnforced(own, key.isEnforced);
   if (!existing) for (const child of partition.children) spreadForeignKey(db, own, child);
 }
 

@@ -12,6 +12,11 @@ export function findByName(kind: string): ObjectKind['find'] {
   return (db, cursor) => db.find([kind], cursor.qualifiedName());
 }
 
+/** For a kind whose schema a statistics file does not record. */
+export function findInAnySchema(kind: string): ObjectKind['find'] {
+  return (db, cursor) => db.named(cursor.qualifiedName().name).find((object) => object.kind === kind);
+}
+
 /** From after `SET search_path`. Under an empty path, as in a dump, a name without a schema is looked for in `public`. */
 export function readSearchPath(db: Database, cursor: Cursor): readonly string[] {
   if (!cursor.take('to', '=') || cursor.sees('default')) return db.defaultPath;
@@ -53,8 +58,7 @@ export const EXTENSION: ObjectKind = {
 };
 
 export const COLLATION: ObjectKind = {
-  // A statistics file does not say which schema a collation is in.
-  find: (db, cursor) => db.named(cursor.qualifiedName().name).find(({ kind }) => kind === 'collation'),
+  find: findInAnySchema('collation'),
   create({ db }, cursor) {
     const ifNotExists = cursor.take('if not exists');
     const { schema, name } = cursor.qualifiedName();

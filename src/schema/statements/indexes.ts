@@ -125,6 +125,7 @@ export function createIndex(
   only: boolean,
 ): void {
   const index = addIndex(db, table, written, label);
+  index.awaitsPartitions = only && table.facts.partition_by !== undefined;
   if (table.facts.partition_by && !only) for (const child of table.children) spreadIndex(db, index, child);
 }
 

@@ -22,6 +22,8 @@ export function attach(db: Database, child: Relation, parent: Relation, bound?: 
   link(db, child, parent, bound);
   for (const check of parent.partsOf(Check)) spreadCheck(db, check, child);
   if (bound === undefined) return;
+  for (const { name, facts } of parent.columns.filter((column) => column.facts.generated === 'identity'))
+    for (const member of child.family()) Object.assign(member.column(name)?.facts ?? {}, { generated: facts.generated });
   for (const index of parent.partsOf(Index)) spreadIndex(db, index, child);
   for (const key of parent.partsOf(ForeignKey)) spreadForeignKey(db, key, child);
 }
@@ -39,6 +41,8 @@ function membersLike(object: Column | Check, table: Relation): (Column | Check)[
 export function detach(child: Relation, parent: Relation): void {
   parent.children = parent.children.filter((other) => other !== child);
   child.parents = child.parents.filter((other) => other !== parent);
+  for (const { facts } of child.isPartition ? child.family().flatMap(({ columns }) => columns) : [])
+    if (facts.generated === 'identity') facts.generated = undefined;
   child.facts.partition_bound = undefined;
   for (const part of child.parts) if (part.parent?.table === parent) part.parent = undefined;
   for (const member of [...child.columns, ...child.partsOf(Check)]) member.isLocal ||= sourcesOf(member).length === 0;

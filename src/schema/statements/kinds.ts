@@ -6,7 +6,7 @@ import { Relation, RELATION_KINDS, type SchemaObject } from '../objects.js';
 import type { ObjectKind, Session } from '../session.js';
 import { alterTable } from './alter-table.js';
 import { createTable } from './create-table.js';
-import { COLLATION, DATABASE, EXTENSION, findByName, SEQUENCE } from './environment.js';
+import { COLLATION, DATABASE, EXTENSION, findByName, findInAnySchema, SEQUENCE } from './environment.js';
 import { INDEX, UNIQUE_INDEX } from './indexes.js';
 import { CAST, OPERATOR, OPERATOR_CLASS, OPERATOR_FAMILY } from './operators.js';
 import { POLICY } from './policies.js';
@@ -43,7 +43,7 @@ const KINDS: Readonly<Record<string, ObjectKind>> = {
   'recursive view': { create: (session, cursor, creation) => createView(session, cursor, creation, true) },
   index: INDEX,
   'unique index': UNIQUE_INDEX,
-  statistics: { find: findByName('statistics') },
+  statistics: { find: findInAnySchema('statistics') },
   sequence: SEQUENCE,
   type: TYPE,
   domain: DOMAIN,
@@ -113,7 +113,7 @@ export function alter(session: Session, cursor: Cursor): void {
   if (!object) {
     if (ifExists || !kind.isComplete || cursor.sees('owner to')) return;
     const { name } = written.qualifiedName();
-    // ALTER TABLE may name a sequence, and a statistics file need not list those.
+    // ALTER TABLE may name a sequence, and an older statistics file lists none.
     if (/_seq\d*$/.test(name)) return;
     throw missing(
       `${words} "${name}" does not exist`,
