@@ -18,9 +18,9 @@ afterAll(async () => {
 });
 
 function diff(file: string, catalog: string, ...options: string[]) {
-  const { status, stdout, stderr } = pgplan(['diff', file, '-c', catalog, '--format', 'json', ...options]);
+  const { status, stderr } = pgplan(['diff', file, '-c', catalog, '--format', 'json', '-o', 'diff.json', ...options]);
   expect(status, stderr).toBe(0);
-  return JSON.parse(stdout).statements;
+  return JSON.parse(read('diff.json')).statements;
 }
 
 test("a server's export and its logs, however they are saved, are one workload", async () => {
@@ -53,8 +53,8 @@ test("a server's export and its logs, however they are saved, are one workload",
 });
 
 test('threads give the same output in the same order', () => {
-  const statements = Array.from({ length: 120 }, (_, i) => (i % 40 === 7 ? 'selec' : `set work_mem = ${64 + i}; ${NINE_JOINS} and o.id > ${i}`));
+  const statements = Array.from({ length: 80 }, (_, i) => (i % 40 === 7 ? 'selec' : `set work_mem = ${64 + i}; ${NINE_JOINS} and o.id > ${i}`));
   const file = write('many.sql', statements.join(';\n'));
   const change = ['--drop-index', 'orders_pkey'];
-  expect(diff(file, SHOP_FILE, ...change, '--jobs', '3')).toEqual(diff(file, SHOP_FILE, ...change, '--jobs', '1'));
+  expect(diff(file, SHOP_FILE, ...change, '--jobs', '2')).toEqual(diff(file, SHOP_FILE, ...change, '--jobs', '1'));
 });

@@ -69,6 +69,16 @@ describe('files of queries', () => {
     expect(second).toMatch(/work_mem[^]*queries.sql:2:1/);
   });
 
+  test("a statement's warnings do not depend on which others were read before it", () => {
+    const warned = (insert: string, indexes: number[]) => {
+      const runner = new WorkloadRunner(read(`create table t (a int);\n${insert} into t select id from orders;\n-- name: b\ntable t`), shop);
+      const jobs = indexes.map((index) => ({ index, input: null }));
+      return runner.runJobs({ name: 'warnings', run: ({ warnings }) => warnings.length }, jobs).at(-1).value;
+    };
+    expect([warned('insert', [0, 1]), warned('insert', [1])]).toEqual([1, 1]);
+    expect([warned('-- name: a\ninsert', [0, 1]), warned('-- name: a\ninsert', [1])]).toEqual([0, 0]);
+  });
+
   test('a statement is parsed once', () => {
     const runner = new WorkloadRunner(read('table orders'), shop);
     const tree = () => runner.run({ name: 'tree', run: ({ syntax }) => syntax }, null)[0].value;

@@ -1,25 +1,25 @@
 import { type AlignedLine, splitEstimates } from '../check/plan-diff.js';
 import { figure } from '../compare/wording.js';
-import { html, Markup } from '../report/html.js';
-import { STYLE } from '../report/style.js';
+import { html, type Markup } from '../report/html.js';
+import { renderShell, type Section } from '../report/shell.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
 import { callsText, causeCounts, caveats, changeText, costText, errorOf, hasCausesToName, headline, sectionsOf } from './wording.js';
 
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 /** The plans of the worst few are open from the start. */
 const OPEN_PLANS = 10;
 
 const DIFF_STYLE = `
 a { color: var(--accent); }
-h2, .list tbody th { overflow-wrap: anywhere; white-space: normal; }
-h2 .note { margin-left: 8px; font-weight: 400; }
+h3, .list tbody th { overflow-wrap: anywhere; white-space: normal; }
+article + article { margin-top: 16px; border-top: 1px solid var(--line); }
+h3 .note { margin-left: 8px; font-weight: 400; }
 .list tbody tr { border-top: 1px solid var(--line); }
 .list thead th, .aligned th { color: var(--quiet); font-size: 12px; }
 .list thead th { white-space: normal; }
 .worse { color: var(--cut); font-weight: 600; }
 .better { color: var(--good); font-weight: 600; }
-section details { margin-top: 8px; }
-section > pre, details > pre { margin-top: 6px; padding: 10px 12px; border-radius: 7px; background: var(--sunk); }
+article details { margin-top: 8px; }
+article > pre, details > pre { margin-top: 6px; padding: 10px 12px; border-radius: 7px; background: var(--sunk); }
 .aligned { table-layout: fixed; margin-top: 4px; font: 12px/1.5 var(--mono); }
 .aligned td { padding: 0 8px 0 calc(var(--depth, 0) * 0.35ch + 6ch); text-indent: -5ch; vertical-align: top; overflow-wrap: anywhere; }
 .aligned td + td, .aligned th + th { border-left: 1px solid var(--line); }
@@ -73,7 +73,7 @@ function change(statement: StatementDiff, { costsComparable }: WorkloadDiff): Ma
   return html`<span class="${isKnown && (rise > 0 ? 'worse' : 'better')}">${changeText(statement)}</span>`;
 }
 
-function list(heading: string, statements: readonly StatementDiff[], diff: WorkloadDiff): Markup | false {
+function list(statements: readonly StatementDiff[], diff: WorkloadDiff): Markup {
   const hasCalls = diff.rankedBy === 'load';
   const row = (statement: StatementDiff, i: number): Markup =>
     html`<tr>
@@ -84,28 +84,15 @@ function list(heading: string, statements: readonly StatementDiff[], diff: Workl
       <td class="number">${change(statement, diff)}</td>
     </tr>`;
   const columns = [...(hasCalls ? ['Calls'] : []), 'Cost before', 'Cost after', 'Change'];
-  return (
-    statements.length > 0 &&
-    html`<section>
-      <h2>${heading}</h2>
-      <div class="scroll" tabindex="0" role="group" aria-label="${heading}">
-        <table class="list">
-          <thead>
-            <tr>
-              <th>Statement</th>
-              ${columns.map((column) => html`<th class="number">${column}</th>`)}
-            </tr>
-          </thead>
-          <tbody>
-            ${statements.map(row)}
-          </tbody>
-        </table>
-      </div>
-    </section>`
-  );
+  return html`<div class="scroll">
+    <table class="list">
+      <thead><tr><th>Statement</th>${columns.map((column) => html`<th class="number">${column}</th>`)}</tr></thead>
+      <tbody>${statements.map(row)}</tbody>
+    </table>
+  </div>`;
 }
 
-function statementSection(statement: StatementDiff, i: number, diff: WorkloadDiff, namesCauses: boolean): Markup {
+function article(statement: StatementDiff, i: number, diff: WorkloadDiff, namesCauses: boolean): Markup {
   const { name, file, line, sql, changed, causes, alignment, warnings } = statement;
   const { versionBefore, versionAfter } = diff;
   const sides =
@@ -128,14 +115,14 @@ function statementSection(statement: StatementDiff, i: number, diff: WorkloadDif
       </table>
     </div>
   </details>`;
-  return html`<section id="change-${i}">
-    <h2>
+  return html`<article id="change-${i}">
+    <h3>
       ${name}
       <span class="note"
         >${changed ? change(statement, diff) : 'not planned'},
         ${diff.rankedBy === 'load' && `${callsText(statement)}, `}${file}:${line}</span
       >
-    </h2>
+    </h3>
     ${namesCauses && causes.map(({ description }) => html`<p>${description}</p>`)}
     ${warnings.map((warning) => html`<p class="note">Warning: ${warning}</p>`)}
     ${error === null ? plans : html`<pre>${error}</pre>`}
@@ -143,10 +130,10 @@ function statementSection(statement: StatementDiff, i: number, diff: WorkloadDif
       <summary>SQL</summary>
       <pre>${sql}</pre>
     </details>
-  </section>`;
+  </article>`;
 }
 
-/** One page that needs no script and no network. */
+/** One page that needs no network. */
 export function diffToHtml(diff: WorkloadDiff): string {
   const { changed, recosted, failed } = sectionsOf(diff);
   const causes = causeCounts(diff).map(
@@ -157,41 +144,19 @@ export function diffToHtml(diff: WorkloadDiff): string {
       </tr>`,
   );
   const namesCauses = hasCausesToName(diff);
-  const page = html`<!doctype html>
-    <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta http-equiv="Content-Security-Policy" content="${POLICY}" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <link rel="icon" href="data:," />
-        <title>pgplan diff</title>
-        ${new Markup(`<style>${STYLE}${DIFF_STYLE}</style>`)}
-      </head>
-      <body>
-        <header>
-          <p class="name">pgplan diff</p>
-          <h1>${headline(diff)}</h1>
-          ${diff.warnings.map((warning) => html`<p class="warning">Warning: ${warning}</p>`)}
-        </header>
-        <main>
-          <section>
-            <h2>What this shows</h2>
-            ${caveats(diff).map((note) => html`<p>${note}</p>`)}
-          </section>
-          ${list('Changed plans', changed, diff)}
-          ${
-            causes.length > 1 &&
-            html`<section>
-              <h2>Causes</h2>
-              <table>
-                ${causes}
-              </table>
-            </section>`
-          }
-          ${[...changed, ...failed].map((statement, i) => statementSection(statement, i, diff, namesCauses))}
-          ${list('The same shape at another cost', recosted, diff)}
-        </main>
-      </body>
-    </html>`;
-  return page.text;
+  const articles = [...changed, ...failed].map((statement, i) => article(statement, i, diff, namesCauses));
+  const sections: (Section | false)[] = [
+    { id: 'reading', heading: 'What this shows', content: html`${caveats(diff).map((note) => html`<p>${note}</p>`)}` },
+    changed.length > 0 && { id: 'changes', heading: 'Changed plans', content: list(changed, diff) },
+    causes.length > 1 && { id: 'causes', heading: 'Causes', content: html`<table>${causes}</table>` },
+    articles.length > 0 && { id: 'statements', heading: 'Statements', content: html`${articles}` },
+    recosted.length > 0 && { id: 'costs', heading: 'The same shape at another cost', content: list(recosted, diff) },
+  ];
+  return renderShell({
+    name: 'pgplan diff',
+    headline: headline(diff),
+    warnings: diff.warnings,
+    sections: sections.filter((section) => section !== false),
+    style: DIFF_STYLE,
+  }).trimEnd();
 }

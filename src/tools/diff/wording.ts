@@ -52,8 +52,8 @@ export function changeText(statement: StatementDiff): string {
   if (statement.costBefore === null) return 'failed before';
   if (statement.costAfter === 0 && statement.costBefore > 0) return '-100%';
   const ratio = costRatio(statement);
-  const times = (factor: number): string => figure(factor, factor < 10 ? 1 : 0);
-  if (ratio >= 2 || ratio <= 0.5) return ratio > 1 ? `${times(ratio)}x` : `1/${times(1 / ratio)}`;
+  if (ratio >= 2) return `${figure(ratio, ratio < 10 ? 1 : 0)}x`;
+  if (ratio <= 0.1) return `1/${figure(1 / ratio)}`;
   return `${ratio < 1 ? '-' : '+'}${Math.abs(100 * (ratio - 1)).toFixed(1)}%`;
 }
 

@@ -4,7 +4,7 @@ import { roleOf, type StatementRole, statementsIn } from '../../sql/split.js';
 import type { Token } from '../../sql/tokens.js';
 import { linesOf } from '../../support/edited-text.js';
 import { fingerprintOf, nameFromText, spellingOf } from './names.js';
-import type { PlacedSql, WorkloadStatement } from './workload.js';
+import type { PlacedSql, SetupStep, WorkloadStatement } from './workload.js';
 
 /** A statement with the comments that belong to it. */
 interface Piece {
@@ -101,7 +101,8 @@ export function readQueryFile(file: string, given: string): QueryFile {
 
   const statements: WorkloadStatement[] = [];
   const passedOver: string[] = [];
-  let setup: readonly PlacedSql[] = [];
+  let setup: readonly SetupStep[] = [];
+  let hasOwnTables = false;
   let nextVariable = 0;
   for (const piece of pieces) {
     const { start, end, tokens, role, block } = piece;
@@ -132,7 +133,10 @@ export function readQueryFile(file: string, given: string): QueryFile {
         setup,
       });
     }
-    if (role === 'setup' || (role === 'both' && block.name === null)) setup = [...setup, place(start, own)];
+    hasOwnTables ||= tokens[0].text === 'create';
+    const leavesRows = role === 'both' || (hasOwnTables && tokens[0].text === 'insert');
+    if (role === 'setup' || (leavesRows && block.name === null))
+      setup = [...setup, { ...place(start, own), isPlanned: role !== 'setup' }];
   }
   if (statements.length === 1 && statements[0].origin === 'unnamed')
     statements[0] = { ...statements[0], name: file.replace(/^.*[\\/]|\.\w+$/g, '') };

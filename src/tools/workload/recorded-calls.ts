@@ -101,7 +101,9 @@ export class RecordedCalls {
 
   private isPlanned(tokens: readonly Token[], isPrepared: boolean, calls: number): boolean {
     const first = tokens[0].text;
-    if (roleOf(tokens) !== 'query' || first === 'prepare' || first === 'explain') return false;
+    const role = roleOf(tokens);
+    // Text that is no command at all is kept, so that it gets its error.
+    if ((role !== 'query' && role !== 'unknown') || first === 'prepare' || first === 'explain') return false;
     if (first === 'execute') return isPrepared;
     if (!readsSystemCatalog(tokens)) return true;
     this.catalogCalls += calls;

@@ -5,7 +5,7 @@ import { parseScript } from '../../sql/parse.js';
 import type { ScriptStatement } from '../../sql/script.js';
 import { PgplanError, SqlError } from '../../support/errors.js';
 import { SetupError } from './failure.js';
-import type { PlacedSql, WorkloadStatement } from './workload.js';
+import type { PlacedSql, SetupStep, WorkloadStatement } from './workload.js';
 
 /** Parses a workload's statements when they are first asked for, each after the SET and DDL before it in its file. */
 export class StatementReader {
@@ -40,17 +40,18 @@ export class StatementReader {
     let query = this.queries.get(statement);
     if (query) return query;
     this.follow(statement.setup);
-    // CREATE TABLE AS is a statement that leaves something behind.
     const { catalog } = this.session;
     [query] = this.session.read(statement.sql, statement.params);
-    if (this.session.catalog !== catalog) this.followed.push(statement);
+    // What a statement leaves behind must reach only those that have it in their setup, whichever are read next.
+    const fillsOwnTable = catalog.document !== this.catalog.document && query?.syntax.query.kind === 'insert';
+    if (fillsOwnTable || this.session.catalog !== catalog) this.followed.push(statement);
     if (!query) throw new SqlError('invalid-sql', 'there is no statement to plan');
     this.queries.set(statement, query);
     return query;
   }
 
   /** Statements mostly come in their file's order, so the session goes on from where it is if it can. */
-  private follow(setup: readonly PlacedSql[]): void {
+  private follow(setup: readonly SetupStep[]): void {
     const isSame = (a: PlacedSql, b?: PlacedSql): boolean => a === b || a.sql === b?.sql;
     if (!this.followed.every((done, i) => isSame(done, setup[i]))) {
       this.session = this.newSession();
@@ -62,7 +63,8 @@ export class StatementReader {
       } catch (error) {
         if (!(error instanceof PgplanError)) throw error;
         // A file of queries may repeat the definitions of its tables, for a generator such as sqlc.
-        if (!/^duplicate |already exists/.test(error.message)) throw new SetupError(error, step);
+        const isRepeat = /^duplicate |already exists/.test(error.message);
+        if (!isRepeat && !step.isPlanned) throw new SetupError(error, step);
       }
       this.followed.push(step);
     }

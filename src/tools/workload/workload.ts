@@ -8,6 +8,11 @@ export interface PlacedSql {
   readonly column?: number;
 }
 
+export interface SetupStep extends PlacedSql {
+  /** It is one of the workload's statements too, and has its errors there. */
+  readonly isPlanned?: boolean;
+}
+
 export interface WorkloadStatement extends PlacedSql {
   /** Unique in the workload: that of its `-- name:` line, or else one made from its text. */
   readonly name: string;
@@ -20,7 +25,7 @@ export interface WorkloadStatement extends PlacedSql {
   /** The values that a log recorded for `$1`, `$2` and so on. */
   readonly params?: readonly (string | null)[];
   /** The SET and DDL statements before it in its file. */
-  readonly setup: readonly PlacedSql[];
+  readonly setup: readonly SetupStep[];
 }
 
 /** The statements that an application runs. It is plain data. */
