@@ -175,6 +175,7 @@ export class Definitions {
       ),
       rows: result.returnsSet ? Math.fround(entry.prorows || DEFAULT_SET_ROWS) : 0,
       body: entry.body ?? null,
+      hasBoundBody: entry.bound_body,
       isProcedural: entry.language === 'plpgsql',
       support: entry.support ?? null,
       origin: 'catalog',

@@ -2,6 +2,8 @@ import { Relids } from '../support/relids.js';
 import { Types } from '../types/builtin.js';
 import type { Collation, Datum, Operator, PgType } from '../types/model.js';
 import type { CoerceExpr, ColumnRef, Const, Expr, NullTest, OpExpr, Typed, RowExpr } from './expr.js';
+import { WHOLE_ROW } from './expr.js';
+import type { RangeEntry } from './query.js';
 import { stripRelabel } from './traverse.js';
 
 export const NO_ARGS: readonly Expr[] = [];
@@ -9,6 +11,11 @@ export const NO_ARGS: readonly Expr[] = [];
 export function makeColumn(rel: number, column: number, of: Typed, nulledBy: Relids = Relids.EMPTY): ColumnRef {
   const { type, typmod, collation } = of;
   return { kind: 'column', type, typmod, collation, args: NO_ARGS, rel, column, nulledBy };
+}
+
+export function makeWholeRow(entry: RangeEntry, nulledBy?: Relids): ColumnRef {
+  const type = entry.kind === 'table' ? entry.table.rowType : (entry.rowType ?? Types.record);
+  return makeColumn(entry.id, WHOLE_ROW, { type, typmod: -1, collation: null }, nulledBy);
 }
 
 export function makeConst(type: PgType, value: Datum, typmod = -1, collation: Collation = type.collation): Const {

@@ -1,6 +1,6 @@
 import type { Index, Table, View } from '../catalog/model.js';
 import type { Frame, FrameEdge } from '../sql/syntax.js';
-import type { Operator, OperatorClass } from '../types/model.js';
+import type { Operator, OperatorClass, PgType } from '../types/model.js';
 import type { Expr, Typed } from './expr.js';
 
 /**
@@ -203,6 +203,8 @@ interface Entry<Kind extends string> {
   readonly columns: readonly OutputColumn[];
   /** Whether it may refer to other relations of its own query. */
   readonly lateral: boolean;
+  /** For a view or a function, if its rows are of a named type. */
+  readonly rowType?: PgType | null;
   /** The conditions of policies and of written barrier views. Each list must hold before any later one sees a row. */
   readonly securityQuals?: readonly (readonly Expr[])[];
 }

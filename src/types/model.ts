@@ -123,6 +123,8 @@ export interface Routine {
   readonly body: string | null;
   /** Set if the body only computes calls on constants, and is never inlined. */
   readonly isProcedural?: boolean;
+  /** Whether the names and collations in `body` were settled when it was made, and not at each call. */
+  readonly hasBoundBody?: boolean;
   readonly origin: 'builtin' | 'catalog' | 'stand-in';
   readonly aggregate: AggregateFacts | null;
 }

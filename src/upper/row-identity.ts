@@ -1,9 +1,9 @@
 // A query that locks or writes rows must carry along what finds each of them again.
 import { remainingPartitions } from '../jointree/children.js';
 import type { JoinGraph } from '../jointree/join-graph.js';
-import { makeColumn } from '../query/build.js';
+import { makeColumn, makeWholeRow } from '../query/build.js';
 import { distinctExprs, includesExpr } from '../query/equal.js';
-import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
+import { SystemColumn } from '../query/expr.js';
 import type { Expr } from '../query/expr.js';
 import type { Modification, Query, RangeEntry, TableEntry, Target } from '../query/query.js';
 import { relidsOfTree } from '../query/query-traverse.js';
@@ -52,9 +52,8 @@ function identityOf(entry: RangeEntry): Expr[] {
   const column = (number: number, type: PgType): Expr =>
     makeColumn(entry.id, number, { type, typmod: -1, collation: null });
   if (entry.kind === 'result') return [];
-  if (entry.kind !== 'table') return [column(WHOLE_ROW, Types.record)];
-  // A foreign row has no address here, so it is carried whole.
-  if (entry.table.foreign) return [column(WHOLE_ROW, entry.table.rowType)];
+  // A row that has no address here is carried whole.
+  if (entry.kind !== 'table' || entry.table.foreign) return [makeWholeRow(entry)];
   const ctid = column(SystemColumn.ctid, Types.tid);
   return hasChildTables(entry) ? [column(SystemColumn.tableoid, Types.oid), ctid] : [ctid];
 }

@@ -1,11 +1,10 @@
 // What becomes of a write to a view that no rule replaces (rewriteTargetView and ApplyRetrieveRule).
 //   UPDATE paid SET note = '' WHERE id = 7  =>  UPDATE orders SET note = '' WHERE id = 7 AND status = 'paid'
-import { makeColumn } from '../../query/build.js';
+import { makeWholeRow } from '../../query/build.js';
 import { type Expr, WHOLE_ROW } from '../../query/expr.js';
 import type { Modification, Query, SubqueryEntry, ViewEntry } from '../../query/query.js';
 import { mapModificationExprs, mapTargets, substituteDeep, substituteInQuery } from '../../query/query-traverse.js';
 import { invalidSql, type SqlError } from '../../support/errors.js';
-import { Types } from '../../types/builtin.js';
 import type { Analysis } from '../scope/analysis.js';
 import { untraceableBy } from '../select/locking.js';
 import { asWritten, type WrittenEntry } from '../writes/target-table.js';
@@ -136,16 +135,11 @@ export function forTriggers(analysis: Analysis, query: Query, entry: ViewEntry):
   const modification = query.modification!;
   if (modification.command === 'insert') return query;
   const written = { ...entry, id: analysis.newRelationId(), securityQuals: undefined };
-  const oldRow = makeColumn(entry.id, WHOLE_ROW, {
-    type: entry.view.rowType ?? Types.record,
-    typmod: -1,
-    collation: null,
-  });
   const toWritten = (expr: Expr): Expr => substituteDeep(expr, movingColumns(entry.id, written.id));
   return {
     ...query,
     relations: [...query.relations.map((each) => (each.id === entry.id ? asScanned(entry) : each)), written],
-    targets: [...query.targets, { expr: oldRow, name: 'wholerow', ref: 0, junk: true }],
+    targets: [...query.targets, { expr: makeWholeRow(entry), name: 'wholerow', ref: 0, junk: true }],
     modification: { ...modification, rel: written.id, returning: mapTargets(modification.returning, toWritten) },
   };
 }

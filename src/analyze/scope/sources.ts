@@ -1,5 +1,5 @@
-import { makeColumn, makeRow } from '../../query/build.js';
-import { SystemColumn, WHOLE_ROW, type Expr, type Typed } from '../../query/expr.js';
+import { makeColumn, makeRow, makeWholeRow } from '../../query/build.js';
+import { SystemColumn, type Expr } from '../../query/expr.js';
 import type { RangeEntry } from '../../query/query.js';
 import { substitute } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
@@ -77,11 +77,7 @@ export function systemColumnOf(owner: QueryLevel, { entry }: Source, name: strin
 export function wholeRowOf(owner: QueryLevel, source: Source): Expr {
   const { entry } = source;
   if (!entry) return makeRow(columnsOf(owner, source));
-  let type = entry.kind === 'table' ? entry.table.rowType : ('view' in entry && entry.view?.rowType) || Types.record;
-  if (entry.kind === 'function' && entry.calls.length === 1 && !entry.ordinality) {
-    type = entry.calls[0].type;
-    if (type !== Types.record && type.kind !== 'composite') return columnOf(owner, source, 0);
-  }
-  const typed: Typed = { type, typmod: -1, collation: null };
-  return makeColumn(entry.id, WHOLE_ROW, typed, owner.nullingOf(entry.id));
+  const sole = entry.kind === 'function' && entry.calls.length === 1 && !entry.ordinality && entry.calls[0];
+  const isScalar = sole && sole.type !== Types.record && !entry.rowType;
+  return isScalar ? columnOf(owner, source, 0) : makeWholeRow(entry, owner.nullingOf(entry.id));
 }

@@ -3,7 +3,7 @@ import type { FunctionEntry, OutputColumn } from '../../query/query.js';
 import { someNode } from '../../query/traverse.js';
 import type { FunctionTable, JsonTable, XmlTable } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
-import { Types } from '../../types/builtin.js';
+import { baseType, Types } from '../../types/builtin.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import { analyzeJsonTable } from '../expressions/json.js';
 import { fieldsOf } from '../expressions/rows.js';
@@ -83,6 +83,7 @@ export function functionEntry(level: QueryLevel, syntax: FunctionTable): Functio
     lateral,
     calls,
     ordinality,
+    rowType: calls.length === 1 && !ordinality && baseType(calls[0].type).kind === 'composite' ? calls[0].type : null,
   };
 }
 

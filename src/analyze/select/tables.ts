@@ -97,7 +97,7 @@ export function viewEntry({ analysis }: QueryLevel, view: View, { alias, at }: T
   const query = expandView(analysis, view, at);
   const columns = renameColumns(outputColumns(query), alias, at);
   const id = analysis.newRelationId();
-  return { kind: 'subquery', id, alias: alias?.name ?? view.name, columns, lateral: false, query, view };
+  return { kind: 'subquery', id, alias: alias?.name ?? view.name, columns, lateral: false, rowType: view.rowType, query, view };
 }
 
 /** The entry for a name in FROM: a CTE, a table or a view. */

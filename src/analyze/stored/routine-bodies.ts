@@ -24,7 +24,9 @@ export interface RoutineBody {
 export function enterRoutine(analysis: Analysis, fn: Routine, { args, inputCollation }: CallExpr | OpExpr): void {
   analysis.routine = fn;
   analysis.parameters.declare(args.map(({ type }) => type));
-  analysis.parameters.collation = inputCollation;
+  const { catalog, settings } = analysis.statement;
+  analysis.parameters.collation = fn.hasBoundBody ? null : inputCollation;
+  analysis.searchPath = fn.hasBoundBody ? catalog.searchPath : settings.search_path;
 }
 
 /** The list of a SELECT; null if there is any other clause. */
@@ -37,8 +39,6 @@ function soleList(body: string): Expression[] | null {
 function analyzeBody(level: QueryLevel, fn: Routine, call: CallExpr | OpExpr): RoutineBody | null {
   const { analysis } = level;
   enterRoutine(analysis, fn, call);
-  // The names in a function's body are looked up anew at each call.
-  analysis.searchPath = analysis.statement.settings.search_path;
   try {
     const args = soleList(fn.body!);
     if (!args?.length) return null;

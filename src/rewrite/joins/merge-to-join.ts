@@ -1,15 +1,13 @@
 // MERGE INTO t USING s ON t.id = s.id WHEN MATCHED THEN UPDATE ... WHEN NOT MATCHED THEN INSERT ...
 //   =>  ... FROM t RIGHT JOIN s ON t.id = s.id
 
-import { makeColumn, makeNullTest } from '../../query/build.js';
-import { WHOLE_ROW } from '../../query/expr.js';
+import { makeNullTest, makeWholeRow } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { JoinNode, JoinTree, MergeAction, Query, RangeEntry } from '../../query/query.js';
 import { belongsTo, mapQueryExprs, mapTargets, relidsOfTree, substituteDeep } from '../../query/query-traverse.js';
 import type { Statement } from '../../query/statement.js';
 import { isVariable, withNulling } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
-import { Types } from '../../types/builtin.js';
 import { relationNode } from '../entries.js';
 
 /** True unless the join made up the source's half of the row. */
@@ -18,9 +16,7 @@ function sourceIsPresent({ relations }: Query, source: JoinTree, statement: Stat
     statement.warn('row widths are approximate for a MERGE with NOT MATCHED BY SOURCE whose source is a join');
   }
   const rel = relidsOfTree(source, false).next(-1);
-  const entry = relations.find(({ id }) => id === rel);
-  const type = entry?.kind === 'table' ? entry.table.rowType : Types.record;
-  return makeNullTest(makeColumn(rel, WHOLE_ROW, { type, typmod: -1, collation: null }), true);
+  return makeNullTest(makeWholeRow(relations.find(({ id }) => id === rel)!), true);
 }
 
 export function mergeToJoin(query: Query, statement: Statement): Query {

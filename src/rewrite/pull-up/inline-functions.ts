@@ -12,7 +12,7 @@ import { checkRelationCount, CopyMeter } from '../growth.js';
 
 /** Null where the function stays a call. The arguments must be folded. */
 export function inlineFunction(entry: FunctionEntry, statement: Statement): SubqueryEntry | null {
-  const { id, alias, columns, lateral, calls, ordinality } = entry;
+  const { id, alias, columns, lateral, rowType, calls, ordinality } = entry;
   const [call] = calls;
   if (calls.length > 1 || ordinality || call.kind !== 'call') return null;
   const { body, returnsSet, returns, strict, volatility } = call.fn;
@@ -25,5 +25,5 @@ export function inlineFunction(entry: FunctionEntry, statement: Statement): Subq
   const query = substituteInQuery(general, (node) =>
     node.kind === 'param' ? copies.count(call.args[node.number - 1]) : undefined,
   );
-  return { kind: 'subquery', id, alias, columns, lateral, query, view: null };
+  return { kind: 'subquery', id, alias, columns, lateral, rowType, query, view: null };
 }

@@ -180,9 +180,9 @@ class SubqueryPuller {
     this.makeAppend(entry, leaves);
   }
 
-  private makeAppend({ id, alias, columns, lateral }: SubqueryEntry, leaves: readonly number[]): void {
+  private makeAppend({ id, alias, columns, lateral, rowType }: SubqueryEntry, leaves: readonly number[]): void {
     const members = leaves.map((leaf) => this.makeMember(this.entries.get(leaf) as SubqueryEntry));
-    this.entries.set(id, { kind: 'append', id, alias, columns, lateral, members });
+    this.entries.set(id, { kind: 'append', id, alias, columns, lateral, rowType, members });
   }
 
   private makeMember(leaf: SubqueryEntry): AppendMember {
