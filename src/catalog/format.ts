@@ -200,7 +200,6 @@ const INDEX = object(
     unique: [flag, 'Implied by primary.'],
     primary: [flag, 'Whether it is the primary key.'],
     constraint: [flag, 'Whether it stands for a UNIQUE or EXCLUDE constraint.'],
-    exclusion: [flag, 'Whether it backs an EXCLUDE constraint.'],
     replica_identity: [flag, "Whether it is the table's REPLICA IDENTITY."],
     nulls_not_distinct: [flag, 'Whether it allows only one NULL.'],
     deferrable: [flag, 'Whether its uniqueness may be checked only at commit.'],

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { benchAccuracy } from './accuracy.mjs';
 import { benchAdvice } from './advice.mjs';
+import { benchIndexes } from './indexes.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSearches } from './searches.mjs';
 import { benchTiming } from './timing.mjs';
@@ -14,6 +15,7 @@ const PARTS = new Map([
   ['searches', benchSearches],
   ['scaling', benchScaling],
   ['advice', benchAdvice],
+  ['indexes', benchIndexes],
   ['timing', benchTiming],
   ['workloads', benchWorkloads],
 ]);

@@ -72,6 +72,23 @@ test.each([
   expect(stderr).toMatch(words.includes('-c') ? /pgplan snapshot CONNECTION/ : /authentication failed|\*\*\*/);
 });
 
+test('the system catalogs are recorded on request, without their secrets', async () => {
+  await run('postgres', "create table marks (id int); create role ann password 'x'; analyze");
+  const queries = [
+    "select attname from pg_attribute where attrelid = 'marks'::regclass and attnum > 0",
+    "select table_name from information_schema.tables where table_schema = 'public'",
+  ];
+  const plans = [];
+  for (const sql of queries) plans.push((await run('postgres', `explain ${sql}`)).map((row) => row['QUERY PLAN']).join('\n'));
+  const schemas = ['*', 'pg_catalog', 'information_schema'];
+  const { document } = await takeSnapshot({ connection: server.url(), schemas });
+  expect(queries.map((sql) => explain(planSql(sql, document)))).toEqual(plans);
+  expect(JSON.stringify(document)).not.toContain('SCRAM-SHA-256');
+  expect(() => planSql('table pg_nothing', document)).toThrow('does not exist');
+  const { document: plain } = await takeSnapshot({ connection: server.url(), schemas: ['*'] });
+  for (const sql of queries) expect(() => planSql(sql, plain)).toThrow(expect.objectContaining({ code: 'unsupported' }));
+});
+
 test('on a standby, an unlogged table keeps the size that it has on the primary', async () => {
   const sql = 'select * from staging where id < 100';
   const plan = await run(

@@ -12,6 +12,8 @@ export interface Problem {
   readonly budget: number;
   /** An index must save this share of the workload's cost. */
   readonly leastShare: number;
+  /** That cost counts as this much at least, or ever smaller gains would pass as it falls. */
+  readonly leastTotal: number;
   /** Weighted. */
   writeCost(chosen: Iterable<number>): number;
 }
@@ -35,7 +37,7 @@ export type Change = readonly [subject: number, dear: number, cheap: number];
 
 /** What the changes save beyond `writeCost`, and whether that is worth `count` indexes to a workload that costs `total`. */
 export function judge(
-  { weights, leastShare }: Problem,
+  { weights, leastShare, leastTotal }: Problem,
   changes: readonly Change[],
   writeCost: number,
   total: number,
@@ -44,7 +46,7 @@ export function judge(
   const real = changes.filter(([, dear, cheap]) => Math.abs(dear - cheap) > NOISE * dear);
   const gain = real.reduce((sum, [subject, dear, cheap]) => sum + weights[subject] * (dear - cheap), -writeCost);
   const rescues = real.some(([, dear, cheap]) => dear >= 2 * cheap && dear - cheap >= RESCUE.cost * count);
-  return { gain, isWorthwhile: gain > count * total * (rescues ? RESCUE.share : leastShare) };
+  return { gain, isWorthwhile: gain > count * Math.max(total, leastTotal) * (rescues ? RESCUE.share : leastShare) };
 }
 
 export class Choice {
@@ -81,7 +83,8 @@ export class Choice {
         if (cost >= (1 - NOISE) * this.best[subject].cost) break;
         const added = used.filter((place) => !this.members.has(place));
         const entry = byLack.get(added.join()) ?? { added, costs: new Map<number, number>() };
-        if (!entry.costs.has(subject)) byLack.set(added.join(), entry).get(added.join())!.costs.set(subject, cost);
+        byLack.set(added.join(), entry);
+        if (!entry.costs.has(subject)) entry.costs.set(subject, cost);
       }
     });
     const steps = [...byLack.values()].map(({ added }): Step => {
@@ -137,9 +140,10 @@ function subsetsOf(places: readonly number[]): (readonly number[])[] {
 }
 
 /** A change must pay as an index must, or else save room at no cost. */
-function isBetter({ leastShare, budget }: Problem, a: Choice, b: Choice): boolean {
+function isBetter({ leastShare, leastTotal, budget }: Problem, a: Choice, b: Choice): boolean {
   if (a.bytes > budget) return false;
-  return a.cost < b.cost * (1 - (a.bytes > b.bytes ? leastShare : 0)) || (a.cost === b.cost && a.bytes < b.bytes);
+  const margin = a.bytes > b.bytes ? leastShare * Math.max(b.cost, leastTotal) : 0;
+  return a.cost < b.cost - margin || (a.cost === b.cost && a.bytes < b.bytes);
 }
 
 /** Swaps: a step that does not fit is forced in and others make room, or a member gives way to whatever is next best. */

@@ -43,7 +43,7 @@ function backsConstraint(index: Index, { document }: Catalog): boolean {
   const entry = document.tables[index.table.order].indexes![index.table.indexes.indexOf(index)];
   // Files of older releases do not say which GiST indexes belong to an EXCLUDE constraint.
   const mayExclude = index.method === 'gist' && !document.complete;
-  return !!(entry.unique || entry.primary || entry.deferrable || entry.exclusion || entry.replica_identity || mayExclude);
+  return !!(entry.unique || entry.primary || entry.deferrable || entry.constraint || entry.replica_identity || mayExclude);
 }
 
 /** Deleting a referenced row looks for the rows that refer to it, which no plan of the workload shows. */

@@ -79,7 +79,8 @@ export function proposalsFor(needs: ScanNeeds): Candidate[] {
     if (lists.length === 0 && filters.length > 0) lists.push(...bySelectivity(needs.equalities).slice(0, 1).map((term) => [term]));
     const btrees = lists.flatMap((terms) => {
       const rest = read?.filter((column) => !terms.some(({ key }) => key.column === column)) ?? [];
-      const isCoverable = rest.length > 0 && canInclude(needs.table, rest);
+      // An index with every column would be a second copy of the table.
+      const isCoverable = rest.length > 0 && read!.length < needs.table.columns.length && canInclude(needs.table, rest);
       return [make('btree', terms), ...(isCoverable ? [make('btree', terms, rest)] : [])];
     });
     return [...btrees, ...needs.byMethod.map(({ method, term }) => make(method, [term]))];

@@ -27,6 +27,7 @@ export interface Term {
 }
 
 export interface Filter {
+  readonly expr: Expr;
   readonly sql: string;
   readonly columns: readonly string[];
   readonly share: number;
@@ -82,14 +83,12 @@ export class ScanNeeds {
 
   /** The columns that an index must hold to answer the scan alone, given that it settles the conditions `implied`. */
   columnsRead(implied: readonly Filter[] = []): string[] | undefined {
-    const open = this.scan.relation.restrictions.filter(({ expr }) => !implied.some((filter) => this.sources.get(filter) === expr));
+    const open = this.scan.relation.restrictions.filter(({ expr }) => !implied.some((filter) => filter.expr === expr));
     const refs = columnsOf([...exprsOf(this.scan.rel.output), ...open.map(({ expr }) => expr)]);
     const own = refs.filter(({ rel }) => rel === this.scan.id);
     if (own.some(({ column }) => column <= 0)) return undefined;
     return [...new Set(own.map(({ column }) => column))].sort((a, b) => a - b).map((n) => this.table.columns[n - 1].name);
   }
-
-  private readonly sources = new Map<Filter, Expr>();
 
   private namesIn(expr: Expr): string[] {
     const own = columnsOf([expr]).filter(({ rel, column }) => rel === this.scan.id && column > 0);
@@ -140,9 +139,7 @@ export class ScanNeeds {
     const share = selectivityOfAll(this.level, clause.alone, this.scan.id);
     this.addCondition(clause, share, this.equalities, this.ranges);
     if (!this.isStorable(expr) || !this.isFixedPart(expr)) return;
-    const filter = { sql: this.print(expr), columns: this.namesIn(expr), share };
-    this.filters.push(filter);
-    this.sources.set(filter, expr);
+    this.filters.push({ expr, sql: this.print(expr), columns: this.namesIn(expr), share });
   }
 
   /** Whether the application will keep sending this very condition. */

@@ -11,6 +11,7 @@ import { WriteCosts } from './writes.js';
 
 /** Without a budget nothing else ends the choice, so more is asked of an index. */
 const LEAST_SHARE = { withBudget: 0.001, without: 0.005 };
+const LEAST_OF_FIRST_COST = 0.1;
 
 /** A workload made ready for the choice: its statements surveyed and planned as they are, its candidates sized. */
 export class Study {
@@ -61,6 +62,7 @@ export class Study {
       bytes: built.map((indexes) => PAGE_BYTES * indexes.reduce((sum, { currentPages }) => sum + currentPages, 0)),
       budget,
       leastShare: budget === Infinity ? LEAST_SHARE.without : LEAST_SHARE.withBudget,
+      leastTotal: LEAST_OF_FIRST_COST * planned.reduce((sum, { survey, weight }) => sum + weight * survey.cost, 0),
       writeCost: (chosen) => [...this.writes.of(chosen)].reduce((sum, [subject, cost]) => sum + weights[subject] * cost, 0),
     };
   }

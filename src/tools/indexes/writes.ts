@@ -1,6 +1,7 @@
 import type { Catalog } from '../../catalog/catalog.js';
 import type { Index } from '../../catalog/model.js';
 import { PAGE_VISIT_OPERATIONS } from '../../cost/index-model.js';
+import { PAGE_BYTES } from '../../support/arithmetic.js';
 import type { Settings } from '../../support/settings.js';
 import { type Candidate, columnsInIndex, columnsOf, tableText } from './candidate.js';
 import type { Writing } from './survey.js';
@@ -15,7 +16,7 @@ const GIN_BYTES_PER_ENTRY = 4;
 function upkeep(index: Index, rows: number, settings: Settings): number {
   const { table, method, reltuples, currentPages, treeHeight, columns } = index;
   const entries = rows * (table.reltuples > 0 ? Math.min(1, reltuples / table.reltuples) : 1);
-  const perRow = method === 'gin' ? Math.max(1, (currentPages * 8192) / Math.max(1, reltuples) / GIN_BYTES_PER_ENTRY) : 1;
+  const perRow = method === 'gin' ? Math.max(1, (currentPages * PAGE_BYTES) / Math.max(1, reltuples) / GIN_BYTES_PER_ENTRY) : 1;
   const descent = Math.log2(reltuples + 2) + (Math.max(treeHeight, 1) + 1) * PAGE_VISIT_OPERATIONS;
   const cpu = entries * perRow * (descent * settings.cpu_operator_cost + settings.cpu_index_tuple_cost);
   // Entries that arrive in the order of the index go to its last page, which stays in the cache.

@@ -168,7 +168,7 @@ export const INDEXES = `
   select indrelid as table, c.relname as name, amname as method,
     nullif(indisunique, false) as unique, nullif(indisprimary, false) as primary, nullif(not indimmediate, false) as deferrable,
     nullif((to_jsonb(pg_index) ->> 'indnullsnotdistinct')::bool, false) as nulls_not_distinct,
-    nullif(indisexclusion, false) as exclusion, nullif(indisreplident, false) as replica_identity, ${OWN_TABLESPACE} as tablespace,
+    nullif(indisreplident, false) as replica_identity, ${OWN_TABLESPACE} as tablespace,
     (select true from pg_constraint where conrelid = indrelid and conindid = indexrelid and contype in ('u', 'x')) as constraint,
     (select json_agg(json_build_object(
         'column', a.attname,
