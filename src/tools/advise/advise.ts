@@ -16,7 +16,7 @@ export function adviseQuery(source: ScriptQuery, options: AdviseOptions = {}): A
   const { baseline, effort } = inquiry;
   const run = options.actual === undefined ? null : chooseRun(options.actual, baseline.trial, effort.warnings);
   const byRun = run && new JudgeByRuns(baseline.trial, [run], run.executionMs);
-  const judge = byRun ?? judgeByEstimates(baseline);
+  const judge = byRun ?? judgeByEstimates(baseline, effort);
   const bar = { minGain: options.minGain ?? ADVISE_DEFAULTS.minGain, doubt: COST_DOUBT };
   inquiry.explore(judge, bar);
   return conclude(inquiry, {

@@ -1,7 +1,8 @@
 import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
 import type { Guidance } from '../../query/guidance.js';
-import { attemptTrial, isFinished, type Trial } from '../compare/trial.js';
+import { isFinished, type Trial } from '../compare/trial.js';
 import type { Baseline } from './baseline.js';
+import type { Effort } from './effort.js';
 import type { Remedy } from './remedies/remedy.js';
 import { msPerCost } from './timing.js';
 
@@ -46,18 +47,18 @@ export function commonCosts(baseline: Trial, { trial, aim }: Contender): CommonC
 /** The next ANALYZE changes GEQO's luck as another seed does. */
 const OTHER_SEEDS = [1 / 3, 2 / 3];
 
-function typicalCost(trial: Trial): number {
+function typicalCost(trial: Trial, effort: Effort): number {
   const { source, planned, cost } = trial;
   if (planned.searches.every(({ algorithm }) => algorithm !== 'geqo')) return cost;
   const others = OTHER_SEEDS.map((step) =>
-    attemptTrial(source, { settings: { geqo_seed: (source.settings.geqo_seed + step) % 1 } }),
+    effort.attempt('GEQO with another seed', source, { settings: { geqo_seed: (source.settings.geqo_seed + step) % 1 } }),
   );
   const costs = [trial, ...others.filter(isFinished)].map((each) => each.cost).sort((a, b) => a - b);
   return Math.max(cost, costs[costs.length >> 1]);
 }
 
 /** Trusts the planner's costs, but for gains that come of rounding row estimates or of GEQO's luck. */
-export function judgeByEstimates({ trial: baseline }: Baseline): Judge {
+export function judgeByEstimates({ trial: baseline }: Baseline, effort: Effort): Judge {
   const rate = msPerCost(baseline.source.settings);
   return {
     baselineMs: rate * baseline.cost,
@@ -66,7 +67,7 @@ export function judgeByEstimates({ trial: baseline }: Baseline): Judge {
       if (trial.disabledNodes > baseline.disabledNodes) return Infinity;
       const common = commonCosts(baseline, contender);
       const steady = common.baseline > 0 ? (baseline.cost * common.other) / common.baseline : 0;
-      return rate * Math.max(typicalCost(trial), steady);
+      return rate * Math.max(typicalCost(trial, effort), steady);
     },
   };
 }

@@ -8,6 +8,7 @@ const TARGET = new RegExp(String.raw`^(.*?)(?: using (${NAME}))? on (?:(?:${NAME
 const FIGURES = / \((?:cost=|actual (?:time|rows)=|never executed\))/;
 const PLANNED = /\(cost=\S+ rows=(\d+)/;
 const ACTUAL = /\(actual (?:time=[\d.]+?\.\.([\d.]+) )?rows=([\d.]+) loops=(\d+)\)/;
+const DETAIL = /^[A-Z][\w -]*: /;
 const SUBPLAN = /^(?:InitPlan|SubPlan|CTE) /;
 const STRATEGIES = new Map<string, RunNode['strategy']>([
   ['Aggregate', 'Plain'],
@@ -55,7 +56,7 @@ export function runsInText(text: string): Run[] {
   let loggedMs: number | undefined;
   for (const whole of text.split('\n')) {
     const line = whole.trim();
-    const at = line.search(FIGURES);
+    const at = DETAIL.test(line) ? -1 : line.search(FIGURES);
     const [run, last] = [runs.at(-1), open.at(-1)];
     if (at < 0) {
       const [label, value] = line.split(/: (.*)/s);

@@ -62,7 +62,7 @@ export const TIMES_TASK: Task<Request, StatementTimes> = {
   run(source, { current, candidates, executions }, { options }) {
     const effort = new Effort(options.timeoutMs ?? ADVISE_DEFAULTS.timeoutMs);
     const baseline = planBaseline(source, effort);
-    const judge = judgeByEstimates(baseline);
+    const judge = judgeByEstimates(baseline, effort);
     const before = { planningMs: baseline.planningMs / executions, executionMs: judge.baselineMs };
     const outlineOf = outliner(source, baseline.trial);
     const known = new Map<string, Time | null>([[outlineOf(source.settings).name, before]]);
