@@ -29,14 +29,16 @@ export function deconstruct(
   statement: Statement,
   results: (query: Query) => readonly Expr[],
 ): Deconstruction {
-  if (!statement.profile.forgetsRemovedJoins) return deconstructKeepingTraces(prepared, statement, results);
+  // Removing a self join takes the rebuilding, also under a mixed profile that has only that behaviour.
+  const { forgetsRemovedJoins, removesSelfJoins } = statement.profile;
+  if (!forgetsRemovedJoins && !removesSelfJoins) return deconstructKeepingTraces(prepared, statement, results);
   for (let query = prepared; ;) {
     const graph = buildGraph(query, statement, results(query));
     const { joinlist, cuts } = buildJoinlist(query.from, statement.settings);
     const simpler =
       removeUselessLeftJoins(graph) ??
       reduceUniqueSemiJoins(graph) ??
-      (statement.profile.removesSelfJoins && statement.settings.enable_self_join_elimination
+      (removesSelfJoins && statement.settings.enable_self_join_elimination
         ? removeSelfJoins(graph, joinlist)
         : null);
     if (simpler === null) {

@@ -24,7 +24,7 @@ test('an upgrade names the behaviour behind each change, and other wording is no
     notNull: 'select * from carriers where id is null',
   });
   const diff = diffWorkload(workload, shop, { serverVersion: 18 }, { serverVersion: 16 });
-  expect(outline(diff)).toEqual([expect.stringMatching(/^selfJoin true .*removesSelfJoins$/), 'notNull true reducesNullTests', 'subplan false']);
+  expect(outline(diff)).toEqual(['selfJoin true removesSelfJoins', 'notNull true reducesNullTests', 'subplan false']);
   expect(diff).toMatchObject({ versionBefore: 16, versionAfter: 18, costsComparable: false });
   expect(diff.statements[0].costBefore).toBeCloseTo(planSql(SELF_JOIN, shop, { serverVersion: 16 }).plan.totalCost, 2);
   expect(asText(diff)).toMatch(/^2 of 3 plans change from PostgreSQL 16 to 18[^]*cause: Since PostgreSQL 18[^]*not comparable/);
