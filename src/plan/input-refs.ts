@@ -43,5 +43,8 @@ export function bindExpr(expr: Expr, inputs: readonly InputRow[], calls: number)
 
 function cheapestAlternative({ args }: AlternativesExpr, calls: number): Expr {
   const cost = ({ subplan }: SubPlanExpr): number => subplan.startupCost + calls * subplan.perCallCost;
-  return (args as readonly SubPlanExpr[]).reduce((best, other) => (cost(other) <= cost(best) ? other : best));
+  const disabled = ({ subplan }: SubPlanExpr): number => subplan.disabled ?? 0;
+  return (args as readonly SubPlanExpr[]).reduce((best, other) =>
+    (disabled(other) - disabled(best) || cost(other) - cost(best)) <= 0 ? other : best,
+  );
 }

@@ -132,6 +132,7 @@ export class SublinkPlanner {
       outputs,
       startupCost: testCost.startup + startup,
       perCallCost: testCost.perRow + perCall,
+      disabled: level.profile.prefersEnabledSubplans ? root.disabled : 0,
       parallelSafe: path.parallelSafe,
     };
     this.assembly.addSubplan(subplan, level, root);

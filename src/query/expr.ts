@@ -218,6 +218,8 @@ export interface SubPlan {
   readonly outputs: readonly number[];
   readonly startupCost: number;
   readonly perCallCost: number;
+  /** Its disabled steps, where they count in a choice between subplans. */
+  readonly disabled?: number;
   readonly parallelSafe: boolean;
 }
 

@@ -176,8 +176,10 @@ export const BEHAVIOURS = {
     19,
     'The right side of a semi join can be made distinct in index order or in parallel.',
   ),
+  prefersEnabledSubplans: since(19, 'Of a plain and a hashed SubPlan, the one with fewer disabled steps is chosen.'),
   provesAntiJoinsByNotNull: since(19, 'LEFT JOIN ... WHERE b.x IS NULL is an anti join for any NOT NULL column x.'),
   provesAntiJoinsUnique: since(19, 'An anti join to a unique key is known to be one, and can use a Memoize.'),
+  prunesThroughPlaceholders: since(19, 'A condition on a column of a subquery prunes partitions under grouping sets too.'),
   pullsUpNotIn: since(19, 'NOT IN becomes an anti join if neither side can be NULL.'),
   scansTidRangesInParallel: since(19, 'A Tid Range Scan can run in parallel.'),
   sizesBucketsByCommonestValue: since(

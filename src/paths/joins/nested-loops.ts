@@ -2,9 +2,10 @@
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { finishJoin, JoinCost } from '../../cost/join.js';
 import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
-import { NO_CLAUSES, withClause, type Clause } from '../../jointree/clause.js';
+import { type Clause, NO_CLAUSES, withClause } from '../../jointree/clause.js';
 import { internals } from '../../support/internals.js';
 import { splitsPlaceholder } from '../join-legality.js';
+import { canBeDrivenByChild } from '../partitionwise/driven-paths.js';
 import type { Ordering, Path } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
@@ -46,6 +47,7 @@ export class NestedLoops {
     }
     for (let i = 0; i < candidates.length; i++) {
       const path = candidates[i];
+      if (pair.outer.isChild && !canBeDrivenByChild(path, outer)) continue;
       const stillNeeds = path.needs.minus(outer);
       if (!stillNeeds.isEmpty) {
         // The join would have to take all of the path's parameters, and no such join is wanted.

@@ -3,6 +3,7 @@
 import type { Table } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
+import { substitute } from '../../query/traverse.js';
 import { partitionConstraint } from './constraint.js';
 import { partitionLayout } from './layout.js';
 import { Pruner } from './pruning.js';
@@ -26,8 +27,16 @@ export function prunePartitions(
   const layout = partitionLayout(statement, table, rel);
   // A default partition takes only what the table's own bounds let in.
   const constraint = layout.defaultPartition ? partitionConstraint(statement, table, rel) : [];
-  const slots = new Pruner(statement, layout, when, constraint).allowedBy([...quals, ...constraint]);
+  const readable = statement.profile.prunesThroughPlaceholders ? quals.map(withoutIdlePlaceholders) : quals;
+  const slots = new Pruner(statement, layout, when, constraint).allowedBy([...readable, ...constraint]);
   return slots ? partitionsAt(layout, slots) : [...layout.partitions];
+}
+
+/** A placeholder that no outer join nulls is just its expression. */
+function withoutIdlePlaceholders(expr: Expr): Expr {
+  return substitute(expr, (node) =>
+    node.kind === 'placeholder' && node.nulledBy.isEmpty ? withoutIdlePlaceholders(node.args[0]) : undefined,
+  );
 }
 
 /** Whether scanning the `live` partitions one after another yields their rows in the order of the key. */

@@ -9,6 +9,7 @@ import { someNode } from '../../query/traverse.js';
 import { foldQual } from '../folding/fold.js';
 import { unmask } from '../folding/grouped-expressions.js';
 import { hashArrayOps } from '../folding/hash-array-ops.js';
+import { notNullColumnsOf } from '../proofs/not-null.js';
 
 /** Takes a query whose grouped expressions are masked. */
 export function havingToWhere(query: Query, statement: Statement): Query {
@@ -28,7 +29,7 @@ export function havingToWhere(query: Query, statement: Statement): Query {
     const qual = unmask(masked, query);
     const stays = hasAggregate(qual) || isVolatile(qual) || hasSubplan(qual) || someNode(masked, canBeNulled);
     if (stays || yieldsRowFromNothing) having.push(masked);
-    if (!stays) quals.push(...foldQual(qual, statement).map((term) => hashArrayOps(term, statement.catalog.types)));
+    if (!stays) quals.push(...foldQual(qual, statement, 'where', notNullColumnsOf(query.relations)).map((term) => hashArrayOps(term, statement.catalog.types)));
   }
   return { ...query, having, from: { ...query.from, quals } };
 }
