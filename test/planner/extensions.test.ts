@@ -121,6 +121,16 @@ test('operators and casts follow their functions through DDL', async () => {
   expect(() => planSql('drop function count_of cascade; select * from t where a ~= b', catalog)).toThrow('operator does not exist');
 });
 
+test('partitions are not pruned by the built-in hash if their key has a class of its own', async () => {
+  const catalog = await loadSqlCatalog(`create operator class odd_ops for type int using hash as operator 1 =;
+    create table t (a int) partition by hash (a odd_ops);
+    create table t0 partition of t for values with (modulus 2, remainder 0);
+    create table t1 partition of t for values with (modulus 2, remainder 1)`);
+  const { plan, warnings } = planSql('select * from t where a = 1', catalog);
+  expect(plan.children).toHaveLength(2);
+  expect(warnings).toEqual([expect.stringContaining('hash partitions are not pruned')]);
+});
+
 test.each([
   [{ operators: [{ name: '!', right: 'int', function: 'int4pl' }] }, 'operators[0].function: int4pl does not take the operands of !'],
   [{ casts: [{ source: 'int', target: 'date', function: 'f(' }] }, 'casts[0].function: "f(" is not the name of a function'],

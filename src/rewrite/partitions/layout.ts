@@ -6,6 +6,7 @@ import type { Statement } from '../../query/statement.js';
 import { CatalogError } from '../../support/errors.js';
 import { comparator } from '../../types/compare.js';
 import type { Collation, Datum, OperatorClass, PgType } from '../../types/model.js';
+import { OwnFamily } from '../../types/own-operators.js';
 import { valueEnv } from '../folding/evaluate.js';
 import { foldConstants, foldForEstimate } from '../folding/fold.js';
 
@@ -45,6 +46,8 @@ function boundComparator(statement: Statement, table: Table, keys: readonly KeyC
   const env = valueEnv(statement);
   if (keys.some(({ expr: { type }, collation }) => !comparator(type, type, collation, env))) {
     statement.warn(`the partitions of ${table.name} are ordered and pruned as if their key were text`);
+  } else if (keys.some(({ opclass: { family } }) => family instanceof OwnFamily && family.method === 'btree')) {
+    statement.warn(`the partitions of ${table.name} are ordered and pruned without their own operator class`);
   }
   return (a, b) => {
     for (let i = 0; i < b.length; i++) {

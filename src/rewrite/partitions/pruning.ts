@@ -6,6 +6,7 @@ import type { Statement } from '../../query/statement.js';
 import { stripRelabel } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
 import { BtreeStrategy } from '../../types/model.js';
+import { membershipIn, OwnFamily } from '../../types/own-operators.js';
 import { foldForEstimate } from '../folding/fold.js';
 import { negate } from '../folding/negate.js';
 import { expandArrayOp, refutes } from '../proofs/proof.js';
@@ -124,7 +125,7 @@ export class Pruner {
       return null;
     const { family } = key.opclass;
     const bound: BoundPart = { infinity: 0, value: other.value, type: other.type };
-    const membership = op.memberships.find((member) => member.family === family);
+    const membership = membershipIn(op, family);
     if (membership) return { strategy: family.method === 'hash' ? BtreeStrategy.equal : membership.strategy, bound };
     const isInequality = this.layout.strategy === 'list' && op.negator?.equalityFamilies.includes(family);
     return isInequality ? { strategy: NOT_EQUAL, bound } : null;
@@ -162,14 +163,15 @@ export class Pruner {
   }
 
   private allowedByHash(facts: readonly KeyFacts[]): Allowed {
+    const hasOwnHash = this.layout.keys.some(({ opclass }) => opclass.family instanceof OwnFamily);
     const absent: BoundPart = { infinity: 0, value: null, type: Types.unknown };
     let allowed: Allowed = null;
     for (const key of combinations(
       facts.map(({ isNull, comparisons }) => (isNull ? [absent] : comparisons.map(({ bound }) => bound))),
     )) {
-      const hash = hashPartitionKey(key);
+      const hash = hasOwnHash ? null : hashPartitionKey(key);
       if (hash === null)
-        this.statement.warn('hash partitions are not pruned for a key of this type, as the server would');
+        this.statement.warn('hash partitions are not pruned for a key of this type or operator class, as the server would');
       else allowed = intersection(allowed, hashSlots(this.layout, hash));
     }
     return allowed;

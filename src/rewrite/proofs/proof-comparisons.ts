@@ -3,6 +3,7 @@ import type { Const, Expr, OpExpr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { comparator } from '../../types/compare.js';
 import { BtreeStrategy } from '../../types/model.js';
+import { OwnFamily } from '../../types/own-operators.js';
 import type { Operator, OperatorFamily } from '../../types/model.js';
 import { valueEnv } from '../folding/evaluate.js';
 
@@ -87,6 +88,8 @@ export function proveComparison(known: Expr, goal: Expr, claim: Claim, statement
     return someSharedFamily(given.op, wanted.op, (a, b) => {
       if (a.family.member(wanted.op.right, given.op.right, BtreeStrategy.equal)?.fn.volatility !== 'immutable')
         return false;
+      // Only the built-in orders can be computed.
+      if (a.family instanceof OwnFamily) return false;
       const collation = a.family.name.endsWith('_pattern_ops') ? 'C' : goal.inputCollation;
       const compare = comparator(given.bound.type, wanted.bound.type, collation, valueEnv(statement));
       return compare !== undefined && holds(claim, a, b, Math.sign(compare(given.bound.value, wanted.bound.value)));
