@@ -63,10 +63,11 @@ test('writes are charged, and an UPDATE only for the columns that it changes', (
 
 test('a value that was logged or bound does not become the condition of an index', () => {
   const sql = "select * from payments where method = 'cash' order by amount limit 900";
-  expect(definitions(advise([sql]))).toEqual([expect.stringContaining("WHERE (method = 'cash'::text)")]);
+  const budgetBytes = 2 ** 20;
+  expect(definitions(advise([sql], { budgetBytes }))).toEqual(["payments (amount) WHERE (method = 'cash'::text)"]);
   const logged = readWorkload([{ name: 'export.csv', text: `query,calls\n"${sql}",3\n` }]);
-  expect(definitions(adviseIndexes(logged, shop)).join()).toMatch(/^payments [^W]*$/);
-  expect(definitions(advise([sql.replace("'cash'", '$1')], { params: ['cash'] })).join()).toMatch(/^payments [^W]*$/);
+  expect(adviseIndexes(logged, shop, { budgetBytes })).toMatchObject({ indexes: [], failures: [] });
+  expect(advise([sql.replace("'cash'", '$1')], { budgetBytes, params: ['cash'] })).toMatchObject({ indexes: [], failures: [] });
 });
 
 test('partitions are indexed one by one, and their table last', () => {

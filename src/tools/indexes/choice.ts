@@ -139,11 +139,11 @@ function subsetsOf(places: readonly number[]): (readonly number[])[] {
   return places.reduce((subsets: number[][], place) => [...subsets, ...subsets.map((subset) => [...subset, place])], [[]]);
 }
 
-/** A change must pay as an index must, or else save room at no cost. */
+/** Room has a price: that of an average index is what an index must save. */
 function isBetter({ leastShare, leastTotal, budget }: Problem, a: Choice, b: Choice): boolean {
-  if (a.bytes > budget) return false;
-  const margin = a.bytes > b.bytes ? leastShare * Math.max(b.cost, leastTotal) : 0;
-  return a.cost < b.cost - margin || (a.cost === b.cost && a.bytes < b.bytes);
+  const averageBytes = (a.bytes + b.bytes) / (a.members.size + b.members.size) || 1;
+  const moreIndexes = Math.max(-1, Math.min(1, (a.bytes - b.bytes) / averageBytes));
+  return a.bytes <= budget && a.cost + moreIndexes * leastShare * Math.max(b.cost, leastTotal) < b.cost;
 }
 
 /** Swaps: a step that does not fit is forced in and others make room, or a member gives way to whatever is next best. */
