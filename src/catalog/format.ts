@@ -288,6 +288,7 @@ const TABLE = object(
     partition_by: [name, 'Such as RANGE (created_at).'],
     parent: [PARENT, 'The table that it is a partition of, or inherits from.'],
     other_parents: [list(PARENT, perTable), 'The further tables that it inherits from.'],
+    had_children: [flag, 'Whether its last child is gone, and no ANALYZE has yet told the planner.'],
     partition_bound: [name, 'FOR VALUES ..., or DEFAULT.'],
     columns: [list(COLUMN, CatalogLimits.columns), 'In order.'],
     indexes: [list(INDEX, CatalogLimits.indexes), 'In creation order.'],

@@ -44,6 +44,8 @@ export interface Table {
   readonly parent: Table | null;
   /** Partitions or inheritance children, in creation order. */
   readonly children: readonly Table[];
+  /** Whether the planner looks for children (relhassubclass). It may find none. */
+  readonly isParent: boolean;
   /** Null if the catalog does not say. */
   readonly owner: string | null;
   /** The roles that may read some of its columns, but not all. */

@@ -28,7 +28,7 @@ export function hasMeasuredDensity({ reltuples, relpages }: Table): boolean {
 /** The table as it is now: the density that ANALYZE saw, over the pages on disk. */
 export function tableSize(table: Table): TableSize {
   const { reltuples, relpages, relallvisible, currentPages } = table;
-  const mayBeFilling = reltuples < 0 && table.children.length === 0;
+  const mayBeFilling = reltuples < 0 && !table.isParent;
   const pages = mayBeFilling ? Math.max(currentPages, MIN_UNANALYZED_PAGES) : currentPages;
   if (pages === 0) return { pages, tuples: 0, allVisibleFraction: 0 };
   const density = hasMeasuredDensity(table)

@@ -150,6 +150,10 @@ export class CatalogTable implements Table {
     return this.byName.get(name);
   }
 
+  get isParent(): boolean {
+    return this.children.length > 0 || this.entry.had_children === true;
+  }
+
   columnsNamed(names: readonly string[], path: string): Column[] {
     return names.map((name, i) => this.requireColumn(name, `${path}[${i}]`));
   }

@@ -69,7 +69,7 @@ export class BaseRelation {
     if (entry.kind !== 'table') return;
     const { table } = entry;
     const isPartitioned = table.partitionBy !== null;
-    this.hasChildren = entry.inherit && table.children.length > 0;
+    this.hasChildren = entry.inherit && table.isParent;
     if (!this.hasChildren && !isPartitioned) this.storage = tableSize(table);
     // A partitioned table's indexes hold no rows, but they do prove uniqueness. Newer indexes win ties.
     if (isPartitioned ? statement.profile.provesPartitionedUniqueness : !this.hasChildren) {

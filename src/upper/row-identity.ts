@@ -59,7 +59,7 @@ function identityOf(entry: RangeEntry): Expr[] {
 }
 
 function hasChildTables({ inherit, table }: TableEntry): boolean {
-  return inherit && table.children.length > 0;
+  return inherit && table.isParent;
 }
 
 /** What RETURNING and the actions of MERGE read from other relations than the written one. */

@@ -14,7 +14,7 @@ export function isDeclaredNotNull(entry: RangeEntry, column: number): boolean {
   if (column < 0) return true;
   if (entry.kind !== 'table' || column === WHOLE_ROW) return false;
   const { table, inherit } = entry;
-  return (!inherit || table.children.length === 0 || table.partitionBy !== null) && table.columns[column - 1].notNull;
+  return (!inherit || !table.isParent || table.partitionBy !== null) && table.columns[column - 1].notNull;
 }
 
 export function notNullColumnsOf(relations: readonly RangeEntry[]): NotNullColumns {

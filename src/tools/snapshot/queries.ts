@@ -136,6 +136,7 @@ export function tablesQuery(version: number): string {
     array(select attnum from pg_attribute where attrelid = c.oid and attisdropped order by attnum) as dropped_columns,
     pg_get_partkeydef(c.oid) as partition_by,
     array(select inhparent from pg_inherits where inhrelid = c.oid order by inhseqno) as parents,
+    nullif(relhassubclass and not exists (select from pg_inherits where inhparent = c.oid), false) as had_children,
     pg_get_expr(relpartbound, c.oid) as partition_bound,
     not row_security_active(c.oid) and (select bool_and(has_column_privilege(c.oid, attnum, 'select')) is not false
       from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped) as readable,
