@@ -79,9 +79,11 @@ export class SublinkPlanner {
     // A correlated EXISTS that is called often enough does better as one hashed IN.
     const asAny =
       simple && direct.kind === 'subplan' ? existsAsAny(renumberQuery(simple, statement.ids), statement) : null;
+    // Its outputs get their numbers before the parameters within it do.
+    const outputs = asAny?.query.targets.map(() => statement.ids.nextPlacedParam());
     const whole = asAny && this.planNamed('exists_to_any', asAny.query, 0);
     if (!asAny || !whole || !this.fitsInMemory(whole.rel.cheapest, true)) return direct;
-    const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest, true);
+    const hashed = this.build({ ...sublink, mode: 'any', args: [asAny.test] }, whole, whole.rel.cheapest, outputs);
     return { kind: 'alternatives', type: direct.type, typmod: -1, collation: null, args: [direct, hashed] };
   }
 
@@ -96,8 +98,10 @@ export class SublinkPlanner {
     sublink: Sublink,
     { level, outerValues, name }: NamedSubquery,
     path: Path,
-    unknownIsFalse = false,
+    /** Given for an ANY that stands in for an EXISTS. */
+    existsOutputs?: readonly number[],
   ): Expr {
+    const unknownIsFalse = existsOutputs !== undefined;
     const { mode, type, typmod, collation } = sublink;
     const { ids, settings } = level.statement;
     const isCorrelated = outerValues.length > 0;
@@ -111,7 +115,7 @@ export class SublinkPlanner {
 
     const hasTest = sublink.args.length > 0;
     const columnCount = hasTest ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
-    const outputs = Array.from({ length: columnCount }, () => ids.nextPlacedParam());
+    const outputs = existsOutputs ?? Array.from({ length: columnCount }, () => ids.nextPlacedParam());
     const test = sublink.args.map((arg) =>
       substitute(arg, (node) =>
         node.kind === 'sublink-output' ? execParam(outputs[node.column - 1], node) : undefined,

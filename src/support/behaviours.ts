@@ -71,6 +71,7 @@ export const BEHAVIOURS = {
     'A test for a value within a constant range becomes two comparisons, which an index can use.',
   ),
   forgetsRemovedJoins: since(17, 'A join that is removed as needless leaves no trace: no columns read, no share of the collapse limits.'),
+  mergesIntoViews: since(17, 'The target of MERGE may be a view.'),
   mergesSortedUnions: since(17, 'UNION can merge sorted inputs, and its hashing can spill to disk.'),
   namesSubplanResults: since(17, 'EXPLAIN shows what is compared with a subplan, and (InitPlan 1).col1 for $0.'),
   prefersIncrementalSortsInWorkers: since(

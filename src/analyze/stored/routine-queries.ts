@@ -1,6 +1,7 @@
 // The query of a set-returning SQL function, fitted to what the function is declared to return (check_sql_fn_retval).
 import { makeColumn } from '../../query/build.js';
 import type { CallExpr, Expr } from '../../query/expr.js';
+import { madeUpAlias } from '../../query/labels.js';
 import type { OutputColumn, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { parseSelect } from '../../sql/parse.js';
@@ -44,7 +45,8 @@ function withColumnTypes(analysis: Analysis, query: Query, wanted: readonly Outp
   const outputs = columns.map((column, i) => cast(makeColumn(id, i + 1, column), i));
   if (outputs.every(({ kind }) => kind === 'column')) return inner;
   const level = new QueryLevel(analysis, null);
-  level.add({ kind: 'subquery', id, alias: '*SELECT*', columns, lateral: false, query: inner, view: null });
+  const alias = madeUpAlias(analysis.statement.profile, '*SELECT*');
+  level.add({ kind: 'subquery', id, alias, columns, lateral: false, query: inner, view: null });
   return level.toQuery({
     from: { kind: 'list', items: [{ kind: 'relation', id }], quals: [] },
     targets: outputs.map((expr, i) => ({ expr, name: columns[i].name, ref: 0, junk: false })),

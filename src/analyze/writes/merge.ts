@@ -31,6 +31,8 @@ export function analyzeMerge(level: QueryLevel, syntax: Syntax.Merge): Query {
   if (syntax.with?.recursive) throw invalidSql('WITH RECURSIVE is not supported for MERGE statement', syntax.table.at);
   level.isMerge = true;
   const target = addTarget(level, syntax.table, 'merge');
+  if (target.kind === 'view' && !level.analysis.statement.profile.mergesIntoViews)
+    throw invalidSql('MERGE into a view needs PostgreSQL 17 or later', syntax.table.at);
   const items = analyzeFromList(level, [syntax.source]);
   const source = level.namespace;
   const own = [visible(sourceOf(target))];
