@@ -4,7 +4,6 @@
 import type { RuleEntry } from '../../catalog/access-format.js';
 import { makeAnd, NO_ARGS } from '../../query/build.js';
 import type { ColumnRef, Expr } from '../../query/expr.js';
-import { UNNAMED_SUBQUERY } from '../../query/labels.js';
 import type { JoinTree, Query, RangeEntry } from '../../query/query.js';
 import {
   forEachNodeDeep,
@@ -84,7 +83,7 @@ export class FiredRule {
 
   /** The action for each row of the firing statement. Of INSERT ... SELECT it is the SELECT that takes those rows. */
   join(action: Query): Query {
-    const selected = action.relations.find(({ alias }) => alias === '*SELECT*' || alias === UNNAMED_SUBQUERY);
+    const selected = action.relations.find(({ kind }) => kind === 'subquery');
     if (action.modification?.command !== 'insert' || selected?.kind !== 'subquery')
       return this.withReturning(substituteInQuery(this.withRows(action), this.newValues()));
     if (this.original.ctes.some((cte) => cte.query.modification))
