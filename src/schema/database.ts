@@ -51,6 +51,7 @@ export class Database {
   actingRole?: Database['loginRole'];
   /** The setting `default_tablespace`, by which a dump places tables and indexes. */
   defaultTablespace?: Named;
+  private readonly formerSchemas = new Set<string>();
   private byName = new Map<string, SchemaObject[]>();
 
   /** Of any kind and in any schema, apart from columns. */
@@ -101,8 +102,13 @@ export class Database {
     throw missing(`table "${table.name}" has no column "${name}"`, name, table.columns);
   }
 
+  private canHoldObjects(name: string): boolean {
+    const isGone = this.formerSchemas.has(name) && !this.find(['schema'], { name });
+    return !isGone && name !== '$user' && name !== 'pg_catalog';
+  }
+
   /** A schema exists once it is named: a dump of some tables, and many migration tools, leave out its creation. */
-  namespace(name = this.searchPath.find((schema) => schema !== '$user' && schema !== 'pg_catalog') ?? 'public'): Named {
+  namespace(name = this.searchPath.find((schema) => this.canHoldObjects(schema)) ?? 'public'): Named {
     return this.find(['schema'], { name }) ?? this.add(new Named('schema', name, null, {}));
   }
 
@@ -140,6 +146,7 @@ export class Database {
   }
 
   private withdraw(object: SchemaObject): void {
+    if (object.kind === 'schema') this.formerSchemas.add(object.name);
     const namesakes = this.byName.get(object.name) ?? [];
     if (namesakes.includes(object)) namesakes.splice(namesakes.indexOf(object), 1);
   }
@@ -150,7 +157,10 @@ export class Database {
     this.objects.add(object);
     this.enter(object);
     if (object instanceof Relation) object.facts.owner = (this.actingRole ?? this.loginRole)?.mention;
-    if (object instanceof Column) object.table.columns.push(object);
+    if (object instanceof Column) {
+      object.table.columns.push(object);
+      object.table.columnCount++;
+    }
     if (object instanceof Part) object.table.parts.push(object);
     return object;
   }

@@ -158,7 +158,7 @@ export class Column extends SchemaObject<Partial<ColumnFacts>> {
     facts: Partial<ColumnFacts>,
   ) {
     super('column', name, table, facts);
-    this.number = ++table.columnCount;
+    this.number = table.columnCount + 1;
   }
 
   override needs(): SchemaObject[] {

@@ -70,11 +70,20 @@ export function bindCollation(db: Database, name: string | undefined): Named | s
 /** The database's own functions that a call could mean. Only the number of arguments tells overloads apart. */
 export function calledRoutines({ db, path }: Binding, call: Call): Routine[] {
   const count = call.args.length;
-  return db
-    .findRoutines(qualified(call), path)
-    .filter(({ facts: { arguments: declared, defaults = [], variadic } }) => {
-      return count >= declared.length - defaults.length && (variadic || count <= declared.length);
-    });
+  const fitting = db.findRoutines(qualified(call), path).filter(({ facts: { arguments: declared, defaults = [], variadic } }) => {
+    return count >= declared.length - defaults.length && (variadic || count <= declared.length);
+  });
+  // One hides another with the same arguments in a later schema.
+  const signatures = fitting.map(({ facts }) => signatureOf(facts.arguments));
+  return fitting.filter((_, i) => signatures.indexOf(signatures[i]) === i);
+}
+
+export function signatureOf(types: readonly Bound[]): string {
+  const outline = (type: Bound): unknown[] => {
+    const { name, isArray } = readTypeName(type.render()) ?? { name: type.render() };
+    return [[...type.uses][0]?.schema, name, isArray];
+  };
+  return JSON.stringify(types.map(outline));
 }
 
 export function bindCall(binding: Binding, call: Call): void {

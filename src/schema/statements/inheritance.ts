@@ -1,6 +1,6 @@
-import { invalidSql } from '../../support/errors.js';
 import { bindPartitionBound } from '../binding/bind.js';
 import type { Database } from '../database.js';
+import { duplicate } from '../errors.js';
 import { Check, type Column, ForeignKey, Index, type Relation } from '../objects.js';
 import { spreadCheck, spreadForeignKey } from './constraints.js';
 import { spreadIndex } from './indexes.js';
@@ -9,7 +9,7 @@ import { spreadIndex } from './indexes.js';
 
 /** Makes `child` a partition of `parent`, or without a bound its heir. */
 export function link(db: Database, child: Relation, parent: Relation, bound?: string): void {
-  if (child.family().includes(parent)) throw invalidSql('circular inheritance not allowed');
+  if (child.family().includes(parent)) throw duplicate('circular inheritance not allowed');
   child.parents.push(parent);
   parent.children.push(child);
   if (bound === undefined) return;

@@ -4,11 +4,11 @@ import { readSignature } from '../../catalog/signatures.js';
 import { Cursor } from '../../sql/ddl/cursor.js';
 import { readCast, readMembers, readOperator, readOperatorName, readOperatorOptions } from '../../sql/ddl/operators.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
-import { bindType } from '../binding/names.js';
+import { bindType, signatureOf } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { Bound, type Facts, Named } from '../objects.js';
 import type { ObjectKind } from '../session.js';
-import { findRoutine, signatureOf } from './routines.js';
+import { findRoutine } from './routines.js';
 
 // Operators, casts, operator classes and their families (operatorcmds.c, functioncmds.c, opclasscmds.c).
 

@@ -3,9 +3,8 @@ import { Cursor, type QualifiedName } from '../../sql/ddl/cursor.js';
 import { readAggregate, readClauses, readFunction, readSignature } from '../../sql/ddl/routines.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
 import { builtinRoutinesNamed } from '../../types/builtin-routines.js';
-import { readTypeName } from '../../types/type-names.js';
 import { bindBody, bindExpression } from '../binding/bind.js';
-import { bindType } from '../binding/names.js';
+import { bindType, signatureOf } from '../binding/names.js';
 import type { Database } from '../database.js';
 import { Bound, Routine, type RoutineFacts } from '../objects.js';
 import type { ObjectKind } from '../session.js';
@@ -43,14 +42,6 @@ export function routineFacts(db: Database, entry: FunctionEntry): RoutineFacts {
     defaults: entry.defaults?.map((value) => bindExpression(db, value)),
     aggregate: aggregate && { ...aggregate, state_type: aggregate.state_type && bindType(db, aggregate.state_type) },
   };
-}
-
-export function signatureOf(types: readonly Bound[]): string {
-  const outline = (type: Bound): unknown[] => {
-    const { name, isArray } = readTypeName(type.render()) ?? { name: type.render() };
-    return [[...type.uses][0]?.schema, name, isArray];
-  };
-  return JSON.stringify(types.map(outline));
 }
 
 function overload(db: Database, name: QualifiedName, types: readonly Bound[]): Routine | undefined {
