@@ -314,6 +314,7 @@ const SERVER = object({
   version: [scalar, 'Such as 18.1.'],
   collation: [name, "The database's locale. Default: C."],
   collation_provider: [PROVIDER, 'Default: libc.'],
+  jit_available: [flag, 'Whether it can compile plans, and so prints the JIT section. Default: false.'],
 });
 
 const COLLATION = object(

@@ -80,8 +80,7 @@ function addKey(scope: EstimationScope, keys: GroupKey[], written: Expr, operand
   const { relation, knownDistinct } = operand;
   if (relation === null) return;
   const distinct = knownDistinct ?? DEFAULT_DISTINCT;
-  const keepsMarks = scope.outerJoins.isEmpty || scope.statement.profile.losesStatisticsAboveOuterJoins;
-  const expr = keepsMarks ? written : withoutNulling(written, scope.outerJoins);
+  const expr = scope.outerJoins.isEmpty ? written : withoutNulling(written, scope.outerJoins);
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i];
     if (sameExpr(key.expr, expr)) return;

@@ -127,6 +127,8 @@ export class NodeDescription {
       case 'index-only-scan':
         draft.index = node.index.name;
         draft.scanDirection = node.backward ? 'Backward' : 'Forward';
+        if (node.index.method !== 'btree' && !this.survey.statement.profile.scansAnyIndexForward)
+          draft.scanDirection = 'NoMovement';
         this.addCondition('indexCondition', node.conditions);
         return this.addCondition('orderBy', node.orderBy);
       case 'bitmap-index-scan':

@@ -2,6 +2,7 @@ import type { PhysicalNode, PhysicalPlan } from '../plan/nodes.js';
 import type { SubPlan, SubPlanExpr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
 import { NodeDescription } from './describe-node.js';
+import { summarizeJit } from './jit/jit.js';
 import { type Place, placeOfChild } from './node-scope.js';
 import { planOfSubplan, surveyPlan } from './plan-survey.js';
 import type { PlanNode } from './plan-tree.js';

@@ -3,7 +3,7 @@ import { DEFAULT_SERVER_VERSION, nearestVersion, profileOf } from '../support/pr
 import type { JsonDisplay } from './details.js';
 import { plansToJson } from './json.js';
 import type { PlanNode } from './plan-tree.js';
-import { planToLines } from './text.js';
+import { jitLines, planToLines } from './text.js';
 
 export interface ExplainOptions {
   /** `'text'` unless given. */
@@ -50,7 +50,7 @@ export function explain(result: Explainable, options: ExplainOptions = {}): stri
   const display = displayOf(result, options);
   const plans = plansOf(result);
   if (display.format === 'text') {
-    const texts = plans.map((plan) => (plan === 'NOTIFY' ? plan : planToLines(plan, display).join('\n')));
+    const texts = plans.map((plan) => (plan === 'NOTIFY' ? plan : [...planToLines(plan, display), ...jitLines(plan, display)].join('\n')));
     return texts.join('\n\n') || 'Query rewrites to nothing';
   }
   if (display.format === 'json') return plansToJson(plans.map((plan) => ({ plan, display })));

@@ -105,6 +105,13 @@ function nodeMembers(node: PlanNode, display: JsonDisplay, margin: string): Memb
   ];
 }
 
+function jitFields({ jit }: PlanNode, { costs }: Display): object {
+  if (!jit || !costs) return {};
+  const { functions, inlining, optimization, deforming } = jit;
+  const options = { Inlining: inlining, Optimization: optimization, Expressions: true, Deforming: deforming };
+  return { JIT: { Functions: functions, Options: options } };
+}
+
 export interface JsonEntry {
   readonly plan: PlanNode | 'NOTIFY';
   readonly display: JsonDisplay;
@@ -115,7 +122,7 @@ export interface JsonEntry {
 export function plansToJson(entries: readonly JsonEntry[]): string {
   const members = (plan: PlanNode, { display, extra = {} }: JsonEntry, margin: string): Member[] => [
     ['Plan', object(nodeMembers(plan, display, `${margin}  `), margin)],
-    ...Object.entries(extra).map(([key, value]): Member => [
+    ...Object.entries({ ...jitFields(plan, display), ...extra }).map(([key, value]): Member => [
       key,
       JSON.stringify(value, null, 2).replaceAll('\n', `\n${margin}`),
     ]),

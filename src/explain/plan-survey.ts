@@ -14,6 +14,8 @@ export interface PlanSurvey {
   readonly names: RelationNames;
   /** `(InitPlan 1).col1` and its like, by `exec-param` id. */
   readonly results: ReadonlyMap<number, string>;
+  /** Those that the plan uses. */
+  readonly subplans: readonly SubPlan[];
   readonly calls: ReadonlyMap<PhysicalNode, readonly SubPlanExpr[]>;
 }
 
@@ -34,13 +36,13 @@ function relationsShownBy(node: PhysicalNode, { showsReplacedNodes }: Profile): 
 export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: boolean): PlanSurvey {
   const { profile } = statement;
   const shown = new Set<number>();
-  const seen = new Set<number>();
+  const seen = new Map<number, SubPlan>();
   const results = new Map<number, string>();
   const calls = new Map<PhysicalNode, SubPlanExpr[]>();
 
   const visitSubplan = (subplan: SubPlan): void => {
     if (seen.has(subplan.id)) return;
-    seen.add(subplan.id);
+    seen.set(subplan.id, subplan);
     if (profile.namesSubplanResults)
       subplan.outputs.forEach((id, i) => results.set(id, `(${subplanReference(subplan)}).col${i + 1}`));
     visit(planOfSubplan(plan, subplan));
@@ -60,5 +62,5 @@ export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: bo
   const names = new RelationNames(plan.relations, ({ id, kind }) =>
     shown.size ? shown.has(id) : kind !== 'outer-join',
   );
-  return { plan, statement, verbose, names, results, calls };
+  return { plan, statement, verbose, names, results, subplans: [...seen.values()], calls };
 }

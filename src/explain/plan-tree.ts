@@ -60,6 +60,14 @@ export interface GroupingSets {
   readonly sets: readonly (readonly string[])[];
 }
 
+/** What the server would compile to machine code before it runs a plan. */
+export interface JitSummary {
+  readonly functions: number;
+  readonly inlining: boolean;
+  readonly optimization: boolean;
+  readonly deforming: boolean;
+}
+
 /**
  * One node of a plan: frozen, plain data in EXPLAIN's words, with expressions as EXPLAIN prints them. A field that does
  * not apply to the node is absent.
@@ -83,11 +91,14 @@ export interface PlanNode extends PlanTarget {
   /** Whether it was chosen although an `enable_*` setting is off. Before PostgreSQL 18 only its cost shows that. */
   readonly disabled: boolean;
   readonly filter?: string;
+  /** Only on the root, and only if the catalog's server has JIT and would use it. */
+  readonly jit?: JitSummary;
   /** Only under VERBOSE. */
   readonly output?: readonly string[];
 
   readonly index?: string;
-  readonly scanDirection?: 'Forward' | 'Backward';
+  /** `NoMovement` is PostgreSQL 15's word for an index without an order. */
+  readonly scanDirection?: 'Forward' | 'Backward' | 'NoMovement';
   readonly indexCondition?: string;
   readonly orderBy?: string;
   readonly recheckCondition?: string;

@@ -26,7 +26,8 @@ function subplanName({ role, id, name }: SubPlan): string {
 
 /** The line above its plan. */
 export function subplanHeading(subplan: SubPlan, { profile, ids }: Statement): string {
-  if (subplan.role !== 'initplan' || profile.namesSubplanResults) return subplanName(subplan);
+  const returns = subplan.role === 'initplan' || (subplan.mode === 'scalar' && subplan.outputs.length > 0);
+  if (!returns || profile.namesSubplanResults) return subplanName(subplan);
   return `${subplanName(subplan)} (returns ${subplan.outputs.map((id) => `$${ids.labels.slotOf(id)}`).join()})`;
 }
 

@@ -86,3 +86,10 @@ export function planToLines(root: PlanNode, display: Display): string[] {
   write(root, '');
   return lines;
 }
+
+/** What follows the plan. */
+export function jitLines({ jit }: PlanNode, { costs }: Display): string[] {
+  if (!jit || !costs) return [];
+  const options = `Inlining ${jit.inlining}, Optimization ${jit.optimization}, Expressions true, Deforming ${jit.deforming}`;
+  return ['JIT:', `  Functions: ${jit.functions}`, `  Options: ${options}`];
+}

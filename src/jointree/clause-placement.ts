@@ -7,6 +7,7 @@ import { forcedNullColumn } from '../rewrite/proofs/strictness.js';
 import { Relids } from '../support/relids.js';
 import type { PgType } from '../types/model.js';
 import type { Clause, Placement } from './clause.js';
+import { isDelayed, provesEquivalence } from './delayed-clauses.js';
 import type { JoinDomain } from './equivalence-class.js';
 import { asCompared } from './equivalences.js';
 import type { JoinGraph } from './join-graph.js';
@@ -127,13 +128,13 @@ class ClausePlacer {
         incompatible,
         version: formed.isEmpty ? 'first' : 'clone',
       };
-      quals.forEach((qual, i) => this.place(qual, version, serials[i]));
+      quals.forEach((qual, i) => this.place(qual, version, serials[i], written[i]));
       if (below.has(other.id)) markFormed(other, other.syntacticRight);
       formed = formed.with(other.id);
     }
   }
 
-  private place(qual: Expr, site: Site, serial?: number): void {
+  private place(qual: Expr, site: Site, serial?: number, written = qual): void {
     const { graph } = this;
     const mentioned = graph.placeholders.relidsOf(qual);
     if (!mentioned.isSubsetOf(site.visible)) return deferUpwards(qual, mentioned, site.scope);
@@ -155,10 +156,11 @@ class ClausePlacer {
       securityLevel: graph.securityLevel,
     };
     const clause = graph.clauses.make(qual, placement, serial);
+    clause.isDelayed = isDelayed(graph, written);
     if (required.single === 0) graph.require([qual], version === 'clone' ? required.minus(graph.outerJoins) : required);
 
     if (clause.mergeFamilies.length === 0) graph.attach(clause);
-    else if (isFilter && version !== 'clone') this.placeEquivalence(clause, site.scope.domain, site);
+    else if (isFilter && version !== 'clone' && provesEquivalence(graph, clause, site.scope.domain !== graph.syntax.domains[0])) this.placeEquivalence(clause, site.scope.domain, site);
     else this.placeMergeable(clause, site);
   }
 

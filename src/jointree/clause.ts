@@ -86,6 +86,8 @@ export class Clause implements Placement {
   readonly alone: readonly Clause[] = [this];
   /** Whether other clauses already make it hold, so that it removes no rows. */
   isImplied = false;
+  /** See `isDelayed`. */
+  isDelayed = false;
 
   /** Not empty if a merge join can use it. */
   mergeFamilies = NO_FAMILIES;

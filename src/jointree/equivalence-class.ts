@@ -45,6 +45,8 @@ export class EquivalenceClass {
   readonly chained: Clause[] = [];
   relids = Relids.EMPTY;
   hasConstant = false;
+  /** Whether sorting by it can be left out. A constant does not show that if an outer join may null the members. */
+  isPinned = false;
   /** Some pair of members has no equality operator, so the sources are used as they were written. */
   isBroken = false;
   mergedInto: EquivalenceClass | null = null;

@@ -2,6 +2,7 @@ import { relabel } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { hasAggregate, hasWindowCall, isVolatile, returnsSet } from '../query/properties.js';
+import type { Profile } from '../support/profile.js';
 import { Relids } from '../support/relids.js';
 import type { Collation, OperatorFamily, PgType } from '../types/model.js';
 import type { Clause } from './clause.js';
@@ -31,6 +32,7 @@ export class Equivalences {
   private readonly index = new Map<number, EquivalenceMember[]>();
 
   constructor(
+    private readonly profile: Profile,
     private readonly placeholders: Placeholders,
     private readonly topDomain: JoinDomain,
     private readonly onCreate: (created: EquivalenceClass) => void,
@@ -157,6 +159,7 @@ export class Equivalences {
     owner.members.push(member);
     owner.relids = owner.relids.union(relids);
     owner.hasConstant ||= isConstant;
+    owner.isPinned ||= isConstant && (domain === this.topDomain || this.profile.tracksNulledColumns);
     const peers = this.index.get(relids.next(-1));
     if (peers) peers.push(member);
     else this.index.set(relids.next(-1), [member]);
@@ -169,6 +172,7 @@ export class Equivalences {
     into.sources.push(...absorbed.sources);
     into.relids = into.relids.union(absorbed.relids);
     into.hasConstant ||= absorbed.hasConstant;
+    into.isPinned ||= absorbed.isPinned;
     absorbed.members = [];
     absorbed.mergedInto = into;
   }

@@ -59,7 +59,7 @@ function match(
       continue;
     }
     const equalities = referencing.joinClauses.filter(
-      ({ expr, mergeFamilies }) => mergeFamilies.length > 0 && expr.args.some(isSource) && expr.args.some(isTarget),
+      ({ expr, mergeFamilies, isDelayed }) => !isDelayed && mergeFamilies.length > 0 && expr.args.some(isSource) && expr.args.some(isTarget),
     );
     if (equalities.length === 0) return null;
     clauses.push(...equalities);

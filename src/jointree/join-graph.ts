@@ -49,7 +49,7 @@ export class JoinGraph {
       .filter((entry) => this.baseRels.has(entry.id))
       .map((entry) => this.add(new BaseRelation(entry, statement)));
     this.clauses = new ClauseFactory(statement.catalog.types, this.placeholders, this.outerJoins);
-    this.equivalences = new Equivalences(this.placeholders, this.syntax.domains[0], (created) => {
+    this.equivalences = new Equivalences(statement.profile, this.placeholders, this.syntax.domains[0], (created) => {
       if (this.classesAreFinal) this.indexClass(created);
     });
   }

@@ -37,7 +37,7 @@ export function withPathKey(ordering: Ordering, key: PathKey): Ordering {
 /** A key adds nothing if it is constant, or if an earlier key has sorted the same values. */
 export function isRedundant(key: PathKey, earlier: Ordering): boolean {
   for (let i = 0; i < earlier.length; i++) if (earlier[i].values === key.values) return true;
-  return key.values.hasConstant;
+  return key.values.isPinned;
 }
 
 export function extendOrdering(ordering: Ordering, more: Ordering): Ordering {

@@ -56,6 +56,11 @@ const STORES_ITS_ROWS: ReadonlySet<DraftNode['kind']> = new Set([
   'worktable-scan',
 ]);
 
+/** Whether it is the source in `SET (a, b) = (SELECT ...)`. */
+function assignsRow({ mode, type, query }: Sublink): boolean {
+  return mode === 'scalar' && type !== query.targets[0]?.expr.type;
+}
+
 export class SublinkPlanner {
   constructor(
     private readonly context: LevelContext,
@@ -90,6 +95,7 @@ export class SublinkPlanner {
   /** A subquery gets its name before those within it, and its number after them. */
   private planNamed(stem: string, query: Query, wanted: number): NamedSubquery {
     const { ids, profile } = this.context.statement;
+    const stem = assignsRow(sublink) ? 'multiexpr' : NAME_STEMS[sublink.mode];
     const name = profile.namesSubplansByKind ? ids.labels.numberedName(stem) : null;
     return { ...this.context.planSubquery(query, { wanted }), name };
   }
@@ -114,7 +120,7 @@ export class SublinkPlanner {
       root = materialized(this.context.statement.settings, root);
 
     const hasTest = sublink.args.length > 0;
-    const columnCount = hasTest ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
+    const columnCount = hasTest || assignsRow(sublink) ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
     const outputs = existsOutputs ?? Array.from({ length: columnCount }, () => ids.nextPlacedParam());
     const test = sublink.args.map((arg) =>
       substitute(arg, (node) =>

@@ -1,7 +1,7 @@
 // The parser has the grammar of PostgreSQL 18. This tells apart what older servers lack and what 19 adds.
 import { SqlError, unsupported } from '../support/errors.js';
 import type { ServerVersion } from '../support/profile.js';
-import type { Query, Returning } from './syntax.js';
+import type { Query } from './syntax.js';
 import { forEachSyntax, type SyntaxNode } from './walk.js';
 
 const GRAMMAR_VERSION = 18;
@@ -10,19 +10,6 @@ const GRAMMAR_VERSION = 18;
 type Novelty = readonly [construct: string, since: ServerVersion];
 
 const JSON_OF_16 = new Set(['json_object', 'json_array', 'is json']);
-
-function readsOldOrNew(statement: Query, returning: Returning): boolean {
-  if (returning.oldName !== null || returning.newName !== null) return true;
-  const rowNames = new Set(['old', 'new']);
-  forEachSyntax(statement, (node) => {
-    if ('alias' in node) rowNames.delete(node.alias?.name ?? (node.kind === 'table' ? node.name : ''));
-  });
-  let reads = false;
-  forEachSyntax(returning, (node) => {
-    reads ||= node.kind === 'column' && (node.star || node.names.length > 1) && rowNames.has(node.names[0]);
-  });
-  return reads;
-}
 
 function noveltiesOf(node: SyntaxNode, sql: string, top: Query): Novelty[] {
   const found: Novelty[] = [];
@@ -41,8 +28,7 @@ function noveltiesOf(node: SyntaxNode, sql: string, top: Query): Novelty[] {
     if (node.returning) note('MERGE with RETURNING', 17);
     if (node.actions.some(({ when }) => when === 'not matched by source')) note('WHEN NOT MATCHED BY SOURCE', 17);
   }
-  if ('returning' in node && 'table' in node && node.returning && readsOldOrNew(node, node.returning))
-    note('OLD and NEW in RETURNING', 18);
+  if ('table' in node && (node.returning?.oldName || node.returning?.newName)) note('RETURNING WITH', 18);
   return found;
 }
 

@@ -27,10 +27,6 @@ export const BEHAVIOURS = {
   indentsXml: since(16, 'XMLSERIALIZE is printed with INDENT or NO INDENT.'),
   hasParallelOuterHashJoins: since(16, 'Right and full hash joins can run in parallel.'),
   hasRightAntiJoins: since(16, 'An anti join may be done with its two tables swapped, as a Right Anti Join.'),
-  losesStatisticsAboveOuterJoins: {
-    ...since(16, 'Expressions over the nullable side of an outer join are estimated without their statistics.'),
-    until: 18 as const,
-  },
   memoizesUnions: since(16, 'A UNION ALL or an inherited table can stand under a Memoize.'),
   mergesByOrderPrefix: since(
     16,
@@ -48,6 +44,7 @@ export const BEHAVIOURS = {
     16,
     'A unique index of a partitioned table lets joins to it be removed or cut short.',
   ),
+  scansAnyIndexForward: since(16, 'EXPLAIN in JSON calls the direction of an unordered index scan Forward, not NoMovement.'),
   sharesCommutedClauses: since(16, 'A join condition a = b and its mirror b = a are one, with one set of estimates.'),
   simplifiesWindowFrames: since(
     16,
@@ -58,6 +55,7 @@ export const BEHAVIOURS = {
     16,
     'DISTINCT can use an Incremental Sort, and is a Limit when all its keys are constant.',
   ),
+  tracksNulledColumns: since(16, 'Conditions above and below an outer join can use foreign keys, equalities and constants like any other.'),
 
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
   chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
@@ -98,6 +96,7 @@ export const BEHAVIOURS = {
     18,
     'INTERSECT and EXCEPT read their two inputs side by side, and can use their order.',
   ),
+  compilesHashing: since(18, 'JIT compiles the hashing of a join or a set operation as one function, and so counts others.'),
   countsDisabledNodes: since(18, 'A step that an enable_* setting forbids is marked, and costs no ten billion more.'),
   countsLeaderAmongWorkers: since(18, 'The rows that a Gather collects include the share of the leader.'),
   dropsGroupKeysByUniqueIndex: since(
@@ -125,9 +124,9 @@ export const BEHAVIOURS = {
     18,
     'A unique inner side is memoized only if its scan tests each of the join conditions.',
   ),
-  presortsOnlyHarmlessFilters: since(18, 'An aggregate with a FILTER is sorted for beforehand only by plain columns.'),
   removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),
   reordersDistinctKeys: since(18, 'DISTINCT can take its keys in the order of an index.'),
+  returnsOldAndNew: since(18, 'RETURNING can read the row before and after the change, as old and new.'),
   searchesOrsAsArrays: since(18, 'Conditions such as x = 1 OR x = 2 are searched for in an index as one IN list.'),
   seesThroughPlaceholders: since(
     18,

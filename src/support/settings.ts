@@ -84,15 +84,18 @@ const DEFINITIONS = {
   'hnsw.ef_search': integer(40, 1, 1000),
   'ivfflat.probes': integer(1, 1, 32768),
 
+  jit: flag(true),
+  jit_above_cost: real(100000, -1),
+  jit_inline_above_cost: real(500000, -1),
+  jit_optimize_above_cost: real(500000, -1),
+  jit_expressions: flag(true),
+  jit_tuple_deforming: flag(true),
+
   // Usual in a server's configuration, but no plan that EXPLAIN shows depends on them.
   cursor_tuple_fraction: real(0.1, 0, 1),
   default_statistics_target: integer(100, 1, 10000),
   effective_io_concurrency: integer(16, 0, 1000),
   max_parallel_workers: integer(8, 0, 1024),
-  jit: flag(true),
-  jit_above_cost: real(100000, -1),
-  jit_inline_above_cost: real(500000, -1),
-  jit_optimize_above_cost: real(500000, -1),
 
   ...OWN_DEFINITIONS,
 };

@@ -56,25 +56,24 @@ function isDetermined(level: PlannerLevel, { expr }: GroupKey, all: readonly Gro
 }
 
 /** A FILTER may be all that keeps an argument from raising an error, so that argument cannot be sorted by beforehand. */
-function canPresort({ profile }: PlannerLevel, call: AggregateExpr): boolean {
+function canPresort(call: AggregateExpr): boolean {
   const { inputs, filter } = aggregateParts(call);
   const isHarmless = inputs.map(stripRelabel).every(({ kind }) => kind === 'column' || kind === 'const');
   return (
     sortsItsInput(call) &&
     factsOf(call).kind === 'normal' &&
-    (filter === null || isHarmless || !profile.presortsOnlyHarmlessFilters)
+    (filter === null || isHarmless)
   );
 }
 
 /** Extends the group order so that as many ORDER BY and DISTINCT aggregates as possible find their input sorted. */
 export function withAggregateOrder(
-  level: PlannerLevel,
   orderings: Orderings,
   groupOrder: Ordering,
   calls: readonly AggregateExpr[],
 ): Ordering {
   let remaining = calls
-    .filter((call) => canPresort(level, call))
+    .filter(canPresort)
     .map(({ distinct, orderBy, args }) =>
       (distinct.length > 0 ? distinct : orderBy).map((key) => ({ ...key, ref: -1, expr: args[key.arg] })),
     )

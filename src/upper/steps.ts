@@ -80,7 +80,7 @@ function groupOrder(level: PlannerLevel, aggregates: Aggregates, sets: GroupingS
   const helpsAggregates = profile.presortsForAggregates && settings.enable_presorted_aggregate && areSortable(keys);
   return {
     keys,
-    ordering: helpsAggregates ? withAggregateOrder(level, orderings, ordering, aggregates.calls) : ordering,
+    ordering: helpsAggregates ? withAggregateOrder(orderings, ordering, aggregates.calls) : ordering,
   };
 }
 

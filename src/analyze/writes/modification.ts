@@ -15,7 +15,8 @@ interface Written {
 function analyzeReturning(level: QueryLevel, target: WrittenEntry, { kind, returning }: Written): readonly Target[] {
   if (!returning) return [];
   // In a rule's UPDATE or DELETE the two names are the rule's own.
-  for (const name of [returning.oldName ?? 'old', returning.newName ?? 'new']) {
+  const { returnsOldAndNew } = level.analysis.statement.profile;
+  for (const name of returnsOldAndNew ? [returning.oldName ?? 'old', returning.newName ?? 'new'] : []) {
     if (!isSource(level, [name], 0) || (kind === 'insert' && name !== target.alias))
       level.namespace.push(onlyByName({ ...sourceOf(target), name }));
   }

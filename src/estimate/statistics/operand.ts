@@ -101,7 +101,7 @@ export function examine(scope: EstimationScope, expr: Expr, focus = 0): Operand 
   if (bare.kind === 'column' && (focus === 0 || focus === bare.rel)) return examineColumn(scope, bare, expr.type);
 
   const relids = bare.args.length === 0 ? Relids.EMPTY : scope.relidsOf(bare);
-  const sources = profile.losesStatisticsAboveOuterJoins ? relids : relids.minus(scope.outerJoins);
+  const sources = relids.minus(scope.outerJoins);
   if (sources.isEmpty || (focus !== 0 && !sources.has(focus))) return new Operand(expr, expr.type);
 
   const operand = new Operand(bare, expr.type);

@@ -62,7 +62,7 @@ export class MergeJoins {
       if (!pair.decidesMatch(clause)) continue;
       const key = clause.mergeFamilies.length > 0 ? pair.keyOf(clause) : null;
       // A side that equals a constant has no pathkey to be sorted by.
-      if (key?.outerClass && key.innerClass && !key.outerClass.hasConstant && !key.innerClass.hasConstant)
+      if (key?.outerClass && key.innerClass && !key.outerClass.isPinned && !key.innerClass.isPinned)
         keys = withKey(keys, key);
       else if (clause.expr.kind !== 'const') allAreKeys = false;
     }

@@ -54,7 +54,7 @@ export class NestedLoops {
         if (stillNeeds === path.needs && pair.sources.isEmpty && internals.takesShortcuts) continue;
         this.mayAddNeeds = true;
       }
-      const clauses = stillNeeds === path.needs ? pair.clauses : untested(pair.clauses, path);
+      const clauses = stillNeeds === path.needs ? pair.clauses : untested(pair, path);
       if (!stillNeeds.isEmpty || !internals.takesShortcuts || !this.isOutdone(path, clauses))
         this.nextInner(path, clauses).setPlain(settings, stillNeeds);
       const keys = cacheKeysFor(pair, path);
@@ -188,10 +188,20 @@ function isNoWorse(a: Path, b: Path): boolean {
 }
 
 /** The clauses that a parameterized inner path does not test itself. */
-function untested(clauses: readonly Clause[], inner: Path): readonly Clause[] {
+function untested({ clauses, level }: JoinPair, inner: Path): readonly Clause[] {
+  if (!level.profile.tracksNulledColumns) return unmovable(clauses, inner);
   let left = NO_CLAUSES;
   for (const clause of clauses) if (!enforces(inner, clause.serial)) left = withClause(left, clause);
   return left.length === clauses.length ? clauses : left;
+}
+
+/** The same without a record of what it tests: those that it could not have. */
+function unmovable(clauses: readonly Clause[], inner: Path): readonly Clause[] {
+  const { topRelids } = inner.rel;
+  const available = topRelids.union(inner.rel.relids).union(inner.needs);
+  const isTested = (clause: Clause): boolean =>
+    enforces(inner, clause.serial) || (clause.derivedFrom !== null && movesInto(clause, inner.rel.relids, available));
+  return clauses.filter((clause) => !isTested(clause));
 }
 
 /** Whether the inner path tests all of the join's clauses as index conditions. */

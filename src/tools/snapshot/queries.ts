@@ -25,6 +25,7 @@ export const SESSION = `
   select pg_catalog.to_jsonb(pg_catalog.now()) as captured_at,
     pg_catalog.current_setting('server_version') as version,
     pg_catalog.current_setting('server_version_num')::pg_catalog.int4 as version_number,
+    nullif(pg_catalog.pg_jit_available(), false) as jit_available,
     pg_catalog.current_schemas(false)::pg_catalog.text[] as search_path, current_user as role,
     (select pg_catalog.json_object_agg(name, setting) from pg_catalog.pg_settings) as settings`;
 

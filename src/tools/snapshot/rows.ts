@@ -16,6 +16,7 @@ export interface SessionRow {
   readonly captured_at: string;
   readonly version: string;
   readonly version_number: number;
+  readonly jit_available?: true;
   readonly role: string;
   readonly search_path?: readonly string[];
   readonly settings: Readonly<Record<string, string>>;

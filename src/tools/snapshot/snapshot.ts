@@ -112,7 +112,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       captured_at: session.captured_at,
       values_omitted: options.values === false || undefined,
       complete: true,
-      server: { version: session.version, ...locale },
+      server: { version: session.version, ...locale, ...(session.jit_available && { jit_available: true }) },
       settings: changedSettings(session),
       search_path: session.search_path ?? [],
       role: session.role,
