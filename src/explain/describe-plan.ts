@@ -47,7 +47,9 @@ export function describePlan(plan: PhysicalPlan, statement: Statement, verbose =
     }
     for (const call of survey.calls.get(node) ?? []) addSubplan(children, call.subplan, place, call);
     if (children.length === 0 && survey.calls.get(node)?.length) draft.repeatsSubplan = true;
-draft.children = Object.freeze(children);
+    const jit = parent === null && summarizeJit(survey);
+    if (jit) draft.jit = jit;
+    draft.children = Object.freeze(children);
     return Object.freeze(draft) as PlanNode;
   };
 

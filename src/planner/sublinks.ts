@@ -78,7 +78,7 @@ export class SublinkPlanner {
     const { statement } = this.context;
     const simple = sublink.mode === 'exists' ? simplifyExists(sublink.query, statement) : null;
     const wanted = ROWS_WANTED[sublink.mode];
-    const planned = this.planNamed(NAME_STEMS[sublink.mode], simple ?? sublink.query, wanted);
+    const planned = this.planNamed(assignsRow(sublink) ? 'multiexpr' : NAME_STEMS[sublink.mode], simple ?? sublink.query, wanted);
     const direct = this.build(sublink, planned, cheapestFor(planned.rel, wanted));
 
     // A correlated EXISTS that is called often enough does better as one hashed IN.
@@ -95,7 +95,6 @@ export class SublinkPlanner {
   /** A subquery gets its name before those within it, and its number after them. */
   private planNamed(stem: string, query: Query, wanted: number): NamedSubquery {
     const { ids, profile } = this.context.statement;
-    const stem = assignsRow(sublink) ? 'multiexpr' : NAME_STEMS[sublink.mode];
     const name = profile.namesSubplansByKind ? ids.labels.numberedName(stem) : null;
     return { ...this.context.planSubquery(query, { wanted }), name };
   }
