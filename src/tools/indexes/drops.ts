@@ -2,7 +2,7 @@ import type { Catalog } from '../../catalog/catalog.js';
 import type { Index, Table } from '../../catalog/model.js';
 import { PAGE_BYTES } from '../../support/arithmetic.js';
 import { withPartitions } from '../what-if/new-index.js';
-import { covers, type Shape, shapeOf, shapeText, tableText, topOf } from './candidate.js';
+import { covers, type Shape, shapeOf, shapeText, tableText, topOf } from '../what-if/candidate.js';
 import { indexText } from './trial.js';
 
 // Existing indexes that could go.

@@ -1,4 +1,4 @@
-import { type Candidate, covers, tableText } from './candidate.js';
+import { type Candidate, covers, tableText } from '../what-if/candidate.js';
 import { Choice, choose, type Problem } from './choice.js';
 import type { Probe, Trials } from './trials.js';
 

@@ -5,7 +5,7 @@ import { tableSize } from '../../catalog/sizes.js';
 import { PgplanError } from '../../support/errors.js';
 import { md5 } from '../../types/functions/md5.js';
 import { newIndexEntry, withPartitions } from '../what-if/new-index.js';
-import { type Candidate, candidateText, covers, shapeOf, tableText } from './candidate.js';
+import { type Candidate, candidateText, covers, shapeOf, tableText } from '../what-if/candidate.js';
 import type { Survey } from './survey.js';
 
 // All candidates of a workload, and a catalog that has them.

@@ -2,7 +2,7 @@ import type { Index } from '../../catalog/model.js';
 import { PAGE_BYTES } from '../../support/arithmetic.js';
 import { applySettings, DEFAULT_SETTINGS } from '../../support/settings.js';
 import type { Outcome, WorkloadRunner } from '../workload/runner.js';
-import { candidateText, tableText } from './candidate.js';
+import { candidateText, tableText } from '../what-if/candidate.js';
 import type { Problem } from './choice.js';
 import { bearingOf, gatherPool, type Pool, withPool } from './pool.js';
 import { type Survey, SURVEY_TASK } from './survey.js';

@@ -4,9 +4,9 @@ import type { PhysicalPlan } from '../../plan/nodes.js';
 import { planStatement } from '../../planner/plan-statement.js';
 import { withAnalyzed } from '../../planner/script.js';
 import type { Task } from '../workload/runner.js';
-import { type Candidate, candidateText, tableText, topOf } from './candidate.js';
-import { proposalsFor } from './proposals.js';
-import { ScanNeeds } from './scan-needs.js';
+import { type Candidate, candidateText, tableText, topOf } from '../what-if/candidate.js';
+import { proposalsFor } from '../what-if/proposals.js';
+import { ScanNeeds } from '../what-if/scan-needs.js';
 import { nodesOf } from './trial.js';
 
 // The first look at a statement: what it reads and writes, and which indexes might serve it.

@@ -5,7 +5,7 @@ import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
 import { planStatement } from '../../planner/plan-statement.js';
 import { type ScriptQuery, withAnalyzed } from '../../planner/script.js';
 import type { Task, WorkloadRunner } from '../workload/runner.js';
-import { tableText } from './candidate.js';
+import { tableText } from '../what-if/candidate.js';
 import { type Pool, withPool } from './pool.js';
 
 // Planning one statement with some of the candidates. One catalog holds them all, and a trial hides the others, so

@@ -3,7 +3,7 @@ import type { Index } from '../../catalog/model.js';
 import { PAGE_VISIT_OPERATIONS } from '../../cost/index-model.js';
 import { PAGE_BYTES } from '../../support/arithmetic.js';
 import type { Settings } from '../../support/settings.js';
-import { type Candidate, columnsInIndex, columnsOf, tableText } from './candidate.js';
+import { type Candidate, columnsInIndex, columnsOf, tableText } from '../what-if/candidate.js';
 import type { Writing } from './survey.js';
 
 // What new indexes cost a workload's writes. The planner charges nothing for this, so it is worked out in its units.
