@@ -36,6 +36,19 @@ export const DETAILS = [
   ['subplansRemoved', 'Subplans Removed'],
 ] as const satisfies readonly (readonly [keyof PlanNode, string])[];
 
+const POSITIONS = new Map<string, number>(DETAILS.map(([field], i) => [field, i]));
+
+/** Those that a node has. Asking it for each would be slower, as nodes have too many shapes for V8 to keep apart. */
+export function detailsOf(node: PlanNode): (typeof DETAILS)[number][] {
+  const positions: number[] = [];
+  for (const field in node) {
+    const position = POSITIONS.get(field);
+    if (position !== undefined) positions.push(position);
+  }
+  if (positions.length > 1) positions.sort((a, b) => a - b);
+  return positions.map((position) => DETAILS[position]);
+}
+
 /** The details that `COSTS OFF` leaves out. */
 export const ESTIMATED: ReadonlySet<keyof PlanNode> = new Set(['plannedPartitions', 'cacheEstimates']);
 

@@ -1,5 +1,5 @@
 import { quoteIdentifier } from '../support/identifiers.js';
-import { DETAILS, type Display, ESTIMATED } from './details.js';
+import { detailsOf, type Display, ESTIMATED } from './details.js';
 import { formatCost, formatRows } from './numbers.js';
 import type { GroupingSets, PlanNode, PlanTarget } from './plan-tree.js';
 
@@ -44,7 +44,7 @@ function groupingSetLines({ hashed, sortKey, sets }: GroupingSets): string[] {
 /** The lines under a node's heading, such as `Filter: (id > 5)`. */
 function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
   const lines = node.disabled ? ['Disabled: true'] : [];
-  for (const [field, label] of DETAILS) {
+  for (const [field, label] of detailsOf(node)) {
     if (!node[field] || (field === 'innerUnique' && !verbose) || (!costs && ESTIMATED.has(field))) continue;
     if (field === 'groupingSets') {
       lines.push(...node[field].flatMap(groupingSetLines));

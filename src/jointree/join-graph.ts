@@ -71,7 +71,10 @@ export class JoinGraph {
 
   /** The relations among `relids`, which may also hold outer joins. */
   relationsIn(relids: Relids): BaseRelation[] {
-    return relids.members().flatMap((id) => this.byId.get(id) ?? []);
+    return relids
+      .members()
+      .map((id) => this.byId.get(id))
+      .filter((relation) => relation !== undefined);
   }
 
   /** Makes the values that `exprs` read travel up to the join of `place`. */
@@ -86,7 +89,7 @@ export class JoinGraph {
       if (place.isSubsetOf(relids)) continue;
       const known = columns.get(variable.column);
       if (known) known.neededAt = known.neededAt.union(place);
-      else columns.set(variable.column, { expr: { ...variable, nulledBy: Relids.EMPTY }, neededAt: place });
+      else columns.set(variable.column, { expr: variable.nulledBy.isEmpty ? variable : { ...variable, nulledBy: Relids.EMPTY }, neededAt: place });
     }
   }
 

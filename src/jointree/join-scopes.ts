@@ -54,7 +54,7 @@ export function findJoinScopes(from: FromList): JoinScopes {
   }
 
   function add(scope: Omit<JoinScope, 'parent' | 'deferred'>, children: readonly Subtree[]): JoinScope {
-    const complete = { ...scope, parent: null, deferred: [] };
+    const complete = { parent: null, deferred: [], ...scope };
     for (const child of children) child.parent = complete;
     scopes.push(complete);
     return complete;

@@ -50,7 +50,7 @@ export function buildJoinlist(tree: JoinTree, limits: CollapseLimits): { joinlis
     // Nothing may be reordered across a full join, whatever the limit.
     if (node.type === 'full') return [sides];
     const needed = sides[0].length + sides[1].length;
-    if (needed <= limits.join_collapse_limit) return sides.flat();
+    if (needed <= limits.join_collapse_limit) return [...sides[0], ...sides[1]];
     const groups = sides.filter((side) => side.length > 1).map(relationsIn);
     if (groups.length > 0) cuts.push({ setting: 'join_collapse_limit', needed, groups });
     return sides.map((side) => (side.length === 1 ? side[0] : side));

@@ -41,10 +41,10 @@ function joinFields(
   );
   const filter = builder.conditions(clauses.filter(filtersResult));
   return {
-    ...common(path, builder.targetsOf(path), children, filter, path.parallelAware),
     joinType: type,
     innerUnique,
     joinFilter,
+    ...common(path, builder.targetsOf(path), children, filter, path.parallelAware),
   };
 }
 

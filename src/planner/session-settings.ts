@@ -17,8 +17,14 @@ import {
 import { checkSettingExists, defaultSettingsOf } from '../support/settings-versions.js';
 import { type Assignments, callerAssignments, reassigned } from './assignments.js';
 
+interface CatalogSettings {
+  readonly settings: Settings;
+  readonly warnings: readonly string[];
+}
+
 /** The catalog's server may be of another version, so unknown names are no error here. */
-function catalogSettings(catalog: Catalog, version: ServerVersion, warnings: string[]): Settings {
+function readCatalogSettings(catalog: Catalog, version: ServerVersion): CatalogSettings {
+  const warnings: string[] = [];
   let settings: Settings = { ...defaultSettingsOf(version), search_path: catalog.searchPath };
   for (const [name, value] of Object.entries(catalog.settings)) {
     try {
@@ -28,7 +34,18 @@ function catalogSettings(catalog: Catalog, version: ServerVersion, warnings: str
       throw error instanceof PgplanError ? new CatalogError(`settings.${name}`, error.message, error.hint) : error;
     }
   }
-  return settings;
+  return { settings: settings, warnings };
+}
+
+const known = new WeakMap<Catalog, Map<ServerVersion, CatalogSettings>>();
+
+function catalogSettings(catalog: Catalog, version: ServerVersion, warnings: string[]): Settings {
+  const byVersion = known.get(catalog) ?? new Map<ServerVersion, CatalogSettings>();
+  let found = byVersion.get(version);
+  if (!found) known.set(catalog, byVersion.set(version, (found = readCatalogSettings(catalog, version))));
+  warnings.push(...found.warnings);
+  // The caller gets to see them, and may change them.
+  return { ...found.settings };
 }
 
 /** The settings in force as a script runs: the defaults, then the catalog's, then the caller's, then its own. */

@@ -37,7 +37,7 @@ function forEachPair(
   join: (a: Rel, b: Rel) => void,
 ): void {
   // Most pairs overlap. Masks in one array show that without touching the relations, which lie all over the heap.
-  const masks = levels.map((rels) => Int32Array.from(rels, ({ relids }) => relids.lowBits));
+  const masks = levels.map((rels) => rels.map(({ relids }) => relids.lowBits));
   const joinEach = (rel: Rel, otherSize: number, first: number, needsConnection: boolean): void => {
     const [others, otherMasks, mask] = [levels[otherSize], masks[otherSize], rel.relids.lowBits];
     for (let i = first; i < otherMasks.length; i++) {

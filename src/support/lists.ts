@@ -1,4 +1,5 @@
-// List operations for the join search, where it shows that `splice` allocates and that `concat` calls into the runtime.
+// List operations for code that every plan runs. V8's `splice` allocates, and its `concat`, `flat` and `flatMap` call
+// into the runtime, the last two for each item.
 
 export function removeAt<T>(list: T[], position: number): void {
   for (let i = position + 1; i < list.length; i++) list[i - 1] = list[i];
@@ -21,4 +22,16 @@ export function withLast<T>(list: readonly T[], item: T): T[] {
   const longer = list.slice();
   longer.push(item);
   return longer;
+}
+
+export function flatten<T>(lists: readonly (readonly T[])[]): T[] {
+  const all: T[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
+}
+
+export function flatMap<T, U>(items: readonly T[], expand: (item: T, position: number) => readonly U[]): U[] {
+  const all: U[] = [];
+  for (let i = 0; i < items.length; i++) for (const item of expand(items[i], i)) all.push(item);
+  return all;
 }

@@ -75,22 +75,29 @@ function analyzeIndexKey(level: QueryLevel, { method }: Index, key: IndexColumn)
   return { ...makeKey(level, value, method, key.opclass, key.collation), descending, nullsFirst, stats };
 }
 
-const indexes = new StoredCache<Index, AnalyzedIndex>();
+/** Statements count their relations from 1, so the same few ids come up again and again. */
+const COMMON_RELATION_IDS = 32;
+
+const indexes = new StoredCache<Index, AnalyzedIndex & { readonly byRelation: Map<number, AnalyzedIndex> }>();
 
 export function indexDefinition(statement: Statement, index: Index, rel: number): AnalyzedIndex {
-  const { keys, predicate } = indexes.get(statement, index, (level) =>
+  const { keys, predicate, byRelation } = indexes.get(statement, index, (level) =>
     required(index.table, `index "${index.name}"`, () => {
       exposeTable(level, index.table);
       return {
         keys: index.columns.map((key) => analyzeIndexKey(level, index, key)),
         predicate: index.where === null ? null : analyzePredicate(level, index.where),
+        byRelation: new Map(),
       };
     }),
   );
-  return {
-    keys: keys.map((key) => ({ ...key, expr: onRelation(key.expr, rel) })),
-    predicate: predicate && onRelation(predicate, rel),
-  };
+  let placed = byRelation.get(rel);
+  if (!placed) {
+    const own = keys.map((key) => ({ ...key, expr: onRelation(key.expr, rel) }));
+    placed = { keys: own, predicate: predicate && onRelation(predicate, rel) };
+    if (rel <= COMMON_RELATION_IDS) byRelation.set(rel, placed);
+  }
+  return placed;
 }
 
 const checks = new StoredCache<Table, readonly Expr[]>();

@@ -2,6 +2,7 @@ import { matchesKey } from '../../jointree/base-relation.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
+import { flatMap } from '../../support/lists.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
@@ -38,7 +39,7 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
     const derived = matchClauses(
       level,
       index,
-      rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : [],
+      rel.hasClassJoins ? flatMap(index.keys, (key) => clausesFromClasses(level, scan, index, key)) : [],
     );
     for (const outer of outerSets(joined, derived)) {
       const isAvailable = ({ source }: IndexClause): boolean => source.relids.isSubsetOf(outer);
@@ -76,7 +77,7 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
 function isUsable(level: PlannerLevel, scan: Scan, index: IndexInfo): boolean {
   if (isKnownMethod(index)) return abilitiesOf(index).fillsBitmaps || distancesFor(level, scan, index).length > 0;
   const { restrictions, joinClauses } = scan.relation;
-  const derived = scan.rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : [];
+  const derived = scan.rel.hasClassJoins ? flatMap(index.keys, (key) => clausesFromClasses(level, scan, index, key)) : [];
   const couldServe =
     index.predicate.length > 0
       ? index.predicateHolds
@@ -126,7 +127,7 @@ function outerSets(joined: KeyClauses, derived: KeyClauses): Relids[] {
   const sets: Relids[] = [];
   const isNew = (relids: Relids): boolean => !sets.some((known) => known.equals(relids));
   let clauseCount = 0;
-  for (const clauses of joined.flatMap((forKey, key) => [forKey, derived[key]])) {
+  for (const clauses of flatMap(joined, (forKey, key) => [forKey, derived[key]])) {
     clauseCount += clauses.length;
     for (const { source } of clauses) {
       const { relids, derivedFrom } = source;

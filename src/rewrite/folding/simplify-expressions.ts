@@ -6,6 +6,7 @@ import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs, updated } from
 import type { Modification, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { mapShared } from '../../query/traverse.js';
+import { flatMap } from '../../support/lists.js';
 import { notNullColumnsOf } from '../proofs/not-null.js';
 import { foldConstants, foldQual } from './fold.js';
 import { firstGroupedTarget } from './grouped-expressions.js';
@@ -25,7 +26,7 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
   const conditions = (quals: readonly Expr[]): readonly Expr[] =>
     quals.length === 0
       ? quals
-      : foldQual(makeAnd(quals), statement, 'where', isNotNull).flatMap((qual) =>
+      : flatMap(foldQual(makeAnd(quals), statement, 'where', isNotNull), (qual) =>
           conjuncts(finish(hashArrayOps(qual, types), true)),
         );
 

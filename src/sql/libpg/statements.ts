@@ -1,5 +1,6 @@
 import type * as Pg from 'libpg-query';
 import { invalidSql, SqlError } from '../../support/errors.js';
+import { flatMap } from '../../support/lists.js';
 import type { ExplainOption, QueryStatement, ScriptStatement, Span } from '../script.js';
 import { tokenize } from '../tokens.js';
 import { effectOf, innerQuery } from './commands.js';
@@ -17,10 +18,12 @@ interface ScriptReader extends Reader {
 
 export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
   const raw = parseRaw(sql);
-  const reader: ScriptReader = { ...newReader(raw), sql, prepared: new Map(), executed: new Set() };
-  return raw.statements
-    .flatMap(({ node, start, end }) => readStatement(reader, node, { start, end }) ?? [])
-    .filter((statement) => !reader.executed.has(statement));
+  const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), ...newReader(raw) };
+  const statements = flatMap(raw.statements, ({ node, start, end }) => {
+    const read = readStatement(reader, node, { start, end }) ?? [];
+    return Array.isArray(read) ? read : [read];
+  });
+  return statements.filter((statement) => !reader.executed.has(statement));
 }
 
 /** Null for a statement that has no bearing on plans. */
@@ -66,7 +69,7 @@ function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QuerySt
     return { ...prepared, ...span, arguments: readExpressions(reader, params), preparedAt };
   }
   const query = readQuery(reader, node);
-  if (query) return { kind: 'query', ...span, query, explain: null, parameterTypes: [], arguments: [] };
+  if (query) return { kind: 'query', start: span.start, end: span.end, query, explain: null, parameterTypes: [], arguments: [] };
   const hint = 'pgplan plans SELECT, VALUES, INSERT, UPDATE, DELETE and MERGE, and follows DDL, SET and RESET.';
   const command = commandName(reader.sql.slice(span.start, span.end));
   throw new SqlError('unsupported', `${command} is not supported`, span.start, hint);

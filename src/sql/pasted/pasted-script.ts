@@ -105,7 +105,7 @@ export class PastedScript {
    */
   query(syntax: QueryStatement, isAccepted: (query: PastedQuery) => boolean): PastedQuery {
     const { sql } = this;
-    const plain = { ...NO_PLACEHOLDERS, sql, syntax, binds: [], warnings: [] };
+    const plain = { sql, syntax, names: [], lists: [], binds: [], warnings: [] };
     this.isPlain ??=
       this.numberings.length === 0 && !MAY_HIDE_PLACEHOLDER.test(sql.text) && !MAY_DECLARE.test(sql.text);
     if (this.isPlain) return plain;
