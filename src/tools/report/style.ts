@@ -58,6 +58,11 @@ th, td { padding: 3px 14px 3px 0; }
 th { font-weight: 500; text-align: left; white-space: nowrap; }
 .costs .number { font-weight: 600; }
 .costs .wide { width: 100%; padding-right: 0; }
+@media (max-width: 600px) {
+  .costs { font-size: 13px; }
+  .costs th, .costs td { padding-right: 6px; white-space: normal; }
+  .costs .wide { display: none; }
+}
 .searches { min-width: 760px; }
 .searches tbody tr { border-top: 1px solid var(--line); }
 .searches thead th, .heading { color: var(--quiet); font-size: 12px; font-weight: 500; }
