@@ -32,7 +32,7 @@ Examples:
   pgplan -c schema.sql --format json < report.sql`;
 
 export function configure(command: Command): void {
-  addSqlInput(command).description('Print the plan that PostgreSQL 18 would choose, from a statistics file.');
+  addSqlInput(command).description('Print the plan that PostgreSQL would choose, from a statistics file.');
   addPlanningOptions(command)
     .addOption(formatOption('text', 'json'))
     .option('--no-costs', 'leave out costs, rows and widths')

@@ -8,6 +8,7 @@ import { Relids } from '../support/relids.js';
 import type { PgType } from '../types/model.js';
 import type { Clause, Placement } from './clause.js';
 import { isDelayed, provesEquivalence } from './delayed-clauses.js';
+import { removedEqualities } from './earlier-graph.js';
 import type { JoinDomain } from './equivalence-class.js';
 import { asCompared } from './equivalences.js';
 import type { JoinGraph } from './join-graph.js';
@@ -70,6 +71,7 @@ class ClausePlacer {
 
   /** Returns the conditions that must wait until it is known which joins further up commute with this one. */
   private placeScope(scope: JoinScope): { join: SpecialJoinInfo; quals: Expr[] } | null {
+    if (!this.graph.statement.profile.tracksNulledColumns) this.startClasses(removedEqualities(this.graph, scope));
     const { node, relids: visible, preserved } = scope;
     const quals = [...scope.deferred, ...node.quals];
     const join = node.kind === 'join' && node.type !== 'inner' ? addSpecialJoin(this.graph, scope, quals) : null;
@@ -162,6 +164,18 @@ class ClausePlacer {
     if (clause.mergeFamilies.length === 0) graph.attach(clause);
     else if (isFilter && version !== 'clone' && provesEquivalence(graph, clause, site.scope.domain !== graph.syntax.domains[0])) this.placeEquivalence(clause, site.scope.domain, site);
     else this.placeMergeable(clause, site);
+  }
+
+  /** Which member of a class comes first decides how its join conditions are written. */
+  private startClasses(equalities: readonly Clause[]): void {
+    const { allRels, equivalences, placeholders } = this.graph;
+    for (const { expr, mergeFamilies: families } of equalities) {
+      const { op, args, inputCollation: collation } = expr as OpExpr;
+      args.forEach((operand, i) => {
+        const type = i === 0 ? (op.left as PgType) : op.right;
+        if (placeholders.relidsOf(operand).isSubsetOf(allRels)) equivalences.classOf(operand, { families, type, collation });
+      });
+    }
   }
 
   private placeForConstant({ joinRels, scope, visible }: Site, isGate: boolean): Relids {

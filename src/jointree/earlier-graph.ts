@@ -1,6 +1,7 @@
 // Some versions strike a needless join out of their structures (remove_rel_from_query in analyzejoins.c) and do not start
 // over. What the join had demanded then lingers: its columns are still read, it has counted towards the collapse limits,
 // and the joins above it keep their constraints. The graph that is built without it inherits all this from the earlier one.
+import type { Clause } from './clause.js';
 import type { JoinGraph } from './join-graph.js';
 import type { JoinScope } from './join-scopes.js';
 import type { CollapseCut, Joinlist } from './joinlist.js';
@@ -43,4 +44,17 @@ export function inheritedJoinlist(
     groups: cut.groups.map((group) => group.filter((id) => baseRels.has(id))).filter(({ length }) => length > 1),
   }));
   return { joinlist: prune(written.joinlist), cuts: cuts.filter(({ groups }) => groups.length > 0) };
+}
+
+/** The equalities of the removed joins directly below `scope`, whose operands had started equivalence classes. */
+export function removedEqualities({ allRels, earlier }: JoinGraph, scope: JoinScope): Clause[] {
+  const clauses: Clause[] = [];
+  for (let graph = earlier; graph; graph = graph.earlier) {
+    for (const { id, syntacticLeft, minRight } of graph.specialJoins) {
+      const left = syntacticLeft.intersect(allRels);
+      if (id !== 0 && !allRels.has(id) && left.isSubsetOf(scope.relids) && !left.equals(scope.relids))
+        clauses.push(...graph.relationsIn(minRight).flatMap(({ joinClauses }) => joinClauses));
+    }
+  }
+  return clauses.filter(({ mergeFamilies }) => mergeFamilies.length > 0);
 }

@@ -115,3 +115,79 @@ test('a catalog from another major version is noted', () => {
   const { warnings } = planSql('select 1', { ...shopJson(), server: { version: '15.4', collation: 'C' } });
   expect(warnings).toEqual([expect.stringContaining('from PostgreSQL 15')]);
 });
+
+describe('server versions', () => {
+  const from = (version, more = {}) => ({ ...shopJson(), server: { version, ...more } });
+  const planAs = (serverVersion, sql, options = {}) => planSql(sql, shop, { serverVersion, ...options });
+
+  test("the version is the caller's, else the catalog's, else 18", () => {
+    expect(planSql('select 1', from('16.4 (Debian)')).serverVersion).toBe(16);
+    expect(planSql('select 1', from('16.4'), { serverVersion: '19beta1' }).serverVersion).toBe(19);
+    expect(planSql('select 1', { tables: [] }).serverVersion).toBe(18);
+    expect(() => planAs('new', 'select 1')).toThrow('"new" is not a version of PostgreSQL');
+  });
+
+  test('one without a profile gets the nearest, and a warning', () => {
+    expect(planSql('select 1', { server: { version: '9.6.24' }, tables: [] }).warnings).toEqual([
+      'the catalog is from PostgreSQL 9; plans are those that PostgreSQL 15 would choose',
+    ]);
+    expect(planAs(20, 'select 1')).toMatchObject({ serverVersion: 19, warnings: [expect.stringContaining('20')] });
+    expect(planAs(17, 'select 1').warnings).toEqual([]);
+  });
+
+  test('each has its own settings and defaults', () => {
+    expect([18, 19].map((version) => planAs(version, 'select 1').settings.jit)).toEqual([true, false]);
+    const refusal = 'PostgreSQL 17 has no setting "enable_self_join_elimination"';
+    expect(() => planAs(17, 'set enable_self_join_elimination = off; select 1')).toThrow(refusal);
+    expect(() => planAs(17, 'select 1', { settings: { enable_self_join_elimination: false } })).toThrow(refusal);
+    expect(planAs(15, 'set force_parallel_mode = on; select 1').settings.debug_parallel_query).toBe('on');
+  });
+
+  test.each([
+    [16, 'select 1_000'],
+    [16, 'select json_arrayagg(id) from orders'],
+    [16, "select 'x' is json"],
+    [17, 'select now() at local'],
+    [17, 'merge into regions r using carriers c on r.id = c.id when not matched by source then delete'],
+    [18, 'delete from regions returning with (old as o) o.id'],
+  ])('%i is the first to accept: %s', (first, sql) => {
+    expect(planAs(first, sql).plan.totalCost).toBeGreaterThan(0);
+    expect(() => planAs(first - 1, sql)).toThrow(`PostgreSQL ${first - 1} does not accept`);
+  });
+
+  test('what only 19 can parse is named', () => {
+    const sql = 'select lag(id) ignore nulls over () from orders';
+    expect(thrownBy(() => planAs(19, sql))).toMatchObject({ code: 'unsupported', message: expect.stringContaining('IGNORE NULLS') });
+    expect(thrownBy(() => planAs(18, sql))).toMatchObject({ code: 'syntax' });
+  });
+
+  test('each has its own built-ins', () => {
+    const complete = { complete: true, tables: [] };
+    const plan = (serverVersion, sql) => () => planSql(sql, complete, { serverVersion });
+    for (const [first, sql] of [
+      [18, 'select uuidv7()'],
+      [18, 'select 1::bytea'],
+      [19, 'select null::oid8 < null::oid8'],
+    ] as const) {
+      expect(plan(first, sql)).not.toThrow();
+      expect(plan(first - 1, sql)).toThrow(SqlError);
+    }
+  });
+
+  // The counts are those of a server with JIT.
+  test('the JIT section follows a plan that such a server would compile', () => {
+    const sql = 'select * from customers c where not exists (select from orders o where o.customer_id = c.id)';
+    const catalog = from('15.18', { jit_available: true });
+    const settings = { jit_above_cost: 0, jit_inline_above_cost: 0, max_parallel_workers_per_gather: 0 };
+    const result = planSql(sql, catalog, { settings: { ...settings, enable_mergejoin: false, enable_indexonlyscan: false } });
+    expect(explain(result).split('\n').slice(-3)).toEqual([
+      'JIT:',
+      '  Functions: 10',
+      '  Options: Inlining true, Optimization false, Expressions true, Deforming true',
+    ]);
+    expect(JSON.parse(explain(result, { format: 'json' }))[0].JIT.Functions).toBe(10);
+    expect(explain(result, { costs: false })).not.toContain('JIT');
+    expect(planSql(sql, catalog).plan.jit).toBeUndefined();
+    expect(planSql(sql, from('15.18'), { settings }).plan.jit).toBeUndefined();
+  });
+});

@@ -112,7 +112,7 @@ export class CompiledFunctions {
 
   /** A comparison of a stored row with a new one, and where hashing is compiled that too. */
   private addHashTable({ children }: PhysicalNode): void {
-    if (!this.survey.statement.profile.compilesHashing) return this.addFixed(1, 2);
+    if (!this.survey.statement.profile.compilesHashing) return this.addFixed(1, 1);
     const [form, ...others] = children.map((child) => resultForm(this.survey, child));
     const packedInput = Number(isPacked(form) && others.every((other) => other === form));
     this.addFixed(2, 1 + 2 * packedInput);

@@ -23,7 +23,7 @@ export function scannedForm(survey: PlanSurvey, node: PhysicalNode): RowForm {
     case 'values-scan':
       return 'virtual';
     default:
-      return 'heap';
+      return 'rel' in node ? 'heap' : 'varying';
   }
 }
 
