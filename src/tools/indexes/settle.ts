@@ -1,4 +1,5 @@
 import { type Change, Choice, judge, type Problem } from './choice.js';
+import type { Trial } from './trial.js';
 import type { Trials } from './trials.js';
 
 // The last word on a choice: each index is judged by planning its statements with and without it.
@@ -11,13 +12,14 @@ export interface Merit {
   readonly changes: readonly Change[];
 }
 
-function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>, asServer: boolean): Merit[] {
-  const real = asServer ? trials.under(members, 'server') : undefined;
+type Plans = readonly (Trial | undefined)[];
+
+function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>, real?: Plans): Merit[] {
   const present = trials.under(members);
   const { cost } = new Choice(problem, members);
   // Where GEQO misses the plan that uses an index, the index gains nothing.
   const uses = (subject: number, place: number): boolean =>
-    [present, real ?? present].every((plans) => plans[subject]?.used.includes(place));
+    [present, (trials.subjects[subject].usesGeqo && real) || present].every((plans) => plans[subject]?.used.includes(place));
   const without = (place: number): number[] => [...members].filter((other) => other !== place);
   const probes = [...members].flatMap((place) =>
     present.flatMap((_, subject) => (uses(subject, place) ? [{ subject, place, offered: without(place) }] : [])),
@@ -33,17 +35,21 @@ function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>
 }
 
 /** Drops what does not earn its place. Two indexes can each make the other idle, so no statement loses two at once. */
-export function settle(problem: Problem, trials: Trials, members: ReadonlySet<number>, asServer = false): Merit[] {
-  const merits = meritsOf(problem, trials, members, asServer);
+export function settle(problem: Problem, trials: Trials, members: ReadonlySet<number>, real?: Plans): Merit[] {
+  const merits = meritsOf(problem, trials, members, real);
   const [kept, touched] = [new Set(members), new Set<number>()];
   for (const { place, changes } of merits.filter(({ isWorthwhile }) => !isWorthwhile).sort((a, b) => a.gain - b.gain)) {
     if (changes.some(([subject]) => touched.has(subject))) continue;
     kept.delete(place);
     for (const [subject] of changes) touched.add(subject);
   }
-  // The server's own search, which can take no short cut, comes in once the choice stands.
-  if (kept.size < members.size) return settle(problem, trials, kept);
-  return asServer ? merits : settle(problem, trials, kept, true);
+  if (kept.size < members.size) return settle(problem, trials, kept, real);
+  if (real) return merits;
+  // GEQO's own plans are dear to make and change with every index, so they are asked for once, when the choice stands.
+  const byGeqo = trials.subjects.flatMap(({ usesGeqo }, subject) => (usesGeqo ? [{ subject, offered: members }] : []));
+  const plans: (Trial | undefined)[] = [];
+  trials.run(byGeqo, 'server').forEach((trial, i) => (plans[byGeqo[i].subject] = trial));
+  return settle(problem, trials, members, plans);
 }
 
 /** The members in the order of the most gain for a byte, with the cost after each step by the plans that were seen. */
