@@ -33,7 +33,7 @@ export class BaseRelation {
   readonly id: number;
   readonly relids: Relids;
   readonly hasChildren: boolean;
-  readonly indexes: readonly IndexInfo[] = [];
+  indexes: readonly IndexInfo[] = [];
   /** The table's size, where it has storage of its own. */
   readonly storage: { readonly pages: number; readonly tuples: number; readonly allVisibleFraction: number };
 
@@ -128,6 +128,7 @@ export class BaseRelation {
       pages,
       tuples,
       predicateHolds: false,
+      isForbidden: false,
     };
   }
 }

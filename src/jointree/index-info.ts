@@ -14,6 +14,8 @@ export interface IndexInfo {
   readonly tuples: number;
   /** Whether the query's conditions imply the predicate; false for an index without one. */
   predicateHolds: boolean;
+  /** Whether guidance disables its index scans. It may still fill bitmaps. */
+  isForbidden: boolean;
 }
 
 export interface IndexKey {

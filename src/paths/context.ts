@@ -1,6 +1,7 @@
 import type { Expr, SubPlan } from '../query/expr.js';
 import type { Query, SetOperation } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
+import type { LevelGuide } from './guide.js';
 import type { PlannerLevel } from './level.js';
 import type { Ordering, Path } from './path.js';
 import type { Rel } from './rel.js';
@@ -38,6 +39,8 @@ export interface PlannedCte {
 /** What a query level needs from the levels around it. The planner hands it in, which is how planning recurses. */
 export interface LevelContext {
   readonly statement: Statement;
+  /** As the server calls the subquery, on versions that name them. */
+  readonly name: string | null;
   readonly isTopLevel: boolean;
   /** Whether the level was written with CTEs, even if all have been inlined. */
   readonly hasWithClause: boolean;
@@ -48,9 +51,11 @@ export interface LevelContext {
   /** In a recursive CTE, the path of its non-recursive term, once that is known. */
   seedPath: Path | null;
   isParallelSafe(expr: Expr): boolean;
-  planSubquery(query: Query, demand: Demand): PlannedSubquery;
+  planSubquery(query: Query, demand: Demand, name: string | null): PlannedSubquery;
   /** A context for a copy of this level that will run as one of its InitPlans. */
-  nested(): LevelContext;
+  nested(name: string | null): LevelContext;
+  /** Null for a statement without hints. */
+  guideFor(level: PlannerLevel): LevelGuide | null;
   cte(id: number): PlannedCte;
   /** The rows of the non-recursive term of a CTE that is being planned. */
   seedRows(cte: number): number;

@@ -1,6 +1,7 @@
 import { disabledCount } from '../cost/costing.js';
 import { gatherCost, gatherMergeCost, parallelDivisor } from '../cost/parallel.js';
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';
+import { Method } from '../query/hints.js';
 import { returnsSet } from '../query/properties.js';
 import { clampRows } from '../support/arithmetic.js';
 import type { PlannerLevel } from './level.js';
@@ -19,9 +20,14 @@ export function gatheredRows({ profile, settings }: PlannerLevel, { rows, worker
   return profile.countsLeaderAmongWorkers ? clampRows(rows * parallelDivisor(settings, workers)) : rows * workers;
 }
 
-export function gathered({ settings }: PlannerLevel, rel: Rel, input: Path, rows: number): Path {
-  const changes = { ...gatherCost(settings, input, rows), rows, output: rel.output, ordering: UNORDERED };
-  return stackPath('gather', rel, { workers: input.workers }, input, { ...changes, workers: 0, parallelSafe: false });
+export function gathered(level: PlannerLevel, rel: Rel, input: Path, rows: number): Path {
+  const changes = { ...gatherCost(level.settings, input, rows), rows, output: rel.output, ordering: UNORDERED };
+  return stackPath('gather', rel, { workers: input.workers }, input, {
+    ...changes,
+    workers: 0,
+    parallelSafe: false,
+    ownDisabled: disabledCount(level, rel.allows(Method.gather, input.workers)),
+  });
 }
 
 export function gatherMerged(
@@ -38,7 +44,7 @@ export function gatherMerged(
     ...changes,
     workers: 0,
     parallelSafe: false,
-    ownDisabled: disabledCount(level, level.settings.enable_gathermerge),
+    ownDisabled: disabledCount(level, level.settings.enable_gathermerge && rel.allows(Method.gatherMerge, workers)),
   });
 }
 

@@ -14,7 +14,7 @@ import { JoinMethods } from './joins/join-methods.js';
 import { clausesBetween, makeJoinRel } from './joins/join-rel.js';
 import { estimateJoinRows, type Side } from './joins/join-rows.js';
 import type { PlannerLevel } from './level.js';
-import { addChildJoinPaths, appendChildJoins } from './partitionwise/child-joins.js';
+import { addChildJoinPaths, appendChildJoins, type JoinInputs } from './partitionwise/child-joins.js';
 import { partitioningOfJoin } from './partitionwise/join-partitioning.js';
 import type { Rel } from './rel.js';
 import type { SteadyRows } from './steady-rows.js';
@@ -94,11 +94,17 @@ export class JoinBuilder {
       memo?.set(relids, rel);
       this.relationsBuilt++;
     }
+    if (level.guide !== null) this.showGuide(rel, { left, right, special, clauses });
     if (level.eager !== null && !rel.isEmpty)
       addGroupedJoin(level, this.methods, rel, { left, right, special, clauses });
     if (!rel.isEmpty) this.methods.addPaths(level, rel, left, right, special, clauses);
     if (rel.partitioning !== null) addChildJoinPaths(level, this.methods, rel, { left, right, special, clauses });
     return rel;
+  }
+
+  private showGuide(rel: Rel, { left, right, special, clauses }: JoinInputs): void {
+    const estimate = (): number => clampRows(this.estimate(rel.relids, left, right, special, clauses));
+    this.level.guide?.sizeJoin(rel, left, right, estimate);
   }
 
   /** The unrounded rows of a join, without building it; null if it is illegal. */

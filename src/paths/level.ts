@@ -13,6 +13,7 @@ import type { Relids } from '../support/relids.js';
 import type { Settings } from '../support/settings.js';
 import type { Goal, LevelContext } from './context.js';
 import type { EagerAggregation } from './eager/early-groups.js';
+import type { LevelGuide } from './guide.js';
 import { UNORDERED } from './path.js';
 import { Rel } from './rel.js';
 import { Scan } from './scan.js';
@@ -21,7 +22,8 @@ import { Scan } from './scan.js';
 export class PlannerLevel implements EstimationScope {
   readonly statement: Statement;
   readonly profile: Profile;
-  readonly settings: Settings;
+  /** A guide may change them for the length of a step. */
+  settings: Settings;
   readonly query: Query;
   readonly graph: JoinGraph;
   readonly joinlist: Joinlist;
@@ -36,6 +38,7 @@ export class PlannerLevel implements EstimationScope {
   aggregateStates = 0;
   /** Set if its aggregates may be begun below its joins. */
   eager: EagerAggregation | null = null;
+  guide: LevelGuide | null = null;
   /** The latest row estimate of each join that has been built, kept only if a semi or anti join will ask for it. */
   readonly joinRows: RelidsMap<number> | null;
 

@@ -1,5 +1,6 @@
 // In PostgreSQL: RelOptInfo, and set_cheapest in pathnode.c.
 import { NO_CLAUSES } from '../jointree/clause.js';
+import { Method, type Methods } from '../query/hints.js';
 import { UNSET } from '../support/arithmetic.js';
 import { emptyList } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
@@ -64,6 +65,8 @@ export class Rel {
   /** The relations outside it that it reads laterally. */
   lateral = Relids.EMPTY;
   directLateral = Relids.EMPTY;
+  /** What guidance rules out for it, beside the `enable_*` settings. */
+  forbidden: Methods = 0;
 
   constructor(
     readonly relids: Relids,
@@ -90,6 +93,11 @@ export class Rel {
   /** Whether it is known to have no rows. */
   get isEmpty(): boolean {
     return this.paths.length > 0 && this.paths[0].rows === 0 && isEmptyPath(this.paths[0]);
+  }
+
+  /** Whether guidance lets a step produce it in this way, with so many workers. */
+  allows(methods: Methods, workers: number): boolean {
+    return (this.forbidden & (workers > 0 ? methods : methods | Method.serial)) === 0;
   }
 
   /** A relation with other rows and no paths yet, which can be joined in this one's place. */

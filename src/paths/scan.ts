@@ -17,7 +17,7 @@ import { Rel } from './rel.js';
 export class Scan implements RelationFacts {
   readonly id: number;
   readonly entry: RangeEntry;
-  readonly indexes: readonly IndexInfo[];
+  indexes: readonly IndexInfo[];
   readonly hasChildren: boolean;
   readonly rel: Rel;
   tuples: number;
@@ -31,7 +31,7 @@ export class Scan implements RelationFacts {
   filterCost: ExprCost = FREE;
   /** For partial indexes, the restrictions that the predicate does not make needless. */
   readonly indexRestrictions = new Map<IndexInfo, readonly Clause[]>();
-  readonly uniqueness: JoinUniqueness;
+  uniqueness: JoinUniqueness;
   /** How a Memoize over each of its parameterized scans would be keyed; null where there can be none. */
   readonly cacheKeys = new Map<Parameterization, CacheKeys | null>();
 
@@ -73,6 +73,12 @@ export class Scan implements RelationFacts {
   /** With the page costs of the table's tablespace. */
   readingSettings(settings: Settings): Settings {
     return this.entry.kind === 'table' ? settingsAt(this.entry.table, settings) : settings;
+  }
+
+  /** From here on the table has no other indexes, to scan or to prove anything by. */
+  keepIndexes(kept: readonly IndexInfo[]): void {
+    this.indexes = this.relation.indexes = kept;
+    this.uniqueness = new JoinUniqueness(this.relation);
   }
 
   restrictionsFor(index: IndexInfo): readonly Clause[] {

@@ -1,4 +1,6 @@
+import type { StatementGuide } from '../hints/guides/statement-guide.js';
 import type { Demand, LevelContext, PlannedCte, PlannedQuery, PlannedSubquery } from '../paths/context.js';
+import type { LevelGuide } from '../paths/guide.js';
 import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import type { Rel } from '../paths/rel.js';
@@ -21,6 +23,7 @@ export interface Planning {
   readonly statement: Statement;
   readonly searcher: JoinSearcher;
   readonly assembly: PlanAssembly;
+  readonly guide: StatementGuide | null;
   readonly allowsParallel: boolean;
   /** Whether nothing in the statement's text is barred from workers. */
   readonly isAllParallelSafe: boolean;
@@ -43,6 +46,7 @@ export class LevelPlanner implements LevelContext {
     private readonly planning: Planning,
     private readonly query: Query,
     private readonly parent: LevelPlanner | null = null,
+    readonly name: string | null = null,
     private readonly definedCte: Cte | null = null,
   ) {
     this.statement = planning.statement;
@@ -65,15 +69,19 @@ export class LevelPlanner implements LevelContext {
     return planLevel(this.finishLateralPlaceholders(prepared), this, request);
   }
 
-  planSubquery(subquery: Query, demand: Demand): PlannedSubquery {
+  planSubquery(subquery: Query, demand: Demand, name: string | null): PlannedSubquery {
     const { query, outerValues } = detachSubquery(subquery, this.query.id, this.statement.ids);
-    const { level, rel } = new LevelPlanner(this.planning, query, this).plan(demand);
+    const { level, rel } = new LevelPlanner(this.planning, query, this, name).plan(demand);
     const used = outerValues.length === 0 ? [] : [...this.planning.usedParams];
     return { level, rel, outerValues: used.flatMap((id) => outerValues.find((value) => value.id === id) ?? []) };
   }
 
-  nested(): LevelContext {
-    return new LevelPlanner(this.planning, this.query, this);
+  nested(name: string | null): LevelContext {
+    return new LevelPlanner(this.planning, this.query, this, name);
+  }
+
+  guideFor(level: PlannerLevel): LevelGuide | null {
+    return this.planning.guide?.guideFor(level) ?? null;
   }
 
   searchJoins(level: PlannerLevel): Rel {
@@ -135,7 +143,7 @@ export class LevelPlanner implements LevelContext {
     const name = profile.namesSubplansByKind ? ids.labels.ownName(cte.name) : cte.name;
     // The one by which a recursive term finds its work table.
     if (cte.recursive) ids.labels.reserveSlots(1);
-    const { level, rel } = new LevelPlanner(this.planning, cte.query, this, cte).plan({ wanted: 0 });
+    const { level, rel } = new LevelPlanner(this.planning, cte.query, this, name, cte).plan({ wanted: 0 });
     const root = assembly.draftLevel(level, rel.cheapest);
     const subplan: SubPlan = {
       id: ids.next('subplan'),

@@ -2,6 +2,7 @@ import type { Product } from '../analyze/analyze.js';
 import { describePlan } from '../explain/describe-plan.js';
 import type { Explainable } from '../explain/explain.js';
 import type { PlanNode } from '../explain/plan-tree.js';
+import type { HintReport } from '../hints/report.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { Budget } from '../support/budget.js';
@@ -34,6 +35,8 @@ export interface PlanResult extends Explainable {
   readonly searches: readonly SearchReport[];
   /** Where a collapse limit kept the search from trying some join orders. */
   readonly collapseCuts: readonly CollapseCut[];
+  /** What became of each hint; unset if there is none. */
+  readonly hints?: readonly HintReport[];
   /** Analysis and planning, without parsing. */
   readonly planningMs: number;
 }
@@ -66,6 +69,7 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}, budg
       warnings: [...warnings],
       searches: planned.searches,
       collapseCuts: describeCuts(planned),
+      ...(planned.hints.length > 0 && { hints: planned.hints }),
       planningMs: performance.now() - started,
     });
   };

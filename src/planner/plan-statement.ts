@@ -1,3 +1,5 @@
+import { StatementGuide } from '../hints/guides/statement-guide.js';
+import type { HintReport } from '../hints/report.js';
 import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import { cheapestFor } from '../paths/rel.js';
@@ -25,6 +27,9 @@ export interface PlannedStatement {
   readonly ignoresCollapseLimits: boolean;
   /** The chosen order of each level that joins anything, the outermost first. */
   readonly joinOrders: readonly JoinOrder[];
+  /** The path of each level that is in the plan, inner levels first. */
+  readonly chosenPaths: readonly Path[];
+  readonly hints: readonly HintReport[];
 }
 
 /**
@@ -47,8 +52,12 @@ export function planStatement(
     writes || isCursor || settings.max_parallel_workers_per_gather === 0 ? 'unsafe' : queryParallelSafety(query);
   const searcher = new JoinSearcher(options, replay);
   const assembly = new PlanAssembly();
+  // An order that is replayed takes the place of any hint.
+  const sets = replay ? undefined : statement.guidance?.hints;
+  const guide = sets ? new StatementGuide(sets) : null;
   const planning = {
     statement,
+    guide,
     searcher,
     assembly,
     allowsParallel: safety !== 'unsafe',
@@ -59,9 +68,13 @@ export function planStatement(
   const { level, rel } = new LevelPlanner(planning, query).plan({ wanted });
   const path = cheapestFor(rel, wanted);
   const plan = assembly.finish(level, path, statement.use === 'scroll cursor');
+  const hints = guide?.report(assembly.chosenPaths) ?? [];
+  for (const { hint, reason } of hints) if (reason) statement.warn(`the hint ${hint} is not followed: ${reason}`);
   return {
     plan,
     path,
+    chosenPaths: assembly.chosenPaths,
+    hints,
     joinOrders: assembly.chosenPaths
       .map(joinOrderOf)
       .filter((order) => order !== null && typeof order !== 'number')

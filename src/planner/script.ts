@@ -2,6 +2,7 @@ import { analyzeStatement, emptyQuery, type Product } from '../analyze/analyze.j
 import { type Catalog, loadCatalog } from '../catalog/catalog.js';
 import type { Table } from '../catalog/model.js';
 import type { Guidance } from '../query/guidance.js';
+import type { HintSet } from '../query/hints.js';
 import type { Query } from '../query/query.js';
 import { forEachLevel } from '../query/query-traverse.js';
 import { IdSource, type Statement } from '../query/statement.js';
@@ -21,6 +22,7 @@ import { type ExplainRequest, readExplainOptions } from './explain-options.js';
 import { type ParameterOptions, valuesFor } from './parameters.js';
 import { ScriptSchema } from './script-schema.js';
 import { SessionSettings } from './session-settings.js';
+import { hintsOf, underHints } from './statement-hints.js';
 
 /** A loaded catalog, or the parsed JSON of a statistics file. */
 export type CatalogSource = Catalog | object;
@@ -50,6 +52,8 @@ export interface ScriptQuery {
   readonly settings: Settings;
   readonly assignments: Assignments;
   readonly guidance?: Guidance;
+  /** If set, these are followed instead of any in its comment or its settings, whatever extensions the server has. */
+  readonly hints?: readonly HintSet[];
   readonly params: readonly (string | null)[] | undefined;
   readonly explain: Readonly<ExplainRequest>;
   readonly warnings: readonly string[];
@@ -187,17 +191,19 @@ export function readQuery(script: string, source: CatalogSource, options?: Scrip
 
 /** Analyzes the statement afresh and hands it to `use`. Errors from either get their place in the script. */
 export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQuery) => T, budget = new Budget()): T {
-  const { script, origin, syntax, catalog, profile, settings } = source;
+  const { script, origin, syntax, catalog, profile } = source;
   const warnings = new Set(source.warnings);
+  const warn = (message: string): void => void warnings.add(message);
+  const { settings, hints } = underHints(source, hintsOf(source, warn));
   const statement: Statement = {
     catalog,
     profile,
     settings,
-    guidance: source.guidance,
+    guidance: hints.length > 0 ? { ...source.guidance, hints } : source.guidance,
     use: syntax.use,
     ids: new IdSource(),
     budget,
-    warn: (message) => void warnings.add(message),
+    warn,
   };
   const generic = source.explain.generic_plan;
 if (generic) statement.cannotStart = true;

@@ -96,7 +96,7 @@ export class SublinkPlanner {
   private planNamed(stem: string, query: Query, wanted: number): NamedSubquery {
     const { ids, profile } = this.context.statement;
     const name = profile.namesSubplansByKind ? ids.labels.numberedName(stem) : null;
-    return { ...this.context.planSubquery(query, { wanted }), name };
+    return { ...this.context.planSubquery(query, { wanted }, name), name };
   }
 
   private build(

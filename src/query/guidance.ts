@@ -1,7 +1,8 @@
 // What the planner is told to believe or to choose, in the one form that it knows. A hint and the output of EXPLAIN
-// ANALYZE are spellings of it. Relations are named by their ids, which hold for one text of a statement.
+// ANALYZE are spellings of it. Relations are named by their ids, which hold for one text of a statement, except in hints.
 import type { Index, Table } from '../catalog/model.js';
 import type { Relids } from '../support/relids.js';
+import type { HintSet } from './hints.js';
 
 /** Corrects the estimate for a table, or for the join of several. Outer joins' ids are not among `rels`. */
 export interface RowCount {
@@ -18,10 +19,18 @@ export interface Lookup {
   readonly factor: number;
 }
 
+/** Has a table, or one partition, read through these indexes if that can be done. Estimates still see all its indexes. */
+export interface IndexChoice {
+  readonly rel: number;
+  readonly indexes: readonly Index[];
+}
+
 /** A statement without any is planned as the server plans it, and pays for nothing here. */
 export interface Guidance {
   readonly rows?: readonly RowCount[];
   readonly lookups?: readonly Lookup[];
+  readonly scans?: readonly IndexChoice[];
+  readonly hints?: readonly HintSet[];
   /** The indexes that a table is taken to have, out of those in the catalog. */
   readonly indexesOf?: (table: Table) => readonly Index[];
 }

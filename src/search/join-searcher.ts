@@ -95,7 +95,8 @@ export class JoinSearcher {
     const builder: JoinBuilder = new JoinBuilder(level, items, (held = 0) => watch.check(builder, held));
     const started = performance.now();
     options.trace?.(`${algorithm} search of ${items.length} items`);
-    const rel = run(builder, options.trace ? (line) => options.trace?.(`  ${line}`) : null);
+    const join = (): Rel => run(builder, options.trace ? (line) => options.trace?.(`  ${line}`) : null);
+    const rel = level.guide ? level.guide.search(items, algorithm === 'geqo', join) : join();
     const { relationsBuilt, pairsTried, pathsKept } = builder;
     const ms = performance.now() - started;
     this.reports.push({

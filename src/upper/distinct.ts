@@ -13,14 +13,14 @@ import { aggregated, deduplicated } from '../paths/aggregate-path.js';
 import { areHashable, areSortable } from './keys.js';
 import { firstRowOnly } from './limit.js';
 import type { Steps } from './steps.js';
-import { upperRel } from './upper-rel.js';
+import { unguided, upperRel } from './upper-rel.js';
 
 export function planDistinct(level: PlannerLevel, steps: Steps, input: Rel, output: Projection): Rel {
-  const rel = upperRel(level, input, output);
+  const rel = unguided(upperRel(level, input, output));
   addWholePaths(level, steps, rel, input);
   // Workers can thin out their shares first, unless it matters which row of each group stays.
   if (input.parallelSafe && input.partialPaths.length > 0 && !level.query.isDistinctOn) {
-    const thinned = upperRel(level, input, output);
+    const thinned = unguided(upperRel(level, input, output));
     const [cheapest] = input.partialPaths;
     const rows = countDistinct(level, steps, cheapest);
     for (const path of bySorting(level, steps, thinned, input.partialPaths, cheapest, rows))

@@ -76,7 +76,7 @@ function planFirstValue(
     having: [],
     distinct: [],
   };
-  const level = openLevel(renumberQuery(subquery, statement.ids), parent.nested(), 1);
+  const level = openLevel(renumberQuery(subquery, statement.ids), parent.nested(name), 1);
   const keys = withExprs(level.query, level.query.orderBy);
   level.goal.limit = 1;
   level.goal.order = new Orderings(level).of(keys).ordering;

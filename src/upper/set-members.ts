@@ -37,7 +37,8 @@ export class SetMember {
   ) {
     const entry = level.query.relations.find((other) => other.id === id) as SubqueryEntry;
     this.scan = level.addScan(level.graph.add(new BaseRelation(entry, level.statement)));
-    this.planned = level.context.planSubquery(entry.query, demand);
+    const name = level.profile.namesSubplansByKind ? level.statement.ids.labels.numberedName('setop') : null;
+    this.planned = level.context.planSubquery(entry.query, demand, name);
     const own = columns.map((_, i) => {
       const { expr } = this.planned.level.query.targets[i];
       return expr.kind === 'const' ? expr : makeColumn(id, i + 1, expr);

@@ -13,9 +13,16 @@ export function upperRel(level: PlannerLevel, input: Rel, output: Projection, ex
   // A step over one partition is still that partition's, for finding its columns.
   const rel = level.newRel(input.isChild ? input.relids : Relids.EMPTY);
   if (input.isChild) rel.topRelids = input.topRelids;
+  rel.forbidden = input.forbidden;
   rel.rows = 0;
   rel.output = output;
   rel.parallelSafe = input.parallelSafe && level.areParallelSafe([...exprsOf(output), ...exprs]);
+  return rel;
+}
+
+/** What hints say of gathering the joins holds on through grouping and sorting, but not through DISTINCT or a window. */
+export function unguided(rel: Rel): Rel {
+  rel.forbidden = 0;
   return rel;
 }
 

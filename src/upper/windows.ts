@@ -16,14 +16,14 @@ import { clampRows } from '../support/arithmetic.js';
 import { afterComputing } from '../paths/aggregate-path.js';
 import { withExprs } from './keys.js';
 import type { WindowStep } from './steps.js';
-import { upperRel } from './upper-rel.js';
+import { unguided, upperRel } from './upper-rel.js';
 import { windowCalls } from './window-list.js';
 
 /** The share of a partition that a frame of unknown length is taken to reach ahead. */
 const UNKNOWN_REACH = 1 / 3;
 
 export function planWindows(level: PlannerLevel, windows: readonly WindowStep[], input: Rel, output: Projection): Rel {
-  const rel = upperRel(level, input, output);
+  const rel = unguided(upperRel(level, input, output));
   const [{ ordering }] = windows;
   for (const path of input.paths) {
     const hasHeadStart = ordering.length === 0 || commonPrefix(path.ordering, ordering) > 0;

@@ -10,7 +10,7 @@ const words = (text) => text.trim().split(/\s+/);
 
 /** For each folder with parts, their order. A part imports only from itself and from those before it. */
 const FLOWS = {
-  '.': words(`support types sql catalog query analyze rewrite jointree estimate cost paths upper search plan explain schema
+  '.': words(`support types sql catalog query analyze rewrite jointree estimate cost paths upper search hints plan explain schema
     planner tools node index.ts cli`),
   tools: words('connection workload snapshot what-if compare advise check report diff indexes'),
 };

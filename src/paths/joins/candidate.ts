@@ -95,6 +95,11 @@ export class Candidate {
     draft.rows = draft.parameterization.rows;
   }
 
+  /** For a join whose full cost shows it to be of a kind that guidance forbids. */
+  disable(): void {
+    this.draft.disabled++;
+  }
+
   /** Removes the paths that it beats at its full cost. Returns whether it has won a place, which `keep` must then fill. */
   displaceRivals({ joined }: JoinPair, cost: JoinCost): boolean {
     const { draft } = this;

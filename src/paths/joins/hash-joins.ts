@@ -5,6 +5,7 @@ import { finishJoin } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/joins/join-stats.js';
 import type { BucketStats, Clause, JoinKey } from '../../jointree/clause.js';
+import { Method } from '../../query/hints.js';
 import { UNORDERED, type Path } from '../path.js';
 import type { Candidate } from './candidate.js';
 import { NO_KEYS, costOfKeys, withKey } from './join-keys.js';
@@ -91,7 +92,8 @@ export class HashJoins {
     if (isPartial ? !needs.isEmpty : !pair.mayNeed(needs)) return;
     const tableRows = sharing === 'shared' ? inner.rows * parallelDivisor(settings, inner.workers) : inner.rows;
     cost.start(settings, outer, inner, keys.length, tableRows, sharing === 'shared' ? outer.workers + 1 : 1);
-    const disabled = outer.disabled + inner.disabled + disabledCount(level, settings.enable_hashjoin);
+    const isEnabled = settings.enable_hashjoin && pair.allows(Method.hashJoin, isPartial);
+    const disabled = outer.disabled + inner.disabled + disabledCount(level, isEnabled);
     if (!candidate.beginIfPromising(pair, cost, disabled, UNORDERED, needs, isPartial)) return;
 
     candidate.setInputs(pair, outer, inner, pair.clauses);

@@ -2,6 +2,7 @@
 import { costOfClauses } from '../../cost/expression.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
+import { Method } from '../../query/hints.js';
 import { invalidSql } from '../../support/errors.js';
 import { internals } from '../../support/internals.js';
 import type { PlannerLevel } from '../level.js';
@@ -69,7 +70,7 @@ export class JoinMethods {
     if (type !== 'semi' || (special.minLeft.isSubsetOf(left.relids) && special.minRight.isSubsetOf(right.relids))) {
       const straight = new JoinPair(level, joined, left, right, type, special, clauses, cost);
       const turned = new JoinPair(level, joined, right, left, mirrored(type), special, clauses, cost);
-      if (internals.takesShortcuts && canLookAhead(straight))
+      if (internals.takesShortcuts && level.guide === null && canLookAhead(straight))
         this.candidate.foreseen = FAR_DEARER * this.hashes.foresee(left.rows >= right.rows ? straight : turned);
       this.offer(straight);
       if (canMirror(level, type)) this.offer(turned);
@@ -107,13 +108,20 @@ export class JoinMethods {
     }
   }
 
-  /** The order in which candidates are offered matters: of two that cost about the same, the first stays. */
   private offer(pair: JoinPair): void {
+    const { guide } = pair.level;
+    if (guide === null) this.offerEachMethod(pair);
+    else guide.planPair(pair, this.offerEachMethod.bind(this, pair));
+  }
+
+  /** The order in which candidates are offered matters: of two that cost about the same, the first stays. */
+  private offerEachMethod(pair: JoinPair): void {
     if (this.merges.prepare(pair)) {
       this.merges.offerSortingBoth(pair);
       this.offerForEachOuterPath(pair);
     }
-    if (pair.level.settings.enable_hashjoin || pair.type === 'full') this.hashes.offer(pair);
+    const mayHash = pair.level.settings.enable_hashjoin && pair.mayUse(Method.hashJoin);
+    if (mayHash || pair.type === 'full') this.hashes.offer(pair);
   }
 
   /** The methods that keep the order of the outer path. */

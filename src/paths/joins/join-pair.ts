@@ -4,6 +4,7 @@ import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';
 import type { Clause, ExprCost, JoinKey } from '../../jointree/clause.js';
 import { plainJoin, type SpecialJoinInfo } from '../../jointree/special-join.js';
 import { innerOperand } from '../../jointree/uniqueness.js';
+import { Method, type Methods } from '../../query/hints.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
@@ -30,6 +31,8 @@ export class JoinPair {
   readonly allowsPartial: boolean;
   /** The relations that it is worth taking parameters from. */
   readonly sources: Relids;
+  /** What guidance rules out for it, beside the `enable_*` settings. */
+  forbidden: Methods = 0;
 
   constructor(
     readonly level: PlannerLevel,
@@ -51,6 +54,16 @@ export class JoinPair {
     const mayBeUnique = type === 'anti' ? level.profile.provesAntiJoinsUnique : type !== 'semi';
     this.innerUnique = mayBeUnique && this.isInnerUnique();
     this.firstMatch = needsOneMatch || this.innerUnique ? this.estimateFirstMatch() : null;
+  }
+
+  /** Whether guidance leaves any of these methods. */
+  mayUse(methods: Methods): boolean {
+    return (methods & ~this.forbidden) !== 0;
+  }
+
+  /** Whether it lets a join of whole or of partial paths run by this method. */
+  allows(method: Methods, isPartial: boolean): boolean {
+    return (this.forbidden & (isPartial ? method : method | Method.serial)) === 0;
   }
 
   /** Whether a clause decides which rows match, as opposed to filtering an outer join's result. */

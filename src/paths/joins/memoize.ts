@@ -2,6 +2,7 @@ import { estimateGroupsInDetail } from '../../estimate/groups.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
 import { distinctExprs } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
+import { Method } from '../../query/hints.js';
 import { isVolatile } from '../../query/properties.js';
 import { variablesOf } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
@@ -23,7 +24,9 @@ export interface CacheKeys extends MemoizeDetail {
 export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheKeys | null {
   const { level, type, outer } = pair;
   const { scan } = pair.inner;
-  if (parameterization === null || scan === null || !level.settings.enable_memoize || outer.rows < 2) return null;
+  if (parameterization === null || scan === null || !level.settings.enable_memoize) return null;
+  // One row cannot hit the cache, but a hint may leave no other loop.
+  if (!pair.mayUse(Method.memoizedLoop) || (outer.rows < 2 && pair.mayUse(Method.plainLoop))) return null;
   // A scan that stops at its first match leaves its entry unfinished, unless that match is known to be all.
   if (pair.innerUnique ? !testsAll(parameterization, pair) : type === 'semi' || type === 'anti') return null;
   if (!pair.mayWrapInner) return null;

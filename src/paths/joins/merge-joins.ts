@@ -9,6 +9,7 @@ import { mergeScanRange } from '../../estimate/joins/join-stats.js';
 import type { JoinKey, MergeRange } from '../../jointree/clause.js';
 import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class.js';
 import type { OpExpr } from '../../query/expr.js';
+import { ANY_MERGE, Method } from '../../query/hints.js';
 import { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { commonPrefix, prefixOf, satisfies } from '../ordering.js';
@@ -54,7 +55,7 @@ export class MergeJoins {
   /** False if the join must keep unmatched inner rows and has a condition that is no key: merging cannot do that. */
   prepare(pair: JoinPair): boolean {
     const { clauses } = pair;
-    const isEnabled = pair.level.settings.enable_mergejoin || pair.type === 'full';
+    const isEnabled = (pair.level.settings.enable_mergejoin && pair.mayUse(ANY_MERGE)) || pair.type === 'full';
     let keys = NO_KEYS;
     let allAreKeys = true;
     for (let i = 0; isEnabled && i < clauses.length; i++) {
@@ -176,13 +177,17 @@ export class MergeJoins {
     const neverRewinds = pair.firstMatch !== null && clauses.length === keys.length;
     const hasUniqueOuter = outer.kind === 'uniquify' || pair.isMadeDistinct(pair.outer);
     const mayMaterialize =
-      settings.enable_material && (settings.enable_mergejoin || !level.profile.tiesInnerNodesToJoinSwitch);
+      settings.enable_material &&
+      pair.mayUse(Method.materializedMerge) &&
+      (settings.enable_mergejoin || !level.profile.tiesInnerNodesToJoinSwitch);
     const reread = neverRewinds || hasUniqueOuter ? 0 : Math.max(pairs - innerRows, 0);
     // A sort that spills can merge its last runs on the fly, but only if nothing asks it to back up.
     const materializeInner =
       !neverRewinds &&
-      ((mayMaterialize && cost.gainsByMaterializing(settings, reread)) ||
+      ((mayMaterialize && (!pair.mayUse(Method.plainMerge) || cost.gainsByMaterializing(settings, reread))) ||
         (sortsInner ? mayMaterialize && bytesOf(innerRows, inner.width) > workMemory(settings) : !canRewind(inner)));
+    const method = materializeInner ? Method.materializedMerge : Method.plainMerge;
+    if (settings.enable_mergejoin && !pair.allows(method, isPartial)) candidate.disable();
     const comparison = costOfKeys(level, keys);
     const all = pair.costOf(clauses);
     cost.startup += penaltyFor(level, settings.enable_mergejoin);

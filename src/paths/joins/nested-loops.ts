@@ -3,6 +3,7 @@ import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { finishJoin, JoinCost } from '../../cost/join.js';
 import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
 import { type Clause, NO_CLAUSES, withClause } from '../../jointree/clause.js';
+import { Method } from '../../query/hints.js';
 import { internals } from '../../support/internals.js';
 import { splitsPlaceholder } from '../join-legality.js';
 import { canBeDrivenByChild } from '../partitionwise/driven-paths.js';
@@ -60,7 +61,8 @@ export class NestedLoops {
       const keys = cacheKeysFor(pair, path);
       if (keys !== null) this.nextInner(path, clauses).setMemoized(settings, stillNeeds, keys);
     }
-    if (settings.enable_material && pair.mayWrapInner && isIndependent && !storesItsRows(cheapest))
+    const mayMaterialize = settings.enable_material && pair.mayUse(Method.materializedLoop);
+    if (mayMaterialize && pair.mayWrapInner && isIndependent && !storesItsRows(cheapest))
       this.nextInner(cheapest, pair.clauses).setMaterialized(settings);
   }
 
@@ -76,7 +78,7 @@ export class NestedLoops {
       ceiling = Math.min(ceiling, CLEARLY_DEARER * this.costOfBestAtMost(pair, outer));
     for (let i = 0; i < innerCount; i++) {
       const inner = inners[i];
-      if (isPartial && !mayRunInWorker(pair, inner)) continue;
+      if (isPartial ? !mayRunInWorker(pair, inner) : inner.isMaterialized && !pair.mayUse(Method.serial)) continue;
       if (inner.stillNeeds.isEmpty && costAtLeast(pair, outer, inner) > ceiling) continue;
       if (this.tryWith(pair, outer, inner, ordering, isPartial) && hasCeiling)
         ceiling = Math.min(ceiling, this.candidate.ceiling(pair, ordering));
@@ -84,7 +86,8 @@ export class NestedLoops {
   }
 
   /** An upper bound for the cheapest loop over `outer` that loses to no other in any respect but cost. */
-  private costOfBestAtMost({ level, joined, clauseCost }: JoinPair, outer: Path): number {
+  private costOfBestAtMost({ level, joined, clauseCost, forbidden }: JoinPair, outer: Path): number {
+    if (forbidden !== 0) return Infinity;
     const { parallelSafe, output, rows } = joined;
     const perPair = level.settings.cpu_tuple_cost + clauseCost.perRow;
     let best = Infinity;
@@ -134,7 +137,8 @@ export class NestedLoops {
       if (splitsPlaceholder(pair.level, pair.outer.topRelids, path.needs)) return false;
     }
     startNestedLoop(cost, outer, inner, firstMatch !== null);
-    const disabled = outer.disabled + inner.disabled + disabledCount(pair.level, settings.enable_nestloop);
+    const isEnabled = settings.enable_nestloop && pair.allows(inner.isWrapped ? 0 : Method.plainLoop, isPartial);
+    const disabled = outer.disabled + inner.disabled + disabledCount(pair.level, isEnabled);
     // Where only total cost and order count, the ceiling has done all that the lower bound could.
     if (needs.isEmpty && !pair.joined.parallelSafe && !pair.joined.wantsFastStart && internals.takesShortcuts)
       candidate.begin(disabled, ordering, needs, false);

@@ -2,6 +2,7 @@ import { appendCost, mergeAppendCost, parallelAppendCost } from '../../cost/appe
 import type { Cost } from '../../cost/model.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import { sortCost } from '../../cost/sort.js';
+import { Method } from '../../query/hints.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { PlannerLevel } from '../level.js';
 import { satisfies } from '../ordering.js';
@@ -25,9 +26,9 @@ function inOrder(level: PlannerLevel, members: readonly Path[], ordering: Orderi
   );
 }
 
-function inherited(members: readonly Path[]): { disabled: number; parallelSafe: boolean } {
+function inherited(rel: Rel, members: readonly Path[], workers = 0): { disabled: number; parallelSafe: boolean } {
   return {
-    disabled: members.reduce((sum, { disabled }) => sum + disabled, 0),
+    disabled: members.reduce((sum, { disabled }) => sum + disabled, rel.allows(Method.append, workers) ? 0 : 1),
     parallelSafe: members.every(({ parallelSafe }) => parallelSafe),
   };
 }
@@ -55,7 +56,7 @@ export function appended(level: PlannerLevel, rel: Rel, members: readonly Path[]
     ordering: only?.ordering ?? ordering,
     parameterization,
     workers,
-    ...inherited(inputs),
+    ...inherited(rel, inputs, workers),
   };
   return makePath('append', rel, { members, limit }, fields);
 }
@@ -92,7 +93,7 @@ export function parallelAppended(
     ordering: only?.ordering,
     workers,
     parallelAware: true,
-    ...inherited(members),
+    ...inherited(rel, members, workers),
   };
   return makePath('append', rel, { members, limit: limitOn(level, rel) }, fields);
 }
@@ -114,5 +115,5 @@ export function mergeAppended(level: PlannerLevel, rel: Rel, members: readonly P
         member === inputs[i] ? member : sortCost(level, { ...member, rows: member.rel.scan?.tuples ?? 0 }, limit),
       );
   const { startup, total } = members.length === 1 ? costs[0] : mergeAppendCost(level.settings, costs, rows);
-  return makePath('merge-append', rel, { members, limit }, { startup, total, rows, ordering, ...inherited(inputs) });
+  return makePath('merge-append', rel, { members, limit }, { startup, total, rows, ordering, ...inherited(rel, inputs) });
 }

@@ -3,6 +3,7 @@ import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { bitmapHeapReads, scanCost } from '../../cost/scan.js';
 import { includesExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
+import { Method } from '../../query/hints.js';
 import { implies } from '../../rewrite/proofs/proof.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
@@ -108,7 +109,7 @@ export function bitmapScan(
       total,
       rows: workers > 0 ? clampRows(rows / divisor) : rows,
       parameterization,
-      disabled: disabledCount(level, settings.enable_bitmapscan),
+      disabled: disabledCount(level, settings.enable_bitmapscan && scan.rel.allows(Method.bitmapScan, workers)),
       workers,
       parallelAware: workers > 0,
     },

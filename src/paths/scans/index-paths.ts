@@ -1,3 +1,4 @@
+import type { Index } from '../../catalog/model.js';
 import { matchesKey } from '../../jointree/base-relation.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
@@ -21,10 +22,10 @@ import { canMoveToScan } from './parameters.js';
 const OUTER_SETS_PER_CLAUSE = 10;
 
 /** Offers a table's index and bitmap scans, both on its own conditions and driven by other relations. */
-export function addIndexPaths(level: PlannerLevel, scan: Scan): void {
+export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly Index[]): void {
   const { rel, relation } = scan;
   const indexes = scan.indexes
-    .filter((index) => isUsable(level, scan, index))
+    .filter((index) => (only?.includes(index.index) ?? true) && isUsable(level, scan, index))
     .map((index) => new IndexScans(level, scan, index));
   if (indexes.length === 0) return;
   const joinClauses = relation.joinClauses.filter((clause) => canMoveToScan(clause, relation));

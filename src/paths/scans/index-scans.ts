@@ -5,6 +5,7 @@ import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { indexedHeapReads, scanCost } from '../../cost/scan.js';
 import type { IndexClause, IndexInfo } from '../../jointree/index-info.js';
 import type { Expr } from '../../query/expr.js';
+import { Method } from '../../query/hints.js';
 import { columnsOf } from '../../query/traverse.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
@@ -37,7 +38,8 @@ export class IndexScans {
     readonly index: IndexInfo,
   ) {
     const { isOrdered, ordersByDistance } = abilitiesOf(index);
-    this.indexOnly = level.settings.enable_indexonlyscan && coversQuery(scan, index);
+    const mayCover = level.settings.enable_indexonlyscan && !(scan.rel.forbidden & Method.coveringIndex);
+    this.indexOnly = mayCover && coversQuery(scan, index);
     if (!orderingMayHelp(level, scan.rel)) return;
     if (isOrdered) {
       this.forward = usefulPart(level, scan.rel, orderOfIndex(level, scan, index, false));
@@ -122,8 +124,10 @@ export function indexPaths(
   const sharedBy = (workers: number): IndexPath => {
     const divisor = workers > 0 ? parallelDivisor(settings, workers) : 1;
     const io = access.total - access.startup + heap.io;
+    const method = indexOnly ? Method.indexOnlyScan : Method.indexScan;
+    const isEnabled = settings.enable_indexscan && !index.isForbidden && rel.allows(method, workers);
     const work = {
-      startup: penaltyFor(level, settings.enable_indexscan) + access.startup,
+      startup: penaltyFor(level, isEnabled) + access.startup,
       io,
       tuplesRead: heap.tuples,
       perTuple: 0,
@@ -139,7 +143,7 @@ export function indexPaths(
       rows: workers > 0 ? clampRows(rows / divisor) : rows,
       ordering,
       parameterization,
-      disabled: disabledCount(level, settings.enable_indexscan),
+      disabled: disabledCount(level, isEnabled),
       workers,
       parallelAware: workers > 0,
     });

@@ -5,6 +5,7 @@ import { FREE } from '../../cost/model.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { scanCost } from '../../cost/scan.js';
 import { setReturningRows } from '../../estimate/sizes.js';
+import { Method } from '../../query/hints.js';
 import type { CteEntry, FunctionEntry, TableSample } from '../../query/query.js';
 import { foldForEstimate } from '../../rewrite/folding/fold.js';
 import { clampRows } from '../../support/arithmetic.js';
@@ -32,7 +33,8 @@ interface Source {
 }
 
 function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.rel.lateral): Path {
-  const { io = 0, perTuple = 0, workers = 0, isEnabled = true } = source;
+  const { io = 0, perTuple = 0, workers = 0 } = source;
+  const isEnabled = source.isEnabled ?? scan.rel.allows(0, workers);
   const startup = (source.startup ?? 0) + penaltyFor(level, isEnabled);
   const { rel } = scan;
   const parameterization = parameterizeScan(level, scan, outer);
@@ -57,7 +59,8 @@ function scanPath(level: PlannerLevel, scan: Scan, source: Source, outer = scan.
 
 export function sequentialScan(level: PlannerLevel, scan: Scan, outer = scan.rel.lateral, workers = 0): Path {
   const { seq_page_cost, enable_seqscan } = scan.readingSettings(level.settings);
-  return scanPath(level, scan, { io: seq_page_cost * scan.pages, workers, isEnabled: enable_seqscan }, outer);
+  const isEnabled = enable_seqscan && scan.rel.allows(Method.seqScan, workers);
+  return scanPath(level, scan, { io: seq_page_cost * scan.pages, workers, isEnabled }, outer);
 }
 
 export function addSequentialScans(level: PlannerLevel, scan: Scan): void {

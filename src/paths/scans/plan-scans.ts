@@ -2,6 +2,7 @@ import { FREE } from '../../cost/model.js';
 import type { BaseRelation } from '../../jointree/base-relation.js';
 import { expandChildren, inheritJoins, isProvablyEmpty } from '../../jointree/children.js';
 import type { Expr } from '../../query/expr.js';
+import { Method } from '../../query/hints.js';
 import type { Query, RangeEntry } from '../../query/query.js';
 import { roundHalfEven } from '../../support/arithmetic.js';
 import { typicalWidth } from '../../types/width.js';
@@ -40,6 +41,7 @@ export function planScans(level: PlannerLevel): void {
     const inner = type === 'semi' || type === 'anti' ? level.relation(syntacticRight.single) : undefined;
     if (inner) inner.rel.wantsFastRestart = true;
   }
+  level.guide = level.context.guideFor(level);
   for (const scan of scans) estimateSize(level, scan, level.context.allowsParallel);
   level.totalTablePages = level.allScans.reduce((sum, { rel, pages }) => (rel.isEmpty ? sum : sum + pages), 0);
   if (level.eager) for (const { rel } of level.allScans) addGroupedScan(level, level.eager, rel);
@@ -126,8 +128,18 @@ function estimateParentSize(level: PlannerLevel, parent: Scan): void {
 }
 
 function addPaths(level: PlannerLevel, scan: Scan): void {
-  const { entry, rel } = scan;
+  const { rel } = scan;
   if (rel.isEmpty) return;
+  if (level.guide === null) addOwnPaths(level, scan);
+  else level.guide.planScan(scan, () => addOwnPaths(level, scan));
+  // The topmost relation is gathered later, when it is known what it must compute.
+  if (!scan.isChild && !rel.relids.equals(level.graph.allRels)) addGatherPaths(level, rel);
+  rel.settle();
+  finishGrouped(level, rel);
+}
+
+function addOwnPaths(level: PlannerLevel, scan: Scan): void {
+  const { entry, rel } = scan;
   if (scan.hasChildren) {
     for (const child of liveChildren(level, scan)) {
       child.rel.parallelSafe &&= rel.parallelSafe;
@@ -142,17 +154,15 @@ function addPaths(level: PlannerLevel, scan: Scan): void {
     addForeignScans(level, scan, entry.table, entry.table.foreign);
   } else if (entry.kind === 'table' && !entry.sample) {
     if (!addCursorScan(level, scan)) {
+      const chosen = level.statement.guidance?.scans?.find((choice) => choice.rel === scan.id)?.indexes;
+      if (chosen) rel.forbidden |= Method.seqScan | Method.tidScan;
       addTidScans(level, scan);
       addSequentialScans(level, scan);
-      addIndexPaths(level, scan);
+      addIndexPaths(level, scan, chosen);
     }
   } else if (entry.kind !== 'subquery') {
     addPath(rel, sourceScan(level, scan));
   }
-  // The topmost relation is gathered later, when it is known what it must compute.
-  if (!scan.isChild && !rel.relids.equals(level.graph.allRels)) addGatherPaths(level, rel);
-  rel.settle();
-  finishGrouped(level, rel);
 }
 
 function canRunInWorker(level: PlannerLevel, { entry, relation, rel }: Scan): boolean {

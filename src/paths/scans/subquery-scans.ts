@@ -1,3 +1,4 @@
+import { disabledCount } from '../../cost/costing.js';
 import { scanCost } from '../../cost/scan.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
 import type { PathKey } from '../../jointree/equivalence-class.js';
@@ -30,8 +31,8 @@ export function planSubqueryScan(level: PlannerLevel, scan: Scan, entry: Subquer
   relation.restrictions = relation.restrictions.filter((clause) => clause.isGate || kept[pushable.indexOf(clause)]);
 
   // It shares its stock of names with CTEs.
-  if (level.profile.namesSubplansByKind) level.statement.ids.labels.ownName(entry.alias);
-  const planned = level.context.planSubquery(query, { wanted: readsInOrder(level) ? level.goal.wanted : 0 });
+  const name = level.profile.namesSubplansByKind ? level.statement.ids.labels.ownName(entry.alias) : null;
+  const planned = level.context.planSubquery(query, { wanted: readsInOrder(level) ? level.goal.wanted : 0 }, name);
   if (planned.rel.isEmpty) {
     scan.subquery = planned;
     return rel.markEmpty();
@@ -100,6 +101,7 @@ export function subqueryScan(
     output: rel.output,
     ordering: orderingSeenFromOutside(level, scan, input),
     parameterization,
+    ownDisabled: disabledCount(level, rel.allows(0, input.workers)),
   });
 }
 

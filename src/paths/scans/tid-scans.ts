@@ -1,3 +1,4 @@
+import { disabledCount } from '../../cost/costing.js';
 import { costOfClauses } from '../../cost/expression.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { scanCost } from '../../cost/scan.js';
@@ -6,6 +7,7 @@ import { arrayLength } from '../../estimate/sizes.js';
 import { type Clause, mayGoFirst } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import { type Expr, SystemColumn } from '../../query/expr.js';
+import { Method } from '../../query/hints.js';
 import { isVolatile } from '../../query/properties.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
@@ -26,7 +28,7 @@ export function addCursorScan(level: PlannerLevel, scan: Scan): boolean {
 
 /** Scans that go straight to the rows which conditions on `ctid` name. */
 export function addTidScans(level: PlannerLevel, scan: Scan): void {
-  if (!level.settings.enable_tidscan) return;
+  if (!level.settings.enable_tidscan || scan.rel.forbidden & Method.tidScan) return;
   const { relation, rel } = scan;
   const lookUps = findLookUps(level, scan, relation.restrictions);
   if (lookUps.length > 0) addTidScan(level, scan, lookUps, false, rel.lateral);
@@ -95,6 +97,7 @@ function addTidScan(
   const divisor = workers > 0 ? parallelDivisor(level.settings, workers) : 1;
   const output = scan.rel.output.cost;
   const cost = scanCost(level.settings, { startup: once, io, tuplesRead, perTuple: 0, filter, rows, output, divisor });
-  const fields = { ...cost, rows: clampRows(rows / divisor), parameterization, workers, parallelAware: workers > 0 };
+  const disabled = disabledCount(level, scan.rel.allows(0, workers));
+  const fields = { ...cost, rows: clampRows(rows / divisor), parameterization, disabled, workers, parallelAware: workers > 0 };
   (workers > 0 ? addPartialPath : addPath)(scan.rel, makePath('tid-scan', scan.rel, { clauses, isRange }, fields));
 }

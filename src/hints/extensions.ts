@@ -1,0 +1,31 @@
+// What the hint extensions do on each version of the server, and the settings by which they show themselves.
+import type { ServerVersion } from '../support/profile.js';
+
+export interface HintSupport {
+  readonly hasPlanAdvice: boolean;
+  /** Else pg_hint_plan reads a comment only if nothing but words, commas and brackets stand before it. */
+  readonly findsCommentAnywhere: boolean;
+  /** Else a scan hint whose indexes are all missing leaves the table with none. */
+  readonly skipsHintOnMissingIndexes: boolean;
+  readonly hasDisableIndex: boolean;
+}
+
+export function hintSupportOf(version: ServerVersion): HintSupport {
+  return {
+    hasPlanAdvice: version >= 19,
+    findsCommentAnywhere: version >= 17,
+    skipsHintOnMissingIndexes: version >= 17,
+    hasDisableIndex: version >= 18,
+  };
+}
+
+export const ADVICE_SETTING = 'pg_plan_advice.advice';
+export const ENABLE_HINT_SETTING = 'pg_hint_plan.enable_hint';
+export const HINTS_ANYWHERE_SETTING = 'pg_hint_plan.hints_anywhere';
+export const SHOW_ADVICE_SETTING = 'pg_plan_advice.always_explain_supplied_advice';
+
+/** For each library, a setting that is on by default and that exists only where it is loaded. */
+export const SIGNS_OF_LOADING = { pg_hint_plan: ENABLE_HINT_SETTING, pg_plan_advice: SHOW_ADVICE_SETTING } as const;
+
+/** Those that a snapshot keeps. */
+export const HINT_SETTINGS = [ADVICE_SETTING, SHOW_ADVICE_SETTING, ENABLE_HINT_SETTING, HINTS_ANYWHERE_SETTING];

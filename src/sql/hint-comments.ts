@@ -1,0 +1,47 @@
+import type { QueryStatement } from './script.js';
+import { type Token, tokenize } from './tokens.js';
+
+export const HINT_MARK = '/*+';
+
+export interface HintComments {
+  /** Whole, with their marks. */
+  readonly comments: readonly string[];
+  /** The statement's text before the first, without leading line comments, which psql does not send. */
+  readonly before: string;
+}
+
+export const isHintComment = ({ kind, text }: Token): boolean => kind === 'comment' && text.startsWith(HINT_MARK);
+
+/** Where the block comment that ends at `end` begins; -1 if none does. */
+function commentStart(sql: string, end: number): number {
+  for (let at = end - 2, depth = 0; at >= 0; at--) {
+    const step = sql.startsWith('*/', at) ? 1 : sql.startsWith('/*', at) ? -1 : 0;
+    if (step === 0) continue;
+    if ((depth += step) === 0) return at;
+    at--;
+  }
+  return -1;
+}
+
+/** A parser places a statement at its first word, so the comments before that are found by going back. */
+function startWithComments(sql: string, start: number): number {
+  for (let at = start; ; start = at) {
+    while (at > 0 && /\s/.test(sql[at - 1])) at--;
+    if (at === 0 || sql[at - 1] === ';') return start;
+    const line = sql.lastIndexOf('\n', at - 1) + 1;
+    if (sql.slice(line, at).trimStart().startsWith('--')) at = line;
+    else at = sql.endsWith('*/', at) ? commentStart(sql, at) : -1;
+    if (at < 0) return start;
+  }
+}
+
+/** The comments for pg_hint_plan in or before a statement, or for an EXECUTE its PREPARE. Null if there is none. */
+export function hintCommentsOf(sql: string, syntax: QueryStatement): HintComments | null {
+  const { start, end } = syntax.preparedAt ?? syntax;
+  const text = sql.slice(startWithComments(sql, start), end);
+  const tokens = text.includes(HINT_MARK) ? [...tokenize(text)] : [];
+  const comments = tokens.filter(isHintComment);
+  if (comments.length === 0) return null;
+  const first = tokens.find((token) => !token.text.startsWith('--'));
+  return { comments: comments.map((token) => token.text), before: text.slice(first?.at, comments[0].at) };
+}
