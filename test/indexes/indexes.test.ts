@@ -37,6 +37,13 @@ test('arrays and documents get GIN indexes', () => {
   expect(definitions(advice).sort()).toEqual([expect.stringMatching(/^products USING gin \(attrs/), 'products USING gin (tags)']);
 });
 
+test('trigrams are advised only where their extension is installed', () => {
+  const sql = "select * from customers where email like '%user77%'";
+  expect(advise([sql])).toMatchObject({ indexes: [], notes: [expect.stringContaining('pg_trgm')] });
+  const installed = loadCatalog({ ...shopJson(), extensions: ['pg_trgm'] });
+  expect(definitions(advise([sql], {}, installed))).toEqual(['customers USING gin (email gin_trgm_ops)']);
+});
+
 test('two indexes that only help together are both found', () => {
   const sql = 'select * from orders where address_id = $1 or total = $2';
   const advice = advise([sql]);

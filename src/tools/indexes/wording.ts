@@ -79,7 +79,7 @@ export function adviceText(advice: IndexAdvice, wrap: (paragraph: string) => str
     ...creations,
     analyzeStatements(advice).join('\n'),
     drops.length > 0 ? [wrap(`These could go. ${DROP_CAVEAT}`), ...drops].join('\n') : '',
-    closingNotes(advice).map(wrap).join('\n'),
+    closingNotes(advice).map((note) => wrap(note)).join('\n'),
   ];
   return parts.filter(Boolean).join('\n\n');
 }

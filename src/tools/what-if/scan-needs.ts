@@ -1,3 +1,4 @@
+import type { Catalog } from '../../catalog/catalog.js';
 import type { Table } from '../../catalog/model.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
 import { printExpr } from '../../explain/print-expr.js';
@@ -38,15 +39,18 @@ const MAX_KEY_BYTES = 120;
 /** Equality with one of so few values is taken for part of the statement, and not for an argument that varies. */
 const MAX_FILTER_VALUES = 250;
 const MIN_BRIN_CORRELATION = 0.95;
-const OTHER_CLASSES = [
-  ['gin', 'jsonb_path_ops'],
-  ['gin', 'gin_trgm_ops'],
-] as const;
+const TRIGRAM_CLASS = 'gin_trgm_ops';
 const PATTERN_CLASSES = new Map([
   [Types.text, 'text_pattern_ops'],
   [Types.varchar, 'text_pattern_ops'],
   [Types.bpchar, 'bpchar_pattern_ops'],
 ]);
+
+/** Hosts often keep extensions in a schema that is not on the search path. */
+function trigramClass({ document, searchPath }: Catalog): string {
+  const schema = document.operator_classes?.find(({ name }) => name === TRIGRAM_CLASS)?.schema;
+  return schema && !searchPath.includes(schema) ? `${quoteIdentifier(schema)}.${TRIGRAM_CLASS}` : TRIGRAM_CLASS;
+}
 
 export class ScanNeeds {
   readonly equalities: Term[] = [];
@@ -179,7 +183,8 @@ export class ScanNeeds {
   }
 
   private addComparison(operand: Expr, op: Operator, value: Expr, share: number, equalities: Term[], ranges: Term[]): void {
-    const { types } = this.level.statement.catalog;
+    const { catalog } = this.level.statement;
+    const { types } = catalog;
     const serves = (opclass: OperatorClass | null | undefined): boolean =>
       !!opclass && membershipIn(op, opclass.family)?.purpose === 'search';
     const propose = (method: string, term: Term | undefined): void => void (term && this.byMethod.push({ method, term }));
@@ -195,8 +200,9 @@ export class ScanNeeds {
       return;
     }
     for (const method of ['gin', 'gist']) if (serves(this.defaultClass(operand, method))) propose(method, this.term(operand, share));
-    for (const [method, opclass] of OTHER_CLASSES)
-      if (serves(types.findOpclass(opclass, method))) propose(method, this.term(operand, share, { opclass }));
+    if (serves(types.findOpclass('jsonb_path_ops', 'gin'))) propose('gin', this.term(operand, share, { opclass: 'jsonb_path_ops' }));
+    if (types.hasExtension('pg_trgm') && serves(types.findOpclass(TRIGRAM_CLASS, 'gin')))
+      propose('gin', this.term(operand, share, { opclass: trigramClass(catalog) }));
     if (['~~', '~~*', '~', '^@'].includes(op.name)) this.addPattern(operand, op, value, share, ranges);
   }
 
@@ -209,7 +215,7 @@ export class ScanNeeds {
     const isBytewise = ['C', 'POSIX'].includes(operand.collation === 'default' ? catalog.collation : (operand.collation ?? ''));
     const term = opclass && hasPrefix ? this.btreeTerm(operand, share, isBytewise ? {} : { opclass }) : undefined;
     if (term) ranges.push(term);
-    else if (!catalog.types.findOpclass('gin_trgm_ops', 'gin')) this.lacksTrigrams = true;
+    else if (!catalog.types.hasExtension('pg_trgm')) this.lacksTrigrams = true;
   }
 
   /** The leading keys of a wanted order that come from this table. */
