@@ -1,6 +1,7 @@
 import type { Column, Table } from '../catalog/model.js';
 import type { Expr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';
+import { flatMap } from '../support/lists.js';
 import type { BaseRelation } from './base-relation.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
@@ -31,13 +32,10 @@ export function findJoinedForeignKeys(graph: JoinGraph): JoinedForeignKey[] {
     const table = plainTable(relation);
     byTable.set(table, [...(byTable.get(table) ?? []), relation]);
   }
-  return graph.relations.flatMap((referencing) =>
-    (plainTable(referencing)?.foreignKeys ?? []).flatMap((key) =>
-      (byTable.get(key.referencedTable) ?? []).flatMap((referenced) =>
-        referenced === referencing ? [] : (match(referencing, key.columns, referenced, key.referencedColumns) ?? []),
-      ),
-    ),
-  );
+  return flatMap(graph.relations, (referencing) =>
+    flatMap(plainTable(referencing)?.foreignKeys ?? [], (key) =>
+      flatMap(byTable.get(key.referencedTable) ?? [], (referenced) =>
+        referenced === referencing ? [] : (match(referencing, key.columns, referenced, key.referencedColumns) ?? []))));
 }
 
 function match(

@@ -12,6 +12,7 @@ import type { Expr } from '../query/expr.js';
 import { isMutable } from '../query/properties.js';
 import { implies } from '../rewrite/proofs/proof.js';
 import { clampRows } from '../support/arithmetic.js';
+import { flatMap } from '../support/lists.js';
 import type { PlanBuilder } from './builder.js';
 import { common } from './draft.js';
 import type { DraftNode } from './draft.js';
@@ -22,7 +23,7 @@ export function indexColumnsOf({ keys, index, rel }: IndexInfo): Expr[] {
 }
 
 function askedOf({ clauses }: IndexDetail): Expr[] {
-  return clauses.flatMap(({ conditions }) => conditions.map(({ expr }) => expr));
+  return flatMap(clauses, ({ conditions }) => conditions.map(({ expr }) => expr));
 }
 
 function follows({ level }: PlanBuilder, known: readonly Expr[], condition: Expr): boolean {
@@ -119,7 +120,7 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
       },
       sources: [...sources, ...predicate],
       asked: [...asked, ...predicate],
-      classes: clauses.flatMap(({ source }) => source.derivedFrom ?? []),
+      classes: flatMap(clauses, ({ source }) => source.derivedFrom ?? []),
     };
   }
 
@@ -146,6 +147,6 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
     node,
     sources: combine('sources'),
     asked: combine('asked'),
-    classes: bitmap.kind === 'bitmap-and' ? parts.flatMap(({ classes }) => classes) : [],
+    classes: bitmap.kind === 'bitmap-and' ? flatMap(parts, ({ classes }) => classes) : [],
   };
 }

@@ -30,8 +30,12 @@ export function flatten<T>(lists: readonly (readonly T[])[]): T[] {
   return all;
 }
 
-export function flatMap<T, U>(items: readonly T[], expand: (item: T, position: number) => readonly U[]): U[] {
+export function flatMap<T, U>(items: readonly T[], expand: (item: T, position: number) => U | readonly U[]): U[] {
   const all: U[] = [];
-  for (let i = 0; i < items.length; i++) for (const item of expand(items[i], i)) all.push(item);
+  for (let i = 0; i < items.length; i++) {
+    const made = expand(items[i], i);
+    if (Array.isArray(made)) for (const item of made) all.push(item);
+    else all.push(made as U);
+  }
   return all;
 }

@@ -19,10 +19,7 @@ interface ScriptReader extends Reader {
 export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
   const raw = parseRaw(sql);
   const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), ...newReader(raw) };
-  const statements = flatMap(raw.statements, ({ node, start, end }) => {
-    const read = readStatement(reader, node, { start, end }) ?? [];
-    return Array.isArray(read) ? read : [read];
-  });
+  const statements = flatMap(raw.statements, ({ node, start, end }) => readStatement(reader, node, { start, end }) ?? []);
   return statements.filter((statement) => !reader.executed.has(statement));
 }
 
