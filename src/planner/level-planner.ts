@@ -62,7 +62,8 @@ export class LevelPlanner implements LevelContext {
       finishExpr: (expr) => this.finishExpr(expr),
     });
     const request = {
-      ...demand,
+      wanted: demand.wanted,
+      sortedFor: demand.sortedFor,
       hasHaving: this.query.having.length > 0,
       isRecursive: this.definedCte?.recursive ?? false,
     };

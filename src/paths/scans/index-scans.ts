@@ -8,6 +8,7 @@ import type { Expr } from '../../query/expr.js';
 import { Method } from '../../query/hints.js';
 import { columnsOf } from '../../query/traverse.js';
 import { clampRows } from '../../support/arithmetic.js';
+import { flatten } from '../../support/lists.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { orderingMayHelp, usefulPart } from '../ordering.js';
@@ -55,7 +56,7 @@ export class IndexScans {
     const forward = keepsOrder ? this.forward : UNORDERED;
     const reverse = keepsOrder ? this.backward : UNORDERED;
     const { level, scan, index, indexOnly } = this;
-    const clauses = byKey.flat();
+    const clauses = flatten(byKey);
     if (!this.canSearch(byKey)) return [];
     const outer = this.outerFor(clauses);
     const isUseful = clauses.length > 0 || forward.length > 0 || index.predicateHolds || indexOnly;
@@ -70,7 +71,7 @@ export class IndexScans {
 
   /** The scan that only feeds a bitmap. */
   forBitmap(byKey: KeyClauses, predicateHelps: boolean): IndexPath[] {
-    const clauses = byKey.flat();
+    const clauses = flatten(byKey);
     if (!this.canSearch(byKey) || (clauses.length === 0 && !predicateHelps)) return [];
     const walk = { index: this.index, clauses, orderBy: [], backward: false, indexOnly: false };
     return [indexPaths(this.level, this.scan, walk, UNORDERED, this.outerFor(clauses), false).whole];
