@@ -7,21 +7,24 @@ import { afterAll, beforeAll } from 'vitest';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-/** Builds the command from src for one test file. It runs in a scratch folder, which `write` and `read` reach. */
-export function useCommand() {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'pgplan-command-'));
-  const [installed, cwd] = [path.join(folder, 'package'), path.join(folder, 'work')];
-  const main = path.join(installed, 'dist', 'cli', 'main.js');
+/** One for each worker, so that no two build in one place. */
+const installed = path.join(process.env.PGPLAN_TEST_BUILD!, process.env.VITEST_POOL_ID!);
+const main = path.join(installed, 'dist', 'cli', 'main.js');
 
-  beforeAll(() => {
-    fs.mkdirSync(cwd);
-    fs.mkdirSync(installed);
-    fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(installed, 'package.json'));
-    for (const name of ['node_modules', 'examples'])
-      fs.symlinkSync(path.join(ROOT, name), path.join(installed, name), 'junction');
-    execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'build.mjs'), path.join(installed, 'dist')]);
-  });
-  afterAll(() => fs.rmSync(folder, { recursive: true, force: true }));
+function build() {
+  if (fs.existsSync(installed)) return;
+  fs.mkdirSync(installed);
+  fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(installed, 'package.json'));
+  for (const name of ['node_modules', 'examples'])
+    fs.symlinkSync(path.join(ROOT, name), path.join(installed, name), 'junction');
+  execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'build.mjs'), path.join(installed, 'dist')]);
+}
+
+/** The command, built from src. It runs in a scratch folder of the test file's, which `write` and `read` reach. */
+export function useCommand() {
+  const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'pgplan-command-'));
+  beforeAll(build);
+  afterAll(() => fs.rmSync(cwd, { recursive: true, force: true }));
 
   return {
     main,
