@@ -52,7 +52,7 @@ describe('SQL that PostgreSQL rejects is rejected', () => {
     ['with recursive ^t as (table t) select', 'does not have the form'],
     ['with recursive t(n) as (select 1 union select max(n) from ^t) select', 'aggregate functions are not allowed'],
     ['insert into carriers (id, ^name) values (1)', 'more target columns than expressions'],
-    ['insert into carriers values (1) on conflict (^nme) do nothing', 'does not exist'],
+    ['insert into carriers values (1) on conflict ^(nme) do nothing', 'does not exist'],
     ['select name collate "C" ^< name collate "POSIX" from carriers', 'collation mismatch'],
   ])('%s', (marked, message) => expectRefusal(marked, message));
 });

@@ -7,6 +7,7 @@ import {
   partitionKey,
 } from '../../src/analyze/stored/table-definitions.js';
 import { loadCatalog } from '../../src/catalog/catalog.js';
+import { planSql } from '../../src/planner/plan-sql.js';
 import { CatalogError } from '../../src/support/errors.js';
 import { Types } from '../../src/types/builtin.js';
 import { newStatement, sketch, sketchTargets } from './harness.js';
@@ -68,13 +69,17 @@ describe('SQL stored in a catalog', () => {
     });
   });
 
-  it('supplies defaults and virtual columns', () => {
+  it('supplies defaults', () => {
     expect(sketchTargets('insert into t values (null)', { catalog })).toEqual([
       'null:int8',
       'varchar(none:varchar, 9:int4, f:bool)',
       'null:int8',
     ]);
-    expect(sketchTargets('select twice from t', { catalog })).toEqual(['int84mul(#1.1, 2:int4)']);
+  });
+
+  it('reads a virtual column as its expression', () => {
+    const columns = [{ name: 'id', type: 'int' }, { name: 'twice', type: 'int', generated: 'virtual', default: 'id * 2' }];
+    expect(planSql('explain verbose select twice from t', { tables: [{ name: 't', columns }] }).plan.output).toEqual(['(id * 2)']);
   });
 
   it('gives the body of a SQL function for the types of a call', () => {

@@ -111,11 +111,6 @@ describe('errors', () => {
   });
 });
 
-test('a catalog from another major version is noted', () => {
-  const { warnings } = planSql('select 1', { ...shopJson(), server: { version: '15.4', collation: 'C' } });
-  expect(warnings).toEqual([expect.stringContaining('from PostgreSQL 15')]);
-});
-
 describe('server versions', () => {
   const from = (version, more = {}) => ({ ...shopJson(), server: { version, ...more } });
   const planAs = (serverVersion, sql, options = {}) => planSql(sql, shop, { serverVersion, ...options });

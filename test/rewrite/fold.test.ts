@@ -48,9 +48,9 @@ test('an error in a constant expression is the statement’s error', () => {
 });
 
 test('a call that only the server can compute gets a warning', () => {
-  const source = analyzed("select area(circle '<(0,0),1>')");
+  const source = analyzed("select to_tsvector('german', 'Häuser')");
   prepared(source);
-  expect([...source.warnings].join()).toContain('area()');
+  expect([...source.warnings].join()).toContain('to_tsvector()');
 });
 
 test.each([

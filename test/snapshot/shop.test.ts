@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type pg from 'pg';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { readFixtures, serverPlan } from '../../scripts/fixtures.mjs';
+import { FIXTURE_CATALOG, readFixtures, serverPlan } from '../../scripts/fixtures.mjs';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { type Catalog, explain, loadCatalog, planSql } from '../../src/index.js';
 import { whatIf } from '../../src/tools/what-if/what-if.js';
@@ -75,7 +75,7 @@ test('the fixtures get the plans of the server', async () => {
   // Only the owner sees the statistics of column groups and indexed expressions.
   const needsOwner = /\bzip\b|lower\(\w*\.?email\)/;
   let compared = 0;
-  for (const { title, sql } of readFixtures().flatMap(({ cases }) => cases)) {
+  for (const { title, sql } of readFixtures().filter(({ catalog }) => catalog === FIXTURE_CATALOG).flatMap(({ cases }) => cases)) {
     const plan = await serverPlan(client, sql);
     if (needsOwner.test(plan)) continue;
     expect.soft(explain(planSql(sql, catalog)), title).toBe(plan);

@@ -99,8 +99,8 @@ function listedParts(key: StoredKey, rows: number): PartGroup[] {
   if (listed.length === 0) return guessedParts(key, rows, perRow, bytes);
 
   const present = rows * presentShare(key);
-  const unlisted = Math.max(0, perRow - listed.reduce((sum, share) => sum + share));
-  const least = listed.reduce((a, b) => Math.min(a, b));
+  const unlisted = Math.max(0, perRow - listed.reduce((sum, share) => sum + share, 0));
+  const least = listed.reduce((a, b) => Math.min(a, b), 1);
   const each = Math.max(
     1,
     (present * (listed.length >= FULL_LIST ? least : LEAST_LISTED_SHARE * perRow)) / TAIL_RARITY,
