@@ -1,13 +1,16 @@
 // Bundles the library and the command, because loading some hundred modules one by one would dominate a short run.
-//   node scripts/build.mjs [FOLDER]
+//   node scripts/build.mjs [FOLDER] [--playground]
+// The playground's programs are built only on request, since most tests need just the command.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const dist = path.resolve(process.argv[2] ?? path.join(root, 'dist'));
+const { values: flags, positionals } = parseArgs({ options: { playground: { type: 'boolean' } }, allowPositionals: true });
+const dist = path.resolve(positionals[0] ?? path.join(root, 'dist'));
 const inDist = (...names) => path.join(dist, ...names);
 
 /** These run through both parsers and the common parts of the planner, so that their bytecode is saved. */
@@ -59,7 +62,8 @@ const commonJs = { format: 'cjs', supported: { 'dynamic-import': false }, define
 function buildLibrary() {
   const library = { ...common, entryPoints: ['src/index.ts'], outdir: dist, plugins: [bundledParsers(embedded)] };
   return Promise.all([
-    build({ ...library, format: 'esm' }),
+    // The two entries share a chunk, so that a catalog or an error of one is also the other's.
+    build({ ...library, format: 'esm', entryPoints: ['src/index.ts', 'src/core.ts'], splitting: true }),
     build({ ...library, ...commonJs, outExtension: { '.js': '.cjs' } }),
   ]);
 }
@@ -68,8 +72,8 @@ function buildLibrary() {
 function writeTypeEntries() {
   fs.mkdirSync(inDist('types'), { recursive: true });
   fs.writeFileSync(inDist('types', 'package.json'), '{ "type": "commonjs" }\n');
-  for (const name of ['index.d.ts', 'index.d.cts'])
-    fs.writeFileSync(inDist(name), "export * from './types/index.js';\n");
+  for (const name of ['index.d.ts', 'index.d.cts', 'core.d.ts'])
+    fs.writeFileSync(inDist(name), `export * from './types/${name.split('.')[0]}.js';\n`);
 }
 
 /** The licences of the packages that the bundles have copies of. */
@@ -111,7 +115,23 @@ async function buildCommand() {
   return result;
 }
 
-if (!process.argv[2]) fs.rmSync(dist, { recursive: true, force: true });
-const builds = await Promise.all([buildLibrary(), buildCommand()]);
+/** The two programs that `pgplan playground` puts in its page, which also shows their licences. */
+async function buildPlayground() {
+  const result = await build({
+    ...common,
+    platform: 'browser',
+    target: 'es2022',
+    format: 'iife',
+    entryPoints: { page: 'src/browser/main.ts', worker: 'src/tools/playground/worker.ts' },
+    outdir: inDist('playground'),
+    plugins: [bundledParsers(embedded)],
+    minify: true,
+  });
+  fs.writeFileSync(inDist('playground', 'LICENSES.txt'), licences([result]));
+  return result;
+}
+
+if (!positionals[0]) fs.rmSync(dist, { recursive: true, force: true });
+const builds = await Promise.all([buildLibrary(), buildCommand(), flags.playground ? buildPlayground() : []]);
 fs.writeFileSync(inDist('LICENSES.txt'), licences(builds.flat()));
 writeTypeEntries();

@@ -1,24 +1,16 @@
 import { createRequire } from 'node:module';
 import { type Catalog, loadCatalog } from '../catalog/catalog.js';
 import { loadMigrations } from '../planner/schema-catalog.js';
+import { definesTables, isStatisticsFile } from '../schema/file-kinds.js';
 import type { SqlFile } from '../schema/migrations/order.js';
 import { PgplanError } from '../support/errors.js';
+import { parseJsonFile } from '../support/json-file.js';
 import { whatIf, type WhatIfChanges } from '../tools/what-if/what-if.js';
 import { blamingFile } from './failure.js';
-import { parseJsonFile } from './json-file.js';
 import { describePassedOver, filesBelow, isFolder, lazyFile } from './migration-files.js';
 import type { CatalogFlags } from './options.js';
 import { printNotice } from './terminal.js';
 import { workloadFiles } from './workload-input.js';
-
-/** Whether SQL can do without a catalog. */
-export function definesTables(sql: string): boolean {
-  return /\bcreate\s+(\w+\s+){0,2}(table|view)\b/i.test(sql);
-}
-
-function isStatisticsFile(source: SqlFile | SqlFile[]): source is SqlFile {
-  return !Array.isArray(source) && (/^\s*[[{]/.test(source.text) || /\.json(\.gz)?$/i.test(source.path));
-}
 
 function loadStatisticsFile({ path, text }: SqlFile): Catalog {
   const json = parseJsonFile(text, path);

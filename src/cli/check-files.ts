@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import type { Catalog } from '../catalog/catalog.js';
 import { describeError } from '../support/describe-error.js';
 import { PgplanError } from '../support/errors.js';
+import { parseJsonFile } from '../support/json-file.js';
 import { type PlanRecord, readBaseline } from '../tools/check/baseline.js';
 import { judge } from '../tools/check/check.js';
 import type { FileOutcome, Status } from '../tools/check/outcome.js';
@@ -11,7 +12,6 @@ import { WorkloadBuilder } from '../tools/workload/read-workload.js';
 import type { Outcome } from '../tools/workload/runner.js';
 import type { Workload } from '../tools/workload/workload.js';
 import { readTextFile, writeFileAtomically } from './files.js';
-import { parseJsonFile } from './json-file.js';
 import { addWorkloadFile, BASELINE_SUFFIX } from './workload-input.js';
 import { withRunner, type WorkloadFlags } from './workload-runner.js';
 

@@ -1,7 +1,8 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { PlanOptions } from '../planner/plan-sql.js';
+import { definesTables } from '../schema/file-kinds.js';
 import { PgplanError, SqlError } from '../support/errors.js';
-import { definesTables, readCatalog, withOwnTables } from './catalog-input.js';
+import { readCatalog, withOwnTables } from './catalog-input.js';
 import { decodeSql } from './decode.js';
 import { blamingFile } from './failure.js';
 import { readStandardInput, readTextFile } from './files.js';
@@ -13,7 +14,7 @@ export interface CommandInput {
   readonly options: PlanOptions;
 }
 
-async function readSql(argument: string | undefined, file: string | undefined): Promise<string> {
+export async function readSql(argument: string | undefined, file: string | undefined): Promise<string> {
   if (argument !== undefined && file !== undefined) {
     throw new PgplanError('input', 'the SQL is given both as an argument and with -f');
   }

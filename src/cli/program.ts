@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { PgplanError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
+import type { Completable } from './completion.js';
 import { reportFailure } from './failure.js';
 import { refuseStrayConnection } from './stray-connection.js';
 import { ExitCode, printDiagnostic, printResult } from './terminal.js';
@@ -10,37 +11,51 @@ interface Subcommand {
   readonly name: string;
   readonly summary: string;
   /** Its module adds the arguments, options and action. Only the one that runs is loaded. */
-  load(): Promise<{ configure(command: Command): void }>;
+  load(): Promise<{ configure(command: Command, everyCommand: () => Promise<Completable[]>): void }>;
 }
 
-/** The first is the default. */
-const SUBCOMMANDS: readonly Subcommand[] = [
-  { name: 'plan', summary: 'print the plan of a statement (the default)', load: () => import('./plan-command.js') },
-  {
-    name: 'snapshot',
-    summary: "write a database's statistics to a catalog file",
-    load: () => import('./snapshot-command.js'),
-  },
-  { name: 'joinlist', summary: 'show the joins as the search gets them', load: () => import('./joinlist-command.js') },
-  { name: 'compare', summary: 'set the join searches side by side', load: () => import('./compare-command.js') },
-  { name: 'advise', summary: 'say how to get a cheaper join order', load: () => import('./advise-command.js') },
-  { name: 'indexes', summary: 'choose indexes for a workload', load: () => import('./indexes-command.js') },
-  { name: 'report', summary: 'show the plan and the advice as a web page', load: () => import('./report-command.js') },
-  { name: 'check', summary: 'compare plans with saved baselines, for CI', load: () => import('./check-command.js') },
-  {
-    name: 'diff',
-    summary: 'list the plans that an upgrade or a change alters',
-    load: () => import('./diff-command.js'),
-  },
-];
+const subcommand = (name: string, summary: string, load: Subcommand['load']): Subcommand => ({ name, summary, load });
+
+/** By the question that they answer. The first is the default. */
+const QUESTIONS: Readonly<Record<string, readonly Subcommand[]>> = {
+  'What will PostgreSQL do with this query?': [
+    subcommand('plan', 'print its plan (the default command)', () => import('./plan-command.js')),
+    subcommand('playground', 'try queries and changes in a web page', () => import('./playground-command.js')),
+  ],
+  'Why is it slow, and what would help?': [
+    subcommand('advise', 'say what to change to make it faster', () => import('./advise-command.js')),
+    subcommand('indexes', 'choose indexes for a workload', () => import('./indexes-command.js')),
+    subcommand('report', 'show the plan and the advice as a web page', () => import('./report-command.js')),
+  ],
+  'Will a change make plans worse?': [
+    subcommand('check', 'compare plans with saved baselines, for CI', () => import('./check-command.js')),
+    subcommand('diff', 'list the plans that an upgrade or a change alters', () => import('./diff-command.js')),
+  ],
+  'How was the join order chosen?': [
+    subcommand('joinlist', 'show the joins as the search gets them', () => import('./joinlist-command.js')),
+    subcommand('compare', 'set the join searches side by side', () => import('./compare-command.js')),
+  ],
+  'How do I set it up?': [
+    subcommand('snapshot', "write a database's statistics to a catalog file", () => import('./snapshot-command.js')),
+    subcommand('completion', 'print a completion script for a shell', () => import('./completion-command.js')),
+  ],
+};
+
+const SUBCOMMANDS = Object.values(QUESTIONS).flat();
 
 function subcommandNamed(name: string | undefined): Subcommand | undefined {
   return SUBCOMMANDS.find((subcommand) => subcommand.name === name);
 }
 
-function subcommandList(): string {
-  const lines = SUBCOMMANDS.map(({ name, summary }) => `  ${name.padEnd(10)}${summary}`);
-  return `\nCommands:\n${lines.join('\n')}\n\nRun "pgplan COMMAND --help" for a command's options.`;
+function overview(): string {
+  const groups = Object.entries(QUESTIONS).map(([question, answers]) =>
+    [`  ${question}`, ...answers.map(({ name, summary }) => `    ${name.padEnd(12)}${summary}`)].join('\n'),
+  );
+  return [
+    "PostgreSQL's EXPLAIN from a statistics file, with no database.",
+    `Commands:\n${groups.join('\n\n')}`,
+    `Run "pgplan COMMAND --help" for a command's options. Those of plan follow.`,
+  ].join('\n\n');
 }
 
 function firstOperand(command: Command, argv: readonly string[]): string | undefined {
@@ -66,7 +81,16 @@ function defaultCommand(): Command {
     printResult(version);
     throw new CommanderError(ExitCode.done, 'commander.version', version);
   });
-  return command.addHelpText('after', subcommandList);
+  return command.configureHelp({ commandDescription: overview });
+}
+
+function everyCommand(): Promise<Completable[]> {
+  const configured = async ({ name, summary, load }: Subcommand, i: number): Promise<Completable> => {
+    const command = i === 0 ? defaultCommand() : new Command(name);
+    (await load()).configure(command, everyCommand);
+    return { name, summary, command };
+  };
+  return Promise.all(SUBCOMMANDS.map(configured));
 }
 
 /** SQL that opens with a `--` comment would pass for an option. */
@@ -82,7 +106,7 @@ async function dispatch(given: readonly string[]): Promise<void> {
   command
     .configureOutput({ outputError: (text) => printDiagnostic(text.trimEnd()) })
     .hook('preAction', refuseStrayConnection);
-  (await (named ?? SUBCOMMANDS[0]).load()).configure(command);
+  (await (named ?? SUBCOMMANDS[0]).load()).configure(command, everyCommand);
   if (argv.length === 0) command.help({ error: true });
   if (!named) refuseStrayWord(firstOperand(command, argv));
   await command.parseAsync(argv.slice(named ? 1 : 0), { from: 'user' });

@@ -1,5 +1,6 @@
 import type { Expr } from '../query/expr.js';
-import type { Query } from '../query/query.js';
+import type { Query, RangeEntry } from '../query/query.js';
+import { relidsOfTree } from '../query/query-traverse.js';
 import type { Statement } from '../query/statement.js';
 import { QUERY_RESULT } from './base-relation.js';
 import { placeClauses } from './clause-placement.js';
@@ -13,11 +14,23 @@ import { findLateralReferences, linkLateralRelations } from './lateral.js';
 import { carryConstantsAcrossOuterJoins } from './outer-join-constants.js';
 import { removeSelfJoins } from './self-join-removal.js';
 
+/** A table that the query names and that the plan need not read. */
+export interface RemovedTable {
+  readonly entry: RangeEntry;
+  readonly join: 'left' | 'self';
+}
+
 export interface Deconstruction {
   /** Its `query` is the one to go on with: joins may have been removed. */
   readonly graph: JoinGraph;
   readonly joinlist: Joinlist;
   readonly cuts: readonly CollapseCut[];
+  readonly removed: readonly RemovedTable[];
+}
+
+function removedFrom(graph: JoinGraph, simpler: Query, join: RemovedTable['join']): RemovedTable[] {
+  const kept = relidsOfTree(simpler.from);
+  return graph.relations.filter(({ id }) => !kept.has(id)).map(({ entry }) => ({ entry, join }));
 }
 
 /**
@@ -32,19 +45,22 @@ export function deconstruct(
   // Removing a self join takes the rebuilding, also under a mixed profile that has only that behaviour.
   const { forgetsRemovedJoins, removesSelfJoins } = statement.profile;
   if (!forgetsRemovedJoins && !removesSelfJoins) return deconstructKeepingTraces(prepared, statement, results);
+  const removed: RemovedTable[] = [];
   for (let query = prepared; ;) {
     const graph = buildGraph(query, statement, results(query));
     const { joinlist, cuts } = buildJoinlist(query.from, statement.settings);
+    const withoutLeftJoins = removeUselessLeftJoins(graph);
     const simpler =
-      removeUselessLeftJoins(graph) ??
+      withoutLeftJoins ??
       reduceUniqueSemiJoins(graph) ??
       (removesSelfJoins && statement.settings.enable_self_join_elimination
         ? removeSelfJoins(graph, joinlist)
         : null);
     if (simpler === null) {
       linkLateralRelations(graph);
-      return { graph, joinlist, cuts };
+      return { graph, joinlist, cuts, removed };
     }
+    removed.push(...removedFrom(graph, simpler, withoutLeftJoins ? 'left' : 'self'));
     query = simpler;
   }
 }
@@ -55,11 +71,14 @@ function deconstructKeepingTraces(
   results: (query: Query) => readonly Expr[],
 ): Deconstruction {
   let graph = buildGraph(prepared, statement, results(prepared));
-  for (let simpler; (simpler = removeUselessLeftJoins(graph)); )
+  const removed: RemovedTable[] = [];
+  for (let simpler; (simpler = removeUselessLeftJoins(graph)); ) {
+    removed.push(...removedFrom(graph, simpler, 'left'));
     graph = buildGraph(simpler, statement, results(simpler), graph);
+  }
   for (const join of uniqueSemiJoins(graph)) graph.specialJoins.splice(graph.specialJoins.indexOf(join), 1);
   linkLateralRelations(graph);
-  return { graph, ...inheritedJoinlist(graph, buildJoinlist(prepared.from, statement.settings)) };
+  return { graph, removed, ...inheritedJoinlist(graph, buildJoinlist(prepared.from, statement.settings)) };
 }
 
 function buildGraph(query: Query, statement: Statement, results: readonly Expr[], earlier: JoinGraph | null = null): JoinGraph {

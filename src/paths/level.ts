@@ -1,6 +1,6 @@
 import type { EstimationScope } from '../estimate/scope.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
-import type { Deconstruction } from '../jointree/deconstruct.js';
+import type { Deconstruction, RemovedTable } from '../jointree/deconstruct.js';
 import { findJoinedForeignKeys, type JoinedForeignKey } from '../jointree/foreign-keys.js';
 import type { JoinGraph } from '../jointree/join-graph.js';
 import type { CollapseCut, Joinlist } from '../jointree/joinlist.js';
@@ -28,6 +28,7 @@ export class PlannerLevel implements EstimationScope {
   readonly graph: JoinGraph;
   readonly joinlist: Joinlist;
   readonly cuts: readonly CollapseCut[];
+  readonly removed: readonly RemovedTable[];
   readonly outerJoins: Relids;
   readonly foreignKeys: readonly JoinedForeignKey[];
   readonly goal: Goal;
@@ -46,7 +47,7 @@ export class PlannerLevel implements EstimationScope {
 
   constructor(
     readonly context: LevelContext,
-    { graph, joinlist, cuts }: Deconstruction,
+    { graph, joinlist, cuts, removed }: Deconstruction,
     wanted: number,
   ) {
     this.statement = graph.statement;
@@ -56,6 +57,7 @@ export class PlannerLevel implements EstimationScope {
     this.graph = graph;
     this.joinlist = joinlist;
     this.cuts = cuts;
+    this.removed = removed;
     this.outerJoins = graph.outerJoins;
     this.foreignKeys = findJoinedForeignKeys(graph);
     this.joinRows = graph.specialJoins.length > 0 ? new RelidsMap() : null;

@@ -5,10 +5,11 @@ import type { PlanNode } from '../explain/plan-tree.js';
 import type { HintReport } from '../hints/report.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
+import type { BoundedSearch } from '../search/join-searcher.js';
 import { Budget } from '../support/budget.js';
 import type { Settings } from '../support/settings.js';
 import { type CollapseCut, describeCuts, describeLevels, type JoinLevel } from './describe-joins.js';
-import { planStatement, type SearchOptions, type SearchReport } from './plan-statement.js';
+import { type PlannedStatement, planStatement, type SearchOptions, type SearchReport } from './plan-statement.js';
 import {
   type CatalogSource,
   readQuery,
@@ -51,15 +52,21 @@ function planProduct(source: ScriptQuery, position: number, options: SearchOptio
   return withAnalyzed(source, plan, first.budget);
 }
 
-export function planQuery(source: ScriptQuery, options: SearchOptions = {}, budget = new Budget(options)): PlanResult {
+interface DetailedPlan {
+  readonly result: PlanResult;
+  /** What the result was made from, which is far larger. */
+  readonly planned: PlannedStatement;
+}
+
+export function planInDetail(source: ScriptQuery, options: BoundedSearch, budget = new Budget(options)): DetailedPlan {
   const started = performance.now();
   const { script, syntax, settings, explain } = source;
-  const resultOf = ({ query, products, statement, warnings }: AnalyzedQuery): PlanResult => {
+  const resultOf = ({ query, products, statement, warnings }: AnalyzedQuery): DetailedPlan => {
     const planned = planStatement(query, statement, options);
     const plan = describePlan(planned.plan, statement, explain.verbose);
     const planOf = (product: Product, position: number): PlanNode | 'NOTIFY' =>
       product === 'NOTIFY' ? product : product === query ? plan : planProduct(source, position, options, statement);
-    return Object.freeze({
+    const result = Object.freeze({
       plan,
       ...(products.length === 1 && products[0] === query ? null : { rewrittenTo: products.map(planOf) }),
       sql: script.slice(syntax.start, syntax.end).trim(),
@@ -72,8 +79,13 @@ export function planQuery(source: ScriptQuery, options: SearchOptions = {}, budg
       ...(planned.hints.length > 0 && { hints: planned.hints }),
       planningMs: performance.now() - started,
     });
+    return { result, planned };
   };
   return withAnalyzed(source, resultOf, budget);
+}
+
+export function planQuery(source: ScriptQuery, options: SearchOptions = {}, budget?: Budget): PlanResult {
+  return planInDetail(source, options, budget).result;
 }
 
 /**

@@ -21,7 +21,7 @@ export function searchDp(builder: JoinBuilder, trace: Trace): Rel {
     });
     for (const rel of built) builder.finish(rel);
     levels.push(built);
-    trace?.(describeLevel(builder, size, built));
+    trace?.(describeLevel(builder, size, built), { kind: 'level', size, built });
   }
   const [all] = levels[items.length];
   if (!all) throw noJoinOrder('dp');

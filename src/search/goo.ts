@@ -77,6 +77,7 @@ export function joinGreedily(
     for (const { a, b, joined } of trace ? merges : []) {
       trace?.(
         `${describeRel(builder, a)} + ${describeRel(builder, b)}: ${joined.rows} rows, cost ${joined.cheapest.total.toFixed(2)}`,
+        { kind: 'merge', strategy, a, b, joined },
       );
     }
     return last.joined;

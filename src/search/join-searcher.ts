@@ -12,7 +12,7 @@ import { customSearch } from './custom.js';
 import type { SearchFunction } from './custom.js';
 import { joinInOrder, relationsOf } from './join-order.js';
 import type { JoinOrder } from './join-order.js';
-import { aliasesOf } from './search.js';
+import { aliasesOf, type SearchStep, type Trace } from './search.js';
 import { SearchWatch, type WatchOptions } from './search-watch.js';
 import { ALGORITHMS, SEARCH_NAMES, algorithmFor } from './searches.js';
 import type { Algorithm, SearchName } from './searches.js';
@@ -25,7 +25,10 @@ export interface SearchOptions extends TimeLimit, Pick<WatchOptions, 'onProgress
 }
 
 /** For tools that try many settings, and must give up at the same point on every machine. */
-export interface BoundedSearch extends SearchOptions, WatchOptions {}
+export interface BoundedSearch extends SearchOptions, WatchOptions {
+  /** Each search has a builder of its own. */
+  readonly onStep?: (step: SearchStep, builder: JoinBuilder) => void;
+}
 
 /** The work of searching one list of a joinlist. */
 export interface SearchReport {
@@ -47,6 +50,14 @@ export interface Replay {
 }
 
 const NO_LIMITS = { join_collapse_limit: Infinity, from_collapse_limit: Infinity };
+
+function traceFor(builder: JoinBuilder, { trace, onStep }: BoundedSearch): Trace {
+  if (!trace && !onStep) return null;
+  return (line, step) => {
+    if (line !== null) trace?.(`  ${line}`);
+    if (step) onStep?.(step, builder);
+  };
+}
 
 /** Runs the join searches of one statement. */
 export class JoinSearcher {
@@ -95,7 +106,7 @@ export class JoinSearcher {
     const builder: JoinBuilder = new JoinBuilder(level, items, (held = 0) => watch.check(builder, held));
     const started = performance.now();
     options.trace?.(`${algorithm} search of ${items.length} items`);
-    const join = (): Rel => run(builder, options.trace ? (line) => options.trace?.(`  ${line}`) : null);
+    const join = (): Rel => run(builder, traceFor(builder, options));
     const rel = level.guide ? level.guide.search(items, algorithm === 'geqo', join) : join();
     const { relationsBuilt, pairsTried, pathsKept } = builder;
     const ms = performance.now() - started;

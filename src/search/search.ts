@@ -2,12 +2,21 @@ import type { JoinBuilder } from '../paths/join-builder.js';
 import type { Path } from '../paths/path.js';
 import type { Rel } from '../paths/rel.js';
 import { PgplanError } from '../support/errors.js';
+import type { Individual } from './geqo/pool.js';
+import type { Tour } from './geqo/tour.js';
 
 /** The default cost of starting workers. */
 const WORTH_SHARING = 1000;
 
-/** Takes a line about the search's progress. Null when nobody is listening, so that no line need be composed. */
-export type Trace = ((line: string) => void) | null;
+/** One step of DP, GEQO or GOO, for those who draw it. Its relations are the search's own, and must not be changed. */
+export type SearchStep =
+  | { readonly kind: 'level'; readonly size: number; readonly built: readonly Rel[] }
+  | { readonly kind: 'pool'; readonly size: number; readonly best: Individual }
+  | { readonly kind: 'child'; readonly parents: readonly Tour[]; readonly child: Individual; readonly isKept: boolean }
+  | { readonly kind: 'merge'; readonly strategy: string; readonly a: Rel; readonly b: Rel; readonly joined: Rel };
+
+/** Takes the search's progress as a line, a step or both. Null when nobody is listening, so that neither need be composed. */
+export type Trace = ((line: string | null, step?: SearchStep) => void) | null;
 
 /** Joins all of `builder.items`, of which there are at least two, and returns the finished relation. */
 export type Search = (builder: JoinBuilder, trace: Trace) => Rel;

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { decodeText } from '../../src/cli/decode.js';
 import { writeFileAtomically } from '../../src/cli/files.js';
-import { parseJsonFile } from '../../src/cli/json-file.js';
+import { parseJsonFile } from '../../src/support/json-file.js';
 import { painterFor } from '../../src/cli/terminal.js';
 
 describe('decodeText', () => {

@@ -11,8 +11,8 @@ const words = (text) => text.trim().split(/\s+/);
 /** For each folder with parts, their order. A part imports only from itself and from those before it. */
 const FLOWS = {
   '.': words(`support types sql catalog query analyze rewrite jointree estimate cost paths upper search hints plan explain schema
-    planner tools node index.ts cli`),
-  tools: words('connection workload snapshot what-if compare advise check report diff indexes'),
+    planner tools node core.ts index.ts cli browser`),
+  tools: words('connection workload snapshot what-if compare advise check report diff indexes playground'),
 };
 
 /** The only files that may import each other in a circle: each set follows a recursion in SQL's own grammar. */
@@ -70,7 +70,7 @@ test('files import each other in a circle only where SQL is recursive', () => {
   expect(circles.filter((circle) => !isAllowed(circle))).toEqual([]);
 });
 
-test('every file is reached from the library or the command', () => {
-  const reached = reachedFrom(['index.ts', 'cli/main.ts']);
+test("every file is reached from the library, the command or the playground's programs", () => {
+  const reached = reachedFrom(['index.ts', 'cli/main.ts', 'browser/main.ts', 'tools/playground/worker.ts']);
   expect(files.filter((file) => !reached.has(file))).toEqual([]);
 });

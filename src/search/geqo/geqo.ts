@@ -39,13 +39,15 @@ export function searchGeqo(builder: JoinBuilder, trace: Trace, joins = new JoinC
   }
   const pool = new Pool(founders);
   const generations = settings.geqo_generations || size;
-  trace?.(`pool of ${size}, ${generations} generations: best cost ${pool.best.cost.toFixed(2)}`);
+  trace?.(`pool of ${size}, ${generations} generations: best cost ${pool.best.cost.toFixed(2)}`, { kind: 'pool', size, best: pool.best });
 
   const breed = CROSSOVERS[settings.geqo_crossover];
   for (let generation = 1; generation <= generations; generation++) {
-    const child = evaluate(breed(...pool.chooseParents(settings.geqo_selection_bias, random), random));
+    const parents = pool.chooseParents(settings.geqo_selection_bias, random);
+    const child = evaluate(breed(...parents, random));
     if (child.cost < pool.best.cost) trace?.(`generation ${generation}: best cost ${child.cost.toFixed(2)}`);
-    pool.admit(child);
+    const isKept = pool.admit(child);
+    trace?.(null, { kind: 'child', parents, child, isKept });
   }
   return followTour(builder, joins, pool.best.tour) as Rel;
 }

@@ -28,11 +28,12 @@ export class Pool {
     return [this.members[first].tour, this.members[second].tour];
   }
 
-  /** The child takes the place of the worst member, unless it is worse still. */
-  admit(child: Individual): void {
-    if (child.cost > this.members[this.members.length - 1].cost) return;
+  /** The child takes the place of the worst member, unless it is worse still. Tells whether it did. */
+  admit(child: Individual): boolean {
+    if (child.cost > this.members[this.members.length - 1].cost) return false;
     this.members.splice(this.rankOf(child.cost), 0, child);
     this.members.pop();
+    return true;
   }
 
   private draw(bias: number, random: Random): number {

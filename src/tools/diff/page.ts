@@ -1,5 +1,5 @@
-import { type AlignedLine, splitEstimates } from '../check/plan-diff.js';
 import { figure } from '../compare/wording.js';
+import { ALIGNED_STYLE, alignedPlans } from '../report/aligned-plans.js';
 import { html, type Markup } from '../report/html.js';
 import { renderShell, type Section } from '../report/shell.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
@@ -14,56 +14,15 @@ h3, .list tbody th { overflow-wrap: anywhere; white-space: normal; }
 article + article { margin-top: 16px; border-top: 1px solid var(--line); }
 h3 .note { margin-left: 8px; font-weight: 400; }
 .list tbody tr { border-top: 1px solid var(--line); }
-.list thead th, .aligned th { color: var(--quiet); font-size: 12px; }
+.list thead th { color: var(--quiet); font-size: 12px; }
 .list thead th { white-space: normal; }
-.worse { color: var(--cut); font-weight: 600; }
-.better { color: var(--good); font-weight: 600; }
 article details { margin-top: 8px; }
 article > pre, details > pre { margin-top: 6px; padding: 10px 12px; border-radius: 7px; background: var(--sunk); }
-.aligned { table-layout: fixed; margin-top: 4px; font: 12px/1.5 var(--mono); }
-.aligned td { padding: 0 8px 0 calc(var(--depth, 0) * 0.35ch + 6ch); text-indent: -5ch; vertical-align: top; overflow-wrap: anywhere; }
-.aligned td + td, .aligned th + th { border-left: 1px solid var(--line); }
-.aligned th { padding-left: 1ch; }
-.aligned b { display: inline-block; width: calc(var(--depth, 0) * 0.35ch + 2ch); margin-left: calc(var(--depth, 0) * -0.35ch); text-indent: 0; }
-.aligned span { color: var(--quiet); }
-.aligned .removed { background: color-mix(in srgb, var(--cut) 13%, var(--card)); }
-.aligned .added { background: color-mix(in srgb, var(--good) 15%, var(--card)); }
 @media (max-width: 720px) {
-  body { padding-inline: 10px; }
-  section { padding-inline: 12px; }
   .list { font-size: 13px; }
   .list th, .list td { padding-right: 7px; }
-  .aligned td { display: block; }
-  .aligned td + td { border-left: 0; }
-  .aligned thead, .aligned td:empty, .aligned .kept:first-child { display: none; }
 }
 `;
-
-function planCell(line: string | null, kind: 'removed' | 'added' | 'kept'): Markup {
-  if (line === null) return html`<td></td>`;
-  const [text, estimates] = splitEstimates(line);
-  const mark = { removed: '-', added: '+', kept: '' }[kind];
-  const depth = text.length - text.trimStart().length;
-  // prettier-ignore
-  return html`<td class="${kind}" style="--depth:${depth}"><b>${mark}</b>${text.trim()} <span>${estimates}</span></td>`;
-}
-
-/** What was removed stands beside what took its place. */
-function alignedRows(alignment: readonly AlignedLine[]): Markup[] {
-  const rows: { before: string | null; after: string | null; isKept: boolean }[] = [];
-  let vacant = 0;
-  for (const { before, after } of alignment) {
-    if (before === null && vacant < rows.length) rows[vacant++].after = after;
-    else rows.push({ before, after, isKept: before !== null && after !== null });
-    if (after !== null && rows[rows.length - 1].after !== null) vacant = rows.length;
-  }
-  return rows.map(
-    ({ before, after, isKept }) =>
-      html`<tr>
-        ${planCell(before, isKept ? 'kept' : 'removed')}${planCell(after, isKept ? 'kept' : 'added')}
-      </tr>`,
-  );
-}
 
 function change(statement: StatementDiff, { costsComparable }: WorkloadDiff): Markup {
   const { costBefore, costAfter } = statement;
@@ -102,18 +61,7 @@ function article(statement: StatementDiff, i: number, diff: WorkloadDiff, namesC
   const error = errorOf(statement);
   const plans = html`<details ${i < OPEN_PLANS && 'open'}>
     <summary>Plans</summary>
-    <div class="scroll" tabindex="0" role="group" aria-label="The plans of ${name}">
-      <table class="aligned">
-        <thead>
-          <tr>
-            ${sides.map((side) => html`<th>${side}</th>`)}
-          </tr>
-        </thead>
-        <tbody>
-          ${alignedRows(alignment)}
-        </tbody>
-      </table>
-    </div>
+    ${alignedPlans(alignment, sides, `The plans of ${name}`)}
   </details>`;
   return html`<article id="change-${i}">
     <h3>
@@ -157,6 +105,6 @@ export function diffToHtml(diff: WorkloadDiff): string {
     headline: headline(diff),
     warnings: diff.warnings,
     sections: sections.filter((section) => section !== false),
-    style: DIFF_STYLE,
+    style: DIFF_STYLE + ALIGNED_STYLE,
   }).trimEnd();
 }

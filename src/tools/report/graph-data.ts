@@ -1,10 +1,12 @@
 import type { QueryPrinter } from '../../explain/query-printer.js';
 import type { Clause } from '../../jointree/clause.js';
+import type { RemovedTable } from '../../jointree/deconstruct.js';
 import type { JoinGraph } from '../../jointree/join-graph.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import type { PlannerLevel } from '../../paths/level.js';
 import { printerFor } from '../../planner/describe-joins.js';
 import type { PlannedStatement } from '../../planner/plan-statement.js';
+import type { RangeEntry } from '../../query/query.js';
 import type { Relids } from '../../support/relids.js';
 import { aliasList } from '../compare/wording.js';
 
@@ -35,6 +37,26 @@ export interface Drawing {
   readonly groups: readonly string[];
   /** For each outer, semi or anti join, what it demands of the order. */
   readonly constraints: readonly string[];
+  /** For each reason that leaves tables of the query out of the graph, a sentence. */
+  readonly removals: readonly string[];
+}
+
+const REMOVAL_REASONS: Record<RemovedTable['join'], string> = {
+  left: 'a LEFT JOIN is dropped if it matches at most one row and no column of it is used',
+  self: 'a table that is joined to itself on a unique key is read only once',
+};
+
+function sourceOf(entry: RangeEntry): string {
+  return entry.kind === 'table' ? entry.table.name : entry.kind === 'append' ? 'UNION ALL' : entry.kind;
+}
+
+function removalsOf({ removed }: PlannerLevel): string[] {
+  return Object.entries(REMOVAL_REASONS).flatMap(([kind, reason]) => {
+    const names = removed
+      .filter(({ join }) => join === kind)
+      .map(({ entry }) => (entry.alias === sourceOf(entry) ? entry.alias : `${entry.alias} (${sourceOf(entry)})`));
+    return names.length > 0 ? `PostgreSQL does not join ${aliasList(names)}: ${reason}.` : [];
+  });
 }
 
 function joinsOf(graph: JoinGraph, printer: QueryPrinter): DrawnJoin[] {
@@ -76,7 +98,7 @@ function drawingOf(level: PlannerLevel, printer: QueryPrinter): Drawing {
     tables: graph.relations.map(({ id, entry }) => ({
       id,
       alias: printer.alias(id),
-      source: entry.kind === 'table' ? entry.table.name : entry.kind === 'append' ? 'UNION ALL' : entry.kind,
+      source: sourceOf(entry),
       rows: level.scan(id).rows,
       // Inner cuts are made first.
       group: groups.findIndex(({ ids }) => ids.includes(id)),
@@ -89,12 +111,13 @@ function drawingOf(level: PlannerLevel, printer: QueryPrinter): Drawing {
       ({ type, minLeft, minRight }) =>
         `${type.toUpperCase()} JOIN needs ${names(minLeft)} on its left and ${names(minRight)} on its right`,
     ),
+    removals: removalsOf(level),
   };
 }
 
-/** The levels that join anything, the outermost first. */
+/** The levels that join anything or are written to, the outermost first. */
 export function drawingsOf(planned: PlannedStatement): Drawing[] {
-  const levels = planned.levels.filter(({ graph }) => graph.relations.length > 1).reverse();
+  const levels = planned.levels.filter(({ graph, removed }) => graph.relations.length + removed.length > 1).reverse();
   const printer = levels.length > 0 ? printerFor(planned) : null;
   return printer ? levels.map((level) => drawingOf(level, printer)) : [];
 }

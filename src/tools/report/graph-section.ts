@@ -125,7 +125,7 @@ export function graphSection(drawings: readonly Drawing[], forces: Forces): Mark
         <div class="scroll">${picture(drawing, forces)}</div>
         ${legend(drawing)}
         <p class="note focus">Point at a table, or focus one and use the arrow keys, to see its rows and conditions.</p>
-        ${facts(drawing)}
+        ${drawing.removals.map((text) => html`<p class="removal">${text}</p>`)} ${facts(drawing)}
       </figure>`,
   );
   return html`<svg class="markers" aria-hidden="true">

@@ -28,6 +28,6 @@ export function bar(share: number, tone: 'cost' | 'rows' | 'good'): Markup {
 export function code(text: string, label: string): Markup {
   return html`<div class="code">
     <pre tabindex="0" role="group" aria-label="${label}">${text}</pre>
-    <button type="button" aria-label="Copy ${label}" hidden>Copy</button>
+    <button type="button" aria-label="Copy ${label}">Copy</button>
   </div>`;
 }

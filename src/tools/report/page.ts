@@ -31,7 +31,7 @@ export function renderPage({ title, baseline, advice, comparison, warnings }: Pa
   const sections: Section[] = [
     { id: 'advice', heading: 'Advice', content: adviceSection(advice), width },
     { id: 'graph', heading: 'Join graph', content: graphSection(drawings, forces), width },
-    { id: 'searches', heading: 'Searches', content: searchSection(comparison) },
+    { id: 'searches', heading: 'Searches', content: searchSection(comparison, advice) },
     { id: 'plan', heading: 'Plan', content: planSection(plans) },
     { id: 'query', heading: 'Query', content: code(statementText(baseline.source), 'the query') },
   ];

@@ -43,7 +43,7 @@ class PlanTable {
 
   render(): Markup {
     return html`${this.isCompact && html`<p class="note">This plan is deep, so a node's deepest input, marked ↑, stands last and is not indented.</p>`}
-      <div class="scroll">
+      <div class="scroll fitted">
         <div class="tree">
           <div class="node heading" aria-hidden="true">
             <span>Node</span><span class="pair">Cost added here</span><span class="pair">Rows (log scale)</span
@@ -84,10 +84,10 @@ class PlanTable {
           >
           <span class="note">${details[0]}</span></span
         >
-        <span class="number">${figure(cost, 2)}</span>${bar(cost / this.mostCost, 'cost')}
-        <span class="number">${figure(node.rows)}</span
+        <span class="number" data-label="adds">${figure(cost, 2)}</span>${bar(cost / this.mostCost, 'cost')}
+        <span class="number" data-label="rows">${figure(node.rows)}</span
         >${bar(Math.log1p(node.rows) / Math.log1p(this.mostRows), 'rows')}
-        <span class="number">${figure(node.totalCost, 2)}</span>
+        <span class="number" data-label="total">${figure(node.totalCost, 2)}</span>
       </summary>
       <pre>
 ${[heading, ...details, `Startup cost: ${figure(node.startupCost, 2)}`, `Row width: ${node.width} bytes`].join('\n')}</pre>

@@ -32,8 +32,11 @@ ul { margin: 0; padding: 0; list-style: none; }
 summary { cursor: pointer; }
 .warning { width: 100%; margin: 0 0 12px; padding: 6px 12px; border-left: 3px solid var(--cost); background: var(--card); }
 .note { color: var(--quiet); font-size: 13px; }
+.worse { color: var(--cut); font-weight: 600; }
+.better { color: var(--good); font-weight: 600; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 .scroll { overflow-x: auto; }
+.fitted { container-type: inline-size; }
 
 main { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 14px; }
 section { grid-column: 1 / -1; padding: 14px 18px; border: 1px solid var(--line); border-radius: 10px; background: var(--card); }
@@ -48,6 +51,7 @@ section { grid-column: 1 / -1; padding: 14px 18px; border: 1px solid var(--line)
 pre { margin: 0; font: 12.5px/1.5 var(--mono); white-space: pre-wrap; overflow-wrap: anywhere; }
 .code { position: relative; margin-top: 10px; }
 .code pre { max-height: 290px; overflow: auto; padding: 10px 70px 10px 12px; border-radius: 7px; background: var(--sunk); }
+:root:not(.can-copy) .code button { display: none; }
 .code button {
   position: absolute; top: 7px; right: 16px; padding: 2px 9px; border: 1px solid var(--line); border-radius: 6px;
   background: var(--card); color: var(--text); font: inherit; font-size: 12px; cursor: pointer;
@@ -63,7 +67,6 @@ th { font-weight: 500; text-align: left; white-space: nowrap; }
   .costs th, .costs td { padding-right: 6px; white-space: normal; }
   .costs .wide { display: none; }
 }
-.searches { min-width: 760px; }
 .searches tbody tr { border-top: 1px solid var(--line); }
 .searches thead th, .heading { color: var(--quiet); font-size: 12px; font-weight: 500; }
 .share { min-width: 150px; }
@@ -75,7 +78,7 @@ th { font-weight: 500; text-align: left; white-space: nowrap; }
 .tabs label:has(:checked) { border-color: var(--accent); }
 .tabs input { margin-right: 7px; accent-color: var(--accent); vertical-align: -2px; outline-offset: 2px; }
 #plan:has([value='0']:checked) .plan-1, #plan:has([value='1']:checked) .plan-0 { display: none; }
-.tree { min-width: 920px; font-size: 13px; }
+.tree { font-size: 13px; }
 .tree ul ul { margin-left: 7px; padding-left: 7px; border-left: 1px solid var(--line); }
 .node {
   display: grid; grid-template-columns: minmax(0, 1fr) 128px 100px 118px 70px 128px; gap: 0 10px; align-items: center;
@@ -111,10 +114,36 @@ figure { margin: 0; }
 .legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 0 18px; margin-top: 6px; }
 .legend svg { margin-right: 6px; }
 .focus { min-height: 20px; margin-top: 2px; text-align: center; }
+.removal { padding: 4px 10px; border: 1px dashed var(--edge); border-radius: 7px; font-size: 13px; }
 .facts { margin-top: 6px; font-size: 13px; overflow-wrap: anywhere; }
 .facts li { margin: 2px 0 0 14px; }
 .chip {
   display: inline-block; min-width: 16px; border-radius: 8px; background: var(--group); color: var(--card);
   font: 700 10px/16px var(--mono); text-align: center; vertical-align: 1px;
+}
+
+@container (max-width: 1000px) {
+  .node { grid-template-columns: minmax(0, 1fr) 110px 56px 100px 40px 110px; }
+}
+/* Without room for columns, the figures go under their name, each with a label. */
+@container (max-width: 760px) {
+  .node, .searches tbody tr { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 12px; }
+  .node.heading, .node .bar, .searches thead, .share { display: none; }
+  .what, .searches th, .searches .order { width: 100%; max-width: 100%; white-space: normal; overflow-wrap: anywhere; }
+  .searches, .searches tbody { display: block; }
+  .searches tbody tr { padding: 4px 0; }
+  .searches th, .searches td { padding: 0; }
+  .what .note { display: none; }
+  .what .note:first-child { display: inline; }
+  [data-label]::before { content: attr(data-label) ' '; color: var(--quiet); font-size: 11px; }
+  .tree ul ul { margin-left: 2px; padding-left: 3px; }
+}
+@media (max-width: 720px) {
+  body { padding-inline: 10px; }
+  section { padding-inline: 12px; }
+  .costs { font-size: 13px; }
+  .costs th, .costs td { padding-right: 0; white-space: normal; }
+  .costs .number { padding-left: 8px; }
+  .costs .wide { display: none; }
 }
 `;

@@ -1,6 +1,6 @@
-import { PgplanError } from '../support/errors.js';
-import { locate } from '../support/locate.js';
-import { hasMemoryFor, needMemory } from '../support/memory.js';
+import { PgplanError } from './errors.js';
+import { locate } from './locate.js';
+import { hasMemoryFor, needMemory } from './memory.js';
 
 function hintAt(text: string, offset: number): string | undefined {
   const next = text[offset];
