@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { displayOf, explain, plansOf, type ExplainOptions } from '../explain/explain.js';
 import { plansToJson } from '../explain/json.js';
+import { adviceFields } from '../explain/supplied-advice.js';
 import { type PlanResult, planScript } from '../planner/plan-sql.js';
 import { withInput } from './input.js';
 import {
@@ -61,7 +62,7 @@ function render(results: readonly PlanResult[], options: ExplainOptions, summary
       plansOf(result).map((plan) => ({
         plan,
         display: displayOf(result, options),
-        extra: summary && plan === result.plan ? summaryFields(result) : {},
+        extra: { ...adviceFields(result), ...(summary && plan === result.plan ? summaryFields(result) : {}) },
       })),
     ),
   );

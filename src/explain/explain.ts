@@ -3,6 +3,7 @@ import { DEFAULT_SERVER_VERSION, nearestVersion, profileOf } from '../support/pr
 import type { JsonDisplay } from './details.js';
 import { plansToJson } from './json.js';
 import type { PlanNode } from './plan-tree.js';
+import { type Advised, adviceFields, adviceLines } from './supplied-advice.js';
 import { jitLines, planToLines } from './text.js';
 
 export interface ExplainOptions {
@@ -13,7 +14,7 @@ export interface ExplainOptions {
 }
 
 /** A plan, and the options of the `EXPLAIN (...)` that its statement began with. */
-export interface Explainable {
+export interface Explainable extends Advised {
   readonly plan: PlanNode;
   /** Set if rules turn the statement into several, or into none: all of them in order. `plan` is then the first. */
   readonly rewrittenTo?: readonly (PlanNode | 'NOTIFY')[];
@@ -50,9 +51,9 @@ export function explain(result: Explainable, options: ExplainOptions = {}): stri
   const display = displayOf(result, options);
   const plans = plansOf(result);
   if (display.format === 'text') {
-    const texts = plans.map((plan) => (plan === 'NOTIFY' ? plan : [...planToLines(plan, display), ...jitLines(plan, display)].join('\n')));
+    const texts = plans.map((plan) => (plan === 'NOTIFY' ? plan : [...planToLines(plan, display), ...jitLines(plan, display), ...adviceLines(result)].join('\n')));
     return texts.join('\n\n') || 'Query rewrites to nothing';
   }
-  if (display.format === 'json') return plansToJson(plans.map((plan) => ({ plan, display })));
+  if (display.format === 'json') return plansToJson(plans.map((plan) => ({ plan, display, extra: adviceFields(result) })));
   throw new PgplanError('input', `unknown EXPLAIN format "${display.format}"`, 'The formats are text and json.');
 }

@@ -12,6 +12,8 @@ export interface PlanSurvey {
   readonly statement: Statement;
   readonly verbose: boolean;
   readonly names: RelationNames;
+  /** The relations that its nodes name. */
+  readonly shown: ReadonlySet<number>;
   /** `(InitPlan 1).col1` and its like, by `exec-param` id. */
   readonly results: ReadonlyMap<number, string>;
   /** Those that the plan uses. */
@@ -62,5 +64,5 @@ export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: bo
   const names = new RelationNames(plan.relations, ({ id, kind }) =>
     shown.size ? shown.has(id) : kind !== 'outer-join',
   );
-  return { plan, statement, verbose, names, results, subplans: [...seen.values()], calls };
+  return { plan, statement, verbose, names, shown, results, subplans: [...seen.values()], calls };
 }

@@ -12,6 +12,7 @@ import { joinOrderOf } from '../search/join-order.js';
 import type { JoinOrder } from '../search/join-order.js';
 import { JoinSearcher } from '../search/join-searcher.js';
 import type { BoundedSearch, Replay, SearchOptions, SearchReport } from '../search/join-searcher.js';
+import { decisionsOf } from './decisions-of.js';
 import { LevelPlanner } from './level-planner.js';
 
 export { SEARCH_NAMES, type SearchName } from '../search/searches.js';
@@ -68,7 +69,7 @@ export function planStatement(
   const { level, rel } = new LevelPlanner(planning, query).plan({ wanted });
   const path = cheapestFor(rel, wanted);
   const plan = assembly.finish(level, path, statement.use === 'scroll cursor');
-  const hints = guide?.report(assembly.chosenPaths) ?? [];
+  const hints = guide?.report(decisionsOf(plan, assembly.chosenPaths, statement)) ?? [];
   for (const { hint, reason } of hints) if (reason) statement.warn(`the hint ${hint} is not followed: ${reason}`);
   return {
     plan,

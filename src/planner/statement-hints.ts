@@ -5,8 +5,9 @@ import {
   ENABLE_HINT_SETTING,
   HINTS_ANYWHERE_SETTING,
   hintSupportOf,
+  isOn,
   SHOW_ADVICE_SETTING,
-} from '../hints/extensions.js';
+} from '../support/hint-extensions.js';
 import { readAdvice } from '../hints/read/advice.js';
 import { readComment, voidHint } from '../hints/read/comment.js';
 import { readHints } from '../hints/read/read-hints.js';
@@ -19,11 +20,6 @@ import type { ScriptQuery } from './script.js';
 
 /** They have had their effect by the time that pg_hint_plan sets them. */
 const READ_BEFORE_PLANNING = new Set(['search_path', 'role', 'session_authorization', 'row_security']);
-
-function isOn(settings: Settings, name: string): boolean | undefined {
-  const value = customValue(settings, name);
-  return value ? /^(on|t|y|1)/i.test(value) : undefined;
-}
 
 /** Whether the catalog or the session says that the extension is at work. */
 export function hasExtension({ catalog, settings }: ScriptQuery, extension: HintExtension): boolean {

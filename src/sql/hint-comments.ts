@@ -45,3 +45,10 @@ export function hintCommentsOf(sql: string, syntax: QueryStatement): HintComment
   const first = tokens.find((token) => !token.text.startsWith('--'));
   return { comments: comments.map((token) => token.text), before: text.slice(first?.at, comments[0].at) };
 }
+
+export function withoutHintComments(sql: string): string {
+  return [...tokenize(sql)]
+    .filter(isHintComment)
+    .reduceRight((rest, { at, text }) => `${rest.slice(0, at)} ${rest.slice(at + text.length)}`, sql)
+    .trim();
+}

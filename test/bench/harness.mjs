@@ -15,12 +15,14 @@ export async function withDatabase(server, name, use) {
   await use(client, loadCatalog(document), document).finally(() => client.end());
 }
 
-export async function explainOn(client, { sql, settings = {} }, options = '') {
+/** The parsed JSON, or the lines of the text. */
+export async function explainOn(client, { sql, settings = {} }, options = '', format = 'json') {
   await client.query('begin');
-  for (const [name, value] of Object.entries(settings)) await client.query(`set local ${name} = ${value}`);
-  const { rows } = await client.query(`explain (${options} format json) ${sql}`);
+  for (const [name, value] of Object.entries(settings)) await client.query('select set_config($1, $2, true)', [name, String(value)]);
+  const { rows } = await client.query(`explain (${options} format ${format}) ${sql}`);
   await client.query('rollback');
-  return rows[0]['QUERY PLAN'][0];
+  const output = rows.map((row) => row['QUERY PLAN']);
+  return format === 'json' ? output[0][0] : output;
 }
 
 /** Plans in a process of its own, so that its peak memory is its own. See measure.mjs. */

@@ -1,9 +1,11 @@
 // npm run bench -- [PART...] [workloads] [--chart docs/searches.svg] [--seed TEXT] [--queries N] [--versions 17,18]
+//   [--hint-plan URL]
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../../scripts/postgres-server.mjs';
 import { benchAccuracy } from './accuracy.mjs';
 import { benchAdvice } from './advice.mjs';
+import { benchHints } from './hints.mjs';
 import { benchIndexes } from './indexes.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSearches } from './searches.mjs';
@@ -15,12 +17,13 @@ const PARTS = new Map([
   ['searches', benchSearches],
   ['scaling', benchScaling],
   ['advice', benchAdvice],
+  ['hints', benchHints],
   ['indexes', benchIndexes],
   ['timing', benchTiming],
   ['workloads', benchWorkloads],
 ]);
 
-const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' }, seed: { type: 'string' }, queries: { type: 'string' }, versions: { type: 'string' } } });
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' }, seed: { type: 'string' }, queries: { type: 'string' }, versions: { type: 'string' }, 'hint-plan': { type: 'string' } } });
 const unknown = positionals.find((name) => !PARTS.has(name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". They are ${[...PARTS.keys()].join(', ')}.`);

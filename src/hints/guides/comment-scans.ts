@@ -9,7 +9,7 @@ import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { type Hint, type HintKind, Method } from '../../query/hints.js';
 import { compileRegex } from '../../support/regex.js';
 import type { Settings } from '../../support/settings.js';
-import { hintSupportOf } from '../extensions.js';
+import { hintSupportOf } from '../../support/hint-extensions.js';
 import type { HintRecord, Ledger } from '../ledger.js';
 import { namedAncestor } from '../names.js';
 import { missingIndex } from './missing-index.js';

@@ -1,8 +1,7 @@
 import type { LevelGuide } from '../../paths/guide.js';
 import type { PlannerLevel } from '../../paths/level.js';
-import type { Path } from '../../paths/path.js';
 import type { HintSet } from '../../query/hints.js';
-import { Decisions } from '../decisions.js';
+import type { Decisions } from '../decisions.js';
 import { Ledger } from '../ledger.js';
 import { type HintReport, reportHints } from '../report.js';
 import { AdviceGuide } from './advice-guide.js';
@@ -34,8 +33,7 @@ export class StatementGuide {
     return this.ledgers.map((ledger): LevelGuide => new GUIDES[ledger.set.extension](level, ledger)).reduce(both);
   }
 
-  report(chosenPaths: readonly Path[]): HintReport[] {
-    const plan = new Decisions(chosenPaths);
+  report(plan: Decisions): HintReport[] {
     return this.ledgers.flatMap((ledger) => reportHints(ledger, plan));
   }
 }

@@ -13,7 +13,7 @@ import {
 } from '../../query/hints.js';
 import { didYouMean } from '../../support/suggest.js';
 import { clipName, MAX_NAME_BYTES } from '../../types/text.js';
-import type { HintSupport } from '../extensions.js';
+import type { HintSupport } from '../../support/hint-extensions.js';
 import { MOST_NESTING } from './advice.js';
 
 type Argument = string | Argument[];

@@ -1,6 +1,6 @@
 import type { HintSet } from '../../query/hints.js';
 import type { ServerVersion } from '../../support/profile.js';
-import { hintSupportOf } from '../extensions.js';
+import { hintSupportOf } from '../../support/hint-extensions.js';
 import { readAdvice } from './advice.js';
 import { readComment } from './comment.js';
 

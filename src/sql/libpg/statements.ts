@@ -1,5 +1,6 @@
 import type * as Pg from 'libpg-query';
 import { invalidSql, SqlError } from '../../support/errors.js';
+import { SIGNS_OF_LOADING } from '../../support/hint-extensions.js';
 import { flatMap } from '../../support/lists.js';
 import type { ExplainOption, QueryStatement, ScriptStatement, Span } from '../script.js';
 import { tokenize } from '../tokens.js';
@@ -26,6 +27,8 @@ export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
 /** Null for a statement that has no bearing on plans. */
 function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | ScriptStatement[] | null {
   if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, span);
+  const sign = 'LoadStmt' in node && SIGNS_OF_LOADING.get(node.LoadStmt.filename!.replace(/^.*\/|\.\w+$/g, ''));
+  if (sign) return { kind: 'set', ...span, name: sign, values: ['on'], local: false };
   if ('DeallocateStmt' in node) return null;
   if ('TransactionStmt' in node) {
     const { kind } = node.TransactionStmt;

@@ -13,6 +13,7 @@ import { pairsOf, type Time } from './timing.js';
 
 /**
  * - `settings`: run the same SQL under `settings`.
+ * - `hints`: run `sql` under `settings`. The hints are in the settings for PostgreSQL 19, and in a comment before that.
  * - `rewrite`: run the new `sql` under `settings`.
  * - `no-gain`: nothing was found that is faster by `minGain`, planning included.
  * - `illusory`: a plan seems cheaper, but not under row estimates that are the same for every join order.
@@ -37,7 +38,7 @@ export interface Advice {
   readonly advisedCost: number;
   /** The changes to make; empty without advice. */
   readonly settings: AdvisedSettings;
-  /** The statement to run. It is the one given unless the verdict is `rewrite`. */
+  /** The statement to run. It is the one given unless the verdict is `rewrite`, or it has gained a hint comment. */
   readonly sql: string;
   /** `sql` with its settings, PREPARE and values. For a statement that may change data it only shows the plan. */
   readonly script: string;
@@ -81,9 +82,9 @@ export interface Findings {
 export const AS_GOOD = 1.05;
 
 function obstaclesTo(model: Trial, { obstacles, remedies, kinds }: Inquiry): string[] {
-  if (!kinds.includes('rewrite'))
-    return ['A rewrite might get the best plan, but is not among the kinds of advice asked for.'];
   const refusals = obstacles.filter((each) => each.model === model).map(({ obstacle }) => obstacle);
+  if (!kinds.includes('rewrite'))
+    return [...refusals, 'A rewrite might get the best plan, but is not among the kinds of advice asked for.'];
   if (refusals.length > 0) return refusals;
   const rewrite = remedies.find(({ aim }) => aim?.model === model);
   if (!rewrite?.aim || rewrite.trial.cost <= model.cost * AS_GOOD) return [];

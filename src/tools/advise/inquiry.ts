@@ -16,7 +16,7 @@ export interface InquiryOptions {
   readonly minGain?: number;
   /** How many executions share one plan, as those of a prepared statement can. 1 unless given. */
   readonly executions?: number;
-  /** The kinds of advice to consider. Settings and rewrites unless given. */
+  /** The kinds of advice to consider. Unless given: settings, rewrites, and hints if the server takes them. */
   readonly via?: readonly RemedyKind[];
   /** For all the planning of one call; 60,000 unless given. What is not tried by then is left out, with a warning. */
   readonly timeoutMs?: number;
@@ -68,7 +68,7 @@ export class Inquiry {
   ) {
     checkOptions(options);
     this.executions = options.executions ?? 1;
-    this.kinds = options.via ?? defaultKinds();
+    this.kinds = options.via ?? defaultKinds(source);
     this.effort = new Effort(options.timeoutMs ?? ADVISE_DEFAULTS.timeoutMs, options.onProgress);
     this.baseline = planBaseline(source, this.effort);
     this.causes = this.baseline.isExact ? causesOf(this.baseline.trial) : [];

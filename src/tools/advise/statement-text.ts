@@ -1,6 +1,7 @@
 // The parts of a statement's text that a script for the server is made of.
 import type { ScriptQuery } from '../../planner/script.js';
-import type { Span } from '../../sql/script.js';
+import { hintCommentsOf } from '../../sql/hint-comments.js';
+import type { QueryStatement, Span } from '../../sql/script.js';
 import { type Token, tokenize } from '../../sql/tokens.js';
 
 const EXPLAIN_WORDS = /^(explain|analy[sz]e|verbose)$/;
@@ -59,7 +60,14 @@ const isWord = ({ kind }: Token): boolean => kind === 'word';
 
 /** The statement as written, without a leading EXPLAIN. */
 export function statementText({ script, syntax }: ScriptQuery): string {
-  return new Excerpt(script, syntax).whole;
+  const { whole } = new Excerpt(script, syntax);
+  return syntax.preparedAt ? whole : withHint(whole, script, syntax);
+}
+
+/** A hint comment that stands before the query goes with it. */
+function withHint(query: string, script: string, syntax: QueryStatement): string {
+  const hint = hintCommentsOf(script, syntax)?.comments[0];
+  return hint === undefined || query.includes(hint) ? query : `${hint}\n${query}`;
 }
 
 export function statementParts({ script, syntax }: ScriptQuery): StatementParts {
@@ -67,10 +75,10 @@ export function statementParts({ script, syntax }: ScriptQuery): StatementParts 
   // COPY cannot be explained, and may write a file.
   if (syntax.use === 'copy') return { query: own.firstParenthesized(), prepared: null, execute: null };
   const definition = syntax.preparedAt ? new Excerpt(script, syntax.preparedAt) : own;
-  if (definition.tokens[0].text !== 'prepare') return { query: own.whole, prepared: null, execute: null };
+  if (definition.tokens[0].text !== 'prepare') return { query: withHint(own.whole, script, syntax), prepared: null, execute: null };
   const as = definition.tokens.findIndex((token) => isWord(token) && token.text === 'as');
   return {
-    query: definition.text(as + 1),
+    query: withHint(definition.text(as + 1), script, syntax),
     prepared: { name: definition.text(1, 2), types: definition.text(2, as) },
     execute: definition === own ? null : own.text(),
   };

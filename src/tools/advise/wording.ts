@@ -161,12 +161,16 @@ export function adviceNotes(advice: Advice): string[] {
   if (!hasAdvice(advice)) return [...obstacles];
   const before = `${time.isCutOff && time.baseline.planningMs > 0 ? 'over ' : ''}${figure(planningWork.baseline)}`;
   const forbidden = Object.fromEntries(Object.entries(settings).filter(([name]) => name.startsWith('enable_')));
+  const limits = describeSettings(Object.fromEntries(Object.entries(settings).filter(([name]) => !name.includes('.'))));
   const notes = [
     planningWork.advised !== planningWork.baseline &&
       `The join search tries ${figure(planningWork.advised)} pairs instead of ${before}.`,
     Object.keys(forbidden).length > 0 &&
       `Set ${describeSettings(forbidden)} for this statement alone: other statements need what it forbids.`,
-    verdict === 'rewrite' && 'The order is now fixed, so ask again when the data or the parameters change.',
+    verdict === 'hints' &&
+      limits !== '' &&
+      `The hints need ${limits}: without that the server cannot follow them, and may pick a worse plan than now.`,
+    verdict !== 'settings' && 'The order is now fixed, so ask again when the data or the parameters change.',
   ];
   return [...notes.filter((note) => note !== false), ...obstacles];
 }

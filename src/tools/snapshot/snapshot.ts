@@ -10,6 +10,7 @@ import {
 import type { TablespaceEntry } from '../../catalog/storage-format.js';
 import { bodyOf } from '../../sql/ddl/routines.js';
 import { PgplanError } from '../../support/errors.js';
+import { ENABLE_HINT_SETTING, HINT_SETTINGS } from '../../support/hint-extensions.js';
 import { versionOfServer } from '../../support/profile.js';
 import { applySettings, findSetting } from '../../support/settings.js';
 import { defaultSettingsOf } from '../../support/settings-versions.js';
@@ -57,15 +58,18 @@ const OUTPUT_SETTINGS = `set local search_path = ''; set local datestyle = 'ISO,
   set local extra_float_digits = 1; set local bytea_output = hex; set local lc_monetary = 'C';
   set local standard_conforming_strings = on; set local jit = off`;
 
-/** The time zone, and the planner's settings that differ from its version's defaults. */
-function changedSettings({ settings, version }: SessionRow): Record<string, string> {
+/** The time zone, those of the hint extensions, and the planner's settings that differ from its version's defaults. */
+function changedSettings({ settings, version }: SessionRow, extensions: readonly string[]): Record<string, string> {
   const defaults = defaultSettingsOf(versionOfServer(version));
   const changed = Object.entries(settings).flatMap(([given, value]): [string, string][] => {
+    if (HINT_SETTINGS.includes(given)) return value ? [[given, value]] : [];
     const name = findSetting(given);
     if (!name || name === 'search_path') return [];
     const differs = applySettings(defaults, { [name]: value })[name] !== defaults[name];
     return differs || name === 'timezone' ? [[name, value]] : [];
   });
+  // CREATE EXTENSION does not load the library.
+  if (extensions.includes('pg_hint_plan') && !(ENABLE_HINT_SETTING in settings)) changed.push([ENABLE_HINT_SETTING, 'off']);
   return Object.fromEntries(changed.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
@@ -113,7 +117,7 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       values_omitted: options.values === false || undefined,
       complete: true,
       server: { version: session.version, ...locale, ...(session.jit_available && { jit_available: true }) },
-      settings: changedSettings(session),
+      settings: changedSettings(session, extensions ?? []),
       search_path: session.search_path ?? [],
       role: session.role,
       roles: access.roles,

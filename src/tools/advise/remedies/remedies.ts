@@ -1,5 +1,7 @@
+import type { ScriptQuery } from '../../../planner/script.js';
 import { isFinished } from '../../compare/trial.js';
 import { rewriteInOrder } from '../rewrite/rewrite.js';
+import { hints, takesHints } from './hints.js';
 import { forbiddenMethods } from './method-settings.js';
 import type { Obstacle, Remedy, RemedyKind, Situation } from './remedy.js';
 import { narrowerSearches, widerSearches } from './search-settings.js';
@@ -34,9 +36,10 @@ function* rewrites({ baseline, models, effort }: Situation): Generator<Remedy | 
 /** Those that follow models are made again whenever a run teaches better ones. */
 export const MAKERS: readonly { kind: RemedyKind; make: Maker; followsModels: boolean }[] = [
   { kind: 'settings', make: settings, followsModels: false },
+  { kind: 'hints', make: hints, followsModels: true },
   { kind: 'rewrite', make: rewrites, followsModels: true },
 ];
 
-export function defaultKinds(): RemedyKind[] {
-  return ['settings', 'rewrite'];
+export function defaultKinds(source: ScriptQuery): RemedyKind[] {
+  return takesHints(source) ? ['settings', 'hints', 'rewrite'] : ['settings', 'rewrite'];
 }

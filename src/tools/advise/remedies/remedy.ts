@@ -1,3 +1,4 @@
+import type { ADVICE_SETTING, ENABLE_HINT_SETTING } from '../../../support/hint-extensions.js';
 import type { Settings } from '../../../support/settings.js';
 import type { Trial } from '../../compare/trial.js';
 import type { Baseline } from '../baseline.js';
@@ -9,7 +10,7 @@ export const REMEDY_KINDS = ['settings', 'hints', 'rewrite'] as const;
 
 export type RemedyKind = (typeof REMEDY_KINDS)[number];
 
-export type AdvisedSettings = Partial<Settings>;
+export type AdvisedSettings = Partial<Settings> & { readonly [Name in typeof ADVICE_SETTING | typeof ENABLE_HINT_SETTING]?: string };
 
 /** A change that might get a faster plan out of PostgreSQL. */
 export interface Remedy {
