@@ -32,6 +32,8 @@ export { type Report, type ReportOptions, reportSql } from './tools/report/repor
 export type { JoinProblem, JoinRelation, SearchFunction } from './search/custom.js';
 export { formatCatalog } from './catalog/format-document.js';
 export { whatIf, type WhatIfChanges } from './tools/what-if/what-if.js';
+export type { Why } from './tools/why/result.js';
+export { type WhyOptions, whySql } from './tools/why/why.js';
 export { readWorkload, type WorkloadFile } from './tools/workload/read-workload.js';
 export type { Workload, WorkloadStatement } from './tools/workload/workload.js';
 export { CatalogError, type ErrorCode, PgplanError, SqlError } from './support/errors.js';

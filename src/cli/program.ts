@@ -23,6 +23,7 @@ const QUESTIONS: Readonly<Record<string, readonly Subcommand[]>> = {
     subcommand('playground', 'try queries and changes in a web page', () => import('./playground-command.js')),
   ],
   'Why is it slow, and what would help?': [
+    subcommand('why', 'say why an index or a plan is not used', () => import('./why-command.js')),
     subcommand('advise', 'say what to change to make it faster', () => import('./advise-command.js')),
     subcommand('indexes', 'choose indexes for a workload', () => import('./indexes-command.js')),
     subcommand('report', 'show the plan and the advice as a web page', () => import('./report-command.js')),

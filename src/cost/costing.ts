@@ -10,7 +10,7 @@ export interface Costing {
 // An `enable_*` setting that is off cannot rule a step out, as there may be no other way. Either the step is counted,
 // and the count outranks all cost, or it pays PostgreSQL's disable_cost, beside which real costs are within the 1% tie.
 
-const DISABLE_COST = 1e10;
+export const DISABLE_COST = 1e10;
 
 /** What a step adds to its start-up cost, given the value of its `enable_*` setting. */
 export function penaltyFor({ profile }: Costing, isEnabled: boolean): number {

@@ -12,7 +12,7 @@ const words = (text) => text.trim().split(/\s+/);
 const FLOWS = {
   '.': words(`support types sql catalog query analyze rewrite jointree estimate cost paths upper search hints plan explain schema
     planner tools node core.ts index.ts cli browser`),
-  tools: words('connection workload snapshot what-if compare advise check report diff indexes playground'),
+  tools: words('connection workload snapshot what-if compare advise check why report diff indexes playground'),
 };
 
 /** The only files that may import each other in a circle: each set follows a recursion in SQL's own grammar. */
