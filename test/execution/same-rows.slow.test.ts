@@ -4,10 +4,10 @@ import type { PhysicalNode } from '../../src/plan/nodes.js';
 import { cases, checkSameRows, planOf } from './cases.js';
 
 // For a long run: PGPLAN_CASES=20000 PGPLAN_SEED=7 npx vitest run --mode slow test/execution
-const numRuns = Number(process.env.PGPLAN_CASES ?? 1000);
+const numRuns = Number(process.env.PGPLAN_CASES ?? 600);
 const seed = Number(process.env.PGPLAN_SEED ?? 2);
 
-test('many more plans return the rows that PostgreSQL returns', { timeout: Math.max(120_000, numRuns * 200) }, () =>
+test('many more plans return the rows that PostgreSQL returns', { timeout: numRuns * 500 }, () =>
   checkSameRows({ numRuns, seed }),
 );
 

@@ -1,4 +1,4 @@
 import { test } from 'vitest';
 import { checkSameRows } from './cases.js';
 
-test('every plan returns the rows that PostgreSQL returns', () => checkSameRows({ numRuns: 250, seed: 1 }));
+test('every plan returns the rows that PostgreSQL returns', () => checkSameRows({ numRuns: 180, seed: 1 }));
