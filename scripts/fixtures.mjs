@@ -5,12 +5,15 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const FIXTURES = fileURLToPath(new URL('../grammar-fixtures', import.meta.url));
+export const FIXTURES = fileURLToPath(new URL('../grammar-fixtures', import.meta.url));
 export const FIXTURE_CATALOG = path.join(FIXTURES, 'catalog.json');
 const SHOP = fileURLToPath(new URL('databases/shop.sql', import.meta.url));
 
 /** What stands in place of a plan for a statement that the server rejects. */
 export const REJECTED = 'ERROR: ';
+
+/** What stands there if the server has no way to explain it. */
+export const UNEXPLAINED = '(no plan recorded)';
 
 /** The script that builds a topic's database, and the file that holds its snapshot. */
 function databaseOf(topic) {
@@ -19,7 +22,7 @@ function databaseOf(topic) {
   return { setup, catalog: path.join(FIXTURES, `${topic}.catalog.json`) };
 }
 
-function readSections(file) {
+export function readSections(file) {
   if (!fs.existsSync(file)) return new Map();
   const sections = fs
     .readFileSync(file, 'utf8')
@@ -45,18 +48,19 @@ export function readFixtures() {
   });
 }
 
+export function writeSections(file, cases) {
+  fs.writeFileSync(file, cases.map(({ title, plan }) => `-- ${title}\n${plan}\n`).join('\n'));
+}
+
 export function writePlans(topic, cases) {
-  fs.writeFileSync(
-    path.join(FIXTURES, `${topic}.plan`),
-    cases.map(({ title, plan }) => `-- ${title}\n${plan}\n`).join('\n'),
-  );
+  writeSections(path.join(FIXTURES, `${topic}.plan`), cases);
 }
 
 /** What the server behind `client` prints for a case. */
 export async function serverPlan(client, sql) {
   const [, settings, query] = /^((?:set .*\n)*)([^]*)$/.exec(sql);
   await client.query(`reset role; reset all; set jit = off; ${settings}`);
-  const text = query.startsWith('explain') ? query : `explain (generic_plan ${/\$\d/.test(query)}) ${query}`;
+  const text = query.startsWith('explain') ? query : `explain ${/\$\d/.test(query) ? '(generic_plan) ' : ''}${query}`;
   // The driver would parse JSON, and lose the server's own layout.
   const { rows } = await client.query({ text, types: { getTypeParser: () => String } });
   return rows.map((row) => row['QUERY PLAN']).join('\n');

@@ -112,7 +112,8 @@ function joinClause(graph: JoinGraph, left: EquivalenceMember, right: Equivalenc
 function chainClause(graph: JoinGraph, left: EquivalenceMember, right: EquivalenceMember, op: Operator): Clause {
   const { sources, chained } = left.owner;
   const connects = ({ leftMember, rightMember }: Clause): boolean =>
-    (leftMember === left && rightMember === right) || (leftMember === right && rightMember === left);
+    (leftMember === left && rightMember === right) ||
+    (leftMember === right && rightMember === left && graph.statement.profile.sharesCommutedClauses);
   const known = sources.find(connects) ?? chained.find(connects);
   if (known) return known;
   const clause = makeClause(graph, left, right, op);

@@ -64,6 +64,7 @@ export function appendDraft(
 
 /** The partitions that a statement can still write once it has started. */
 export function writtenAfterStartup(builder: PlanBuilder, written: readonly number[]): readonly number[] {
+  if (!builder.level.profile.prunesWrittenPartitions) return written;
   return written.filter((id) => survivesStartup(builder, builder.level.relation(id)?.relation));
 }
 

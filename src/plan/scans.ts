@@ -53,9 +53,10 @@ export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Targ
   return shape !== 'keys' || exprs.every(({ kind }) => kind === 'column');
 }
 
-function storedRow({ entry, id }: Scan, path: Path): Expr[] {
+function storedRow({ entry, id, subquery }: Scan, path: Path): Expr[] {
   if (path.kind === 'index-scan' && path.detail.indexOnly) return indexColumnsOf(path.detail.index);
-  const columns = path.kind === 'subquery-scan' ? exprsOf(inputOf(path).output) : entry.columns;
+  // The column by which a set operation may tell its inputs apart is not the subquery's to hand out.
+  const columns = path.kind === 'subquery-scan' && !subquery?.level.query.setOperation ? exprsOf(inputOf(path).output) : entry.columns;
   return columns.map((column, i) => makeColumn(id, i + 1, column));
 }
 

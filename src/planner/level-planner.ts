@@ -113,12 +113,8 @@ export class LevelPlanner implements LevelContext {
 
   private finishExpr(expr: Expr): Expr {
     const finished = this.sublinks.planWithin(expr);
-    if (this.isTopLevel) return finished;
-    forEachNode(finished, (node) => {
-      if (node.kind !== 'exec-param') return;
-      this.planning.usedParams.add(node.id);
-      this.statement.ids.labels.slotOf(node.id);
-    });
+    if (!this.isTopLevel)
+      forEachNode(finished, (node) => void (node.kind === 'exec-param' && this.planning.usedParams.add(node.id)));
     return finished;
   }
 

@@ -114,6 +114,7 @@ export const BEHAVIOURS = {
     18,
     'A LATERAL value computed from several tables no longer restricts the join order.',
   ),
+  joinsPartitionsByAnyEquality: since(18, 'A join is partitionwise even if its partition keys are equal only through other conditions.'),
   knowsSingleGroupKeyIsUnique: since(18, 'The only GROUP BY column of a subquery is known to be unique in estimates.'),
   materializesInParallelLoops: since(18, 'A parallel nested loop may materialize its inner side.'),
   memoizesMoreLaterally: since(
@@ -124,6 +125,7 @@ export const BEHAVIOURS = {
     18,
     'A unique inner side is memoized only if its scan tests each of the join conditions.',
   ),
+  prunesWrittenPartitions: since(18, 'Partitions that are pruned at start-up also leave the list of those that a statement writes.'),
   removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),
   reordersDistinctKeys: since(18, 'DISTINCT can take its keys in the order of an index.'),
   returnsOldAndNew: since(18, 'RETURNING can read the row before and after the change, as old and new.'),

@@ -52,7 +52,9 @@ function chooseStrategy(search: DuplicateSearch, input: Path, wanted: number): '
   if (!areSortable(keys)) return areHashable(keys) ? 'hashed' : null;
   if (!areHashable(keys) || !level.settings.enable_hashagg || overflowsMemory(search, input)) return 'sorted';
   const compare = compareFraction(wanted >= 1 ? wanted / rel.rows : wanted);
-  return compare(distinctByHashing(search, input), distinctBySorting(search, input)) < 0 ? 'hashed' : 'sorted';
+  // The sort is charged even if there is no key to sort by.
+  const sorted = deduplicated(level, rel, fullySorted(level, rel, input, search.ordering), keys.length, search.groups);
+  return compare(distinctByHashing(search, input), sorted) < 0 ? 'hashed' : 'sorted';
 }
 
 /** UNION without ALL, over the Append of its inputs. */

@@ -62,6 +62,7 @@ function equates(level: PlannerLevel, { clause, outer, inner }: JoinKey, x: Divi
 
 /** Keys that equal one constant, or a third value on each side, are joined by no clause of their own. */
 function areKnownEqual(level: PlannerLevel, x: DividingKey, y: DividingKey): boolean {
+  if (!level.profile.joinsPartitionsByAnyEquality) return false;
   return x.exprs.some((a) => a.collation === x.collation && y.exprs.some((b) => level.knownEqual(a, b)));
 }
 
