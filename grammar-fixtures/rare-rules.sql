@@ -59,3 +59,6 @@ select p.name, f.amount from shops p left join colors c on c.id = 5
   left join lateral (select 2 * c.id as twice) d on true
   left join sales f on f.size_id = d.twice
 where p.id = -1;
+
+-- An empty set operation is sorted
+select id from sizes where false intersect select id from colors order by 1;

@@ -37,7 +37,7 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
   const handsOn = passesRowsOn(draft) && children.length > 0;
   const targets = handsOn
     ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
-    : bind(draft.targets, draft.rows).map((target) => asKeyFromInput(draft, target));
+    : bind(nameableTargets(draft), draft.rows).map((target) => asKeyFromInput(draft, target));
   return {
     ...draft,
     children,
@@ -59,6 +59,13 @@ function isIdle(draft: DraftNode, [child]: readonly PhysicalNode[]): boolean {
   return draft.targets.every((target, i) =>
     target.kind === 'column' ? target.column === i + 1 : target.kind === 'const' && sameExpr(target, child.targets[i]),
   );
+}
+
+/** The columns of a set operation belong to no relation. Where it is known to be empty, its first branch names them. */
+function nameableTargets(draft: DraftNode): readonly Expr[] {
+  if (draft.kind !== 'result' || draft.replaced?.step !== 'Aggregate' || draft.replaced.relids.isEmpty) return draft.targets;
+  const rel = draft.replaced.relids.next(-1);
+  return draft.targets.map((target) => substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined)));
 }
 
 /** A constant that is grouped or sorted by is read from the input like any other key. */
