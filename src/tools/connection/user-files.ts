@@ -24,14 +24,14 @@ export function isExposed(file: string, rootMayShare = false): boolean {
 }
 
 function readLines(file: string): string[] {
+  let text: string;
   try {
-    return fs
-      .readFileSync(file, 'utf8')
-      .replace(/^\uFEFF/, '')
-      .split(/\r?\n/);
+    text = fs.readFileSync(file, 'utf8');
   } catch (error) {
     return invalidConnection(`cannot read ${file} (${(error as NodeJS.ErrnoException).code})`);
   }
+  if (text.includes('\0')) invalidConnection(`${file} is in UTF-16, which psql cannot read either`, 'Save it as UTF-8.');
+  return text.replace(/^\uFEFF/, '').split(/\r\n?|\n/);
 }
 
 function serviceIn(file: string, service: string): ConnectionParameters | undefined {
@@ -43,6 +43,7 @@ function serviceIn(file: string, service: string): ConnectionParameters | undefi
     if (lines[i] === '' || lines[i].startsWith('#')) continue;
     const place = `${file}, line ${i + 1}`;
     const [, name, value] = /^(\w+)=(.*)$/.exec(lines[i]) ?? invalidConnection(`${place}: expected keyword=value`);
+    if (value.includes('\uFFFD')) invalidConnection(`${place}: the value is not UTF-8`);
     if (name === 'service') invalidConnection(`${place}: a service cannot name another`);
     if (!isKeyword(name)) invalidConnection(`${place}: unknown parameter "${name}"`, didYouMean(name, KEYWORDS.keys()));
     parameters[name] ??= value;
