@@ -27,6 +27,7 @@ export function appendDraft(
       ...common(path, own),
       oneTimeFilter: [makeBoolean(false)],
       replaced: replacedBy(builder.level, rel),
+      namedAfter: builder.level.query.setOperation ? rel.relids.next(-1) : undefined,
     };
 
   const { keys, targets } = findSortColumns(builder, own, ordering, rel.relids);

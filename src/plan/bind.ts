@@ -37,7 +37,7 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
   const handsOn = passesRowsOn(draft) && children.length > 0;
   const targets = handsOn
     ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
-    : bind(nameableTargets(draft), draft.rows).map((target) => asKeyFromInput(draft, target));
+    : bind(nameableTargets(draft), draft.rows).map((target) => asKeyFromInput(draft, withInputNames(draft, target)));
   return {
     ...draft,
     children,
@@ -66,6 +66,11 @@ function nameableTargets(draft: DraftNode): readonly Expr[] {
   if (draft.kind !== 'result' || draft.replaced?.step !== 'Aggregate' || draft.replaced.relids.isEmpty) return draft.targets;
   const rel = draft.replaced.relids.next(-1);
   return draft.targets.map((target) => substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined)));
+}
+
+function withInputNames(draft: DraftNode, target: Expr): Expr {
+  const rel = draft.kind === 'result' ? draft.namedAfter : undefined;
+  return rel === undefined ? target : substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
 }
 
 /** A constant that is grouped or sorted by is read from the input like any other key. */

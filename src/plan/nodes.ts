@@ -149,6 +149,8 @@ export interface Result extends Node<'result'> {
   readonly oneTimeFilter: readonly Expr[];
   /** Only if it has no input. */
   readonly replaced?: Replaced;
+  /** In place of an empty set operation: the input whose names its columns are printed by. */
+  readonly namedAfter?: number;
 }
 
 export interface Replaced {

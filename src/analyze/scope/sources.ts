@@ -1,10 +1,11 @@
+import type { Table } from '../../catalog/model.js';
 import { makeColumn, makeRow, makeWholeRow } from '../../query/build.js';
 import { SystemColumn, type Expr } from '../../query/expr.js';
 import type { RangeEntry } from '../../query/query.js';
 import { substitute } from '../../query/traverse.js';
 import { Types } from '../../types/builtin.js';
 import { columnValue } from '../stored/column-defaults.js';
-import type { QueryLevel } from './level.js';
+import { QueryLevel } from './level.js';
 
 /** Something whose columns an expression can name: a relation, or a join with USING or an alias. */
 export type Source =
@@ -80,4 +81,13 @@ export function wholeRowOf(owner: QueryLevel, source: Source): Expr {
   const sole = entry.kind === 'function' && entry.calls.length === 1 && !entry.ordinality && entry.calls[0];
   const isScalar = sole && sole.type !== Types.record && !entry.rowType;
   return isScalar ? columnOf(owner, source, 0) : makeWholeRow(entry, owner.nullingOf(entry.id));
+}
+
+
+/** Lets expressions name the table's columns. */
+export function exposeTable(level: QueryLevel, table: Table): void {
+  const { name: alias, columns } = table;
+  const id = level.analysis.newRelationId();
+  const entry = level.add({ kind: 'table', id, alias, columns, lateral: false, table, inherit: false, sample: null });
+  level.namespace = [visible(sourceOf(entry))];
 }

@@ -7,9 +7,10 @@ import { parseExpression } from '../../sql/parse.js';
 import { Types } from '../../types/builtin.js';
 import { analyzeExpr } from '../expressions/expressions.js';
 import { makeSpecialCall } from '../expressions/special-calls.js';
+import { exposeTable } from '../scope/sources.js';
 import { castForColumn } from '../typing/column-casts.js';
 import { optional } from './faults.js';
-import { exposeTable, onRelation, StoredCache } from './stored-cache.js';
+import { onRelation, StoredCache } from './stored-cache.js';
 
 const columnExpressions = new StoredCache<Column, Expr | null>();
 

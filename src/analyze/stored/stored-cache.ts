@@ -1,4 +1,3 @@
-import type { Table } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';
 import { IdSource, type Statement } from '../../query/statement.js';
 import { substitute } from '../../query/traverse.js';
@@ -6,7 +5,6 @@ import type { Profile } from '../../support/profile.js';
 import type { ValueEnv } from '../../types/model.js';
 import { Analysis } from '../scope/analysis.js';
 import { QueryLevel } from '../scope/level.js';
-import { sourceOf, visible } from '../scope/sources.js';
 
 interface Kept<T> {
   readonly value: T;
@@ -40,14 +38,6 @@ function detachedLevel(statement: Statement): QueryLevel {
   level.analysis.searchPath = statement.catalog.searchPath;
   level.clause = 'stored expressions';
   return level;
-}
-
-/** Lets expressions name the table's columns. */
-export function exposeTable(level: QueryLevel, table: Table): void {
-  const { name: alias, columns } = table;
-  const id = level.analysis.newRelationId();
-  const entry = level.add({ kind: 'table', id, alias, columns, lateral: false, table, inherit: false, sample: null });
-  level.namespace = [visible(sourceOf(entry))];
 }
 
 /** A stored expression in terms of the relation `rel`. */

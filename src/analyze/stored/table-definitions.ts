@@ -3,22 +3,17 @@ import { makeAnd, makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { parseExpression } from '../../sql/parse.js';
-import {
-  parsePartitionBound,
-  parsePartitionKey,
-  type PartitionBound,
-  type PartitionKeySyntax,
-  type RangeLimit,
-} from '../../sql/partitions.js';
+import { parsePartitionBound, parsePartitionKey, type PartitionBound, type PartitionKeySyntax, type RangeLimit } from '../../sql/partitions.js';
 import type { Expression } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import type { Collation, OperatorClass } from '../../types/model.js';
 import { analyzeCondition, analyzeExpr } from '../expressions/expressions.js';
 import type { QueryLevel } from '../scope/level.js';
+import { exposeTable } from '../scope/sources.js';
 import { textIfUntyped } from '../typing/coerce.js';
 import { castForColumn } from '../typing/column-casts.js';
 import { required, optional } from './faults.js';
-import { exposeTable, onRelation, StoredCache } from './stored-cache.js';
+import { onRelation, StoredCache } from './stored-cache.js';
 
 // A table's indexes, checks and partitioning, analyzed from the catalog's SQL fragments but not folded.
 

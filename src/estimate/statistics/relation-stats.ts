@@ -1,5 +1,6 @@
 import { analyzeExpr } from '../../analyze/expressions/expressions.js';
-import { exposeTable, onRelation, StoredCache } from '../../analyze/stored/stored-cache.js';
+import { exposeTable } from '../../analyze/scope/sources.js';
+import { onRelation, StoredCache } from '../../analyze/stored/stored-cache.js';
 import type { ColumnStats, ExtendedStats, Table } from '../../catalog/model.js';
 import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
