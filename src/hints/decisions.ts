@@ -55,14 +55,18 @@ export class Decisions {
   /** Each Gather, Gather Merge and Append, with the relations below it. */
   readonly collections: { readonly method: Methods; readonly rels: Relids }[] = [];
 
+  /** The scans and joins that are known to have no rows, and so are not made. */
+  readonly empty: Relids[] = [];
+
   /** `paths` has that of each query level. */
   constructor(paths: readonly Path[]) {
     for (const path of paths) this.visit(path, false);
   }
 
-  /** Whether all of the relations are read, by themselves or through their partitions. */
-  reads(rels: Relids): boolean {
-    return rels.members().every((id) => this.scans.has(id) || this.collections.some((each) => each.rels.has(id)));
+  /** Whether all of the relations are in the plan: by themselves, through their partitions, or as an empty result. */
+  has(rels: Relids): boolean {
+    const others = [...this.collections.map((each) => each.rels), ...this.empty];
+    return rels.members().every((id) => this.scans.has(id) || others.some((each) => each.has(id)));
   }
 
   /** Returns the relations below, which the steps above the joins do not record. */
@@ -77,6 +81,7 @@ export class Decisions {
     if (path.kind === 'append' || path.kind === 'merge-append') {
       for (const member of path.detail.members) this.visit(member, isGathered);
       if (path.detail.members.length > 0) this.collections.push({ method: Method.append, rels });
+      else this.empty.push(rels);
       return rels;
     }
     const gathers = path.kind === 'gather' ? Method.gather : path.kind === 'gather-merge' ? Method.gatherMerge : 0;

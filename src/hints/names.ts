@@ -35,13 +35,12 @@ export function relationNames(level: PlannerLevel): Map<number, RelationName> {
   return new Map(level.allScans.map(({ id, relation }) => [id, nameOf(relation)]));
 }
 
-/** `given` may leave out a partition's schema. */
 export function isNameOf(given: RelationName, full: RelationName): boolean {
   return (
     given.alias === full.alias &&
     given.occurrence === full.occurrence &&
     given.plan === full.plan &&
     given.partition?.name === full.partition?.name &&
-    (given.partition?.schema ?? full.partition?.schema) === full.partition?.schema
+    given.partition?.schema === full.partition?.schema
   );
 }

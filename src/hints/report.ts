@@ -47,6 +47,7 @@ class Check {
     const { level, ids } = this.binding;
     const scan = level.scan(ids[0]);
     const chosen = this.plan.scans.get(scan.id);
+    if (hint.isBan && this.plan.empty.some((rels) => rels.has(scan.id))) return null;
     if (!chosen) return hint.isBan ? 'there is no other way' : `${scan.entry.alias} is read through its partitions or children: name those`;
     const hasIndexes = hint.indexes.length === 0 || chosen.indexes.every((index) => isIndexOf(hint, scan, index));
     const isMethod = (chosen.method & hint.methods) !== 0;
@@ -117,11 +118,17 @@ function whyNotFollowed(record: HintRecord, ledger: Ledger, plan: Decisions): st
   if (hint.kind === 'void') return hint.reason;
   if (fault !== null || hint.kind === 'setting') return fault;
   if (bindings.length === 0) return whyUnbound(hint, ledger);
-  const planned = bindings.filter(({ ids }) => plan.reads(Relids.from(ids)));
-  if (planned.length === 0) return 'isBan' in hint && hint.isBan ? null : 'the plan does not read all of its relations';
-  const reason = planned.map((binding) => new Check(binding, ledger, plan).of(record)).find((each) => each !== null);
-  if (reason === undefined) return null;
-  return conflictsWith ? `it conflicts with ${conflictsWith.text}` : reason;
+  const planned = bindings.filter(({ ids }) => plan.has(Relids.from(ids)));
+  const isBan = hint.kind === 'gather' ? hint.methods === Method.serial : 'isBan' in hint && hint.isBan;
+  if (planned.length === 0) return isBan ? null : 'the plan does not read all of its relations';
+  for (const binding of planned) {
+    const reason = new Check(binding, ledger, plan).of(record);
+    if (reason === null) continue;
+    const empty = plan.empty.find((rels) => binding.ids.some((id) => rels.has(id)));
+    if (empty) return `${aliasesIn(binding.level, empty)} is known to have no rows, and is not read`;
+    return conflictsWith ? `it conflicts with ${conflictsWith.text}` : reason;
+  }
+  return null;
 }
 
 function feedbackOn({ match, isInapplicable, conflictsWith }: HintRecord, followed: boolean): string {

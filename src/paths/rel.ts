@@ -115,9 +115,10 @@ export class Rel {
   markEmpty(): void {
     if (this.isEmpty) return;
     const parameterization = this.lateral.isEmpty ? null : { outer: this.lateral, rows: 0, clauses: [] };
+    const disabled = this.allows(Method.append, 0) ? 0 : 1;
     this.rows = 0;
     this.paths = [
-      makePath('append', this, { members: [], limit: -1 }, { startup: 0, total: 0, rows: 0, parameterization }),
+      makePath('append', this, { members: [], limit: -1 }, { startup: 0, total: 0, rows: 0, parameterization, disabled }),
     ];
     this.partialPaths = [];
     this.settle();

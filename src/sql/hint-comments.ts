@@ -23,15 +23,23 @@ function commentStart(sql: string, end: number): number {
   return -1;
 }
 
+/** Where the line comment that ends at `end` begins; -1 if none does. */
+function lineCommentStart(sql: string, end: number): number {
+  const line = sql.lastIndexOf('\n', end - 1) + 1;
+  const text = sql.slice(line, end);
+  const last = text.includes('--') ? [...tokenize(text)].at(-1) : undefined;
+  return last?.text.startsWith('--') ? line + last.at : -1;
+}
+
 /** A parser places a statement at its first word, so the comments before that are found by going back. */
 function startWithComments(sql: string, start: number): number {
-  for (let at = start; ; start = at) {
-    while (at > 0 && /\s/.test(sql[at - 1])) at--;
-    if (at === 0 || sql[at - 1] === ';') return start;
-    const line = sql.lastIndexOf('\n', at - 1) + 1;
-    if (sql.slice(line, at).trimStart().startsWith('--')) at = line;
-    else at = sql.endsWith('*/', at) ? commentStart(sql, at) : -1;
+  for (;;) {
+    let end = start;
+    while (end > 0 && /\s/.test(sql[end - 1])) end--;
+    let at = sql.slice(end, start).includes('\n') ? lineCommentStart(sql, end) : -1;
+    if (at < 0 && sql.endsWith('*/', end)) at = commentStart(sql, end);
     if (at < 0) return start;
+    start = at;
   }
 }
 

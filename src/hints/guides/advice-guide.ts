@@ -52,6 +52,8 @@ function others(topic: Methods, wanted: Methods | undefined): Methods {
 
 export class AdviceGuide implements LevelGuide {
   private readonly items: Item[] = [];
+  /** The relations that workers may not share. */
+  private undivided = Relids.EMPTY;
   /** For each join, the items that name any of its relations. */
   private readonly relevant = new WeakMap<Rel, readonly Item[]>();
 
@@ -72,8 +74,9 @@ export class AdviceGuide implements LevelGuide {
     for (const scan of level.allScans) this.restrictScan(scan);
   }
 
-  planScan(_: Scan, addPaths: () => void): void {
+  planScan({ id, rel }: Scan, addPaths: () => void): void {
     addPaths();
+    if (this.undivided.has(id)) rel.partialPaths = [];
   }
 
   search(items: readonly Rel[], isGenetic: boolean, run: () => Rel): Rel {
@@ -95,14 +98,17 @@ export class AdviceGuide implements LevelGuide {
     }
     pair.forbidden = joined.forbidden | forbiddenInPair(pair, items);
     addPaths();
+    if (this.undivided.overlaps(joined.baseRelids)) joined.partialPaths = [];
   }
 
   private restrictScan(scan: Scan): void {
     const [reading, indexes, collecting] = [new Poll<Methods>(), new Poll<string>(), new Poll<Methods>()];
+    const sharing = new Poll<boolean>();
     let byIndex: { record: HintRecord; hint: Hint<'scan'> } | undefined;
     for (const item of this.items.filter(({ target }) => target.has(scan.id))) {
       const { hint, record } = item;
       const isAlone = hint.relations.length === 1;
+      if (hint.kind === 'gather') sharing.add(item, hint.methods !== Method.serial);
       if (hint.kind === 'gather') collecting.add(item, isAlone ? hint.methods : Method.serial);
       else if (hint.kind === 'partitionwise' && isAlone) reading.add(item, Method.append);
       else if (hint.kind === 'scan') reading.add(item, allowedBy(hint));
@@ -117,7 +123,9 @@ export class AdviceGuide implements LevelGuide {
       const isAgreed = indexes.result() !== undefined;
       if (!isAgreed || !keepToIndex(scan, byIndex.hint, byIndex.record)) wanted = undefined;
     }
-    scan.rel.forbidden = others(READING, wanted) | others(COLLECTING, collecting.result());
+    const [isShared, collected] = [sharing.result(), collecting.result()];
+    if (isShared === false) this.undivided = this.undivided.with(scan.id);
+    scan.rel.forbidden = others(READING, wanted) | (isShared === undefined ? 0 : others(COLLECTING, collected));
   }
 }
 

@@ -87,13 +87,13 @@ class AdviceReader {
   }
 
   private joinOrder(): Hint {
-    if (this.tokens[this.at] === ')') throw this.error('a relation');
     const order = this.orderedGroup(0);
     return { kind: 'order', order, text: `JOIN_ORDER${targetText(order)}`, relations: namesIn(order) };
   }
 
   private orderedGroup(depth: number): JoinGroup {
     if (depth > MOST_NESTING) throw this.error('fewer parentheses');
+    if (this.tokens[this.at] === ')') throw this.error('a relation');
     const members: JoinGroup['members'][number][] = [];
     while (!this.take(')')) {
       if (this.take('(')) members.push(this.orderedGroup(depth + 1));
@@ -122,7 +122,7 @@ class AdviceReader {
     return {
       alias: this.identifier('a relation'),
       occurrence: this.take('#') ? this.occurrence() : 1,
-      partition: this.take('/') ? this.object('a partition') : undefined,
+      partition: this.take('/') ? this.partition() : undefined,
       plan: this.take('@') ? this.identifier("a subquery's name") : undefined,
     };
   }
@@ -132,6 +132,12 @@ class AdviceReader {
     if (!(number >= 1 && number < 2 ** 31)) throw this.error('a number from 1');
     this.at++;
     return number;
+  }
+
+  private partition(): ObjectName {
+    const partition = this.object('a partition');
+    if (partition.schema === undefined) throw this.error('"."', 'A partition is named with its schema: alias/schema.name.');
+    return partition;
   }
 
   private object(what: string): ObjectName {

@@ -11,11 +11,14 @@ import { Relids } from '../../../support/relids.js';
 import { isFinished, type Trial } from '../../compare/trial.js';
 import { statementParts } from '../statement-text.js';
 import { planningMsOf, planningMsOfPairs } from '../timing.js';
-import type { AdvisedSettings, Obstacle, Remedy, Situation } from './remedy.js';
+import { type AdvisedSettings, describeSettings, type Obstacle, type Remedy, type Situation } from './remedy.js';
 import { affordablePairs } from './search-settings.js';
 
 /** Costs this close to the model's leave nothing for more hints to gain. */
 const AS_GOOD = 1.01;
+/** More than for settings: a join that the hints refuse takes the server little time, as it gets only a nested loop. */
+const MOST_PAIRS = 200_000;
+const TOO_LONG = 'the server follows a join order only in an exhaustive search, which would take too long';
 
 type Spelled = Pick<Remedy, 'settings' | 'query'> & { readonly source: ScriptQuery };
 
@@ -78,11 +81,10 @@ function spell(source: ScriptQuery, writer: HintWriter, detail: Detail): Spelled
 }
 
 /** Only hints that are all followed are offered. A string says why there are none. */
-function pin(situation: Situation, model: Trial): Remedy | string | null {
+function pin(situation: Situation, model: Trial, limits: AdvisedSettings): Remedy | string | null {
   const { baseline, effort, planningBudgetMs } = situation;
   const { source } = baseline.trial;
-  const limits = limitsFor(model, source);
-  const mostPairs = Math.min(affordablePairs(baseline), planningBudgetMs / planningMsOfPairs(1));
+  const mostPairs = Math.min(Math.max(affordablePairs(baseline), MOST_PAIRS), planningBudgetMs / planningMsOfPairs(1));
   const writer = writerFor(model);
   let remedy: Remedy | null = null;
   for (const detail of DETAILS) {
@@ -91,8 +93,7 @@ function pin(situation: Situation, model: Trial): Remedy | string | null {
     if (typeof spelled === 'string') return spelled;
     const settings = { ...limits, ...spelled.settings };
     const trial = effort.attempt('hints', spelled.source, { settings, mostPairs });
-    if (!isFinished(trial) || planningMsOf(trial) > planningBudgetMs)
-      return remedy ?? 'the server follows a join order only in an exhaustive search, which would take too long';
+    if (!isFinished(trial) || planningMsOf(trial) > planningBudgetMs) return remedy ?? TOO_LONG;
     const failed = trial.planned.hints.find(({ followed }) => !followed);
     if (failed) return remedy ?? `the server would not follow ${failed.hint}: ${failed.reason}`;
     // A hint that changes nothing is only one more to keep up.
@@ -117,11 +118,14 @@ export function* hints(situation: Situation): Generator<Remedy | Obstacle> {
   const { baseline, models } = situation;
   if (baseline.trial.planned.levels.length === 0) return;
   const seen = new Set([signatureOf(baseline.trial)]);
+  const tooWide = new Set<string>();
   for (const model of [...models, ...withinLimits(situation)]) {
     const signature = signatureOf(model);
     if (seen.has(signature)) continue;
     seen.add(signature);
-    const pinned = pin(situation, model);
+    const limits = limitsFor(model, baseline.trial.source);
+    const pinned = tooWide.has(describeSettings(limits)) ? TOO_LONG : pin(situation, model, limits);
+    if (pinned === TOO_LONG) tooWide.add(describeSettings(limits));
     if (typeof pinned === 'string') yield { obstacle: `Hints cannot get the plan: ${pinned}.`, model };
     else if (pinned) yield pinned;
   }

@@ -1,0 +1,17 @@
+create table users (id int primary key, team int not null, name text);
+create table posts (id int primary key, user_id int not null, topic int, body text);
+create table votes (post_id int not null, user_id int not null, up bool);
+create table events (id int, user_id int, kind int) partition by range (id);
+create table events_old partition of events for values from (0) to (5000);
+create table events_new partition of events for values from (5000) to (10000);
+insert into users select i, i % 20, 'user ' || i from generate_series(1, 2000) i;
+insert into posts select i, i % 2000 + 1, i % 50, repeat('x', 40) from generate_series(1, 20000) i;
+insert into votes select i % 20000 + 1, i % 1999 + 1, i % 3 = 0 from generate_series(1, 30000) i;
+insert into events select i, i % 2000 + 1, i % 7 from generate_series(0, 9999) i;
+create index posts_user on posts (user_id);
+create index posts_topic on posts (topic);
+create index votes_post on votes (post_id);
+create index events_user on events (user_id);
+alter table users alter name set statistics 0;
+set default_statistics_target = 3;
+vacuum analyze;
