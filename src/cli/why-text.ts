@@ -3,7 +3,7 @@ import { quoteIdentifier } from '../support/identifiers.js';
 import { markedLines } from '../tools/check/plan-diff.js';
 import { figure } from '../tools/compare/wording.js';
 import type { ExpectedPlan, IndexVerdict, OtherPlan, TableVerdict, Why } from '../tools/why/result.js';
-import { accessText, closingLines, costChange, newIndexText, tableName, tellingIndexes, TIE, verdictText } from '../tools/why/wording.js';
+import { accessText, closingLines, costChange, newIndexText, settingsText, tableName, tellingIndexes, TIE, verdictText } from '../tools/why/wording.js';
 import { paragraph } from './paragraph.js';
 import { paintDiff, painterFor } from './terminal.js';
 
@@ -42,9 +42,9 @@ class WhyText {
       const same = failures.length > 0 ? 'The hint leaves the plan as it is.' : 'The expected plan is the one that the planner chooses.';
       return [[`${same} It costs ${figure(chosen, 2)}.`, ...failures, ...this.plan(this.why)]];
     }
-    const limits = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
+    const limits = settingsText(settings);
     const missed: string[] = [];
-    if (limits.length > 0) missed.push(`The join search does not reach the expected plan. It does with ${limits.join(', ')}.`);
+    if (limits) missed.push(`The join search does not reach the expected plan. It does with ${limits}.`);
     else if (cost * TIE < chosen) missed.push('The expected plan is the cheaper, so a setting or the join search keeps the planner from it. pgplan advise looks for a way.');
     else if (cost < chosen * TIE) missed.push('The planner takes costs within 1% for equal, so this choice is close to chance.');
     return [

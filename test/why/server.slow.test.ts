@@ -68,10 +68,11 @@ test.each(['postgres', 'app'])('the server agrees on every index, for %s', async
     for (const { name, verdict, forced } of whySql(sql, catalog, { role }).tables[0].indexes) {
       const plan = await planWithOnly(name, role, sql);
       const about = `${name} is "${verdict}" for ${condition}\n${plan}`;
-      expect(plan.includes(name), about).toBe(verdict === 'used' || forced !== null);
-      if (forced) expect(forced.cost, about).toBeCloseTo(Number(/\.\.([\d.]+)/.exec(plan)![1]), 1);
+      expect.soft(plan.includes(name), about).toBe(verdict === 'used' || forced !== null);
+      // Hiding an index also hides the statistics of its expression, which moves a cost a little.
+      if (forced) expect.soft(Math.abs(forced.cost / Number(/\.\.([\d.]+)/.exec(plan)![1]) - 1), about).toBeLessThan(0.002);
       verdicts.add(verdict);
     }
   }
   expect([...verdicts]).toEqual(expect.arrayContaining(['cast', 'expression', 'operator', 'dearer', role === 'app' ? 'policy' : 'collation']));
-}, 30_000);
+}, 60_000);

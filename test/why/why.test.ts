@@ -63,6 +63,12 @@ describe('forcing', () => {
     expect(findings[0].explanation).toMatch(/times as much.*\(customer_id = c\.id\) for [\d,]+ outer rows/);
   });
 
+  test('a collapse limit that makes it dearer is named', () => {
+    const sql = `select 1 from order_items i join orders o on o.id = i.order_id join customers c on c.id = o.customer_id where lower(c.email) = 'a'`;
+    const { findings } = indexIn(sql, 'order_items_pkey', { tables: ['i'], settings: { join_collapse_limit: 1 } });
+    expect(findings[0].remedy).toContain('uses it with join_collapse_limit = 3');
+  });
+
   test('an OR keeps the indexes of its other arms', () => {
     const { forced } = indexIn("select * from orders where id > 10 or placed_at < '2023-02-01'", 'orders_placed_at_idx');
     expect(forced.plan.children[0].children.map(({ index }) => index)).toEqual(['orders_pkey', 'orders_placed_at_idx']);
@@ -94,6 +100,12 @@ describe('tables', () => {
     });
   });
 
+  test('a partition that does without the index is costed with it', () => {
+    const { verdict, partitions, forced } = indexIn("select * from events where at between '2023-12-30' and '2025-01-02'", 'events_at_idx');
+    expect([verdict, partitions.notUsing]).toEqual(['used', ['events_2024']]);
+    expect(forced.plan.children.map(({ index }) => index)).toContain('events_2024_at_idx');
+  });
+
   test('each is listed once, also if it is planned twice or not read', () => {
     const { tables } = whySql(
       `with last as materialized (select max(id) from payments)
@@ -118,6 +130,11 @@ describe('the expected plan', () => {
       aliases: ['o'],
       expected: { heading: 'Seq Scan on orders o' },
     });
+  });
+
+  test('it is the join, and not the Gather above it', () => {
+    const { decision } = expected(BY_COUNTRY, 'Leading((o c)) NestLoop(o c)');
+    expect([decision.chosen.heading, decision.expected.heading]).toEqual(['Hash Join', 'Nested Loop']);
   });
 
   test('under a LIMIT the first row decides', () => {

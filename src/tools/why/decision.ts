@@ -30,6 +30,12 @@ function wholeBelow(node: PlanNode): PlanNode[] {
   return node.children.filter((child) => child !== repeated && child.relationship !== 'SubPlan').flatMap((child) => [child, ...wholeBelow(child)]);
 }
 
+/** The scan or join under the steps that sort, group or gather all its rows. */
+function sourceOf(node: PlanNode): PlanNode {
+  const inputs = inputsOf(node);
+  return inputs.length === 1 && node.relation === undefined && node.type !== 'Limit' ? sourceOf(inputs[0]) : node;
+}
+
 function rivalsBelow([chosen, expected]: Rivals): Rivals[] {
   if (headingOf(chosen) === headingOf(expected) && chosen.children.length === expected.children.length) {
     const pairs = chosen.children.map((child, i): Rivals => [child, expected.children[i]]);
@@ -38,10 +44,13 @@ function rivalsBelow([chosen, expected]: Rivals): Rivals[] {
     if (pairs.every(([a, b]) => tablesOf(a) === tablesOf(b))) return differing.length === 1 ? differing : differing.filter(isOnce);
   }
   const [own, others] = [chosen, expected].map((root) => wholeBelow(root).filter((node) => tablesOf(node) !== tablesOf(root)));
-  return own.flatMap((node): Rivals[] => {
+  const parts = own.flatMap((node): Rivals[] => {
     const rival = others.find((other) => tablesOf(other) === tablesOf(node) && isPartial(other) === isPartial(node));
     return rival && aliasesOf(node).length > 0 && shapeOf(rival) !== shapeOf(node) ? [[node, rival]] : [];
   });
+  const sources: Rivals = [sourceOf(chosen), sourceOf(expected)];
+  const isLower = sources[0] !== chosen || sources[1] !== expected;
+  return isLower && shapeOf(sources[0]) !== shapeOf(sources[1]) ? [sources, ...parts] : parts;
 }
 
 /** Under a Limit, the step for which the dearer plan must wait before its first row, if that wait is what makes it dearer. */

@@ -5,11 +5,11 @@ import type { ScriptQuery } from '../../planner/script.js';
 import { withHints } from '../../planner/statement-hints.js';
 import { PgplanError } from '../../support/errors.js';
 import { withSwitched } from '../../support/profile.js';
-import type { Settings } from '../../support/settings.js';
 import { alignPlans } from '../check/plan-diff.js';
 import { attemptTrial, isFinished, runTrial, type Trial } from '../compare/trial.js';
 import { findDecision } from './decision.js';
 import type { ExpectedPlan } from './result.js';
+import { mostTablesIn, raisedLimits } from './trials.js';
 
 /** A search without limits can take for ever. This many pairs take a few seconds. */
 const MOST_PAIRS = 500_000;
@@ -26,15 +26,10 @@ function withPlainCosts(source: ScriptQuery, baseline: Trial): ScriptQuery {
 }
 
 /** The settings under which the search tries every join order; none if it does already. */
-function openSearch({ source: { settings }, planned: { levels, searches } }: Trial): Partial<Settings> {
-  const tables = Math.max(0, ...levels.map(({ graph }) => graph.baseRels.size));
-  const isCut = levels.some(({ cuts }) => cuts.length > 0);
-  const isGenetic = isCut ? settings.geqo && tables >= settings.geqo_threshold : searches.some(({ algorithm }) => algorithm === 'geqo');
-  return {
-    ...(isCut && settings.join_collapse_limit < tables && { join_collapse_limit: tables }),
-    ...(isCut && settings.from_collapse_limit < tables && { from_collapse_limit: tables }),
-    ...(isGenetic && { geqo_threshold: tables + 1 }),
-  };
+function openSearch(trial: Trial): Record<string, number> {
+  const { geqo, geqo_threshold } = trial.source.settings;
+  const tables = mostTablesIn(trial);
+  return { ...raisedLimits(trial), ...(geqo && tables >= geqo_threshold && { geqo_threshold: tables + 1 }) };
 }
 
 export function expectedPlan(baseline: Trial, hint: string, timeoutMs: number): ExpectedPlan {
@@ -51,7 +46,7 @@ export function expectedPlan(baseline: Trial, hint: string, timeoutMs: number): 
     cost,
     plan,
     hints: planned.hints,
-    settings: trial === asGiven ? {} : (settings as ExpectedPlan['settings']),
+    settings: trial === asGiven ? {} : settings,
     alignment: alignPlans(before, after),
     decision: findDecision(baseline.plan, plan),
   };

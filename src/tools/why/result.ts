@@ -51,7 +51,7 @@ export interface IndexVerdict {
   readonly verdict: Reason | 'used';
   /** An index that is used can have findings too: conditions on its keys that it does not answer. */
   readonly findings: readonly Finding[];
-  /** The cheapest plan that reads the table through this index. Null if it is used already, or cannot be. */
+  /** The cheapest plan that reads the table through this index. Null if it cannot be used, or is in every partition. */
   readonly forced: OtherPlan | null;
   /** The names of the partitions that the plan reads, by what becomes of the index in each. */
   readonly partitions: Readonly<Record<'using' | 'notUsing' | 'lacking', readonly string[]>> | null;

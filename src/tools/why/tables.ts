@@ -119,6 +119,19 @@ export class TableJudge {
     return [...new Set(tested.map(({ column }) => table.columns[column - 1].name))].filter((name) => !indexed.includes(name));
   }
 
+  /** It may still leave conditions to a filter, and partitions to other scans. */
+  private judgeUsed(reading: Reading, { obstacles }: IndexFit, family: readonly Member[]): Pick<IndexVerdict, 'findings' | 'forced'> {
+    const findings = obstacles.filter(({ reason }) => reason !== 'outer-join');
+    const others = this.fitsOf(family.filter((member) => member.leaf.access && !isUsed(member))).filter(({ use }) => use);
+    if (others.length === 0) return { findings, forced: null };
+    const { finding, forced } = new Weighing(this.trials, reading, others[0], others).run();
+    return { findings: [{ ...finding, explanation: `Where it is not used: ${finding.explanation}` }, ...findings], forced };
+  }
+
+  private fitsOf(members: readonly Member[]): IndexFit[] {
+    return members.flatMap(({ leaf, info }) => (info ? this.fitOf(leaf, info) : []));
+  }
+
   private judgeIndex(reading: Reading, family: readonly Member[]): IndexVerdict {
     const [{ index }] = family;
     const definition = definitionOf(index);
@@ -126,12 +139,9 @@ export class TableJudge {
     const { name } = (!isOwn && reading.entry.table.indexes.find((other) => definitionOf(other) === definition)) || index;
     const known = { name, definition, partitions: isOwn ? null : partitionsOf(reading, family) };
     const user = family.find(isUsed);
-    if (user?.info) {
-      const findings = this.fitOf(user.leaf, user.info).obstacles.filter(({ reason }) => reason !== 'outer-join');
-      return { ...known, verdict: 'used', findings, forced: null };
-    }
+    if (user?.info) return { ...known, verdict: 'used', ...this.judgeUsed(reading, this.fitOf(user.leaf, user.info), family) };
 
-    const fits = family.flatMap(({ leaf, info }) => (info ? this.fitOf(leaf, info) : []));
+    const fits = this.fitsOf(family);
     if (fits.length === 0) return { ...known, verdict: 'hint', findings: [HIDDEN], forced: null };
     const fit = fits.find(({ use }) => use && use !== 'covering') ?? fits[0];
     const { obstacles, use } = fit;

@@ -12,6 +12,17 @@ export interface Outcome extends Trial {
 export const INDEX_SWITCHES = ['enable_indexscan', 'enable_indexonlyscan', 'enable_bitmapscan'] as const;
 export const INDEXES_ON: Partial<Settings> = Object.fromEntries(INDEX_SWITCHES.map((name) => [name, true]));
 
+export function mostTablesIn({ planned }: Trial): number {
+  return Math.max(0, ...planned.levels.map(({ graph }) => graph.baseRels.size));
+}
+
+/** The collapse limits under which nothing would cut the join search; none if nothing does. */
+export function raisedLimits(trial: Trial): Record<string, number> {
+  const tables = mostTablesIn(trial);
+  const cutting = trial.planned.levels.flatMap(({ cuts }) => cuts.map(({ setting }) => setting));
+  return Object.fromEntries(cutting.map((setting) => [setting, tables]));
+}
+
 export class Trials {
   /** Whether one was given up at a limit. */
   isCutShort = false;
@@ -28,11 +39,13 @@ export class Trials {
   plan(step: string, changes: Partial<ScriptQuery>, settings?: Partial<Settings>): Outcome | undefined {
     const timeoutMs = this.deadline - performance.now();
     this.onProgress?.(step);
-    this.pairsLeft -= this.baseline.pairsTried;
-    const trial = this.pairsLeft >= 0 && timeoutMs > this.baseline.ms && attemptTrial({ ...this.baseline.source, ...changes }, { settings, timeoutMs });
-    if (trial && isFinished(trial)) return { ...trial, readings: readingsOf(trial) };
-    this.isCutShort = true;
-    return undefined;
+    const trial = this.pairsLeft >= this.baseline.pairsTried && timeoutMs > this.baseline.ms && attemptTrial({ ...this.baseline.source, ...changes }, { settings, timeoutMs });
+    if (!trial || !isFinished(trial)) {
+      this.isCutShort = true;
+      return undefined;
+    }
+    this.pairsLeft -= trial.pairsTried;
+    return { ...trial, readings: readingsOf(trial) };
   }
 
   /** Like `plan`, for a change that many indexes ask about. */

@@ -7,8 +7,8 @@ import type { IndexFit } from './fit/fit.js';
 import { hasParameter } from './fit/subject.js';
 import { findUse, type Reading } from './readings.js';
 import type { Finding, OtherPlan } from './result.js';
-import { INDEX_SWITCHES, INDEXES_ON, type Outcome, type Trials } from './trials.js';
-import { costChange, counted, percent, TIE } from './wording.js';
+import { INDEX_SWITCHES, INDEXES_ON, type Outcome, raisedLimits, type Trials } from './trials.js';
+import { costChange, counted, percent, settingsText, TIE } from './wording.js';
 
 /** Reading this many pages in a row costs about as much as the two random reads of one look-up. */
 export const SMALL_TABLE_PAGES = 10;
@@ -50,7 +50,7 @@ export class Weighing {
     }
     const costs = `Forced, the plan costs ${costChange(cost, chosen)}.`;
     if (figure(cost, 2) !== figure(chosen, 2) && cost > chosen) {
-      return { finding: { reason: 'dearer', explanation: `${costs} ${this.way(use)}`, remedy: this.remedy() }, forced: { cost, plan } };
+      return { finding: { reason: 'dearer', explanation: `${costs} ${this.way(use)}`, remedy: this.byWiderSearch() ?? this.remedy() }, forced: { cost, plan } };
     }
     const cause =
       cost * TIE >= chosen
@@ -85,20 +85,20 @@ export class Weighing {
       return { reason: 'passed-over', explanation };
     }
     if (use !== 'join') return { reason: 'passed-over', explanation: 'It fits, but even when it is forced, the planner keeps a plan without it.' };
-    const [cut] = subject.level.cuts;
     return {
       reason: 'join-order',
       explanation: 'It answers a join condition, but no join order that the planner may try brings the other side first.',
-      remedy: cut && `${cut.setting} limits the join orders here; pgplan advise tries higher limits.`,
+      remedy: this.byWiderSearch(),
     };
   }
 
   private way({ condition, driver }: IndexAccess): string {
     const { fit, reading } = this;
-    const { pages } = reading.leaves[0].scan;
-    if (pages <= SMALL_TABLE_PAGES && reading.leaves.every(({ access }) => access!.indexes.length === 0))
-      return `The table has only ${counted(pages, 'page')}.`;
+    const { pages, isChild } = fit.subject.scan;
+    if (pages <= SMALL_TABLE_PAGES && reading.leaves.some(({ scan, access }) => scan === fit.subject.scan && access!.indexes.length === 0))
+      return `The ${isChild && this.fits.length > 1 ? 'largest part' : 'table'} has only ${counted(pages, 'page')}.`;
     if (driver) return `It would be searched by ${condition} for ${counted(driver.rows, 'outer row')}${driver.isPartial ? ' in each process' : ''}.`;
+    if (condition === undefined && fit.use === 'join') return 'It would be read whole: no allowed join order makes look-ups cheaper.';
     if (condition === undefined && !fit.subject.index.predicateHolds)
       return `It would be read whole, ${fit.use === 'covering' ? 'in place of the table' : 'for its order'}.`;
     if (condition === undefined) return `It would be read whole, and has ${this.share()} of the rows.`;
@@ -109,6 +109,14 @@ export class Weighing {
     const read = this.fits.filter(({ subject }) => subject.level === this.fit.subject.level);
     const all = read.reduce((sum, { subject }) => sum + subject.scan.tuples, 0);
     return percent(read.reduce((sum, { rowsFound }) => sum + rowsFound, 0) / Math.max(all, 1));
+  }
+
+  private byWiderSearch(): string | undefined {
+    const { trials } = this;
+    const limits = raisedLimits(trials.baseline);
+    const wider = Object.keys(limits).length > 0 ? trials.variant('higher collapse limits', {}, limits) : undefined;
+    if (!wider || !this.useIn(wider) || wider.cost * TIE >= trials.baseline.cost) return undefined;
+    return `The planner uses it with ${settingsText(limits)}, in a plan that costs ${figure(wider.cost, 2)}.`;
   }
 
   private remedy(): string | undefined {

@@ -51,15 +51,19 @@ export function costChange(cost: number, chosen: number): string {
   return `${text}, ${percent(Math.abs(ratio - 1))} ${ratio > 1 ? 'more' : 'less'}`;
 }
 
+export function settingsText(settings: Readonly<Record<string, number>>): string {
+  return Object.entries(settings).map(([name, value]) => `${name} = ${value}`).join(', ');
+}
+
 export function tableName({ name, alias, subplan }: TableVerdict): string {
   return [name, ...(alias === name ? [] : [alias])].map(quoteIdentifier).join(' ') + (subplan ? ` in ${subplan}` : '');
 }
 
 export function accessText({ scans, rows, tableRows, partitions }: TableVerdict): string {
   if (scans.length === 0) return 'not read';
-  const where = partitions ? ` of ${partitions.read} of ${counted(partitions.all, 'partition')}` : '';
-  const all = counted(tableRows, 'row');
-  return `${scans.join(' and ')}${where}, ${rows < Math.round(tableRows) ? `${figure(rows)} of ${all} wanted` : all}`;
+  const where = partitions ? ` on ${partitions.read} of ${counted(partitions.all, 'partition')}` : '';
+  const passing = rows < Math.round(tableRows) ? `, ${figure(rows)} matching` : '';
+  return `${scans.join(' and ')}${where} (${counted(tableRows, 'row')} stored${passing})`;
 }
 
 export function verdictText({ verdict, partitions }: IndexVerdict): string {
@@ -74,13 +78,18 @@ function isForOtherRows({ verdict, findings: [first] }: IndexVerdict): boolean {
   return verdict === 'predicate' && first.condition === undefined && first.remedy === undefined;
 }
 
+/** Each LEFT JOIN of an ORM's query has one, and there is nothing to mend. */
+function isOnKeptSide({ verdict, findings }: IndexVerdict): boolean {
+  return verdict === 'outer-join' && findings.every(({ reason, remedy }) => !remedy && ['outer-join', 'dearer'].includes(reason));
+}
+
 /** The indexes that the query has something to do with, the used ones first. What was said of one is not said again. */
 export function tellingIndexes({ indexes }: TableVerdict): IndexVerdict[] {
   const rank = ({ verdict, forced }: IndexVerdict): number => (verdict === 'used' ? 0 : verdict === 'not-leading' ? 3 : forced ? 2 : 1);
   const said = new Map<string, string>();
   return indexes
-    .filter((index) => index.verdict !== 'no-condition' && !isForOtherRows(index))
-    .sort((a, b) => rank(a) - rank(b))
+    .filter((index) => index.verdict !== 'no-condition' && !isForOtherRows(index) && !isOnKeptSide(index))
+    .sort((a, b) => rank(a) - rank(b) || a.definition.length - b.definition.length)
     .map((index) => {
       const text = JSON.stringify(index.findings);
       const earlier = index.findings.length > 0 && said.get(text);
@@ -96,6 +105,7 @@ export function closingLines({ unindexedColumns, indexes, notes }: TableVerdict)
     names.length > 0 ? [`${opening} ${names.map(quoteIdentifier).join(', ')}.`] : [];
   const namesOf = (test: (index: IndexVerdict) => boolean): string[] => indexes.filter(test).map(({ name }) => name);
   return [
+    ...listed('The matching condition must wait for an outer join:', namesOf(isOnKeptSide)),
     ...listed('No matching condition:', namesOf(({ verdict }) => verdict === 'no-condition')),
     ...listed('No matching condition, and an unproved predicate:', namesOf(isForOtherRows)),
     ...listed('Tested, but in no index:', indexes.length > 0 ? unindexedColumns : []),

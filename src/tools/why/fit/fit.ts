@@ -55,7 +55,7 @@ export class IndexFit {
     const isUnproved = index.predicate.length > 0 && !index.predicateHolds && this.unions.length === 0;
     if (!isUnproved) this.use = this.bestUse();
     else {
-      const finding = unprovedPredicate(subject, conditions, this.bestUse() !== undefined);
+      const finding = unprovedPredicate(subject, conditions, (this.bestUse() ?? 'covering') !== 'covering');
       this.obstacles.push(finding);
       // An index for other rows is of no interest, whatever else is wrong with it.
       if (finding.remedy === undefined) return;

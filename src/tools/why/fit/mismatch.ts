@@ -5,14 +5,14 @@ import { matchesKey } from '../../../jointree/base-relation.js';
 import type { IndexKey } from '../../../jointree/index-info.js';
 import { collationFits, strategyFor } from '../../../paths/scans/index-matching.js';
 import type { ArrayOpExpr, Expr, OpExpr } from '../../../query/expr.js';
-import { isMutable, isVolatile } from '../../../query/properties.js';
+import { hasSubplan, isMutable, isVolatile } from '../../../query/properties.js';
 import { someNode, stripRelabel } from '../../../query/traverse.js';
 import { quoteIdentifier } from '../../../support/identifiers.js';
 import { baseType, Types } from '../../../types/builtin.js';
 import type { Collation } from '../../../types/model.js';
 import type { Finding } from '../result.js';
 import { patternMismatch } from './patterns.js';
-import { sharesColumn, type Subject } from './subject.js';
+import { columnsTested, sharesColumn, type Subject } from './subject.js';
 
 const AS_RANGE = (column: string): string => `Compare ${column} itself with a range: ${column} >= first AND ${column} < next.`;
 const PARTS_OF_DATES = new Set(['date', 'date_trunc', 'date_part', 'extract', 'to_char']);
@@ -70,8 +70,10 @@ export class Mismatch {
     const isTurned = !this.isAboutKey(expr.args[0]);
     const [operand, value] = isTurned ? expr.args.toReversed() : expr.args;
     if (level.relidsOf(value).has(scan.id)) {
-      const explanation = 'has columns of the same row on both sides, so there is no one value to search for.';
-      return { reason: 'varying-value', explanation, remedy: 'If few rows pass, a partial index with this condition finds them.' };
+      const explanation = 'depends on the same row on both sides, so there is no one value to search for.';
+      const isStorable = level.relidsOf(expr).single === scan.id && !isMutable(expr) && !hasSubplan(expr) && columnsTested(value, scan.id).length > 0;
+      const remedy = isStorable ? 'If few rows pass, a partial index with this condition finds them.' : undefined;
+      return { reason: 'varying-value', explanation, remedy };
     }
     if (this.isCastOfKey(operand)) return this.cast(operand, value, expr);
     if (!matchesKey(operand, key)) return this.expression(operand);
