@@ -12,6 +12,7 @@ import type { Expr } from '../query/expr.js';
 import type { FrameBound } from '../query/query.js';
 import { substitute } from '../query/traverse.js';
 import { quoteIdentifier } from '../support/identifiers.js';
+import { paramsEvaluatedFor } from './gather-params.js';
 import { NodeScope, type Place, placeOfChild } from './node-scope.js';
 import type { PlanSurvey } from './plan-survey.js';
 import type { NodeType, PlanNode, PlanTarget } from './plan-tree.js';
@@ -175,6 +176,7 @@ export class NodeDescription {
       case 'gather':
       case 'gather-merge':
         draft.workersPlanned = node.workers;
+        if (!this.survey.statement.profile.namesSubplanResults) this.addEvaluatedParams(node);
         if (node.kind === 'gather') draft.singleCopy = node.singleCopy;
         return;
       case 'result':
@@ -216,6 +218,11 @@ export class NodeDescription {
 
   private addCondition(field: ConditionField, conditions: readonly Expr[], junction: 'and' | 'or' = 'and'): void {
     if (conditions.length) this.draft[field] = printJunction(conditions, junction, this.scope);
+  }
+
+  private addEvaluatedParams(gather: PhysicalNode): void {
+    const params = paramsEvaluatedFor(this.survey, gather);
+    if (params.length) this.draft.paramsEvaluated = freeze(params);
   }
 
   private addReplaced({ step, relids }: Replaced): void {

@@ -25,6 +25,7 @@ export const DETAILS = [
   ['filter', 'Filter'],
   ['plannedPartitions', 'Planned Partitions'],
   ['workersPlanned', 'Workers Planned'],
+  ['paramsEvaluated', 'Params Evaluated'],
   ['singleCopy', 'Single Copy'],
   ['cacheKey', 'Cache Key'],
   ['cacheMode', 'Cache Mode'],

@@ -134,6 +134,8 @@ export interface PlanNode extends PlanTarget {
   readonly oneTimeFilter?: string;
   readonly subplansRemoved?: number;
   readonly workersPlanned?: number;
+  /** Before PostgreSQL 17: the InitPlan results that the workers are given. */
+  readonly paramsEvaluated?: readonly string[];
   readonly singleCopy?: boolean;
 /** Set on a node without children that calls a SubPlan which is listed under an earlier node. */
 readonly repeatsSubplan?: boolean;

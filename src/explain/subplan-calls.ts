@@ -11,7 +11,7 @@ function modificationExprs({ modification: { checks, returning, onConflict, merg
 }
 
 /** A node's expressions in the order that the executor prepares them, which is the order its SubPlans print in. */
-function exprsOf(node: PhysicalNode): (readonly Expr[])[] {
+export function exprsOf(node: PhysicalNode): (readonly Expr[])[] {
   const { targets, filter } = node;
   switch (node.kind) {
     case 'index-scan':

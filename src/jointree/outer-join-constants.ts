@@ -23,7 +23,8 @@ export function carryConstantsAcrossOuterJoins(graph: JoinGraph, equalities: rea
       // Something must still connect the two sides, or the search would put off joining them. A clause with several
       // versions stays as it is, since all of them must say the same.
       const { clause } = equality;
-      const isDropped = clause.version === 'only' && graph.statement.profile.dropsImpliedOuterJoinConditions;
+      const { dropsImpliedOuterJoinConditions, keepsConditionsOfCommutingJoins } = graph.statement.profile;
+      const isDropped = dropsImpliedOuterJoinConditions && (clause.version === 'only' || !keepsConditionsOfCommutingJoins);
       const link = isDropped ? graph.clauses.replace(clause, makeBoolean(true)) : clause;
       link.isImplied = true;
       graph.attach(link);

@@ -1,7 +1,7 @@
 // The parser has the grammar of PostgreSQL 18. This tells apart what older servers lack and what 19 adds.
 import { SqlError, unsupported } from '../support/errors.js';
 import type { ServerVersion } from '../support/profile.js';
-import type { Query } from './syntax.js';
+import type { Placed, Query } from './syntax.js';
 import { forEachSyntax, type SyntaxNode } from './walk.js';
 
 const GRAMMAR_VERSION = 18;
@@ -13,11 +13,12 @@ const JSON_OF_16 = new Set(['json_object', 'json_array', 'is json']);
 
 function noveltiesOf(node: SyntaxNode, sql: string, top: Query): Novelty[] {
   const found: Novelty[] = [];
+  const written = ({ at }: Placed): string => sql.slice(at, at + 40);
   const note = (construct: string, since: ServerVersion): number => found.push([construct, since]);
   if (node.kind === 'derived' && node.alias === null) note('a subquery in FROM without an alias', 16);
-  if (node.kind === 'literal' && /^-?\s*(0[xob]|[\d.]+_)/i.test(sql.slice(node.at, node.at + 40)))
+  if (node.kind === 'literal' && /^-?\s*(0[xob]|[\d.]+_)/i.test(written(node)))
     note('a number with underscores or in another base', 16);
-  if (node.kind === 'call' && node.sqlSyntax && node.name.startsWith('json')) note('an SQL/JSON aggregate', 16);
+  if (node.kind === 'call' && node.name.includes('_agg') && /^json_(array|objectagg)/i.test(written(node))) note('an SQL/JSON aggregate', 16);
   if (node.kind === 'json-constructor') note(node.name.toUpperCase(), JSON_OF_16.has(node.name) ? 16 : 17);
   if (node.kind === 'json-query') note(node.name.toUpperCase(), 17);
   if (node.kind === 'json-table') note('JSON_TABLE', 17);

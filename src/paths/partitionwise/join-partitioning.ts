@@ -34,6 +34,8 @@ export function partitioningOfJoin(
     return written ? (written.clause.expr as OpExpr).inputCollation === x.collation : areKnownEqual(level, x, y);
   };
   if (!a.keys.every((key, i) => areEquated(key, b.keys[i]))) return null;
+  if (!level.profile.joinsLateralPartitions && !(left.lateral.isEmpty && right.lateral.isEmpty))
+    level.statement.warn(`PostgreSQL ${level.profile.version} may not join partitionwise where one side reads the other`);
   return { ...a, keys: a.keys.map((key, i) => keyOfJoin(key, b.keys[i], type)), parts: undefined };
 }
 

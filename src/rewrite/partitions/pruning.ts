@@ -88,6 +88,7 @@ export class Pruner {
     const key = this.layout.keys[position];
     const known = facts[position];
 
+    if (qual.kind === 'boolean-test' && qual.expected === 'unknown' && !this.statement.profile.prunesByUnknown) return null;
     if (isKey(qual, key) || isNegatedKey(qual, key)) known.comparisons.push(equalsBoolean(isKey(qual, key)));
     else if (qual.kind === 'null-test' || (qual.kind === 'boolean-test' && qual.expected === 'unknown')) {
       known[qual.negated ? 'isNotNull' : 'isNull'] = true;
