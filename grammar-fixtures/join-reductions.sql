@@ -94,3 +94,6 @@ select id from sales where isfinite(to_timestamp(units));
 
 -- A PL/pgSQL function that is one RETURN is computed in advance
 select * from shifts where day = weekday(30);
+
+-- A sort above a set operation that is known to be empty
+select name from stores where false intersect select name from stores order by 1;
