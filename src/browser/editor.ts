@@ -1,5 +1,5 @@
 // The SQL editor: CodeMirror, with names from the catalog and the planner's errors in their place.
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap, type Completion, completeFromList, ifNotIn } from '@codemirror/autocomplete';
+import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap, type Completion, completeFromList, completionKeymap, ifNotIn } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { PostgreSQL, sql, type SQLNamespace } from '@codemirror/lang-sql';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
@@ -15,6 +15,9 @@ const COLOURS = HighlightStyle.define([
   { tag: [tags.string, tags.number, tags.bool, tags.null], class: 'sql-literal' },
   { tag: tags.comment, class: 'sql-comment' },
 ]);
+
+/** Many lines end in a short alias, which Enter must not complete. Without a completion on offer, Tab leaves the editor. */
+const COMPLETION_KEYS = [{ key: 'Tab', run: acceptCompletion }, ...completionKeymap.filter(({ key }) => key !== 'Enter')];
 
 const BY_PAGE = Annotation.define<true>();
 
@@ -49,11 +52,10 @@ export class Editor {
       history(),
       bracketMatching(),
       closeBrackets(),
-      autocompletion({ icons: false }),
+      autocompletion({ icons: false, defaultKeymap: false }),
       syntaxHighlighting(COLOURS),
       placeholder('Type or paste a query'),
-      // Tab takes a completion that is on offer, and otherwise leaves the editor.
-      keymap.of([{ key: 'Tab', run: acceptCompletion }, ...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+      keymap.of([...COMPLETION_KEYS, ...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ 'aria-label': 'SQL' }),
       EditorView.updateListener.of(({ docChanged, transactions }) => {

@@ -4,11 +4,6 @@ import { find, on } from './dom.js';
 
 const MAX_BYTES = 200 * 2 ** 20;
 
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? 'utf-16be' : 'utf-8';
-}
-
 /** Unpacks it if it is gzipped. */
 async function bytesOf(file: File): Promise<Uint8Array> {
   const [first, second] = new Uint8Array(await file.slice(0, 2).arrayBuffer());
@@ -28,12 +23,7 @@ export async function readFile(file: File): Promise<DroppedFile> {
   const bytes = await bytesOf(file).catch(() => {
     throw new Error(`cannot read ${file.name}: it is a folder, a damaged gzip file, or larger than ${MAX_BYTES / 2 ** 20} MB`);
   });
-  try {
-    const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-    return { path: file.name, text: text.replace(/\r\r\n|\r\n?/g, '\n') };
-  } catch {
-    throw new Error(`${file.name} is not valid UTF-8 or UTF-16\nhint: Save it as UTF-8.`);
-  }
+  return { path: file.name, bytes };
 }
 
 export function onFiles(open: (files: readonly File[]) => void): void {

@@ -35,7 +35,7 @@ export class Playground {
     this.choices = unchanged(start.database);
     this.controls = new Controls(start, start.database, (choices) => this.choose(choices));
     on('click', '[data-example]', ({ dataset }) => this.showExample(start.examples[Number(dataset.example)]));
-    on('click', '#lesson button', () => this.choose(merged(this.choices, this.example?.change?.choices ?? {})));
+    on('click', '#lesson button', () => this.choose(this.lessonStep().choices));
     on('click', '#verdict button', () => this.followAdvice());
     on('click', '#cancel', () => this.cancel());
     onFiles((files) => void this.open(files));
@@ -69,7 +69,6 @@ export class Playground {
     this.results.forgetChanges();
     find('#lesson').hidden = !example;
     say('#lesson span', example?.lesson ?? null);
-    say('#lesson button', example?.change?.label ?? null);
     document.querySelectorAll('[data-example]').forEach((button, i) => (button.ariaPressed = String(this.start.examples[i] === example)));
     this.editor.replace(sql);
     this.choose(merged(unchanged(this.database), choices));
@@ -78,7 +77,16 @@ export class Playground {
   private choose(choices: Choices): void {
     this.choices = choices;
     this.controls.show(choices, this.database);
+    say('#lesson button', this.lessonStep().label);
     this.ask();
+  }
+
+  /** The example's button makes its change, or goes back to its start once that is made. */
+  private lessonStep(): { label: string | null; choices: Choices } {
+    const { change, start = {} } = this.example ?? {};
+    const choices = merged(this.choices, change?.choices ?? {});
+    if (!change || describeChange(this.choices, choices, this.database).length > 0) return { label: change?.label ?? null, choices };
+    return { label: 'Take it back', choices: merged(unchanged(this.database), start) };
   }
 
   private followAdvice(): void {
@@ -134,7 +142,7 @@ export class Playground {
     const read = await Promise.all(files.map(readFile)).catch((error: Error) => refuse(error.message));
     const opened = read && (await this.lanes.files.run('open', read));
     if (!opened) return;
-    if ('failure' in opened) return refuse(`cannot open ${files.map(({ name }) => name).join(', ')}: ${opened.failure.description}`);
+    if ('failure' in opened) return refuse(opened.failure.description);
     say('#file-failure', null);
     if ('sql' in opened.value) return this.begin(opened.value.sql, this.choices, null);
     const { database } = opened.value;

@@ -56,10 +56,10 @@ export class Results {
   showAdvice({ headline, html: markup = '', change }: Pick<AdviceAnswer, 'headline'> & Partial<AdviceAnswer>, isOtherSearch = false): void {
     this.column.ariaBusy = 'false';
     this.column.classList.remove('advising');
-    const text = isOtherSearch ? `Under PostgreSQL's own search: ${headline}` : headline;
-    say('#verdict a', text);
+    say('#verdict .tag', isOtherSearch ? "PostgreSQL's own join order" : 'Join order');
+    say('#verdict a', headline);
     find('#verdict button').hidden = !change;
-    fill('#advice-text', html`<p><b>${text}</b></p>${new Markup(markup)}`);
+    fill('#advice-text', html`<p><b>${headline}</b></p>${new Markup(markup)}`);
   }
 
   get hasPlan(): boolean {

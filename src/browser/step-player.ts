@@ -35,12 +35,12 @@ export class StepPlayer {
     this.begin();
   }
 
-  /** Begins with the longest. */
+  /** Begins with the longest, and of two as long with the one that won. */
   load(runs: readonly SearchRun[]): void {
     this.runs = runs;
     fill('#run', html`${runs.map(({ title }) => html`<option>${title}</option>`)}`);
-    const lengths = runs.map(({ steps }) => steps.length);
-    this.picker.selectedIndex = lengths.indexOf(Math.max(...lengths));
+    const [first] = runs.toSorted((a, b) => b.steps.length - a.steps.length || a.cost - b.cost);
+    this.picker.selectedIndex = runs.indexOf(first);
     this.begin();
   }
 

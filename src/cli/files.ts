@@ -3,7 +3,7 @@ import path from 'node:path';
 import zlib from 'node:zlib';
 import { PgplanError } from '../support/errors.js';
 import { needMemory } from '../support/memory.js';
-import { decodeText } from './decode.js';
+import { decodeText } from '../sql/decode.js';
 
 const MEGABYTE = 2 ** 20;
 const MAX_FILE_BYTES = 200 * MEGABYTE;
@@ -48,7 +48,7 @@ function readBytes(file: string): Buffer {
 }
 
 /** Any other bytes than gzip's come back as they are. */
-export function unzipped(bytes: Buffer, name: string): Buffer {
+export function unzipped(bytes: Uint8Array, name: string): Uint8Array {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   try {
     return zlib.gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES });

@@ -3,7 +3,7 @@ import type { PlanOptions } from '../planner/plan-sql.js';
 import { definesTables } from '../schema/file-kinds.js';
 import { PgplanError, SqlError } from '../support/errors.js';
 import { readCatalog, withOwnTables } from './catalog-input.js';
-import { decodeSql } from './decode.js';
+import { decodeSql } from '../sql/decode.js';
 import { blamingFile } from './failure.js';
 import { readStandardInput, readTextFile } from './files.js';
 import { planOptionsOf, type PlanningFlags, type SqlFlags } from './options.js';

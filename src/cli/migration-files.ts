@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { PassedOver, SqlFile } from '../schema/migrations/order.js';
 import { PgplanError } from '../support/errors.js';
-import { decodeText } from './decode.js';
+import { decodeText } from '../sql/decode.js';
 import { fileError, readTextFile, unzipped } from './files.js';
 
 const MAX_FILES = 100_000;

@@ -6,7 +6,7 @@ import type { LogReader } from '../sql/pasted/logs.js';
 import { PgplanError } from '../support/errors.js';
 import { OPENING_CHARACTERS, WorkloadBuilder } from '../tools/workload/read-workload.js';
 import type { Workload } from '../tools/workload/workload.js';
-import { decodeSql, utf16Order } from './decode.js';
+import { decodeSql, utf16Order } from '../sql/decode.js';
 import { checkSize, fileError } from './files.js';
 
 export const BASELINE_SUFFIX = '.plan.json';

@@ -7,23 +7,22 @@ import { afterAll, beforeAll } from 'vitest';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-/** One for each worker, so that no two build in one place. */
-const installed = path.join(process.env.PGPLAN_TEST_BUILD!, process.env.VITEST_POOL_ID!);
-const main = path.join(installed, 'dist', 'cli', 'main.js');
-
-function build() {
+function build(installed: string, flags: readonly string[]) {
   if (fs.existsSync(installed)) return;
   fs.mkdirSync(installed);
   fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(installed, 'package.json'));
   for (const name of ['node_modules', 'examples'])
     fs.symlinkSync(path.join(ROOT, name), path.join(installed, name), 'junction');
-  execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'build.mjs'), path.join(installed, 'dist')]);
+  execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'build.mjs'), path.join(installed, 'dist'), ...flags]);
 }
 
 /** The command, built from src. It runs in a scratch folder of the test file's, which `write` and `read` reach. */
-export function useCommand() {
+export function useCommand(...buildFlags: string[]) {
+  // One for each worker, so that no two build in one place.
+  const installed = path.join(process.env.PGPLAN_TEST_BUILD!, [process.env.VITEST_POOL_ID, ...buildFlags].join(''));
+  const main = path.join(installed, 'dist', 'cli', 'main.js');
   const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'pgplan-command-'));
-  beforeAll(build);
+  beforeAll(() => build(installed, buildFlags));
   afterAll(() => fs.rmSync(cwd, { recursive: true, force: true }));
 
   return {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { decodeText } from '../../src/cli/decode.js';
+import { decodeText } from '../../src/sql/decode.js';
 import { writeFileAtomically } from '../../src/cli/files.js';
 import { parseJsonFile } from '../../src/support/json-file.js';
 import { painterFor } from '../../src/cli/terminal.js';

@@ -5,6 +5,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { hasChromium, settled, useChromium } from '../report/chromium.js';
 
 // The package as a user gets it: packed, and installed in an empty folder.
 
@@ -87,6 +88,7 @@ test.each([
     fs.writeFileSync(
       inFolder(file),
       `import { planSql, type PlanResult } from 'pgplan';
+    ${resolution === 'nodenext' || resolution === 'bundler' ? "export { explain } from 'pgplan/core';" : ''}
     const result: PlanResult = planSql('select 1', { tables: [] });
     // @ts-expect-error: the declarations are real, and not "any"
     export const cost: string = result.plan.totalCost;`,
@@ -106,6 +108,44 @@ test.each([
     expect(status).toBe(0);
   },
 );
+
+test('pgplan/core has all that needs no server, and shares it with the index', () => {
+  const program = `import * as all from 'pgplan'; import * as core from 'pgplan/core';
+    console.log(Object.keys(all).filter((name) => all[name] !== core[name]).join());`;
+  expect(run(process.execPath, ['--input-type=module', '-e', program]).stdout).toBe('takeSnapshot,verifySql\n');
+});
+
+describe.skipIf(!hasChromium)('in Chromium', () => {
+  const withPage = useChromium();
+
+  test('pgplan/core bundles with no configuration, and plans with both parsers', async () => {
+    const contents = `import { explain, planSql } from 'pgplan/core';
+      const console = { log: (line) => document.body.append(line, ';') };\n${PLAN_BOTH}`;
+    const { outputFiles, warnings } = await build({ stdin: { contents, resolveDir: folder }, bundle: true, write: false });
+    expect(warnings).toEqual([]);
+    await withPage(`<!doctype html><meta charset="utf-8"><body><script>${outputFiles[0].text}</script>`, async (page) => {
+      expect(await page.innerText('body')).toBe(`${PLAN};${PLAN};`);
+    });
+  });
+
+  test("the playground's plan changes with the collapse limit, and is the command's", async () => {
+    const pgplan = (...args) => run(process.execPath, [MAIN, ...args]);
+    const printed = (limit) =>
+      pgplan('-f', installed('examples', 'order-lines.sql'), '-c', SHOP, '--set', `join_collapse_limit=${limit}`).stdout;
+    expect(pgplan('playground', '-o', 'page.html')).toEqual({ status: 0, stdout: '', stderr: expect.stringContaining('sampled') });
+    await withPage(fs.readFileSync(inFolder('page.html'), 'utf8'), async (page) => {
+      const shown = async () => `${await (await settled(page)).innerText('#explain pre')}\n`;
+      await page.getByLabel('EXPLAIN', { exact: true }).check();
+      const before = await shown();
+      await page.getByRole('slider', { name: 'join_collapse_limit' }).press('ArrowRight');
+      const after = await shown();
+      expect(after).not.toBe(before);
+      expect([before, after]).toEqual([printed(8), printed(9)]);
+      expect(await page.innerText('#effect')).toContain('join_collapse_limit 8 → 9: a new plan, 621 times cheaper');
+    });
+    expect(fs.readFileSync(installed('dist', 'LICENSES.txt'), 'utf8')).toContain('@codemirror/view');
+  });
+});
 
 test('Jest loads it without any configuration', () => {
   fs.writeFileSync(

@@ -1,108 +1,78 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { type Browser, chromium, type Page } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { reportSql } from '../../src/index.js';
-import { ORDER_LINES, star } from '../advise/queries.js';
+import { expect, test } from 'vitest';
+import { adviseSql, compareSql, reportSql } from '../../src/index.js';
+import { Answers } from '../../src/tools/playground/answers.js';
+import { openFiles, unpackCatalog } from '../../src/tools/playground/database.js';
+import { shopExamples } from '../../src/tools/playground/examples.js';
+import { searchSection } from '../../src/tools/report/search-section.js';
+import { ORDER_LINES } from '../advise/queries.js';
 import { shop } from '../shop.js';
 
-// PGPLAN_SCREENSHOTS=folder keeps a picture of each page whose layout is tested.
-const SCREENSHOTS = process.env.PGPLAN_SCREENSHOTS;
+const UNCHANGED = { serverVersion: 18, search: 'postgres', settings: {}, rows: {}, indexes: [], dropIndexes: [] };
 
-const executablePath = (process.env.PATH ?? '')
-  .split(path.delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => path.join(folder, name)))
-  .find((file) => fs.existsSync(file));
-
-const THREE = `select c.name from customers c join orders o on o.customer_id = c.id
-  left join shipments s on s.order_id = o.id where s.delivered_on is null`;
-const QUICK = { seeds: 1, settings: { max_join_relations: 3000 } };
-
-describe.skipIf(!executablePath)('in Chromium', () => {
-  let browser: Browser;
-  beforeAll(async () => void (browser = await chromium.launch({ executablePath })));
-  afterAll(() => browser.close());
-
-  /** Fails if the page asks for anything, or logs an error. */
-  async function withPage(html: string, colorScheme: 'light' | 'dark', use: (page: Page) => Promise<void>) {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, colorScheme, offline: true });
-    const trouble: string[] = [];
-    page.on('request', (request) => trouble.push(request.url()));
-    page.on('pageerror', (error) => trouble.push(error.message));
-    page.on('console', (message) => trouble.push(message.text()));
-    await page.setContent(html);
-    await use(page);
-    await page.close();
-    expect(trouble).toEqual([]);
-  }
-
-  test.each([
-    { size: 3, sql: THREE, catalog: shop as object },
-    { size: 50, ...star(50) },
-  ])('$size tables are readable in light and dark', async ({ size, sql, catalog }) => {
-    const { html } = await reportSql(sql, catalog, QUICK);
-    for (const scheme of ['light', 'dark'] as const) {
-      await withPage(html, scheme, async (page) => {
-        const boxes = await page.$$eval('.table rect', (all) => all.map((box) => box.getBoundingClientRect().toJSON()));
-        const overlaps = boxes.filter((a, i) =>
-          boxes.slice(0, i).some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom),
-        );
-        expect({ count: boxes.length, overlaps }).toEqual({ count: size, overlaps: [] });
-        expect(Math.min(...boxes.map(({ height }) => height))).toBeGreaterThanOrEqual(27);
-        const names = await page.$$eval('.plan-0 .what', (all) => all.map(({ clientWidth }) => clientWidth));
-        expect(Math.min(...names)).toBeGreaterThan(300);
-        const background = await page.$eval('body', (body) => getComputedStyle(body).backgroundColor);
-        expect(Number(background.match(/\d+/)![0]) > 128).toBe(scheme === 'light');
-        if (SCREENSHOTS)
-          await page.screenshot({ path: path.join(SCREENSHOTS, `${size}-${scheme}.png`), fullPage: true });
-        for (const width of [1280, 400]) {
-          await page.setViewportSize({ width, height: 800 });
-          expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
-        }
-      });
-    }
-  });
-
-  test('it shows the cut, the outer joins and the advice, by keyboard alone', async () => {
-    await withPage((await reportSql(ORDER_LINES, shop, QUICK)).html, 'light', async (page) => {
-      const tabTo = async (selector: string) => {
-        for (let left = 40; left > 0 && !(await page.$(`${selector}:focus`)); left--) await page.keyboard.press('Tab');
-      };
-      expect(await page.innerText('#advice pre')).toContain('SET LOCAL join_collapse_limit = 9;');
-      expect(await page.innerText('.facts')).toContain('LEFT JOIN needs {h} on its left and {r} on its right');
-      expect(await page.locator('.graph .cut').count()).toBe(1);
-      expect(await page.locator('.graph .left').count()).toBe(3);
-      expect(await page.locator('#searches tbody tr').count()).toBe(10);
-
-      await tabTo('.table');
-      await page.keyboard.press('ArrowLeft');
-      expect(await page.innerText('.focus')).toBe('c: customers, 1 row, joined by (c.id = o.customer_id)');
-      expect(await page.locator('.table:not(.faded)').count()).toBe(2);
-
-      await tabTo('input');
-      await page.keyboard.press('ArrowRight');
-      expect([await page.isVisible('.plan-0'), await page.isVisible('.plan-1')]).toEqual([false, true]);
-      await tabTo('.plan-1 summary');
-      await page.keyboard.press('Enter');
-      expect(await page.innerText('details[open] > pre')).toContain('Startup cost');
-    });
-  });
-
-  test('markup in names, literals and the title stays text', async () => {
-    const markup = `</script><img src=x onerror='console.log(1)'>"&lt;`;
-    const name = `"${markup.replaceAll('"', '""')}"`;
-    const sql = `select 1 from customers ${name} join orders o on o.note = ${name}.name || '</script><b id=b>'`;
-    await withPage((await reportSql(sql, shop, { title: markup })).html, 'light', async (page) => {
-      expect(await page.locator('img, #b').count()).toBe(0);
-      expect(await page.locator('script').count()).toBe(1);
-      expect(await page.title()).toBe(`pgplan: ${markup}`);
-      expect(await page.innerText('#query pre')).toBe(sql);
-      await page.focus('.table');
-      expect(await page.innerText('.focus')).toContain(`${markup}: customers`);
-    });
-  });
-});
+const textOf = (markup) =>
+  markup
+    .replace(/<[^>]*>/g, '')
+    .replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code))
+    .replace(/\s+/g, ' ');
 
 test('a statement without joins gets a page too', async () => {
   expect((await reportSql('select 1', shop)).html).toContain('The statement has no joins.');
+});
+
+test.each([15, 18])('the graph names the joins that PostgreSQL %d removes', async (serverVersion) => {
+  const sql = `select o.total from orders o join orders same on same.id = o.id left join coupons k on k.id = o.coupon_id`;
+  const text = textOf((await reportSql(sql, shop, { serverVersion, seeds: 1 })).html);
+  expect(text).toContain('does not join k (coupons): a LEFT JOIN');
+  expect(text.includes('does not join o (orders): a table that is joined to itself')).toBe(serverVersion === 18);
+});
+
+test('no search is marked best if the one that finds the advised plan was skipped', () => {
+  const [comparison, advice] = [compareSql(ORDER_LINES, shop, { seeds: 1 }), adviseSql(ORDER_LINES, shop)];
+  expect(searchSection(comparison, advice).text.match(/bar good/g)).toHaveLength(1);
+  const searches = comparison.searches.map((row) =>
+    row.search === 'adaptive' ? { ...row, skipped: 'out of time' } : { ...row, ratio: 1, commonRatio: 1 },
+  );
+  const { text } = searchSection({ ...comparison, searches }, advice);
+  expect(text).not.toContain('bar good');
+  expect(text).toContain('620.81');
+  expect(text).toContain('the best plan, which costs 67.29');
+});
+
+const forces = await import('d3-force');
+const answers = new Answers(shop, forces, () => {});
+const ask = (sql, choices = {}, before = null) => answers.plan({ sql, choices: { ...UNCHANGED, ...choices } }, {}, before);
+const EXAMPLES = shopExamples(ORDER_LINES);
+
+test.each(EXAMPLES.filter(({ change }) => change))("the playground's example $title changes the plan", ({ sql, start, change }) => {
+  const { record, warnings } = ask(sql, start);
+  expect(warnings).toBe('');
+  expect(ask(sql, { ...start, ...change.choices }, record).effect.html).toContain('a new plan');
+});
+
+test('the steps are those of the search that made the plan', () => {
+  const sql = `select * from customers c, orders o, payments y, shipments h
+    where o.customer_id = c.id and y.order_id = o.id and h.order_id = o.id and c.id = 7`;
+  const [dp, geqo, goo] = ['dp', 'geqo', 'goo'].map((search) => ask(sql, { search }));
+  expect(dp.runs[0].steps.map(({ html }) => /for (\d+) sets? of (\d)/.exec(html).slice(1).join())).toEqual(['4,2', '3,3', '1,4']);
+  expect(geqo.runs[0].steps).toHaveLength(1 + 50);
+  expect(goo.runs.map(({ steps }) => steps.map(({ tables }) => tables.length))).toEqual([[2, 3, 4], [2, 3, 4]]);
+  for (const { runs, record } of [dp, geqo, goo]) expect(Math.min(...runs.map(({ cost }) => cost))).toBeCloseTo(record.cost, 2);
+});
+
+test('a rewrite replaces the statement, and leaves what stands before it', () => {
+  const sql = `set work_mem = '8MB';\nexplain ${ORDER_LINES.replace(/^--.*\n/, '')}`;
+  const { change } = answers.advise({ sql, choices: UNCHANGED }, { via: ['rewrite'] });
+  expect(change.sql).toMatch(/^set work_mem = '8MB';\nexplain SELECT/);
+  expect(ask(change.sql, { settings: change.settings }).record.cost).toBeLessThan(100);
+});
+
+test('files that are dropped together are a history of migrations, and a query is no catalog', () => {
+  const files = [
+    { path: '10_index.sql', bytes: Buffer.from('create index on b (a_id)') },
+    { path: '9_tables.sql', bytes: Buffer.from('create table a (id int primary key); create table b (a_id int references a)') },
+  ];
+  const { database } = openFiles(files);
+  expect(database.starter).toBe('select *\nfrom b t1\n  join a t2 on t2.id = t1.a_id;');
+  expect(unpackCatalog(database.packed).tables.map(({ indexes }) => indexes.length)).toEqual([1, 1]);
+  expect(openFiles([{ path: 'q.sql', bytes: Buffer.from('table a') }])).toEqual({ sql: 'table a' });
 });

@@ -5,7 +5,8 @@ import { planInDetail, type PlanResult } from '../../planner/plan-sql.js';
 import type { PlannedStatement, SearchName } from '../../planner/plan-statement.js';
 import { readScript, type ScriptQuery } from '../../planner/script.js';
 import { adviseQuery } from '../advise/advise.js';
-import { duration, gainText, headline } from '../advise/wording.js';
+import { statementText } from '../advise/statement-text.js';
+import { gainText, hasAdvice, headline } from '../advise/wording.js';
 import { alignPlans, shapeOf } from '../check/plan-diff.js';
 import type { Progress } from '../compare/trial.js';
 import { figure } from '../compare/wording.js';
@@ -23,6 +24,9 @@ import type { AdviceAnswer, Choices, FixedOptions, PlanAnswer, PlanRecord, Quest
 import { StepRecorder } from './step-recorder.js';
 import { ALGORITHM_NAMES, renderRun } from './step-views.js';
 
+/** A smaller change of cost would read as 0.0%. */
+const LEAST_SHIFT = 0.001;
+
 function planShift(before: PlanRecord, after: PlanRecord): string {
   if (shapeOf(before.lines) !== shapeOf(after.lines)) return 'a new plan';
   return before.lines.join('\n') === after.lines.join('\n') ? 'the same plan' : 'the same nodes with other details';
@@ -30,11 +34,12 @@ function planShift(before: PlanRecord, after: PlanRecord): string {
 
 function costShift({ cost: before }: PlanRecord, { cost: after }: PlanRecord): Markup | false {
   if (figure(before, 2) === figure(after, 2)) return false;
-  const ratio = after / before;
-  const dearer = ratio >= 2 ? gainText(after, before, 'the cost') : `${figure(100 * (ratio - 1), ratio < 1.01 ? 1 : 0)}% dearer`;
+  const was = html`<span class="note">(was ${figure(before, 2)})</span>`;
+  if (Math.abs(after - before) < LEAST_SHIFT * before) return html`, at nearly the same cost ${was}`;
+  const rise = after / before - 1;
+  const dearer = rise >= 1 ? gainText(after, before, 'the cost') : `${figure(100 * rise, rise < 0.01 ? 1 : 0)}% dearer`;
   const text = after < before ? gainText(before, after, 'cheaper') : before > 0 ? dearer : 'dearer';
-  return html`, <span class="${after < before ? 'better' : 'worse'}">${text}</span>
-    <span class="note">(was ${figure(before, 2)})</span>`;
+  return html`, <span class="${after < before ? 'better' : 'worse'}">${text}</span> ${was}`;
 }
 
 function effectOf(before: PlanRecord, after: PlanRecord): PlanAnswer['effect'] {
@@ -45,14 +50,14 @@ function effectOf(before: PlanRecord, after: PlanRecord): PlanAnswer['effect'] {
   };
 }
 
-function summaryOf({ plan, searches, planningMs, serverVersion }: PlanResult): Markup {
+function summaryOf({ plan, searches, serverVersion }: PlanResult): Markup {
   const pairs = searches.reduce((sum, { pairsTried }) => sum + pairsTried, 0);
   const algorithms = [...new Set(searches.map(({ algorithm }) => ALGORITHM_NAMES[algorithm]))].join(' and ');
   const figures = [
     ['Cost', figure(plan.totalCost, 2)],
     ['Rows', figure(plan.rows)],
     ...(algorithms ? [[`Joins tried by ${algorithms}`, figure(pairs)]] : []),
-    [`Planned here as PostgreSQL ${serverVersion} in`, duration(planningMs)],
+    ['Planned as PostgreSQL', serverVersion],
   ];
   return html`${figures.map(([label, value]) => html`<div><dt>${label}</dt><dd>${value}</dd></div>`)}`;
 }
@@ -94,17 +99,17 @@ export class Answers {
 
   advise(question: Question, options: FixedOptions): AdviceAnswer {
     const source = this.read(question, options).at(-1)!;
-    const advice = adviseQuery(source, { timeoutMs: options.timeoutMs, onProgress: this.onProgress });
+    const advice = adviseQuery(source, { ...options, onProgress: this.onProgress });
     const settings = Object.fromEntries(Object.entries(advice.settings).map(([name, value]) => [name, String(value)]));
-    const isRewrite = advice.verdict === 'rewrite';
-    // A rewrite takes the place of the statement alone, and what stands around it stays.
-    const { script, syntax } = source;
     const ownWarnings = advice.warnings.filter((warning) => !source.warnings.includes(warning));
-    const sql = isRewrite ? script.slice(0, syntax.start) + advice.sql + script.slice(syntax.end) : null;
+    // New SQL takes the place of the statement alone. One that was read from a log, say, does not stand there as it is.
+    const given = statementText(source);
+    const at = question.sql.lastIndexOf(given);
+    const sql = advice.sql === given ? null : question.sql.slice(0, at) + advice.sql + question.sql.slice(at + given.length);
     return {
       headline: headline(advice),
       html: html`${warningLines(ownWarnings)}${adviceSection(advice)}`.text,
-      change: isRewrite || advice.verdict === 'settings' ? { settings, sql } : null,
+      change: hasAdvice(advice) && (sql === null || at >= 0) ? { settings, sql } : null,
     };
   }
 

@@ -6,6 +6,8 @@ import { tableSize } from '../../catalog/sizes.js';
 import { loadMigrations } from '../../planner/schema-catalog.js';
 import { ScriptSession } from '../../planner/script.js';
 import { definesTables, isStatisticsFile } from '../../schema/file-kinds.js';
+import type { SqlFile } from '../../schema/migrations/order.js';
+import { decodeText } from '../../sql/decode.js';
 import { PgplanError } from '../../support/errors.js';
 import { quoteIdentifier } from '../../support/identifiers.js';
 import { parseJsonFile } from '../../support/json-file.js';
@@ -78,8 +80,9 @@ export function unpackCatalog(packed: string): Catalog {
 }
 
 /** A statistics file, SQL that makes or changes a schema, or both. One file of SQL that makes no table is a query. */
-export function openFiles(files: readonly DroppedFile[]): ReturnType<Jobs['open']> {
-  const [statistics, ...others] = files.filter(isStatisticsFile) as (DroppedFile | undefined)[];
+export function openFiles(dropped: readonly DroppedFile[]): ReturnType<Jobs['open']> {
+  const files = dropped.map(({ path, bytes }) => ({ path, text: decodeText(bytes, path) }));
+  const [statistics, ...others] = files.filter(isStatisticsFile) as (SqlFile | undefined)[];
   if (others.length > 0)
     throw new PgplanError('input', 'there is more than one statistics file', 'Give one, with any SQL files that change its schema.');
   const scripts = files.filter((file) => file !== statistics);

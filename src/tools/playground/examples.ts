@@ -12,33 +12,34 @@ from customers c
   join addresses a on a.id = o.address_id
 where c.id = 7;`;
 
-const THIRTEEN_TABLES = `-- Thirteen tables in one FROM list, which no collapse limit cuts.
+const THIRTEEN_TABLES = `-- No collapse limit cuts a plain FROM list.
 select c.name, p.name, w.name, r.name, y.amount
-from orders o, customers c, addresses a, order_items i, products p,
-  categories g, suppliers s, shipments h, carriers r, warehouses w,
-  countries n, regions e, payments y
+from orders o, customers c, addresses a,
+  order_items i, products p, categories g,
+  suppliers s, shipments h, carriers r,
+  warehouses w, countries n, regions e, payments y
 where c.id = o.customer_id and a.id = o.address_id
   and i.order_id = o.id and p.id = i.product_id
   and g.id = p.category_id and s.id = p.supplier_id
   and h.order_id = o.id and r.id = h.carrier_id
   and w.id = h.warehouse_id and n.code = c.country
   and e.id = n.region_id and y.order_id = o.id
-  and s.id = 7;`;
+  and w.id = 7;`;
 
-const COUPON_USE = `-- The orders that used one coupon.
+const ORDERS_TO_ADDRESS = `-- The orders that went to one address.
 select o.id, o.total, c.name
-from coupons k
-  join orders o on o.coupon_id = k.id
+from addresses a
+  join orders o on o.address_id = a.id
   join customers c on c.id = o.customer_id
-where k.id = 7;`;
+where a.id = 7;`;
 
-const SELF_JOIN = `-- An ORM joins orders twice, and joins coupons without reading it.
+const SELF_JOIN = `-- As an ORM might write it.
 select o.total, same.status, c.name
 from orders o
   join orders same on same.id = o.id
   join customers c on c.id = o.customer_id
   left join coupons k on k.id = o.coupon_id
-where c.tier = 1;`;
+where c.country = 'AB';`;
 
 const LARGEST_REFUNDS = `-- The largest refunds, with their orders.
 select f.amount, o.placed_at
@@ -53,14 +54,14 @@ export function shopExamples(orderLines: string): Example[] {
     {
       title: 'A collapse cut',
       sql: orderLines.trimEnd(),
-      lesson: 'PostgreSQL reorders only eight joined tables at a time, so it reads every order before it looks at the customer.',
+      lesson: 'PostgreSQL reorders only eight joined tables at a time, so it joins all orders before it looks at the customer.',
       change: { label: 'Raise the limit to 9', choices: { settings: { join_collapse_limit: '9' } } },
     },
     {
       title: 'A missing index',
-      sql: COUPON_USE,
-      lesson: 'No index leads from a coupon to its orders.',
-      change: { label: 'Add the index', choices: { indexes: ['CREATE INDEX ON orders (coupon_id)'] } },
+      sql: ORDERS_TO_ADDRESS,
+      lesson: 'No index leads from an address to its orders.',
+      change: { label: 'Add the index', choices: { indexes: ['CREATE INDEX ON orders (address_id)'] } },
     },
     {
       title: 'A table grows',

@@ -85,7 +85,7 @@ const RESULTS = html`<div class="column" id="results" aria-busy="true">
     <pre id="failure" role="alert" hidden></pre>
     <dl id="summary" class="answer"></dl>
     <p id="effect" class="answer" role="status"></p>
-    <p id="verdict" class="answer"><a href="#advice"></a> <button type="button" hidden>Apply</button></p>
+    <p id="verdict" class="answer"><span class="tag">Join order</span> <a href="#advice"></a> <button type="button" hidden>Apply</button></p>
     <div id="warnings" class="answer"></div>
   </section>
   ${section({
@@ -104,7 +104,7 @@ const RESULTS = html`<div class="column" id="results" aria-busy="true">
       </div>
       ${Object.keys(PLAN_VIEWS).map((view) => html`<div id="${view}" class="view answer"></div>`)}`,
   })}
-  ${section({ id: 'advice', heading: 'Advice', content: html`<div id="advice-text" class="answer"></div>` })}
+  ${section({ id: 'advice', heading: 'Advice on the join order', content: html`<div id="advice-text" class="answer"></div>` })}
 </div>`;
 
 export async function renderPlayground({ catalog, catalogName, ...content }: PlaygroundContent, programs: Programs): Promise<string> {

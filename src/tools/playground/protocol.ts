@@ -94,6 +94,8 @@ export interface Step {
 /** One run of DP, GEQO or GOO. */
 export interface SearchRun {
   readonly title: string;
+  /** Of the join that it ends with. */
+  readonly cost: number;
   /** Each of its marks has the `data-step` from which it shows. */
   readonly chart: string;
   readonly steps: readonly Step[];
@@ -124,7 +126,7 @@ export interface AdviceAnswer {
 
 export interface DroppedFile {
   readonly path: string;
-  readonly text: string;
+  readonly bytes: Uint8Array;
 }
 
 export interface Jobs {

@@ -27,7 +27,7 @@ function counted(count: number, noun: string): string {
 }
 
 function set({ aliases }: Group, isMarked = false): Markup {
-  return html`<span class="set ${isMarked && 'marked'}">${aliases.join(' ')}</span> `;
+  return html`<span class="set ${isMarked && 'marked'}">${aliases.join(' ')}</span>`;
 }
 
 function titleOf(name: string, items: readonly Group[]): string {
@@ -59,7 +59,8 @@ function dpRun({ items, levels }: RunOf<'dp'>): SearchRun {
     return stepOf(content, cheapest.slice(0, 1));
   });
   const bars = levels.map(({ size, count }) => ({ name: size, value: count }));
-  return { title: titleOf('DP', items), chart: barChart('Sets of tables at each level', bars).text, steps };
+  const cost = levels[levels.length - 1].cheapest[0].cost;
+  return { title: titleOf('DP', items), cost, chart: barChart('Sets of tables at each level', bars).text, steps };
 }
 
 function geqoRun({ items, pool, generations }: RunOf<'geqo'>): SearchRun {
@@ -79,6 +80,7 @@ function geqoRun({ items, pool, generations }: RunOf<'geqo'>): SearchRun {
   const costs = [pool.best, ...generations.map(({ child }) => child)].map(({ cost }) => cost);
   return {
     title: titleOf('GEQO', items),
+    cost: best.cost,
     chart: costChart("Each child's cost, and the best so far (log scale)", costs).text,
     steps: [first, ...later].map((content) => stepOf(content, [])),
   };
@@ -90,14 +92,15 @@ function gooRun({ items, strategy, merges }: RunOf<'goo'>): SearchRun {
   const steps = merges.map(({ a, b, joined }, i) => {
     groups = [joined, ...groups.filter(({ ids }) => !joined.ids.includes(ids[0]))];
     const content = html`<p>
-        <b>Merge ${i + 1}.</b> By ${measure}, the best join now is ${set(a)} with ${set(b)} which gives
-        ${counted(joined.rows, 'row')} at a cost of ${figure(joined.cost, 2)}.
+        <b>Merge ${i + 1}.</b> By ${measure}, the best join now is ${set(a)} with ${set(b)}: ${counted(joined.rows, 'row')} at a
+        cost of ${figure(joined.cost, 2)}.
       </p>
       <dl class="orders"><dt>Groups</dt><dd>${groups.map((group) => set(group, group === joined))}</dd></dl>`;
     return stepOf(content, [joined]);
   });
   const bars = merges.map(({ joined }, i) => ({ name: i + 1, value: joined.cost }));
-  return { title: titleOf(`GOO by ${measure}`, items), chart: barChart('The cost of each merge (log scale)', bars, Math.log1p).text, steps };
+  const chart = barChart('The cost of each merge (log scale)', bars, Math.log1p).text;
+  return { title: titleOf(`GOO by ${measure}`, items), cost: groups[0].cost, chart, steps };
 }
 
 export function renderRun(run: RecordedRun): SearchRun {

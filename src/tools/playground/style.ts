@@ -45,7 +45,11 @@ h3 { font-size: 13px; }
 @media (min-width: 1000px) {
   main { grid-template-columns: clamp(400px, 35%, 580px) minmax(0, 1fr); }
   .column { display: grid; grid-template-columns: minmax(0, 1fr); gap: 12px; }
+}
+@media (min-width: 1000px) and (min-height: 700px) {
   #outcome { position: sticky; top: 0; z-index: 1; }
+  .column:first-child { position: sticky; top: 0; z-index: 2; max-height: 100vh; overflow-y: auto; grid-auto-rows: max-content; }
+  html { scroll-padding-top: 170px; }
 }
 
 #lesson { margin: 0 0 10px; padding: 8px 12px; border-radius: 7px; background: var(--tint); font-size: 13px; }
@@ -70,12 +74,12 @@ h3 { font-size: 13px; }
 .limit label, #tables, #applied, #new-index { font: 12.5px/1.5 var(--mono); }
 .limit .note { grid-column: 1 / -1; color: var(--cost); }
 #tables { max-height: 290px; margin-top: 4px; overflow-y: auto; }
-#tables > li { display: grid; grid-template-columns: minmax(0, 1fr) 124px; gap: 10px; align-items: start; padding: 2px; }
+#tables > li { display: grid; grid-template-columns: minmax(0, 1fr) 124px; gap: 10px; align-items: start; padding: 1px 2px; }
 #tables summary, #tables label { display: list-item; padding: 3px 0; overflow-wrap: anywhere; }
 #tables label { display: block; padding: 1px 0 1px 14px; }
 #tables label:not(:has(:checked)) { color: var(--quiet); text-decoration: line-through; }
 #tables .note { font: 12px Inter, system-ui, sans-serif; }
-#tables > li > input { text-align: right; }
+#tables > li > input { padding-block: 2px; text-align: right; }
 #applied li { display: flex; justify-content: space-between; align-items: center; gap: 8px; margin-top: 6px; padding: 2px 2px 2px 10px; border-radius: 7px; background: var(--tint); overflow-wrap: anywhere; }
 #applied button { padding-block: 0; border-color: transparent; background: none; }
 
@@ -87,7 +91,9 @@ h3 { font-size: 13px; }
 #effect:empty { display: none; }
 #effect, #verdict { margin-top: 6px; }
 #verdict { min-height: 27px; }
-#verdict a { margin-right: 6px; color: inherit; text-decoration-color: var(--edge); text-underline-offset: 3px; }
+#verdict a { margin-inline: 4px; color: inherit; text-decoration: none; }
+#verdict a:hover { text-decoration: underline; }
+#verdict:has(a:empty) { visibility: hidden; }
 #warnings { max-height: 130px; overflow-y: auto; }
 #warnings .warning { margin: 6px 0 0; background: var(--sunk); font-size: 13px; }
 #failure { margin-bottom: 8px; padding: 8px 12px; border-left: 3px solid var(--cut); background: var(--sunk); }
@@ -107,7 +113,16 @@ h3 { font-size: 13px; }
 #changes ol { margin: 0 0 10px; padding-left: 22px; }
 
 .beside { display: grid; grid-template-columns: minmax(0, 1fr); gap: 8px 20px; }
-@media (min-width: 1300px) { .beside:has(#steps:not([hidden])) { grid-template-columns: minmax(0, 1fr) 350px; } }
+@media (min-width: 1300px) {
+  .beside:has(#steps:not([hidden])) { grid-template-columns: minmax(0, 1fr) 350px; }
+  /* Beside a small graph there is room for what is said of it, and the plan then comes into view. */
+  .beside:has(#steps[hidden]) figure:not(:has(.table:nth-of-type(15))) {
+    display: grid; grid-template-columns: minmax(0, 1fr) 356px; grid-template-rows: repeat(6, auto) 1fr; column-gap: 20px;
+    > * { grid-column: 2; justify-content: start; text-align: left; }
+    > .scroll { grid-area: 1 / 1 / 8; align-self: center; }
+    > .focus { order: 1; min-height: 60px; margin-top: 8px; }
+  }
+}
 .table.marked rect { fill: color-mix(in srgb, var(--good) 22%, var(--card)); stroke: var(--good); stroke-width: 2.5; }
 .join.marked { stroke: var(--good); stroke-width: 3; }
 #steps { font-size: 13px; }
@@ -119,7 +134,7 @@ h3 { font-size: 13px; }
 .step-chart rect, .step-chart circle { fill: var(--rows); }
 .step-chart path { fill: none; stroke: var(--good); stroke-width: 2; }
 .step-chart [data-step] { cursor: pointer; }
-.step-chart .later { opacity: 0.18; }
+.step-chart .later { opacity: 0.25; }
 .step-chart .current rect { fill: var(--good); }
 .step-chart .current circle { r: 4px; fill: var(--cost); }
 .caption { margin: 0; font-size: 12px; text-align: center; }
@@ -130,10 +145,11 @@ h3 { font-size: 13px; }
 .sets :is(th, td) { padding: 0; }
 .sets .number { padding-left: 10px; }
 .orders { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 4px 8px; align-items: baseline; margin: 8px 0 0; }
-.orders dd { margin: 0; word-spacing: -2px; }
-.orders .set { padding-inline: 4px; word-spacing: 0; }
+.orders dd { display: flex; flex-wrap: wrap; gap: 0 3px; margin: 0; }
+.orders .set { padding-inline: 4px; }
 
 @media (max-width: 720px) {
+  #examples { flex-wrap: nowrap; overflow-x: auto; padding: 3px; }
   #source { margin-left: 0; }
   .corner { right: 12px; }
   #graph .corner, #plan .corner { position: static; display: flex; align-items: center; margin-bottom: 8px; }

@@ -65,7 +65,9 @@ th { font-weight: 500; text-align: left; white-space: nowrap; }
 @media (max-width: 600px) {
   .costs { font-size: 13px; }
   .costs th, .costs td { padding-right: 6px; white-space: normal; }
-  .costs .wide { display: none; }
+  .costs tr { display: grid; grid-template-columns: 1fr 1fr 1.5fr; }
+  .costs [scope='row'] { grid-column: 1 / -1; padding-bottom: 0; }
+  .costs .wide, .costs td:empty:first-child { display: none; }
 }
 .searches tbody tr { border-top: 1px solid var(--line); }
 .searches thead th, .heading { color: var(--quiet); font-size: 12px; font-weight: 500; }
