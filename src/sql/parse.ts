@@ -62,6 +62,3 @@ export function parseExpression(text: string): Expression {
   if (select.kind === 'select' && select.outputs.length === 1) return select.outputs[0].value;
   throw new SqlError('syntax', 'expected one expression');
 }
-
-/** Parsers load on first use, so there is nothing to wait for. */
-export async function loadParsers(_options?: object): Promise<void> {}

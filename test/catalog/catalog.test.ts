@@ -4,6 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { loadCatalog } from '../../src/catalog/catalog.js';
 import { catalogJsonSchema } from '../../src/catalog/format.js';
 import type { Table } from '../../src/catalog/model.js';
+import { explain } from '../../src/explain/explain.js';
+import { planSql } from '../../src/planner/plan-sql.js';
 import { CatalogError } from '../../src/support/errors.js';
 import { Types } from '../../src/types/builtin.js';
 import { evaluateRoutine } from '../../src/types/evaluate.js';
@@ -33,6 +35,15 @@ function loadFully(json: unknown): readonly Table[] {
   }
   return tables;
 }
+
+// Both files were written by release 0.1.0, from library.sql, and are never to change.
+test('a snapshot of an earlier release loads whole, and gives its plans', () => {
+  const document = JSON.parse(fixture('released.json'));
+  expect(loadFully(document)).toHaveLength(document.tables.length);
+  const plans = JSON.parse(fixture('released.plan.json'));
+  const planned = Object.keys(plans).map((sql) => [sql, explain(planSql(sql, document)).split('\n')]);
+  expect(Object.fromEntries(planned)).toEqual(plans);
+});
 
 // This file is never to change: what version 1 means is fixed for good.
 test('a version 1 file keeps its meaning', () => {
