@@ -140,10 +140,11 @@ export function list<T>(item: Shape<T>, maximum: number, minimum = 0): Shape<rea
 /** As a list of `number`, without a call for each of the thousands of frequencies in a file. */
 export function numbers(minimum: number, maximum: number, maximumLength: number): Shape<readonly number[]> {
   const general = list(number(minimum, maximum), maximumLength);
-  const isPlain = (item: unknown): boolean => typeof item === 'number' && item >= minimum && item <= maximum;
+  const isOdd = (item: unknown): boolean => !(typeof item === 'number' && item >= minimum && item <= maximum);
   return {
     read(value, reading) {
-      const isReady = Array.isArray(value) && value.length <= maximumLength && value.every(isPlain);
+      // Unlike `every`, `findIndex` also looks at the holes of an array.
+      const isReady = Array.isArray(value) && value.length <= maximumLength && value.findIndex(isOdd) < 0;
       return isReady ? (value.slice() as number[]) : general.read(value, reading);
     },
     schema: general.schema,

@@ -49,7 +49,6 @@ export async function outlineOn(client, catalog, isSnapshot) {
       foreign_keys,
       other_parents = [],
       query,
-      ...entry
     } = document.tables[table.order];
     // The server adds a copy of a key for each partition of the table that it refers to.
     const keys = table.foreignKeys.map((key, i) => ({ ...key, name: foreign_keys[i].name }));
