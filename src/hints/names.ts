@@ -12,27 +12,38 @@ export function namedAncestor(relation: BaseRelation): BaseRelation {
   return parent?.entry.kind === 'table' ? namedAncestor(parent) : relation;
 }
 
-/** The full name of each relation that the level scans, by id. */
-export function relationNames(level: PlannerLevel): Map<number, RelationName> {
+/** The name of each entry of the level's range table, by id. */
+function entryNames({ query, context }: PlannerLevel): Map<number, RelationName> {
   const counts = new Map<string, number>();
-  const occurrences = new Map<number, number>();
-  for (const { kind, id, alias } of level.query.relations) {
+  const names = new Map<number, RelationName>();
+  for (const { kind, id, alias } of query.relations) {
     if (kind === 'outer-join') continue;
     counts.set(alias, (counts.get(alias) ?? 0) + 1);
-    occurrences.set(id, counts.get(alias) as number);
+    names.set(id, { alias, occurrence: counts.get(alias), plan: context.name ?? undefined });
   }
+  return names;
+}
+
+/** The full name of each relation that the level scans, by id. */
+export function relationNames(level: PlannerLevel): Map<number, RelationName> {
+  const names = entryNames(level);
   const nameOf = (relation: BaseRelation): RelationName => {
     const { entry } = relation;
     const { id, alias } = namedAncestor(relation).entry;
     const isChild = entry.id !== id && entry.kind === 'table';
-    return {
-      alias,
-      occurrence: occurrences.get(id),
-      partition: isChild ? { schema: entry.table.schema, name: entry.table.name } : undefined,
-      plan: level.context.name ?? undefined,
-    };
+    const partition = isChild ? { schema: entry.table.schema, name: entry.table.name } : undefined;
+    return { alias, ...names.get(id), partition };
   };
   return new Map(level.allScans.map(({ id, relation }) => [id, nameOf(relation)]));
+}
+
+/** The tables whose joins the planner has found needless. */
+export function removedNames(level: PlannerLevel): RelationName[] {
+  const { relations, modification } = level.query;
+  const names = entryNames(level);
+  return relations
+    .filter(({ kind, id }) => kind === 'table' && !level.relation(id) && id !== modification?.rel)
+    .flatMap(({ id }) => names.get(id) ?? []);
 }
 
 export function isNameOf(given: RelationName, full: RelationName): boolean {

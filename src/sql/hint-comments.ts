@@ -36,10 +36,13 @@ function startWithComments(sql: string, start: number): number {
   for (;;) {
     let end = start;
     while (end > 0 && /\s/.test(sql[end - 1])) end--;
-    let at = sql.slice(end, start).includes('\n') ? lineCommentStart(sql, end) : -1;
-    if (at < 0 && sql.endsWith('*/', end)) at = commentStart(sql, end);
-    if (at < 0) return start;
-    start = at;
+    const starts = [
+      sql.slice(end, start).includes('\n') ? lineCommentStart(sql, end) : -1,
+      sql.endsWith('*/', end) ? commentStart(sql, end) : -1,
+    ].filter((at) => at >= 0);
+    if (starts.length === 0) return start;
+    // Either kind of comment may hold the marks of the other.
+    start = Math.min(...starts);
   }
 }
 

@@ -8,6 +8,8 @@ export interface HintSupport {
   readonly findsCommentAnywhere: boolean;
   /** Else a scan hint whose indexes are all missing leaves the table with none. */
   readonly skipsHintOnMissingIndexes: boolean;
+  /** Else a join order with sides also cancels the hints for smaller joins of other tables. */
+  readonly keepsJoinHintsBesideOrder: boolean;
   readonly hasDisableIndex: boolean;
 }
 
@@ -16,6 +18,7 @@ export function hintSupportOf(version: ServerVersion): HintSupport {
     hasPlanAdvice: version >= 19,
     findsCommentAnywhere: version >= 17,
     skipsHintOnMissingIndexes: version >= 17,
+    keepsJoinHintsBesideOrder: version >= 16,
     hasDisableIndex: version >= 18,
   };
 }

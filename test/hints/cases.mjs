@@ -49,6 +49,8 @@ export const CASES = {
     ['NO_GATHER(p)', 'select count(*) from posts p', null, CHEAP_WORKERS],
     ['NO_GATHER(p)', 'select distinct topic from posts p', null, CHEAP_WORKERS],
     ['SEQ_SCAN(p)', 'select * from posts p where id is null', 'p is known to have no rows'],
+    ['SEQ_SCAN(u)', 'select p.id from posts p left join users u on u.id = p.user_id', 'the planner has no need to read u'],
+    ['SEQ_SCAN(users#2 a b)', 'select 1 from users a join users b using (id) left join users on users.id = a.team, (select * from users) s', 'no need to read'],
     ['GATHER(u)', TWO, 'too small or not safe for workers'],
   ],
   pg_hint_plan: [
@@ -78,6 +80,7 @@ export const CASES = {
     ['Leading(v p u)', THREE, 'join_collapse_limit = 2 cuts the search', { join_collapse_limit: 2 }],
     ['Leading(v p u) Set(join_collapse_limit 3)', THREE, null, { join_collapse_limit: 2 }],
     ['Leading(v p u)', THREE, 'geqo_threshold = 3 hands this join of 3 items to GEQO', { geqo_threshold: 3 }],
+    ['Leading((p u)) HashJoin(v e)', `${TWO} and exists (select from votes v join events e using (user_id) where e.id = u.id)`, 'it conflicts with'],
     ['Leading(u p v)', OUTER, 'an outer, semi or lateral join does not allow'],
     ['HashJoin(u p)', 'select * from users u, (select 1 from posts p, users u) s', 'the name u is ambiguous'],
     ['IndexScan(e events_user) SeqScan(events_old)', PARTS],

@@ -47,6 +47,7 @@ describe('whether the server would read them', () => {
   test('a comment is found around EXPLAIN and in a PREPARE, and after other text only from 17', () => {
     expect(outcome(`-- A note.\n/*+ SeqScan(o) */ -- Another.\n-- And more.\nexplain ${QUERY}`, withExtension)).toEqual([true]);
     expect(outcome(`prepare p as ${HINTED}; execute p`, withExtension)).toEqual([true]);
+    expect(outcome(`-- ${HINTED.replace('*/ ', '*/\n')}`, withExtension)).toEqual([false]);
     const late = `${QUERY} /*+ SeqScan(o) */`;
     expect(outcome(late, withExtension, { serverVersion: 17 })).toEqual([true]);
     expect(outcome(late, withExtension, { serverVersion: 16 })).toEqual(ignored('it must come before'));

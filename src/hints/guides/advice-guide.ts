@@ -8,7 +8,7 @@ import type { Scan } from '../../paths/scan.js';
 import { ANY_JOIN, ANY_SCAN, type Hint, Method, type Methods, type RelationName } from '../../query/hints.js';
 import { Relids } from '../../support/relids.js';
 import type { HintRecord, Ledger } from '../ledger.js';
-import { ELSEWHERE, isNameOf, relationNames } from '../names.js';
+import { ELSEWHERE, isNameOf, relationNames, removedNames } from '../names.js';
 import { bindOrder, type BoundOrder, ruleByOrder, ruleBySide, type Sides } from './advice-rules.js';
 import { missingIndex } from './missing-index.js';
 
@@ -63,8 +63,12 @@ export class AdviceGuide implements LevelGuide {
   ) {
     const names = [...relationNames(level)];
     const idOf = (given: RelationName): number => names.find(([, full]) => isNameOf(given, full))?.[0] ?? ELSEWHERE;
+    const removed = removedNames(level);
     for (const record of ledger.records) {
       const { hint } = record;
+      // The extension meets a table before its join is removed.
+      const isOfRemoved = hint.relations.some((given) => removed.some((full) => isNameOf(given, full)));
+      if (isOfRemoved && (hint.kind === 'scan' || hint.kind === 'gather')) record.meet(hint.relations.length === 1);
       const ids = hint.relations.map(idOf);
       if (ids.every((id) => id === ELSEWHERE)) continue;
       if (!ids.includes(ELSEWHERE)) record.bindings.push({ level, ids });

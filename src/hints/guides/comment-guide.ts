@@ -7,6 +7,7 @@ import type { Rel } from '../../paths/rel.js';
 import type { Scan } from '../../paths/scan.js';
 import { ANY_LOOP, ANY_MERGE, type Hint, Method } from '../../query/hints.js';
 import { clampRows } from '../../support/arithmetic.js';
+import { hintSupportOf } from '../../support/hint-extensions.js';
 import { RelidsMap } from '../../support/relids-map.js';
 import { Relids } from '../../support/relids.js';
 import type { Settings } from '../../support/settings.js';
@@ -144,7 +145,7 @@ export class CommentGuide implements LevelGuide {
       if (hint.kind === 'rows') list.rows.push(each);
       if (hint.kind !== 'join') continue;
       if (hint.methods === Method.memoizedLoop) list.caching.set(rels, { enable_memoize: !hint.isBan });
-      else if (leading && goesAgainst(ordered, rels)) record.conflictsWith = leading.record.hint;
+      else if (leading && goesAgainst(ordered, rels, this.level)) record.conflictsWith = leading.record.hint;
       else list.methods.set(rels, settingsFor(hint, this.level.settings));
     }
     return list;
@@ -152,8 +153,8 @@ export class CommentGuide implements LevelGuide {
 }
 
 /** A join hint that is no larger than the order must be for one of its joins, or with sides, for none of its tables. */
-function goesAgainst(ordered: readonly OrderedJoin[], rels: Relids): boolean {
+function goesAgainst(ordered: readonly OrderedJoin[], rels: Relids, { profile }: PlannerLevel): boolean {
   const whole = ordered[ordered.length - 1];
   if (rels.size > whole.rels.size || ordered.some((join) => join.rels.equals(rels))) return false;
-  return !whole.hasSides || rels.overlaps(whole.rels);
+  return !whole.hasSides || rels.overlaps(whole.rels) || !hintSupportOf(profile.version).keepsJoinHintsBesideOrder;
 }
