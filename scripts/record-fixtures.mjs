@@ -31,7 +31,7 @@ async function recordPlan(client, topic, { title, sql }) {
 
 /** Another version may lack what a case needs, and 15 cannot explain a statement with parameters. */
 function recordOtherPlan(client, { sql }) {
-  return serverPlan(client, sql).catch(({ message }) => (/generic_plan/.test(message) ? UNEXPLAINED : REJECTED + message));
+  return serverPlan(client, sql).catch(({ message }) => (/generic_plan|there is no parameter/.test(message) ? UNEXPLAINED : REJECTED + message));
 }
 
 /** Runs `use` on a new server that has the topics' database. Roles belong to a whole server, so none is shared. */

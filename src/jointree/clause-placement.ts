@@ -7,7 +7,7 @@ import { forcedNullColumn } from '../rewrite/proofs/strictness.js';
 import { Relids } from '../support/relids.js';
 import type { PgType } from '../types/model.js';
 import type { Clause, Placement } from './clause.js';
-import { isDelayed, provesEquivalence } from './delayed-clauses.js';
+import { isDelayed, noteAwaitedJoins, provesEquivalence } from './delayed-clauses.js';
 import { removedEqualities } from './earlier-graph.js';
 import type { JoinDomain } from './equivalence-class.js';
 import { asCompared } from './equivalences.js';
@@ -145,8 +145,9 @@ class ClausePlacer {
     const relids = mentioned.isEmpty ? this.placeForConstant(site, isGate) : mentioned;
     // A condition that ignores the preserved side simply filters the nullable input.
     const isFilter = !relids.overlaps(site.preserved);
+    const awaited = isFilter && !mentioned.isEmpty ? noteAwaitedJoins(graph, relids, site.join) : relids;
     if (isFilter && this.isImpliedByAntiJoin(qual)) return;
-    const required = isFilter ? relids : (site.joinRels as Relids);
+    const required = isFilter ? awaited : (site.joinRels as Relids);
     const { preserved, incompatible, version } = site;
     const placement = {
       isFilter,

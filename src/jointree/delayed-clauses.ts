@@ -2,8 +2,10 @@
 // done (check_outerjoin_delay in initsplan.c of version 15), and concludes nothing else from it.
 import type { Expr } from '../query/expr.js';
 import { hasNonStrict } from '../query/properties.js';
+import { Relids } from '../support/relids.js';
 import type { Clause } from './clause.js';
 import type { JoinGraph } from './join-graph.js';
+import type { SpecialJoinInfo } from './special-join.js';
 
 /** Whether it reads the nullable side of an outer join below it, without reading all that this join needs. */
 export function isDelayed(graph: JoinGraph, written: Expr): boolean {
@@ -20,4 +22,21 @@ export function provesEquivalence(graph: JoinGraph, { expr }: Clause, isBelowOut
   if (graph.statement.profile.tracksNulledColumns) return true;
   const staysNonNull = (side: Expr): boolean => !graph.placeholders.relidsOf(side).isEmpty && hasNonStrict(side);
   return !expr.args.some((side) => isDelayed(graph, side) || (isBelowOuterJoin && staysNonNull(side)));
+}
+
+/**
+ * A filter waits for each join whose nullable side it reads, and then for those below whatever it waits for. Such a join
+ * can neither be removed nor change places with one above it. `own` is the join in whose ON the filter stands.
+ * Returns all that the filter must wait for.
+ */
+export function noteAwaitedJoins(graph: JoinGraph, read: Relids, own: SpecialJoinInfo | null): Relids {
+  if (graph.statement.profile.tracksNulledColumns) return read;
+  let needed = read.intersect(graph.baseRels);
+  for (const join of graph.specialJoins.toReversed()) {
+    const { type, minLeft, minRight } = join;
+    if (join === own || !needed.overlaps(type === 'full' ? minLeft.union(minRight) : minRight)) continue;
+    needed = needed.union(minLeft).union(minRight).intersect(graph.baseRels);
+    graph.awaitedJoins = graph.awaitedJoins.union(join.id === 0 ? Relids.EMPTY : Relids.of(join.id));
+  }
+  return read.union(needed);
 }

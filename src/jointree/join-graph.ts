@@ -30,6 +30,8 @@ export class JoinGraph {
   /** That of the query's own conditions: above those of every policy. */
   readonly securityLevel: number;
   hasLateral = false;
+  /** See `noteAwaitedJoins`. */
+  awaitedJoins = Relids.EMPTY;
 
   private readonly byId = new Map<number, BaseRelation>();
   private classesAreFinal = false;

@@ -48,6 +48,7 @@ function uniqueCandidate(graph: JoinGraph, relids: Relids): BaseRelation | null 
 }
 
 function isUseless(graph: JoinGraph, join: SpecialJoinInfo): boolean {
+  if (graph.awaitedJoins.has(join.id)) return false;
   const right = uniqueCandidate(graph, join.minRight);
   if (!right || right.id === graph.query.modification?.rel) return false;
   const inputs = join.minLeft.union(join.minRight);

@@ -113,7 +113,8 @@ function orderingConstraints(graph: JoinGraph, scope: JoinScope, quals: readonly
     let commutes = Relids.EMPTY;
     for (const lower of graph.specialJoins) {
       if (!input.overlaps(lower.syntacticRight)) continue;
-      const relationship = lower.type === 'full' ? 'fixed' : relate(condition, lower);
+      const isAwaited = relate === relateOnRight && graph.awaitedJoins.has(lower.id);
+      const relationship = lower.type === 'full' || isAwaited ? 'fixed' : relate(condition, lower);
       if (relationship === 'fixed') {
         min = min.union(lower.syntacticLeft).union(lower.syntacticRight);
         if (lower.id !== 0) min = min.with(lower.id);
