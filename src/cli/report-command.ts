@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { COMPARE_DEFAULTS } from '../tools/compare/compare.js';
-import { writeReport } from '../tools/report/report.js';
+import { writeReport } from '../tools/report/write-report.js';
 import { writeFileAtomically } from './files.js';
 import { withInput } from './input.js';
 import { addPlanningOptions, addSqlInput, type PlanningFlags, type SqlFlags } from './options.js';

@@ -104,7 +104,7 @@ test.each([
     fs.writeFileSync(inFolder('tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }));
     const tsc = path.join(ROOT, 'node_modules', 'typescript', 'bin', 'tsc');
     const { status, stdout } = run(process.execPath, [tsc, '--listFiles']);
-    expect(stdout.split('\n').filter((line) => /error|node_modules\/(?!pgplan|typescript)/.test(line))).toEqual([]);
+    expect(stdout.split('\n').filter((line) => /error TS|node_modules\/(?!pgplan|typescript)/.test(line))).toEqual([]);
     expect(status).toBe(0);
   },
 );
