@@ -1,3 +1,4 @@
+// In PostgreSQL: parse_analyze_varparams, in analyze.c.
 import { makeBoolean, makeConst } from '../query/build.js';
 import type { Query } from '../query/query.js';
 import { IdSource, type Statement } from '../query/statement.js';

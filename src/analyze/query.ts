@@ -1,3 +1,4 @@
+// In PostgreSQL: transformStmt, in analyze.c.
 import type { OutputColumn, Query } from '../query/query.js';
 import { QUERY_DEPTH } from '../sql/limits.js';
 import type * as Syntax from '../sql/syntax.js';

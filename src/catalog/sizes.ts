@@ -1,3 +1,4 @@
+// In PostgreSQL: estimate_rel_size, in plancat.c.
 import { clampRows, PAGE_BYTES, roundHalfEven } from '../support/arithmetic.js';
 import { typicalWidth } from '../types/width.js';
 import type { Column, Index, IndexColumn, Table } from './model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_agg, in costsize.c.
 import type { ExprCost } from '../jointree/clause.js';
 import { PAGE_BYTES, align8 } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';

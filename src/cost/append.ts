@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_append, in costsize.c.
 import type { Settings } from '../support/settings.js';
 import type { Cost } from './model.js';
 import { log2 } from './sort.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_material and cost_memoize_rescan, in costsize.c.
 import { PAGE_BYTES } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 import type { Costing } from './costing.js';

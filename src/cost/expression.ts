@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_qual_eval, in costsize.c.
 import type { EstimationScope } from '../estimate/scope.js';
 import { arrayLength } from '../estimate/sizes.js';
 import type { Clause, ExprCost } from '../jointree/clause.js';

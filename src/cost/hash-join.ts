@@ -1,3 +1,4 @@
+// In PostgreSQL: initial_cost_hashjoin and final_cost_hashjoin, in costsize.c.
 import type { ExprCost } from '../jointree/clause.js';
 import { align8, clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';

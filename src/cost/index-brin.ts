@@ -1,3 +1,4 @@
+// In PostgreSQL: brincostestimate, in selfuncs.c.
 import { settingsAt } from '../catalog/tablespaces.js';
 import { selectivityOfAll } from '../estimate/selectivity.js';
 import { examineKey } from '../estimate/statistics/operand.js';

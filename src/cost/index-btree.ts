@@ -1,3 +1,4 @@
+// In PostgreSQL: btcostestimate, in selfuncs.c.
 import { DEFAULT_RANGE } from '../estimate/defaults.js';
 import { arrayLength } from '../estimate/sizes.js';
 import { examineKey } from '../estimate/statistics/operand.js';

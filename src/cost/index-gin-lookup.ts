@@ -1,3 +1,4 @@
+// In PostgreSQL: gincost_pattern, in selfuncs.c.
 import type { IndexKey } from '../jointree/index-info.js';
 import type { Statement } from '../query/statement.js';
 import type { Datum, Operator, OperatorClass } from '../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: gincostestimate, in selfuncs.c.
 import { settingsAt } from '../catalog/tablespaces.js';
 import { expectedValue } from '../estimate/restriction.js';
 import { arrayLength } from '../estimate/sizes.js';

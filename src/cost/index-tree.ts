@@ -1,3 +1,4 @@
+// In PostgreSQL: genericcostestimate, in selfuncs.c.
 import { settingsAt } from '../catalog/tablespaces.js';
 import { arrayLength } from '../estimate/sizes.js';
 import { roundHalfEven } from '../support/arithmetic.js';

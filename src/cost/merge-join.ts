@@ -1,3 +1,4 @@
+// In PostgreSQL: initial_cost_mergejoin and final_cost_mergejoin, in costsize.c.
 import type { ExprCost, MergeRange } from '../jointree/clause.js';
 import { clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: initial_cost_nestloop and final_cost_nestloop, in costsize.c.
 import { roundHalfEven } from '../support/arithmetic.js';
 import type { FirstMatch, JoinCost } from './join.js';
 import type { Input, Rescanned } from './model.js';

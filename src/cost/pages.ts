@@ -1,3 +1,4 @@
+// In PostgreSQL: index_pages_fetched, in costsize.c.
 import { PAGE_BYTES, align8 } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 

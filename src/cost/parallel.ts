@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_gather and get_parallel_divisor, in costsize.c.
 import type { Settings } from '../support/settings.js';
 import { type Costing, penaltyFor } from './costing.js';
 import type { Cost } from './model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_seqscan and cost_index, in costsize.c.
 import type { ExprCost } from '../jointree/clause.js';
 import { clampRows } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_sort, in costsize.c.
 import { PAGE_BYTES } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 import { type Costing, penaltyFor } from './costing.js';

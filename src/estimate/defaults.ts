@@ -1,3 +1,5 @@
+// In PostgreSQL: DEFAULT_EQ_SEL, in selfuncs.h.
+
 /** PostgreSQL's guesses for when statistics say nothing. */
 export const DEFAULT_EQUALITY = 0.005;
 export const DEFAULT_INEQUALITY = 1 / 3;

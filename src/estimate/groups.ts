@@ -1,3 +1,4 @@
+// In PostgreSQL: estimate_num_groups, in selfuncs.c.
 import { sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';

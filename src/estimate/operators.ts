@@ -1,3 +1,4 @@
+// In PostgreSQL: restriction_selectivity and join_selectivity, in plancat.c.
 import type { Const } from '../query/expr.js';
 import type { JoinType } from '../query/query.js';
 import { clampProbability } from '../support/arithmetic.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_restriction_variable, in selfuncs.c.
 import type { Expr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
 import { foldForEstimate } from '../rewrite/folding/fold.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: clauselist_selectivity, in clausesel.c.
 import { Clause } from '../jointree/clause.js';
 import type { CallExpr, Expr } from '../query/expr.js';
 import type { JoinType } from '../query/query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: estimate_array_length, in selfuncs.c.
 import type { CallExpr, Expr } from '../query/expr.js';
 import { clampRows } from '../support/arithmetic.js';
 import { Types } from '../types/builtin.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: ExplainNode, in explain.c.
 import type {
   Aggregate,
   FunctionScan,

@@ -1,3 +1,4 @@
+// In PostgreSQL: set_deparse_context_plan, in ruleutils.c.
 import type { PhysicalNode } from '../plan/nodes.js';
 import type { ColumnRef, ExecParam, InputRef, SubPlanExpr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_const_expr, in ruleutils.c.
 import type { Const, Typed } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
 import { quoteIdentifier, quoteLiteral } from '../support/identifiers.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_rule_expr, in ruleutils.c.
 import {
   type AggregateExpr,
   type CallExpr,

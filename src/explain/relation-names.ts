@@ -1,3 +1,4 @@
+// In PostgreSQL: set_rtable_names, in ruleutils.c.
 import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
 import type { RangeEntry } from '../query/query.js';
 import { quoteIdentifier } from '../support/identifiers.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_relation_info, in plancat.c.
 import { indexDefinition } from '../analyze/stored/table-definitions.js';
 import type { Index } from '../catalog/model.js';
 import { indexSize, tableSize } from '../catalog/sizes.js';

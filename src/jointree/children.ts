@@ -1,3 +1,4 @@
+// In PostgreSQL: expand_inherited_rtentry, in inherit.c.
 import { columnValue } from '../analyze/stored/column-defaults.js';
 import { checkConstraints } from '../analyze/stored/table-definitions.js';
 import type { Table } from '../catalog/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: make_restrictinfo, in restrictinfo.c.
 import { conjuncts } from '../query/build.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { mayLeak } from '../query/leaks.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: distribute_qual_to_rels, in initsplan.c.
 import { makeNullTest } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { Expr, OpExpr } from '../query/expr.js';

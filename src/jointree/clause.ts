@@ -1,3 +1,4 @@
+// In PostgreSQL: RestrictInfo, in pathnodes.h.
 import { isNeverTrue } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { emptyList, withLast } from '../support/lists.js';

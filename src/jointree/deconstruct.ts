@@ -1,3 +1,4 @@
+// In PostgreSQL: query_planner, in planmain.c.
 import type { Expr } from '../query/expr.js';
 import type { Query, RangeEntry } from '../query/query.js';
 import { relidsOfTree } from '../query/query-traverse.js';

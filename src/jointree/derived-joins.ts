@@ -1,4 +1,5 @@
 // a.x = b.y AND b.y = c.z   also joins a to c, by a.x = c.z
+// In PostgreSQL: generate_join_implied_equalities, in equivclass.c.
 import { makeComparison } from '../query/build.js';
 import { stripRelabel } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: EquivalenceClass and PathKey, in pathnodes.h.
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
 import { BtreeStrategy } from '../types/model.js';

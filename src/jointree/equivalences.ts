@@ -1,3 +1,4 @@
+// In PostgreSQL: process_equivalence, in equivclass.c.
 import { relabel } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { Expr, OpExpr } from '../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: match_foreign_keys_to_quals, in initsplan.c.
 import type { Column, Table } from '../catalog/model.js';
 import type { Expr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';

@@ -1,4 +1,5 @@
 // a.x = b.y AND b.y = 42   becomes   a.x = 42 AND b.y = 42
+// In PostgreSQL: generate_base_implied_equalities, in equivclass.c.
 import { makeComparison } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { foldConstants } from '../rewrite/folding/fold.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: IndexOptInfo, in pathnodes.h.
 import type { ColumnStats, Index } from '../catalog/model.js';
 import type { Expr } from '../query/expr.js';
 import type { Collation, OperatorClass } from '../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: PlannerInfo, in pathnodes.h.
 import { makeBoolean } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';

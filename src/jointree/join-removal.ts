@@ -1,5 +1,6 @@
 // SELECT a.* FROM a LEFT JOIN b ON b.id = a.b_id   becomes   SELECT a.* FROM a
 // a SEMI JOIN b ON b.id = a.b_id                   becomes   a JOIN b ON b.id = a.b_id
+// In PostgreSQL: remove_useless_joins and reduce_unique_semijoins, in analyzejoins.c.
 import type { FromList, JoinNode, JoinTree, Query } from '../query/query.js';
 import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
 import { isVariable, withoutNulling } from '../query/traverse.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: JoinTreeItem, in initsplan.c.
 import type { Expr } from '../query/expr.js';
 import type { FromList, JoinNode, JoinTree } from '../query/query.js';
 import { Relids } from '../support/relids.js';

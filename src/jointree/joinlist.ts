@@ -1,3 +1,4 @@
+// In PostgreSQL: deconstruct_jointree, in initsplan.c.
 import type { JoinTree } from '../query/query.js';
 
 /**

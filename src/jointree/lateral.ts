@@ -1,3 +1,4 @@
+// In PostgreSQL: find_lateral_references and create_lateral_join_info, in initsplan.c.
 import type { Expr } from '../query/expr.js';
 import type { Query, RangeEntry } from '../query/query.js';
 import { outerReferences } from '../query/query-traverse.js';

@@ -1,4 +1,5 @@
 // a LEFT JOIN b ON a.x = b.y WHERE a.x = 42   becomes   a LEFT JOIN (b WHERE b.y = 42) ON true WHERE a.x = 42
+// In PostgreSQL: reconsider_outer_join_clauses, in equivclass.c.
 import { makeBoolean, makeComparison } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { Expr, OpExpr } from '../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: PlaceHolderVar and PlaceHolderInfo, in placeholder.c.
 import type { Expr, Placeholder } from '../query/expr.js';
 import { relidsOf, variablesOf } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';

@@ -1,4 +1,5 @@
 // SELECT a.x, b.y FROM t a JOIN t b ON a.id = b.id   becomes   SELECT b.x, b.y FROM t b WHERE b.id IS NOT NULL
+// In PostgreSQL: remove_useless_self_joins, in analyzejoins.c.
 import type { Table } from '../catalog/model.js';
 import { makeNullTest } from '../query/build.js';
 import { includesExpr, sameExpr } from '../query/equal.js';

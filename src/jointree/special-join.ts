@@ -1,3 +1,4 @@
+// In PostgreSQL: make_outerjoininfo, in initsplan.c.
 import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
 import type { JoinNode, JoinType } from '../query/query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: innerrel_is_unique, in analyzejoins.c.
 import type { Expr, OpExpr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';
 import { canBeDistinct, isDistinctFor } from '../rewrite/proofs/distinctness.js';

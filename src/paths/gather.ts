@@ -1,3 +1,4 @@
+// In PostgreSQL: generate_useful_gather_paths, in allpaths.c.
 import { disabledCount } from '../cost/costing.js';
 import { gatherCost, gatherMergeCost, parallelDivisor } from '../cost/parallel.js';
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';

@@ -1,4 +1,5 @@
 // Which pairs of relations may be joined, and which must be tried though no clause connects them.
+// In PostgreSQL: join_is_legal and have_join_order_restriction, in joinrels.c.
 import type { SpecialJoinInfo } from '../jointree/special-join.js';
 import type { Relids } from '../support/relids.js';
 import { canBeMadeDistinct } from './joins/distinct-side.js';
@@ -59,7 +60,6 @@ function formedBy(level: PlannerLevel, special: SpecialJoinInfo, a: Rel, b: Rel)
     : null;
 }
 
-/** A relation that reads the other must be the inner side of a nested loop. */
 /** Whether an inner input would need a placeholder of which the `outer` input has only part, and the version forbids it. */
 export function splitsPlaceholder({ graph, profile }: PlannerLevel, outer: Relids, innerNeeds: Relids): boolean {
   if (profile.joinsAcrossPlaceholders) return false;
@@ -69,6 +69,7 @@ export function splitsPlaceholder({ graph, profile }: PlannerLevel, outer: Relid
   );
 }
 
+/** A relation that reads the other must be the inner side of a nested loop. */
 function respectsLateral(level: PlannerLevel, a: Rel, b: Rel, { special, reversed, viaUniquify }: LegalJoin): boolean {
   const bReadsA = a.relids.overlaps(b.lateral);
   const aReadsB = b.relids.overlaps(a.lateral);

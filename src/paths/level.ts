@@ -1,3 +1,4 @@
+// In PostgreSQL: PlannerInfo, in pathnodes.h.
 import type { EstimationScope } from '../estimate/scope.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
 import type { Deconstruction, RemovedTable } from '../jointree/deconstruct.js';

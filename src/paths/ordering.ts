@@ -1,3 +1,4 @@
+// In PostgreSQL: pathkeys_contained_in and truncate_useless_pathkeys, in pathkeys.c.
 import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js';
 import { withLast } from '../support/lists.js';
 import type { PlannerLevel } from './level.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: Path and ParamPathInfo, in pathnodes.h.
 import type { Cost } from '../cost/model.js';
 import type { Clause } from '../jointree/clause.js';
 import type { PathKey } from '../jointree/equivalence-class.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: PathTarget, in pathnodes.h.
 import { costOfExprs } from '../cost/expression.js';
 import { FREE } from '../cost/model.js';
 import type { ExprCost } from '../jointree/clause.js';

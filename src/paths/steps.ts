@@ -1,4 +1,5 @@
 // Nodes that scans, joins and upper planning all put on top of a path.
+// In PostgreSQL: create_sort_path and create_projection_path, in pathnode.c.
 import { disabledCount } from '../cost/costing.js';
 import type { Cost } from '../cost/model.js';
 import { incrementalSortCost, sortCost } from '../cost/sort.js';

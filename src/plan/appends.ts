@@ -1,3 +1,4 @@
+// In PostgreSQL: create_append_plan, in createplan.c.
 import type { Table } from '../catalog/model.js';
 import type { BaseRelation } from '../jointree/base-relation.js';
 import { ChildTerms } from '../jointree/child-terms.js';

@@ -1,4 +1,5 @@
 // The last pass: each node's expressions are pointed at its inputs, and nodes that do nothing are left out.
+// In PostgreSQL: set_plan_references, in setrefs.c.
 import { sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { mapModificationExprs } from '../query/query-traverse.js';

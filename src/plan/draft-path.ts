@@ -1,3 +1,4 @@
+// In PostgreSQL: create_plan, in createplan.c.
 import { inputOf } from '../paths/path.js';
 import type { Path, PathNode } from '../paths/path.js';
 import { canProject } from '../paths/steps.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_gating_plan, in createplan.c.
 import type { Clause } from '../jointree/clause.js';
 import type { Path } from '../paths/path.js';
 import type { PlanBuilder } from './builder.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_agg_plan, in createplan.c.
 import { inputOf } from '../paths/path.js';
 import type { PathNode } from '../paths/path.js';
 import type { FirstValue, GroupKey } from '../paths/path-details.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_indexscan_plan, in createplan.c.
 import type { Index } from '../catalog/model.js';
 import { matchesKey } from '../jointree/base-relation.js';
 import type { Clause } from '../jointree/clause.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: fix_upper_expr, in setrefs.c.
 import { sameValue } from '../paths/row-values.js';
 import { NO_ARGS } from '../query/build.js';
 import type { AlternativesExpr, Expr, InputRef, SubPlanExpr, Typed } from '../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_join_plan, in createplan.c.
 import { cacheCapacity, cacheHitRatio } from '../cost/caching.js';
 import { ChildTerms } from '../jointree/child-terms.js';
 import type { Clause, JoinKey } from '../jointree/clause.js';

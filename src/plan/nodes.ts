@@ -1,3 +1,4 @@
+// In PostgreSQL: Plan, in plannodes.h.
 import type { Index } from '../catalog/model.js';
 import type { PhysicalJoinType } from '../paths/path-details.js';
 import type { Expr, SubPlan } from '../query/expr.js';

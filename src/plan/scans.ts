@@ -1,3 +1,4 @@
+// In PostgreSQL: create_scan_plan, in createplan.c.
 import type { Clause } from '../jointree/clause.js';
 import type { Path } from '../paths/path.js';
 import { inputOf } from '../paths/path.js';

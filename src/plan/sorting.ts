@@ -1,3 +1,4 @@
+// In PostgreSQL: prepare_sort_from_pathkeys, in createplan.c.
 import { disabledCount } from '../cost/costing.js';
 import type { Cost } from '../cost/model.js';
 import { sortCost } from '../cost/sort.js';

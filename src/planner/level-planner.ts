@@ -1,3 +1,4 @@
+// In PostgreSQL: subquery_planner, in planner.c.
 import type { StatementGuide } from '../hints/guides/statement-guide.js';
 import type { Demand, LevelContext, PlannedCte, PlannedQuery, PlannedSubquery } from '../paths/context.js';
 import type { LevelGuide } from '../paths/guide.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: replace_outer_var, in paramassign.c.
 import { isSpecialCall } from '../analyze/expressions/special-calls.js';
 import type { OuterValue } from '../paths/context.js';
 import { execParam } from '../plan/builder.js';

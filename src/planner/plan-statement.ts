@@ -1,3 +1,4 @@
+// In PostgreSQL: standard_planner, in planner.c.
 import { StatementGuide } from '../hints/guides/statement-guide.js';
 import type { HintReport } from '../hints/report.js';
 import type { PlannerLevel } from '../paths/level.js';

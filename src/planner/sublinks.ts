@@ -1,5 +1,6 @@
 // Subqueries that stay in expressions. One that reads nothing from its query runs once, as an InitPlan, if only its
 // value is needed; all others are SubPlans.
+// In PostgreSQL: make_subplan, in subselect.c.
 import { costOfExprs } from '../cost/expression.js';
 import { hashedSetBytes } from '../cost/hashed-set.js';
 import { bytesOf, hashMemory } from '../cost/pages.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: equal, in equalfuncs.c.
 import { Relids } from '../support/relids.js';
 import { sameDatum } from '../types/values.js';
 import type { Expr } from './expr.js';

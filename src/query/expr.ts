@@ -1,3 +1,4 @@
+// In PostgreSQL: Var, OpExpr and SubLink, in primnodes.h.
 import type { Relids } from '../support/relids.js';
 import type { Collation, Datum, Operator, PgType, Routine } from '../types/model.js';
 import type { Query, SortOrder } from './query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: contain_volatile_functions and max_parallel_hazard, in clauses.c.
 import type { ParallelSafety, PgType, Routine, Volatility } from '../types/model.js';
 import { arrayElements } from '../types/values.js';
 import type { Expr } from './expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: query_tree_mutator, in nodeFuncs.c.
 import { Relids } from '../support/relids.js';
 import type { Expr } from './expr.js';
 import type {

@@ -1,3 +1,4 @@
+// In PostgreSQL: Query and RangeTblEntry, in parsenodes.h.
 import type { Index, Table, View } from '../catalog/model.js';
 import type { Frame, FrameEdge } from '../sql/syntax.js';
 import type { Operator, OperatorClass, PgType } from '../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: expression_tree_walker and expression_tree_mutator, in nodeFuncs.c.
 import { Relids } from '../support/relids.js';
 import type { ColumnRef, Expr, Placeholder } from './expr.js';
 

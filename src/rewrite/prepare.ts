@@ -1,3 +1,4 @@
+// In PostgreSQL: subquery_planner, in planner.c.
 import type { Cte, Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { findArbiters } from './conflict-arbiters.js';

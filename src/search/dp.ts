@@ -1,4 +1,5 @@
 // PostgreSQL's exhaustive search: all joins of two items, then of three, and so on, each built from smaller ones.
+// In PostgreSQL: join_search_one_level, in joinrels.c.
 import type { JoinBuilder } from '../paths/join-builder.js';
 import type { Rel } from '../paths/rel.js';
 import { RelidsMap } from '../support/relids-map.js';

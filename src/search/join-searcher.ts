@@ -1,3 +1,4 @@
+// In PostgreSQL: make_rel_from_joinlist, in allpaths.c.
 import type { Joinlist } from '../jointree/joinlist.js';
 import { buildJoinlist } from '../jointree/joinlist.js';
 import { JoinBuilder } from '../paths/join-builder.js';

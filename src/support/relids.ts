@@ -1,3 +1,5 @@
+// In PostgreSQL: Bitmapset, in bitmapset.c.
+
 const INLINE_WORDS = 4;
 
 function countBits(word: number): number {

@@ -1,3 +1,4 @@
+// In PostgreSQL: preprocess_aggrefs, in prepagg.c.
 import type { AggregateWork } from '../cost/aggregate.js';
 import { costOfExprs } from '../cost/expression.js';
 import { FREE, addCosts } from '../cost/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_distinct_paths, in planner.c.
 import { NO_AGGREGATES } from '../cost/aggregate.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { addGatherPaths } from '../paths/gather.js';

@@ -1,4 +1,5 @@
 // Which keys a plain GROUP BY really needs, and the orders in which it can take them.
+// In PostgreSQL: preprocess_groupclause, in planner.c.
 import type { BaseRelation } from '../jointree/base-relation.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { extendOrdering, leadingAmong, sameOrdering, satisfies } from '../paths/ordering.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: consider_groupingsets_paths, in planner.c.
 import { hashEntryBytes } from '../cost/aggregate.js';
 import type { AggregateWork } from '../cost/aggregate.js';
 import { disabledCount } from '../cost/costing.js';

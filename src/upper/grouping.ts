@@ -1,3 +1,4 @@
+// In PostgreSQL: create_grouping_paths, in planner.c.
 import type { PlannerLevel } from '../paths/level.js';
 import { addPath } from '../paths/pareto.js';
 import type { Path } from '../paths/path.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: SS_charge_for_initplans, in subselect.c.
 import type { PlannerLevel } from '../paths/level.js';
 import type { Rel } from '../paths/rel.js';
 import type { SubPlan } from '../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: make_pathkeys_for_sortclauses, in pathkeys.c.
 import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js';
 import type { EqualityClause } from '../jointree/equivalences.js';
 import type { PlannerLevel } from '../paths/level.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: preprocess_limit, in planner.c.
 import { stackPath } from '../paths/path.js';
 import type { Path } from '../paths/path.js';
 import type { PathDetails } from '../paths/path-details.js';

@@ -1,4 +1,5 @@
 // SELECT min(x) FROM t   can run as   SELECT (SELECT x FROM t WHERE x IS NOT NULL ORDER BY x LIMIT 1)
+// In PostgreSQL: preprocess_minmax_aggregates, in planagg.c.
 import { costOfExprs } from '../cost/expression.js';
 import type { LevelContext } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';

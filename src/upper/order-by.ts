@@ -1,3 +1,4 @@
+// In PostgreSQL: create_ordered_paths, in planner.c.
 import { gatheredRows, gatherMerged, sortsForGatherMerge } from '../paths/gather.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { addPath } from '../paths/pareto.js';

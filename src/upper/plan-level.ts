@@ -1,3 +1,4 @@
+// In PostgreSQL: grouping_planner, in planner.c.
 import type { Demand, LevelContext, PlannedQuery } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';

@@ -1,4 +1,5 @@
 // What each step above the joins must hand to the next. Expressions are computed as late as is safe or pays.
+// In PostgreSQL: make_group_input_target and make_sort_input_target, in planner.c.
 import { costOfExprs } from '../cost/expression.js';
 import type { PlannerLevel } from '../paths/level.js';
 import type { GroupKey } from '../paths/path-details.js';

@@ -1,5 +1,6 @@
 // Sets that contain each other, such as (a, b, c), (a, b) and (), can all be computed in one pass over sorted rows.
 // Covering the sets with the fewest such chains is a maximum bipartite matching (Dilworth's theorem).
+// In PostgreSQL: extract_rollup_sets, in planner.c.
 type RefSet = readonly number[];
 
 const NONE = -1;

@@ -1,4 +1,5 @@
 // A query that locks or writes rows must carry along what finds each of them again.
+// In PostgreSQL: preprocess_targetlist, in preptlist.c.
 import { remainingPartitions } from '../jointree/children.js';
 import type { JoinGraph } from '../jointree/join-graph.js';
 import { makeColumn, makeWholeRow } from '../query/build.js';

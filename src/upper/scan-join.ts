@@ -1,4 +1,5 @@
 // The part of a query below its grouping: FROM and WHERE.
+// In PostgreSQL: apply_scanjoin_target_to_paths, in planner.c.
 import { ChildTerms } from '../jointree/child-terms.js';
 import { deconstruct } from '../jointree/deconstruct.js';
 import type { LevelContext } from '../paths/context.js';

@@ -1,4 +1,5 @@
 // The queries at the leaves of a set operation.
+// In PostgreSQL: build_setop_child_paths, in prepunion.c.
 import { implicitCast } from '../analyze/implicit-cast.js';
 import { estimateGroups } from '../estimate/groups.js';
 import { BaseRelation } from '../jointree/base-relation.js';

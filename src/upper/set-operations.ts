@@ -1,3 +1,4 @@
+// In PostgreSQL: plan_set_operations, in prepunion.c.
 import { estimateGroups } from '../estimate/groups.js';
 import { deduplicated } from '../paths/aggregate-path.js';
 import { gathered } from '../paths/gather.js';

@@ -1,4 +1,5 @@
 // SELECT upper(unnest(tags))   takes three stages: read tags, expand it, compute upper.
+// In PostgreSQL: adjust_paths_for_srfs, in planner.c.
 import { setReturningRows } from '../estimate/sizes.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { type Path, stackPath } from '../paths/path.js';

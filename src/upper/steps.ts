@@ -1,3 +1,4 @@
+// In PostgreSQL: standard_qp_callback, in planner.c.
 import type { Demand } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { extendOrdering } from '../paths/ordering.js';

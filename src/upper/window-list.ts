@@ -1,4 +1,5 @@
 // Which windows a query needs, and in which order they run.
+// In PostgreSQL: select_active_windows, in planner.c.
 import { sameExprs } from '../query/equal.js';
 import type { Expr, WindowCallExpr } from '../query/expr.js';
 import type { Query, SortKey, Window, WindowFrame } from '../query/query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_window_paths, in planner.c.
 import { costOfExprs } from '../cost/expression.js';
 import { estimateGroups } from '../estimate/groups.js';
 import type { PlannerLevel } from '../paths/level.js';

@@ -1,4 +1,4 @@
-// npm run bench -- [PART...] [workloads] [--chart docs/searches.svg] [--seed TEXT] [--queries N] [--versions 17,18]
+// npm run bench -- [PART...] [--chart docs/searches.svg] [--seed TEXT] [--queries N] [--versions 17,18]
 //   [--hint-plan URL]
 import os from 'node:os';
 import { parseArgs } from 'node:util';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformAggregateCall, in parse_agg.c.
 import { makeAnd } from '../../query/build.js';
 import type { AggregateExpr, ArgumentOrder, Expr } from '../../query/expr.js';
 import type { SortKey } from '../../query/query.js';

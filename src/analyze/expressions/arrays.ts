@@ -1,3 +1,4 @@
+// In PostgreSQL: transformArrayExpr, in parse_expr.c.
 import { makeConst } from '../../query/build.js';
 import type { ArrayExpr, Expr, SubscriptExpr } from '../../query/expr.js';
 import type { Expression, Listing, Subscript } from '../../sql/syntax.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: ParseFuncOrColumn, in parse_func.c.
 import type { CallExpr, Expr } from '../../query/expr.js';
 import { parseExpression } from '../../sql/parse.js';
 import type { Call, Expression } from '../../sql/syntax.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformTypeCast, in parse_expr.c.
 import type { Expr } from '../../query/expr.js';
 import type { Cast } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';

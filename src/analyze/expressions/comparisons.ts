@@ -1,3 +1,4 @@
+// In PostgreSQL: transformAExprIn and make_row_comparison_op, in parse_expr.c.
 import { makeAnd, makeNot, makeNullTest, makeOr } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { Between, DistinctTest, Expression, InList, Operation } from '../../sql/syntax.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformExpr, in parse_expr.c.
 import { makeConst, makeNullTest, NO_ARGS } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import { CONSTRUCT_DEPTH } from '../../sql/limits.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformJsonFuncExpr, in parse_expr.c.
 import type { Expr } from '../../query/expr.js';
 import type { OutputColumn } from '../../query/query.js';
 import type { Expression, JsonConstructor, JsonQuery, JsonTable } from '../../sql/syntax.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: make_const, in parse_node.c.
 import { makeBoolean, makeConst, NO_ARGS } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { Literal, SqlValue } from '../../sql/syntax.js';

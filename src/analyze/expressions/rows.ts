@@ -1,3 +1,4 @@
+// In PostgreSQL: transformRowExpr, in parse_expr.c.
 import { makeColumn, makeRow } from '../../query/build.js';
 import { WHOLE_ROW, type Expr, type RowExpr } from '../../query/expr.js';
 import type { OutputColumn, Query, RangeEntry } from '../../query/query.js';

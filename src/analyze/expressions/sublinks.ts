@@ -1,3 +1,4 @@
+// In PostgreSQL: transformSubLink, in parse_expr.c.
 import { NO_ARGS } from '../../query/build.js';
 import type { Expr, Sublink, SublinkMode, Typed } from '../../query/expr.js';
 import type { Query } from '../../query/query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformWindowDefinitions, in parse_clause.c.
 import type { Expr, WindowCallExpr } from '../../query/expr.js';
 import type { FrameBound, SortKey, Window, WindowFrame } from '../../query/query.js';
 import { sameSyntax } from '../../sql/equal.js';

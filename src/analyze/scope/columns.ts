@@ -1,3 +1,4 @@
+// In PostgreSQL: colNameToVar, in parse_relation.c.
 import type { Expr } from '../../query/expr.js';
 import type { ColumnName } from '../../sql/syntax.js';
 import { invalidSql, type SqlError } from '../../support/errors.js';

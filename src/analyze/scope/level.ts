@@ -1,3 +1,4 @@
+// In PostgreSQL: ParseState, in parse_node.h.
 import type { Expr } from '../../query/expr.js';
 import type { Query, RangeEntry } from '../../query/query.js';
 import type { WindowDefinition } from '../../sql/syntax.js';

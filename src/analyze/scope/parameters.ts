@@ -1,3 +1,4 @@
+// In PostgreSQL: variable_paramref_hook, in parse_param.c.
 import { makeConst, NO_ARGS } from '../../query/build.js';
 import type { Expr, Param } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';

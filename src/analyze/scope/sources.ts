@@ -1,3 +1,4 @@
+// In PostgreSQL: ParseNamespaceItem, in parse_node.h.
 import type { Table } from '../../catalog/model.js';
 import { makeColumn, makeRow, makeWholeRow } from '../../query/build.js';
 import { SystemColumn, type Expr } from '../../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformWithClause, in parse_cte.c.
 import type { Cte, CteEntry, OutputColumn, Query } from '../../query/query.js';
 import type { CommonTable, TableName, With } from '../../sql/syntax.js';
 import { invalidSql, unsupported } from '../../support/errors.js';

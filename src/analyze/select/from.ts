@@ -1,3 +1,4 @@
+// In PostgreSQL: transformFromClause, in parse_clause.c.
 import type { JoinTree, RangeEntry, SubqueryEntry } from '../../query/query.js';
 import type { DerivedTable, FromItem } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';

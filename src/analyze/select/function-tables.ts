@@ -1,3 +1,4 @@
+// In PostgreSQL: transformRangeFunction, in parse_clause.c.
 import type { Expr } from '../../query/expr.js';
 import type { FunctionEntry, OutputColumn } from '../../query/query.js';
 import { someNode } from '../../query/traverse.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: parseCheckAggregates, in parse_agg.c.
 import { SystemColumn, type ColumnRef, type Expr } from '../../query/expr.js';
 import type { Query, RangeEntry } from '../../query/query.js';
 import { forEachNodeDeep, mapTargets } from '../../query/query-traverse.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformGroupClause, in parse_clause.c.
 import type { Query, SortKey } from '../../query/query.js';
 import { someNode } from '../../query/traverse.js';
 import type { Expression, GroupItem, SimpleSelect } from '../../sql/syntax.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformFromClauseItem, in parse_clause.c.
 import type { Expr } from '../../query/expr.js';
 import type { JoinTree } from '../../query/query.js';
 import { relidsOfTree } from '../../query/query-traverse.js';

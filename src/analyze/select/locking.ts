@@ -1,3 +1,4 @@
+// In PostgreSQL: transformLockingClause, in analyze.c.
 import type { Query, RangeEntry, RowLock } from '../../query/query.js';
 import { someNode } from '../../query/traverse.js';
 import type { Locking } from '../../sql/syntax.js';

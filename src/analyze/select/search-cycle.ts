@@ -1,3 +1,4 @@
+// In PostgreSQL: rewriteSearchAndCycle, in rewriteSearchCycle.c.
 import { builtinTypeName, columnName, literal, plainCall, simpleSelect } from '../../sql/build.js';
 import type {
   CommonTable,

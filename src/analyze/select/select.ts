@@ -1,3 +1,4 @@
+// In PostgreSQL: transformSelectStmt, in analyze.c.
 import { makeAnd } from '../../query/build.js';
 import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';

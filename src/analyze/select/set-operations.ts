@@ -1,3 +1,4 @@
+// In PostgreSQL: transformSetOperationStmt, in analyze.c.
 import { makeColumn, NO_ARGS } from '../../query/build.js';
 import type { Expr, Typed } from '../../query/expr.js';
 import { madeUpAlias } from '../../query/labels.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: addRangeTableEntry, in parse_relation.c.
 import type { Table, View } from '../../catalog/model.js';
 import type { Query, RangeEntry, SubqueryEntry, TableEntry, TableSample } from '../../query/query.js';
 import { parseSelect } from '../../sql/parse.js';

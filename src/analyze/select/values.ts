@@ -1,3 +1,4 @@
+// In PostgreSQL: transformValuesClause, in analyze.c.
 import type { Expr } from '../../query/expr.js';
 import type { OutputColumn, Query, ValuesEntry } from '../../query/query.js';
 import type { Values } from '../../sql/syntax.js';

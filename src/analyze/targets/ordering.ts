@@ -1,3 +1,4 @@
+// In PostgreSQL: transformSortClause, in parse_clause.c.
 import type { SortKey, SortOrder } from '../../query/query.js';
 import type { Expression, Ordering } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: FigureColname, in parse_target.c.
 import type { Expression, Select } from '../../sql/syntax.js';
 
 /** The name of a column, a function or a keyword is firm; a type's name or `case` yields to a firm one inside. */

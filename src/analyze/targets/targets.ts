@@ -1,3 +1,4 @@
+// In PostgreSQL: transformTargetList, in parse_target.c.
 import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';
 import type { Query, Target } from '../../query/query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: coerce_type, in parse_coerce.c.
 import { makeBoolean, makeConst, NO_ARGS } from '../../query/build.js';
 import type { CallExpr, CastForm, CoerceExpr, Const, Expr, RowExpr } from '../../query/expr.js';
 import { stripRelabel } from '../../query/traverse.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: assign_expr_collations, in parse_collate.c.
 import type { Expr } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import type { Collation, PgType } from '../../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: select_common_type, in parse_coerce.c.
 import type { Expr, Typed } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, Types } from '../../types/builtin.js';

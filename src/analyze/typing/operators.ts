@@ -1,3 +1,4 @@
+// In PostgreSQL: make_op, in parse_oper.c.
 import type { ArrayOpExpr, Expr, OpExpr } from '../../query/expr.js';
 import { splitOperator } from '../../sql/operator-names.js';
 import { invalidSql } from '../../support/errors.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: func_select_candidate, in parse_func.c.
 import type { Expr } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
 import { baseType, isPolymorphic, Types } from '../../types/builtin.js';

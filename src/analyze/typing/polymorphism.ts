@@ -1,3 +1,4 @@
+// In PostgreSQL: enforce_generic_type_consistency, in parse_coerce.c.
 import { baseType, isPolymorphic, Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';
 import type { TypeSystem } from '../../types/type-system.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: FuncnameGetCandidates, in namespace.c.
 import { flatMap } from '../../support/lists.js';
 import type { PgType, Routine } from '../../types/model.js';
 import type { Overload } from './overloads.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: LookupTypeName, in parse_type.c.
 import type { TypeName } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import { closestName } from '../../support/suggest.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformAssignedExpr, in parse_target.c.
 import type { Column } from '../../catalog/model.js';
 import { makeColumn, makeConst } from '../../query/build.js';
 import type { Expr, Typed } from '../../query/expr.js';

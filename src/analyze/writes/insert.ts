@@ -1,3 +1,4 @@
+// In PostgreSQL: transformInsertStmt, in analyze.c.
 import type { Column } from '../../catalog/model.js';
 import { makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';

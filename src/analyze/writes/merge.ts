@@ -1,3 +1,4 @@
+// In PostgreSQL: transformMergeStmt, in parse_merge.c.
 import { SystemColumn } from '../../query/expr.js';
 import type { MergeAction, NewValues, Query } from '../../query/query.js';
 import { columnsOf } from '../../query/traverse.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformOnConflictClause, in analyze.c.
 import type { ConflictKey, Inference, OnConflict } from '../../query/query.js';
 import type * as Syntax from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: setTargetTable, in parse_clause.c.
 import type { Column, Table, View } from '../../catalog/model.js';
 import type { Modification, RangeEntry, TableEntry, ViewEntry } from '../../query/query.js';
 import type { Destination, TableName } from '../../sql/syntax.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: transformUpdateStmt and transformDeleteStmt, in analyze.c.
 import { makeColumn } from '../../query/build.js';
 import { type Expr, SystemColumn } from '../../query/expr.js';
 import type { JoinTree, Query, RangeEntry } from '../../query/query.js';

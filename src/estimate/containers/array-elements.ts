@@ -1,3 +1,4 @@
+// In PostgreSQL: arraycontsel, in array_selfuncs.c.
 import type { Const } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { clampProbability } from '../../support/arithmetic.js';

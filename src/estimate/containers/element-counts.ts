@@ -1,3 +1,5 @@
+// In PostgreSQL: mcelem_array_contained_selec, in array_selfuncs.c.
+
 /** The estimate of `array <@ constant`. The server computes it in single precision, which shows in the row counts. */
 
 export interface ElementStats {

@@ -1,3 +1,4 @@
+// In PostgreSQL: networksel and networkjoinsel, in network_selfuncs.c.
 import type { Const } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Operator } from '../../types/model.js';

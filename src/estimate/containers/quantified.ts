@@ -1,3 +1,4 @@
+// In PostgreSQL: scalararraysel, in selfuncs.c.
 import { makeConst, NO_ARGS } from '../../query/build.js';
 import type { ArrayOpExpr, Expr } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: calc_hist_selectivity, in rangetypes_selfuncs.c.
 import { clampProbability } from '../../support/arithmetic.js';
 import { Types } from '../../types/builtin.js';
 import type { PgType } from '../../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: rangesel, in rangetypes_selfuncs.c.
 import type { Const } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import { baseType } from '../../types/builtin.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: match_network_subset, in network.c.
 import type { IndexKey } from '../../jointree/index-info.js';
 import { makeComparison, makeConst } from '../../query/build.js';
 import type { CallExpr, Expr, OpExpr } from '../../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: mcv_clauselist_selectivity, in mcv.c.
 import type { ArrayOpExpr, Expr, OpExpr } from '../../query/expr.js';
 import { stripRelabel } from '../../query/traverse.js';
 import { clampProbability } from '../../support/arithmetic.js';

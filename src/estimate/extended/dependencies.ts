@@ -1,3 +1,4 @@
+// In PostgreSQL: dependencies_clauselist_selectivity, in dependencies.c.
 import type { ExtendedStats } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';

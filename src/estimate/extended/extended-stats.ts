@@ -1,3 +1,4 @@
+// In PostgreSQL: statext_clauselist_selectivity, in extended_stats.c.
 import { Clause } from '../../jointree/clause.js';
 
 import { commonRowsAnd, commonRowsOr, coveredGroups } from './common-rows.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: eqjoinsel, in selfuncs.c.
 import type { Statement } from '../../query/statement.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Collation, Operator } from '../../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: estimate_hash_bucket_stats and mergejoinscansel, in selfuncs.c.
 import type { BucketStats, Clause } from '../../jointree/clause.js';
 import type { Expr, OpExpr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: make_greater_string, in like_support.c.
 import type { Statement } from '../../query/statement.js';
 import { Types } from '../../types/builtin.js';
 import { isCOrder } from '../../types/collation.js';

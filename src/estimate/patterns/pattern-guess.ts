@@ -1,3 +1,4 @@
+// In PostgreSQL: like_selectivity and regex_selectivity, in like_support.c.
 import { toUtf8 } from '../../types/text.js';
 
 // What each piece of a pattern is guessed to do to the share of strings that match.

@@ -1,3 +1,4 @@
+// In PostgreSQL: pattern_fixed_prefix, in like_support.c.
 import type { Statement } from '../../query/statement.js';
 import { likeMatcher } from '../../support/like.js';
 import type { TextMatcher } from '../../support/like.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: patternsel, in like_support.c.
 import { makeConst } from '../../query/build.js';
 import type { Const } from '../../query/expr.js';
 import type { PgType } from '../../types/model.js';

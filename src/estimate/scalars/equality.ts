@@ -1,3 +1,4 @@
+// In PostgreSQL: eqsel, in selfuncs.c.
 import { lookupFactor } from '../../query/guidance.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Datum } from '../../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: scalarineqsel, in selfuncs.c.
 import { matchesKey } from '../../jointree/base-relation.js';
 import { SystemColumn } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';

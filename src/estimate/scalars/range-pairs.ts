@@ -1,3 +1,4 @@
+// In PostgreSQL: addRangeClause, in clausesel.c.
 import { Clause } from '../../jointree/clause.js';
 import { sameExpr } from '../../query/equal.js';
 import type { Expr } from '../../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: convert_to_scalar, in selfuncs.c.
 import type { Statement } from '../../query/statement.js';
 import { Types } from '../../types/builtin.js';
 import { collationProvider, textComparator } from '../../types/collation.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: nulltestsel and booltestsel, in selfuncs.c.
 import type { BooleanTest } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import { DEFAULT_NULL, DEFAULT_UNKNOWN_CONDITION } from '../defaults.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: examine_variable, in selfuncs.c.
 import type { ColumnStats, SampledValues } from '../../catalog/model.js';
 import { matchesKey } from '../../jointree/base-relation.js';
 import type { IndexInfo } from '../../jointree/index-info.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: mcv_selectivity and histogram_selectivity, in selfuncs.c.
 import type { Const } from '../../query/expr.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Datum } from '../../types/model.js';

@@ -78,30 +78,9 @@ export class JoinMethods {
     }
     if (type === 'semi' && special.syntacticRight.equals(right.relids) && canBeMadeDistinct(level, right, special)) {
       const distinct = right.distinct?.rel;
-      this.offer(
-        new JoinPair(
-          level,
-          joined,
-          left,
-          distinct ?? right,
-          distinct ? 'inner' : 'unique-inner',
-          special,
-          clauses,
-          cost,
-        ),
-      );
-      this.offer(
-        new JoinPair(
-          level,
-          joined,
-          distinct ?? right,
-          left,
-          distinct ? 'inner' : 'unique-outer',
-          special,
-          clauses,
-          cost,
-        ),
-      );
+      const side = distinct ?? right;
+      this.offer(new JoinPair(level, joined, left, side, distinct ? 'inner' : 'unique-inner', special, clauses, cost));
+      this.offer(new JoinPair(level, joined, side, left, distinct ? 'inner' : 'unique-outer', special, clauses, cost));
     }
     if (type === 'full' && joined.paths.length === 0) {
       throw invalidSql('FULL JOIN is only supported with merge-joinable or hash-joinable join conditions');

@@ -1,3 +1,4 @@
+// In PostgreSQL: JoinPathExtraData, in pathnodes.h.
 import { costOfClauses } from '../../cost/expression.js';
 import type { FirstMatch } from '../../cost/join.js';
 import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: build_join_rel, in relnode.c.
 import { costOfExprs } from '../../cost/expression.js';
 import { FREE, addCosts } from '../../cost/model.js';
 import { NO_CLAUSES, withClause } from '../../jointree/clause.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: calc_joinrel_size_estimate, in costsize.c.
 import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: cost_rescan, in costsize.c.
 import { isTableFunction } from '../../query/properties.js';
 import { materializeRun, memoizedRescan, rereadCost } from '../../cost/caching.js';
 import type { Costing } from '../../cost/costing.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_memoize_path, in joinpath.c.
 import { estimateGroupsInDetail } from '../../estimate/groups.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
 import { distinctExprs } from '../../query/equal.js';

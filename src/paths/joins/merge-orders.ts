@@ -1,4 +1,5 @@
 // Matching sort orders with the keys of a merge join.
+// In PostgreSQL: find_mergeclauses_for_outer_pathkeys and select_outer_pathkeys_for_merge, in pathkeys.c.
 import type { JoinKey } from '../../jointree/clause.js';
 import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
 import { insertAt } from '../../support/lists.js';

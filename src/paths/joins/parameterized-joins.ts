@@ -1,3 +1,4 @@
+// In PostgreSQL: get_joinrel_parampathinfo, in relnode.c.
 import type { Clause } from '../../jointree/clause.js';
 import { deriveJoinClauses } from '../../jointree/derived-joins.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';

@@ -1,4 +1,5 @@
 // a WHERE a.x IN (SELECT y FROM b)   can run as   a JOIN (SELECT DISTINCT y FROM b) ON a.x = y,   in either order.
+// In PostgreSQL: create_unique_path, in pathnode.c.
 import { aggregateCost, NO_AGGREGATES } from '../../cost/aggregate.js';
 import { disabledCount } from '../../cost/costing.js';
 import { hashMemory } from '../../cost/pages.js';

@@ -1,5 +1,6 @@
 // The paths of a relation that consists of partitions, inheritance children or UNION ALL members, or of their joins or
 // groupings (PostgreSQL's add_paths_to_append_rel).
+// In PostgreSQL: add_paths_to_append_rel, in allpaths.c.
 import { partitionKey } from '../../analyze/stored/table-definitions.js';
 import type { PathKey } from '../../jointree/equivalence-class.js';
 import { sameExpr } from '../../query/equal.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: create_append_path, in pathnode.c.
 import { appendCost, mergeAppendCost, parallelAppendCost } from '../../cost/append.js';
 import type { Cost } from '../../cost/model.js';
 import { parallelDivisor } from '../../cost/parallel.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: choose_bitmap_and, in indxpath.c.
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';
 import { bitmapHeapReads, scanCost } from '../../cost/scan.js';

@@ -1,4 +1,5 @@
 // x = 1 OR y = 2   is answered by the union of a bitmap for each arm.
+// In PostgreSQL: generate_bitmap_or_paths, in indxpath.c.
 import type { Clause } from '../../jointree/clause.js';
 import type { IndexKey } from '../../jointree/index-info.js';
 import { makeOr } from '../../query/build.js';

@@ -1,4 +1,5 @@
 // Which conditions an index can answer, and how it is asked.
+// In PostgreSQL: match_clause_to_indexcol, in indxpath.c.
 import { subnetIndexConditions } from '../../estimate/containers/subnet-range.js';
 import { patternIndexConditions } from '../../estimate/patterns/pattern-prefix.js';
 import { matchesKey } from '../../jointree/base-relation.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: build_index_pathkeys, in pathkeys.c.
 import type { PathKey } from '../../jointree/equivalence-class.js';
 import type { IndexInfo } from '../../jointree/index-info.js';
 import type { Expr } from '../../query/expr.js';

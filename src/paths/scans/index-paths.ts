@@ -1,3 +1,4 @@
+// In PostgreSQL: create_index_paths, in indxpath.c.
 import type { Index } from '../../catalog/model.js';
 import { matchesKey } from '../../jointree/base-relation.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: build_index_paths, in indxpath.c.
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { costOfClauses } from '../../cost/expression.js';
 import { indexAccessCost } from '../../cost/index-access.js';

@@ -1,4 +1,5 @@
 // (a.x = 1 AND b.y = 2) OR (a.x = 3 AND b.y = 4)   also restricts a, by   a.x = 1 OR a.x = 3
+// In PostgreSQL: extract_restriction_or_clauses, in orclauses.c.
 import { selectivityOf } from '../../estimate/selectivity.js';
 import type { BaseRelation } from '../../jointree/base-relation.js';
 import type { Clause } from '../../jointree/clause.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_baserel_parampathinfo, in relnode.c.
 import { costOfClauses } from '../../cost/expression.js';
 import { addCosts } from '../../cost/model.js';
 import { estimateGroups } from '../../estimate/groups.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: check_index_predicates, in indxpath.c.
 import { deriveParameterClauses } from '../../jointree/derived-joins.js';
 import { isMutable } from '../../query/properties.js';
 import { implies } from '../../rewrite/proofs/proof.js';

@@ -1,4 +1,5 @@
 // Relations that can be read in only one way, and the sequential scan of a table.
+// In PostgreSQL: set_plain_rel_pathlist, in allpaths.c.
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { costOfExprs } from '../../cost/expression.js';
 import { FREE } from '../../cost/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: set_base_rel_sizes and set_base_rel_pathlists, in allpaths.c.
 import { FREE } from '../../cost/model.js';
 import type { BaseRelation } from '../../jointree/base-relation.js';
 import { expandChildren, inheritJoins, isProvablyEmpty } from '../../jointree/children.js';

@@ -1,4 +1,5 @@
 // All members of an Append must take the same parameters, even those that have no index to use them with.
+// In PostgreSQL: reparameterize_path, in pathnode.c.
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { inputOf, type Parameterization, type Path, UNORDERED } from '../path.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: set_subquery_pathlist, in allpaths.c.
 import { disabledCount } from '../../cost/costing.js';
 import { scanCost } from '../../cost/scan.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';

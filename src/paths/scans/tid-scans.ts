@@ -1,3 +1,4 @@
+// In PostgreSQL: create_tidscan_paths, in tidpath.c.
 import { disabledCount } from '../../cost/costing.js';
 import { costOfClauses } from '../../cost/expression.js';
 import { parallelDivisor, plannedWorkers } from '../../cost/parallel.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: set_baserel_size_estimates and set_rel_width, in costsize.c.
 import { columnWidth, hasMeasuredDensity, rowWidth } from '../../catalog/sizes.js';
 import { costOfClauses, costOfExprs } from '../../cost/expression.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';

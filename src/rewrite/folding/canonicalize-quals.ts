@@ -1,4 +1,5 @@
 // (a AND b) OR (a AND c) OR NULL  =>  a AND (b OR c)
+// In PostgreSQL: canonicalize_qual, in prepqual.c.
 
 import { isNeverTrue, makeAnd, makeOr } from '../../query/build.js';
 import { includesExpr } from '../../query/equal.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: evaluate_expr, in clauses.c.
 import { makeConst } from '../../query/build.js';
 import type { ArrayOpExpr, CoerceExpr, Const, Expr, SubscriptExpr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';

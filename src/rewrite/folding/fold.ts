@@ -1,4 +1,5 @@
 // CASE WHEN 1 + 1 = 2 THEN a ELSE b END > 2 * 5 AND true  =>  a > 10
+// In PostgreSQL: eval_const_expressions, in clauses.c.
 
 import {
   conjuncts,

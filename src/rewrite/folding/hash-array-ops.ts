@@ -1,4 +1,5 @@
 // x = ANY ('{1,2,3,4,5,6,7,8,9}')  =>  the same, looked up in a hash table instead of compared one by one
+// In PostgreSQL: convert_saop_to_hashed_saop, in clauses.c.
 
 import type { ArrayOpExpr, Expr, OpExpr } from '../../query/expr.js';
 import { mapArgs } from '../../query/traverse.js';

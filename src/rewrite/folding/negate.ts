@@ -1,4 +1,5 @@
 // NOT (a < 1 OR b IS NULL)  =>  a >= 1 AND b IS NOT NULL
+// In PostgreSQL: negate_clause, in prepqual.c.
 
 import { makeAnd, makeBoolean, makeNot, makeOr } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';

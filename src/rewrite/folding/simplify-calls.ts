@@ -1,6 +1,7 @@
 // name::varchar(50), where name is a varchar(20)  =>  name, relabelled
 // x <@ '[1,10)'::int4range                        =>  x >= 1 AND x < 10
 // 'no. ' || id                                    =>  'no. ' || id::text, the body of that operator's SQL function
+// In PostgreSQL: simplify_function and inline_function, in clauses.c.
 
 import { routineBody } from '../../analyze/stored/routine-bodies.js';
 import { makeAnd, makeBoolean, makeComparison, makeConst } from '../../query/build.js';

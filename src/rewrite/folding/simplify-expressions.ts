@@ -1,4 +1,5 @@
 // SELECT 1 + 1 FROM t WHERE NOT (a <> 2 * 3)  =>  SELECT 2 FROM t WHERE a = 6
+// In PostgreSQL: preprocess_expression, in planner.c.
 
 import { conjuncts, makeAnd } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';

@@ -1,6 +1,7 @@
 // SELECT 1  =>  SELECT 1 FROM <one row of no columns>
 //
 // Afterwards every query has a relation, which placeholders and outer joins need in order to name it.
+// In PostgreSQL: replace_empty_jointree, in prepjointree.c.
 
 import type { Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';

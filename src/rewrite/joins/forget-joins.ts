@@ -1,3 +1,4 @@
+// In PostgreSQL: remove_nulling_relids, in rewriteManip.c.
 import type { Expr } from '../../query/expr.js';
 import type { Query } from '../../query/query.js';
 import { belongsTo, substituteDeep, substituteInQuery, updated } from '../../query/query-traverse.js';

@@ -1,5 +1,6 @@
 // MERGE INTO t USING s ON t.id = s.id WHEN MATCHED THEN UPDATE ... WHEN NOT MATCHED THEN INSERT ...
 //   =>  ... FROM t RIGHT JOIN s ON t.id = s.id
+// In PostgreSQL: transform_MERGE_to_join, in prepjointree.c.
 
 import { makeNullTest, makeWholeRow } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';

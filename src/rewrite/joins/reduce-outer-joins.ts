@@ -1,6 +1,7 @@
 // a LEFT JOIN b ON a.x = b.x WHERE b.y = 1      =>  a JOIN b ON a.x = b.x WHERE b.y = 1
 // a LEFT JOIN b ON a.x = b.x WHERE b.x IS NULL  =>  a ANTI JOIN b ON a.x = b.x WHERE b.x IS NULL
 // a RIGHT JOIN b                                =>  b LEFT JOIN a
+// In PostgreSQL: reduce_outer_joins, in prepjointree.c.
 
 import type { ColumnRef, Expr } from '../../query/expr.js';
 import { relidsOfTree, updated } from '../../query/query-traverse.js';

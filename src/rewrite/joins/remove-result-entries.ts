@@ -3,6 +3,7 @@
 // a LEFT JOIN (b WHERE cond) ON more  =>  a LEFT JOIN b ON cond AND more
 //
 // The last form matters because outer joins can only be reordered when no conditions stand between them.
+// In PostgreSQL: remove_useless_result_rtes, in prepjointree.c.
 
 import type { Expr } from '../../query/expr.js';
 import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_qual_from_partbound, in partbounds.c.
 import type { Table } from '../../catalog/model.js';
 import { conjuncts, makeAnd, makeColumn, makeComparison, makeConst, makeNullTest, makeOr } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';

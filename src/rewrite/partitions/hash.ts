@@ -1,4 +1,5 @@
 // Bob Jenkins's lookup3 hash, in the variant by which PostgreSQL assigns rows to hash partitions.
+// In PostgreSQL: compute_partition_hash_value, in partbounds.c.
 
 import { baseType, Types } from '../../types/builtin.js';
 import type { Datum, PgType } from '../../types/model.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: partition_bounds_create, in partbounds.c.
 import { onRelation, StoredCache } from '../../analyze/stored/stored-cache.js';
 import { partitionBound, partitionKey } from '../../analyze/stored/table-definitions.js';
 import type { Table } from '../../catalog/model.js';

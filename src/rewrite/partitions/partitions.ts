@@ -1,4 +1,5 @@
 // SELECT * FROM events WHERE day >= '2025-03-01'  =>  only the partitions from March on, and the default partition
+// In PostgreSQL: prune_append_rel_partitions, in partprune.c.
 
 import type { Table } from '../../catalog/model.js';
 import type { Expr } from '../../query/expr.js';

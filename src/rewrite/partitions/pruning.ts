@@ -1,3 +1,4 @@
+// In PostgreSQL: gen_partprune_steps, in partprune.c.
 import { isNeverTrue } from '../../query/build.js';
 import { sameExpr } from '../../query/equal.js';
 import type { Expr, OpExpr } from '../../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: get_matching_range_bounds and get_matching_list_bounds, in partprune.c.
 import type { Table } from '../../catalog/model.js';
 import { BtreeStrategy } from '../../types/model.js';
 import type { Bound, PartitionLayout } from './layout.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: query_is_distinct_for, in analyzejoins.c.
 import { hasSetTargets } from '../../query/properties.js';
 import type { Query, SortKey } from '../../query/query.js';
 import type { Operator } from '../../types/model.js';

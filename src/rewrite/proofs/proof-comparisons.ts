@@ -1,3 +1,4 @@
+// In PostgreSQL: operator_predicate_proof, in predtest.c.
 import { sameExpr } from '../../query/equal.js';
 import type { Const, Expr, OpExpr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';

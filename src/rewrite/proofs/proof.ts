@@ -1,5 +1,6 @@
 // Proves that conditions imply or contradict others: `x > 5 AND y = 1` implies `x > 0`, and refutes `y IN (2, 3)`.
 // That decides whether a partial index is usable and whether a table can be left out. A failed proof means nothing.
+// In PostgreSQL: predicate_implied_by and predicate_refuted_by, in predtest.c.
 
 import { makeComparison, makeConst } from '../../query/build.js';
 import { sameExpr } from '../../query/equal.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: find_nonnullable_rels, in clauses.c.
 import type { ColumnRef, Expr } from '../../query/expr.js';
 import { isNonEmptyArray } from '../../query/properties.js';
 import { Relids } from '../../support/relids.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: is_simple_subquery, in prepjointree.c.
 import type { Expr } from '../../query/expr.js';
 import { hasSetTargets, isVolatile } from '../../query/properties.js';
 import type { JoinTree, Query, RelationNode, SetOperation } from '../../query/query.js';

@@ -2,6 +2,7 @@
 //   =>  c.id = ANY (SELECT o.customer_id FROM orders o WHERE o.total > 100)
 //
 // The second form no longer depends on the outer row, so its rows can be hashed once.
+// In PostgreSQL: simplify_EXISTS_query and convert_EXISTS_to_ANY, in subselect.c.
 
 import { makeAnd, makeComparison, NO_ARGS } from '../../query/build.js';
 import type { Expr, OpExpr } from '../../query/expr.js';

@@ -1,5 +1,6 @@
 // WITH big AS (SELECT * FROM orders WHERE total > 100) SELECT * FROM big
 //   =>  SELECT * FROM (SELECT * FROM orders WHERE total > 100) big
+// In PostgreSQL: inline_cte, in subselect.c.
 
 import { isQueryVolatile } from '../../query/properties.js';
 import type { Cte, Query, RangeEntry } from '../../query/query.js';

@@ -2,6 +2,7 @@
 //   =>  SELECT * FROM c SEMI JOIN (SELECT o.cid FROM o) s ON c.id = s.cid ANTI JOIN r ON r.cid = c.id
 //
 // Only a sublink at the top of a WHERE or ON qualifies, as only there NULL and FALSE mean the same.
+// In PostgreSQL: pull_up_sublinks, in prepjointree.c.
 
 import { makeColumn } from '../../query/build.js';
 import type { Expr, Sublink } from '../../query/expr.js';

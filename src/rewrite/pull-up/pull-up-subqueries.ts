@@ -3,6 +3,7 @@
 //
 // A UNION ALL becomes an append relation. One row of VALUES, or a function that folds to a constant, becomes a result
 // relation whose columns are replaced by their values.
+// In PostgreSQL: pull_up_subqueries, in prepjointree.c.
 
 import { makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';

@@ -1,3 +1,4 @@
+// In PostgreSQL: pullup_replace_vars, in prepjointree.c.
 import { WHOLE_ROW } from '../../query/expr.js';
 import type { ColumnRef, Expr, Placeholder } from '../../query/expr.js';
 import { hasNonStrict } from '../../query/properties.js';

@@ -1,4 +1,5 @@
 // x IN (VALUES (1), (2))  =>  x = ANY ('{1,2}')
+// In PostgreSQL: convert_VALUES_to_ANY, in subselect.c.
 
 import { makeConst } from '../../query/build.js';
 import type { Expr, Sublink } from '../../query/expr.js';

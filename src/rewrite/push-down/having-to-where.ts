@@ -1,5 +1,6 @@
 // SELECT a FROM t GROUP BY a HAVING a > 0 AND count(*) > 1
 //   =>  SELECT a FROM t WHERE a > 0 GROUP BY a HAVING count(*) > 1
+// In PostgreSQL: subquery_planner, in planner.c.
 
 import type { Expr } from '../../query/expr.js';
 import { hasAggregate, hasSubplan, isVolatile } from '../../query/properties.js';

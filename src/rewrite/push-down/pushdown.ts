@@ -1,5 +1,6 @@
 // SELECT cid FROM (SELECT cid, sum(total) FROM orders GROUP BY cid) s WHERE cid < 10
 //   =>  SELECT cid FROM (SELECT cid, NULL FROM orders GROUP BY cid HAVING cid < 10) s
+// In PostgreSQL: subquery_is_pushdown_safe and subquery_push_qual, in allpaths.c.
 
 import { makeConst } from '../../query/build.js';
 import { WHOLE_ROW } from '../../query/expr.js';

@@ -1,5 +1,6 @@
 // SELECT * FROM (SELECT row_number() OVER (ORDER BY total) AS n FROM orders) s WHERE n <= 10
 //   =>  the window stops by itself once row_number() <= 10 fails, and the WHERE is gone
+// In PostgreSQL: find_window_run_conditions, in allpaths.c.
 
 import type { Expr, OpExpr, WindowCallExpr } from '../../query/expr.js';
 import { hasColumns, hasSubplan, isVolatile } from '../../query/properties.js';

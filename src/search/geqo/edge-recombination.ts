@@ -1,4 +1,5 @@
 // Whitley's edge recombination: the child keeps as many of its parents' neighbourhoods as it can.
+// In PostgreSQL: gimme_tour, in geqo_erx.c.
 import type { Random } from './random.js';
 import type { Tour } from './tour.js';
 

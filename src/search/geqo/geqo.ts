@@ -1,4 +1,5 @@
 // PostgreSQL's genetic search: a steady-state pool of join orders, in which each generation breeds one child.
+// In PostgreSQL: geqo, in geqo_main.c.
 import type { JoinBuilder } from '../../paths/join-builder.js';
 import type { Rel } from '../../paths/rel.js';
 import type { Settings } from '../../support/settings.js';

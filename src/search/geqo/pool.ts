@@ -1,3 +1,4 @@
+// In PostgreSQL: spread_chromo, in geqo_pool.c.
 import { quicksort } from '../../support/quicksort.js';
 import type { Random } from './random.js';
 import type { Tour } from './tour.js';

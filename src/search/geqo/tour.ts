@@ -1,3 +1,4 @@
+// In PostgreSQL: gimme_tree, in geqo_eval.c.
 import type { JoinBuilder } from '../../paths/join-builder.js';
 import type { Rel } from '../../paths/rel.js';
 import { insertAt, removeAt } from '../../support/lists.js';
