@@ -9,7 +9,10 @@ import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const { values: flags, positionals } = parseArgs({ options: { playground: { type: 'boolean' } }, allowPositionals: true });
+const { values: flags, positionals } = parseArgs({
+  options: { playground: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const dist = path.resolve(positionals[0] ?? path.join(root, 'dist'));
 const inDist = (...names) => path.join(dist, ...names);
 

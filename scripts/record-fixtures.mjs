@@ -31,7 +31,9 @@ async function recordPlan(client, topic, { title, sql }) {
 
 /** Another version may lack what a case needs, and 15 cannot explain a statement with parameters. */
 function recordOtherPlan(client, { sql }) {
-  return serverPlan(client, sql).catch(({ message }) => (/generic_plan|there is no parameter/.test(message) ? UNEXPLAINED : REJECTED + message));
+  return serverPlan(client, sql).catch(({ message }) =>
+    /generic_plan|there is no parameter/.test(message) ? UNEXPLAINED : REJECTED + message,
+  );
 }
 
 /** Runs `use` on a new server that has the topics' database. Roles belong to a whole server, so none is shared. */
@@ -43,7 +45,12 @@ async function withDatabase([{ setup, catalog }], options, use) {
     try {
       // With it the snapshot reads the sizes of GIN indexes, which it must otherwise estimate.
       await client.query('create schema inspect; create extension pageinspect schema inspect');
-      await use(client, (...flags) => execFileSync(process.execPath, [COMMAND, 'snapshot', server.url('shop'), ...flags], { stdio: ['ignore', 'pipe', 'inherit'], maxBuffer: Infinity }));
+      await use(client, (...flags) =>
+        execFileSync(process.execPath, [COMMAND, 'snapshot', server.url('shop'), ...flags], {
+          stdio: ['ignore', 'pipe', 'inherit'],
+          maxBuffer: Infinity,
+        }),
+      );
     } finally {
       await client.end();
     }
@@ -90,7 +97,10 @@ function recordDatabase(topics) {
 }
 
 const fixtures = readFixtures();
-const { values: flags, positionals: named } = parseArgs({ allowPositionals: true, options: { 'only-18': { type: 'boolean' } } });
+const { values: flags, positionals: named } = parseArgs({
+  allowPositionals: true,
+  options: { 'only-18': { type: 'boolean' } },
+});
 const unknown = named.find((name) => !fixtures.some(({ topic }) => topic === name));
 if (unknown) throw new Error(`there is no grammar-fixtures/${unknown}.sql`);
 

@@ -61,12 +61,15 @@ function analyzeAssuming(
   const { parameters } = analysis;
   parameters.mentions = mentions;
   const level = new QueryLevel(analysis, null);
-  const values = syntax.arguments.length > 0 ? syntax.arguments.map((value) => analyzeIn(level, 'EXECUTE parameters', value)) : params?.map((text) => makeConst(Types.unknown, text));
-if (values?.length) parameters.supply(values, statement.settings.plan_cache_mode === 'force_generic_plan');
+  const values =
+    syntax.arguments.length > 0
+      ? syntax.arguments.map((value) => analyzeIn(level, 'EXECUTE parameters', value))
+      : params?.map((text) => makeConst(Types.unknown, text));
+  if (values?.length) parameters.supply(values, statement.settings.plan_cache_mode === 'force_generic_plan');
   parameters.declare(syntax.parameterTypes.map((type) => resolveType(analysis, type).type));
   parameters.assume(assumed);
   const at = 'table' in syntax.query ? syntax.query.table.at : syntax.start;
   const products = new Rewriter(analysis, at).rewrite(analyzeQuery(level, syntax.query));
   if (mentions.length > 0 && !values?.length) statement.cannotStart = true;
-return products.map((product) => (product === 'NOTIFY' ? product : applyRowSecurity(analysis, product)));
+  return products.map((product) => (product === 'NOTIFY' ? product : applyRowSecurity(analysis, product)));
 }

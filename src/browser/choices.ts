@@ -32,9 +32,15 @@ export function appliedIn(choices: Choices): Applied[] {
   const { settings, rows, indexes, dropIndexes } = choices;
   const applied = (text: string, rest: Partial<Choices>): Applied => ({ text, undone: { ...choices, ...rest } });
   return [
-    ...Object.entries(settings).map(([name, value]) => applied(`SET ${name} = ${value}`, { settings: without(settings, name) })),
-    ...Object.entries(rows).map(([table, value]) => applied(`${table} has ${count(value)} rows`, { rows: without(rows, table) })),
-    ...dropIndexes.map((key) => applied(`DROP INDEX ${key}`, { dropIndexes: dropIndexes.filter((other) => other !== key) })),
+    ...Object.entries(settings).map(([name, value]) =>
+      applied(`SET ${name} = ${value}`, { settings: without(settings, name) }),
+    ),
+    ...Object.entries(rows).map(([table, value]) =>
+      applied(`${table} has ${count(value)} rows`, { rows: without(rows, table) }),
+    ),
+    ...dropIndexes.map((key) =>
+      applied(`DROP INDEX ${key}`, { dropIndexes: dropIndexes.filter((other) => other !== key) }),
+    ),
     ...indexes.map((sql) => applied(sql, { indexes: indexes.filter((other) => other !== sql) })),
   ];
 }
@@ -52,7 +58,9 @@ export function describeChange(before: Choices, after: Choices, database: Databa
   return [
     ...shift('PostgreSQL', ({ serverVersion }) => serverVersion),
     ...shift('Search', ({ search }) => search),
-    ...keysOf('settings').flatMap((name) => shift(name, ({ settings }) => settings[name] ?? database.limits[name] ?? 'default')),
+    ...keysOf('settings').flatMap((name) =>
+      shift(name, ({ settings }) => settings[name] ?? database.limits[name] ?? 'default'),
+    ),
     ...keysOf('rows').flatMap((key) => shift(`Rows of ${key}`, (choices) => count(rowsIn(choices, key, database)))),
     ...added(before.indexes, after.indexes),
     ...added(after.indexes, before.indexes).map((sql) => `Without ${sql}`),

@@ -29,10 +29,18 @@ function limitRow(name: string): Markup {
 function tableRow({ key, indexes }: OutlinedRelation): Markup {
   return html`<li>
     <details>
-      <summary>${key} <span class="note">${indexes.length} ${indexes.length === 1 ? 'index' : 'indexes'}</span></summary>
+      <summary>
+        ${key} <span class="note">${indexes.length} ${indexes.length === 1 ? 'index' : 'indexes'}</span>
+      </summary>
       ${indexes.map((index) => html`<label><input type="checkbox" data-index="${index.key}" />${index.name}</label>`)}
     </details>
-    <input data-rows="${key}" aria-label="Rows of ${key}" inputmode="numeric" pattern="\\d{1,3}(,\\d{3})+|\\d+" title="A whole number" />
+    <input
+      data-rows="${key}"
+      aria-label="Rows of ${key}"
+      inputmode="numeric"
+      pattern="\\d{1,3}(,\\d{3})+|\\d+"
+      title="A whole number"
+    />
   </li>`;
 }
 
@@ -50,8 +58,18 @@ export class Controls {
   ) {
     this.choices = unchanged(database);
     const pickers = html`<div class="pickers">
-      <label>PostgreSQL <select id="version">${serverVersions.map((version) => html`<option>${version}</option>`)}</select></label>
-      <label>Search <select id="search">${searches.map((name) => html`<option value="${name}">${name}: ${SEARCH_NOTES[name]}</option>`)}</select></label>
+      <label
+        >PostgreSQL
+        <select id="version">
+          ${serverVersions.map((version) => html`<option>${version}</option>`)}
+        </select></label
+      >
+      <label
+        >Search
+        <select id="search">
+          ${searches.map((name) => html`<option value="${name}">${name}: ${SEARCH_NOTES[name]}</option>`)}
+        </select></label
+      >
     </div>`;
     fill('#knobs', html`${pickers}${Object.keys(database.limits).map(limitRow)}`);
 
@@ -99,7 +117,8 @@ export class Controls {
     for (const input of inputs('[data-limit]')) input.value = this.limit(input.dataset.limit!);
     this.showTableValues(inputs('#tables input'));
     const applied = appliedIn(choices).map(
-      ({ text }, i) => html`<li>${text} <button type="button" data-applied="${i}" aria-label="Take back ${text}">✕</button></li>`,
+      ({ text }, i) =>
+        html`<li>${text} <button type="button" data-applied="${i}" aria-label="Take back ${text}">✕</button></li>`,
     );
     fill('#applied', html`${applied}`);
     find('#reset').hidden = JSON.stringify(choices) === JSON.stringify(unchanged(database));

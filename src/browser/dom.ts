@@ -22,7 +22,11 @@ export function say(selector: string, text: string | null): void {
 }
 
 /** Also for elements that come later. */
-export function on<E extends Element = HTMLInputElement>(type: string, selector: string, handle: (element: E, event: Event) => void): void {
+export function on<E extends Element = HTMLInputElement>(
+  type: string,
+  selector: string,
+  handle: (element: E, event: Event) => void,
+): void {
   document.addEventListener(type, (event) => {
     const element = event.target instanceof Element ? event.target.closest<E>(selector) : null;
     if (element) handle(element, event);

@@ -1,5 +1,14 @@
 // The SQL editor: CodeMirror, with names from the catalog and the planner's errors in their place.
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap, type Completion, completeFromList, completionKeymap, ifNotIn } from '@codemirror/autocomplete';
+import {
+  acceptCompletion,
+  autocompletion,
+  closeBrackets,
+  closeBracketsKeymap,
+  type Completion,
+  completeFromList,
+  completionKeymap,
+  ifNotIn,
+} from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { PostgreSQL, sql, type SQLNamespace } from '@codemirror/lang-sql';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
@@ -17,7 +26,10 @@ const COLOURS = HighlightStyle.define([
 ]);
 
 /** Many lines end in a short alias, which Enter must not complete. Without a completion on offer, Tab leaves the editor. */
-const COMPLETION_KEYS = [{ key: 'Tab', run: acceptCompletion }, ...completionKeymap.filter(({ key }) => key !== 'Enter')];
+const COMPLETION_KEYS = [
+  { key: 'Tab', run: acceptCompletion },
+  ...completionKeymap.filter(({ key }) => key !== 'Enter'),
+];
 
 const BY_PAGE = Annotation.define<true>();
 
@@ -32,7 +44,13 @@ function namespaceOf(relations: readonly OutlinedRelation[]): SQLNamespace {
     { self: completionOf(name, kind), children },
   ];
   const entries = (some: readonly OutlinedRelation[]): [string, SQLNamespace][] =>
-    some.map(({ name, rows, columns }) => entry(name, rows === null ? 'view' : 'table', columns.map((column) => completionOf(column))));
+    some.map(({ name, rows, columns }) =>
+      entry(
+        name,
+        rows === null ? 'view' : 'table',
+        columns.map((column) => completionOf(column)),
+      ),
+    );
   const schemas = [...new Set(relations.map(({ schema }) => schema))].map((name) =>
     entry(name, 'schema', Object.fromEntries(entries(relations.filter(({ schema }) => schema === name)))),
   );
@@ -71,11 +89,19 @@ export class Editor {
 
   /** It can be undone, but does not count as the user's edit. */
   replace(text: string): void {
-    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text }, annotations: BY_PAGE.of(true) });
+    this.view.dispatch({
+      changes: { from: 0, to: this.view.state.doc.length, insert: text },
+      annotations: BY_PAGE.of(true),
+    });
   }
 
   useCatalog(relations: readonly OutlinedRelation[]): void {
-    this.view.dispatch({ effects: this.language.reconfigure([sql({ dialect: PostgreSQL, schema: namespaceOf(relations) }), this.bareColumns()]) });
+    this.view.dispatch({
+      effects: this.language.reconfigure([
+        sql({ dialect: PostgreSQL, schema: namespaceOf(relations) }),
+        this.bareColumns(),
+      ]),
+    });
   }
 
   /** Underlines the word that an error points at, or the last one if the text ends too soon. */
@@ -93,7 +119,9 @@ export class Editor {
   private bareColumns(): Extension {
     const autocomplete = ifNotIn(['QuotedIdentifier', 'String', 'LineComment', 'BlockComment'], (context) => {
       if (context.matchBefore(/\.\w*/)) return null;
-      return completeFromList(this.tablesInUse.flatMap(({ name, columns }) => columns.map((column) => completionOf(column, name))))(context);
+      return completeFromList(
+        this.tablesInUse.flatMap(({ name, columns }) => columns.map((column) => completionOf(column, name))),
+      )(context);
     });
     return PostgreSQL.language.data.of({ autocomplete });
   }

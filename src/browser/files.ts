@@ -14,14 +14,17 @@ async function bytesOf(file: File): Promise<Uint8Array> {
       else sink.enqueue(chunk);
     },
   });
-  const stream = first === 0x1f && second === 0x8b ? file.stream().pipeThrough(new DecompressionStream('gzip')) : file.stream();
+  const stream =
+    first === 0x1f && second === 0x8b ? file.stream().pipeThrough(new DecompressionStream('gzip')) : file.stream();
   return new Uint8Array(await new Response(stream.pipeThrough(counter)).arrayBuffer());
 }
 
 /** Fails with a message for the user. */
 export async function readFile(file: File): Promise<DroppedFile> {
   const bytes = await bytesOf(file).catch(() => {
-    throw new Error(`cannot read ${file.name}: it is a folder, a damaged gzip file, or larger than ${MAX_BYTES / 2 ** 20} MB`);
+    throw new Error(
+      `cannot read ${file.name}: it is a folder, a damaged gzip file, or larger than ${MAX_BYTES / 2 ** 20} MB`,
+    );
   });
   return { path: file.name, bytes };
 }
@@ -41,5 +44,6 @@ export function onFiles(open: (files: readonly File[]) => void): void {
     document.body.classList.toggle('dropping', event.type === 'dragover');
     if (event.type === 'drop' && event.dataTransfer.files.length > 0) open([...event.dataTransfer.files]);
   };
-  for (const type of ['dragover', 'dragleave', 'drop'] as const) document.addEventListener(type, drag, { capture: true });
+  for (const type of ['dragover', 'dragleave', 'drop'] as const)
+    document.addEventListener(type, drag, { capture: true });
 }

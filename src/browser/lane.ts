@@ -25,7 +25,11 @@ export class Lane {
     private readonly onProgress: (step: string) => void,
   ) {}
 
-  run<Job extends keyof Jobs>(job: Job, input: Parameters<Jobs[Job]>[0], catalog?: string): Promise<Outcome<ReturnType<Jobs[Job]>>> {
+  run<Job extends keyof Jobs>(
+    job: Job,
+    input: Parameters<Jobs[Job]>[0],
+    catalog?: string,
+  ): Promise<Outcome<ReturnType<Jobs[Job]>>> {
     this.abandon();
     return new Promise((settle) => {
       this.waiting = { job, input, catalog, settle: settle as Task['settle'] };

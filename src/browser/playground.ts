@@ -1,5 +1,13 @@
 // Holds the question, which is the SQL and the controls, and has it answered whenever it changes.
-import type { AdviceAnswer, Choices, Database, Example, PlanRecord, Question, Start } from '../tools/playground/protocol.js';
+import type {
+  AdviceAnswer,
+  Choices,
+  Database,
+  Example,
+  PlanRecord,
+  Question,
+  Start,
+} from '../tools/playground/protocol.js';
 import { html } from '../tools/report/html.js';
 import { describeChange, merged, unchanged } from './choices.js';
 import { Controls } from './controls.js';
@@ -52,7 +60,10 @@ export class Playground {
     this.database = database;
     const tables = database.relations.filter(({ rows }) => rows !== null).length;
     say('#source span', `${database.name}, ${tables} ${tables === 1 ? 'table' : 'tables'}`);
-    fill('#examples', html`${examples.map(({ title }, i) => html`<button type="button" data-example="${i}">${title}</button>`)}`);
+    fill(
+      '#examples',
+      html`${examples.map(({ title }, i) => html`<button type="button" data-example="${i}">${title}</button>`)}`,
+    );
     fill('#tables', '');
     this.editor.useCatalog(database.relations);
   }
@@ -69,7 +80,9 @@ export class Playground {
     this.results.forgetChanges();
     find('#lesson').hidden = !example;
     say('#lesson span', example?.lesson ?? null);
-    document.querySelectorAll('[data-example]').forEach((button, i) => (button.ariaPressed = String(this.start.examples[i] === example)));
+    document
+      .querySelectorAll('[data-example]')
+      .forEach((button, i) => (button.ariaPressed = String(this.start.examples[i] === example)));
     this.editor.replace(sql);
     this.choose(merged(unchanged(this.database), choices));
   }
@@ -85,7 +98,8 @@ export class Playground {
   private lessonStep(): { label: string | null; choices: Choices } {
     const { change, start = {} } = this.example ?? {};
     const choices = merged(this.choices, change?.choices ?? {});
-    if (!change || describeChange(this.choices, choices, this.database).length > 0) return { label: change?.label ?? null, choices };
+    if (!change || describeChange(this.choices, choices, this.database).length > 0)
+      return { label: change?.label ?? null, choices };
     return { label: 'Take it back', choices: merged(unchanged(this.database), start) };
   }
 
@@ -116,7 +130,11 @@ export class Playground {
   private async answer(question: Question): Promise<void> {
     const { database, shown, editor, results } = this;
     const { options } = this.start;
-    const planned = await this.lanes.plan.run('plan', { question, options, before: shown?.record ?? null }, database.packed);
+    const planned = await this.lanes.plan.run(
+      'plan',
+      { question, options, before: shown?.record ?? null },
+      database.packed,
+    );
     if (planned === null) return;
     editor.mark('failure' in planned ? planned.failure : null);
     if ('failure' in planned) return results.showFailure(`error: ${planned.failure.description}`);

@@ -49,17 +49,30 @@ export class Results {
     const listed = [...this.history, effect].slice(-CHANGES_LISTED);
     if (changes.length > 0) this.history = listed;
     fill('#effect', effect);
-    fill('#changes', html`<ol>${listed.map((line) => html`<li>${line}</li>`)}</ol>${new Markup(answer.effect.lines)}`);
+    fill(
+      '#changes',
+      html`<ol>
+          ${listed.map((line) => html`<li>${line}</li>`)}
+        </ol>
+        ${new Markup(answer.effect.lines)}`,
+    );
   }
 
   /** Without an answer, `headline` says why. */
-  showAdvice({ headline, html: markup = '', change }: Pick<AdviceAnswer, 'headline'> & Partial<AdviceAnswer>, isOtherSearch = false): void {
+  showAdvice(
+    { headline, html: markup = '', change }: Pick<AdviceAnswer, 'headline'> & Partial<AdviceAnswer>,
+    isOtherSearch = false,
+  ): void {
     this.column.ariaBusy = 'false';
     this.column.classList.remove('advising');
     say('#verdict .tag', isOtherSearch ? "PostgreSQL's own join order" : 'Join order');
     say('#verdict a', headline);
     find('#verdict button').hidden = !change;
-    fill('#advice-text', html`<p><b>${headline}</b></p>${new Markup(markup)}`);
+    fill(
+      '#advice-text',
+      html`<p><b>${headline}</b></p>
+        ${new Markup(markup)}`,
+    );
   }
 
   get hasPlan(): boolean {

@@ -164,7 +164,8 @@ export class Catalog {
     const env = this.valueEnv(timezone);
     if (datestyle === DEFAULT_DATE_STYLE && intervalstyle === 'postgres') return env;
     const key = `${datestyle} ${intervalstyle} ${timezone}`;
-    if (!this.styledEnvs.has(key)) this.styledEnvs.set(key, { ...env, dateStyle: splitDateStyle(datestyle), intervalStyle: intervalstyle });
+    if (!this.styledEnvs.has(key))
+      this.styledEnvs.set(key, { ...env, dateStyle: splitDateStyle(datestyle), intervalStyle: intervalstyle });
     return this.styledEnvs.get(key)!;
   }
 

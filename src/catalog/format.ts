@@ -126,7 +126,10 @@ const FUNCTION = object(
     returns: [name, 'A type, SETOF a type, or TABLE(name type, ...). Default: text.'],
     kind: [oneOf('function', 'aggregate', 'window'), 'Default: function.'],
     language: [name, 'Decides the default cost.'],
-    body: [text, 'The SELECT of an SQL function that PostgreSQL may inline, or the one RETURN of a PL/pgSQL one as such.'],
+    body: [
+      text,
+      'The SELECT of an SQL function that PostgreSQL may inline, or the one RETURN of a PL/pgSQL one as such.',
+    ],
     bound_body: [flag, 'Whether the body was written with RETURN or BEGIN ATOMIC, and so follows renames.'],
     volatility: [oneOf('immutable', 'stable', 'volatile'), 'Default: volatile.'],
     parallel: [oneOf('safe', 'restricted', 'unsafe'), 'Default: unsafe.'],

@@ -41,15 +41,24 @@ export function pgvectorEntries(types: TypeSystem): OperatorEntries & { readonly
   });
   const facts = { returns: 'float8', language: 'c', volatility: 'immutable', parallel: 'safe', strict: true } as const;
   return {
-    functions: all.flatMap(({ type, fn, isListed }) => (isListed ? [] : { schema, name: fn, arguments: [type, type], ...facts })),
+    functions: all.flatMap(({ type, fn, isListed }) =>
+      isListed ? [] : { schema, name: fn, arguments: [type, type], ...facts },
+    ),
     operators: all.map(({ type, name, fn }) => {
       return { schema, name, left: type, right: type, function: `${quoteIdentifier(schema!)}.${fn}`, commutator: name };
     }),
     operator_families: all.flatMap(({ type, name, classes }) =>
-      classes.map((family) => ({ ...family, operators: [{ strategy: 1, operator: `${name}(${type},${type})`, order_by: true }] })),
+      classes.map((family) => ({
+        ...family,
+        operators: [{ strategy: 1, operator: `${name}(${type},${type})`, order_by: true }],
+      })),
     ),
     operator_classes: all.flatMap(({ type, classes }) =>
-      classes.map((opclass) => ({ ...opclass, type, default: opclass.method === 'ivfflat' && opclass.name === 'vector_l2_ops' })),
+      classes.map((opclass) => ({
+        ...opclass,
+        type,
+        default: opclass.method === 'ivfflat' && opclass.name === 'vector_l2_ops',
+      })),
     ),
   };
 }

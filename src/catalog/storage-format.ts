@@ -17,7 +17,11 @@ export const TABLESPACE = object(
 const OWNER = object({ table: [name, 'In the same schema.'], column: [name, 'Its name.'] }, 'table', 'column');
 
 export const SEQUENCE = object(
-  { schema: [name, 'Default: the first schema of the search path.'], name: [name, "The sequence's name."], owned_by: [OWNER, 'The column that it is dropped with.'] },
+  {
+    schema: [name, 'Default: the first schema of the search path.'],
+    name: [name, "The sequence's name."],
+    owned_by: [OWNER, 'The column that it is dropped with.'],
+  },
   'name',
 );
 

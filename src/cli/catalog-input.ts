@@ -37,7 +37,8 @@ function loadSources(names: readonly string[]): Catalog {
   describePassedOver(passedOver).forEach(printNotice);
   const places = catalog.warnings.slice(catalog.commonWarnings.length).map((warning) => warning.split(': ')[0]);
   const more = places.length > 1 ? ` and ${places.length - 1} more` : '';
-  if (places.length > 0) printNotice(`the DDL at ${places[0]}${more} is not fully followed; plans that it may affect get a warning`);
+  if (places.length > 0)
+    printNotice(`the DDL at ${places[0]}${more} is not fully followed; plans that it may affect get a warning`);
   return catalog;
 }
 

@@ -57,7 +57,9 @@ function quoted(text: string): string {
 
 /** Without a command's name, a line is for the first. That one's branch must therefore come last. */
 function branches([first, ...others]: readonly Syntax[], body: (syntax: Syntax) => string): string {
-  return [...others, { ...first, name: '*' }].map((syntax) => `    ${syntax.name})\n${body(syntax)}\n      ;;`).join('\n');
+  return [...others, { ...first, name: '*' }]
+    .map((syntax) => `    ${syntax.name})\n${body(syntax)}\n      ;;`)
+    .join('\n');
 }
 
 function bash(commands: readonly Syntax[]): string {
@@ -65,7 +67,9 @@ function bash(commands: readonly Syntax[]): string {
   const body = ({ flags, operands }: Syntax): string =>
     [
       '      case $previous in',
-      ...flags.flatMap(({ spellings, values }) => (values ? `        ${spellings.join('|')}) ${offer(values)} ;;` : [])),
+      ...flags.flatMap(({ spellings, values }) =>
+        values ? `        ${spellings.join('|')}) ${offer(values)} ;;` : [],
+      ),
       `        *) if [[ $current == -* ]]; then ${offer(flags.flatMap(({ spellings }) => spellings))}; else ${offer(operands)}; fi ;;`,
       '      esac',
     ].join('\n');
@@ -91,7 +95,8 @@ function zsh(commands: readonly Syntax[]): string {
   };
   const specs = ({ spellings, description, values }: Flag): string[] =>
     spellings.map(
-      (spelling) => `*${spelling}[${description.replace(/[\\[\]:]/g, '\\$&')}]${values ? `:value:${action(values)}` : ''}`,
+      (spelling) =>
+        `*${spelling}[${description.replace(/[\\[\]:]/g, '\\$&')}]${values ? `:value:${action(values)}` : ''}`,
     );
   const body = ({ flags, operands }: Syntax): string =>
     `      _arguments ${[...flags.flatMap(specs), `*:argument:${action(operands)}`].map(quoted).join(' \\\n        ')}`;
@@ -120,7 +125,9 @@ function fish(commands: readonly Syntax[]): string {
       `complete -c pgplan -n 'test (count (commandline -opc)) = 1' -f -a ${name} -d ${text(summary)}`,
       `${within} ${offer(operands)}`,
       ...flags.map(({ spellings, description, values }) => {
-        const names = spellings.map((spelling) => spelling.replace(/^--?/, (dashes) => (dashes === '-' ? '-s ' : '-l ')));
+        const names = spellings.map((spelling) =>
+          spelling.replace(/^--?/, (dashes) => (dashes === '-' ? '-s ' : '-l ')),
+        );
         return `${within} ${names.join(' ')}${values ? ` -r ${offer(values)}` : ''} -d ${text(description)}`;
       }),
     ];

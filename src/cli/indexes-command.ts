@@ -40,9 +40,15 @@ function sizeArgument(text: string): number {
 
 export function configure(command: Command): void {
   command
-    .description('Choose the indexes that lower the cost of a whole workload most, and name those that it does not need.')
+    .description(
+      'Choose the indexes that lower the cost of a whole workload most, and name those that it does not need.',
+    )
     .argument('<workload...>', WORKLOAD_HELP)
-    .option('--budget <size>', 'the most that new indexes may take: 500MB, 2GB; default: until gains turn small', sizeArgument)
+    .option(
+      '--budget <size>',
+      'the most that new indexes may take: 500MB, 2GB; default: until gains turn small',
+      sizeArgument,
+    )
     .option('--effort <factor>', 'search this many times as long (default: 1)', numberArgument)
     .addOption(formatOption(...Object.keys(FORMATS)));
   addJobsOption(addPlanningOptions(command)).addHelpText('after', HELP).action(run);

@@ -28,7 +28,9 @@ Examples:
 
 export function configure(command: Command): void {
   command
-    .description('Write one web page that plans as you type, and shows what settings, sizes and indexes do to the plan.')
+    .description(
+      'Write one web page that plans as you type, and shows what settings, sizes and indexes do to the plan.',
+    )
     .argument('[sql]', 'the SQL to begin with')
     .option('-f, --file <file>', 'read that SQL from a file');
   addPlanningOptions(command)

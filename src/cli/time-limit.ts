@@ -21,7 +21,9 @@ export function planInTime<T>(options: PlanOptions, plan: (options: PlanOptions)
     try {
       return vm.runInNewContext('work()', { work }, { timeout, displayErrors: false }) as T;
     } catch (error) {
-      throw (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? outOfTime('planning', timeoutMs) : error;
+      throw (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT'
+        ? outOfTime('planning', timeoutMs)
+        : error;
     }
   });
 }

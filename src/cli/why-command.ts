@@ -1,7 +1,14 @@
 import type { Command } from 'commander';
 import { whySql } from '../tools/why/why.js';
 import { withInput } from './input.js';
-import { addPlanningOptions, addSqlInput, formatOption, type PlanningFlags, repeated, type SqlFlags } from './options.js';
+import {
+  addPlanningOptions,
+  addSqlInput,
+  formatOption,
+  type PlanningFlags,
+  repeated,
+  type SqlFlags,
+} from './options.js';
 import { withProgress } from './progress.js';
 import { printResult, printWarning } from './terminal.js';
 import { whyText } from './why-text.js';

@@ -3,7 +3,17 @@ import { quoteIdentifier } from '../support/identifiers.js';
 import { markedLines } from '../tools/check/plan-diff.js';
 import { figure } from '../tools/compare/wording.js';
 import type { ExpectedPlan, IndexVerdict, OtherPlan, TableVerdict, Why } from '../tools/why/result.js';
-import { accessText, closingLines, costChange, newIndexText, settingsText, tableName, tellingIndexes, TIE, verdictText } from '../tools/why/wording.js';
+import {
+  accessText,
+  closingLines,
+  costChange,
+  newIndexText,
+  settingsText,
+  tableName,
+  tellingIndexes,
+  TIE,
+  verdictText,
+} from '../tools/why/wording.js';
 import { paragraph } from './paragraph.js';
 import { paintDiff, painterFor } from './terminal.js';
 
@@ -25,8 +35,12 @@ class WhyText {
   toString(): string {
     const { why } = this;
     const tables = why.tables.map((table) => this.table(table));
-    const opening = why.expected ? this.expected(why.expected) : [[`The plan costs ${figure(why.cost, 2)}.`, ...this.plan(why)]];
-    return [...opening, ...(tables.length > 0 ? tables : [['The statement reads no table.']])].map((lines) => lines.join('\n')).join('\n\n');
+    const opening = why.expected
+      ? this.expected(why.expected)
+      : [[`The plan costs ${figure(why.cost, 2)}.`, ...this.plan(why)]];
+    return [...opening, ...(tables.length > 0 ? tables : [['The statement reads no table.']])]
+      .map((lines) => lines.join('\n'))
+      .join('\n\n');
   }
 
   private plan(other: OtherPlan | null, indent = INDENT): string[] {
@@ -37,18 +51,30 @@ class WhyText {
 
   private expected({ cost, hints, settings, alignment, decision }: ExpectedPlan): string[][] {
     const chosen = this.why.cost;
-    const failures = hints.filter(({ followed }) => !followed).map(({ hint, reason }) => wrapped(`${hint} cannot be followed: ${reason}.`, '', '  '));
+    const failures = hints
+      .filter(({ followed }) => !followed)
+      .map(({ hint, reason }) => wrapped(`${hint} cannot be followed: ${reason}.`, '', '  '));
     if (!decision) {
-      const same = failures.length > 0 ? 'The hint leaves the plan as it is.' : 'The expected plan is the one that the planner chooses.';
+      const same =
+        failures.length > 0
+          ? 'The hint leaves the plan as it is.'
+          : 'The expected plan is the one that the planner chooses.';
       return [[`${same} It costs ${figure(chosen, 2)}.`, ...failures, ...this.plan(this.why)]];
     }
     const limits = settingsText(settings);
     const missed: string[] = [];
     if (limits) missed.push(`The join search does not reach the expected plan. It does with ${limits}.`);
-    else if (cost * TIE < chosen) missed.push('The expected plan is the cheaper, so a setting or the join search keeps the planner from it. pgplan advise looks for a way.');
-    else if (cost < chosen * TIE) missed.push('The planner takes costs within 1% for equal, so this choice is close to chance.');
+    else if (cost * TIE < chosen)
+      missed.push(
+        'The expected plan is the cheaper, so a setting or the join search keeps the planner from it. pgplan advise looks for a way.',
+      );
+    else if (cost < chosen * TIE)
+      missed.push('The planner takes costs within 1% for equal, so this choice is close to chance.');
     return [
-      [`The chosen plan (-) costs ${figure(chosen, 2)}. The expected plan (+) costs ${costChange(cost, chosen)}.`, ...failures],
+      [
+        `The chosen plan (-) costs ${figure(chosen, 2)}. The expected plan (+) costs ${costChange(cost, chosen)}.`,
+        ...failures,
+      ],
       markedLines(alignment).map((line) => paintDiff(INDENT + line)),
       [this.paint('bold', 'What decides'), ...[decision.explanation, ...missed].map((text) => wrapped(text, '  '))],
     ];
@@ -56,7 +82,9 @@ class WhyText {
 
   private table(table: TableVerdict): string[] {
     const { newIndex } = table;
-    const suggestion = newIndex ? [`  ${newIndexText(newIndex, this.why.cost)}`, ...newIndex.statements.map((sql) => INDENT + sql)] : [];
+    const suggestion = newIndex
+      ? [`  ${newIndexText(newIndex, this.why.cost)}`, ...newIndex.statements.map((sql) => INDENT + sql)]
+      : [];
     return [
       `${this.paint('bold', tableName(table))}: ${accessText(table)}`,
       ...tellingIndexes(table).flatMap((index) => this.index(index)),

@@ -36,15 +36,11 @@ export function addJobsOption(command: Command): Command {
 }
 
 /** Hands `use` a runner with threads and a progress line, and ends both afterwards. */
-export function withRunner<T>(
-  workload: Workload,
-  catalog: Catalog,
-  flags: WorkloadFlags,
-  use: Use<T>,
-): T {
+export function withRunner<T>(workload: Workload, catalog: Catalog, flags: WorkloadFlags, use: Use<T>): T {
   return withProgress((show) => {
     let stage = '';
-    const onStatement = show && ((done: number, total: number): void => show(`${stage}statement ${done + 1} of ${total}`));
+    const onStatement =
+      show && ((done: number, total: number): void => show(`${stage}statement ${done + 1} of ${total}`));
     const runner = new ThreadedRunner(workload, catalog, { ...planOptionsOf(flags), onStatement }, flags.jobs);
     try {
       runner.warnings.forEach(printWarning);
@@ -56,11 +52,7 @@ export function withRunner<T>(
 }
 
 /** Reads the workload and the catalog that a command names, prints the warnings about them, and hands `use` a runner. */
-export async function withWorkload<T>(
-  given: readonly string[],
-  flags: WorkloadFlags,
-  use: Use<T>,
-): Promise<T> {
+export async function withWorkload<T>(given: readonly string[], flags: WorkloadFlags, use: Use<T>): Promise<T> {
   planOptionsOf(flags);
   const catalog = await readCatalog(flags, given);
   return withRunner(await readWorkloadFiles(workloadFiles(given, flags.catalog)), catalog, flags, use);

@@ -41,7 +41,11 @@ export function ginLookup(statement: Statement, { opclass }: IndexKey, op: Opera
   return SINGLE_ENTRY;
 }
 
-function lookupIn({ name: opclass, family }: OperatorClass, { name }: Operator, value: Datum): GinLookup | null | undefined {
+function lookupIn(
+  { name: opclass, family }: OperatorClass,
+  { name }: Operator,
+  value: Datum,
+): GinLookup | null | undefined {
   switch (opclass) {
     case 'array_ops':
     case 'gin__int_ops': {

@@ -35,7 +35,10 @@ const NO_MATCH: IndexAccess = { startup: 0, total: 0, selectivity: 0, correlatio
 
 export function ginAccess(search: IndexSearch): IndexAccess {
   const { index, conditions } = search;
-  const { cpu_operator_cost, cpu_index_tuple_cost, random_page_cost } = settingsAt(index.index, search.scope.statement.settings);
+  const { cpu_operator_cost, cpu_index_tuple_cost, random_page_cost } = settingsAt(
+    index.index,
+    search.scope.statement.settings,
+  );
   const { pendingPages, entryPages, dataPages, entries } = shapeOf(index);
   const work = workloadOf(search, entries);
   if (work === null) return NO_MATCH;

@@ -21,7 +21,10 @@ const ASSUMED_FANOUT = 100;
 
 export function treeAccess(search: IndexSearch, walk: TreeWalk): IndexAccess {
   const { index, conditions, orderBy } = search;
-  const { cpu_operator_cost, cpu_index_tuple_cost, random_page_cost } = settingsAt(index.index, search.scope.statement.settings);
+  const { cpu_operator_cost, cpu_index_tuple_cost, random_page_cost } = settingsAt(
+    index.index,
+    search.scope.statement.settings,
+  );
   const { descents } = walk;
   const selectivity = indexedShare(search, conditions);
   const expected = walk.entries > 0 ? walk.entries : roundHalfEven((selectivity * tableTuples(search)) / descents);

@@ -9,14 +9,18 @@ export const POSTGIS_SUPPORT = 'postgis_index_supportfn';
 const POSTGIS_DEFAULTS = { restriction: 0.0001, join: 0.001 };
 
 function spatialEstimate(statement: Statement, isJoin: boolean): number {
-  statement.warn('PostGIS has statistics that pgplan cannot read, so the row estimate of a spatial condition is a default');
+  statement.warn(
+    'PostGIS has statistics that pgplan cannot read, so the row estimate of a spatial condition is a default',
+  );
   return isJoin ? POSTGIS_DEFAULTS.join : POSTGIS_DEFAULTS.restriction;
 }
 
 /** Stands in for an operator's estimator, with a warning. */
 export function unknownEstimate(statement: Statement, operator: string, estimator: string, isJoin: boolean): number {
   if (estimator.startsWith('gserialized_')) return spatialEstimate(statement, isJoin);
-  statement.warn(`the estimator ${estimator} of the operator ${operator} is not known, so its row estimate is a default`);
+  statement.warn(
+    `the estimator ${estimator} of the operator ${operator} is not known, so its row estimate is a default`,
+  );
   return DEFAULT_MATCHING;
 }
 

@@ -135,7 +135,8 @@ export function joinSelectivity(
     default:
       // The other join estimators give what their namesakes give without statistics.
       return (
-        ESTIMATORS.get(op.joinEstimator.replace('joinsel', 'sel'))?.guess(op) ?? unknownEstimate(scope.statement, op.name, op.joinEstimator, true)
+        ESTIMATORS.get(op.joinEstimator.replace('joinsel', 'sel'))?.guess(op) ??
+        unknownEstimate(scope.statement, op.name, op.joinEstimator, true)
       );
   }
 }

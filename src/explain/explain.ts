@@ -51,9 +51,14 @@ export function explain(result: Explainable, options: ExplainOptions = {}): stri
   const display = displayOf(result, options);
   const plans = plansOf(result);
   if (display.format === 'text') {
-    const texts = plans.map((plan) => (plan === 'NOTIFY' ? plan : [...planToLines(plan, display), ...jitLines(plan, display), ...adviceLines(result)].join('\n')));
+    const texts = plans.map((plan) =>
+      plan === 'NOTIFY'
+        ? plan
+        : [...planToLines(plan, display), ...jitLines(plan, display), ...adviceLines(result)].join('\n'),
+    );
     return texts.join('\n\n') || 'Query rewrites to nothing';
   }
-  if (display.format === 'json') return plansToJson(plans.map((plan) => ({ plan, display, extra: adviceFields(result) })));
+  if (display.format === 'json')
+    return plansToJson(plans.map((plan) => ({ plan, display, extra: adviceFields(result) })));
   throw new PgplanError('input', `unknown EXPLAIN format "${display.format}"`, 'The formats are text and json.');
 }

@@ -101,7 +101,12 @@ function nodeMembers(node: PlanNode, display: JsonDisplay, margin: string): Memb
     ...(display.costs ? costMembers(node) : []),
     ['Disabled', display.marksDisabled ? inline(node.disabled) : undefined],
     ...detailMembers(node, display, margin),
-    ['Plans', node.children.length || node.subplansRemoved || node.repeatsSubplan ? objects(node.children, childMembers, margin) : undefined],
+    [
+      'Plans',
+      node.children.length || node.subplansRemoved || node.repeatsSubplan
+        ? objects(node.children, childMembers, margin)
+        : undefined,
+    ],
   ];
 }
 

@@ -137,8 +137,8 @@ export interface PlanNode extends PlanTarget {
   /** Before PostgreSQL 17: the InitPlan results that the workers are given. */
   readonly paramsEvaluated?: readonly string[];
   readonly singleCopy?: boolean;
-/** Set on a node without children that calls a SubPlan which is listed under an earlier node. */
-readonly repeatsSubplan?: boolean;
+  /** Set on a node without children that calls a SubPlan which is listed under an earlier node. */
+  readonly repeatsSubplan?: boolean;
 
   readonly operation?: 'Insert' | 'Update' | 'Delete' | 'Merge';
   /** The partitions or inheritance children written. */

@@ -10,7 +10,11 @@ import type { OrderedJoin } from './ordered-joins.js';
 const METHOD_NEEDS: readonly (readonly [Methods, keyof PlannerLevel['settings'], string])[] = [
   [Method.seqScan, 'enable_seqscan', 'only a table that stores rows can be scanned'],
   [Method.indexScan, 'enable_indexscan', 'no condition or order of the query can use the index for an index scan'],
-  [Method.indexOnlyScan, 'enable_indexonlyscan', 'the index lacks a column that the query reads, or cannot be searched'],
+  [
+    Method.indexOnlyScan,
+    'enable_indexonlyscan',
+    'the index lacks a column that the query reads, or cannot be searched',
+  ],
   [Method.bitmapScan, 'enable_bitmapscan', 'no condition of the query can use an index for a bitmap'],
   [Method.tidScan, 'enable_tidscan', 'the query has no condition on ctid'],
   [Method.hashJoin, 'enable_hashjoin', 'a hash join needs an equality between two sides that can each run alone'],
@@ -41,7 +45,9 @@ export function whyNotMethod(hint: Hint<'scan' | 'join' | 'inner-side'>, level: 
 /** What keeps the search from ever forming a join of just these relations, if anything does. */
 export function limitOn(rels: Relids, level: PlannerLevel, { lists }: Ledger): string | null {
   const own = lists.filter((list) => list.level === level);
-  const cut = own.find((list) => list.rels.overlaps(rels) && !list.rels.isSubsetOf(rels) && !rels.isSubsetOf(list.rels));
+  const cut = own.find(
+    (list) => list.rels.overlaps(rels) && !list.rels.isSubsetOf(rels) && !rels.isSubsetOf(list.rels),
+  );
   if (cut) {
     const first = `${aliasesIn(level, cut.rels)} must be joined among themselves first`;
     const limit = level.cuts.find(({ groups }) => groups.some((group) => Relids.from(group).equals(cut.rels)));

@@ -48,7 +48,10 @@ class Check {
     const scan = level.scan(ids[0]);
     const chosen = this.plan.scans.get(scan.id);
     if (hint.isBan && this.plan.empty.some((rels) => rels.has(scan.id))) return null;
-    if (!chosen) return hint.isBan ? 'there is no other way' : `${scan.entry.alias} is read through its partitions or children: name those`;
+    if (!chosen)
+      return hint.isBan
+        ? 'there is no other way'
+        : `${scan.entry.alias} is read through its partitions or children: name those`;
     const hasIndexes = hint.indexes.length === 0 || chosen.indexes.every((index) => isIndexOf(hint, scan, index));
     const isMethod = (chosen.method & hint.methods) !== 0;
     if (hint.isBan ? !isMethod : isMethod && hasIndexes) return null;
@@ -60,7 +63,8 @@ class Check {
     const join = this.plan.joins.find((each) => this.rels.equals(hint.kind === 'join' ? each.rels : each.inner));
     if (join && ((join.method & hint.methods) !== 0) !== (hint.isBan ?? false)) return null;
     if (join) return (hint.kind === 'join' && this.limit()) || whyNotMethod(hint, level, this.ledger);
-    if (hint.kind === 'inner-side') return this.noJoin(`no plan has ${aliasesIn(level, this.rels)} on the inner side of such a join`);
+    if (hint.kind === 'inner-side')
+      return this.noJoin(`no plan has ${aliasesIn(level, this.rels)} on the inner side of such a join`);
     return hint.isBan ? null : this.noJoin('the plan has no join of just these relations; Leading would force one');
   }
 
@@ -74,7 +78,9 @@ class Check {
     if (missing) return whyNotJoined(missing, level, this.ledger);
     const mustDrive = this.ledger.set.extension === 'pg_plan_advice';
     const isDriven = mustDrive && this.plan.joins.some(({ inner }) => this.rels.isSubsetOf(inner));
-    return isDriven ? (limitOn(level.graph.baseRels, level, this.ledger) ?? this.noJoin('no plan can begin with it')) : null;
+    return isDriven
+      ? (limitOn(level.graph.baseRels, level, this.ledger) ?? this.noJoin('no plan can begin with it'))
+      : null;
   }
 
   private semiJoin({ makesDistinct }: Hint<'semi-join'>): string | null {
@@ -86,8 +92,12 @@ class Check {
 
   private gather({ methods }: Hint<'gather'>): string | null {
     if (methods === Method.serial) {
-      const isGathered = this.plan.collections.some(({ method, rels }) => method !== Method.append && rels.overlaps(this.rels));
-      return isGathered || this.plan.scans.get(this.rels.single)?.isGathered ? 'another hint needs workers there' : null;
+      const isGathered = this.plan.collections.some(
+        ({ method, rels }) => method !== Method.append && rels.overlaps(this.rels),
+      );
+      return isGathered || this.plan.scans.get(this.rels.single)?.isGathered
+        ? 'another hint needs workers there'
+        : null;
     }
     if (this.isCollectedBy(methods)) return null;
     const order = methods === Method.gatherMerge ? ', or have no order to keep' : '';

@@ -8,14 +8,17 @@ import { targetText } from './read/advice.js';
 function whyUnknown(given: RelationName, known: readonly RelationName[], { levels, set }: Ledger): string {
   const { alias } = given;
   const others = known.filter((full) => full.alias === alias && !full.partition === !given.partition);
-  if (others.length > 0) return `there is no ${targetText(given)}, but there is ${others.slice(0, 3).map(targetText).join(', ')}`;
+  if (others.length > 0)
+    return `there is no ${targetText(given)}, but there is ${others.slice(0, 3).map(targetText).join(', ')}`;
   const entries = levels.flatMap(({ query }) => query.relations);
   const gone = entries.find((entry) => entry.alias === alias);
   if (gone && !given.partition) {
     if (gone.kind === 'subquery') return `${alias} is merged into the query around it, so name the tables within it`;
     return `the planner has no need to read ${alias}`;
   }
-  const aliased = entries.find((entry) => entry.kind === 'table' && entry.table.name === alias && entry.alias !== alias);
+  const aliased = entries.find(
+    (entry) => entry.kind === 'table' && entry.table.name === alias && entry.alias !== alias,
+  );
   if (aliased) return `the query calls ${alias} ${aliased.alias}, and hints go by that alias`;
   const suggestion = didYouMean(alias, new Set(known.map((full) => full.alias)));
   const name = set.extension === 'pg_plan_advice' ? targetText(given) : alias;

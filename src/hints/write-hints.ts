@@ -52,7 +52,8 @@ export class HintWriter {
       if (semi) targets.get(semi.isMadeDistinct ? 'SEMIJOIN_UNIQUE' : 'SEMIJOIN_NON_UNIQUE')?.push(side(semi.rels));
     }
     for (const [id, { method, indexes }] of detail === 'scans' ? this.plan.scans : []) {
-      const index = method & (Method.indexScan | Method.indexOnlyScan) ? ` ${objectText({ name: indexes[0].name })}` : '';
+      const index =
+        method & (Method.indexScan | Method.indexOnlyScan) ? ` ${objectText({ name: indexes[0].name })}` : '';
       if (method !== 0) add('scan', method, targetText(this.nameOf(id)) + index);
     }
     const orders = this.roots.map(({ rels }) => `JOIN_ORDER${targetText(this.treeOf(rels))}`);
@@ -64,7 +65,10 @@ export class HintWriter {
   comment(detail: Detail): Written {
     const refused = this.whyNoComment();
     if (refused) return { refused };
-    const words = (rels: Relids): string => this.namesOf(rels).map(({ alias }) => commentWord(alias)).join(' ');
+    const words = (rels: Relids): string =>
+      this.namesOf(rels)
+        .map(({ alias }) => commentWord(alias))
+        .join(' ');
     const pairs = (rels: Relids): string => {
       const join = this.joinOf(rels);
       return join ? `(${pairs(join.outer)} ${pairs(join.inner)})` : words(rels);

@@ -152,7 +152,9 @@ export function isProvablyEmpty({ statement }: JoinGraph, relation: BaseRelation
   const constraints = [
     ...checkConstraints(statement, entry.table, id).flatMap((check) => foldQual(check, statement, 'check')),
     ...entry.table.columns.flatMap((c) =>
-      relation.isNotNull(c.number) ? makeNullTest(foldConstants(columnValue(statement, entry.table, c, id), statement), true) : [],
+      relation.isNotNull(c.number)
+        ? makeNullTest(foldConstants(columnValue(statement, entry.table, c, id), statement), true)
+        : [],
     ),
     ...(relation.parent === null && entry.table.partitionBound !== null
       ? partitionConstraint(statement, entry.table, id)

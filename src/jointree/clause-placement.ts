@@ -164,7 +164,12 @@ class ClausePlacer {
     if (required.single === 0) graph.require([qual], version === 'clone' ? required.minus(graph.outerJoins) : required);
 
     if (clause.mergeFamilies.length === 0) graph.attach(clause);
-    else if (isFilter && version !== 'clone' && provesEquivalence(graph, clause, site.scope.domain !== graph.syntax.domains[0])) this.placeEquivalence(clause, site.scope.domain, site);
+    else if (
+      isFilter &&
+      version !== 'clone' &&
+      provesEquivalence(graph, clause, site.scope.domain !== graph.syntax.domains[0])
+    )
+      this.placeEquivalence(clause, site.scope.domain, site);
     else this.placeMergeable(clause, site);
   }
 
@@ -175,7 +180,8 @@ class ClausePlacer {
       const { op, args, inputCollation: collation } = expr as OpExpr;
       args.forEach((operand, i) => {
         const type = i === 0 ? (op.left as PgType) : op.right;
-        if (placeholders.relidsOf(operand).isSubsetOf(allRels)) equivalences.classOf(operand, { families, type, collation });
+        if (placeholders.relidsOf(operand).isSubsetOf(allRels))
+          equivalences.classOf(operand, { families, type, collation });
       });
     }
   }

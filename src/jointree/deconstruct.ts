@@ -54,9 +54,7 @@ export function deconstruct(
     const simpler =
       withoutLeftJoins ??
       reduceUniqueSemiJoins(graph) ??
-      (removesSelfJoins && statement.settings.enable_self_join_elimination
-        ? removeSelfJoins(graph, joinlist)
-        : null);
+      (removesSelfJoins && statement.settings.enable_self_join_elimination ? removeSelfJoins(graph, joinlist) : null);
     if (simpler === null) {
       linkLateralRelations(graph);
       return { graph, joinlist, cuts, removed };
@@ -73,7 +71,7 @@ function deconstructKeepingTraces(
 ): Deconstruction {
   let graph = buildGraph(prepared, statement, results(prepared));
   const removed: RemovedTable[] = [];
-  for (let simpler; (simpler = removeUselessLeftJoins(graph)); ) {
+  for (let simpler; (simpler = removeUselessLeftJoins(graph));) {
     removed.push(...removedFrom(graph, simpler, 'left'));
     graph = buildGraph(simpler, statement, results(simpler), graph);
   }
@@ -82,7 +80,12 @@ function deconstructKeepingTraces(
   return { graph, removed, ...inheritedJoinlist(graph, buildJoinlist(prepared.from, statement.settings)) };
 }
 
-function buildGraph(query: Query, statement: Statement, results: readonly Expr[], earlier: JoinGraph | null = null): JoinGraph {
+function buildGraph(
+  query: Query,
+  statement: Statement,
+  results: readonly Expr[],
+  earlier: JoinGraph | null = null,
+): JoinGraph {
   const graph = new JoinGraph(query, statement, earlier);
   if (earlier) inheritColumnNeeds(graph, earlier);
   graph.require(results, QUERY_RESULT);

@@ -36,7 +36,10 @@ export function findJoinedForeignKeys(graph: JoinGraph): JoinedForeignKey[] {
   return flatMap(graph.relations, (referencing) =>
     flatMap(plainTable(referencing)?.foreignKeys ?? [], (key) =>
       flatMap(byTable.get(key.referencedTable) ?? [], (referenced) =>
-        referenced === referencing ? [] : (match(referencing, key.columns, referenced, key.referencedColumns) ?? []))));
+        referenced === referencing ? [] : (match(referencing, key.columns, referenced, key.referencedColumns) ?? []),
+      ),
+    ),
+  );
 }
 
 function match(
@@ -58,7 +61,8 @@ function match(
       continue;
     }
     const equalities = referencing.joinClauses.filter(
-      ({ expr, mergeFamilies, isDelayed }) => !isDelayed && mergeFamilies.length > 0 && expr.args.some(isSource) && expr.args.some(isTarget),
+      ({ expr, mergeFamilies, isDelayed }) =>
+        !isDelayed && mergeFamilies.length > 0 && expr.args.some(isSource) && expr.args.some(isTarget),
     );
     if (equalities.length === 0) return null;
     clauses.push(...equalities);

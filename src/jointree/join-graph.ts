@@ -92,7 +92,11 @@ export class JoinGraph {
       if (place.isSubsetOf(relids)) continue;
       const known = columns.get(variable.column);
       if (known) known.neededAt = known.neededAt.union(place);
-      else columns.set(variable.column, { expr: variable.nulledBy.isEmpty ? variable : { ...variable, nulledBy: Relids.EMPTY }, neededAt: place });
+      else
+        columns.set(variable.column, {
+          expr: variable.nulledBy.isEmpty ? variable : { ...variable, nulledBy: Relids.EMPTY },
+          neededAt: place,
+        });
     }
   }
 

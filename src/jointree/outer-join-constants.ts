@@ -25,7 +25,8 @@ export function carryConstantsAcrossOuterJoins(graph: JoinGraph, equalities: rea
       // versions stays as it is, since all of them must say the same.
       const { clause } = equality;
       const { dropsImpliedOuterJoinConditions, keepsConditionsOfCommutingJoins } = graph.statement.profile;
-      const isDropped = dropsImpliedOuterJoinConditions && (clause.version === 'only' || !keepsConditionsOfCommutingJoins);
+      const isDropped =
+        dropsImpliedOuterJoinConditions && (clause.version === 'only' || !keepsConditionsOfCommutingJoins);
       const link = isDropped ? graph.clauses.replace(clause, makeBoolean(true)) : clause;
       link.isImplied = true;
       graph.attach(link);
@@ -44,9 +45,12 @@ function carry(graph: JoinGraph, { clause, join, preservedOperand }: OuterJoinEq
     const merged = expr.kind === 'coalesce' ? expr.args.map((arg) => withoutNulling(arg, Relids.of(join.id))) : [];
     return merged.length === 2 && sameExpr(merged[0], args[0]) && sameExpr(merged[1], args[1]);
   };
-  const source = flatMap(graph.equivalences.all
-    .filter((c) => c.hasConstant && c.collation === inputCollation && c.families === clause.mergeFamilies), (values) => values.members)
-    .find((member) => isSource(member.expr));
+  const source = flatMap(
+    graph.equivalences.all.filter(
+      (c) => c.hasConstant && c.collation === inputCollation && c.families === clause.mergeFamilies,
+    ),
+    (values) => values.members,
+  ).find((member) => isSource(member.expr));
   if (!source) return false;
 
   const pin = (operand: number, side: Relids): boolean =>

@@ -118,7 +118,12 @@ export class Rel {
     const disabled = this.allows(Method.append, 0) ? 0 : 1;
     this.rows = 0;
     this.paths = [
-      makePath('append', this, { members: [], limit: -1 }, { startup: 0, total: 0, rows: 0, parameterization, disabled }),
+      makePath(
+        'append',
+        this,
+        { members: [], limit: -1 },
+        { startup: 0, total: 0, rows: 0, parameterization, disabled },
+      ),
     ];
     this.partialPaths = [];
     this.settle();

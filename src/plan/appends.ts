@@ -53,7 +53,9 @@ export function appendDraft(
   };
   // With one member the Append is left out of the plan, and its pruning with it.
   const running =
-    members.length === 1 ? members : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation, rel.scan?.relation));
+    members.length === 1
+      ? members
+      : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation, rel.scan?.relation));
   const node: DraftNode = {
     kind: path.kind,
     ...common(path, targets, running.map(memberDraft), [], path.parallelAware),
@@ -74,7 +76,7 @@ export function writtenAfterStartup(builder: PlanBuilder, written: readonly numb
 function survivesStartup(builder: PlanBuilder, relation: BaseRelation | undefined, below?: BaseRelation): boolean {
   const parent = relation?.parent?.relation;
   const { settings, cannotStart } = builder.level.statement;
-if (!relation || !parent || relation === below || cannotStart || !settings.enable_partition_pruning) return true;
+  if (!relation || !parent || relation === below || cannotStart || !settings.enable_partition_pruning) return true;
   const survivors = relation.entry.kind === 'table' ? survivorsOf(builder, parent) : null;
   return (
     (relation.entry.kind !== 'table' || survivors === null || survivors.has(relation.entry.table)) &&
@@ -87,8 +89,9 @@ function survivorsOf({ level, survivingPartitions }: PlanBuilder, parent: BaseRe
   if (entry.kind !== 'table' || entry.table.partitionBy === null) return null;
   let survivors = survivingPartitions.get(parent);
   if (!survivors) {
-    const withValues = (expr: Expr): Expr => substitute(expr, (node) => (node.kind === 'param' ? node.value : undefined));
-const quals = parent.restrictions.map(({ expr }) => withValues(expr));
+    const withValues = (expr: Expr): Expr =>
+      substitute(expr, (node) => (node.kind === 'param' ? node.value : undefined));
+    const quals = parent.restrictions.map(({ expr }) => withValues(expr));
     survivors = new Set(prunePartitions(level.statement, entry.table, entry.id, quals, 'startup'));
     survivingPartitions.set(parent, survivors);
   }

@@ -64,14 +64,19 @@ function isIdle(draft: DraftNode, [child]: readonly PhysicalNode[]): boolean {
 
 /** The columns of a set operation belong to no relation. Where it is known to be empty, its first branch names them. */
 function nameableTargets(draft: DraftNode): readonly Expr[] {
-  if (draft.kind !== 'result' || draft.replaced?.step !== 'Aggregate' || draft.replaced.relids.isEmpty) return draft.targets;
+  if (draft.kind !== 'result' || draft.replaced?.step !== 'Aggregate' || draft.replaced.relids.isEmpty)
+    return draft.targets;
   const rel = draft.replaced.relids.next(-1);
-  return draft.targets.map((target) => substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined)));
+  return draft.targets.map((target) =>
+    substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined)),
+  );
 }
 
 function withInputNames(draft: DraftNode, target: Expr): Expr {
   const rel = draft.kind === 'result' ? draft.namedAfter : undefined;
-  return rel === undefined ? target : substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
+  return rel === undefined
+    ? target
+    : substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
 }
 
 /** A constant that is grouped or sorted by is read from the input like any other key. */

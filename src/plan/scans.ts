@@ -34,7 +34,11 @@ export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Targ
   const { scan, relids } = path.rel;
   if (shape === 'narrow' || scan === null || scan.isChild || scan.hasChildren || scan.entry.kind === 'result')
     return false;
-  if (scan.entry.kind === 'table' && !scan.entry.table.storesPlainRows && !(path.kind === 'index-scan' && path.detail.indexOnly))
+  if (
+    scan.entry.kind === 'table' &&
+    !scan.entry.table.storesPlainRows &&
+    !(path.kind === 'index-scan' && path.detail.indexOnly)
+  )
     return false;
   const exprs = exprsOf(path.output);
   if (path.kind === 'bitmap-scan' && exprs.length === 0) return false;
@@ -57,7 +61,10 @@ export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Targ
 function storedRow({ entry, id, subquery }: Scan, path: Path): Expr[] {
   if (path.kind === 'index-scan' && path.detail.indexOnly) return indexColumnsOf(path.detail.index);
   // The column by which a set operation may tell its inputs apart is not the subquery's to hand out.
-  const columns = path.kind === 'subquery-scan' && !subquery?.level.query.setOperation ? exprsOf(inputOf(path).output) : entry.columns;
+  const columns =
+    path.kind === 'subquery-scan' && !subquery?.level.query.setOperation
+      ? exprsOf(inputOf(path).output)
+      : entry.columns;
   return columns.map((column, i) => makeColumn(id, i + 1, column));
 }
 
@@ -75,7 +82,11 @@ function draftByMethod(
   if (path.kind === 'tid-scan') return tidScanDraft(builder, path, targets, clauses);
   const source = foreignSourceOf(entry);
   if (source)
-    return { kind: 'foreign-scan', ...common(path, targets, [], builder.conditions(localClauses(scan, source, clauses))), rel };
+    return {
+      kind: 'foreign-scan',
+      ...common(path, targets, [], builder.conditions(localClauses(scan, source, clauses))),
+      rel,
+    };
 
   const fields = common(path, targets, [], builder.conditions(clauses), path.parallelAware);
   switch (entry.kind) {

@@ -24,7 +24,9 @@ export function detachSubquery(
   const isOuter = (node: Expr): boolean =>
     isVariable(node)
       ? !belongsTo(node, own)
-      : isMask(node) || isSpecialCall(node, 'merge_action') || ((node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId);
+      : isMask(node) ||
+        isSpecialCall(node, 'merge_action') ||
+        ((node.kind === 'aggregate' || node.kind === 'grouping') && node.owner === parentId);
   const query = substituteInQuery(subquery, (node) => {
     if (!isOuter(node)) return undefined;
     let known = outerValues.find(({ value }) => sameExpr(value, node));

@@ -206,7 +206,7 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     warn,
   };
   const generic = source.explain.generic_plan;
-if (generic) statement.cannotStart = true;
+  if (generic) statement.cannotStart = true;
   return (origin.text === script ? origin : new EditedText(script)).withLocatedErrors(() => {
     refuseNewerSyntax(syntax.query, script, profile.version);
     const products = generic

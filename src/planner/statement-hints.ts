@@ -14,7 +14,14 @@ import { readHints } from '../hints/read/read-hints.js';
 import type { Hint, HintExtension, HintSet } from '../query/hints.js';
 import { HINT_MARK, type HintComments, hintCommentsOf } from '../sql/hint-comments.js';
 import { PgplanError } from '../support/errors.js';
-import { applySettings, customValue, findSetting, isMisspeltSetting, isServerSetting, type Settings } from '../support/settings.js';
+import {
+  applySettings,
+  customValue,
+  findSetting,
+  isMisspeltSetting,
+  isServerSetting,
+  type Settings,
+} from '../support/settings.js';
 import { checkSettingExists } from '../support/settings-versions.js';
 import type { ScriptQuery } from './script.js';
 
@@ -37,17 +44,25 @@ function adviceOf(source: ScriptQuery, text: string, warn: (message: string) => 
     return [];
   }
   if (isSnapshot(source.catalog) && !hasExtension(source, 'pg_plan_advice'))
-    warn(`the snapshot's session had not loaded pg_plan_advice; without LOAD 'pg_plan_advice' the server ignores the advice`);
+    warn(
+      `the snapshot's session had not loaded pg_plan_advice; without LOAD 'pg_plan_advice' the server ignores the advice`,
+    );
   return [readAdvice(text)];
 }
 
-function commentOf(source: ScriptQuery, { comments, before }: HintComments, warn: (message: string) => void): HintSet[] {
+function commentOf(
+  source: ScriptQuery,
+  { comments, before }: HintComments,
+  warn: (message: string) => void,
+): HintSet[] {
   const [comment, ...more] = comments;
   const { settings, profile } = source;
   const support = hintSupportOf(profile.version);
-  const isRead = support.findsCommentAnywhere || isOn(settings, HINTS_ANYWHERE_SETTING) || /^[\w\s,()[\]]*$/.test(before);
+  const isRead =
+    support.findsCommentAnywhere || isOn(settings, HINTS_ANYWHERE_SETTING) || /^[\w\s,()[\]]*$/.test(before);
   let fault: string | undefined;
-  if (isOn(settings, ENABLE_HINT_SETTING) === false) fault = `pg_hint_plan is not loaded, or ${ENABLE_HINT_SETTING} is off`;
+  if (isOn(settings, ENABLE_HINT_SETTING) === false)
+    fault = `pg_hint_plan is not loaded, or ${ENABLE_HINT_SETTING} is off`;
   else if (!hasExtension(source, 'pg_hint_plan'))
     fault = `the catalog does not show pg_hint_plan. If the server has it, set ${ENABLE_HINT_SETTING} = on`;
   else if (!isRead) fault = `on PostgreSQL ${profile.version} it must come before any quote, operator or other comment`;

@@ -79,7 +79,11 @@ export class SublinkPlanner {
     const { statement } = this.context;
     const simple = sublink.mode === 'exists' ? simplifyExists(sublink.query, statement) : null;
     const wanted = ROWS_WANTED[sublink.mode];
-    const planned = this.planNamed(assignsRow(sublink) ? 'multiexpr' : NAME_STEMS[sublink.mode], simple ?? sublink.query, wanted);
+    const planned = this.planNamed(
+      assignsRow(sublink) ? 'multiexpr' : NAME_STEMS[sublink.mode],
+      simple ?? sublink.query,
+      wanted,
+    );
     const direct = this.build(sublink, planned, cheapestFor(planned.rel, wanted));
 
     // A correlated EXISTS that is called often enough does better as one hashed IN.
@@ -120,7 +124,8 @@ export class SublinkPlanner {
       root = materialized(this.context.statement.settings, root);
 
     const hasTest = sublink.args.length > 0;
-    const columnCount = hasTest || assignsRow(sublink) ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
+    const columnCount =
+      hasTest || assignsRow(sublink) ? level.query.targets.filter(({ junk }) => !junk).length : Number(isInitPlan);
     const outputs = existsOutputs ?? Array.from({ length: columnCount }, () => ids.nextPlacedParam());
     const test = sublink.args.map((arg) =>
       substitute(arg, (node) =>

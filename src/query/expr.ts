@@ -46,8 +46,8 @@ export interface Const extends Node<'const'> {
 /** `$1`. */
 export interface Param extends Node<'param'> {
   readonly number: number;
-/** What a generic plan will be executed with, if that is known. Only pruning at start-up reads it. */
-readonly value?: Expr;
+  /** What a generic plan will be executed with, if that is known. Only pruning at start-up reads it. */
+  readonly value?: Expr;
 }
 
 /** A value that one part of the plan hands to another: an outer reference, or the result of an InitPlan. */

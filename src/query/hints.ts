@@ -78,7 +78,9 @@ interface Demands {
 }
 
 export type HintKind = keyof Demands;
-export type Demand<Kind extends HintKind = HintKind> = { [Each in Kind]: { readonly kind: Each } & Demands[Each] }[Kind];
+export type Demand<Kind extends HintKind = HintKind> = {
+  [Each in Kind]: { readonly kind: Each } & Demands[Each];
+}[Kind];
 
 export type Hint<Kind extends HintKind = HintKind> = Demand<Kind> & {
   /** As messages show it. */

@@ -46,7 +46,7 @@ export interface Statement {
   readonly ids: IdSource;
   readonly budget: Budget;
   /** Set for EXPLAIN (GENERIC_PLAN), as which a `$1` without a value is planned. It prunes nothing at start-up. */
-cannotStart?: boolean;
-/** Tells the user that the plan may differ from the server's. Repeats are dropped. */
+  cannotStart?: boolean;
+  /** Tells the user that the plan may differ from the server's. Repeats are dropped. */
   warn(message: string): void;
 }

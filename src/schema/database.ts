@@ -192,9 +192,10 @@ export class Database {
   drop(targets: readonly SchemaObject[], cascade = true): void {
     const dropped = new Set(targets);
     const touched = new Set(targets.flatMap((target) => [target, target.home]));
-    const isAtRisk = (object: SchemaObject): boolean => !dropped.has(object) && (touched.has(object.home) || !object.keepsToItsTable);
+    const isAtRisk = (object: SchemaObject): boolean =>
+      !dropped.has(object) && (touched.has(object.home) || !object.keepsToItsTable);
     const spread = (links: (object: SchemaObject) => readonly (SchemaObject | null | undefined)[]): void => {
-      for (let before = 0; before < dropped.size; ) {
+      for (let before = 0; before < dropped.size;) {
         before = dropped.size;
         for (const object of this.objects) {
           if (!isAtRisk(object) || !links(object).some((other) => dropped.has(other!))) continue;
@@ -204,7 +205,9 @@ export class Database {
       }
     };
     spread((object) => object.goesWith());
-    const dependent = [...this.objects].find((object) => isAtRisk(object) && object.needs().some((used) => dropped.has(used)));
+    const dependent = [...this.objects].find(
+      (object) => isAtRisk(object) && object.needs().some((used) => dropped.has(used)),
+    );
     if (dependent && !cascade) {
       const [{ kind, name }] = targets;
       const problem = `cannot drop ${kind} "${name}": ${dependent.kind} "${dependent.name}" depends on it`;

@@ -24,7 +24,9 @@ export function subjectsOf(db: Database, ddl: string, values = ''): Relation[] {
   const textOf = (tokens: readonly Token[]): string => tokens.map(({ text }) => text).join(' ');
   // Outside its strings, a statement that only puts DDL together names the tables that it reads.
   const changing = statements.flatMap((tokens) =>
-    tokens.some(({ text }) => /^(create|alter|drop)$/.test(text)) ? tokens : tokens.filter(({ kind }) => kind === 'string'),
+    tokens.some(({ text }) => /^(create|alter|drop)$/.test(text))
+      ? tokens
+      : tokens.filter(({ kind }) => kind === 'string'),
   );
   const given = tablesNamedIn(db, values);
   if (given.length === 0 && COMPUTED_TABLE.test(textOf(statements.flat()))) return [];

@@ -236,8 +236,12 @@ export class Index extends Part<IndexFacts> {
   }
 
   get isValid(): boolean {
-    const isAttached = (child: Relation): boolean => child.partsOf(Index).some((own) => own.parent === this && own.isValid);
-    return !this.awaitsPartitions || this.table.children.every((child) => child.kind === 'foreign table' || isAttached(child));
+    const isAttached = (child: Relation): boolean =>
+      child.partsOf(Index).some((own) => own.parent === this && own.isValid);
+    return (
+      !this.awaitsPartitions ||
+      this.table.children.every((child) => child.kind === 'foreign table' || isAttached(child))
+    );
   }
 
   override get isConstraint(): boolean {
@@ -245,7 +249,8 @@ export class Index extends Part<IndexFacts> {
   }
 
   override get keepsToItsTable(): boolean {
-    const isPlain = (key: KeyFacts): boolean => Object.values(key).every((value) => typeof value !== 'object' || value === key.column);
+    const isPlain = (key: KeyFacts): boolean =>
+      Object.values(key).every((value) => typeof value !== 'object' || value === key.column);
     return !this.parent && !this.facts.where && this.facts.columns.every(isPlain);
   }
 }

@@ -18,7 +18,8 @@ function noveltiesOf(node: SyntaxNode, sql: string, top: Query): Novelty[] {
   if (node.kind === 'derived' && node.alias === null) note('a subquery in FROM without an alias', 16);
   if (node.kind === 'literal' && /^-?\s*(0[xob]|[\d.]+_)/i.test(written(node)))
     note('a number with underscores or in another base', 16);
-  if (node.kind === 'call' && node.name.includes('_agg') && /^json_(array|objectagg)/i.test(written(node))) note('an SQL/JSON aggregate', 16);
+  if (node.kind === 'call' && node.name.includes('_agg') && /^json_(array|objectagg)/i.test(written(node)))
+    note('an SQL/JSON aggregate', 16);
   if (node.kind === 'json-constructor') note(node.name.toUpperCase(), JSON_OF_16.has(node.name) ? 16 : 17);
   if (node.kind === 'json-query') note(node.name.toUpperCase(), 17);
   if (node.kind === 'json-table') note('JSON_TABLE', 17);

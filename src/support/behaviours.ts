@@ -22,7 +22,10 @@ export const BEHAVIOURS = {
     16,
     'Memoize is expected to hit more often when not all keys fit, and its keys count as memory.',
   ),
-  dropsImpliedOuterJoinConditions: since(16, 'An outer join does not test an equality whose two sides are both pinned to one constant.'),
+  dropsImpliedOuterJoinConditions: since(
+    16,
+    'An outer join does not test an equality whose two sides are both pinned to one constant.',
+  ),
   dropsRedundantGroupKeys: since(16, 'GROUP BY and DISTINCT leave out keys that are constant or equal to another key.'),
   indentsXml: since(16, 'XMLSERIALIZE is printed with INDENT or NO INDENT.'),
   hasParallelOuterHashJoins: since(16, 'Right and full hash joins can run in parallel.'),
@@ -44,7 +47,10 @@ export const BEHAVIOURS = {
     16,
     'A unique index of a partitioned table lets joins to it be removed or cut short.',
   ),
-  scansAnyIndexForward: since(16, 'EXPLAIN in JSON calls the direction of an unordered index scan Forward, not NoMovement.'),
+  scansAnyIndexForward: since(
+    16,
+    'EXPLAIN in JSON calls the direction of an unordered index scan Forward, not NoMovement.',
+  ),
   sharesCommutedClauses: since(16, 'A join condition a = b and its mirror b = a are one, with one set of estimates.'),
   simplifiesWindowFrames: since(
     16,
@@ -55,22 +61,37 @@ export const BEHAVIOURS = {
     16,
     'DISTINCT can use an Incremental Sort, and is a Limit when all its keys are constant.',
   ),
-  tracksNulledColumns: since(16, 'Conditions above and below an outer join can use foreign keys, equalities and constants like any other.'),
+  tracksNulledColumns: since(
+    16,
+    'Conditions above and below an outer join can use foreign keys, equalities and constants like any other.',
+  ),
 
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
   chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
   chargesMoreForForeignRows: since(17, 'A row that postgres_fdw fetches costs 0.2 by default, and not 0.01.'),
   deduplicatesCacheKeys: since(17, 'A value appears only once among the keys of a Memoize.'),
-  dropsContradictedScans: since(17, 'A table whose conditions contradict each other is not scanned under a One-Time Filter, but dropped.'),
+  dropsContradictedScans: since(
+    17,
+    'A table whose conditions contradict each other is not scanned under a One-Time Filter, but dropped.',
+  ),
   dropsRedundantPartitionKeys: since(17, 'PARTITION BY leaves out keys that are constant or equal to another key.'),
   estimatesArrayLengths: since(17, 'The length of an array column is taken from its statistics, and is not always 10.'),
   expandsRangeContainment: since(
     17,
     'A test for a value within a constant range becomes two comparisons, which an index can use.',
   ),
-  forgetsRemovedJoins: since(17, 'A join that is removed as needless leaves no trace: no columns read, no share of the collapse limits.'),
-  joinsLateralPartitions: since(17, 'A partitioned table that reads another one laterally can be joined to it partitionwise.'),
-  keepsConditionsOfCommutingJoins: since(17, 'An outer join that can change places with another keeps a condition that constants imply.'),
+  forgetsRemovedJoins: since(
+    17,
+    'A join that is removed as needless leaves no trace: no columns read, no share of the collapse limits.',
+  ),
+  joinsLateralPartitions: since(
+    17,
+    'A partitioned table that reads another one laterally can be joined to it partitionwise.',
+  ),
+  keepsConditionsOfCommutingJoins: since(
+    17,
+    'An outer join that can change places with another keeps a condition that constants imply.',
+  ),
   mergesIntoViews: since(17, 'The target of MERGE may be a view.'),
   mergesSortedUnions: since(17, 'UNION can merge sorted inputs, and its hashing can spill to disk.'),
   namesSubplanResults: since(17, 'EXPLAIN shows what is compared with a subplan, and (InitPlan 1).col1 for $0.'),
@@ -99,7 +120,10 @@ export const BEHAVIOURS = {
     18,
     'INTERSECT and EXCEPT read their two inputs side by side, and can use their order.',
   ),
-  compilesHashing: since(18, 'JIT compiles the hashing of a join or a set operation as one function, and so counts others.'),
+  compilesHashing: since(
+    18,
+    'JIT compiles the hashing of a join or a set operation as one function, and so counts others.',
+  ),
   countsDisabledNodes: since(18, 'A step that an enable_* setting forbids is marked, and costs no ten billion more.'),
   countsLeaderAmongWorkers: since(18, 'The rows that a Gather collects include the share of the leader.'),
   dropsGroupKeysByUniqueIndex: since(
@@ -117,7 +141,10 @@ export const BEHAVIOURS = {
     18,
     'A LATERAL value computed from several tables no longer restricts the join order.',
   ),
-  joinsPartitionsByAnyEquality: since(18, 'A join is partitionwise even if its partition keys are equal only through other conditions.'),
+  joinsPartitionsByAnyEquality: since(
+    18,
+    'A join is partitionwise even if its partition keys are equal only through other conditions.',
+  ),
   knowsSingleGroupKeyIsUnique: since(18, 'The only GROUP BY column of a subquery is known to be unique in estimates.'),
   materializesInParallelLoops: since(18, 'A parallel nested loop may materialize its inner side.'),
   memoizesMoreLaterally: since(
@@ -128,7 +155,10 @@ export const BEHAVIOURS = {
     18,
     'A unique inner side is memoized only if its scan tests each of the join conditions.',
   ),
-  prunesWrittenPartitions: since(18, 'Partitions that are pruned at start-up also leave the list of those that a statement writes.'),
+  prunesWrittenPartitions: since(
+    18,
+    'Partitions that are pruned at start-up also leave the list of those that a statement writes.',
+  ),
   removesSelfJoins: since(18, 'A table that is joined to itself on a unique key is scanned only once.'),
   reordersDistinctKeys: since(18, 'DISTINCT can take its keys in the order of an index.'),
   returnsOldAndNew: since(18, 'RETURNING can read the row before and after the change, as old and new.'),
@@ -184,7 +214,10 @@ export const BEHAVIOURS = {
   prefersEnabledSubplans: since(19, 'Of a plain and a hashed SubPlan, the one with fewer disabled steps is chosen.'),
   provesAntiJoinsByNotNull: since(19, 'LEFT JOIN ... WHERE b.x IS NULL is an anti join for any NOT NULL column x.'),
   provesAntiJoinsUnique: since(19, 'An anti join to a unique key is known to be one, and can use a Memoize.'),
-  prunesThroughPlaceholders: since(19, 'A condition on a column of a subquery prunes partitions under grouping sets too.'),
+  prunesThroughPlaceholders: since(
+    19,
+    'A condition on a column of a subquery prunes partitions under grouping sets too.',
+  ),
   pullsUpNotIn: since(19, 'NOT IN becomes an anti join if neither side can be NULL.'),
   scansTidRangesInParallel: since(19, 'A Tid Range Scan can run in parallel.'),
   sizesBucketsByCommonestValue: since(

@@ -30,7 +30,9 @@ export const dateStyle: Definition<string> = {
     const outputs = OUTPUTS.filter((output) => words.includes(output.toLowerCase()));
     const orders = ORDERS.filter(([spelling]) => words.some((word) => spelling.test(word))).map(([, order]) => order);
     const isKnown = (word: string): boolean =>
-      word === 'default' || outputs.some((output) => output.toLowerCase() === word) || ORDERS.some(([spelling]) => spelling.test(word));
+      word === 'default' ||
+      outputs.some((output) => output.toLowerCase() === word) ||
+      ORDERS.some(([spelling]) => spelling.test(word));
     if (outputs.length > 1 || orders.length > 1 || !words.every(isKnown)) {
       throw invalidValue(name, text, 'It takes one of ISO, SQL, Postgres and German, and one of MDY, DMY and YMD.');
     }

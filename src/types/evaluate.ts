@@ -130,7 +130,9 @@ export function routineImplementation(fn: Routine, call: Call): Evaluator | unde
   const evaluate =
     rangeConstructor(fn, call) ??
     multirangeConstructor(fn, call) ??
-    (fn.origin === 'builtin' ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call)) : ofExtension(fn, call));
+    (fn.origin === 'builtin'
+      ? (comparison(fn, call) ?? patternTest(fn, call) ?? general(fn, call))
+      : ofExtension(fn, call));
   return evaluate && fn.strict ? (args) => (args.includes(null) ? null : evaluate(args)) : evaluate;
 }
 

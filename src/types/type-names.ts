@@ -119,7 +119,9 @@ const QUALIFIED_NAME = new RegExp(String.raw`^(?:(${NAME})\.)?(${NAME})$`, 'i');
 
 export function readQualifiedName(text: string): { schema: string | null; name: string } | undefined {
   const [, schema, name] = QUALIFIED_NAME.exec(text.trim()) ?? [];
-  return name === undefined ? undefined : { schema: schema === undefined ? null : unquote(schema), name: unquote(name) };
+  return name === undefined
+    ? undefined
+    : { schema: schema === undefined ? null : unquote(schema), name: unquote(name) };
 }
 
 /** Reads a type as a column definition spells it: `INT`, `varchar(20)[]`, `timestamp(3) with time zone`. */

@@ -113,7 +113,13 @@ const CODECS: ReadonlyMap<PgType, Codec<Datum>> = new Map([
       (value, env) => formatStyledTimestamp(value, env, true),
     ),
   ],
-  [Types.interval, codec((text, typmod, env) => parseInterval(spreadSign(text, env.intervalStyle), typmod), (value, env) => formatStyledInterval(value, env.intervalStyle))],
+  [
+    Types.interval,
+    codec(
+      (text, typmod, env) => parseInterval(spreadSign(text, env.intervalStyle), typmod),
+      (value, env) => formatStyledInterval(value, env.intervalStyle),
+    ),
+  ],
   ...Object.entries(GEOMETRY_READERS).map(([name, read]) => [builtinType(name), codec(read)] as const),
   [Types.jsonpath, codec((text) => formatJsonPath(parseJsonPath(text)))],
   [Types.tsquery, codec((text) => formatTextQuery(parseTextQuery(text)))],

@@ -54,7 +54,13 @@ function shareState(a: AggregateExpr, b: AggregateExpr): boolean {
   const [x, y] = [factsOf(a), factsOf(b)];
   const sameFunctions = x.transition === y.transition && x.combine === y.combine && x.serialize === y.serialize;
   // Direct arguments go only to the final function.
-  const asOther = (call: AggregateExpr): AggregateExpr => ({ ...call, fn: b.fn, type: b.type, collation: b.collation, args: call.args.slice(call.directCount) });
+  const asOther = (call: AggregateExpr): AggregateExpr => ({
+    ...call,
+    fn: b.fn,
+    type: b.type,
+    collation: b.collation,
+    args: call.args.slice(call.directCount),
+  });
   const sameInput = sameExpr(asOther(a), asOther(b));
   return (
     x.sharesState &&

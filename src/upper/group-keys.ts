@@ -35,7 +35,9 @@ function uniqueKeysOf({ profile }: PlannerLevel, relation: BaseRelation): number
   if (profile.dropsGroupKeysByUniqueIndex) {
     return indexes
       .filter(({ index, predicate }) => index.unique && predicate.length === 0)
-      .filter(({ index, keys }) => keys.every(({ column }) => column > 0 && (index.nullsNotDistinct || relation.isNotNull(column))))
+      .filter(({ index, keys }) =>
+        keys.every(({ column }) => column > 0 && (index.nullsNotDistinct || relation.isNotNull(column))),
+      )
       .map(({ keys }) => keys.map(({ column }) => column));
   }
   if (entry.kind !== 'table' || (hasChildren && entry.table.partitionBy === null)) return [];
@@ -60,11 +62,7 @@ function isDetermined(level: PlannerLevel, { expr }: GroupKey, all: readonly Gro
 function canPresort(call: AggregateExpr): boolean {
   const { inputs, filter } = aggregateParts(call);
   const isHarmless = inputs.map(stripRelabel).every(({ kind }) => kind === 'column' || kind === 'const');
-  return (
-    sortsItsInput(call) &&
-    factsOf(call).kind === 'normal' &&
-    (filter === null || isHarmless)
-  );
+  return sortsItsInput(call) && factsOf(call).kind === 'normal' && (filter === null || isHarmless);
 }
 
 /** Extends the group order so that as many ORDER BY and DISTINCT aggregates as possible find their input sorted. */

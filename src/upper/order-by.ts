@@ -16,7 +16,12 @@ export function planOrderBy(
   output: Projection,
   limit: number,
 ): Rel {
-  const rel = upperRel(level, input, output, level.query.targets.map(({ expr }) => expr));
+  const rel = upperRel(
+    level,
+    input,
+    output,
+    level.query.targets.map(({ expr }) => expr),
+  );
   const offer = (path: Path): void =>
     addPath(rel, sameOutput(path.output, output) ? path : projectedEarly(level, rel, path, output));
   for (const path of input.paths) promisingSorts(level, rel, path, input.cheapest, ordering, limit).forEach(offer);

@@ -105,7 +105,12 @@ function planSetQuery(
 function finishLevel(level: PlannerLevel, input: Rel, estimate: LimitEstimate): Rel {
   const { query, settings, context } = level;
   const { limit, offset, withTies, locks, modification } = query;
-  const rel = upperRel(level, input, NO_COLUMNS, [limit, offset].filter((bound) => bound !== null));
+  const rel = upperRel(
+    level,
+    input,
+    NO_COLUMNS,
+    [limit, offset].filter((bound) => bound !== null),
+  );
   // Each path that locks or writes rows has a parameter for rechecking those that changed meanwhile.
   level.statement.ids.labels.reserveSlots(input.paths.length * (Number(locks.length > 0) + Number(!!modification)));
   for (let path of input.paths) {

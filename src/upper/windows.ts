@@ -87,7 +87,8 @@ function rowsBeforeFirstResult(
   else if (kind === 'current row' && !countsRows) reach = orderBy.length > 0 ? peers : partition;
   else if (kind === 'following') {
     const known = offset?.kind === 'const' ? (offset.value ?? 1) : null;
-    const steps = typeof known === 'number' && offset?.type.name.startsWith('int') ? known : (partition / peers) * UNKNOWN_REACH;
+    const steps =
+      typeof known === 'number' && offset?.type.name.startsWith('int') ? known : (partition / peers) * UNKNOWN_REACH;
     reach = countsRows ? steps + 1 : peers * (steps + 1);
   }
   // It takes one more row to see that a partition or a group of peers has ended.

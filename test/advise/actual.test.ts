@@ -13,11 +13,21 @@ const column = (name, n_distinct, stats = {}) => ({ name, type: 'integer', stats
 const SKEW = { most_common_vals: ['1'], most_common_freqs: [0.4] };
 const catalog = {
   tables: [
-    { name: 'tickets', reltuples: 100_000, columns: [column('id', -1), column('tenant', 500, SKEW), column('channel', 300), column('queue', 300)] },
-    { name: 'ratings', reltuples: 50_000, columns: [column('ticket', -1), column('tenant', 5000, SKEW)], indexes: [{ name: 'by_tenant', columns: ['tenant'] }] },
+    {
+      name: 'tickets',
+      reltuples: 100_000,
+      columns: [column('id', -1), column('tenant', 500, SKEW), column('channel', 300), column('queue', 300)],
+    },
+    {
+      name: 'ratings',
+      reltuples: 50_000,
+      columns: [column('ticket', -1), column('tenant', 5000, SKEW)],
+      indexes: [{ name: 'by_tenant', columns: ['tenant'] }],
+    },
   ],
 };
-const SQL = 'select * from tickets t join ratings r on r.tenant = t.tenant and r.ticket = t.id where t.channel = 7 and t.queue = 7';
+const SQL =
+  'select * from tickets t join ratings r on r.tenant = t.tenant and r.ticket = t.id where t.channel = 7 and t.queue = 7';
 const TEXT = `Nested Loop  (cost=0.29..2000.00 rows=1 width=24) (actual time=0.1..900.0 rows=160 loops=1)
   ->  Seq Scan on tickets t  (cost=0.00..1990.00 rows=1 width=16) (actual time=0.1..9.0 rows=330 loops=1)
         Filter: ((channel = 7) AND (queue = 7))
@@ -41,12 +51,16 @@ describe('advice from a run', () => {
       { step: 'scan', tables: ['t'], cause: 'dependent-columns', columns: ['t.channel', 't.queue'], actualRows: 330 },
       { step: 'join', tables: ['t', 'r'], cause: 'dependent-join-keys', actualRows: 160 },
     ]);
-    expect(misestimates[1].fix[0]).toBe('CREATE STATISTICS public.tickets_channel_queue_stat ON channel, queue FROM public.tickets;');
+    expect(misestimates[1].fix[0]).toBe(
+      'CREATE STATISTICS public.tickets_channel_queue_stat ON channel, queue FROM public.tickets;',
+    );
   });
 
   test('a table that has grown needs ANALYZE', () => {
     const { misestimates } = adviseSql(SQL, catalog, { actual: TEXT.replace('99670', '9000000') });
-    expect(misestimates).toContainEqual(expect.objectContaining({ cause: 'stale-statistics', fix: ['ANALYZE public.tickets;'] }));
+    expect(misestimates).toContainEqual(
+      expect.objectContaining({ cause: 'stale-statistics', fix: ['ANALYZE public.tickets;'] }),
+    );
   });
 
   test('rows that are grouped before a join say nothing of its size', () => {
@@ -56,7 +70,8 @@ describe('advice from a run', () => {
         ->  Hash (actual rows=30 loops=1)
               ->  Partial HashAggregate (actual rows=30 loops=1)
                     ->  Seq Scan on ratings r (actual rows=50000 loops=1)`;
-    const learned = (text) => adviseSql('select count(*) from tickets t join ratings r on r.ticket = t.id', catalog, { actual: text });
+    const learned = (text) =>
+      adviseSql('select count(*) from tickets t join ratings r on r.ticket = t.id', catalog, { actual: text });
     expect(learned(actual).misestimates).toEqual([]);
     expect(learned(actual.replace('Partial Hash', 'Hash')).misestimates).toMatchObject([{ step: 'join' }]);
   });
@@ -95,7 +110,9 @@ test('counts mind workers, loops, LIMIT and nodes that never ran', () => {
                     ->  Nested Loop  (cost=0.00..1.00 rows=9 width=4) (actual rows=30.00 loops=3)
                           ->  Parallel Seq Scan on s.t shared  (cost=0.00..1.00 rows=9 width=4) (actual rows=10 loops=3)
                           ->  Seq Scan on repeated  (cost=0.00..1.00 rows=9 width=4) (actual rows=4 loops=30)`);
-  const counts = [...countRows(plan)].flatMap(([{ alias }, { rows, isWhole }]) => (alias ? `${alias} ${isWhole ? '=' : '>='} ${rows}` : []));
+  const counts = [...countRows(plan)].flatMap(([{ alias }, { rows, isWhole }]) =>
+    alias ? `${alias} ${isWhole ? '=' : '>='} ${rows}` : [],
+  );
   expect(counts).toEqual(['cut "short" >= 7', 'shared = 30', 'repeated >= 4']);
 });
 
@@ -125,7 +142,9 @@ describe('a race', () => {
 
   test('drops a winner that owed its lead to a cold cache', async () => {
     let runs = 0;
-    expect((await race((settings) => (Object.keys(settings).length === 0 && ++runs <= 2 ? 900 : 100))).verdict).toBe('no-gain');
+    expect((await race((settings) => (Object.keys(settings).length === 0 && ++runs <= 2 ? 900 : 100))).verdict).toBe(
+      'no-gain',
+    );
   });
 
   test('finds a way out for a statement that never ends', async () => {

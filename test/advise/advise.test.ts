@@ -74,8 +74,15 @@ describe('a join too large for the exhaustive search', () => {
   test('says why it cannot be rewritten', () => {
     const volatile = `select random() from ${from} where t13.v = 7`;
     const advice = adviseSql(volatile, catalog, REWRITE);
-    expect(advice).toMatchObject({ verdict: 'out-of-reach', settings: {}, sql: volatile, advisedCost: advice.baselineCost });
-    expect(advice.obstacles).toEqual([expect.stringContaining('cannot be rewritten safely: it calls a volatile function')]);
+    expect(advice).toMatchObject({
+      verdict: 'out-of-reach',
+      settings: {},
+      sql: volatile,
+      advisedCost: advice.baselineCost,
+    });
+    expect(advice.obstacles).toEqual([
+      expect.stringContaining('cannot be rewritten safely: it calls a volatile function'),
+    ]);
   });
 });
 
@@ -145,7 +152,10 @@ describe('no advice', () => {
   });
 
   test('where the gain vanishes under common estimates', () => {
-    const { verdict, baselineCost, bestCost, commonCosts, settings } = adviseSql(UNSTEADY, shop, { ...SERIAL, executions: 1000 });
+    const { verdict, baselineCost, bestCost, commonCosts, settings } = adviseSql(UNSTEADY, shop, {
+      ...SERIAL,
+      executions: 1000,
+    });
     expect({ verdict, settings }).toEqual({ verdict: 'illusory', settings: {} });
     expect(bestCost).toBeLessThan(0.95 * baselineCost);
     expect(commonCosts.other).toBeGreaterThan(0.95 * commonCosts.baseline);

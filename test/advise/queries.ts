@@ -40,5 +40,8 @@ export function clique(size: number, reltuples: number) {
   const columns = ['id', 'v'].map((name) => ({ name, type: 'integer', stats: { n_distinct: -1 } }));
   const indexes = columns.map(({ name }) => ({ name: `t_${name}`, columns: [name] }));
   const joins = Array.from({ length: size - 1 }, (_, i) => `join t t${i + 2} on t${i + 2}.v = t1.v`);
-  return { catalog: { tables: [{ name: 't', reltuples, columns, indexes }] }, sql: `select * from t t1 ${joins.join(' ')}` };
+  return {
+    catalog: { tables: [{ name: 't', reltuples, columns, indexes }] },
+    sql: `select * from t t1 ${joins.join(' ')}`,
+  };
 }

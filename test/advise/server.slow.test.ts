@@ -70,7 +70,10 @@ describe('an actual run', () => {
   test.each([
     ['', SLOW],
     [PARALLEL, `select count(*) from tickets t join events e on e.ticket = t.id where t.channel = 8 and t.queue = 8`],
-    ['', `select * from (select tenant, count(*) from tickets where channel = 8 and queue = 8 group by 1) s join ratings r using (tenant) limit 3`],
+    [
+      '',
+      `select * from (select tenant, count(*) from tickets where channel = 8 and queue = 8 group by 1) s join ratings r using (tenant) limit 3`,
+    ],
   ])('teaches the same in text and in JSON (%#)', async (settings, sql) => {
     const run = async (options) => (await client.query(settings), explained(sql, options));
     const fromText = lessons(settings + sql, (await run(', verbose')).join('\n'));
@@ -81,7 +84,10 @@ describe('an actual run', () => {
   test.each(['text', 'json'])('is read from auto_explain, as %s', async (format) => {
     const logged = await server.connect();
     let log = '';
-    logged.on('notice', ({ message }) => (log += `2025-01-01 10:00:00 UTC [7] LOG:  ${message.replaceAll('\n', '\n\t')}\n`));
+    logged.on(
+      'notice',
+      ({ message }) => (log += `2025-01-01 10:00:00 UTC [7] LOG:  ${message.replaceAll('\n', '\n\t')}\n`),
+    );
     await logged.query(`load 'auto_explain'; ${PATH} set auto_explain.log_min_duration = 0; set auto_explain.log_analyze = on;
       set auto_explain.log_level = notice; set auto_explain.log_format = ${format}`);
     for (const sql of ['select 1', SLOW, 'select count(*) from ratings']) await logged.query(sql);
@@ -89,12 +95,15 @@ describe('an actual run', () => {
     expect(adviseSql(PATH + SLOW, catalog, { actual: log })).toMatchObject({ verdict: 'settings', warnings: [] });
   });
 
-  test.each([`channel = 8 and queue = 8`, `profile ->> 'web' = 'true'`])('gets commands that mend "%s"', async (condition) => {
-    const sql = `select * from tickets where ${condition}`;
-    const [{ fix, actualRows }] = lessons(sql, await explained(sql, ', format json'));
-    const [row] = await rowsOf(`begin; ${fix.join(' ')} ${PATH} explain (format json) ${sql}; rollback`);
-    expect(row['QUERY PLAN'][0].Plan['Plan Rows']).toBe(actualRows);
-  });
+  test.each([`channel = 8 and queue = 8`, `profile ->> 'web' = 'true'`])(
+    'gets commands that mend "%s"',
+    async (condition) => {
+      const sql = `select * from tickets where ${condition}`;
+      const [{ fix, actualRows }] = lessons(sql, await explained(sql, ', format json'));
+      const [row] = await rowsOf(`begin; ${fix.join(' ')} ${PATH} explain (format json) ${sql}; rollback`);
+      expect(row['QUERY PLAN'][0].Plan['Plan Rows']).toBe(actualRows);
+    },
+  );
 });
 
 describe('verifying', () => {

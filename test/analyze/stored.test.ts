@@ -78,8 +78,13 @@ describe('SQL stored in a catalog', () => {
   });
 
   it('reads a virtual column as its expression', () => {
-    const columns = [{ name: 'id', type: 'int' }, { name: 'twice', type: 'int', generated: 'virtual', default: 'id * 2' }];
-    expect(planSql('explain verbose select twice from t', { tables: [{ name: 't', columns }] }).plan.output).toEqual(['(id * 2)']);
+    const columns = [
+      { name: 'id', type: 'int' },
+      { name: 'twice', type: 'int', generated: 'virtual', default: 'id * 2' },
+    ];
+    expect(planSql('explain verbose select twice from t', { tables: [{ name: 't', columns }] }).plan.output).toEqual([
+      '(id * 2)',
+    ]);
   });
 
   it('gives the body of a SQL function for the types of a call', () => {

@@ -19,7 +19,11 @@ const costOn = async (client, statement) => (await explainOn(client, statement))
 
 async function runOn(client, { sql, settings }) {
   try {
-    const run = await explainOn(client, { sql, settings: { ...settings, statement_timeout: CUT_OFF_MS } }, 'analyze, timing off,');
+    const run = await explainOn(
+      client,
+      { sql, settings: { ...settings, statement_timeout: CUT_OFF_MS } },
+      'analyze, timing off,',
+    );
     return run['Planning Time'] + run['Execution Time'];
   } catch (error) {
     if (error.code !== QUERY_CANCELED) throw error;

@@ -18,7 +18,8 @@ export async function withDatabase(server, name, use) {
 /** The parsed JSON, or the lines of the text. */
 export async function explainOn(client, { sql, settings = {} }, options = '', format = 'json') {
   await client.query('begin');
-  for (const [name, value] of Object.entries(settings)) await client.query('select set_config($1, $2, true)', [name, String(value)]);
+  for (const [name, value] of Object.entries(settings))
+    await client.query('select set_config($1, $2, true)', [name, String(value)]);
   const { rows } = await client.query(`explain (${options} format ${format}) ${sql}`);
   await client.query('rollback');
   const output = rows.map((row) => row['QUERY PLAN']);

@@ -28,7 +28,9 @@ function ourText({ sql, settings }, catalog) {
 }
 
 function printMiss(name, { sql, settings }, theirs, ours) {
-  console.log([`-- query ${name}: ${JSON.stringify(settings)}`, sql, '-- server', theirs, '-- pgplan', ours, ''].join('\n'));
+  console.log(
+    [`-- query ${name}: ${JSON.stringify(settings)}`, sql, '-- server', theirs, '-- pgplan', ours, ''].join('\n'),
+  );
 }
 
 /** A row of the table. A query counts only if its plan without hints is right, so that a miss is one of the hints. */
@@ -38,7 +40,9 @@ export async function measureReading(client, catalog, document, addHints, { seed
   for (let i = 0; i < queries; i++) {
     const name = `${seed}.${i}`;
     const query = make(new Draw(name));
-    query.settings = Object.fromEntries(Object.entries(query.settings).map(([key, value]) => [key, String(value).replaceAll("'", '')]));
+    query.settings = Object.fromEntries(
+      Object.entries(query.settings).map(([key, value]) => [key, String(value).replaceAll("'", '')]),
+    );
     const plain = await textOn(client, query).catch(() => client.query('rollback').then(() => null));
     if (plain === null || plain !== ourText(query, catalog)) continue;
     const hinted = await addHints(client, query, new Draw(`${name} hints`), document);
@@ -66,13 +70,17 @@ export async function measureWriting(client, catalog, queries) {
   return [queries.length, counts.cheaper, counts.written, counts.followed];
 }
 
-const ormQueries = (document) => ORM_SIZES.flatMap((size) => [1, 2, 3, 4, 5].map((seed) => ormQuery(document, size, seed)));
+const ormQueries = (document) =>
+  ORM_SIZES.flatMap((size) => [1, 2, 3, 4, 5].map((seed) => ormQuery(document, size, seed)));
 
 /** `--hint-plan` is the URL of a database built from shop.sql, on a server that preloads pg_hint_plan. */
 export async function benchHints(_, { seed = String(Date.now()), queries = '500', 'hint-plan': url }) {
   const [read, written] = [[], []];
   const onShop = (extension, addHints) => async (client, catalog, document) => {
-    read.push([extension, ...(await measureReading(client, catalog, document, addHints, { seed, queries: Number(queries) }))]);
+    read.push([
+      extension,
+      ...(await measureReading(client, catalog, document, addHints, { seed, queries: Number(queries) })),
+    ]);
     written.push([`${extension}, chains on shop`, ...(await measureWriting(client, catalog, ormQueries(document)))]);
   };
   const server = await startPostgres({ version: 19, settings: { session_preload_libraries: 'pg_plan_advice' } });
@@ -100,7 +108,13 @@ export async function benchHints(_, { seed = String(Date.now()), queries = '500'
   );
   printTable(
     'Hints as advice',
-    ['extension, queries', 'queries', 'have a cheaper plan', 'given hints', 'followed, with the promised plan and cost'],
+    [
+      'extension, queries',
+      'queries',
+      'have a cheaper plan',
+      'given hints',
+      'followed, with the promised plan and cost',
+    ],
     written,
   );
 }

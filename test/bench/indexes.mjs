@@ -21,7 +21,9 @@ function greedySingleColumns(queries, start, budget) {
     const sql = `CREATE INDEX ON ${table} (${column})`;
     const changed = whatIf(catalog, { indexes: [sql] });
     const affected = queries.filter((query) => query.includes(table) && query.includes(column));
-    const gain = sum(affected.map((query) => planSql(query, catalog).plan.totalCost - planSql(query, changed).plan.totalCost));
+    const gain = sum(
+      affected.map((query) => planSql(query, catalog).plan.totalCost - planSql(query, changed).plan.totalCost),
+    );
     const bytes = PAGE_BYTES * (pagesOf(changed) - pagesOf(catalog));
     return { table, column, sql, changed, from: catalog, bytes, worth: gain / bytes };
   };
@@ -29,7 +31,7 @@ function greedySingleColumns(queries, start, budget) {
     .filter(({ parent, name, schema }) => !parent && schema === 'public' && /^[a-z_]+$/.test(name))
     .flatMap((table) => table.columns.map((column) => judged({ table: table.name, column: column.name })));
   const chosen = [];
-  for (let left = budget; ; ) {
+  for (let left = budget; ;) {
     open = open.filter(({ worth, bytes }) => worth > 0 && bytes <= left).sort((a, b) => b.worth - a.worth);
     const best = open.shift();
     if (!best) return chosen;
@@ -51,13 +53,17 @@ async function measure(client, queries) {
 }
 
 async function replaceIndexes(client, statements) {
-  for (const { name, attached } of (await client.query(OPTIONAL_INDEXES)).rows) if (!attached) await client.query(`drop index ${name}`);
+  for (const { name, attached } of (await client.query(OPTIONAL_INDEXES)).rows)
+    if (!attached) await client.query(`drop index ${name}`);
   for (const sql of statements) await client.query(sql);
 }
 
 /** `server` comes from `startPostgres`. */
 export async function benchIndexes(server) {
-  await server.createDatabase('indexed', new URL('../../scripts/databases/shop.sql', import.meta.url), { scale: 1, seed: 0.1 });
+  await server.createDatabase('indexed', new URL('../../scripts/databases/shop.sql', import.meta.url), {
+    scale: 1,
+    seed: 0.1,
+  });
   await withDatabase(server, 'indexed', async (client, _, document) => {
     const queries = SIZES.flatMap((size) => SEEDS.map((seed) => ormQuery(document, size, seed)));
     const byHand = await measure(client, queries);

@@ -27,7 +27,9 @@ const otherPlan = (client, { sql, settings }, draw, options) =>
 export async function withAdvice(client, query, draw) {
   const generated = (await otherPlan(client, query, draw, 'plan_advice,'))['Generated Plan Advice'];
   const items = generated.trim().split(/\n(?=[A-Z])/);
-  const names = [...generated.matchAll(/^(?:SEQ_SCAN|NO_GATHER|BITMAP_HEAP_SCAN)\(([^)]*)\)/gm)].flatMap(([, list]) => list.split(/\s+/));
+  const names = [...generated.matchAll(/^(?:SEQ_SCAN|NO_GATHER|BITMAP_HEAP_SCAN)\(([^)]*)\)/gm)].flatMap(([, list]) =>
+    list.split(/\s+/),
+  );
   const name = () => draw.oneOf([...names, ...names, 'nowhere']);
   const blind = draw.several(3, 25, () =>
     draw.oneOf([
@@ -59,22 +61,30 @@ export async function withComment(client, query, draw, document) {
   const pairs = (join) => (Array.isArray(join) ? `(${join.map(pairs).join(' ')})` : join);
   const words = (join) => join.flat(Infinity).join(' ');
   const maybeNot = (keywords) => draw.oneOf(['', '', 'No']) + draw.oneOf(keywords);
-  const indexOf = (scan) => draw.oneOf(document.tables.find(({ name }) => name === scan['Relation Name']).indexes ?? [])?.name ?? '';
+  const indexOf = (scan) =>
+    draw.oneOf(document.tables.find(({ name }) => name === scan['Relation Name']).indexes ?? [])?.name ?? '';
   const forScan = (scan) =>
     draw.oneOf([
       `${maybeNot(SCAN_HINTS)}(${scan.Alias})`,
       `${maybeNot(SCAN_HINTS)}(${scan.Alias})`,
       `${draw.oneOf(['IndexScan', 'IndexOnlyScan', 'BitmapScan'])}(${scan.Alias} ${indexOf(scan)})`,
-      draw.oneOf([`IndexScanRegexp(${scan.Alias} pkey$)`, `Parallel(${scan.Alias} ${draw.below(4)} ${draw.oneOf(['soft', 'hard'])})`]),
+      draw.oneOf([
+        `IndexScanRegexp(${scan.Alias} pkey$)`,
+        `Parallel(${scan.Alias} ${draw.below(4)} ${draw.oneOf(['soft', 'hard'])})`,
+      ]),
     ]);
   const forJoin = (join) =>
-    draw.below(5) === 0 ? `Rows(${words(join)} ${draw.oneOf(['#10', '*100', '+5000', '-3'])})` : `${maybeNot(JOIN_HINTS)}(${words(join)})`;
+    draw.below(5) === 0
+      ? `Rows(${words(join)} ${draw.oneOf(['#10', '*100', '+5000', '-3'])})`
+      : `${maybeNot(JOIN_HINTS)}(${words(join)})`;
   const ordered = draw.below(3) === 0 ? draw.oneOf(joins) : joins.at(-1);
   const hints = [
     ordered && draw.maybe(60, () => `Leading(${draw.below(3) === 0 ? words(ordered) : pairs(ordered)})`),
     ...scans.map((scan) => draw.maybe(25, () => forScan(scan))),
     ...joins.map((join) => draw.maybe(35, () => forJoin(join))),
-    draw.maybe(15, () => draw.oneOf(['Set(random_page_cost 1.1)', 'Set(join_collapse_limit 3)', 'Set(enable_hashjoin off)'])),
+    draw.maybe(15, () =>
+      draw.oneOf(['Set(random_page_cost 1.1)', 'Set(join_collapse_limit 3)', 'Set(enable_hashjoin off)']),
+    ),
   ];
   return { ...query, sql: `/*+ ${hints.filter(Boolean).join(' ')} */ ${query.sql}` };
 }

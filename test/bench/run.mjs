@@ -23,7 +23,16 @@ const PARTS = new Map([
   ['workloads', benchWorkloads],
 ]);
 
-const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { chart: { type: 'string' }, seed: { type: 'string' }, queries: { type: 'string' }, versions: { type: 'string' }, 'hint-plan': { type: 'string' } } });
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    chart: { type: 'string' },
+    seed: { type: 'string' },
+    queries: { type: 'string' },
+    versions: { type: 'string' },
+    'hint-plan': { type: 'string' },
+  },
+});
 const unknown = positionals.find((name) => !PARTS.has(name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". They are ${[...PARTS.keys()].join(', ')}.`);

@@ -10,9 +10,21 @@ const REPORT_MEMORY = "process.on('exit', () => console.error(process.resourceUs
 
 /** The command's time and peak memory. */
 function check(file, ...options) {
-  const args = [inProject('dist/cli/main.js'), 'check', file, '-c', inProject('examples/shop.json'), '--update', ...options];
+  const args = [
+    inProject('dist/cli/main.js'),
+    'check',
+    file,
+    '-c',
+    inProject('examples/shop.json'),
+    '--update',
+    ...options,
+  ];
   const started = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, ['--import', `data:text/javascript,${REPORT_MEMORY}`, ...args], { encoding: 'utf8' });
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    ['--import', `data:text/javascript,${REPORT_MEMORY}`, ...args],
+    { encoding: 'utf8' },
+  );
   if (status !== 0) throw new Error(stderr);
   return { seconds: (performance.now() - started) / 1000, megabytes: Number(stderr.trim().split('\n').at(-1)) / 1024 };
 }
@@ -38,7 +50,13 @@ function benchLogs(folder) {
     writeLog(file, entries);
     const { seconds, megabytes } = check(file, '--jobs', '1');
     first ??= { seconds, megabytes };
-    const figures = [fs.statSync(file).size / 2 ** 20, seconds, seconds / first.seconds, megabytes, megabytes / first.megabytes];
+    const figures = [
+      fs.statSync(file).size / 2 ** 20,
+      seconds,
+      seconds / first.seconds,
+      megabytes,
+      megabytes / first.megabytes,
+    ];
     return [entries.toLocaleString('en-US'), ...figures.map((value) => value.toFixed(1))];
   });
   printTable('check on a server log', ['calls', 'MB of log', 'seconds', 'ratio', 'peak MB', 'ratio'], rows);
@@ -58,7 +76,13 @@ function benchThreads(folder) {
     alone = check(file, '--jobs', '1');
     if (alone.seconds > 20) break;
   }
-  const rows = [['--jobs 1', alone], ['default', check(file)]].map(([name, { seconds, megabytes }]) => [name, ...[seconds, alone.seconds / seconds, megabytes].map((value) => value.toFixed(2))]);
+  const rows = [
+    ['--jobs 1', alone],
+    ['default', check(file)],
+  ].map(([name, { seconds, megabytes }]) => [
+    name,
+    ...[seconds, alone.seconds / seconds, megabytes].map((value) => value.toFixed(2)),
+  ]);
   printTable(`check on ${count} joins of nine tables`, ['threads', 'seconds', 'times as fast', 'peak MB'], rows);
 }
 

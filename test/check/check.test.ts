@@ -60,7 +60,11 @@ const baselineCosts = (sql: string, baseline: unknown) =>
   checkSql(sql, shop, baseline).statements.map(({ baselineCost }) => baselineCost);
 
 test('a statement is known by its name, else by its text, else by its tables', () => {
-  const { baseline } = checkSql(`table carriers; ${BY_ID};\n-- name: A\ntable coupons;\n-- name: B\ntable regions`, shop, null);
+  const { baseline } = checkSql(
+    `table carriers; ${BY_ID};\n-- name: A\ntable coupons;\n-- name: B\ntable regions`,
+    shop,
+    null,
+  );
   const [carriers, byId, a, b] = baseline.statements.map(({ cost }) => cost);
   const edited = `select 1; ${BY_ID}0; TABLE carriers;\n-- name: Renamed\ntable regions;\n-- name: New\ntable orders;\n-- name: A\nselect 2`;
   expect(baselineCosts(edited, baseline)).toEqual([null, byId, carriers, b, null, a]);
@@ -68,11 +72,16 @@ test('a statement is known by its name, else by its text, else by its tables', (
 });
 
 test("a released baseline, which has no names, survives a new statement and a neighbour's regression", () => {
-  const [sql, json] = ['released.sql', 'released.plan.json'].map((name) => fs.readFileSync(new URL(name, import.meta.url), 'utf8'));
+  const [sql, json] = ['released.sql', 'released.plan.json'].map((name) =>
+    fs.readFileSync(new URL(name, import.meta.url), 'utf8'),
+  );
   const baseline = JSON.parse(json);
   const costs = baseline.statements.map(({ cost }) => cost);
   expect(checkSql(sql, shop, baseline, { failOn: ['shape'], tolerancePercent: 0 }).passed).toBe(true);
-  expect(baselineCosts(`-- name: New\ntable coupons;\n${sql.replace('id = 42', 'id + 0 = 42')}`, baseline)).toEqual([null, ...costs]);
+  expect(baselineCosts(`-- name: New\ntable coupons;\n${sql.replace('id = 42', 'id + 0 = 42')}`, baseline)).toEqual([
+    null,
+    ...costs,
+  ]);
 });
 
 test('a bad statement keeps its record and fails no other, though checkSql throws', () => {

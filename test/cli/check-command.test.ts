@@ -61,5 +61,7 @@ test('JSON and JUnit name each statement and carry its warnings', () => {
       errors: [{ name: 'Typo', error: expect.stringContaining('a.sql:4:1') }],
     },
   ]);
-  expect(check('named', '--format', 'junit').stdout).toMatch(/a.sql: Absolute".*\n *<system-err>warning: @id[^]*a.sql: Typo".*\n *<error/);
+  expect(check('named', '--format', 'junit').stdout).toMatch(
+    /a.sql: Absolute".*\n *<system-err>warning: @id[^]*a.sql: Typo".*\n *<error/,
+  );
 });

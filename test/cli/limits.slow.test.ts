@@ -31,7 +31,10 @@ describe('in a small heap', () => {
     const { tables } = JSON.parse(fs.readFileSync(SHOP_FILE, 'utf8'));
     const { columns } = tables.find(({ name }) => name === 'addresses');
     const count = Math.ceil((megabytes * 2 ** 20) / JSON.stringify(columns).length);
-    const catalog = write('large.json', JSON.stringify({ tables: numbered(count, (i) => ({ name: `t${i}`, columns })) }));
+    const catalog = write(
+      'large.json',
+      JSON.stringify({ tables: numbered(count, (i) => ({ name: `t${i}`, columns })) }),
+    );
     const { status, stderr } = pgplan(['table t1', '-c', catalog], small);
     expect(status).toBe(expected);
     expect(REFUSED.test(stderr)).toBe(expected !== 0);

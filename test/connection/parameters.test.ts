@@ -117,7 +117,10 @@ test("a service goes before the environment, and the user's before the system's"
   expect(connectionParameters('', env)).toMatchObject({ host: 'theirs' });
   expect(() => connectionParameters('service=bad', env)).toThrow('line 7: unknown parameter "hots"');
   expect(() => connectionParameters('service=none', env)).toThrow('there is no service "none"');
-  for (const [encoding, message] of [['utf16le', 'is in UTF-16'], ['latin1', 'line 2: the value is not UTF-8']] as const) {
+  for (const [encoding, message] of [
+    ['utf16le', 'is in UTF-16'],
+    ['latin1', 'line 2: the value is not UTF-8'],
+  ] as const) {
     const PGSERVICEFILE = write(encoding, Buffer.from('[shop]\nuser=zoë', encoding));
     expect(() => connectionParameters('service=shop', { PGSERVICEFILE })).toThrow(message);
   }

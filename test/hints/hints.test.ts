@@ -13,7 +13,9 @@ const catalogOf = (extension) => JSON.parse(recorded(`${extension}.catalog.json`
 
 describe.each(Object.keys(CASES))('%s', (extension) => {
   const catalog = loadCatalog(catalogOf(extension));
-  const plans = recorded(`${extension}.plan`).trim().split(/\r?\n\r?\n/);
+  const plans = recorded(`${extension}.plan`)
+    .trim()
+    .split(/\r?\n\r?\n/);
 
   test.each(CASES[extension].map((each, i) => [each[0], each, plans[i]]))('%s', (hints, each, plan) => {
     const { sql, settings } = statementOf(extension, each);
@@ -45,7 +47,9 @@ describe('whether the server would read them', () => {
   });
 
   test('a comment is found around EXPLAIN and in a PREPARE, and after other text only from 17', () => {
-    expect(outcome(`-- A note.\n/*+ SeqScan(o) */ -- Another.\n-- And more.\nexplain ${QUERY}`, withExtension)).toEqual([true]);
+    expect(outcome(`-- A note.\n/*+ SeqScan(o) */ -- Another.\n-- And more.\nexplain ${QUERY}`, withExtension)).toEqual(
+      [true],
+    );
     expect(outcome(`prepare p as ${HINTED}; execute p`, withExtension)).toEqual([true]);
     expect(outcome(`-- ${HINTED.replace('*/ ', '*/\n')}`, withExtension)).toEqual([false]);
     const late = `${QUERY} /*+ SeqScan(o) */`;
@@ -55,7 +59,10 @@ describe('whether the server would read them', () => {
 
   test('later releases skip a hint whose index is missing, and can hide an index', () => {
     const missing = `/*+ IndexScan(o nothing) */ ${QUERY}`;
-    expect([16, 17].map((serverVersion) => outcome(missing, withExtension, { serverVersion })[0])).toEqual([true, false]);
+    expect([16, 17].map((serverVersion) => outcome(missing, withExtension, { serverVersion })[0])).toEqual([
+      true,
+      false,
+    ]);
     const hidden = `/*+ DisableIndex(o orders_pkey) */ ${QUERY}`;
     expect(outcome(hidden, withExtension)).toEqual([true]);
     expect(outcome(hidden, withExtension, { serverVersion: 17 })).toEqual(ignored('unknown keyword'));
@@ -68,13 +75,18 @@ describe('whether the server would read them', () => {
     expect(outcome(`load 'pg_plan_advice'; ${set}`, shop, { serverVersion: 19 })).toEqual([true]);
   });
 
-  test.each(['SEQ_SCAN(o', 'SEQSCAN(o)', 'INDEX_SCAN(o)', 'JOIN_ORDER()', 'SEQ_SCAN(o#0)', 'SEQ_SCAN(o/part)', `JOIN_ORDER${'('.repeat(9999)}`])(
-    'malformed advice is an error, case %#',
-    (advice) => {
-      const options = { serverVersion: 19, settings: { 'pg_plan_advice.advice': advice } };
-      expect(() => planSql(QUERY, shop, options)).toThrow(/could not parse the plan advice/);
-    },
-  );
+  test.each([
+    'SEQ_SCAN(o',
+    'SEQSCAN(o)',
+    'INDEX_SCAN(o)',
+    'JOIN_ORDER()',
+    'SEQ_SCAN(o#0)',
+    'SEQ_SCAN(o/part)',
+    `JOIN_ORDER${'('.repeat(9999)}`,
+  ])('malformed advice is an error, case %#', (advice) => {
+    const options = { serverVersion: 19, settings: { 'pg_plan_advice.advice': advice } };
+    expect(() => planSql(QUERY, shop, options)).toThrow(/could not parse the plan advice/);
+  });
 
   test.each(['SEQ_SCAN(o)', 'SeqScan(o)', '/*+ SeqScan(o) */'])('a tool can impose %s on any server', (text) => {
     expect(planQuery(withHints(readQuery(QUERY, shop), text)).hints).toMatchObject([{ followed: true }]);
@@ -93,7 +105,10 @@ describe('as advice', () => {
       'pg_plan_advice.advice': expect.stringMatching(/^JOIN_ORDER\([^A-Z]*\)$/),
     });
     expect(advice.advisedCost).toBeLessThan(advice.baselineCost / 100);
-    expect(replanned(advice, options)).toMatchObject({ plan: { totalCost: advice.advisedCost }, hints: [{ followed: true }] });
+    expect(replanned(advice, options)).toMatchObject({
+      plan: { totalCost: advice.advisedCost },
+      hints: [{ followed: true }],
+    });
   });
 
   test('a comment for pg_hint_plan comes in the SQL, in place of an older one', () => {
@@ -117,7 +132,9 @@ describe('as advice', () => {
   });
 
   test('other advice keeps the comment that a statement has', () => {
-    const { verdict, sql } = adviseSql(`load 'pg_hint_plan'; /*+ SeqScan(g) */ explain ${ORDER_LINES}`, shop, { via: ['settings'] });
+    const { verdict, sql } = adviseSql(`load 'pg_hint_plan'; /*+ SeqScan(g) */ explain ${ORDER_LINES}`, shop, {
+      via: ['settings'],
+    });
     expect([verdict, sql]).toEqual(['settings', expect.stringMatching(/^\/\*\+ SeqScan\(g\) \*\/\nselect/i)]);
   });
 });

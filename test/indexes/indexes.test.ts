@@ -13,7 +13,8 @@ function advise(statements: (string | [string, number])[], options: IndexOptions
   return adviseIndexes({ ...workload, statements: weighed }, catalog, options);
 }
 
-const definitions = ({ indexes }) => indexes.map(({ table, definition }) => `${table.replace('public.', '')} ${definition}`);
+const definitions = ({ indexes }) =>
+  indexes.map(({ table, definition }) => `${table.replace('public.', '')} ${definition}`);
 
 test.each([
   ['select * from refunds where order_id = $1', 'refunds (order_id)'],
@@ -28,13 +29,22 @@ test.each([
   const advice = advise([sql], {}, catalog);
   expect(definitions(advice)).toEqual([typeof expected === 'string' ? expected : expect.stringMatching(expected)]);
   const built = whatIf(catalog, { indexes: advice.create.map((each) => each.sql) });
-  expect([advice.costBefore, advice.costAfter]).toEqual([catalog, built].map((each) => planSql(sql, each).plan.totalCost));
+  expect([advice.costBefore, advice.costAfter]).toEqual(
+    [catalog, built].map((each) => planSql(sql, each).plan.totalCost),
+  );
 });
 
 test('arrays and documents get GIN indexes', () => {
   const catalog = whatIf(shop, { dropIndexes: ['products_tags_idx', 'products_attrs_idx'] });
-  const advice = advise(["select * from products where tags @> '{rare}'", `select * from products where attrs @> '{"a": 1}'`], {}, catalog);
-  expect(definitions(advice).sort()).toEqual([expect.stringMatching(/^products USING gin \(attrs/), 'products USING gin (tags)']);
+  const advice = advise(
+    ["select * from products where tags @> '{rare}'", `select * from products where attrs @> '{"a": 1}'`],
+    {},
+    catalog,
+  );
+  expect(definitions(advice).sort()).toEqual([
+    expect.stringMatching(/^products USING gin \(attrs/),
+    'products USING gin (tags)',
+  ]);
 });
 
 test('trigrams are advised only where their extension is installed', () => {
@@ -61,9 +71,14 @@ test('within a budget, the calls decide', () => {
 
 test('writes are charged, and an UPDATE only for the columns that it changes', () => {
   const read = 'select * from orders where total = $1';
-  const updates = (column: string, calls: number): [string, number] => [`update orders set ${column} = $1 where id = $2`, calls];
+  const updates = (column: string, calls: number): [string, number] => [
+    `update orders set ${column} = $1 where id = $2`,
+    calls,
+  ];
   expect(advise([read, updates('note', 1000)])).toMatchObject({ writeCost: 0, indexes: [{ hurts: [] }] });
-  expect(advise([read, updates('total', 10)]).indexes).toMatchObject([{ helps: [{ name: 'q0' }], hurts: [{ name: 'q1' }] }]);
+  expect(advise([read, updates('total', 10)]).indexes).toMatchObject([
+    { helps: [{ name: 'q0' }], hurts: [{ name: 'q1' }] },
+  ]);
   expect(advise([read, updates('total', 1000)]).indexes).toEqual([]);
   expect(advise([read, ['insert into orders (id) values ($1)', 5000]]).indexes).toEqual([]);
 });
@@ -74,13 +89,18 @@ test('a value that was logged or bound does not become the condition of an index
   expect(definitions(advise([sql], { budgetBytes }))).toEqual(["payments (amount) WHERE (method = 'cash'::text)"]);
   const logged = readWorkload([{ name: 'export.csv', text: `query,calls\n"${sql}",3\n` }]);
   expect(adviseIndexes(logged, shop, { budgetBytes })).toMatchObject({ indexes: [], failures: [] });
-  expect(advise([sql.replace("'cash'", '$1')], { budgetBytes, params: ['cash'] })).toMatchObject({ indexes: [], failures: [] });
+  expect(advise([sql.replace("'cash'", '$1')], { budgetBytes, params: ['cash'] })).toMatchObject({
+    indexes: [],
+    failures: [],
+  });
 });
 
 test('partitions are indexed one by one, and their table last', () => {
   const { create, indexes } = advise(['select * from events where id = $1']);
   expect(create.map(({ sql }) => sql)).toEqual([
-    ...['2023', '2024', '2025', 'other'].map((part) => `CREATE INDEX CONCURRENTLY events_${part}_id_idx ON public.events_${part} (id);`),
+    ...['2023', '2024', '2025', 'other'].map(
+      (part) => `CREATE INDEX CONCURRENTLY events_${part}_id_idx ON public.events_${part} (id);`,
+    ),
     'CREATE INDEX events_id_idx ON public.events (id);',
   ]);
   expect(indexes[0].bytes).toBe(create.reduce((sum, { bytes }) => sum + bytes, 0));
@@ -102,10 +122,21 @@ test('a bad statement fails alone, and the result does not vary', () => {
 });
 
 describe('indexes to drop', () => {
-  const added = ['twin on products (price)', 'by_country on customers (country)', 'by_name on employees (name)', 'by_name_title on employees (name, title)'];
+  const added = [
+    'twin on products (price)',
+    'by_country on customers (country)',
+    'by_name on employees (name)',
+    'by_name_title on employees (name, title)',
+  ];
   const catalog = whatIf(shop, { indexes: added.map((each) => `create index ${each}`) });
-  const { drop } = advise(['select * from products order by price limit 1', 'select * from events_2024 where at = $1'], {}, catalog);
-  const verdicts = Object.fromEntries(drop.map(({ index, reason, keep }) => [index.replace('public.', ''), [reason, keep]]));
+  const { drop } = advise(
+    ['select * from products order by price limit 1', 'select * from events_2024 where at = $1'],
+    {},
+    catalog,
+  );
+  const verdicts = Object.fromEntries(
+    drop.map(({ index, reason, keep }) => [index.replace('public.', ''), [reason, keep]]),
+  );
 
   test('are twins, covered or unused', () => {
     expect(verdicts).toMatchObject({
@@ -113,11 +144,14 @@ describe('indexes to drop', () => {
       by_name: ['covered', 'public.by_name_title'],
       orders_placed_at_idx: ['unused', undefined],
     });
-    expect(drop.find(({ index }) => index === 'public.events_customer_id_idx')?.sql).toBe('DROP INDEX public.events_customer_id_idx;');
+    expect(drop.find(({ index }) => index === 'public.events_customer_id_idx')?.sql).toBe(
+      'DROP INDEX public.events_customer_id_idx;',
+    );
   });
 
   test("are never a twin's keeper, a partition's, a constraint's or a foreign key's", () => {
-    const spared = /products_price_idx|events_at_idx|events_20|_pkey|_key$|email_lower|by_country|addresses_customer_id|reviews_product_id/;
+    const spared =
+      /products_price_idx|events_at_idx|events_20|_pkey|_key$|email_lower|by_country|addresses_customer_id|reviews_product_id/;
     expect(Object.keys(verdicts).filter((name) => spared.test(name))).toEqual([]);
   });
 });
@@ -127,14 +161,27 @@ test("users' names stay text in the script and on the page", () => {
   const name = 'x\ndrop table orders; <b>';
   json.tables.find((table) => table.name === 'orders').indexes.push({ name, columns: ['note'] });
   const advice = advise(['select * from refunds where order_id = $1'], {}, loadCatalog(json));
-  const live = adviceScript(advice).split('\n').filter((line) => line && !line.startsWith('--'));
+  const live = adviceScript(advice)
+    .split('\n')
+    .filter((line) => line && !line.startsWith('--'));
   expect(live).toEqual(['CREATE INDEX CONCURRENTLY refunds_order_id_idx ON public.refunds (order_id);']);
   expect(indexPage(advice)).toMatch(/<svg class="chart"/);
   expect(indexPage(advice)).not.toMatch(/<b>|NaN/);
 });
 
 test('the choice swaps a greedy first step for a better use of the budget', () => {
-  const plans = [0, 1].map((place) => [{ used: [place], cost: [980, 900][place] }, { used: [], cost: 1000 + 50 * (1 - place) }]);
-  const problem = { plans, weights: [1, 1], bytes: [1, 10], budget: 10, leastShare: 0.001, leastTotal: 0, writeCost: () => 0 };
+  const plans = [0, 1].map((place) => [
+    { used: [place], cost: [980, 900][place] },
+    { used: [], cost: 1000 + 50 * (1 - place) },
+  ]);
+  const problem = {
+    plans,
+    weights: [1, 1],
+    bytes: [1, 10],
+    budget: 10,
+    leastShare: 0.001,
+    leastTotal: 0,
+    writeCost: () => 0,
+  };
   expect([...choose(problem, new Set()).members]).toEqual([1]);
 });

@@ -6,7 +6,8 @@ import { adviseIndexes, explain, loadCatalog, planSql, readWorkload, takeSnapsho
 
 let server, client, catalog;
 const snapshot = async (options = {}) => (await takeSnapshot({ connection: server.url('kinds'), ...options })).document;
-const planOnServer = async (sql: string) => (await client.query(`explain ${sql}`)).rows.map((row) => row['QUERY PLAN']).join('\n');
+const planOnServer = async (sql: string) =>
+  (await client.query(`explain ${sql}`)).rows.map((row) => row['QUERY PLAN']).join('\n');
 
 beforeAll(async () => {
   server = await startPostgres();
@@ -26,14 +27,30 @@ afterAll(async () => {
 });
 
 test.each([
-  ...['tags', 'readers', 'facts', 'facts jsonb_path_ops', 'request', 'request jsonb_path_ops', 'labels', 'words'].map((key) => `gin (${key})`),
-  ...["to_tsvector('english', title)", 'title gin_trgm_ops', 'email gin_trgm_ops', 'forum, tags'].map((key) => `gin (${key})`),
-  ...['place', 'reach', 'shown', 'span', 'forum, shown', 'address inet_ops', 'words', 'title gist_trgm_ops', 'labels'].map((key) => `gist (${key})`),
+  ...['tags', 'readers', 'facts', 'facts jsonb_path_ops', 'request', 'request jsonb_path_ops', 'labels', 'words'].map(
+    (key) => `gin (${key})`,
+  ),
+  ...["to_tsvector('english', title)", 'title gin_trgm_ops', 'email gin_trgm_ops', 'forum, tags'].map(
+    (key) => `gin (${key})`,
+  ),
+  ...[
+    'place',
+    'reach',
+    'shown',
+    'span',
+    'forum, shown',
+    'address inet_ops',
+    'words',
+    'title gist_trgm_ops',
+    'labels',
+  ].map((key) => `gist (${key})`),
 ])('%s is estimated within 30%% of its size', async (definition) => {
   const sql = `create index trial on posts using ${definition}`;
   const [{ currentPages }] = whatIf(catalog, { indexes: [sql] }).findRelation(null, 'posts').indexes;
   await client.query(`begin; ${sql}`);
-  const { rows } = await client.query("select relpages from pg_class where relname = 'trial'").finally(() => client.query('rollback'));
+  const { rows } = await client
+    .query("select relpages from pg_class where relname = 'trial'")
+    .finally(() => client.query('rollback'));
   expect(Math.abs(currentPages / rows[0].relpages - 1)).toBeLessThanOrEqual(0.3);
 });
 

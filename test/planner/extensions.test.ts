@@ -14,7 +14,12 @@ const DOCUMENT = {
     { name: 'distance', arguments: ['geometry', 'geometry'], returns: 'float8' },
     { name: 'st_expand', arguments: ['geometry', 'float8'], returns: 'geometry' },
     { name: 'st_point', arguments: ['float8', 'float8', 'int'], returns: 'geometry' },
-    { name: 'st_dwithin', arguments: ['geometry', 'geometry', 'float8'], returns: 'boolean', support: 'postgis_index_supportfn' },
+    {
+      name: 'st_dwithin',
+      arguments: ['geometry', 'geometry', 'float8'],
+      returns: 'boolean',
+      support: 'postgis_index_supportfn',
+    },
     { name: 'matches', arguments: ['text', 'text'], returns: 'boolean', support: 'own_support' },
   ].map((fn) => ({ ...C_FUNCTION, ...fn })),
   operators: [
@@ -77,7 +82,9 @@ test('a spatial test reaches the index, with its point as PostGIS prints it', ()
   expect(textOf('select id from place where st_dwithin(st_point(1, 1, 4326), spot, 5)')).toContain(
     `Index Cond: (spot && st_expand(${point}, '5'::double precision))`,
   );
-  expect(textOf("select id from place order by spot <-> 'SRID=4326;POINT(1 1)' limit 1")).toContain(`Order By: (spot <-> ${point})`);
+  expect(textOf("select id from place order by spot <-> 'SRID=4326;POINT(1 1)' limit 1")).toContain(
+    `Order By: (spot <-> ${point})`,
+  );
 });
 
 describe.each([
@@ -86,7 +93,9 @@ describe.each([
   ['select spot ### spot from place', 'operator does not exist: geometry ### geometry', 'casts'],
 ])('%s', (sql, message, hint) => {
   test('is refused by a complete catalog', () => {
-    expect(() => planSql(sql, places)).toThrow(expect.objectContaining({ message, hint: expect.stringContaining(hint) }));
+    expect(() => planSql(sql, places)).toThrow(
+      expect.objectContaining({ message, hint: expect.stringContaining(hint) }),
+    );
   });
 
   test.each([{ complete: undefined }, { server: { version: '25.1' } }])('gets a warning with %j', (change) => {
@@ -105,7 +114,9 @@ test('a schema that uses pgvector needs none of its operators listed', async () 
     create table passage (id int, v vector(3));
     create index near on passage using hnsw (v vector_cosine_ops) with (m = 8)`);
   const sql = "set enable_seqscan = off; select id from passage order by v <=> '[1.0, 2, 3]' limit 5";
-  expect(textOf(sql, catalog)).toContain("Index Scan using near on passage\n        Order By: (v <=> '[1,2,3]'::vector)");
+  expect(textOf(sql, catalog)).toContain(
+    "Index Scan using near on passage\n        Order By: (v <=> '[1,2,3]'::vector)",
+  );
   expect(planSql(sql, catalog).warnings).toEqual([]);
 });
 
@@ -118,7 +129,9 @@ test('operators and casts follow their functions through DDL', async () => {
     alter function near rename to close_to`);
   expect(textOf('select * from t where a ~= b', catalog)).toContain('Filter: (a ~= (b)::integer)');
   expect(planSql('select * from t where a ~= 1', catalog).plan.rows).toBe(1);
-  expect(() => planSql('drop function count_of cascade; select * from t where a ~= b', catalog)).toThrow('operator does not exist');
+  expect(() => planSql('drop function count_of cascade; select * from t where a ~= b', catalog)).toThrow(
+    'operator does not exist',
+  );
 });
 
 test('partitions are not pruned by the built-in hash if their key has a class of its own', async () => {
@@ -132,9 +145,18 @@ test('partitions are not pruned by the built-in hash if their key has a class of
 });
 
 test.each([
-  [{ operators: [{ name: '!', right: 'int', function: 'int4pl' }] }, 'operators[0].function: int4pl does not take the operands of !'],
-  [{ casts: [{ source: 'int', target: 'date', function: 'f(' }] }, 'casts[0].function: "f(" is not the name of a function'],
-  [{ operator_families: [{ name: 'f', method: 'gist', operators: [{ strategy: 1, operator: '<' }] }] }, 'needs the types of both operands'],
+  [
+    { operators: [{ name: '!', right: 'int', function: 'int4pl' }] },
+    'operators[0].function: int4pl does not take the operands of !',
+  ],
+  [
+    { casts: [{ source: 'int', target: 'date', function: 'f(' }] },
+    'casts[0].function: "f(" is not the name of a function',
+  ],
+  [
+    { operator_families: [{ name: 'f', method: 'gist', operators: [{ strategy: 1, operator: '<' }] }] },
+    'needs the types of both operands',
+  ],
 ])('a bad entry is an error that names its place: %j', (lists, message) => {
   expect(() => loadCatalog({ tables: [], ...lists })).toThrow(message);
 });

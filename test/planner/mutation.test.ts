@@ -7,7 +7,9 @@ import { shop, shopJson } from '../shop.js';
 // MUTATION_RUNS=50000 MUTATION_SEED=2 makes a long run.
 const RUNS = { numRuns: Number(process.env.MUTATION_RUNS ?? 1500), seed: Number(process.env.MUTATION_SEED ?? 1) };
 
-const QUERIES: string[] = readFixtures().filter(({ catalog }) => catalog === FIXTURE_CATALOG).flatMap(({ cases }) => cases.map(({ sql }) => sql));
+const QUERIES: string[] = readFixtures()
+  .filter(({ catalog }) => catalog === FIXTURE_CATALOG)
+  .flatMap(({ cases }) => cases.map(({ sql }) => sql));
 
 /** Whether the SQL was planned. Anything but a sound plan or one of our own errors fails the test. */
 function plansOrRefuses(sql: string, catalog: Catalog | object): boolean {

@@ -152,7 +152,10 @@ describe('server versions', () => {
 
   test('what only 19 can parse is named', () => {
     const sql = 'select lag(id) ignore nulls over () from orders';
-    expect(thrownBy(() => planAs(19, sql))).toMatchObject({ code: 'unsupported', message: expect.stringContaining('IGNORE NULLS') });
+    expect(thrownBy(() => planAs(19, sql))).toMatchObject({
+      code: 'unsupported',
+      message: expect.stringContaining('IGNORE NULLS'),
+    });
     expect(thrownBy(() => planAs(18, sql))).toMatchObject({ code: 'syntax' });
   });
 
@@ -174,7 +177,9 @@ describe('server versions', () => {
     const sql = 'select * from customers c where not exists (select from orders o where o.customer_id = c.id)';
     const catalog = from('15.18', { jit_available: true });
     const settings = { jit_above_cost: 0, jit_inline_above_cost: 0, max_parallel_workers_per_gather: 0 };
-    const result = planSql(sql, catalog, { settings: { ...settings, enable_mergejoin: false, enable_indexonlyscan: false } });
+    const result = planSql(sql, catalog, {
+      settings: { ...settings, enable_mergejoin: false, enable_indexonlyscan: false },
+    });
     expect(explain(result).split('\n').slice(-3)).toEqual([
       'JIT:',
       '  Functions: 10',

@@ -121,18 +121,30 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
   test('pgplan/core bundles with no configuration, and plans with both parsers', async () => {
     const contents = `import { explain, planSql } from 'pgplan/core';
       const console = { log: (line) => document.body.append(line, ';') };\n${PLAN_BOTH}`;
-    const { outputFiles, warnings } = await build({ stdin: { contents, resolveDir: folder }, bundle: true, write: false });
-    expect(warnings).toEqual([]);
-    await withPage(`<!doctype html><meta charset="utf-8"><body><script>${outputFiles[0].text}</script>`, async (page) => {
-      expect(await page.innerText('body')).toBe(`${PLAN};${PLAN};`);
+    const { outputFiles, warnings } = await build({
+      stdin: { contents, resolveDir: folder },
+      bundle: true,
+      write: false,
     });
+    expect(warnings).toEqual([]);
+    await withPage(
+      `<!doctype html><meta charset="utf-8"><body><script>${outputFiles[0].text}</script>`,
+      async (page) => {
+        expect(await page.innerText('body')).toBe(`${PLAN};${PLAN};`);
+      },
+    );
   });
 
   test("the playground's plan changes with the collapse limit, and is the command's", async () => {
     const pgplan = (...args) => run(process.execPath, [MAIN, ...args]);
     const printed = (limit) =>
-      pgplan('-f', installed('examples', 'order-lines.sql'), '-c', SHOP, '--set', `join_collapse_limit=${limit}`).stdout;
-    expect(pgplan('playground', '-o', 'page.html')).toEqual({ status: 0, stdout: '', stderr: expect.stringContaining('sampled') });
+      pgplan('-f', installed('examples', 'order-lines.sql'), '-c', SHOP, '--set', `join_collapse_limit=${limit}`)
+        .stdout;
+    expect(pgplan('playground', '-o', 'page.html')).toEqual({
+      status: 0,
+      stdout: '',
+      stderr: expect.stringContaining('sampled'),
+    });
     await withPage(fs.readFileSync(inFolder('page.html'), 'utf8'), async (page) => {
       const shown = async () => `${await (await settled(page)).innerText('#explain pre')}\n`;
       await page.getByLabel('EXPLAIN', { exact: true }).check();

@@ -43,7 +43,10 @@ export function useChromium() {
     const page = await browser.newPage({ viewport: { width: WIDE, height: 900 }, offline: true });
     const trouble: string[] = [];
     page.setDefaultTimeout(100_000);
-    page.on('request', (request) => request.url() === file.href || request.url().startsWith('blob:') || trouble.push(request.url()));
+    page.on(
+      'request',
+      (request) => request.url() === file.href || request.url().startsWith('blob:') || trouble.push(request.url()),
+    );
     page.on('pageerror', (error) => trouble.push(error.message));
     page.on('console', (message) => trouble.push(message.text()));
     try {
@@ -71,7 +74,8 @@ export async function tabTo(page: Page, selector: string) {
 
 /** In light and dark, wide and narrow: the graph's tables are apart and legible, and every figure is on the screen. */
 export async function checkLayouts(page: Page, name: string, tables: number) {
-  const boxesOf = (selector: string) => page.$$eval(selector, (all) => all.map((box) => box.getBoundingClientRect().toJSON()));
+  const boxesOf = (selector: string) =>
+    page.$$eval(selector, (all) => all.map((box) => box.getBoundingClientRect().toJSON()));
   for (const width of [WIDE, NARROW]) {
     await page.setViewportSize({ width, height: 900 });
     const boxes = await boxesOf('.table rect');
@@ -91,7 +95,8 @@ export async function checkLayouts(page: Page, name: string, tables: number) {
       await page.emulateMedia({ colorScheme });
       const background = await page.$eval('body', (body) => getComputedStyle(body).backgroundColor);
       expect(Number(background.match(/\d+/)![0]) > 128).toBe(colorScheme === 'light');
-      if (SCREENSHOTS) await page.screenshot({ path: path.join(SCREENSHOTS, `${name}-${width}-${colorScheme}.png`), fullPage: true });
+      if (SCREENSHOTS)
+        await page.screenshot({ path: path.join(SCREENSHOTS, `${name}-${width}-${colorScheme}.png`), fullPage: true });
     }
   }
 }

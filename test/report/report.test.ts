@@ -40,23 +40,35 @@ test('no search is marked best if the one that finds the advised plan was skippe
 
 const forces = await import('d3-force');
 const answers = new Answers(shop, forces, () => {});
-const ask = (sql, choices = {}, before = null) => answers.plan({ sql, choices: { ...UNCHANGED, ...choices } }, {}, before);
+const ask = (sql, choices = {}, before = null) =>
+  answers.plan({ sql, choices: { ...UNCHANGED, ...choices } }, {}, before);
 const EXAMPLES = shopExamples(ORDER_LINES);
 
-test.each(EXAMPLES.filter(({ change }) => change))("the playground's example $title changes the plan", ({ sql, start, change }) => {
-  const { record, warnings } = ask(sql, start);
-  expect(warnings).toBe('');
-  expect(ask(sql, { ...start, ...change.choices }, record).effect.html).toContain('a new plan');
-});
+test.each(EXAMPLES.filter(({ change }) => change))(
+  "the playground's example $title changes the plan",
+  ({ sql, start, change }) => {
+    const { record, warnings } = ask(sql, start);
+    expect(warnings).toBe('');
+    expect(ask(sql, { ...start, ...change.choices }, record).effect.html).toContain('a new plan');
+  },
+);
 
 test('the steps are those of the search that made the plan', () => {
   const sql = `select * from customers c, orders o, payments y, shipments h
     where o.customer_id = c.id and y.order_id = o.id and h.order_id = o.id and c.id = 7`;
   const [dp, geqo, goo] = ['dp', 'geqo', 'goo'].map((search) => ask(sql, { search }));
-  expect(dp.runs[0].steps.map(({ html }) => /for (\d+) sets? of (\d)/.exec(html).slice(1).join())).toEqual(['4,2', '3,3', '1,4']);
+  expect(dp.runs[0].steps.map(({ html }) => /for (\d+) sets? of (\d)/.exec(html).slice(1).join())).toEqual([
+    '4,2',
+    '3,3',
+    '1,4',
+  ]);
   expect(geqo.runs[0].steps).toHaveLength(1 + 50);
-  expect(goo.runs.map(({ steps }) => steps.map(({ tables }) => tables.length))).toEqual([[2, 3, 4], [2, 3, 4]]);
-  for (const { runs, record } of [dp, geqo, goo]) expect(Math.min(...runs.map(({ cost }) => cost))).toBeCloseTo(record.cost, 2);
+  expect(goo.runs.map(({ steps }) => steps.map(({ tables }) => tables.length))).toEqual([
+    [2, 3, 4],
+    [2, 3, 4],
+  ]);
+  for (const { runs, record } of [dp, geqo, goo])
+    expect(Math.min(...runs.map(({ cost }) => cost))).toBeCloseTo(record.cost, 2);
 });
 
 test('a rewrite replaces the statement, and leaves what stands before it', () => {
@@ -69,7 +81,10 @@ test('a rewrite replaces the statement, and leaves what stands before it', () =>
 test('files that are dropped together are a history of migrations, and a query is no catalog', () => {
   const files = [
     { path: '10_index.sql', bytes: Buffer.from('create index on b (a_id)') },
-    { path: '9_tables.sql', bytes: Buffer.from('create table a (id int primary key); create table b (a_id int references a)') },
+    {
+      path: '9_tables.sql',
+      bytes: Buffer.from('create table a (id int primary key); create table b (a_id int references a)'),
+    },
   ];
   const { database } = openFiles(files);
   expect(database.starter).toBe('select *\nfrom b t1\n  join a t2 on t2.id = t1.a_id;');

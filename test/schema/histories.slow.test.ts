@@ -90,7 +90,9 @@ test('migrations keep every field of a snapshot, and renames and drops reach the
     const [ours, theirs] = [loadMigrations([{ path: 'changes.sql', text }], { base }).catalog, await snapshot()];
     expect.soft(comparable(ours)).toEqual(comparable(theirs));
     expect.soft(await outlineOn(client, ours, false)).toEqual(await outlineOn(client, theirs, true));
-    expect.soft(await outlineOn(client, loadSqlCatalog(creates + text), false)).toEqual(await outlineOn(client, theirs, true));
+    expect
+      .soft(await outlineOn(client, loadSqlCatalog(creates + text), false))
+      .toEqual(await outlineOn(client, theirs, true));
   }
   await client.end();
 });

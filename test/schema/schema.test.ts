@@ -12,7 +12,10 @@ const shop = loadCatalog(JSON.parse(fs.readFileSync(new URL('../../examples/shop
 const EMPTY = { tables: [] };
 
 const tableOf = (catalog, name = 't') => catalog.findRelation(null, name);
-const columnsOf = (catalog, name = 't') => tableOf(catalog, name).columns.map((column) => column.name).join(' ');
+const columnsOf = (catalog, name = 't') =>
+  tableOf(catalog, name)
+    .columns.map((column) => column.name)
+    .join(' ');
 const folder = (files) => Object.entries(files).map(([name, text]) => ({ path: `db/${name}`, text: String(text) }));
 const migrated = (text: string, base: object = shop) => loadMigrations([{ path: 'next.sql', text }], { base }).catalog;
 const planOf = (sql: string, catalog) => explain(planSql(sql, catalog));
@@ -29,11 +32,19 @@ describe('a rename reaches', () => {
     ['select t.id from t', 'alter table t set schema s; alter table s.t rename to w', 'select w.id from s.w'],
     ['select * from u', 'alter table u add extra int', 'select u.id AS id, u.n AS n from u'],
     ['select n from t, u', 'alter table t add n int', 'select u.n from t, u'],
-    ['select id from t join u using (id)', 'alter table u rename id to key', 'select t.id from t join u ON t.id = u.key'],
+    [
+      'select id from t join u using (id)',
+      'alter table u rename id to key',
+      'select t.id from t join u ON t.id = u.key',
+    ],
     ['select t.id from t, u w', 'alter table t rename to w', 'select t.id from public.w t, u w'],
     ['with u as (select 1 n) select n from u', 'drop table u', 'with u as (select 1 n) select n from u'],
     ['select twice(n) from u', 'alter function twice rename to doubled', 'select doubled(n) AS twice from u'],
-    ["select 'calm'::mood m", "alter type mood rename value 'calm' to 'still'; alter type mood rename to air", "select 'still'::air m"],
+    [
+      "select 'calm'::mood m",
+      "alter type mood rename value 'calm' to 'still'; alter type mood rename to air",
+      "select 'still'::air m",
+    ],
   ])('%s, after %s', (query, ddl, expected) => {
     expect(viewAfter(query, ddl)).toBe(expected);
   });
@@ -43,9 +54,17 @@ describe('a rename reaches', () => {
       alter table u add foreign key (n) references t; alter table t rename mail to "Mail"; alter table t rename id to key;
       alter type mood rename value 'calm' to 'still'; alter table t rename mood to air; alter table t rename to w`);
     const { indexes, checks, columns } = tableOf(catalog, 'w');
-    expect([indexes[1].name, indexes[1].columns[0].expression, indexes[1].where]).toEqual(['t_lower_idx', 'lower("Mail")', "air = 'still'"]);
+    expect([indexes[1].name, indexes[1].columns[0].expression, indexes[1].where]).toEqual([
+      't_lower_idx',
+      'lower("Mail")',
+      "air = 'still'",
+    ]);
     expect([checks, columns[2].default]).toEqual([["air <> 'cross'"], "'still'"]);
-    expect(catalog.document.tables[1].foreign_keys[0].references).toEqual({ schema: 'public', name: 'w', columns: ['key'] });
+    expect(catalog.document.tables[1].foreign_keys[0].references).toEqual({
+      schema: 'public',
+      name: 'w',
+      columns: ['key'],
+    });
   });
 
   test("a view's own columns, without another level in its plan", () => {
@@ -77,19 +96,27 @@ test('a table made from a query has the types of its columns', () => {
   const catalog = loadSqlCatalog(`create table t (a varchar(9), b int);
     create materialized view m (x) as select a, sum(b), 'k' k from t group by a with no data; create unique index on m (x);
     select b into u from t`);
-  const types = tableOf(catalog, 'm').columns.map(({ name, type, typmod }) => `${name} ${catalog.types.typeName(type, typmod)}`);
+  const types = tableOf(catalog, 'm').columns.map(
+    ({ name, type, typmod }) => `${name} ${catalog.types.typeName(type, typmod)}`,
+  );
   expect(types).toEqual(['x character varying(9)', 'sum bigint', 'k text']);
   expect([tableOf(catalog, 'm').indexes[0].name, columnsOf(catalog, 'u')]).toEqual(['m_x_idx', 'b']);
 });
 
 describe('a DO block', () => {
   const after = (body: string, rest = '') =>
-    loadMigrations([{ path: 'x.sql', text: `create table t (a int); create table u (a int);\ndo $$\n${body} $$;\n${rest}` }]).catalog;
-  const has = (column: string) => `exists (select 1 from information_schema.columns where table_name = 't' and column_name = '${column}')`;
+    loadMigrations([
+      { path: 'x.sql', text: `create table t (a int); create table u (a int);\ndo $$\n${body} $$;\n${rest}` },
+    ]).catalog;
+  const has = (column: string) =>
+    `exists (select 1 from information_schema.columns where table_name = 't' and column_name = '${column}')`;
 
   test.each([
     ['begin alter table t add b int; alter table t add a int; exception when duplicate_column then null; end', 'a'],
-    [`begin if not ${has('a')} then alter table t add b int; elsif ${has('a')} then alter table t add c int; end if; end`, 'a c'],
+    [
+      `begin if not ${has('a')} then alter table t add b int; elsif ${has('a')} then alter table t add c int; end if; end`,
+      'a c',
+    ],
     [`begin if ${has('a')} then return; end if; alter table t add b int; end`, 'a'],
     ["begin if to_regclass('public.u') is not null then alter table t add b int; end if; end", 'a b'],
     [
@@ -97,17 +124,26 @@ describe('a DO block', () => {
         where nspname = current_schema() and relkind = 'r'; execute format('alter table t add %I int', 'c' || n); end`,
       'a c2',
     ],
-    ["declare r record; begin for r in select tablename from pg_tables loop execute 'alter table t add ' || r.tablename || ' int'; end loop; end", 'a t u'],
+    [
+      "declare r record; begin for r in select tablename from pg_tables loop execute 'alter table t add ' || r.tablename || ' int'; end loop; end",
+      'a t u',
+    ],
     ["begin for i in 1..2 loop execute format('alter table t add c%s int', i); end loop; end", 'a c1 c2'],
-    ["begin if exists (select from u) then raise exception 'no'; end if; update u set a = 1; execute 'grant all on t to ' || user; end", 'a'],
+    [
+      "begin if exists (select from u) then raise exception 'no'; end if; update u set a = 1; execute 'grant all on t to ' || user; end",
+      'a',
+    ],
   ])('is followed: %s', (body, columns) => {
     const catalog = after(body);
     expect([columnsOf(catalog), catalog.warnings]).toEqual([columns, []]);
   });
 
   test('calls a function that runs DDL', () => {
-    const catalog = after('begin end', `create function stamp(name regclass) returns void language plpgsql
-      as $f$ begin execute format('alter table %s add at date', name); end $f$; select stamp('t')`);
+    const catalog = after(
+      'begin end',
+      `create function stamp(name regclass) returns void language plpgsql
+      as $f$ begin execute format('alter table %s add at date', name); end $f$; select stamp('t')`,
+    );
     expect(columnsOf(catalog)).toBe('a at');
   });
 
@@ -128,7 +164,9 @@ describe('a DO block', () => {
   });
 
   test('that never ends is given up', () => {
-    expect(after('begin loop continue; alter table t alter a set not null; end loop; end').warnings).toEqual([expect.stringContaining('loop')]);
+    expect(after('begin loop continue; alter table t alter a set not null; end loop; end').warnings).toEqual([
+      expect.stringContaining('loop'),
+    ]);
   });
 });
 
@@ -136,21 +174,53 @@ describe('a folder', () => {
   const [make, add] = ['create table t (a int);', (name: string) => `alter table t add ${name} int;`];
   const [b, c, undo] = [add('b'), add('c'), 'drop table t;'];
   const marked = (up: string, down: string) => (sql: string) => `${up}\n${sql}\n${down}\n${undo}`;
-  const [goose, dbmate, migrate] = [marked('-- +goose Up', '-- +goose Down'), marked('-- migrate:up', '-- migrate:down'), marked('-- +migrate Up', '-- +migrate Down')];
+  const [goose, dbmate, migrate] = [
+    marked('-- +goose Up', '-- +goose Down'),
+    marked('-- migrate:up', '-- migrate:down'),
+    marked('-- +migrate Up', '-- +migrate Down'),
+  ];
   const journal = JSON.stringify({ entries: ['0000_z', '0002_y', '0001_x'].map((tag) => ({ tag })) });
 
   test.each(
     Object.entries({
-      Prisma: { 'migrations/0_init/migration.sql': make, 'migrations/10_b/migration.sql': b, 'migrations/2_c/migration.sql': c, 'seed.sql': undo },
-      Drizzle: { '0000_z.sql': make, '0001_x.sql': c, '0002_y.sql': `${b.slice(0, -1)}--> statement-breakpoint\nselect 1`, '0003_old.sql': undo, 'meta/_journal.json': journal },
-      Flyway: { 'V1__old.sql': undo, 'B1_9__all.sql': make, 'V1.9__old.sql': make, 'new/V1.10__b.sql': 'alter table ${schema}.t add b int', 'U1.10__b.sql': undo, 'R__c.sql': c },
+      Prisma: {
+        'migrations/0_init/migration.sql': make,
+        'migrations/10_b/migration.sql': b,
+        'migrations/2_c/migration.sql': c,
+        'seed.sql': undo,
+      },
+      Drizzle: {
+        '0000_z.sql': make,
+        '0001_x.sql': c,
+        '0002_y.sql': `${b.slice(0, -1)}--> statement-breakpoint\nselect 1`,
+        '0003_old.sql': undo,
+        'meta/_journal.json': journal,
+      },
+      Flyway: {
+        'V1__old.sql': undo,
+        'B1_9__all.sql': make,
+        'V1.9__old.sql': make,
+        'new/V1.10__b.sql': 'alter table ${schema}.t add b int',
+        'U1.10__b.sql': undo,
+        'R__c.sql': c,
+      },
       goose: { '1_a.sql': goose(make), '2_b.sql': goose(b), '10_c.sql': goose(c) },
       dbmate: { '20240101_a.sql': dbmate(make), '20240102_b.sql': `${dbmate(b)}\n${dbmate(c)}` },
       'sql-migrate': { '9-a.sql': migrate(make), '10-b.sql': migrate(b), 'also.sql': migrate(c) },
       'golang-migrate': { '1_a.up.sql': make, '1_a.down.sql': undo, '2_b.up.sql': b, '10_c.up.sql': c },
       sqlx: { '1_a.sql': make, '2_b.up.sql': b, '2_b.down.sql': undo, '3_c.sql': c, 'old/1_a.sql': make },
-      Diesel: { '2023-12-01-000000_a/up.sql': make, '20231202000000_b/up.sql': b, '2023-12-03-000000_c/up.sql': c, '2023-12-03-000000_c/down.sql': undo },
-      Supabase: { 'migrations/1_a.sql': `${make} alter table auth.users add x int;`, 'migrations/2_b.sql': b + c, 'seed.sql': undo, 'config.toml': '' },
+      Diesel: {
+        '2023-12-01-000000_a/up.sql': make,
+        '20231202000000_b/up.sql': b,
+        '2023-12-03-000000_c/up.sql': c,
+        '2023-12-03-000000_c/down.sql': undo,
+      },
+      Supabase: {
+        'migrations/1_a.sql': `${make} alter table auth.users add x int;`,
+        'migrations/2_b.sql': b + c,
+        'seed.sql': undo,
+        'config.toml': '',
+      },
     }),
   )('of %s is read in its order, without the undo parts', (_, files) => {
     const { catalog } = loadMigrations([folder(files).reverse()]);
@@ -158,7 +228,12 @@ describe('a folder', () => {
   });
 
   test('says what it passed over, and warns where that may have been DDL', () => {
-    const files = { '1_a.sql': make, '2_fill.go': 'UPDATE t SET a = 1', '3_more.go': 'ALTER TABLE t ADD b int', '4_c.sql': 'create index on t (b)' };
+    const files = {
+      '1_a.sql': make,
+      '2_fill.go': 'UPDATE t SET a = 1',
+      '3_more.go': 'ALTER TABLE t ADD b int',
+      '4_c.sql': 'create index on t (b)',
+    };
     const { catalog, passedOver } = loadMigrations([folder(files)]);
     expect(passedOver.map((file) => file.path)).toEqual(['db/2_fill.go', 'db/3_more.go']);
     expect(catalog.warnings.map((warning) => warning.split(': ')[0])).toEqual(['db/3_more.go', 'db/4_c.sql:1']);
@@ -179,7 +254,9 @@ describe('a folder', () => {
 
 describe('a dump', () => {
   test('with --clean drops what is not there', () => {
-    const catalog = loadSqlCatalog('ALTER TABLE ONLY public.t DROP CONSTRAINT t_pkey; DROP TABLE public.t; CREATE TABLE public.t (a int)');
+    const catalog = loadSqlCatalog(
+      'ALTER TABLE ONLY public.t DROP CONSTRAINT t_pkey; DROP TABLE public.t; CREATE TABLE public.t (a int)',
+    );
     expect([columnsOf(catalog), catalog.warnings]).toEqual(['a', []]);
   });
 
@@ -192,7 +269,8 @@ describe('a dump', () => {
 });
 
 describe('a statistics file followed by migrations', () => {
-  const QUERY = "select c.name from orders o join customers c on c.id = o.customer_id where o.status = 'paid' and o.total > 900";
+  const QUERY =
+    "select c.name from orders o join customers c on c.id = o.customer_id where o.status = 'paid' and o.total > 900";
 
   test('plans as before under the new names', () => {
     const catalog = migrated('alter table orders rename status to state; alter table orders rename to sales');
@@ -206,21 +284,32 @@ describe('a statistics file followed by migrations', () => {
   });
 
   test('keeps the statistics of a column that is widened, and not of one that is computed anew', () => {
-    const statsAfter = (change: string) => tableOf(migrated(`alter table orders alter customer_id type ${change}`), 'orders').column('customer_id').stats;
-    expect(statsAfter('bigint')).toMatchObject({ avgWidth: 8, nDistinct: tableOf(shop, 'orders').column('customer_id').stats.nDistinct });
+    const statsAfter = (change: string) =>
+      tableOf(migrated(`alter table orders alter customer_id type ${change}`), 'orders').column('customer_id').stats;
+    expect(statsAfter('bigint')).toMatchObject({
+      avgWidth: 8,
+      nDistinct: tableOf(shop, 'orders').column('customer_id').stats.nDistinct,
+    });
     expect(statsAfter('bigint using customer_id / 2')).toBeNull();
   });
 
   test('renames labels in statistics, and renumbers extended ones', () => {
     const base = {
       types: [{ name: 'mood', labels: ['calm'] }],
-      tables: [{
-        name: 't',
-        columns: [{ name: 'a', type: 'int' }, { name: 'b', type: 'int' }, { name: 'c', type: 'mood', stats: { most_common_vals: ['calm'], most_common_freqs: [1] } }],
-        extended_stats: [{ columns: ['b', 'c'], n_distinct: { '2, 3': 7 } }, { columns: ['a', 'b'] }],
-      }],
+      tables: [
+        {
+          name: 't',
+          columns: [
+            { name: 'a', type: 'int' },
+            { name: 'b', type: 'int' },
+            { name: 'c', type: 'mood', stats: { most_common_vals: ['calm'], most_common_freqs: [1] } },
+          ],
+          extended_stats: [{ columns: ['b', 'c'], n_distinct: { '2, 3': 7 } }, { columns: ['a', 'b'] }],
+        },
+      ],
     };
-    const [table] = migrated("alter table t drop a; alter type mood rename value 'calm' to 'still'", base).document.tables;
+    const [table] = migrated("alter table t drop a; alter type mood rename value 'calm' to 'still'", base).document
+      .tables;
     expect(table.columns[1].stats.most_common_vals).toEqual(['still']);
     expect(table.extended_stats.map((stats) => stats.n_distinct)).toEqual([{ '1, 2': 7 }]);
   });
@@ -242,26 +331,38 @@ describe('a script', () => {
   });
 
   test('makes objects under its search path, and temporary ones before that', () => {
-    expect(types(`create table t (a int); set search_path = s; create table t (a int unique); ${LOOK} reset all; ${LOOK}
-      create temp table t (a int primary key); ${LOOK}`)).toEqual(['Index Only Scan', 'Seq Scan', 'Index Only Scan']);
+    expect(
+      types(`create table t (a int); set search_path = s; create table t (a int unique); ${LOOK} reset all; ${LOOK}
+      create temp table t (a int primary key); ${LOOK}`),
+    ).toEqual(['Index Only Scan', 'Seq Scan', 'Index Only Scan']);
   });
 
   test('points at DDL that fails', () => {
-    expect(() => types('select 1;\ncreate index on nope (a)')).toThrow(expect.objectContaining({ line: 2, code: 'invalid-sql' }));
+    expect(() => types('select 1;\ncreate index on nope (a)')).toThrow(
+      expect.objectContaining({ line: 2, code: 'invalid-sql' }),
+    );
   });
 
   test('warns that its rows are not inserted', () => {
-    const [, { warnings }] = planScript(`create table t (a int); insert into t select generate_series(1, 9999); ${LOOK}`, EMPTY);
+    const [, { warnings }] = planScript(
+      `create table t (a int); insert into t select generate_series(1, 9999); ${LOOK}`,
+      EMPTY,
+    );
     expect(warnings).toEqual([expect.stringContaining('"t" is planned as new and empty')]);
   });
 
-  test.each(['copy (%) to stdout', 'create table x as %', 'create materialized view x as %'])('plans the query of %s', (form) => {
-    const query = 'select status, count(*) from orders group by status';
-    expect(planOf(form.replace('%', query), shop)).toBe(planOf(query, shop));
-  });
+  test.each(['copy (%) to stdout', 'create table x as %', 'create materialized view x as %'])(
+    'plans the query of %s',
+    (form) => {
+      const query = 'select status, count(*) from orders group by status';
+      expect(planOf(form.replace('%', query), shop)).toBe(planOf(query, shop));
+    },
+  );
 });
 
-test('the command reads folders and gzip alike in UTF-16, with a byte-order mark and with CRLF', async ({ onTestFinished }) => {
+test('the command reads folders and gzip alike in UTF-16, with a byte-order mark and with CRLF', async ({
+  onTestFinished,
+}) => {
   const root = fs.mkdtempSync(path.join(os.tmpdir(), 'pgplan-migrations-'));
   const notices = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   onTestFinished(() => (notices.mockRestore(), fs.rmSync(root, { recursive: true })));
@@ -278,10 +379,16 @@ test('the command reads folders and gzip alike in UTF-16, with a byte-order mark
       fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
       fs.writeFileSync(path.join(root, name), name.endsWith('.gz') ? gzipSync(encode(text)) : encode(text));
     }
-    return readCatalog({ catalog: ['stats.json', 'up', 'drizzle', 'last.sql.gz'].map((name) => path.join(root, name)) });
+    return readCatalog({
+      catalog: ['stats.json', 'up', 'drizzle', 'last.sql.gz'].map((name) => path.join(root, name)),
+    });
   };
   const plain = await read((text) => Buffer.from(text));
-  expect([columnsOf(plain), tableOf(plain).reltuples, plain.views[0].definition]).toEqual(['e z', 50, 'select t.e AS "é" from t']);
+  expect([columnsOf(plain), tableOf(plain).reltuples, plain.views[0].definition]).toEqual([
+    'e z',
+    50,
+    'select t.e AS "é" from t',
+  ]);
   expect(notices).toHaveBeenCalledWith(expect.stringMatching(/passed over 1 file \(undo\): .*1_a.down.sql/));
   for (const encode of [
     (text) => Buffer.from(`\ufeff${text}`),

@@ -43,13 +43,7 @@ export async function outlineOn(client, catalog, isSnapshot) {
   });
 
   const outlineTable = async (table) => {
-    const {
-      check_names,
-      unvalidated_checks,
-      foreign_keys,
-      other_parents = [],
-      query,
-    } = document.tables[table.order];
+    const { check_names, unvalidated_checks, foreign_keys, other_parents = [], query } = document.tables[table.order];
     // The server adds a copy of a key for each partition of the table that it refers to.
     const keys = table.foreignKeys.map((key, i) => ({ ...key, name: foreign_keys[i].name }));
     return {
@@ -127,6 +121,7 @@ export async function outlineOn(client, catalog, isSnapshot) {
       [labels, await typeName(base_type), constrained, await typeName(subtype), namesOf(fields ?? [])].join(' '),
     ),
     functions: routines.sort(),
-    sequences: document.sequences?.map((sequence) => `${qualified(sequence)} ${JSON.stringify(sequence.owned_by)}`).sort() ?? [],
+    sequences:
+      document.sequences?.map((sequence) => `${qualified(sequence)} ${JSON.stringify(sequence.owned_by)}`).sort() ?? [],
   };
 }

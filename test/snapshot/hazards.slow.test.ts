@@ -79,14 +79,16 @@ test('the system catalogs are recorded on request, without their secrets', async
     "select table_name from information_schema.tables where table_schema = 'public'",
   ];
   const plans = [];
-  for (const sql of queries) plans.push((await run('postgres', `explain ${sql}`)).map((row) => row['QUERY PLAN']).join('\n'));
+  for (const sql of queries)
+    plans.push((await run('postgres', `explain ${sql}`)).map((row) => row['QUERY PLAN']).join('\n'));
   const schemas = ['*', 'pg_catalog', 'information_schema'];
   const { document } = await takeSnapshot({ connection: server.url(), schemas });
   expect(queries.map((sql) => explain(planSql(sql, document)))).toEqual(plans);
   expect(JSON.stringify(document)).not.toContain('SCRAM-SHA-256');
   expect(() => planSql('table pg_nothing', document)).toThrow('does not exist');
   const { document: plain } = await takeSnapshot({ connection: server.url(), schemas: ['*'] });
-  for (const sql of queries) expect(() => planSql(sql, plain)).toThrow(expect.objectContaining({ code: 'unsupported' }));
+  for (const sql of queries)
+    expect(() => planSql(sql, plain)).toThrow(expect.objectContaining({ code: 'unsupported' }));
 });
 
 test('on a standby, an unlogged table keeps the size that it has on the primary', async () => {

@@ -75,7 +75,9 @@ test('the fixtures get the plans of the server', async () => {
   // Only the owner sees the statistics of column groups and indexed expressions.
   const needsOwner = /\bzip\b|lower\(\w*\.?email\)/;
   let compared = 0;
-  for (const { title, sql } of readFixtures().filter(({ catalog }) => catalog === FIXTURE_CATALOG).flatMap(({ cases }) => cases)) {
+  for (const { title, sql } of readFixtures()
+    .filter(({ catalog }) => catalog === FIXTURE_CATALOG)
+    .flatMap(({ cases }) => cases)) {
     const plan = await serverPlan(client, sql);
     if (needsOwner.test(plan)) continue;
     expect.soft(explain(planSql(sql, catalog)), title).toBe(plan);

@@ -29,11 +29,36 @@ const SCHEMA = `
 
 const CONDITIONS = [
   ...['id = 7', 'id > 7', 'id = 7.0', 'id + 0 = 7', 'id <> 7', 'id in (1, 2)', 'id < all (array[5, 6])', 'id = tenant'],
-  ...['id = 1 or id = 2', "id = 1 or body = 'a'", 'id is not distinct from 7', 'id = (random() * 9)::int', '(id, tenant) > (5, 1)'],
-  ...["code = 'c7'", "code = 'c7'::char(4)", "lower(code) = 'c7'", "lower(code) like 'c7%'", "lower(code) like '%7'", "upper(code) = 'C7'"],
+  ...[
+    'id = 1 or id = 2',
+    "id = 1 or body = 'a'",
+    'id is not distinct from 7',
+    'id = (random() * 9)::int',
+    '(id, tenant) > (5, 1)',
+  ],
+  ...[
+    "code = 'c7'",
+    "code = 'c7'::char(4)",
+    "lower(code) = 'c7'",
+    "lower(code) like 'c7%'",
+    "lower(code) like '%7'",
+    "upper(code) = 'C7'",
+  ],
   ...["title like 'ab%'", `title = 'a' collate "C"`, "title ilike 'ab%'", "title > '1'", 'title is null'],
-  ...["opened > '2024-02-01'", "opened::date = '2024-02-01'", "state = 'open' and opened > '2024-02-01'", "state > 'new'", "state = 'done'"],
-  ...['tenant > 3', "tenant = 3 and date_trunc('day', opened) = '2024-02-01'", 'price = 7', 'price = 7::float8', 'price > 7'],
+  ...[
+    "opened > '2024-02-01'",
+    "opened::date = '2024-02-01'",
+    "state = 'open' and opened > '2024-02-01'",
+    "state > 'new'",
+    "state = 'done'",
+  ],
+  ...[
+    'tenant > 3',
+    "tenant = 3 and date_trunc('day', opened) = '2024-02-01'",
+    'price = 7',
+    'price = 7::float8',
+    'price > 7',
+  ],
   ...["tags @> '{7}'", '7 = any (tags)', 'tags is null', `facts @> '{"k": 7}'`, "facts ? 'k'", "facts ->> 'k' = '7'"],
   ...['urgent', 'not urgent', 'urgent is not true', "place <@ box '(0,0),(90,30)'", 'place[0] = 1'],
 ];
@@ -55,24 +80,34 @@ afterAll(async () => {
 
 async function planWithOnly(index: string, role: string, sql: string): Promise<string> {
   await client.query('begin');
-  await client.query("update pg_index set indisvalid = false where indrelid = 'tickets'::regclass and indexrelid <> $1::regclass", [index]);
+  await client.query(
+    "update pg_index set indisvalid = false where indrelid = 'tickets'::regclass and indexrelid <> $1::regclass",
+    [index],
+  );
   await client.query(`set local enable_seqscan = off; set local role ${role}`);
   const { rows } = await client.query(`explain ${sql}`).finally(() => client.query('rollback'));
   return rows.map((row) => row['QUERY PLAN']).join('\n');
 }
 
-test.each(['postgres', 'app'])('the server agrees on every index, for %s', async (role) => {
-  const verdicts = new Set();
-  for (const condition of CONDITIONS) {
-    const sql = `select * from tickets where ${condition}`;
-    for (const { name, verdict, forced } of whySql(sql, catalog, { role }).tables[0].indexes) {
-      const plan = await planWithOnly(name, role, sql);
-      const about = `${name} is "${verdict}" for ${condition}\n${plan}`;
-      expect.soft(plan.includes(name), about).toBe(verdict === 'used' || forced !== null);
-      // Hiding an index also hides the statistics of its expression, which moves a cost a little.
-      if (forced) expect.soft(Math.abs(forced.cost / Number(/\.\.([\d.]+)/.exec(plan)![1]) - 1), about).toBeLessThan(0.002);
-      verdicts.add(verdict);
+test.each(['postgres', 'app'])(
+  'the server agrees on every index, for %s',
+  async (role) => {
+    const verdicts = new Set();
+    for (const condition of CONDITIONS) {
+      const sql = `select * from tickets where ${condition}`;
+      for (const { name, verdict, forced } of whySql(sql, catalog, { role }).tables[0].indexes) {
+        const plan = await planWithOnly(name, role, sql);
+        const about = `${name} is "${verdict}" for ${condition}\n${plan}`;
+        expect.soft(plan.includes(name), about).toBe(verdict === 'used' || forced !== null);
+        // Hiding an index also hides the statistics of its expression, which moves a cost a little.
+        if (forced)
+          expect.soft(Math.abs(forced.cost / Number(/\.\.([\d.]+)/.exec(plan)![1]) - 1), about).toBeLessThan(0.002);
+        verdicts.add(verdict);
+      }
     }
-  }
-  expect([...verdicts]).toEqual(expect.arrayContaining(['cast', 'expression', 'operator', 'dearer', role === 'app' ? 'policy' : 'collation']));
-}, 60_000);
+    expect([...verdicts]).toEqual(
+      expect.arrayContaining(['cast', 'expression', 'operator', 'dearer', role === 'app' ? 'policy' : 'collation']),
+    );
+  },
+  60_000,
+);

@@ -4,7 +4,9 @@ import { loadSqlCatalog, planSql, reportSql, whatIf, whySql } from '../../src/in
 import { shop } from '../shop.js';
 
 function indexIn(sql, name, options = {}, catalog = shop) {
-  return whySql(sql, catalog, options).tables.flatMap(({ indexes }) => indexes).find((index) => index.name === name);
+  return whySql(sql, catalog, options)
+    .tables.flatMap(({ indexes }) => indexes)
+    .find((index) => index.name === name);
 }
 
 const BY_COUNTRY = "select * from customers c join orders o on o.customer_id = c.id where c.country = 'AB'";
@@ -54,7 +56,10 @@ describe('forcing', () => {
   test('it gives the cost of the whole plan with the index', () => {
     const sql = "select count(note) from orders where placed_at > '2023-02-01'";
     const { verdict, forced } = indexIn(sql, 'orders_placed_at_idx');
-    expect([verdict, forced.cost]).toEqual(['dearer', planSql(sql, shop, { settings: { enable_seqscan: false } }).plan.totalCost]);
+    expect([verdict, forced.cost]).toEqual([
+      'dearer',
+      planSql(sql, shop, { settings: { enable_seqscan: false } }).plan.totalCost,
+    ]);
   });
 
   test.each([17, 18])('it changes the join too, on PostgreSQL %d', (serverVersion) => {
@@ -70,14 +75,21 @@ describe('forcing', () => {
   });
 
   test('an OR keeps the indexes of its other arms', () => {
-    const { forced } = indexIn("select * from orders where id > 10 or placed_at < '2023-02-01'", 'orders_placed_at_idx');
+    const { forced } = indexIn(
+      "select * from orders where id > 10 or placed_at < '2023-02-01'",
+      'orders_placed_at_idx',
+    );
     expect(forced.plan.children[0].children.map(({ index }) => index)).toEqual(['orders_pkey', 'orders_placed_at_idx']);
   });
 
   test("it names the setting or the statement's hint that is in the way", () => {
     const sql = 'select * from orders o where id = 7';
-    expect(indexIn(sql, 'orders_pkey', { settings: { enable_indexscan: false, enable_bitmapscan: false } }).verdict).toBe('setting');
-    expect(indexIn(`/*+ SeqScan(o) */ ${sql}`, 'orders_pkey', { settings: { 'pg_hint_plan.enable_hint': 'on' } }).verdict).toBe('hint');
+    expect(
+      indexIn(sql, 'orders_pkey', { settings: { enable_indexscan: false, enable_bitmapscan: false } }).verdict,
+    ).toBe('setting');
+    expect(
+      indexIn(`/*+ SeqScan(o) */ ${sql}`, 'orders_pkey', { settings: { 'pg_hint_plan.enable_hint': 'on' } }).verdict,
+    ).toBe('hint');
   });
 
   test('a new index is named with the cost that it gives', () => {
@@ -101,7 +113,10 @@ describe('tables', () => {
   });
 
   test('a partition that does without the index is costed with it', () => {
-    const { verdict, partitions, forced } = indexIn("select * from events where at between '2023-12-30' and '2025-01-02'", 'events_at_idx');
+    const { verdict, partitions, forced } = indexIn(
+      "select * from events where at between '2023-12-30' and '2025-01-02'",
+      'events_at_idx',
+    );
     expect([verdict, partitions.notUsing]).toEqual(['used', ['events_2024']]);
     expect(forced.plan.children.map(({ index }) => index)).toContain('events_2024_at_idx');
   });
@@ -113,7 +128,12 @@ describe('tables', () => {
        where c.active or exists (select from reviews r where r.customer_id = c.id)`,
       shop,
     );
-    expect(tables.map(({ name, scans }) => `${name} ${scans.length}`).sort()).toEqual(['customers 1', 'employees 0', 'payments 1', 'reviews 1']);
+    expect(tables.map(({ name, scans }) => `${name} ${scans.length}`).sort()).toEqual([
+      'customers 1',
+      'employees 0',
+      'payments 1',
+      'reviews 1',
+    ]);
   });
 
   test('an unknown one is an error', () => {
@@ -139,7 +159,10 @@ describe('the expected plan', () => {
 
   test('under a LIMIT the first row decides', () => {
     const { decision } = expected('select * from orders o order by placed_at limit 5', 'SeqScan(o)');
-    expect([decision.chosen.heading, decision.explanation]).toEqual(['Limit', expect.stringContaining('Sort must read all its input first')]);
+    expect([decision.chosen.heading, decision.explanation]).toEqual([
+      'Limit',
+      expect.stringContaining('Sort must read all its input first'),
+    ]);
   });
 
   test('a hint that is met already, or cannot be, leaves nothing to decide', () => {
@@ -151,7 +174,10 @@ describe('the expected plan', () => {
   test('a collapse limit is lifted for it, and named', () => {
     const options = { settings: { join_collapse_limit: 1 } };
     const sql = `select 1 from order_items i join orders o on o.id = i.order_id join customers c on c.id = o.customer_id where c.id = 7 or c.id = 8`;
-    expect(expected(sql, 'Leading(c o i)', options)).toMatchObject({ settings: { join_collapse_limit: 3 }, hints: [{ followed: true }] });
+    expect(expected(sql, 'Leading(c o i)', options)).toMatchObject({
+      settings: { join_collapse_limit: 3 },
+      hints: [{ followed: true }],
+    });
   });
 });
 
@@ -162,6 +188,6 @@ test('the text says once what holds for two indexes, and gathers the unrelated',
 });
 
 test('the report has a section', async () => {
-  const { html } = await reportSql('select * from orders where id::text < \'<b>\'', shop);
+  const { html } = await reportSql("select * from orders where id::text < '<b>'", shop);
   expect(html).toMatch(/id="indexes"[^]*orders_pkey[^]*&#60;b&#62;[^<]*casts id to text/);
 });

@@ -39,9 +39,13 @@ test("a server's export and its logs, however they are saved, are one workload",
   const outline = (file: string) =>
     diff(file, 'stats.json', '--drop-index', 't_pkey').map(({ name, weight, changed }) => ({ name, weight, changed }));
   const wanted = outline('export.csv');
-  expect(wanted).toMatchObject([{ weight: 3, changed: true }, { weight: 1, changed: true }]);
+  expect(wanted).toMatchObject([
+    { weight: 3, changed: true },
+    { weight: 1, changed: true },
+  ]);
 
-  const log = async (format: string) => (await client.query('select pg_read_file(pg_current_logfile($1))', [format])).rows[0].pg_read_file;
+  const log = async (format: string) =>
+    (await client.query('select pg_read_file(pg_current_logfile($1))', [format])).rows[0].pg_read_file;
   const windows = (text: string) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
   const files = {
     'export-16.csv': windows(read('export.csv')),
@@ -53,7 +57,9 @@ test("a server's export and its logs, however they are saved, are one workload",
 });
 
 test('threads give the same output in the same order', () => {
-  const statements = Array.from({ length: 80 }, (_, i) => (i % 40 === 7 ? 'selec' : `set work_mem = ${64 + i}; ${NINE_JOINS} and o.id > ${i}`));
+  const statements = Array.from({ length: 80 }, (_, i) =>
+    i % 40 === 7 ? 'selec' : `set work_mem = ${64 + i}; ${NINE_JOINS} and o.id > ${i}`,
+  );
   const file = write('many.sql', statements.join(';\n'));
   const change = ['--drop-index', 'orders_pkey'];
   expect(diff(file, SHOP_FILE, ...change, '--jobs', '2')).toEqual(diff(file, SHOP_FILE, ...change, '--jobs', '1'));

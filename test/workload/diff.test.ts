@@ -8,7 +8,9 @@ import { diffToText } from '../../src/tools/diff/text.js';
 import { shop, shopJson } from '../shop.js';
 
 const named = (statements: Record<string, string>) =>
-  Object.entries(statements).map(([name, sql]) => `-- name: ${name}\n${sql};\n`).join('');
+  Object.entries(statements)
+    .map(([name, sql]) => `-- name: ${name}\n${sql};\n`)
+    .join('');
 const outline = ({ statements }) =>
   statements.map(({ name, changed, causes }) => [name, changed, ...causes.map((cause) => cause.name)].join(' '));
 const asText = (diff) => diffToText(diff, (paragraph) => paragraph);
@@ -27,21 +29,31 @@ test('an upgrade names the behaviour behind each change, and other wording is no
   expect(outline(diff)).toEqual(['selfJoin true removesSelfJoins', 'notNull true reducesNullTests', 'subplan false']);
   expect(diff).toMatchObject({ versionBefore: 16, versionAfter: 18, costsComparable: false });
   expect(diff.statements[0].costBefore).toBeCloseTo(planSql(SELF_JOIN, shop, { serverVersion: 16 }).plan.totalCost, 2);
-  expect(asText(diff)).toMatch(/^2 of 3 plans change from PostgreSQL 16 to 18[^]*cause: Since PostgreSQL 18[^]*not comparable/);
+  expect(asText(diff)).toMatch(
+    /^2 of 3 plans change from PostgreSQL 16 to 18[^]*cause: Since PostgreSQL 18[^]*not comparable/,
+  );
   const downgrade = diffWorkload(SELF_JOIN, shop, { serverVersion: 17 });
   expect(outline(downgrade)).toEqual(['workload true removesSelfJoins']);
   expect(asText(downgrade)).toContain('cause: Not before PostgreSQL 18');
 });
 
 test('of several differences, each plan gets its own', () => {
-  const workload = named({ byId: 'select * from reviews where id = 1', carriers: 'select distinct name from carriers' });
+  const workload = named({
+    byId: 'select * from reviews where id = 1',
+    carriers: 'select distinct name from carriers',
+  });
   const diff = diffWorkload(workload, shop, { catalog: WITHOUT_KEYS, settings: { enable_hashagg: false } });
   expect(outline(diff)).toEqual(['byId true catalog', 'carriers true enable_hashagg']);
 });
 
 test("settings go on top of the first side's, and under the script's", () => {
   const options = { settings: { enable_bitmapscan: false } };
-  const diff = diffWorkload(`${BY_ID}; set enable_indexscan = on; ${BY_ID} + 1`, shop, { settings: { enable_indexscan: false } }, options);
+  const diff = diffWorkload(
+    `${BY_ID}; set enable_indexscan = on; ${BY_ID} + 1`,
+    shop,
+    { settings: { enable_indexscan: false } },
+    options,
+  );
   expect(diff.statements.map(({ changed }) => changed)).toEqual([true, false]);
   expect(asText(diff)).toContain('Seq Scan');
   expect(diff.costsComparable).toBe(true);
@@ -50,7 +62,9 @@ test("settings go on top of the first side's, and under the script's", () => {
 
 test('the worst is that with the most added load, or without weights the largest ratio', () => {
   const order = (calls: string) =>
-    diffWorkload(named({ reviews: `${calls}select * from reviews where id = 1`, orders: BY_ID }), shop, { catalog: WITHOUT_KEYS }).statements.map(({ name }) => name);
+    diffWorkload(named({ reviews: `${calls}select * from reviews where id = 1`, orders: BY_ID }), shop, {
+      catalog: WITHOUT_KEYS,
+    }).statements.map(({ name }) => name);
   expect(order('')).toEqual(['orders', 'reviews']);
   expect(order('-- calls: 100\n')).toEqual(['reviews', 'orders']);
 });
@@ -61,7 +75,11 @@ test('an error on one side is a change, and on both is not', () => {
   const workload = named({ typo: 'selec 1', kept: BY_ID, fresh: 'table fresh' });
   const diff = diffWorkload(workload, catalog, { catalog: shop });
   expect(outline(diff)).toEqual(['fresh true', 'kept false', 'typo false']);
-  expect(diff.statements[0]).toMatchObject({ costAfter: null, errorBefore: null, errorAfter: expect.stringContaining('workload:6:7') });
+  expect(diff.statements[0]).toMatchObject({
+    costAfter: null,
+    errorBefore: null,
+    errorAfter: expect.stringContaining('workload:6:7'),
+  });
   expect(asText(diff)).toMatch(/1 statement can no longer be planned; 1 statement could not be planned on either side/);
   expect(() => diffWorkload(workload, shop, {})).toThrow('nothing to compare with');
 });

@@ -20,11 +20,20 @@ test.each([
   ['id=?or customer_id>=?+1', 'id = $1 or customer_id >= $2 + 1'],
   ["note like '%'||?||'%' and id in (?,?)", "note like '%' || $1 || '%' and id in ($2, $3)"],
   ['id = ?2 and customer_id = ?1 and address_id = ?1', 'id = $2 and customer_id = $1 and address_id = $1'],
-  ['id between ? and ? and placed_at > now() - interval ?', 'id between $1 and $2 and placed_at > now() - $3::interval'],
+  [
+    'id between ? and ? and placed_at > now() - interval ?',
+    'id between $1 and $2 and placed_at > now() - $3::interval',
+  ],
   ["id = ? and note = 'why? :not %s' /* ? */", "id = $1 and note = 'why? :not %s'"],
-  ['customer_id = :who and status = :state::order_status or address_id = :who', 'customer_id = $1 and status = $2::order_status or address_id = $1'],
+  [
+    'customer_id = :who and status = :state::order_status or address_id = :who',
+    'customer_id = $1 and status = $2::order_status or address_id = $1',
+  ],
   ['id = :limit and customer_id = :user.id! limit :n', 'id = $1 and customer_id = $2 limit $3'],
-  ['id = any(array[:a, :b]) and (array[1, 2])[1:customer_id] = :c', 'id = any(array[$1, $2]) and (array[1, 2])[1:customer_id] = $3'],
+  [
+    'id = any(array[:a, :b]) and (array[1, 2])[1:customer_id] = :c',
+    'id = any(array[$1, $2]) and (array[1, 2])[1:customer_id] = $3',
+  ],
   ["id = $1 and note = :'note'", 'id = $1 and note = $2'],
   ['id in :ids and customer_id not in :others', 'id = any($1) and customer_id <> all($2)'],
   ["id=%s and id %% 2 = 0 and note like 'a%%'", "id = $1 and id % 2 = 0 and note like 'a%'"],
@@ -32,8 +41,14 @@ test.each([
   ['id=@id and customer_id = @p1', 'id = $1 and customer_id = $2'],
   ['id = @id limit @limit', 'id = $1 limit $2'],
   ['id = #{id,jdbcType=BIGINT} and note = ${note}', 'id = $1 and note = $2'],
-  ["id = sqlc.arg(id) and note = sqlc.narg('note') and customer_id = @id::int", 'id = $1 and note = $2 and customer_id = $1::int'],
-  ["placed_at > timestamp with time zone $1 and placed_at at time zone $2 < date $3", 'placed_at > $1::timestamptz and placed_at at time zone $2 < $3::date'],
+  [
+    "id = sqlc.arg(id) and note = sqlc.narg('note') and customer_id = @id::int",
+    'id = $1 and note = $2 and customer_id = $1::int',
+  ],
+  [
+    'placed_at > timestamp with time zone $1 and placed_at at time zone $2 < date $3',
+    'placed_at > $1::timestamptz and placed_at at time zone $2 < $3::date',
+  ],
   ['extract($1 from placed_at) = $2', 'pg_catalog.extract($1, placed_at) = $2'],
 ])('%s', (given, meant) => {
   expect(plans(where(given))).toEqual(plans(where(meant)));
@@ -50,7 +65,10 @@ test.each([
   ['-- name: One :one\nselect sqlc.embed(o) from orders o where id = @id', 'select o.* from orders o where id = $1'],
   ['-- name: by-id\nselect * from orders where id = :order-id', where('id = $1')],
   ['select * from orders where id = :id-customer_id', where('id = $1 - customer_id')],
-  ['/* @name Add @param c -> (id, name) */ insert into carriers (id, name) values :c', 'insert into carriers (id, name) values ($1, $2)'],
+  [
+    '/* @name Add @param c -> (id, name) */ insert into carriers (id, name) values :c',
+    'insert into carriers (id, name) values ($1, $2)',
+  ],
   ['select ?::int; select * from orders where id = ?', `select $1::int; ${where('id = $1')}`],
 ])('%s', (given, meant) => {
   expect(plans(given)).toEqual(plans(meant));
@@ -76,7 +94,9 @@ test('values go by name or by place', () => {
     hint: 'There is one for "stat".',
   });
   expect(warnings(sql, { namedParams: { other: 1 } })).toEqual([expect.stringContaining('generic')]);
-  expect(plans(where('customer_id in :ids'), { namedParams: { ids: [1, 2] } })).toEqual(plans(where('customer_id in (1, 2)')));
+  expect(plans(where('customer_id in :ids'), { namedParams: { ids: [1, 2] } })).toEqual(
+    plans(where('customer_id in (1, 2)')),
+  );
 });
 
 const PREFIX = '2025-03-04 10:00:00 UTC [12] ';
@@ -86,14 +106,34 @@ test.each([
   ['psql commands', `\\echo it's here\n\\timing on\n${SEVEN} \\gx\n`],
   ['psql variables', `\\set t orders\n\\set who '7'\nselect * from :"t" where customer_id = :'who';`],
   ['\\bind', `${where('customer_id = $1')} \\bind 7 \\g`],
-  ['a psql session', "shop=# \\x\nExpanded display is on.\nshop=*# select * from orders\nshop-*# where customer_id = 7;\n id | it's\n(1 row)\n\nshop=# "],
+  [
+    'a psql session',
+    "shop=# \\x\nExpanded display is on.\nshop=*# select * from orders\nshop-*# where customer_id = 7;\n id | it's\n(1 row)\n\nshop=# ",
+  ],
   ['a Markdown page', `Here's the query:\n\n\`\`\`sql\n${SEVEN}\n\`\`\`\nIts plan:\n\`\`\`\nSeq Scan\n\`\`\``],
   ['inline code', `\`${SEVEN}\``],
-  ['the steps of a call', ['parse S_1', 'bind S_1', 'execute S_1'].map((step) => `${PREFIX}LOG:  duration: 1.0 ms  ${step}: select * from orders\r\n\twhere customer_id = $1\r\n${PREFIX}DETAIL:  parameters: $1 = '7'\r\n`).join('')],
+  [
+    'the steps of a call',
+    ['parse S_1', 'bind S_1', 'execute S_1']
+      .map(
+        (step) =>
+          `${PREFIX}LOG:  duration: 1.0 ms  ${step}: select * from orders\r\n\twhere customer_id = $1\r\n${PREFIX}DETAIL:  parameters: $1 = '7'\r\n`,
+      )
+      .join(''),
+  ],
   ['a timeout', `${PREFIX}ERROR:  canceling statement due to statement timeout\n${PREFIX}STATEMENT:  ${SEVEN}`],
-  ['a log in a fence, without its indent', `\`\`\`\nLOG: statement: select *\nfrom orders where customer_id = 7\n\`\`\``],
-  ['jsonlog', JSON.stringify({ message: `execute <unnamed>: ${where('customer_id = $1')}`, detail: "Parameters: $1 = '7'" })],
-  ['Rails in colour', `Started GET "/"\n  \x1b[1m\x1b[36mOrder Load (0.4ms)\x1b[0m  \x1b[1m\x1b[34mSELECT * FROM orders WHERE customer_id = $1\x1b[0m  [["customer_id", 7]]\n  ↳ app/a.rb:3\n`],
+  [
+    'a log in a fence, without its indent',
+    `\`\`\`\nLOG: statement: select *\nfrom orders where customer_id = 7\n\`\`\``,
+  ],
+  [
+    'jsonlog',
+    JSON.stringify({ message: `execute <unnamed>: ${where('customer_id = $1')}`, detail: "Parameters: $1 = '7'" }),
+  ],
+  [
+    'Rails in colour',
+    `Started GET "/"\n  \x1b[1m\x1b[36mOrder Load (0.4ms)\x1b[0m  \x1b[1m\x1b[34mSELECT * FROM orders WHERE customer_id = $1\x1b[0m  [["customer_id", 7]]\n  ↳ app/a.rb:3\n`,
+  ],
   ["Rails' binds alone", `${where('customer_id = $1')}  [[nil, 7]]`],
   ['Diesel', `${where('customer_id = $1')} -- binds: [Some(CustomerId(7))]`],
   ['TypeORM', `query: ${where('customer_id = $1')} -- PARAMETERS: [7]`],
@@ -123,13 +163,15 @@ test.each([
 test('types are assumed for parameters only, and hide no other error', () => {
   expect(failure('select $1 + $2, nothing')).toMatchObject({ message: 'column "nothing" does not exist' });
   expect(failure(where('id = $1 and id = note'))).toMatchObject({ message: 'operator does not exist: bigint = text' });
-  expect(failure('explain (generic_plan) select $1 + $2')).toMatchObject({ message: expect.stringContaining('not unique') });
+  expect(failure('explain (generic_plan) select $1 + $2')).toMatchObject({
+    message: expect.stringContaining('not unique'),
+  });
 });
 
 test.each([
   where('customer_id = :a_long_name and id in :ids and wrong = 1'),
   where('id = @p0 and wrong = @p1'),
-  `\\set n 1234567\n${where("id = :n and wrong = ?")}`,
+  `\\set n 1234567\n${where('id = :n and wrong = ?')}`,
   `Text\n\n\`\`\`sql\nshop=# select *\nshop-# from orders where id = ? and wrong;\n\`\`\``,
   `${PREFIX}LOG:  statement: select 1\r\n${PREFIX}LOG:  statement: select 'a\r\n\tb', interval $1,\r\n\twrong`,
 ])('an error points into the text as it was given (%#)', (given) => {

@@ -14,11 +14,19 @@ const outline = (text: string, name?: string) =>
 
 const EXPLAIN = { name: 'explain', run: (query) => explain(planQuery(query)) };
 const outcomes = (text: string, name?: string) => new WorkloadRunner(read(text, name), shop).run(EXPLAIN, null);
-const results = (text: string, name?: string) => outcomes(text, name).map(({ value, failure }) => value ?? failure.description);
+const results = (text: string, name?: string) =>
+  outcomes(text, name).map(({ value, failure }) => value ?? failure.description);
 
 describe('files of queries', () => {
   test("each tool's header names its statement", () => {
-    const headers = ['-- name: A :one', '-- name: b-c^', '-- name: d(x, y)!', '-- :name e :? :1', '/*\n  @name F\n*/', '-- name: two words'];
+    const headers = [
+      '-- name: A :one',
+      '-- name: b-c^',
+      '-- name: d(x, y)!',
+      '-- :name e :? :1',
+      '/*\n  @name F\n*/',
+      '-- name: two words',
+    ];
     const text = headers.map((header, i) => `${header}\nselect ${i}`).join('\n');
     expect(outline(text).map(({ name }) => name)).toEqual(['A', 'b-c', 'd', 'e', 'F', 'two words']);
   });
@@ -64,14 +72,19 @@ describe('files of queries', () => {
   });
 
   test('nothing is planned under a setting that could not be made, but a repeated table is no fault', () => {
-    const [first, second] = results("create table orders (id int); table orders;\nset work_mem = 'much'; table carriers");
+    const [first, second] = results(
+      "create table orders (id int); table orders;\nset work_mem = 'much'; table carriers",
+    );
     expect(first).toContain('rows=300000');
     expect(second).toMatch(/work_mem[^]*queries.sql:2:1/);
   });
 
   test("a statement's warnings do not depend on which others were read before it", () => {
     const warned = (insert: string, indexes: number[]) => {
-      const runner = new WorkloadRunner(read(`create table t (a int);\n${insert} into t select id from orders;\n-- name: b\ntable t`), shop);
+      const runner = new WorkloadRunner(
+        read(`create table t (a int);\n${insert} into t select id from orders;\n-- name: b\ntable t`),
+        shop,
+      );
       const jobs = indexes.map((index) => ({ index, input: null }));
       return runner.runJobs({ name: 'warnings', run: ({ warnings }) => warnings.length }, jobs).at(-1).value;
     };
@@ -116,20 +129,35 @@ describe('logs', () => {
   });
 
   test('lists of any length are one statement, and other sort keys are another', () => {
-    const calls = ['select 1 from t where a in (1)', 'select 2 from t where a in (-1, 2)', 'insert into t values (1, 2)', 'insert into t values (3, 4), (5, 6), (7, 8)', 'select a, b from t order by 1', 'select a, b from t order by 2'];
-    expect(outline(calls.map((sql) => `LOG:  statement: ${sql}`).join('\n'), 'a.log').map(({ weight }) => weight)).toEqual([2, 2, 1, 1]);
+    const calls = [
+      'select 1 from t where a in (1)',
+      'select 2 from t where a in (-1, 2)',
+      'insert into t values (1, 2)',
+      'insert into t values (3, 4), (5, 6), (7, 8)',
+      'select a, b from t order by 1',
+      'select a, b from t order by 2',
+    ];
+    expect(
+      outline(calls.map((sql) => `LOG:  statement: ${sql}`).join('\n'), 'a.log').map(({ weight }) => weight),
+    ).toEqual([2, 2, 1, 1]);
   });
 
   test('an error has its line and column in the log', () => {
     const text = 'x LOG:  checkpoint\nx LOG:  statement: begin; select wrong\nx LOG:  statement: select 1,\n\twrong';
-    expect(results(text, 'a.log')).toEqual([expect.stringContaining('a.log:2:34'), expect.stringContaining('a.log:4:2')]);
+    expect(results(text, 'a.log')).toEqual([
+      expect.stringContaining('a.log:2:34'),
+      expect.stringContaining('a.log:4:2'),
+    ]);
   });
 
   test('past the limit, known statements are still counted', () => {
     const { statements: limit } = RECORDED_LIMITS;
     Object.assign(RECORDED_LIMITS, { statements: 2 });
     try {
-      const { statements, warnings } = read([...'abcda'].map((table) => `LOG:  statement: table ${table}`).join('\n'), 'a.log');
+      const { statements, warnings } = read(
+        [...'abcda'].map((table) => `LOG:  statement: table ${table}`).join('\n'),
+        'a.log',
+      );
       expect(statements.map(({ weight }) => weight)).toEqual([2, 1]);
       expect(warnings).toEqual([expect.stringContaining('left out 2 calls past the limit of 2')]);
     } finally {
@@ -147,8 +175,14 @@ describe('exports of pg_stat_statements', () => {
   const plain = `calls,query\n1234,${QUERY}\n2,table carriers\n1,BEGIN\n`;
 
   test.each([
-    ['other columns', `queryid,query,toplevel,calls\n1,${QUERY},t,1000\n2,table carriers,t,2\n3,${QUERY},t,234\n4,select x,f,9`],
-    ['semicolons', `\ufeffsep=;\r\nTop queries;\r\n;\r\nCalls ; Query\r\n1.234;${QUERY}\r\n2,00;table carriers\r\n;\r\n`],
+    [
+      'other columns',
+      `queryid,query,toplevel,calls\n1,${QUERY},t,1000\n2,table carriers,t,2\n3,${QUERY},t,234\n4,select x,f,9`,
+    ],
+    [
+      'semicolons',
+      `\ufeffsep=;\r\nTop queries;\r\n;\r\nCalls ; Query\r\n1.234;${QUERY}\r\n2,00;table carriers\r\n;\r\n`,
+    ],
     ['tabs', `query\tcalls\t\n${QUERY}\t"1,234"\t\nprepare p as table carriers\t2E+00\t\n`],
   ])('%s', (_, text) => {
     expect(outline(text, 'a.csv')).toEqual(outline(plain, 'a.csv'));

@@ -108,7 +108,8 @@ export function analyzeAggregate(level: QueryLevel, resolved: ResolvedCall, call
     : [];
   const filter = analyzeFilter(level, call);
   checkOperands(level, operands, 'aggregate');
-  const isLocal = (expr: Expr): boolean => columnsOf([expr]).some(({ rel }) => level.relations.some(({ id }) => id === rel));
+  const isLocal = (expr: Expr): boolean =>
+    columnsOf([expr]).some(({ rel }) => level.relations.some(({ id }) => id === rel));
   const aggregated = [...inputs.items.map(({ expr }) => expr), ...filter];
   if (direct.some(isLocal) && columnsOf(aggregated).length > 0 && !aggregated.some(isLocal)) {
     throw invalidSql('outer-level aggregate cannot contain a lower-level variable in its direct arguments', at);

@@ -36,7 +36,8 @@ export function fieldsOf(
   entered: readonly Query[] = [],
 ): readonly OutputColumn[] | null {
   if (row.kind === 'column') {
-    const entry = entered.flatMap(({ relations }) => relations).find(({ id }) => id === row.rel) ?? findEntry(level, row.rel);
+    const entry =
+      entered.flatMap(({ relations }) => relations).find(({ id }) => id === row.rel) ?? findEntry(level, row.rel);
     if (entry && row.column === WHOLE_ROW) return entry.columns;
     const query = entry && row.type === Types.record ? queryBehind(level, entry, entered) : null;
     const source = query?.targets[row.column - 1]?.expr;

@@ -70,7 +70,8 @@ export function withWholeRows(query: Query, target: WrittenEntry): Query {
     if (command === 'update') return assignments;
     const values = byColumn(assignments);
     for (const column of columnsToWrite(target))
-      if (!values.has(column.number)) values.set(column.number, column.generated ? nullFor(column) : checkedNullFor(column));
+      if (!values.has(column.number))
+        values.set(column.number, column.generated ? nullFor(column) : checkedNullFor(column));
     return assigning(values, subqueriesOf(assignments));
   });
 }

@@ -20,7 +20,7 @@ export class Parameters {
   private readonly untyped = new Map<Expr, number>();
   /** Null if none were given. */
   private values: readonly Expr[] | null = null;
-private isGeneric = false;
+  private isGeneric = false;
 
   declare(types: readonly PgType[]): void {
     types.forEach((type, i) => type !== Types.unknown && this.types.set(i + 1, type));
@@ -31,9 +31,9 @@ private isGeneric = false;
   }
 
   /** A generic plan is made without regard to them. */
-supply(values: readonly Expr[], isGeneric: boolean): void {
-this.values = values;
-this.isGeneric = isGeneric;
+  supply(values: readonly Expr[], isGeneric: boolean): void {
+    this.values = values;
+    this.isGeneric = isGeneric;
   }
 
   reference(analysis: Analysis, number: number, at: number): Expr {
@@ -79,5 +79,12 @@ this.isGeneric = isGeneric;
 }
 
 function makeParam(number: number, type: PgType, collation: Collation = null): Param {
-  return { kind: 'param', type, typmod: -1, collation: type.collation && (collation ?? type.collation), args: NO_ARGS, number };
+  return {
+    kind: 'param',
+    type,
+    typmod: -1,
+    collation: type.collation && (collation ?? type.collation),
+    args: NO_ARGS,
+    number,
+  };
 }

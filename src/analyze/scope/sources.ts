@@ -84,7 +84,6 @@ export function wholeRowOf(owner: QueryLevel, source: Source): Expr {
   return isScalar ? columnOf(owner, source, 0) : makeWholeRow(entry, owner.nullingOf(entry.id));
 }
 
-
 /** Lets expressions name the table's columns. */
 export function exposeTable(level: QueryLevel, table: Table): void {
   const { name: alias, columns } = table;

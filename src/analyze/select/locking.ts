@@ -44,7 +44,9 @@ function lock(query: Query, clause: Locking, inherited: boolean): Query {
   const chosen = new Set(named.length > 0 ? named : query.relations.filter(isLockable));
   for (const entry of chosen) {
     if (entry.kind !== 'table' || !(entry.table.isSequence || entry.table.isMaterialized)) continue;
-    throw invalidSql(`cannot lock rows in ${entry.table.isSequence ? 'sequence' : 'materialized view'} "${entry.table.name}"`);
+    throw invalidSql(
+      `cannot lock rows in ${entry.table.isSequence ? 'sequence' : 'materialized view'} "${entry.table.name}"`,
+    );
   }
   const locks = new Map(query.locks.map((earlier) => [earlier.rel, earlier]));
   for (const { id: rel } of chosen) {

@@ -29,5 +29,10 @@ export function missingRelation(level: QueryLevel, { schema, name, at }: Name): 
   if (!witness || level.analysis.statement.catalog.findRelation(home, witness))
     return invalidSql(`relation "${written}" does not exist`, at, hintFor(level, name));
   const hint = 'Record them beside your own schemas: pgplan snapshot -n "*" -n pg_catalog -n information_schema.';
-  return new SqlError('unsupported', `the system catalogs, such as "${written}", are not in the statistics file`, at, hint);
+  return new SqlError(
+    'unsupported',
+    `the system catalogs, such as "${written}", are not in the statistics file`,
+    at,
+    hint,
+  );
 }

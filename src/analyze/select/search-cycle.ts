@@ -85,7 +85,10 @@ function recursiveUnion({ name, query, at }: CommonTable): SetOperation {
 
 export function checkSearchAndCycle(cte: CommonTable): void {
   const { search, cycle, at } = cte;
-  for (const [clause, keys] of [['search', search?.keys ?? []], ['cycle', cycle?.keys ?? []]] as const) {
+  for (const [clause, keys] of [
+    ['search', search?.keys ?? []],
+    ['cycle', cycle?.keys ?? []],
+  ] as const) {
     const repeated = keys.find((key, i) => keys.indexOf(key) < i);
     if (repeated !== undefined) throw invalidSql(`${clause} column "${repeated}" specified more than once`, at);
   }

@@ -91,14 +91,26 @@ function expandView(analysis: Analysis, view: View, at: number): Query {
   });
   openViews.delete(view);
   if (view.columnNames.length === 0) return query;
-  return { ...query, targets: query.targets.map((target, i) => ({ ...target, name: view.columnNames[i] ?? target.name })) };
+  return {
+    ...query,
+    targets: query.targets.map((target, i) => ({ ...target, name: view.columnNames[i] ?? target.name })),
+  };
 }
 
 export function viewEntry({ analysis }: QueryLevel, view: View, { alias, at }: TableName): SubqueryEntry {
   const query = expandView(analysis, view, at);
   const columns = renameColumns(outputColumns(query), alias, at);
   const id = analysis.newRelationId();
-  return { kind: 'subquery', id, alias: alias?.name ?? view.name, columns, lateral: false, rowType: view.rowType, query, view };
+  return {
+    kind: 'subquery',
+    id,
+    alias: alias?.name ?? view.name,
+    columns,
+    lateral: false,
+    rowType: view.rowType,
+    query,
+    view,
+  };
 }
 
 /** The entry for a name in FROM: a CTE, a table or a view. */

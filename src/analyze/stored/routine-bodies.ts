@@ -43,7 +43,12 @@ function analyzeBody(level: QueryLevel, fn: Routine, call: CallExpr | OpExpr): R
     const args = soleList(fn.body!);
     if (!args?.length) return null;
     const listsFields = args.length > 1;
-    const value = coerce(analysis, analyzeExpr(level, listsFields ? { kind: 'row', at: 0, args } : args[0]), call.type, 'assignment');
+    const value = coerce(
+      analysis,
+      analyzeExpr(level, listsFields ? { kind: 'row', at: 0, args } : args[0]),
+      call.type,
+      'assignment',
+    );
     return value && { value, listsFields };
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;

@@ -3,7 +3,13 @@ import { makeAnd, makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { parseExpression } from '../../sql/parse.js';
-import { parsePartitionBound, parsePartitionKey, type PartitionBound, type PartitionKeySyntax, type RangeLimit } from '../../sql/partitions.js';
+import {
+  parsePartitionBound,
+  parsePartitionKey,
+  type PartitionBound,
+  type PartitionKeySyntax,
+  type RangeLimit,
+} from '../../sql/partitions.js';
 import type { Expression } from '../../sql/syntax.js';
 import { invalidSql } from '../../support/errors.js';
 import type { Collation, OperatorClass } from '../../types/model.js';

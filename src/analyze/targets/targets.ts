@@ -79,7 +79,9 @@ export class TargetList {
   findExpression(syntax: Expression, clause: ClauseName, cast = false): DraftTarget {
     const { analysis } = this.level;
     const expr = analyzeIn(this.level, clause, syntax);
-    const found = this.items.find((target) => sameMeaning(analysis, expr, cast ? withoutImplicitCasts(target.expr) : target.expr));
+    const found = this.items.find((target) =>
+      sameMeaning(analysis, expr, cast ? withoutImplicitCasts(target.expr) : target.expr),
+    );
     return found ?? this.add(expr, '?column?', true);
   }
 

@@ -118,7 +118,8 @@ function readLiteral(literal: Const, target: PgType, typmod: number, how: Conver
   const { analysis } = how;
   const text = literal.value as string | null;
   const at = analysis.places.get(literal) ?? how.at;
-  const read = (written: string): Datum => parseValue(base.type, shortObjectName(analysis, base.type, written), inputTypmod, analysis.env);
+  const read = (written: string): Datum =>
+    parseValue(base.type, shortObjectName(analysis, base.type, written), inputTypmod, analysis.env);
   const value = text === null ? null : withPlace(at, () => read(text));
   return intoDomain(makeConst(base.type, value, inputTypmod), target, how, false);
 }

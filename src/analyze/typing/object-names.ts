@@ -4,7 +4,12 @@ import type { PgType } from '../../types/model.js';
 import { readQualifiedName } from '../../types/type-names.js';
 import type { Analysis } from '../scope/analysis.js';
 
-const NAMING_TYPES: ReadonlySet<PgType> = new Set([Types.regconfig, Types.regdictionary, Types.regclass, Types.regproc]);
+const NAMING_TYPES: ReadonlySet<PgType> = new Set([
+  Types.regconfig,
+  Types.regdictionary,
+  Types.regclass,
+  Types.regproc,
+]);
 
 /**
  * A value of `regconfig` and its like is kept as a name. So that all spellings of one object are equal, and print as

@@ -34,7 +34,10 @@ function arrayByName({ types, searchPath }: Analysis, { schema, name }: TypeName
 export function resolveType(analysis: Analysis, written: TypeName, mayAssume = true): TypeWithModifier {
   const { schema, name, modifiers, isArray, at } = written;
   const { types } = analysis;
-  const named = types.findType(schema, name, analysis.searchPath) ?? arrayByName(analysis, written) ?? assumeType(analysis, written, mayAssume);
+  const named =
+    types.findType(schema, name, analysis.searchPath) ??
+    arrayByName(analysis, written) ??
+    assumeType(analysis, written, mayAssume);
   const type = isArray ? types.arrayOf(named) : named;
   if (!type) throw invalidSql(`type "${name}[]" does not exist`, at);
   return { type, typmod: withPlace(at, () => encodeTypmod(named, modifiers.map(Number))) };

@@ -28,7 +28,15 @@ export function nullFor({ type, typmod, collation }: Typed): Expr {
 export function checkedNullFor(column: Typed): Expr {
   const { type, collation } = column;
   if (!type.base?.constrained) return nullFor(column);
-  return { kind: 'coerce', type, typmod: -1, collation, args: [makeConst(baseType(type), null)], via: 'domain', form: 'implicit-cast' };
+  return {
+    kind: 'coerce',
+    type,
+    typmod: -1,
+    collation,
+    args: [makeConst(baseType(type), null)],
+    via: 'domain',
+    form: 'implicit-cast',
+  };
 }
 
 /** Whether it is the word DEFAULT, which stands until the rules have found the relation whose default it means. */
@@ -49,7 +57,9 @@ export function assignedValue(
     throw invalidSql(`cannot set ${typeof path[0] === 'string' ? 'a subfield' : 'an array element'} to DEFAULT`, at);
   }
   if (!value) return makeSpecialCall('column_default', column.type, column.typmod, ['DEFAULT']);
-  return path.length === 0 ? castForColumn(level, value, name, column, at) : withPartReplaced(level, before, destination, value);
+  return path.length === 0
+    ? castForColumn(level, value, name, column, at)
+    : withPartReplaced(level, before, destination, value);
 }
 
 export function analyzeGiven(level: QueryLevel, values: readonly Expression[]): Given[] {

@@ -34,7 +34,8 @@ export function withPartReplaced(level: QueryLevel, before: Expr, { name, path, 
   const checks: Expr[] = [];
   let part = isField && earlier ? makeConst(type, null) : (earlier ?? before);
   for (const [i, step] of path.entries()) {
-    if (i > 0 && part.type.base) checks.push(coerceImplicitly(analysis, makeConst(baseType(part.type), null), part.type));
+    if (i > 0 && part.type.base)
+      checks.push(coerceImplicitly(analysis, makeConst(baseType(part.type), null), part.type));
     if (typeof step === 'string' && !baseType(part.type).fields) {
       const cause = `its type ${analysis.types.typeName(part.type)} is not a composite type`;
       throw invalidSql(`cannot assign to field "${step}" of column "${name}" because ${cause}`, at);

@@ -26,7 +26,10 @@ export function analyzeUpdateOrDelete(level: QueryLevel, syntax: Update | Delete
   const target = addTarget(level, syntax.table, syntax.kind);
   level.namespace = withLateral([visible(sourceOf(target))], 'forbidden');
   const items: JoinTree[] = [{ kind: 'relation', id: target.id }, ...analyzeFromList(level, syntax.from)];
-  const quals = syntax.cursor === undefined ? analyzeCondition(level, 'WHERE', syntax.where) : [currentOf(target, syntax.cursor, syntax.table.at)];
+  const quals =
+    syntax.cursor === undefined
+      ? analyzeCondition(level, 'WHERE', syntax.where)
+      : [currentOf(target, syntax.cursor, syntax.table.at)];
   const values = analyzeAssignments(level, target, syntax.kind === 'update' ? syntax.assignments : []);
   const modification = makeModification(level, target, syntax, { columns: values.columns });
   return level.toQuery({

@@ -166,9 +166,14 @@ function sampledParts(key: StoredKey, rows: number, splitter: Splitter): PartGro
   // Bounds are spread evenly, so the field that they sort by seems unique. In a column with repeats it is not, and it
   // shares the column's variety with the other fields.
   const distinct = distinctCount(key, rows);
-  const variety = [...places].reduce((product, [place, { size }]) => (place && size < histogram.length / 2 ? product * size : product), 1);
+  const variety = [...places].reduce(
+    (product, [place, { size }]) => (place && size < histogram.length / 2 ? product * size : product),
+    1,
+  );
   const most = distinct < 0.9 * rows ? Math.max(distinct / Math.sqrt(variety), histogram.length) : Infinity;
-  return [...places].flatMap(([place, seen]) => groupsOfPlace([...seen.values()], rows, splitter.isProse ?? false, place ? most : Infinity));
+  return [...places].flatMap(([place, seen]) =>
+    groupsOfPlace([...seen.values()], rows, splitter.isProse ?? false, place ? most : Infinity),
+  );
 }
 
 /** Undefined for a key that is indexed whole. */

@@ -135,9 +135,18 @@ export class CompiledFunctions {
   /** Its expressions read the table's row, which is packed only for the first table written. */
   private addModification({ modification, written, children }: ModifyTable): void {
     const { returning, onConflict, merge, checks } = modification;
-    const rows = { scan: 'varying', outer: resultForm(this.survey, children[0]), inner: 'varying', index: 'virtual' } as const;
+    const rows = {
+      scan: 'varying',
+      outer: resultForm(this.survey, children[0]),
+      inner: 'varying',
+      index: 'virtual',
+    } as const;
     for (let table = 0; table < written.length; table++) {
-      if (returning.length > 0) this.add(returning.map(({ expr }) => expr), rows);
+      if (returning.length > 0)
+        this.add(
+          returning.map(({ expr }) => expr),
+          rows,
+        );
       for (const check of checks) this.addConditions(check, rows);
       for (const { command, quals, values } of merge?.actions ?? []) {
         this.addConditions(quals, rows);
@@ -171,7 +180,9 @@ export class CompiledFunctions {
         if (node.kind === 'column' && node.column > 0) read.add('scan');
         if (node.kind === 'subplan') this.addSubplanCall(node, rows);
         if (node.kind === 'window-call') this.addEach(node.args, rows);
-        return node.kind === 'aggregate' || node.kind === 'grouping' || node.kind === 'window-call' ? 'skip' : undefined;
+        return node.kind === 'aggregate' || node.kind === 'grouping' || node.kind === 'window-call'
+          ? 'skip'
+          : undefined;
       });
     }
     this.addFixed(1, [...read].filter((side) => isPacked(rows[side])).length);

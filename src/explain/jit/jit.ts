@@ -7,7 +7,12 @@ export function summarizeJit(survey: PlanSurvey): JitSummary | null {
   const { plan, statement } = survey;
   const { settings } = statement;
   const exceeds = (threshold: number): boolean => threshold >= 0 && plan.root.total > threshold;
-  if (!statement.catalog.document.server?.jit_available || !settings.jit || !settings.jit_expressions || !exceeds(settings.jit_above_cost))
+  if (
+    !statement.catalog.document.server?.jit_available ||
+    !settings.jit ||
+    !settings.jit_expressions ||
+    !exceeds(settings.jit_above_cost)
+  )
     return null;
   const compiled = new CompiledFunctions(survey);
   for (const root of [plan.root, ...survey.subplans.map((subplan) => planOfSubplan(plan, subplan))])

@@ -136,7 +136,9 @@ export class AdviceGuide implements LevelGuide {
 /** False if the table has no such index. */
 function keepToIndex(scan: Scan, { indexes: [wanted] }: Hint<'scan'>, record: HintRecord): boolean {
   const { name, schema } = wanted;
-  const kept = scan.indexes.find(({ index }) => index.name === name && (schema ?? index.table.schema) === index.table.schema);
+  const kept = scan.indexes.find(
+    ({ index }) => index.name === name && (schema ?? index.table.schema) === index.table.schema,
+  );
   if (kept) for (const index of scan.indexes) index.isForbidden = index !== kept;
   else [record.isInapplicable, record.fault] = [true, missingIndex(scan, wanted)];
   return kept !== undefined;

@@ -118,7 +118,8 @@ export class CommentGuide implements LevelGuide {
       const ids: number[] = [];
       for (const { alias } of names) {
         const found = relations.filter(({ entry }) => entry.alias === alias);
-        if (found.length > 1) record.fault = `the name ${alias} is ambiguous: give each of those relations an alias of its own`;
+        if (found.length > 1)
+          record.fault = `the name ${alias} is ambiguous: give each of those relations an alias of its own`;
         else if (ids.includes(found[0]?.id)) record.fault = `it names ${alias} twice`;
         if (found.length === 0 || record.fault !== null) return [];
         ids.push(found[0].id);

@@ -52,7 +52,8 @@ export function isIndexOf(hint: Hint<'scan' | 'hide-indexes'>, { relation }: Sca
 }
 
 function makeFree(paths: readonly Path[], workers: number | null): void {
-  for (const path of paths) Object.assign(path, { startup: 0, total: 0, disabled: 0, workers: workers ?? path.workers });
+  for (const path of paths)
+    Object.assign(path, { startup: 0, total: 0, disabled: 0, workers: workers ?? path.workers });
 }
 
 export class CommentScans {

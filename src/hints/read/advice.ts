@@ -136,7 +136,8 @@ class AdviceReader {
 
   private partition(): ObjectName {
     const partition = this.object('a partition');
-    if (partition.schema === undefined) throw this.error('"."', 'A partition is named with its schema: alias/schema.name.');
+    if (partition.schema === undefined)
+      throw this.error('"."', 'A partition is named with its schema: alias/schema.name.');
     return partition;
   }
 
@@ -149,7 +150,9 @@ class AdviceReader {
     const token = this.tokens[this.at] ?? '';
     if (!/^(".|[A-Za-z_\u0080-\uffff])/s.test(token)) throw this.error(what);
     this.at++;
-    return token[0] === '"' ? token.slice(1, -1).replaceAll('""', '"') : token.replace(/[A-Z]/g, (c) => c.toLowerCase());
+    return token[0] === '"'
+      ? token.slice(1, -1).replaceAll('""', '"')
+      : token.replace(/[A-Z]/g, (c) => c.toLowerCase());
   }
 
   private take(token: string): boolean {

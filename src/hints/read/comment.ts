@@ -149,7 +149,10 @@ export function readComment(body: string, { hasDisableIndex }: HintSupport): Hin
   const matches = [...body.matchAll(TOKEN)].reverse();
   const tokens = matches.map(([token]) => token);
   const textBetween = (first: number, rest: number): string =>
-    body.slice(matches[first - 1].index, matches[rest - 1]?.index).replace(/\s+/g, ' ').trim();
+    body
+      .slice(matches[first - 1].index, matches[rest - 1]?.index)
+      .replace(/\s+/g, ' ')
+      .trim();
   const hints: Hint[] = [];
   while (tokens.length > 0) {
     const first = tokens.length;
@@ -160,7 +163,9 @@ export function readComment(body: string, { hasDisableIndex }: HintSupport): Hin
     if (!name || !args || !(isFlat || (name === 'Leading' && args.length === 1))) {
       const fault = name ? `the parentheses or quotes of ${name}` : `the unknown keyword "${word}"`;
       const suggestion = name ? undefined : didYouMean(word, names);
-      hints.push(voidHint(textBetween(first, 0), `pg_hint_plan stops reading at ${fault}${suggestion ? `. ${suggestion}` : ''}`));
+      hints.push(
+        voidHint(textBetween(first, 0), `pg_hint_plan stops reading at ${fault}${suggestion ? `. ${suggestion}` : ''}`),
+      );
       break;
     }
     const text = textBetween(first, tokens.length);

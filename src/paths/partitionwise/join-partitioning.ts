@@ -35,7 +35,9 @@ export function partitioningOfJoin(
   };
   if (!a.keys.every((key, i) => areEquated(key, b.keys[i]))) return null;
   if (!level.profile.joinsLateralPartitions && !(left.lateral.isEmpty && right.lateral.isEmpty))
-    level.statement.warn(`PostgreSQL ${level.profile.version} may not join partitionwise where one side reads the other`);
+    level.statement.warn(
+      `PostgreSQL ${level.profile.version} may not join partitionwise where one side reads the other`,
+    );
   return { ...a, keys: a.keys.map((key, i) => keyOfJoin(key, b.keys[i], type)), parts: undefined };
 }
 

@@ -116,5 +116,10 @@ export function mergeAppended(level: PlannerLevel, rel: Rel, members: readonly P
         member === inputs[i] ? member : sortCost(level, { ...member, rows: member.rel.scan?.tuples ?? 0 }, limit),
       );
   const { startup, total } = members.length === 1 ? costs[0] : mergeAppendCost(level.settings, costs, rows);
-  return makePath('merge-append', rel, { members, limit }, { startup, total, rows, ordering, ...inherited(rel, inputs) });
+  return makePath(
+    'merge-append',
+    rel,
+    { members, limit },
+    { startup, total, rows, ordering, ...inherited(rel, inputs) },
+  );
 }

@@ -57,12 +57,7 @@ export function combineBitmaps(
   return makePath(kind, scan.rel, detail, { startup: total, total, rows: 0, parameterization }) as Bitmap;
 }
 
-function heapReads(
-  level: PlannerLevel,
-  scan: Scan,
-  bitmap: Bitmap,
-  loops: number,
-): ReturnType<typeof bitmapHeapReads> {
+function heapReads(level: PlannerLevel, scan: Scan, bitmap: Bitmap, loops: number): ReturnType<typeof bitmapHeapReads> {
   const indexPages = leavesOf(bitmap).reduce((sum, { detail }) => sum + detail.index.pages, 0);
   const { selectivity } = bitmap.detail;
   return bitmapHeapReads(scan.readingSettings(level.settings), {

@@ -132,7 +132,9 @@ function coarserConditions(
 ): Expr[] | null {
   const { args } = expr;
   if (args.length !== 2 && !isSpatialTest(expr)) return null;
-  const side = [0, 1].findIndex((i) => matchesKey(args[i], key) && args.every((arg, j) => j === i || isFixed(level, index, arg)));
+  const side = [0, 1].findIndex(
+    (i) => matchesKey(args[i], key) && args.every((arg, j) => j === i || isFixed(level, index, arg)),
+  );
   if (side < 0) return null;
   if (isSpatialTest(expr)) return spatialConditions(level.statement, expr, side, key);
   return (

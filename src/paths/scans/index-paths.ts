@@ -79,7 +79,9 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
 function isUsable(level: PlannerLevel, scan: Scan, index: IndexInfo): boolean {
   if (isKnownMethod(index)) return abilitiesOf(index).fillsBitmaps || distancesFor(level, scan, index).length > 0;
   const { restrictions, joinClauses } = scan.relation;
-  const derived = scan.rel.hasClassJoins ? flatMap(index.keys, (key) => clausesFromClasses(level, scan, index, key)) : [];
+  const derived = scan.rel.hasClassJoins
+    ? flatMap(index.keys, (key) => clausesFromClasses(level, scan, index, key))
+    : [];
   const couldServe =
     index.predicate.length > 0
       ? index.predicateHolds

@@ -16,7 +16,9 @@ const BOX_TESTS: readonly (readonly [names: RegExp, first: number, second: numbe
   [/^st_(ordering)?equals$/, BoxTest.same, BoxTest.same],
 ];
 
-export function isSpatialTest(expr: Expr): expr is CallExpr & { readonly fn: { readonly support: typeof POSTGIS_SUPPORT } } {
+export function isSpatialTest(
+  expr: Expr,
+): expr is CallExpr & { readonly fn: { readonly support: typeof POSTGIS_SUPPORT } } {
   return expr.kind === 'call' && expr.fn.support === POSTGIS_SUPPORT;
 }
 

@@ -99,6 +99,13 @@ function addTidScan(
   const output = scan.rel.output.cost;
   const cost = scanCost(level.settings, { startup: once, io, tuplesRead, perTuple: 0, filter, rows, output, divisor });
   const disabled = disabledCount(level, scan.rel.allows(0, workers));
-  const fields = { ...cost, rows: clampRows(rows / divisor), parameterization, disabled, workers, parallelAware: workers > 0 };
+  const fields = {
+    ...cost,
+    rows: clampRows(rows / divisor),
+    parameterization,
+    disabled,
+    workers,
+    parallelAware: workers > 0,
+  };
   (workers > 0 ? addPartialPath : addPath)(scan.rel, makePath('tid-scan', scan.rel, { clauses, isRange }, fields));
 }

@@ -293,7 +293,7 @@ class Folder {
   private foldCoercion(original: CoerceExpr): Expr {
     const arg = this.fold(original.args[0]);
     const checksNothing = original.via === 'domain' && (this.estimating || original.type.base?.constrained === false);
-    if (original.via === 'relabel' || checksNothing) 
+    if (original.via === 'relabel' || checksNothing)
       return relabel(withObjectId(arg, original.type, this.statement), original, original.form);
     if (original.via === 'array') return this.foldArrayCast(original, arg);
     const node = { ...original, args: [arg] };

@@ -65,7 +65,8 @@ function withNullableConstants(query: Query, { ids }: Statement): Query {
   const first = firstGroupedTarget(query);
   const keys = targets.slice(first).map((target): Target => {
     const { expr, ref } = target;
-    if (groupingSets.every((set) => set.includes(ref)) || hasColumns(expr) || isVolatile(expr) || returnsSet(expr)) return target;
+    if (groupingSets.every((set) => set.includes(ref)) || hasColumns(expr) || isVolatile(expr) || returnsSet(expr))
+      return target;
     const { type, typmod, collation } = expr;
     const place = { id: ids.next('placeholder'), rels: relidsOfTree(from, true), nulledBy: Relids.EMPTY };
     return { ...target, expr: { kind: 'placeholder', type, typmod, collation, args: [expr], ...place } };

@@ -18,7 +18,8 @@ function isWorthHashing({ op, quantifier, args: [left, array] }: ArrayOpExpr, ty
   const equality = quantifier === 'any' ? op : op.negator;
   // The table is filled and probed with one hash function, so both operands must have the same type.
   if (!equality || equality.left !== equality.right) return false;
-  const hasHashFunction = equality.right.kind !== 'pseudo' && equality.memberships.some(({ family }) => family.method === 'hash');
+  const hasHashFunction =
+    equality.right.kind !== 'pseudo' && equality.memberships.some(({ family }) => family.method === 'hash');
   if (!hasHashFunction && !canHash(equality, left.type, types)) return false;
   return arrayElements(array.value).length >= LEAST_HASHED_ELEMENTS;
 }

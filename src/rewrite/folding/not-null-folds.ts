@@ -10,7 +10,12 @@ import { isNeverNull, type NotNullColumns } from '../proofs/not-null.js';
 import { negate } from './negate.js';
 
 /** Takes a node whose operands are folded. */
-export function simplifiedByNotNull(node: Expr, isNotNull: NotNullColumns, types: TypeSystem, fold: (expr: Expr) => Expr): Expr {
+export function simplifiedByNotNull(
+  node: Expr,
+  isNotNull: NotNullColumns,
+  types: TypeSystem,
+  fold: (expr: Expr) => Expr,
+): Expr {
   const neverNull = (expr: Expr): boolean => isNeverNull(expr, isNotNull);
   const [first] = node.args;
   switch (node.kind) {

@@ -22,14 +22,18 @@ export type FinishExpr = (expr: Expr, isQual: boolean) => Expr;
 export function simplifyExpressions(query: Query, statement: Statement, finish: FinishExpr): Query {
   const { types } = statement.catalog;
   const isNotNull = notNullColumnsOf(query.relations);
-  const value = (expr: Expr): Expr => numberOuterValues([finish(foldConstants(expr, statement, isNotNull), false)], statement)[0];
+  const value = (expr: Expr): Expr =>
+    numberOuterValues([finish(foldConstants(expr, statement, isNotNull), false)], statement)[0];
   const target = (expr: Expr): Expr => finish(hashArrayOps(foldConstants(expr, statement, isNotNull), types), false);
   const conditions = (quals: readonly Expr[]): readonly Expr[] =>
     quals.length === 0
       ? quals
-      : numberOuterValues(flatMap(foldQual(makeAnd(quals), statement, 'where', isNotNull), (qual) =>
-          conjuncts(finish(hashArrayOps(qual, types), true)),
-        ), statement);
+      : numberOuterValues(
+          flatMap(foldQual(makeAnd(quals), statement, 'where', isNotNull), (qual) =>
+            conjuncts(finish(hashArrayOps(qual, types), true)),
+          ),
+          statement,
+        );
 
   const finishActions = ({ onConflict, merge }: Modification): Pick<Modification, 'onConflict' | 'merge'> => ({
     onConflict: onConflict && {
@@ -51,7 +55,10 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
   const { modification } = query;
   const firstGrouped = firstGroupedTarget(query);
   const targets = mapTargets(query.targets.slice(0, firstGrouped), target);
-  numberOuterValues(targets.map(({ expr }) => expr), statement);
+  numberOuterValues(
+    targets.map(({ expr }) => expr),
+    statement,
+  );
   const checks = modification?.checks.map(conditions) ?? [];
   const returning = mapTargets(modification?.returning ?? [], target);
   const from = mapTreeQuals(query.from, conditions);
@@ -82,6 +89,7 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
 /** The values that a clause reads from outside get their `$n` after all of its subqueries have got theirs. */
 function numberOuterValues(clause: readonly Expr[], { profile, ids }: Statement): readonly Expr[] {
   if (profile.namesSubplanResults) return clause;
-  for (const expr of clause) forEachNode(expr, (node) => void (node.kind === 'exec-param' && ids.labels.slotOf(node.id)));
+  for (const expr of clause)
+    forEachNode(expr, (node) => void (node.kind === 'exec-param' && ids.labels.slotOf(node.id)));
   return clause;
 }

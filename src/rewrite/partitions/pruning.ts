@@ -89,7 +89,8 @@ export class Pruner {
     const key = this.layout.keys[position];
     const known = facts[position];
 
-    if (qual.kind === 'boolean-test' && qual.expected === 'unknown' && !this.statement.profile.prunesByUnknown) return null;
+    if (qual.kind === 'boolean-test' && qual.expected === 'unknown' && !this.statement.profile.prunesByUnknown)
+      return null;
     if (isKey(qual, key) || isNegatedKey(qual, key)) known.comparisons.push(equalsBoolean(isKey(qual, key)));
     else if (qual.kind === 'null-test' || (qual.kind === 'boolean-test' && qual.expected === 'unknown')) {
       known[qual.negated ? 'isNotNull' : 'isNull'] = true;
@@ -173,7 +174,9 @@ export class Pruner {
     )) {
       const hash = hasOwnHash ? null : hashPartitionKey(key);
       if (hash === null)
-        this.statement.warn('hash partitions are not pruned for a key of this type or operator class, as the server would');
+        this.statement.warn(
+          'hash partitions are not pruned for a key of this type or operator class, as the server would',
+        );
       else allowed = intersection(allowed, hashSlots(this.layout, hash));
     }
     return allowed;

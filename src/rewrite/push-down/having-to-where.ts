@@ -30,7 +30,12 @@ export function havingToWhere(query: Query, statement: Statement): Query {
     const qual = unmask(masked, query);
     const stays = hasAggregate(qual) || isVolatile(qual) || hasSubplan(qual) || someNode(masked, canBeNulled);
     if (stays || yieldsRowFromNothing) having.push(masked);
-    if (!stays) quals.push(...foldQual(qual, statement, 'where', notNullColumnsOf(query.relations)).map((term) => hashArrayOps(term, statement.catalog.types)));
+    if (!stays)
+      quals.push(
+        ...foldQual(qual, statement, 'where', notNullColumnsOf(query.relations)).map((term) =>
+          hashArrayOps(term, statement.catalog.types),
+        ),
+      );
   }
   return { ...query, having, from: { ...query.from, quals } };
 }

@@ -58,11 +58,18 @@ export function bindBody(db: Database, text: string, routine: Routine): Bound {
   const binding = newBinding(db, new Fragment(text), db.searchPath);
   const { name } = routine;
   const names = (routine.facts.argument_names ?? []) as readonly string[];
-  const columns = fixedColumns(names.map((argument) => ({ name: argument }))).map((column, i) => ({ ...column, sql: () => `$${i + 1}` }));
+  const columns = fixedColumns(names.map((argument) => ({ name: argument }))).map((column, i) => ({
+    ...column,
+    sql: () => `$${i + 1}`,
+  }));
   const select = parsed(text);
   binding.changes.push(() => routine.name !== name);
   if (select && !('table' in select))
-    bindSelect(binding, within(null, [{ sources: [{ name, sql: () => name, columns }], columns, isOpen: false }]), select);
+    bindSelect(
+      binding,
+      within(null, [{ sources: [{ name, sql: () => name, columns }], columns, isOpen: false }]),
+      select,
+    );
   return binding.fragment.bound();
 }
 

@@ -64,7 +64,9 @@ export function tableItem(binding: QueryBinding, scope: Scope, syntax: TableName
   const position = aliases.push(alias ?? relation) - 1;
   // A table goes by its new name, as in the server's plans, unless something else in the query has that name.
   const isTaken = (candidate: string): boolean =>
-    aliases.some((other, i) => other !== relation && other.name === candidate && (i < position || !(other instanceof Relation)));
+    aliases.some(
+      (other, i) => other !== relation && other.name === candidate && (i < position || !(other instanceof Relation)),
+    );
   const clashes = (): boolean => hasChanged(binding) && isTaken(relation.name);
   const spare = (): string => (aliases.some((other) => other.name === name) ? `${name}_${position}` : name);
   const qualifier = (): string => quoteIdentifier(alias?.name ?? (clashes() ? spare() : relation.name));

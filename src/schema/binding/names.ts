@@ -70,9 +70,11 @@ export function bindCollation(db: Database, name: string | undefined): Named | s
 /** The database's own functions that a call could mean. Only the number of arguments tells overloads apart. */
 export function calledRoutines({ db, path }: Binding, call: Call): Routine[] {
   const count = call.args.length;
-  const fitting = db.findRoutines(qualified(call), path).filter(({ facts: { arguments: declared, defaults = [], variadic } }) => {
-    return count >= declared.length - defaults.length && (variadic || count <= declared.length);
-  });
+  const fitting = db
+    .findRoutines(qualified(call), path)
+    .filter(({ facts: { arguments: declared, defaults = [], variadic } }) => {
+      return count >= declared.length - defaults.length && (variadic || count <= declared.length);
+    });
   // One hides another with the same arguments in a later schema.
   const signatures = fitting.map(({ facts }) => signatureOf(facts.arguments));
   return fitting.filter((_, i) => signatures.indexOf(signatures[i]) === i);

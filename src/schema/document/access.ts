@@ -22,7 +22,9 @@ export function readAccess(db: Database, relation: Relation, entry: TableEntry |
 /** Works out the row type of each view that a function, a column or another type uses as one. */
 export function describeRowTypes(db: Database, oracle: QueryOracle): void {
   const typed = [
-    ...db.all(Routine).flatMap(({ facts }) => [...facts.arguments, facts.returns, ...(facts.outputs ?? []).map(({ type }) => type)]),
+    ...db
+      .all(Routine)
+      .flatMap(({ facts }) => [...facts.arguments, facts.returns, ...(facts.outputs ?? []).map(({ type }) => type)]),
     ...db.all(Column).map(({ facts }) => facts.type),
     ...db.all(Type).flatMap(({ facts }) => [facts.base_type, ...(facts.fields ?? []).map(({ type }) => type)]),
   ];

@@ -61,7 +61,11 @@ function bindTypeEntry(db: Database, type: Type, { schema: _schema, name: _name,
     base_type: bind(entry.base_type),
     default: entry.default && bindExpression(db, entry.default),
     subtype: bind(entry.subtype),
-    fields: entry.fields?.map((field) => ({ ...field, type: bindType(db, field.type), collation: bindCollation(db, field.collation) })),
+    fields: entry.fields?.map((field) => ({
+      ...field,
+      type: bindType(db, field.type),
+      collation: bindCollation(db, field.collation),
+    })),
     collation: bindCollation(db, entry.collation),
   };
   if (entry.base_type && entry.constrained !== false) type.facts.constraint_names ??= [`${type.name}_check`];
@@ -131,7 +135,10 @@ function readSequence(db: Database, { schema, name, owned_by: owner }: SequenceE
 function bindRoutineEntry(db: Database, routine: Routine, { body, bound_body, aggregate }: FunctionEntry): void {
   if (body && bound_body) routine.facts.body = bindBody(db, body, routine);
   if (!aggregate?.transition?.endsWith(')')) return;
-  routine.facts.aggregate = { ...(routine.facts.aggregate as Facts), transition: bindFunction(db, aggregate.transition, []) };
+  routine.facts.aggregate = {
+    ...(routine.facts.aggregate as Facts),
+    transition: bindFunction(db, aggregate.transition, []),
+  };
 }
 
 function readTable(db: Database, table: Relation, entry: TableEntry, model: Table): void {
@@ -221,7 +228,9 @@ export function readDatabase(catalog: Catalog): Database {
   // First the names, then the columns, then the SQL, since each can refer to what is listed later.
   const ownTypes = types.map(({ schema, name }) => db.add(new Type('type', name, db.namespace(schema), {})));
   const ownTables = tables.map(({ schema, name, query, foreign }) =>
-    db.add(new Relation(query ? 'materialized view' : foreign ? 'foreign table' : 'table', name, db.namespace(schema), {})),
+    db.add(
+      new Relation(query ? 'materialized view' : foreign ? 'foreign table' : 'table', name, db.namespace(schema), {}),
+    ),
   );
   const ownViews = views.map(
     (entry) => [db.add(new Relation('view', entry.name, db.namespace(entry.schema), {})), entry] as const,

@@ -73,7 +73,14 @@ function sequenceEntry(sequence: Relation): Facts {
 }
 
 function relationEntry(relation: Relation, isWritten: Filter): Facts {
-  const entry = { ...nameOf(relation), ...entryOf(relation), ...listsOf(relation.parts.filter((part) => !(part instanceof Index) || part.isValid), partEntry) };
+  const entry = {
+    ...nameOf(relation),
+    ...entryOf(relation),
+    ...listsOf(
+      relation.parts.filter((part) => !(part instanceof Index) || part.isValid),
+      partEntry,
+    ),
+  };
   if (relation.kind === 'view') return entry;
   const [parent, ...others] = relation.parents.filter(isWritten).map(nameOf);
   return {

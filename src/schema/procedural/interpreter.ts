@@ -126,7 +126,10 @@ export class Interpreter implements Environment {
     for (const { name, value } of variables) this.assign(name, value);
     // A single change fails before it changes anything, so the hundreds that some tools write need no undoing.
     const [first] = steps;
-    const isLone = steps.length === 1 && first.kind === 'simple' && (first.cursor.sees('create') || first.cursor.copy().items().length === 1 && first.cursor.sees('alter'));
+    const isLone =
+      steps.length === 1 &&
+      first.kind === 'simple' &&
+      (first.cursor.sees('create') || (first.cursor.copy().items().length === 1 && first.cursor.sees('alter')));
     const undo = handlers.length > 0 && !isLone ? this.db.checkpoint() : undefined;
     try {
       return this.steps(steps);

@@ -127,7 +127,8 @@ const ACTIONS: Readonly<Record<string, Action>> = {
   options: ({ table }, cursor) => setForeignOptions(table, cursor),
   'set tablespace': ({ db, table }, cursor) => (table.facts.tablespace = bindTablespace(db, cursor.name())),
   set: ({ table }, cursor) => cursor.sees('(') && (table.kind === 'view' ? setViewOptions : setOptions)(table, cursor),
-  reset: ({ table }, cursor) => (table.kind === 'view' ? setViewOptions(table, cursor, false) : setOptions(table, cursor)),
+  reset: ({ table }, cursor) =>
+    table.kind === 'view' ? setViewOptions(table, cursor, false) : setOptions(table, cursor),
 };
 
 const TYPE_PASS = 1;
@@ -145,7 +146,8 @@ function passOf(action: Cursor): number {
     (action.sees('alter') && /\sdrop\s+(not\s+null|default|identity|expression)\b/i.test(rest))
   )
     return 0;
-  if (action.sees('alter') && /^alter\s+(column\s+)?("[^"]*"|\S+)\s+(set\s+data\s+)?type\b/i.test(rest)) return TYPE_PASS;
+  if (action.sees('alter') && /^alter\s+(column\s+)?("[^"]*"|\S+)\s+(set\s+data\s+)?type\b/i.test(rest))
+    return TYPE_PASS;
   return action.sees('add') ? 2 : 3;
 }
 
@@ -160,6 +162,10 @@ export function alterTable(session: Session, table: Relation, cursor: Cursor, on
     const words = action.take(...Object.keys(ACTIONS));
     if (words) ACTIONS[words](alteration, action);
   }
-  for (const member of retyped.length > 0 ? table.family() : []) rebuildIndexes(member, retyped.flatMap((name) => member.column(name) ?? []));
+  for (const member of retyped.length > 0 ? table.family() : [])
+    rebuildIndexes(
+      member,
+      retyped.flatMap((name) => member.column(name) ?? []),
+    );
   for (const work of postponed) work();
 }

@@ -76,7 +76,9 @@ function onlyCasts(using: Cursor, name: string): boolean {
 /** The server builds the indexes of these columns anew, those of constraints first, which makes them the youngest. */
 export function rebuildIndexes(table: Relation, columns: readonly Column[]): void {
   const indexesOn = (column: Column): Index[] => table.partsOf(Index).filter((index) => index.needs().includes(column));
-  const rebuilt = [...new Set(columns.flatMap(indexesOn))].sort((a, b) => Number(b.isConstraint) - Number(a.isConstraint));
+  const rebuilt = [...new Set(columns.flatMap(indexesOn))].sort(
+    (a, b) => Number(b.isConstraint) - Number(a.isConstraint),
+  );
   table.parts = [...table.parts.filter((part) => !rebuilt.includes(part as Index)), ...rebuilt];
 }
 

@@ -85,7 +85,8 @@ export function alterColumn(db: Database, table: Relation, cursor: Cursor, only:
   } else if (cursor.take('set generated')) {
     for (const column of partitionsToo) column.facts.identity_always = cursor.sees('always') || undefined;
   } else if (cursor.take('drop identity') && columns[0].facts.generated === 'identity') {
-    for (const column of partitionsToo) Object.assign(column.facts, { generated: undefined, identity_always: undefined });
+    for (const column of partitionsToo)
+      Object.assign(column.facts, { generated: undefined, identity_always: undefined });
     db.drop(db.all(Relation).filter(({ ownedBy }) => ownedBy === columns[0]));
   } else if (cursor.take('drop expression') && columns[0].facts.generated) {
     for (const column of columns) Object.assign(column.facts, { generated: undefined, default: undefined });

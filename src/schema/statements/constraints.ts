@@ -60,7 +60,11 @@ export function spreadCheck(db: Database, check: Check, child: Relation): void {
   const existing = findConstraint(child, check.name);
   if (existing instanceof Check && child.isPartition) existing.isLocal = false;
   if (existing || !check.isInheritable) return;
-  const own = Object.assign(copyCheck(db, check, child), { isLocal: false, isValid: check.isValid, isEnforced: check.isEnforced });
+  const own = Object.assign(copyCheck(db, check, child), {
+    isLocal: false,
+    isValid: check.isValid,
+    isEnforced: check.isEnforced,
+  });
   for (const grandchild of child.children) spreadCheck(db, own, grandchild);
 }
 
@@ -114,7 +118,8 @@ export function matchingKey({ facts }: ForeignKey, partition: Relation): Foreign
 /** Of the key and its copies on partitions. */
 export function setEnforced(key: ForeignKey, isEnforced: boolean): void {
   key.isEnforced = isEnforced;
-  for (const copy of key.table.children.flatMap((child) => child.partsOf(ForeignKey))) if (copy.parent === key) setEnforced(copy, isEnforced);
+  for (const copy of key.table.children.flatMap((child) => child.partsOf(ForeignKey)))
+    if (copy.parent === key) setEnforced(copy, isEnforced);
 }
 
 export function spreadForeignKey(db: Database, key: ForeignKey, partition: Relation): void {
@@ -151,7 +156,11 @@ export function addConstraint(db: Database, table: Relation, constraint: Constra
       const inherited = findConstraint(table, constraint.name ?? '');
       if (inherited instanceof Check && !inherited.isLocal) return void (inherited.isLocal = !table.isPartition);
       const check = addCheck(db, table, constraint.name, bindExpression(db, constraint.condition, { table }));
-      Object.assign(check, { isValid: constraint.valid, isEnforced: constraint.enforced, isInheritable: constraint.inheritable });
+      Object.assign(check, {
+        isValid: constraint.valid,
+        isEnforced: constraint.enforced,
+        isInheritable: constraint.inheritable,
+      });
       return children.forEach((child) => spreadCheck(db, check, child));
     }
     case 'foreign-key': {

@@ -81,7 +81,14 @@ class TableElements {
     const { db, table } = this;
     const existing = written.type ? table.column(written.name) : db.column(table, written.name);
     if (existing?.isLocal && written.type) throw duplicate(`column "${written.name}" specified more than once`);
-    const column = existing ?? addColumn(db, table, written.name, db.before(table, () => columnFacts(db, written)));
+    const column =
+      existing ??
+      addColumn(
+        db,
+        table,
+        written.name,
+        db.before(table, () => columnFacts(db, written)),
+      );
     column.isLocal ||= written.type !== '';
     column.facts.not_null ||= written.not_null;
     this.constraints.push(...constraints);
@@ -119,7 +126,11 @@ class TableElements {
     this.copies.push(() => {
       for (const check of wants('constraints') ? model.partsOf(Check) : [])
         if (!findConstraint(table, check.name))
-          Object.assign(copyCheck(db, check, table), { isInheritable: check.isInheritable, isEnforced: check.isEnforced, isValid: check.isEnforced });
+          Object.assign(copyCheck(db, check, table), {
+            isInheritable: check.isInheritable,
+            isEnforced: check.isEnforced,
+            isValid: check.isEnforced,
+          });
       for (const index of wants('indexes') ? model.partsOf(Index) : []) copyIndex(db, index, table);
     });
   }

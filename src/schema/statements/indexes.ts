@@ -44,7 +44,12 @@ export function addIndex(
       column: key.column === undefined ? undefined : db.column(table, key.column),
       expression: bind(key.expression),
       collation: bindCollation(db, key.collation),
-      opclass: key.opclass && (db.named(key.opclass).find(({ kind, facts }) => kind === 'operator class' && facts.method === (written.method ?? 'btree')) ?? key.opclass),
+      opclass:
+        key.opclass &&
+        (db
+          .named(key.opclass)
+          .find(({ kind, facts }) => kind === 'operator class' && facts.method === (written.method ?? 'btree')) ??
+          key.opclass),
     })),
     include: include?.map((column) => db.column(table, column)),
     where: bind(where),

@@ -23,7 +23,8 @@ export function attach(db: Database, child: Relation, parent: Relation, bound?: 
   for (const check of parent.partsOf(Check)) spreadCheck(db, check, child);
   if (bound === undefined) return;
   for (const { name, facts } of parent.columns.filter((column) => column.facts.generated === 'identity'))
-    for (const member of child.family()) Object.assign(member.column(name)?.facts ?? {}, { generated: facts.generated });
+    for (const member of child.family())
+      Object.assign(member.column(name)?.facts ?? {}, { generated: facts.generated });
   for (const index of parent.partsOf(Index)) spreadIndex(db, index, child);
   for (const key of parent.partsOf(ForeignKey)) spreadForeignKey(db, key, child);
 }

@@ -143,5 +143,5 @@ export function drop(session: Session, cursor: Cursor): void {
   const cascade = items.at(-1)?.sees('cascade') ?? false;
   if (objects.length > 0) session.db.drop(objects, cascade);
   if (objects.length > 0 && cascade && words === 'extension')
-    session.cannotFollow("the columns and indexes that go with an extension are not dropped");
+    session.cannotFollow('the columns and indexes that go with an extension are not dropped');
 }

@@ -1,4 +1,9 @@
-import type { CastEntry, OperatorClassEntry, OperatorEntry, OperatorFamilyEntry } from '../../catalog/format-operators.js';
+import type {
+  CastEntry,
+  OperatorClassEntry,
+  OperatorEntry,
+  OperatorFamilyEntry,
+} from '../../catalog/format-operators.js';
 import type { OperatorEntries } from '../../catalog/operator-definitions.js';
 import { readSignature } from '../../catalog/signatures.js';
 import { Cursor } from '../../sql/ddl/cursor.js';

@@ -41,9 +41,14 @@ export const POLICY: ObjectKind = {
     const name = cursor.name();
     cursor.expect('on');
     const table = db.relation(cursor.qualifiedName());
-    const restrictive = (cursor.take('as') && cursor.expect('permissive', 'restrictive') === 'restrictive') || undefined;
+    const restrictive =
+      (cursor.take('as') && cursor.expect('permissive', 'restrictive') === 'restrictive') || undefined;
     const command = cursor.take('for') && cursor.expect('all', 'select', 'insert', 'update', 'delete');
-    newPolicy(db, table, name, { command: command === 'all' ? undefined : command, restrictive, ...readClauses(db, table, cursor) });
+    newPolicy(db, table, name, {
+      command: command === 'all' ? undefined : command,
+      restrictive,
+      ...readClauses(db, table, cursor),
+    });
   },
   find: findOnRelation('policy'),
   alter({ db }, policy: Part, cursor) {
@@ -52,7 +57,11 @@ export const POLICY: ObjectKind = {
 };
 
 /** From a statistics file. */
-export function addPolicy(db: Database, table: Relation, { name, roles, using, with_check, ...others }: PolicyEntry): void {
+export function addPolicy(
+  db: Database,
+  table: Relation,
+  { name, roles, using, with_check, ...others }: PolicyEntry,
+): void {
   newPolicy(db, table, name, {
     ...others,
     roles: roles?.map((role) => roleNamed(db, role).mention),

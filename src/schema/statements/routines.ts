@@ -75,7 +75,8 @@ function routineKind(kind: string): ObjectKind {
       const routine = define(db, kind, entry);
       routine.source = source === undefined ? undefined : { language: entry.language ?? 'sql', text: source };
       // A body in quotes is read anew at each call, and so depends on nothing.
-      if (isParsed && entry.body) Object.assign(routine.facts, { body: bindBody(db, entry.body, routine), bound_body: true });
+      if (isParsed && entry.body)
+        Object.assign(routine.facts, { body: bindBody(db, entry.body, routine), bound_body: true });
     },
     alter(_, routine: Routine, cursor) {
       const { keepsCall, ...changes } = readClauses(cursor);

@@ -17,7 +17,12 @@ function define(db: Database, part: Part, list: string, orReplace: boolean): voi
 }
 
 /** Also from a statistics file. */
-export function addRule(db: Database, table: Relation, { name, where, actions, ...others }: RuleEntry, orReplace = false): void {
+export function addRule(
+  db: Database,
+  table: Relation,
+  { name, where, actions, ...others }: RuleEntry,
+  orReplace = false,
+): void {
   const facts: Facts = {
     ...others,
     where: where && bindExpression(db, where, { table, inRule: true }),

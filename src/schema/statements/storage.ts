@@ -27,7 +27,11 @@ export function setTablespaceFacts(db: Database, name: string, facts: Facts): vo
 
 function setCosts(db: Database, name: string, cursor: Cursor): void {
   const costs = [...cursor.options()].filter(([option]) => option.endsWith('_page_cost'));
-  setTablespaceFacts(db, name, Object.fromEntries(costs.map(([option, value]) => [option, value.done ? undefined : value.literal()])));
+  setTablespaceFacts(
+    db,
+    name,
+    Object.fromEntries(costs.map(([option, value]) => [option, value.done ? undefined : value.literal()])),
+  );
 }
 
 export const TABLESPACE: ObjectKind = {
@@ -54,7 +58,8 @@ function readForeignOptions(cursor: Cursor): Facts {
   for (const item of cursor.group().items()) {
     if (item.peek(1)?.kind !== 'string') item.take('add', 'set', 'drop');
     const name = item.name();
-    if (Object.hasOwn(FOREIGN_OPTIONS, name)) options[name] = item.done ? undefined : FOREIGN_OPTIONS[name](item.string());
+    if (Object.hasOwn(FOREIGN_OPTIONS, name))
+      options[name] = item.done ? undefined : FOREIGN_OPTIONS[name](item.string());
   }
   return options;
 }

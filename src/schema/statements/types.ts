@@ -90,7 +90,8 @@ function alterFields(db: Database, type: Type, cursor: Cursor): void {
 }
 
 function baseTypeFacts(options: ReadonlyMap<string, Cursor>): Facts {
-  const isSet = (name: string): true | undefined => (options.has(name) && !options.get(name)!.sees('false')) || undefined;
+  const isSet = (name: string): true | undefined =>
+    (options.has(name) && !options.get(name)!.sees('false')) || undefined;
   return {
     length: Number(options.get('internallength')?.literal()) || undefined,
     by_value: isSet('passedbyvalue'),

@@ -36,7 +36,8 @@ export function setViewOptions(view: Relation, cursor: Cursor, isSet = true): vo
   for (const [name, value] of cursor.options()) {
     const text = !isSet ? undefined : value.done ? 'on' : value.literal().toLowerCase();
     if (name === 'check_option') view.facts[name] = text;
-    else if (name === 'security_barrier' || name === 'security_invoker') view.facts[name] = (text && readBoolean(text)) || undefined;
+    else if (name === 'security_barrier' || name === 'security_invoker')
+      view.facts[name] = (text && readBoolean(text)) || undefined;
   }
 }
 
@@ -61,6 +62,11 @@ export function createView(
   defineView(db, view, text, names);
   // A view that is replaced loses the options that are not given again.
   const check_option = cursor.done ? undefined : cursor.sees('with local') ? 'local' : 'cascaded';
-  Object.assign(view.facts, { security_barrier: undefined, security_invoker: undefined, check_option, row_type: undefined });
+  Object.assign(view.facts, {
+    security_barrier: undefined,
+    security_invoker: undefined,
+    check_option,
+    row_type: undefined,
+  });
   if (options) setViewOptions(view, options);
 }

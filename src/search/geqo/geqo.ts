@@ -40,7 +40,11 @@ export function searchGeqo(builder: JoinBuilder, trace: Trace, joins = new JoinC
   }
   const pool = new Pool(founders);
   const generations = settings.geqo_generations || size;
-  trace?.(`pool of ${size}, ${generations} generations: best cost ${pool.best.cost.toFixed(2)}`, { kind: 'pool', size, best: pool.best });
+  trace?.(`pool of ${size}, ${generations} generations: best cost ${pool.best.cost.toFixed(2)}`, {
+    kind: 'pool',
+    size,
+    best: pool.best,
+  });
 
   const breed = CROSSOVERS[settings.geqo_crossover];
   for (let generation = 1; generation <= generations; generation++) {

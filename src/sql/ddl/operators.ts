@@ -33,13 +33,16 @@ export function readOperatorOptions(given: ReadonlyMap<string, Cursor>): Operato
   for (const [name, value] of given) {
     if (name === 'commutator' || name === 'negator') options[name] = withoutSchema(readOperatorName(value));
     else if (name === 'merges' || name === 'hashes') options[name] = !value.sees('false');
-    else if (name === 'restrict' || name === 'join') options[name] = value.sees('none') ? undefined : value.qualifiedName().name;
+    else if (name === 'restrict' || name === 'join')
+      options[name] = value.sees('none') ? undefined : value.qualifiedName().name;
   }
   return options;
 }
 
 /** From after `CREATE OPERATOR`. */
-export function readOperator(cursor: Cursor): QualifiedName & OperatorOptions & { left?: string; right: string; function: string } {
+export function readOperator(
+  cursor: Cursor,
+): QualifiedName & OperatorOptions & { left?: string; right: string; function: string } {
   const schema = cursor.peek(1)?.text === '.' ? cursor.copy().name() : undefined;
   const name = withoutSchema(readOperatorName(cursor));
   const options = cursor.options();
@@ -73,7 +76,10 @@ export function readCast(cursor: Cursor): CastDefinition {
 }
 
 /** The OPERATOR items of a class or a family. One that names no types takes `type` on both sides. */
-export function readMembers(cursor: Cursor, type?: string): { operators: { strategy: number; operator: string; order_by?: boolean }[] } {
+export function readMembers(
+  cursor: Cursor,
+  type?: string,
+): { operators: { strategy: number; operator: string; order_by?: boolean }[] } {
   const operators = cursor.items().flatMap((item) => {
     if (!item.take('operator')) return [];
     const strategy = Number(item.literal());

@@ -57,7 +57,8 @@ export function readSignature(cursor: Cursor): FunctionDefinition {
   const list = cursor.group();
   // An ordered-set aggregate has two lists.
   const items = list.sees('*') ? [] : list.until('order by').items();
-  if (list.take('order by')) items.push(...list.items().filter((item) => !item.sees('variadic') || !items.at(-1)?.sees('variadic')));
+  if (list.take('order by'))
+    items.push(...list.items().filter((item) => !item.sees('variadic') || !items.at(-1)?.sees('variadic')));
   for (const item of items) {
     let mode = item.take('in out', 'inout', 'in', 'out', 'variadic');
     const declaration = item.until('default', '=');
@@ -115,7 +116,7 @@ export function readClauses(cursor: Cursor): Clauses {
 export function readFunction(cursor: Cursor): FunctionDefinition & Pick<Clauses, 'source' | 'isParsed'> {
   const { keepsCall, ...fn } = { ...readSignature(cursor), ...readClauses(cursor) };
   fn.returns ??= fn.outputs.length === 1 ? fn.outputs[0].type : 'record';
-  if (!keepsCall && fn.source !== undefined ) fn.body = bodyOf(fn.source, fn.language);
+  if (!keepsCall && fn.source !== undefined) fn.body = bodyOf(fn.source, fn.language);
   return fn;
 }
 
@@ -142,12 +143,15 @@ export function readAggregate(cursor: Cursor): AggregateDefinition {
   const name = ahead.qualifiedName();
   const list = ahead.group();
   const direct = list.until('order by').items().length;
-  const fn = ahead.done ? { ...name, arguments: [], argument_names: [], defaults: [], outputs: [] } : readSignature(cursor);
+  const fn = ahead.done
+    ? { ...name, arguments: [], argument_names: [], defaults: [], outputs: [] }
+    : readSignature(cursor);
   if (ahead.done) cursor.qualifiedName();
   const options = cursor.options();
   const base = options.get('basetype');
   if (base && !/^['"]?any['"]?$/i.test(base.text())) fn.arguments = [base.text()];
-  const step = (option: string): QualifiedName | undefined => (options.get(option) ?? options.get(`${option}1`))?.qualifiedName();
+  const step = (option: string): QualifiedName | undefined =>
+    (options.get(option) ?? options.get(`${option}1`))?.qualifiedName();
   const kind = list.done ? undefined : options.has('hypothetical') ? 'hypothetical' : 'ordered-set';
   const sort = options.get('sortop');
   return {

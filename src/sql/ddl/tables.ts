@@ -105,7 +105,9 @@ function readIndexParameters(cursor: Cursor, index: IndexDefinition): IndexDefin
       const options = cursor.options();
       const pages = options.get('pages_per_range');
       if (pages) index.pages_per_range = Number(pages.literal());
-      const costed = ['m', 'lists'].flatMap((name) => (options.has(name) ? [[name, options.get(name)!.literal()] as const] : []));
+      const costed = ['m', 'lists'].flatMap((name) =>
+        options.has(name) ? [[name, options.get(name)!.literal()] as const] : [],
+      );
       if (costed.length > 0) index.options = Object.fromEntries(costed);
     } else if (cursor.take('where')) index.where = cursor.until('deferrable', 'initially', 'not deferrable').text();
     else if (cursor.take('nulls not distinct')) index.nulls_not_distinct = true;
@@ -182,7 +184,13 @@ function readUnique(
   };
   if (column === undefined && cursor.take('using index'))
     return { kind: 'adopt-index', name, index: cursor.name(), primary, deferrable: readDeferrable() };
-  const index: IndexDefinition = { name, primary, unique: kind !== 'exclude', nulls_not_distinct, columns: [{ column }] };
+  const index: IndexDefinition = {
+    name,
+    primary,
+    unique: kind !== 'exclude',
+    nulls_not_distinct,
+    columns: [{ column }],
+  };
   (column === undefined ? readIndexBody : readIndexParameters)(cursor, index);
   index.deferrable = readDeferrable();
   return { kind: 'index', name, index, label: primary ? 'pkey' : kind === 'unique' ? 'key' : 'excl' };
@@ -225,7 +233,9 @@ export function startsConstraint(cursor: Cursor): boolean {
 }
 
 /** From after `GENERATED`. */
-export function readGeneration(cursor: Cursor): Pick<ColumnDefinition, 'generated' | 'identity_always' | 'default' | 'not_null'> {
+export function readGeneration(
+  cursor: Cursor,
+): Pick<ColumnDefinition, 'generated' | 'identity_always' | 'default' | 'not_null'> {
   const isAlways = cursor.expect('always as', 'by default as') === 'always as';
   if (!cursor.take('identity'))
     return { default: cursor.group().text(), generated: cursor.take('stored', 'virtual') ?? 'virtual' };

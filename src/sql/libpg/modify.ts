@@ -2,7 +2,17 @@ import type * as Pg from 'libpg-query';
 import { invalidSql } from '../../support/errors.js';
 import { columnName } from '../build.js';
 import { QUERY_DEPTH } from '../limits.js';
-import type { Assignment, Expression, Destination, Insert, MergeAction, OnConflict, Query, Returning, Subscript } from '../syntax.js';
+import type {
+  Assignment,
+  Expression,
+  Destination,
+  Insert,
+  MergeAction,
+  OnConflict,
+  Query,
+  Returning,
+  Subscript,
+} from '../syntax.js';
 import { readExpression, readExpressions, readOptional, readSubscript } from './expressions.js';
 import { unwrap, unwrapAll, type Reader } from './reader.js';
 import { readFromItem, readFromList, readOutputs, readSelect, readTable, readWith } from './select.js';

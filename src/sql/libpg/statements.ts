@@ -20,7 +20,10 @@ interface ScriptReader extends Reader {
 export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
   const raw = parseRaw(sql);
   const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), ...newReader(raw) };
-  const statements = flatMap(raw.statements, ({ node, start, end }) => readStatement(reader, node, { start, end }) ?? []);
+  const statements = flatMap(
+    raw.statements,
+    ({ node, start, end }) => readStatement(reader, node, { start, end }) ?? [],
+  );
   return statements.filter((statement) => !reader.executed.has(statement));
 }
 
@@ -69,7 +72,8 @@ function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QuerySt
     return { ...prepared, ...span, arguments: readExpressions(reader, params), preparedAt };
   }
   const query = readQuery(reader, node);
-  if (query) return { kind: 'query', start: span.start, end: span.end, query, explain: null, parameterTypes: [], arguments: [] };
+  if (query)
+    return { kind: 'query', start: span.start, end: span.end, query, explain: null, parameterTypes: [], arguments: [] };
   const hint = 'pgplan plans SELECT, VALUES, INSERT, UPDATE, DELETE and MERGE, and follows DDL, SET and RESET.';
   const command = commandName(reader.sql.slice(span.start, span.end));
   throw new SqlError('unsupported', `${command} is not supported`, span.start, hint);

@@ -91,9 +91,15 @@ export class Inquiry {
     if (this.causes.length > 0 || doubtsEstimates) this.freePlans = this.searchFreely(judge);
     const leastCost = doubtsEstimates ? 0 : (this.freePlans[0]?.cost ?? 0);
     const couldPay = (cost: number): boolean =>
-      clears(bar, before, { planningMs: 0, executionMs: before.executionMs * Math.min(cost / baseline.trial.cost || 0, 1) });
-    const isPlanningSlow = before.planningMs >= LEAST_SAVING_MS && before.planningMs >= (bar.minGain / 2) * totalMs(before);
-    const models = this.freePlans.filter(({ cost }) => doubtsEstimates || (cost < baseline.trial.cost && couldPay(cost)));
+      clears(bar, before, {
+        planningMs: 0,
+        executionMs: before.executionMs * Math.min(cost / baseline.trial.cost || 0, 1),
+      });
+    const isPlanningSlow =
+      before.planningMs >= LEAST_SAVING_MS && before.planningMs >= (bar.minGain / 2) * totalMs(before);
+    const models = this.freePlans.filter(
+      ({ cost }) => doubtsEstimates || (cost < baseline.trial.cost && couldPay(cost)),
+    );
     const situation: Situation = {
       baseline,
       effort,

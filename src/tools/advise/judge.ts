@@ -51,7 +51,9 @@ function typicalCost(trial: Trial, effort: Effort): number {
   const { source, planned, cost } = trial;
   if (planned.searches.every(({ algorithm }) => algorithm !== 'geqo')) return cost;
   const others = OTHER_SEEDS.map((step) =>
-    effort.attempt('GEQO with another seed', source, { settings: { geqo_seed: (source.settings.geqo_seed + step) % 1 } }),
+    effort.attempt('GEQO with another seed', source, {
+      settings: { geqo_seed: (source.settings.geqo_seed + step) % 1 },
+    }),
   );
   const costs = [trial, ...others.filter(isFinished)].map((each) => each.cost).sort((a, b) => a - b);
   return Math.max(cost, costs[costs.length >> 1]);

@@ -44,9 +44,9 @@ class Excerpt {
   firstParenthesized(): string {
     let depth = 0;
     const close = this.tokens.findIndex(({ text }) => {
- depth += Number(text === '(') - Number(text === ')');
- return depth === 0 && text === ')';
- });
+      depth += Number(text === '(') - Number(text === ')');
+      return depth === 0 && text === ')';
+    });
     return this.text(this.tokens.findIndex(({ text }) => text === '(') + 1, close);
   }
 
@@ -75,7 +75,8 @@ export function statementParts({ script, syntax }: ScriptQuery): StatementParts 
   // COPY cannot be explained, and may write a file.
   if (syntax.use === 'copy') return { query: own.firstParenthesized(), prepared: null, execute: null };
   const definition = syntax.preparedAt ? new Excerpt(script, syntax.preparedAt) : own;
-  if (definition.tokens[0].text !== 'prepare') return { query: withHint(own.whole, script, syntax), prepared: null, execute: null };
+  if (definition.tokens[0].text !== 'prepare')
+    return { query: withHint(own.whole, script, syntax), prepared: null, execute: null };
   const as = definition.tokens.findIndex((token) => isWord(token) && token.text === 'as');
   return {
     query: withHint(definition.text(as + 1), script, syntax),

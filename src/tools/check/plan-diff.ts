@@ -33,7 +33,8 @@ function pairBy<T>(before: readonly T[], after: readonly T[], [key, ...laterKeys
   if (!key) return [...before.map((item): Pair<T> => [item, null]), ...after.map((item): Pair<T> => [null, item])];
   const pairs: Pair<T>[] = [];
   let [oldAt, newAt, oldGap, newGap] = [0, 0, 0, 0];
-  const closeGap = (): void => void pairs.push(...pairBy(before.slice(oldGap, oldAt), after.slice(newGap, newAt), laterKeys));
+  const closeGap = (): void =>
+    void pairs.push(...pairBy(before.slice(oldGap, oldAt), after.slice(newGap, newAt), laterKeys));
   for (const { added, removed, count } of diffArrays(before.map(key), after.map(key))) {
     if (removed) oldAt += count;
     else if (added) newAt += count;
@@ -60,7 +61,10 @@ function nodesOf(plan: readonly string[]): string[][] {
 /** Pairs the nodes that do the same, whatever their depth and estimates, and then their lines. Empty if the plans are the same. */
 export function alignPlans(before: readonly string[], after: readonly string[]): AlignedLine[] {
   if (before.join('\n') === after.join('\n')) return [];
-  return pairBy(nodesOf(before), nodesOf(after), [(node) => node.map(essence).join('\n'), ([heading]) => essence(heading)])
+  return pairBy(nodesOf(before), nodesOf(after), [
+    (node) => node.map(essence).join('\n'),
+    ([heading]) => essence(heading),
+  ])
     .flatMap(([oldNode, newNode]) => pairBy(oldNode ?? [], newNode ?? [], [essence]))
     .map(([oldLine, newLine]) => ({ before: oldLine, after: newLine }));
 }

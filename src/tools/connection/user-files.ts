@@ -30,7 +30,8 @@ function readLines(file: string): string[] {
   } catch (error) {
     return invalidConnection(`cannot read ${file} (${(error as NodeJS.ErrnoException).code})`);
   }
-  if (text.includes('\0')) invalidConnection(`${file} is in UTF-16, which psql cannot read either`, 'Save it as UTF-8.');
+  if (text.includes('\0'))
+    invalidConnection(`${file} is in UTF-16, which psql cannot read either`, 'Save it as UTF-8.');
   return text.replace(/^\uFEFF/, '').split(/\r\n?|\n/);
 }
 

@@ -3,7 +3,17 @@ import { ALIGNED_STYLE, alignedPlans } from '../report/aligned-plans.js';
 import { html, type Markup } from '../report/html.js';
 import { renderShell, type Section } from '../report/shell.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
-import { callsText, causeCounts, caveats, changeText, costText, errorOf, hasCausesToName, headline, sectionsOf } from './wording.js';
+import {
+  callsText,
+  causeCounts,
+  caveats,
+  changeText,
+  costText,
+  errorOf,
+  hasCausesToName,
+  headline,
+  sectionsOf,
+} from './wording.js';
 
 /** The plans of the worst few are open from the start. */
 const OPEN_PLANS = 10;
@@ -45,8 +55,15 @@ function list(statements: readonly StatementDiff[], diff: WorkloadDiff): Markup 
   const columns = [...(hasCalls ? ['Calls'] : []), 'Cost before', 'Cost after', 'Change'];
   return html`<div class="scroll">
     <table class="list">
-      <thead><tr><th>Statement</th>${columns.map((column) => html`<th class="number">${column}</th>`)}</tr></thead>
-      <tbody>${statements.map(row)}</tbody>
+      <thead>
+        <tr>
+          <th>Statement</th>
+          ${columns.map((column) => html`<th class="number">${column}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${statements.map(row)}
+      </tbody>
     </table>
   </div>`;
 }
@@ -96,7 +113,13 @@ export function diffToHtml(diff: WorkloadDiff): string {
   const sections: (Section | false)[] = [
     { id: 'reading', heading: 'What this shows', content: html`${caveats(diff).map((note) => html`<p>${note}</p>`)}` },
     changed.length > 0 && { id: 'changes', heading: 'Changed plans', content: list(changed, diff) },
-    causes.length > 1 && { id: 'causes', heading: 'Causes', content: html`<table>${causes}</table>` },
+    causes.length > 1 && {
+      id: 'causes',
+      heading: 'Causes',
+      content: html`<table>
+        ${causes}
+      </table>`,
+    },
     articles.length > 0 && { id: 'statements', heading: 'Statements', content: html`${articles}` },
     recosted.length > 0 && { id: 'costs', heading: 'The same shape at another cost', content: list(recosted, diff) },
   ];

@@ -1,6 +1,16 @@
 import { markedLines } from '../check/plan-diff.js';
 import type { StatementDiff, WorkloadDiff } from './diff.js';
-import { callsText, causeCounts, caveats, changeText, costText, errorOf, hasCausesToName, headline, sectionsOf } from './wording.js';
+import {
+  callsText,
+  causeCounts,
+  caveats,
+  changeText,
+  costText,
+  errorOf,
+  hasCausesToName,
+  headline,
+  sectionsOf,
+} from './wording.js';
 
 function heading(statement: StatementDiff, { rankedBy }: WorkloadDiff): string {
   const { name, file, line, costBefore, costAfter } = statement;

@@ -106,7 +106,9 @@ export class Choice {
     const changes = new Map([...this.members].map((place): [number, Change[]] => [place, []]));
     this.best.forEach((best, subject) => {
       for (const gone of best.used) {
-        const other = plans[subject].find(({ used }) => used.every((place) => place !== gone && this.members.has(place)))!;
+        const other = plans[subject].find(({ used }) =>
+          used.every((place) => place !== gone && this.members.has(place)),
+        )!;
         changes.get(gone)!.push([subject, other.cost, best.cost]);
       }
     });
@@ -120,7 +122,8 @@ export class Choice {
   /** Drops what is not worth having, as an index is once a wider one has come, and then what must go to fit the budget. */
   trimmed(spared: readonly number[] = []): Choice {
     const steps = this.contributions().filter(({ added }) => !spared.includes(added[0]));
-    const gone = steps.find(({ isWorthwhile }) => !isWorthwhile) ?? (this.bytes > this.problem.budget ? steps[0] : undefined);
+    const gone =
+      steps.find(({ isWorthwhile }) => !isWorthwhile) ?? (this.bytes > this.problem.budget ? steps[0] : undefined);
     return gone ? this.without(gone.added[0]).trimmed(spared) : this;
   }
 
@@ -136,7 +139,10 @@ export class Choice {
 
 function subsetsOf(places: readonly number[]): (readonly number[])[] {
   if (places.length > MAX_SUBSET_SIZE) return [places, ...places.map((place) => [place])];
-  return places.reduce((subsets: number[][], place) => [...subsets, ...subsets.map((subset) => [...subset, place])], [[]]);
+  return places.reduce(
+    (subsets: number[][], place) => [...subsets, ...subsets.map((subset) => [...subset, place])],
+    [[]],
+  );
 }
 
 /** Room has a price: that of an average index is what an index must save. */
@@ -153,14 +159,20 @@ function improved(problem: Problem, start: Choice): Choice {
   for (let sweep = 0, before; sweep < SWEEPS && before !== choice; sweep++) {
     before = choice;
     const steps = choice.steps().filter(({ bytes, isWorthwhile }) => isWorthwhile && bytes <= problem.budget);
-    const forced = new Set([...steps.slice(0, FORCED_STEPS), ...steps.toSorted((a, b) => b.gain - a.gain).slice(0, FORCED_STEPS)]);
+    const forced = new Set([
+      ...steps.slice(0, FORCED_STEPS),
+      ...steps.toSorted((a, b) => b.gain - a.gain).slice(0, FORCED_STEPS),
+    ]);
     for (const { added } of forced) consider(choice.with(added).trimmed(added).grown().trimmed());
-    for (const place of choice.members) if (choice.members.has(place)) consider(choice.without(place).trimmed().grown(place).trimmed());
+    for (const place of choice.members)
+      if (choice.members.has(place)) consider(choice.without(place).trimmed().grown(place).trimmed());
   }
   return choice;
 }
 
 export function choose(problem: Problem, earlier: ReadonlySet<number>): Choice {
-  const [kept, fresh] = [earlier, new Set<number>()].map((members) => new Choice(problem, members).trimmed().grown().trimmed());
+  const [kept, fresh] = [earlier, new Set<number>()].map((members) =>
+    new Choice(problem, members).trimmed().grown().trimmed(),
+  );
   return improved(problem, isBetter(problem, fresh, kept) ? fresh : kept);
 }

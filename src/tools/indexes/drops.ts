@@ -43,18 +43,28 @@ function backsConstraint(index: Index, { document }: Catalog): boolean {
   const entry = document.tables[index.table.order].indexes![index.table.indexes.indexOf(index)];
   // Files of older releases do not say which GiST indexes belong to an EXCLUDE constraint.
   const mayExclude = index.method === 'gist' && !document.complete;
-  return !!(entry.unique || entry.primary || entry.deferrable || entry.constraint || entry.replica_identity || mayExclude);
+  return !!(
+    entry.unique ||
+    entry.primary ||
+    entry.deferrable ||
+    entry.constraint ||
+    entry.replica_identity ||
+    mayExclude
+  );
 }
 
 /** Deleting a referenced row looks for the rows that refer to it, which no plan of the workload shows. */
 function backsForeignKey({ table, columns }: Index): boolean {
-  const keys = withPartitions(topOf(table)).flatMap((each) => (each === table || each === topOf(table) ? each.foreignKeys : []));
+  const keys = withPartitions(topOf(table)).flatMap((each) =>
+    each === table || each === topOf(table) ? each.foreignKeys : [],
+  );
   return keys.some((key) => key.columns.some(({ name }) => name === columns[0].column?.name));
 }
 
 function findDrops(table: Table, catalog: Catalog, evidence: Evidence): IndexToDrop[] {
   const inherited = new Set(table.partitionBound === null ? [] : table.parent?.indexes.flatMap(familyOf));
-  const isIn = (used: ReadonlySet<string>, index: Index): boolean => familyOf(index).some((each) => used.has(indexText(each)));
+  const isIn = (used: ReadonlySet<string>, index: Index): boolean =>
+    familyOf(index).some((each) => used.has(indexText(each)));
   const isUsed = (index: Index): boolean => isIn(evidence.usedBefore, index) || isIn(evidence.usedAfter, index);
   const isFree = (index: Index): boolean =>
     !inherited.has(index) && familyOf(index).every((each) => !backsConstraint(each, catalog));
@@ -64,7 +74,9 @@ function findDrops(table: Table, catalog: Catalog, evidence: Evidence): IndexToD
   // The newer of two twins goes. A narrower index stays while a plan prefers it.
   for (const index of table.indexes.filter(isFree).reverse()) {
     const shape = shapeOf(index);
-    const stronger = table.indexes.filter((other) => other !== index && !dropped.has(other) && covers(shapeOf(other), shape));
+    const stronger = table.indexes.filter(
+      (other) => other !== index && !dropped.has(other) && covers(shapeOf(other), shape),
+    );
     const twin = stronger.find((other) => covers(shape, shapeOf(other)));
     const isSpare = !isIn(evidence.usedAfter, index) && !backsForeignKey(index);
     const keeper = twin ?? (isSpare ? stronger[0] : undefined);

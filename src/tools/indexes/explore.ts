@@ -38,7 +38,10 @@ export class Explorer {
         .sort((a, b) => b.stake / this.trials.work[b.subject] - a.stake / this.trials.work[a.subject])
         .map(({ subject }) => subject);
       // The first round has nothing to go by, so it looks at every statement.
-      this.spend(round === 0 ? Math.max(allowance, work / 3) : SHARE.discovery * allowance, this.discoveries(dearestFirst, round));
+      this.spend(
+        round === 0 ? Math.max(allowance, work / 3) : SHARE.discovery * allowance,
+        this.discoveries(dearestFirst, round),
+      );
       this.spend(SHARE.sharing * allowance, this.sharings(dearestFirst));
       this.spend(SHARE.shrinking * allowance, this.shrinkings(dearestFirst));
       if (this.trials.spent === spent) break;
@@ -73,11 +76,19 @@ export class Explorer {
     const kinds: ((place: number, subject: number) => boolean)[] = [
       round === 0 ? isPlain : (place, subject) => !this.met[subject].has(place),
       () => true,
-      round % 2 === 0 ? (place) => this.candidates[place].include.length === 0 : (place) => !!this.candidates[place].where,
+      round % 2 === 0
+        ? (place) => this.candidates[place].include.length === 0
+        : (place) => !!this.candidates[place].where,
     ];
     for (const isOffered of kinds)
       for (const subject of subjects)
-        yield { subject, offered: [...members, ...this.affordable(this.proposed[subject]).filter((place) => isOffered(place, subject))] };
+        yield {
+          subject,
+          offered: [
+            ...members,
+            ...this.affordable(this.proposed[subject]).filter((place) => isOffered(place, subject)),
+          ],
+        };
   }
 
   /** Tries a candidate that some plan wanted on all statements that could use it, in the place of any that it extends. */
@@ -108,9 +119,12 @@ export class Explorer {
     const { members } = this.choice;
     const { bytes } = this.problem;
     const present = this.trials.under(members);
-    for (const { added: [member] } of new Choice(this.problem, members).contributions()) {
+    for (const {
+      added: [member],
+    } of new Choice(this.problem, members).contributions()) {
       const others = [...members].filter((place) => place !== member);
-      const isSmaller = (place: number): boolean => bytes[place] < 0.8 * bytes[member] && this.sharesTable(place, member);
+      const isSmaller = (place: number): boolean =>
+        bytes[place] < 0.8 * bytes[member] && this.sharesTable(place, member);
       for (const subject of subjects.filter((each) => present[each]?.used.includes(member))) {
         yield { subject, offered: others };
         yield { subject, offered: [...others, ...this.proposed[subject].filter(isSmaller)] };

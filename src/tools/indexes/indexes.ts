@@ -78,15 +78,29 @@ export interface IndexAdvice {
 const WORK = 3_000_000;
 const MAX_EFFORT = 1000;
 
-function effectsOf({ trials, writes, outcomes, surveys }: Study, members: ReadonlySet<number>, { place, changes }: Merit): Effect[] {
+function effectsOf(
+  { trials, writes, outcomes, surveys }: Study,
+  members: ReadonlySet<number>,
+  { place, changes }: Merit,
+): Effect[] {
   const present = trials.under(members);
   const [burdens, lighter] = [writes.of(members), writes.of([...members].filter((other) => other !== place))];
-  const read = new Map(changes.filter(([, dear, cheap]) => Math.abs(dear - cheap) > NOISE * dear).map(([subject, dear]) => [subject, dear]));
+  const read = new Map(
+    changes
+      .filter(([, dear, cheap]) => Math.abs(dear - cheap) > NOISE * dear)
+      .map(([subject, dear]) => [subject, dear]),
+  );
   const effects = [...new Set([...read.keys(), ...burdens.keys()])].map((subject) => {
     const { index, weight } = trials.subjects[subject];
     const cost = present[subject]?.cost ?? surveys[subject].cost;
-    const [costWithout, costWith] = [(read.get(subject) ?? cost) + (lighter.get(subject) ?? 0), cost + (burdens.get(subject) ?? 0)];
-    return { effect: { name: outcomes[index].statement.name, costWithout, costWith }, size: weight * Math.abs(costWithout - costWith) };
+    const [costWithout, costWith] = [
+      (read.get(subject) ?? cost) + (lighter.get(subject) ?? 0),
+      cost + (burdens.get(subject) ?? 0),
+    ];
+    return {
+      effect: { name: outcomes[index].statement.name, costWithout, costWith },
+      size: weight * Math.abs(costWithout - costWith),
+    };
   });
   return effects.sort((a, b) => b.size - a.size).map(({ effect }) => effect);
 }
@@ -119,7 +133,10 @@ function usageOf({ trials, surveys }: Study, members: ReadonlySet<number>): Omit
     const readers = surveys.flatMap(({ readings }, subject) =>
       readings.some(({ table }) => table === tableText(topOf(index.table))) ? [{ subject, offered: members }] : [],
     );
-    const without = trials.run(readers.map((probe) => ({ ...probe, without: indexText(index) })), 'server');
+    const without = trials.run(
+      readers.map((probe) => ({ ...probe, without: indexText(index) })),
+      'server',
+    );
     return trials.run(readers, 'server').some((trial, i) => trial?.cost !== without[i]?.cost);
   };
   return { usedBefore: usedUnder([]), usedAfter: usedUnder(members), informsEstimates };
@@ -127,7 +144,9 @@ function usageOf({ trials, surveys }: Study, members: ReadonlySet<number>): Omit
 
 function notesOn({ surveys, built }: Study, members: ReadonlySet<number>): string[] {
   const patterned = [...new Set(surveys.flatMap(({ wantsTrigrams }) => wantsTrigrams))].sort();
-  const unanalyzed = [...members].flatMap((place) => built[place].filter(({ table }) => table.reltuples < 0 && table.partitionBy === null));
+  const unanalyzed = [...members].flatMap((place) =>
+    built[place].filter(({ table }) => table.reltuples < 0 && table.partitionBy === null),
+  );
   return [
     patterned.length > 0 &&
       `With the extension pg_trgm, a GIN index might serve the patterns on ${patterned.join(', ')}. Install it and take a new snapshot to have that judged.`,
@@ -136,14 +155,20 @@ function notesOn({ surveys, built }: Study, members: ReadonlySet<number>): strin
   ].filter((note) => note !== false);
 }
 
-export function chooseIndexes(runner: WorkloadRunner, { budgetBytes = Infinity, effort = 1, onStage }: IndexOptions): IndexAdvice {
+export function chooseIndexes(
+  runner: WorkloadRunner,
+  { budgetBytes = Infinity, effort = 1, onStage }: IndexOptions,
+): IndexAdvice {
   if (!(budgetBytes >= 0)) throw new PgplanError('input', 'the budget must be a number of bytes, 0 or more');
-  if (!(effort > 0 && effort <= MAX_EFFORT)) throw new PgplanError('input', `the effort must be above 0, and at most ${MAX_EFFORT}`);
+  if (!(effort > 0 && effort <= MAX_EFFORT))
+    throw new PgplanError('input', `the effort must be above 0, and at most ${MAX_EFFORT}`);
   onStage?.('finding candidates');
   const study = new Study(runner, budgetBytes);
   const { problem, trials, pool, outcomes, surveys } = study;
   const explorer = new Explorer(problem, trials, pool.candidates, study.proposed);
-  const found = explorer.run(effort * WORK, (round, count) => onStage?.(`round ${round}, ${count} chosen of ${pool.candidates.length}`));
+  const found = explorer.run(effort * WORK, (round, count) =>
+    onStage?.(`round ${round}, ${count} chosen of ${pool.candidates.length}`),
+  );
 
   onStage?.('checking each index');
   const merits = settle(problem, trials, found);
@@ -151,22 +176,42 @@ export function chooseIndexes(runner: WorkloadRunner, { budgetBytes = Infinity, 
   const order = buildOrder(problem, members);
   const places = order.flatMap(({ added }) => added);
   const writer = new IndexWriter(runner.catalog);
-  const indexes = places.map((place) => describeIndex(study, members, merits.find((merit) => merit.place === place)!, writer));
+  const indexes = places.map((place) =>
+    describeIndex(
+      study,
+      members,
+      merits.find((merit) => merit.place === place)!,
+      writer,
+    ),
+  );
   const advised = indexes.map(({ table, name }, i) => ({ table, name, shape: pool.candidates[places[i]] }));
 
   const after: readonly (Trial | undefined)[] = trials.under(members, 'server');
   const statements = trials.subjects.map(({ index, weight, usesGeqo }, i) => {
     const { cost } = surveys[i];
-    return { name: outcomes[index].statement.name, weight, costBefore: cost, costAfter: after[i]?.cost ?? cost, usesGeqo };
+    return {
+      name: outcomes[index].statement.name,
+      weight,
+      costBefore: cost,
+      costAfter: after[i]?.cost ?? cost,
+      usesGeqo,
+    };
   });
-  const total = (field: 'costBefore' | 'costAfter'): number => statements.reduce((sum, each) => sum + each.weight * each[field], 0);
+  const total = (field: 'costBefore' | 'costAfter'): number =>
+    statements.reduce((sum, each) => sum + each.weight * each[field], 0);
   const curve = [{ count: 0, bytes: 0, cost: new Choice(problem).cost }];
   for (const { added, cost } of order) {
     const { count, bytes } = curve.at(-1)!;
-    curve.push({ count: count + added.length, bytes: added.reduce((sum, place) => sum + problem.bytes[place], bytes), cost });
+    curve.push({
+      count: count + added.length,
+      bytes: added.reduce((sum, place) => sum + problem.bytes[place], bytes),
+      cost,
+    });
   }
   const ownWarnings = outcomes.flatMap(({ value, statement }) =>
-    (value?.warnings ?? []).filter((warning) => !runner.warnings.includes(warning)).map((warning) => `${statement.name}: ${warning}`),
+    (value?.warnings ?? [])
+      .filter((warning) => !runner.warnings.includes(warning))
+      .map((warning) => `${statement.name}: ${warning}`),
   );
   return {
     create: indexes.flatMap((index) => index.statements),

@@ -53,7 +53,9 @@ function chart({ curve, indexes }: IndexAdvice): Markup {
         )}
         ${sizes.map((size) => html`<text x="${x(size)}" y="${height - bottom + 18}" text-anchor="middle">${size ? sizeText(size) : 0}</text>`)}
         <text x="${(left + width - right) / 2}" y="${height - 6}" text-anchor="middle">Size of the new indexes</text>
-        <text transform="translate(12 ${(height - bottom) / 2}) rotate(-90)" text-anchor="middle">Cost of the workload</text>
+        <text transform="translate(12 ${(height - bottom) / 2}) rotate(-90)" text-anchor="middle">
+          Cost of the workload
+        </text>
         <path d="${steps.join('')}" />
         ${points}
       </svg>
@@ -64,8 +66,19 @@ function chart({ curve, indexes }: IndexAdvice): Markup {
 function listing(headings: readonly Markup[], rows: readonly Markup[]): Markup {
   return html`<div class="scroll">
     <table class="listing">
-      <thead><tr class="heading">${headings}</tr></thead>
-      <tbody>${rows.map((row) => html`<tr>${row}</tr>`)}</tbody>
+      <thead>
+        <tr class="heading">
+          ${headings}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(
+          (row) =>
+            html`<tr>
+              ${row}
+            </tr>`,
+        )}
+      </tbody>
     </table>
   </div>`;
 }
@@ -100,8 +113,13 @@ function statementList({ statements }: IndexAdvice): Markup {
 }
 
 function dropList({ drop }: IndexAdvice): Markup {
-  const rows = drop.map((each) => html`<td><code>${each.index}</code></td><td>${dropReason(each)}</td>`);
-  return html`${listing([heading('Index'), heading('Why')], rows)}<p class="note">${DROP_CAVEAT}</p>`;
+  const rows = drop.map(
+    (each) =>
+      html`<td><code>${each.index}</code></td>
+        <td>${dropReason(each)}</td>`,
+  );
+  return html`${listing([heading('Index'), heading('Why')], rows)}
+    <p class="note">${DROP_CAVEAT}</p>`;
 }
 
 export function indexPage(advice: IndexAdvice): string {
@@ -109,10 +127,20 @@ export function indexPage(advice: IndexAdvice): string {
   const notes = closingNotes(advice).map((note) => html`<p class="note">${note}</p>`);
   const sections: (Section | false)[] = [
     hasNew && { id: 'curve', heading: 'Cost against size', content: chart(advice) },
-    hasNew && { id: 'create', heading: 'To create', content: html`${indexList(advice)}${code(adviceScript(advice), 'the script')}` },
+    hasNew && {
+      id: 'create',
+      heading: 'To create',
+      content: html`${indexList(advice)}${code(adviceScript(advice), 'the script')}`,
+    },
     advice.drop.length > 0 && { id: 'drop', heading: 'Could go', content: dropList(advice) },
     { id: 'statements', heading: 'Statements', content: html`${statementList(advice)}${notes}` },
   ];
   const warnings = [...advice.failures.map(({ name, message }) => `${name}: ${message}`), ...advice.warnings];
-  return renderShell({ name: 'pgplan indexes', headline: headline(advice), warnings, sections: sections.filter((each) => each !== false), style: STYLE });
+  return renderShell({
+    name: 'pgplan indexes',
+    headline: headline(advice),
+    warnings,
+    sections: sections.filter((each) => each !== false),
+    style: STYLE,
+  });
 }

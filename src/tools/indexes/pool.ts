@@ -26,7 +26,10 @@ export function findTable(catalog: Catalog, { table: { schema, name } }: Candida
 }
 
 /** `places` gives each new index's place in the pool. A candidate that does not fit this catalog has no index. */
-export function withPool(base: Catalog, candidates: readonly Candidate[]): { catalog: Catalog; places: Map<Index, number> } {
+export function withPool(
+  base: Catalog,
+  candidates: readonly Candidate[],
+): { catalog: Catalog; places: Map<Index, number> } {
   const added = base.tables.map((): [IndexEntry, number][] => []);
   candidates.forEach((candidate, place) => {
     const { method, keys, include, where, keyColumns } = candidate;
@@ -35,7 +38,9 @@ export function withPool(base: Catalog, candidates: readonly Candidate[]): { cat
     const definition = { name: `candidate ${place}`, method, columns: keys, include, where };
     try {
       const tables = withPartitions(top).filter(({ foreign }) => !foreign);
-      const entries = tables.map((table) => newIndexEntry(base, table, definition, table === top && keys.some(({ expression }) => expression)));
+      const entries = tables.map((table) =>
+        newIndexEntry(base, table, definition, table === top && keys.some(({ expression }) => expression)),
+      );
       tables.forEach((table, i) => added[table.order].push([entries[i], place]));
     } catch (error) {
       if (!(error instanceof PgplanError)) throw error;
@@ -81,7 +86,8 @@ export function gatherPool(catalog: Catalog, surveys: readonly Survey[]): Pool {
   const all = new Map([...proposed, ...merged(proposed).map(inTableOrder)].map((each) => [candidateText(each), each]));
   const kept = [...all.values()].filter((candidate) => isNew(catalog, candidate)).slice(0, MAX_CANDIDATES);
   // Of two indexes that cost a plan the same, the planner takes the newer, so the plainer come last.
-  const width = ({ keys, include, where }: Candidate): number => keys.length + 1.5 * include.length + (where ? 0.25 : 0);
+  const width = ({ keys, include, where }: Candidate): number =>
+    keys.length + 1.5 * include.length + (where ? 0.25 : 0);
   const candidates = kept.sort((a, b) => width(b) - width(a));
   return { candidates, digest: md5(candidates.map(candidateText).join('\n')) };
 }

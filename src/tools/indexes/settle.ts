@@ -19,7 +19,9 @@ function meritsOf(problem: Problem, trials: Trials, members: ReadonlySet<number>
   const { cost } = new Choice(problem, members);
   // Where GEQO misses the plan that uses an index, the index gains nothing.
   const uses = (subject: number, place: number): boolean =>
-    [present, (trials.subjects[subject].usesGeqo && real) || present].every((plans) => plans[subject]?.used.includes(place));
+    [present, (trials.subjects[subject].usesGeqo && real) || present].every((plans) =>
+      plans[subject]?.used.includes(place),
+    );
   const without = (place: number): number[] => [...members].filter((other) => other !== place);
   const probes = [...members].flatMap((place) =>
     present.flatMap((_, subject) => (uses(subject, place) ? [{ subject, place, offered: without(place) }] : [])),
@@ -53,10 +55,13 @@ export function settle(problem: Problem, trials: Trials, members: ReadonlySet<nu
 }
 
 /** The members in the order of the most gain for a byte, with the cost after each step by the plans that were seen. */
-export function buildOrder(problem: Problem, members: ReadonlySet<number>): { added: readonly number[]; cost: number }[] {
+export function buildOrder(
+  problem: Problem,
+  members: ReadonlySet<number>,
+): { added: readonly number[]; cost: number }[] {
   const plans = problem.plans.map((known) => known.filter(({ used }) => used.every((place) => members.has(place))));
   const order = [];
-  for (let choice = new Choice({ ...problem, plans }); choice.members.size < members.size; ) {
+  for (let choice = new Choice({ ...problem, plans }); choice.members.size < members.size;) {
     const added = choice.steps()[0]?.added ?? [...members].filter((place) => !choice.members.has(place));
     choice = choice.with(added);
     order.push({ added, cost: choice.cost });

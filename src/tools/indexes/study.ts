@@ -29,10 +29,15 @@ export class Study {
   constructor(runner: WorkloadRunner, budget: number) {
     const { catalog } = runner;
     this.outcomes = runner.run(SURVEY_TASK, null);
-    const planned = this.outcomes.flatMap(({ value, statement }, index) => (value ? [{ survey: value, index, weight: statement.weight }] : []));
+    const planned = this.outcomes.flatMap(({ value, statement }, index) =>
+      value ? [{ survey: value, index, weight: statement.weight }] : [],
+    );
     const dearestFirst = planned.toSorted((a, b) => b.weight * b.survey.cost - a.weight * a.survey.cost);
     this.surveys = planned.map(({ survey }) => survey);
-    this.pool = gatherPool(catalog, dearestFirst.map(({ survey }) => survey));
+    this.pool = gatherPool(
+      catalog,
+      dearestFirst.map(({ survey }) => survey),
+    );
     const { candidates } = this.pool;
 
     const built = candidates.map((): Index[] => []);
@@ -47,14 +52,24 @@ export class Study {
       usesGeqo: survey.usesGeqo,
       ...bearingOf(survey, this.pool, tables),
     }));
-    this.proposed = this.surveys.map(({ proposals }) => proposals.flatMap((each) => places.get(candidateText(each)) ?? []));
+    this.proposed = this.surveys.map(({ proposals }) =>
+      proposals.flatMap((each) => places.get(candidateText(each)) ?? []),
+    );
     this.trials = new Trials(runner, this.pool, subjects);
     // A statement that only GEQO can plan in time keeps the cost that it has.
-    this.trials.under([]).forEach((trial, i) => trial ?? this.trials.plans[i].push({ used: [], cost: this.surveys[i].cost }));
+    this.trials
+      .under([])
+      .forEach((trial, i) => trial ?? this.trials.plans[i].push({ used: [], cost: this.surveys[i].cost }));
 
     const largest = built.map((indexes) => indexes.toSorted((a, b) => b.currentPages - a.currentPages)[0]);
     const settings = applySettings(applySettings(DEFAULT_SETTINGS, catalog.settings), runner.options.settings ?? {});
-    this.writes = new WriteCosts(this.surveys.map(({ writings }) => writings), candidates, largest, catalog, settings);
+    this.writes = new WriteCosts(
+      this.surveys.map(({ writings }) => writings),
+      candidates,
+      largest,
+      catalog,
+      settings,
+    );
     const weights = subjects.map(({ weight }) => weight);
     this.problem = {
       plans: this.trials.plans,
@@ -63,7 +78,8 @@ export class Study {
       budget,
       leastShare: budget === Infinity ? LEAST_SHARE.without : LEAST_SHARE.withBudget,
       leastTotal: LEAST_OF_FIRST_COST * planned.reduce((sum, { survey, weight }) => sum + weight * survey.cost, 0),
-      writeCost: (chosen) => [...this.writes.of(chosen)].reduce((sum, [subject, cost]) => sum + weights[subject] * cost, 0),
+      writeCost: (chosen) =>
+        [...this.writes.of(chosen)].reduce((sum, [subject, cost]) => sum + weights[subject] * cost, 0),
     };
   }
 }

@@ -47,8 +47,10 @@ function needsOf(level: PlannerLevel, trustsConstants: boolean): ScanNeeds[] {
   const asked = new Map<string, ScanNeeds>();
   for (const scan of level.allScans.sort((a, b) => b.tuples - a.tuples)) {
     const { entry, relation, rel } = scan;
-    if (entry.kind !== 'table' || scan.hasChildren || rel.isEmpty || entry.sample || !canBeIndexed(entry.table)) continue;
-    const place = entry.table.partitionBound === null ? `${scan.id}` : `${relation.top.id} ${tableText(topOf(entry.table))}`;
+    if (entry.kind !== 'table' || scan.hasChildren || rel.isEmpty || entry.sample || !canBeIndexed(entry.table))
+      continue;
+    const place =
+      entry.table.partitionBound === null ? `${scan.id}` : `${relation.top.id} ${tableText(topOf(entry.table))}`;
     if (!asked.has(place)) asked.set(place, new ScanNeeds(level, scan, entry.table, trustsConstants));
   }
   return [...asked.values()];

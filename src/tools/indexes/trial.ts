@@ -54,7 +54,8 @@ function stock(runner: WorkloadRunner, catalog: Catalog, pool: Pool): Stocked {
   const byCatalog = stocked.get(runner) ?? new WeakMap<Catalog, Stocked>();
   stocked.set(runner, byCatalog);
   let found = byCatalog.get(catalog);
-  if (found?.pool !== pool.digest) byCatalog.set(catalog, (found = { ...withPool(catalog, pool.candidates), pool: pool.digest }));
+  if (found?.pool !== pool.digest)
+    byCatalog.set(catalog, (found = { ...withPool(catalog, pool.candidates), pool: pool.digest }));
   return found;
 }
 

@@ -56,7 +56,9 @@ export class Trials {
   /** A statement that fails under some choice, as by a time limit, has no trial. */
   run(probes: readonly Probe[], manner: Manner = 'judge'): (Trial | undefined)[] {
     const described = probes.map((probe) => this.describe(probe, manner));
-    const fresh = [...new Map(described.filter(({ key }) => !this.results.has(key)).map((each) => [each.key, each])).values()];
+    const fresh = [
+      ...new Map(described.filter(({ key }) => !this.results.has(key)).map((each) => [each.key, each])).values(),
+    ];
     const jobs = fresh.map(({ subject, input }) => ({ index: this.subjects[subject].index, input }));
     this.runner.runJobs(TRIAL_TASK, jobs).forEach(({ value: trial }, i) => {
       const { key, subject, input } = fresh[i];
@@ -80,7 +82,10 @@ export class Trials {
   }
 
   /** Also settles the probe, if an earlier trial was offered more and took no more than this. */
-  private describe({ subject, offered: all, without }: Probe, manner: Manner): { subject: number; key: string; input: TrialInput } {
+  private describe(
+    { subject, offered: all, without }: Probe,
+    manner: Manner,
+  ): { subject: number; key: string; input: TrialInput } {
     const { relevant, usesGeqo } = this.subjects[subject];
     const isOffered = new Set(all);
     const offered = [...isOffered].filter((place) => relevant.has(place)).sort((a, b) => a - b);
@@ -88,7 +93,8 @@ export class Trials {
     const key = keyOf(subject, input, manner);
     if (manner === 'judge' && without === undefined && !this.results.has(key)) {
       const earlier = this.history[subject].find(
-        ({ trial, offered: then }) => trial.used.every((place) => isOffered.has(place)) && offered.every((place) => then.has(place)),
+        ({ trial, offered: then }) =>
+          trial.used.every((place) => isOffered.has(place)) && offered.every((place) => then.has(place)),
       );
       if (earlier) this.results.set(key, earlier.trial);
     }
@@ -96,10 +102,13 @@ export class Trials {
   }
 
   private remember(subject: number, { used, cost }: KnownPlan): void {
-    const outdoes = (a: KnownPlan, b: KnownPlan): boolean => a.cost <= b.cost && a.used.every((place) => b.used.includes(place));
+    const outdoes = (a: KnownPlan, b: KnownPlan): boolean =>
+      a.cost <= b.cost && a.used.every((place) => b.used.includes(place));
     const plan = { used, cost };
     if (this.plans[subject].some((known) => outdoes(known, plan))) return;
-    this.plans[subject] = [...this.plans[subject].filter((known) => !outdoes(plan, known)), plan].sort((a, b) => a.cost - b.cost);
+    this.plans[subject] = [...this.plans[subject].filter((known) => !outdoes(plan, known)), plan].sort(
+      (a, b) => a.cost - b.cost,
+    );
   }
 }
 

@@ -9,7 +9,8 @@ const NAMED_EFFECTS = 4;
 
 export const DROP_CAVEAT =
   'The workload may be incomplete. Before you drop an index, check idx_scan in pg_stat_user_indexes on every server.';
-export const COST_CAVEAT = "Costs are the planner's estimates, each times its statement's calls. They are not run times.";
+export const COST_CAVEAT =
+  "Costs are the planner's estimates, each times its statement's calls. They are not run times.";
 
 export function sizeText(bytes: number): string {
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
@@ -30,13 +31,16 @@ export function headline({ indexes, costBefore, costAfter, writeCost, statements
   if (indexes.length === 0) return `No new index is worth its size and upkeep for ${workload}.`;
   const size = sizeText(indexes.reduce((sum, { bytes }) => sum + bytes, 0));
   const change = `${percent(Math.abs(1 - costAfter / costBefore))} ${costAfter > costBefore ? 'more' : 'less'}`;
-  const writes = writeCost > 0 ? ` Keeping ${indexes.length === 1 ? 'it' : 'them'} up adds ${figure(writeCost)} to the writes.` : '';
+  const writes =
+    writeCost > 0 ? ` Keeping ${indexes.length === 1 ? 'it' : 'them'} up adds ${figure(writeCost)} to the writes.` : '';
   return `With ${counted(indexes.length, 'new index', 'new indexes')} of ${size}, the cost of ${workload} goes from ${figure(costBefore)} to ${figure(costAfter)} (${change}).${writes}`;
 }
 
 export function effectsText(effects: readonly Effect[]): string {
   const cost = (value: number): string => figure(value, value < 100 ? 1 : 0);
-  const named = effects.slice(0, NAMED_EFFECTS).map(({ name, costWithout, costWith }) => `${name} (${cost(costWithout)} to ${cost(costWith)})`);
+  const named = effects
+    .slice(0, NAMED_EFFECTS)
+    .map(({ name, costWithout, costWith }) => `${name} (${cost(costWithout)} to ${cost(costWith)})`);
   return named.join(', ') + (effects.length > named.length ? ` and ${effects.length - named.length} more` : '');
 }
 
@@ -49,7 +53,11 @@ function indexFacts({ bytes, gain, writeCost, helps, hurts }: AdvisedIndex): str
 }
 
 export function dropReason({ reason, keep, bytes }: IndexToDrop): string {
-  const reasons = { duplicate: `a duplicate of ${keep}`, covered: `covered by ${keep}`, unused: 'not used by this workload' };
+  const reasons = {
+    duplicate: `a duplicate of ${keep}`,
+    covered: `covered by ${keep}`,
+    unused: 'not used by this workload',
+  };
   return `${sizeText(bytes)}; ${reasons[reason]}`;
 }
 
@@ -72,14 +80,18 @@ export function closingNotes({ notes, indexes, statements, failures }: IndexAdvi
 
 export function adviceText(advice: IndexAdvice, wrap: (paragraph: string) => string): string {
   const indented = (line: string): string => `    ${line}`;
-  const creations = advice.indexes.map((index) => [...index.statements.map(({ sql }) => sql), ...indexFacts(index).map(indented)].join('\n'));
+  const creations = advice.indexes.map((index) =>
+    [...index.statements.map(({ sql }) => sql), ...indexFacts(index).map(indented)].join('\n'),
+  );
   const drops = advice.drop.flatMap((drop) => [drop.sql, indented(dropReason(drop))]);
   const parts = [
     wrap(headline(advice)),
     ...creations,
     analyzeStatements(advice).join('\n'),
     drops.length > 0 ? [wrap(`These could go. ${DROP_CAVEAT}`), ...drops].join('\n') : '',
-    closingNotes(advice).map((note) => wrap(note)).join('\n'),
+    closingNotes(advice)
+      .map((note) => wrap(note))
+      .join('\n'),
   ];
   return parts.filter(Boolean).join('\n\n');
 }
@@ -91,9 +103,14 @@ function comment(text: string): string {
 
 /** It creates the indexes and drops nothing. */
 export function adviceScript(advice: IndexAdvice): string {
-  const creations = advice.indexes.map((index) => [...indexFacts(index).map(comment), ...index.statements.map(({ sql }) => sql)].join('\n'));
+  const creations = advice.indexes.map((index) =>
+    [...indexFacts(index).map(comment), ...index.statements.map(({ sql }) => sql)].join('\n'),
+  );
   const drops = advice.drop.map((drop) => `${drop.sql}  -- ${dropReason(drop)}`);
-  const opening = [headline(advice), ...(creations.length > 0 ? ['Run this outside a transaction, as CONCURRENTLY requires.'] : [])];
+  const opening = [
+    headline(advice),
+    ...(creations.length > 0 ? ['Run this outside a transaction, as CONCURRENTLY requires.'] : []),
+  ];
   const parts = [
     opening.map(comment).join('\n'),
     ...creations,

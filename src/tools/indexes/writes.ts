@@ -16,7 +16,8 @@ const GIN_BYTES_PER_ENTRY = 4;
 function upkeep(index: Index, rows: number, settings: Settings): number {
   const { table, method, reltuples, currentPages, treeHeight, columns } = index;
   const entries = rows * (table.reltuples > 0 ? Math.min(1, reltuples / table.reltuples) : 1);
-  const perRow = method === 'gin' ? Math.max(1, (currentPages * PAGE_BYTES) / Math.max(1, reltuples) / GIN_BYTES_PER_ENTRY) : 1;
+  const perRow =
+    method === 'gin' ? Math.max(1, (currentPages * PAGE_BYTES) / Math.max(1, reltuples) / GIN_BYTES_PER_ENTRY) : 1;
   const descent = Math.log2(reltuples + 2) + (Math.max(treeHeight, 1) + 1) * PAGE_VISIT_OPERATIONS;
   const cpu = entries * perRow * (descent * settings.cpu_operator_cost + settings.cpu_index_tuple_cost);
   // Entries that arrive in the order of the index go to its last page, which stays in the cache.
@@ -50,7 +51,8 @@ export class WriteCosts {
       list.map((writing) => {
         const indexes = tables.get(writing.table)?.indexes.filter(({ method }) => method !== 'brin') ?? [];
         const isAssigned = (name: string): boolean => writing.columns.includes(name);
-        const touchesAll = writing.command !== 'update' || indexes.some((index) => columnsInIndex(index).some(isAssigned));
+        const touchesAll =
+          writing.command !== 'update' || indexes.some((index) => columnsInIndex(index).some(isAssigned));
         const existing = indexes.reduce((sum, index) => sum + upkeep(index, writing.rows, settings), 0);
         return { ...writing, statement, touchesAll, existing };
       }),
@@ -70,7 +72,8 @@ export class WriteCosts {
       const places = byTable.get(table) ?? [];
       // An UPDATE that changes no indexed column touches no index. One that changes any touches all.
       const isChanged = (place: number): boolean =>
-        this.candidates[place].method !== 'brin' && columnsOf(this.candidates[place]).some((name) => columns.includes(name));
+        this.candidates[place].method !== 'brin' &&
+        columnsOf(this.candidates[place]).some((name) => columns.includes(name));
       if (touchesAll ? places.length === 0 : !places.some(isChanged)) continue;
       const own = places.reduce((sum, place) => sum + upkeep(this.built[place]!, rows, this.settings), 0);
       const cost = (touchesAll ? own : own + existing) * (command === 'delete' ? DELETE_SHARE : 1);

@@ -59,7 +59,13 @@ function summaryOf({ plan, searches, serverVersion }: PlanResult): Markup {
     ...(algorithms ? [[`Joins tried by ${algorithms}`, figure(pairs)]] : []),
     ['Planned as PostgreSQL', serverVersion],
   ];
-  return html`${figures.map(([label, value]) => html`<div><dt>${label}</dt><dd>${value}</dd></div>`)}`;
+  return html`${figures.map(
+    ([label, value]) =>
+      html`<div>
+        <dt>${label}</dt>
+        <dd>${value}</dd>
+      </div>`,
+  )}`;
 }
 
 /** Answers questions about one catalog. */
@@ -82,7 +88,8 @@ export class Answers {
       onStep: (step, builder) => recorder.record(step, builder),
     });
     const record = { lines: explain(result, { format: 'text', costs: true }).split('\n'), cost: result.plan.totalCost };
-    const several = statements.length > 1 ? [`the SQL has ${statements.length} statements, and only the last is shown`] : [];
+    const several =
+      statements.length > 1 ? [`the SQL has ${statements.length} statements, and only the last is shown`] : [];
     return {
       record,
       effect: before && effectOf(before, record),
@@ -105,7 +112,8 @@ export class Answers {
     // New SQL takes the place of the statement alone. One that was read from a log, say, does not stand there as it is.
     const given = statementText(source);
     const at = question.sql.lastIndexOf(given);
-    const sql = advice.sql === given ? null : question.sql.slice(0, at) + advice.sql + question.sql.slice(at + given.length);
+    const sql =
+      advice.sql === given ? null : question.sql.slice(0, at) + advice.sql + question.sql.slice(at + given.length);
     return {
       headline: headline(advice),
       html: html`${warningLines(ownWarnings)}${adviceSection(advice)}`.text,
@@ -129,6 +137,8 @@ export class Answers {
   private tablesOf({ levels }: PlannedStatement): string[] {
     const entries = levels.toReversed().flatMap(({ query }) => query.relations);
     const tables = new Set(entries.flatMap((entry) => (entry.kind === 'table' ? entry.table : [])));
-    return [...tables].filter(({ parent }) => !parent || !tables.has(parent)).map((table) => keyOf(this.catalog, table));
+    return [...tables]
+      .filter(({ parent }) => !parent || !tables.has(parent))
+      .map((table) => keyOf(this.catalog, table));
   }
 }

@@ -29,7 +29,9 @@ export function keyOf(catalog: Catalog, { schema, name }: Table | View): string 
 }
 
 function rowsOf(table: Table): number {
-  return table.partitionBy === null ? tableSize(table).tuples : table.children.reduce((sum, child) => sum + rowsOf(child), 0);
+  return table.partitionBy === null
+    ? tableSize(table).tuples
+    : table.children.reduce((sum, child) => sum + rowsOf(child), 0);
 }
 
 function outlineOf(catalog: Catalog, relation: Table | View): OutlinedRelation {
@@ -52,13 +54,15 @@ function outlineOf(catalog: Catalog, relation: Table | View): OutlinedRelation {
 function starterFor(catalog: Catalog): string {
   const root = catalog.tables.toSorted((a, b) => b.foreignKeys.length - a.foreignKeys.length).at(0);
   if (!root) return 'select 1;';
-  const joins = root.foreignKeys.slice(0, MOST_STARTER_JOINS).map(({ columns, referencedTable, referencedColumns }, i) => {
-    const alias = `t${i + 2}`;
-    const conditions = columns.map(
-      ({ name }, at) => `${alias}.${quoteIdentifier(referencedColumns[at].name)} = t1.${quoteIdentifier(name)}`,
-    );
-    return `\n  join ${keyOf(catalog, referencedTable)} ${alias} on ${conditions.join(' and ')}`;
-  });
+  const joins = root.foreignKeys
+    .slice(0, MOST_STARTER_JOINS)
+    .map(({ columns, referencedTable, referencedColumns }, i) => {
+      const alias = `t${i + 2}`;
+      const conditions = columns.map(
+        ({ name }, at) => `${alias}.${quoteIdentifier(referencedColumns[at].name)} = t1.${quoteIdentifier(name)}`,
+      );
+      return `\n  join ${keyOf(catalog, referencedTable)} ${alias} on ${conditions.join(' and ')}`;
+    });
   return `select *\nfrom ${keyOf(catalog, root)} t1${joins.join('')};`;
 }
 
@@ -84,11 +88,16 @@ export function openFiles(dropped: readonly DroppedFile[]): ReturnType<Jobs['ope
   const files = dropped.map(({ path, bytes }) => ({ path, text: decodeText(bytes, path) }));
   const [statistics, ...others] = files.filter(isStatisticsFile) as (SqlFile | undefined)[];
   if (others.length > 0)
-    throw new PgplanError('input', 'there is more than one statistics file', 'Give one, with any SQL files that change its schema.');
+    throw new PgplanError(
+      'input',
+      'there is more than one statistics file',
+      'Give one, with any SQL files that change its schema.',
+    );
   const scripts = files.filter((file) => file !== statistics);
   if (!statistics && scripts.length === 1 && !definesTables(scripts[0].text)) return { sql: scripts[0].text };
   const base = statistics && loadCatalog(parseJsonFile(statistics.text, statistics.path));
-  const catalog = base && scripts.length === 0 ? base : loadMigrations(scripts.length > 1 ? [scripts] : scripts, { base }).catalog;
+  const catalog =
+    base && scripts.length === 0 ? base : loadMigrations(scripts.length > 1 ? [scripts] : scripts, { base }).catalog;
   const { path } = statistics ?? scripts[0];
   return { database: databaseOf(catalog, files.length > 1 ? `${path} and ${files.length - 1} more` : path) };
 }

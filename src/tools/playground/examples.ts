@@ -54,7 +54,8 @@ export function shopExamples(orderLines: string): Example[] {
     {
       title: 'A collapse cut',
       sql: orderLines.trimEnd(),
-      lesson: 'PostgreSQL reorders only eight joined tables at a time, so it joins all orders before it looks at the customer.',
+      lesson:
+        'PostgreSQL reorders only eight joined tables at a time, so it joins all orders before it looks at the customer.',
       change: { label: 'Raise the limit to 9', choices: { settings: { join_collapse_limit: '9' } } },
     },
     {
@@ -79,7 +80,8 @@ export function shopExamples(orderLines: string): Example[] {
     {
       title: "DP's levels",
       sql: PURCHASES,
-      lesson: 'Below geqo_threshold, dynamic programming finds the best plan for every two tables, then for every three, and so on.',
+      lesson:
+        'Below geqo_threshold, dynamic programming finds the best plan for every two tables, then for every three, and so on.',
       showsSteps: true,
     },
     {

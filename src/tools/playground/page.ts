@@ -60,7 +60,12 @@ const INPUTS = html`<div class="column">
       <h3>Rows and indexes</h3>
       <ul id="tables"></ul>
       <div class="row">
-        <input id="new-index" aria-label="An index to add" placeholder="CREATE INDEX ON table (column)" spellcheck="false" />
+        <input
+          id="new-index"
+          aria-label="An index to add"
+          placeholder="CREATE INDEX ON table (column)"
+          spellcheck="false"
+        />
         <button type="button" id="add-index">Add</button>
       </div>
       <ul id="applied" aria-label="Changes in force"></ul>`,
@@ -85,21 +90,29 @@ const RESULTS = html`<div class="column" id="results" aria-busy="true">
     <pre id="failure" role="alert" hidden></pre>
     <dl id="summary" class="answer"></dl>
     <p id="effect" class="answer" role="status"></p>
-    <p id="verdict" class="answer"><span class="tag">Join order</span> <a href="#advice"></a> <button type="button" hidden>Apply</button></p>
+    <p id="verdict" class="answer">
+      <span class="tag">Join order</span> <a href="#advice"></a> <button type="button" hidden>Apply</button>
+    </p>
     <div id="warnings" class="answer"></div>
   </section>
   ${section({
     id: 'graph',
     heading: 'Join graph',
-    content: html`<label class="corner"><input type="checkbox" id="shows-steps" /> Follow the search step by step</label>
-      <div class="beside answer"><div id="figures"></div>${STEPS}</div>`,
+    content: html`<label class="corner"
+        ><input type="checkbox" id="shows-steps" /> Follow the search step by step</label
+      >
+      <div class="beside answer">
+        <div id="figures"></div>
+        ${STEPS}
+      </div>`,
   })}
   ${section({
     id: 'plan',
     heading: 'Plan',
     content: html`<div class="tabs corner" role="radiogroup" aria-label="View of the plan">
         ${Object.entries(PLAN_VIEWS).map(
-          ([view, label], i) => html`<label><input type="radio" name="view" value="${view}" ${i === 0 && 'checked'} />${label}</label>`,
+          ([view, label], i) =>
+            html`<label><input type="radio" name="view" value="${view}" ${i === 0 && 'checked'} />${label}</label>`,
         )}
       </div>
       ${Object.keys(PLAN_VIEWS).map((view) => html`<div id="${view}" class="view answer"></div>`)}`,
@@ -107,7 +120,10 @@ const RESULTS = html`<div class="column" id="results" aria-busy="true">
   ${section({ id: 'advice', heading: 'Advice on the join order', content: html`<div id="advice-text" class="answer"></div>` })}
 </div>`;
 
-export async function renderPlayground({ catalog, catalogName, ...content }: PlaygroundContent, programs: Programs): Promise<string> {
+export async function renderPlayground(
+  { catalog, catalogName, ...content }: PlaygroundContent,
+  programs: Programs,
+): Promise<string> {
   const start: Start = {
     ...content,
     database: databaseOf(catalog, catalogName),
@@ -116,7 +132,9 @@ export async function renderPlayground({ catalog, catalogName, ...content }: Pla
     worker: programs.worker,
   };
   // Without a "<", no name can end the element.
-  const data = new Markup(`<script type="application/json" id="start">${JSON.stringify(start).replaceAll('<', '\\u003c')}</script>`);
+  const data = new Markup(
+    `<script type="application/json" id="start">${JSON.stringify(start).replaceAll('<', '\\u003c')}</script>`,
+  );
   const body = html`<header>
       <h1>pgplan <span>playground</span></h1>
       <p class="note">PostgreSQL's planner in this page. Nothing leaves your browser.</p>
@@ -128,9 +146,20 @@ export async function renderPlayground({ catalog, catalogName, ...content }: Pla
     <noscript><p class="warning">The playground needs JavaScript.</p></noscript>
     <main>${INPUTS}${RESULTS}</main>
     <footer class="note">
-      <p>This file ${disclosure(catalog, catalogName)}. Share it as you would share that catalog. Files that you open here are not saved in it.</p>
-      <details><summary>Licences of the libraries in this page</summary><pre>${programs.licences}</pre></details>
+      <p>
+        This file ${disclosure(catalog, catalogName)}. Share it as you would share that catalog. Files that you open
+        here are not saved in it.
+      </p>
+      <details>
+        <summary>Licences of the libraries in this page</summary>
+        <pre>${programs.licences}</pre>
+      </details>
     </footer>
     ${data}${new Markup(`<script>${programs.page}</script>`)}`;
-  return renderDocument('pgplan playground', body, ALIGNED_STYLE + PLAYGROUND_STYLE, await policyFor([programs.page, SCRIPT]));
+  return renderDocument(
+    'pgplan playground',
+    body,
+    ALIGNED_STYLE + PLAYGROUND_STYLE,
+    await policyFor([programs.page, SCRIPT]),
+  );
 }

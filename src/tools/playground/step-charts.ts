@@ -26,7 +26,13 @@ export function barChart(label: string, bars: readonly Bar[], scale = (value: nu
     const middle = WIDTH / 2 + slot * (step + 0.5 - bars.length / 2);
     const text = value.toLocaleString('en-US', { notation: 'compact' });
     return html`<g data-step="${step}">
-      <rect x="${round(middle - 0.38 * slot)}" y="${round(BASE - height)}" width="${round(0.76 * slot)}" height="${round(height)}" rx="2" />
+      <rect
+        x="${round(middle - 0.38 * slot)}"
+        y="${round(BASE - height)}"
+        width="${round(0.76 * slot)}"
+        height="${round(height)}"
+        rx="2"
+      />
       ${
         bars.length <= MOST_LABELS &&
         html`<text x="${round(middle)}" y="${round(BASE - height - 4)}">${text}</text>
@@ -49,9 +55,12 @@ export function costChart(label: string, costs: readonly number[]): Markup {
     const from = `M${x(Math.max(step - 1, 0))} ${y(best)}`;
     best = Math.min(best, cost);
     return html`<g data-step="${step}"
-      ><path d="${from}H${x(step)}V${y(best)}" />${Number.isFinite(cost) && html`<circle cx="${x(step)}" cy="${y(cost)}" r="1.8" />`}</g
+      ><path
+        d="${from}H${x(step)}V${y(best)}"
+      />${Number.isFinite(cost) && html`<circle cx="${x(step)}" cy="${y(cost)}" r="1.8" />`}</g
     >`;
   });
-  const ends = html`<text class="end" y="9">${figure(most, 2)}</text><text class="end" y="${HEIGHT - 3}">${figure(least, 2)}</text>`;
+  const ends = html`<text class="end" y="9">${figure(most, 2)}</text
+    ><text class="end" y="${HEIGHT - 3}">${figure(least, 2)}</text>`;
   return chart(label, html`${marks}${ends}`);
 }

@@ -29,7 +29,11 @@ export type Generation = Extract<SearchStep, { kind: 'child' }>;
 
 export type RecordedRun = { readonly items: readonly Group[] } & (
   | { readonly algorithm: 'dp'; readonly levels: Level[] }
-  | { readonly algorithm: 'geqo'; readonly pool: Extract<SearchStep, { kind: 'pool' }>; readonly generations: Generation[] }
+  | {
+      readonly algorithm: 'geqo';
+      readonly pool: Extract<SearchStep, { kind: 'pool' }>;
+      readonly generations: Generation[];
+    }
   | { readonly algorithm: 'goo'; readonly strategy: string; readonly merges: Merge[] }
 );
 
@@ -39,7 +43,12 @@ const MOST_GENERATIONS = 1000;
 
 function groupOf({ level }: JoinBuilder, { baseRelids, rows, cheapest }: Rel): Group {
   const relations = level.graph.relationsIn(baseRelids);
-  return { ids: relations.map(({ id }) => id), aliases: relations.map(({ entry }) => entry.alias), rows, cost: cheapest.total };
+  return {
+    ids: relations.map(({ id }) => id),
+    aliases: relations.map(({ entry }) => entry.alias),
+    rows,
+    cost: cheapest.total,
+  };
 }
 
 export class StepRecorder {

@@ -47,12 +47,17 @@ function dpRun({ items, levels }: RunOf<'dp'>): SearchRun {
         </tr>`,
     );
     const content = html`<p>
-        <b>Level ${size}.</b> DP tries ${tried} of smaller sets, and keeps the best plans for ${counted(count, 'set')} of ${size} items.
+        <b>Level ${size}.</b> DP tries ${tried} of smaller sets, and keeps the best plans for ${counted(count, 'set')}
+        of ${size} items.
       </p>
       ${
         count > 0 &&
         html`<table class="sets">
-          <tr><th>${count > cheapest.length ? 'The cheapest sets' : 'Set'}</th><th class="number">Rows</th><th class="number">Cost</th></tr>
+          <tr>
+            <th>${count > cheapest.length ? 'The cheapest sets' : 'Set'}</th>
+            <th class="number">Rows</th>
+            <th class="number">Cost</th>
+          </tr>
           ${rows}
         </table>`
       }`;
@@ -65,16 +70,22 @@ function dpRun({ items, levels }: RunOf<'dp'>): SearchRun {
 
 function geqoRun({ items, pool, generations }: RunOf<'geqo'>): SearchRun {
   const order = (label: string, tour: Tour, isMarked = false): Markup =>
-    html`<dt>${label}</dt><dd>${tour.map((item) => set(items[item], isMarked))}</dd>`;
+    html`<dt>${label}</dt>
+      <dd>${tour.map((item) => set(items[item], isMarked))}</dd>`;
   let { best } = pool;
-  const first = html`<p><b>The pool.</b> GEQO draws ${counted(pool.size, 'random join order')}. The best costs ${figure(best.cost, 2)}.</p>
+  const first = html`<p>
+      <b>The pool.</b> GEQO draws ${counted(pool.size, 'random join order')}. The best costs ${figure(best.cost, 2)}.
+    </p>
     <dl class="orders">${order('Best', best.tour, true)}</dl>`;
   const later = generations.map(({ parents, child, isKept }, i) => {
     const isBest = child.cost < best.cost;
     if (isBest) best = child;
     const fate = isBest ? 'is the best so far' : isKept ? 'replaces the worst of the pool' : 'is thrown away';
     const cost = Number.isFinite(child.cost) ? `costs ${figure(child.cost, 2)}` : 'has no legal plan';
-    return html`<p><b>Generation ${i + 1}.</b> The child of two orders ${cost}, and ${fate}. ${!isBest && `The best costs ${figure(best.cost, 2)}.`}</p>
+    return html`<p>
+        <b>Generation ${i + 1}.</b> The child of two orders ${cost}, and ${fate}.
+        ${!isBest && `The best costs ${figure(best.cost, 2)}.`}
+      </p>
       <dl class="orders">${parents.map((tour) => order('Parent', tour))}${order('Child', child.tour, true)}</dl>`;
   });
   const costs = [pool.best, ...generations.map(({ child }) => child)].map(({ cost }) => cost);
@@ -92,10 +103,13 @@ function gooRun({ items, strategy, merges }: RunOf<'goo'>): SearchRun {
   const steps = merges.map(({ a, b, joined }, i) => {
     groups = [joined, ...groups.filter(({ ids }) => !joined.ids.includes(ids[0]))];
     const content = html`<p>
-        <b>Merge ${i + 1}.</b> By ${measure}, the best join now is ${set(a)} with ${set(b)}: ${counted(joined.rows, 'row')} at a
-        cost of ${figure(joined.cost, 2)}.
+        <b>Merge ${i + 1}.</b> By ${measure}, the best join now is ${set(a)} with ${set(b)}:
+        ${counted(joined.rows, 'row')} at a cost of ${figure(joined.cost, 2)}.
       </p>
-      <dl class="orders"><dt>Groups</dt><dd>${groups.map((group) => set(group, group === joined))}</dd></dl>`;
+      <dl class="orders">
+        <dt>Groups</dt>
+        <dd>${groups.map((group) => set(group, group === joined))}</dd>
+      </dl>`;
     return stepOf(content, [joined]);
   });
   const bars = merges.map(({ joined }, i) => ({ name: i + 1, value: joined.cost }));

@@ -31,7 +31,8 @@ function failureOf(error: unknown): Failure {
 
 addEventListener('message', ({ data: { job, input, catalog } }) => {
   try {
-    if (catalog !== undefined) answers = new Answers(unpackCatalog(catalog), forces, (progress) => postMessage({ progress }));
+    if (catalog !== undefined)
+      answers = new Answers(unpackCatalog(catalog), forces, (progress) => postMessage({ progress }));
     postMessage({ progress: '' });
     postMessage({ value: JOBS[job](input as never) });
   } catch (error) {

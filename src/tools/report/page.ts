@@ -27,7 +27,10 @@ export interface PageContent {
 /** A graph up to this size fits beside the advice. */
 const MOST_TABLES_BESIDE = 10;
 
-export function renderPage({ title, baseline, advice, comparison, why, warnings }: PageContent, forces: Forces): string {
+export function renderPage(
+  { title, baseline, advice, comparison, why, warnings }: PageContent,
+  forces: Forces,
+): string {
   const drawings = drawingsOf(baseline.planned);
   const width = drawings.length === 1 && drawings[0].tables.length <= MOST_TABLES_BESIDE ? 'half' : 'full';
   const plans = [{ label: "PostgreSQL's plan", plan: advice.baselinePlan }];

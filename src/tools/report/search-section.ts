@@ -11,9 +11,12 @@ const LONG_ORDER = 60;
  * then the measure, and the common costs, which know only the searches' orders, are left out.
  */
 function measuredAgainst(comparison: Comparison, { verdict, bestCost }: Advice): Comparison | null {
-  const isOutdone = (row: FinishedSearch | SkippedSearch): boolean => row.skipped !== null || bestCost * AS_GOOD < row.cost;
+  const isOutdone = (row: FinishedSearch | SkippedSearch): boolean =>
+    row.skipped !== null || bestCost * AS_GOOD < row.cost;
   if (verdict === 'illusory' || !comparison.searches.every(isOutdone)) return null;
-  const searches = comparison.searches.map((row) => (row.skipped === null ? { ...row, ratio: row.cost / bestCost } : row));
+  const searches = comparison.searches.map((row) =>
+    row.skipped === null ? { ...row, ratio: row.cost / bestCost } : row,
+  );
   return { ...comparison, searches, estimatesDiffer: false };
 }
 

@@ -24,7 +24,8 @@ function indexItem(index: IndexVerdict): Markup {
 
 function tableItem(table: TableVerdict, { cost, tables }: Why): Markup {
   const { newIndex, indexes } = table;
-  const needsMending = newIndex !== null || indexes.some(({ findings }) => findings.some(({ condition, remedy }) => condition && remedy));
+  const needsMending =
+    newIndex !== null || indexes.some(({ findings }) => findings.some(({ condition, remedy }) => condition && remedy));
   return html`<details class="why" ${(needsMending || tables.length <= MOST_OPEN) && 'open'}>
     <summary><b>${tableName(table)}</b>: ${accessText(table)}</summary>
     <ul>
@@ -37,7 +38,9 @@ function tableItem(table: TableVerdict, { cost, tables }: Why): Markup {
 
 export function whySection(why: Why): Markup {
   if (why.tables.length === 0) return html`<p>The statement reads no table.</p>`;
-  const isPartial = why.tables.some(({ indexes }) => indexes.some(({ findings }) => findings.some(({ reason }) => reason === 'not-costed')));
+  const isPartial = why.tables.some(({ indexes }) =>
+    indexes.some(({ findings }) => findings.some(({ reason }) => reason === 'not-costed')),
+  );
   return html`${why.tables.map((table) => tableItem(table, why))}
   ${isPartial && html`<p class="note">The join is too large to cost every index here. pgplan why does that.</p>`}`;
 }

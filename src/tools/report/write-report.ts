@@ -21,7 +21,9 @@ export function writeReport(sql: string, catalog: CatalogSource, options: Report
   const warnings = [...new Set([...advice.warnings, ...comparison.warnings])];
   // The graph is the same for every search that keeps to the collapse limits.
   const baseline = runTrial(source, advice.time.isCutOff ? { search: 'goo' } : {});
-  const why = advice.time.isCutOff ? null : whyPlan(baseline, { timeoutMs, onProgress: options.onProgress }, MOST_PAIRS_FOR_INDEXES);
+  const why = advice.time.isCutOff
+    ? null
+    : whyPlan(baseline, { timeoutMs, onProgress: options.onProgress }, MOST_PAIRS_FOR_INDEXES);
   return {
     html: renderPage({ title: options.title, baseline, advice, comparison, why, warnings }, forces),
     warnings,

@@ -1,5 +1,14 @@
 import type { ExtendedStatsEntry, IndexColumnEntry, IndexEntry, TableEntry } from '../../catalog/format.js';
-import type { ByColumns, ColumnRow, ColumnsFigure, ExtendedStatsRow, IndexRow, KeyRow, TableFacts, TableRow } from './rows.js';
+import type {
+  ByColumns,
+  ColumnRow,
+  ColumnsFigure,
+  ExtendedStatsRow,
+  IndexRow,
+  KeyRow,
+  TableFacts,
+  TableRow,
+} from './rows.js';
 
 // From what was read of a table to its entry in the statistics file.
 

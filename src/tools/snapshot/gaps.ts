@@ -26,7 +26,10 @@ export function describeGaps(tables: readonly TableFacts[]): string[] {
     ),
     ...listed(
       'never analyzed, and so without statistics',
-      those((table) => table.row.readable && !hasStats(table) && table.row.reltuples !== 0 && table.row.schema !== 'pg_catalog'),
+      those(
+        (table) =>
+          table.row.readable && !hasStats(table) && table.row.reltuples !== 0 && table.row.schema !== 'pg_catalog',
+      ),
     ),
     ...listed(
       'statistics of indexed expressions are missing (only the owner and pg_read_all_data see them) for',

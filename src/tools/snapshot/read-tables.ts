@@ -38,7 +38,13 @@ export async function readTables(
   const statistics = <Row>(query: string): Promise<Row[]> =>
     readConverted(client, names, (some) => select<Row>(client, query, schemas, some));
   const place = ({ schema, relation }: { schema: string; relation: string }): string => `${schema}\0${relation}`;
-  const statsOf = grouped((await statistics<StatsRow>(queries.statisticsQuery(version, withValues))).map((row) => ({ ...row, stats: withoutSecrets(row) })), place);
+  const statsOf = grouped(
+    (await statistics<StatsRow>(queries.statisticsQuery(version, withValues))).map((row) => ({
+      ...row,
+      stats: withoutSecrets(row),
+    })),
+    place,
+  );
   const extendedOf = grouped(
     await statistics<ExtendedStatsRow>(queries.extendedStatisticsQuery(version, withValues)),
     place,

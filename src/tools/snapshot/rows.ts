@@ -87,8 +87,7 @@ export interface StatsRow extends OfRelation {
 export type ByColumns = Readonly<Record<string, number>>;
 
 export type ColumnsFigure = { readonly attributes: readonly number[] } & (
-  | { readonly ndistinct: number }
-  | { readonly dependency: number; readonly degree: number }
+  { readonly ndistinct: number } | { readonly dependency: number; readonly degree: number }
 );
 
 export interface ExtendedStatsRow extends OfRelation, Omit<ExtendedStatsEntry, 'n_distinct' | 'dependencies'> {

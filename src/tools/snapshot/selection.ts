@@ -44,12 +44,14 @@ export function selectRelations(
 ): RelationRow[] {
   const byOid = new Map(relations.map((relation) => [relation.oid, relation]));
   const inSchemas = schemas.length > 0 ? matching(relations, schemas, 'schema') : relations;
-  const named = tables.length > 0 ? matching(inSchemas, tables, 'table') : schemas.length > 0 ? inSchemas : relations.filter(isOwn);
+  const named =
+    tables.length > 0 ? matching(inSchemas, tables, 'table') : schemas.length > 0 ? inSchemas : relations.filter(isOwn);
   const chosen = new Set(named.map(({ oid }) => oid));
   for (const oid of chosen) for (const needed of byOid.get(oid)?.needs ?? []) chosen.add(needed);
   // The server does not record what a view reads of its own tables, so a view of the system brings them all.
   const readsSystem = named.some(({ system, kind }) => system && kind === 'v');
   const takesSystem = !named.every(isOwn);
-  const isChosen = ({ oid, schema }: RelationRow): boolean => chosen.has(oid) || (readsSystem && schema === 'pg_catalog');
+  const isChosen = ({ oid, schema }: RelationRow): boolean =>
+    chosen.has(oid) || (readsSystem && schema === 'pg_catalog');
   return relations.filter((relation) => isChosen(relation) && (isOwn(relation) || takesSystem));
 }

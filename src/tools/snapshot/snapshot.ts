@@ -69,7 +69,8 @@ function changedSettings({ settings, version }: SessionRow, extensions: readonly
     return differs || name === 'timezone' ? [[name, value]] : [];
   });
   // CREATE EXTENSION does not load the library.
-  if (extensions.includes('pg_hint_plan') && !(ENABLE_HINT_SETTING in settings)) changed.push([ENABLE_HINT_SETTING, 'off']);
+  if (extensions.includes('pg_hint_plan') && !(ENABLE_HINT_SETTING in settings))
+    changed.push([ENABLE_HINT_SETTING, 'off']);
   return Object.fromEntries(changed.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
@@ -130,7 +131,9 @@ async function readSnapshot(client: pg.Client, options: SnapshotOptions, watch: 
       relation_oids: relations.some(({ system }) => system)
         ? Object.fromEntries(relations.map(({ schema, name, oid }) => [`${schema}.${name}`, oid]))
         : undefined,
-      sequences: relations.filter(({ kind }) => kind === 'S').map(({ schema, name, owned_by }) => ({ schema, name, owned_by })),
+      sequences: relations
+        .filter(({ kind }) => kind === 'S')
+        .map(({ schema, name, owned_by }) => ({ schema, name, owned_by })),
       views: views.map(access.addTo),
       tables: tables.map((table) => access.addTo(tableEntry(table, byOid))),
     },

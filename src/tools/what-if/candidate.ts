@@ -66,7 +66,10 @@ export function columnsOf({ keyColumns, include, whereColumns }: Candidate): str
 
 /** A key's direction, with NULLS spelt only where it is not the default. */
 export function direction(descending: boolean, nullsFirst: boolean): Pick<Key, 'descending' | 'nulls'> {
-  return { ...(descending && { descending }), ...(nullsFirst !== descending && { nulls: nullsFirst ? 'first' : 'last' }) };
+  return {
+    ...(descending && { descending }),
+    ...(nullsFirst !== descending && { nulls: nullsFirst ? 'first' : 'last' }),
+  };
 }
 
 export function shapeOf({ method, columns, include, where }: Index): Shape {
@@ -91,7 +94,8 @@ export function covers(wide: Shape, narrow: Shape): boolean {
   const isBtree = wide.method === 'btree';
   if (isBtree ? wide.keys.length < narrow.keys.length : wide.keys.length !== narrow.keys.length) return false;
   const leadsWith = (keys: readonly Key[]): boolean => keys.every((key, i) => keyText(key) === keyText(wide.keys[i]));
-  const holds = (name: string): boolean => wide.include.includes(name) || wide.keys.some(({ column }) => column === name);
+  const holds = (name: string): boolean =>
+    wide.include.includes(name) || wide.keys.some(({ column }) => column === name);
   return (leadsWith(narrow.keys) || (isBtree && leadsWith(narrow.keys.map(reversed)))) && narrow.include.every(holds);
 }
 

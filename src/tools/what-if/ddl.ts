@@ -16,7 +16,9 @@ export class IndexWriter {
   private readonly taken: Set<string>;
 
   constructor(private readonly catalog: Catalog) {
-    const names = catalog.tables.flatMap(({ schema, indexes }) => indexes.map(({ name }) => tableText({ schema, name })));
+    const names = catalog.tables.flatMap(({ schema, indexes }) =>
+      indexes.map(({ name }) => tableText({ schema, name })),
+    );
     this.taken = new Set(names);
   }
 
@@ -32,7 +34,10 @@ export class IndexWriter {
       const { table, currentPages } = index;
       const own = quoteIdentifier(index === top ? name : this.nameOn(table, candidate));
       const command = table.partitionBy === null ? 'CREATE INDEX CONCURRENTLY' : 'CREATE INDEX';
-      return { sql: `${command} ${own} ON ${tableText(table)} ${shapeText(candidate)};`, bytes: currentPages * PAGE_BYTES };
+      return {
+        sql: `${command} ${own} ON ${tableText(table)} ${shapeText(candidate)};`,
+        bytes: currentPages * PAGE_BYTES,
+      };
     });
     return { name: tableText({ schema: top.table.schema, name }), statements };
   }

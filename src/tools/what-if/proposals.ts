@@ -56,7 +56,10 @@ function filterSets({ filters }: ScanNeeds): (readonly Filter[])[] {
 /** Only where VACUUM has marked pages visible can a scan stay in the index. Values that may be huge are left out. */
 function canInclude(table: Table, names: readonly string[]): boolean {
   const columns = names.map((name) => table.column(name)!);
-  const bytes = columns.reduce((sum, { stats, type, typmod }) => sum + (stats?.avgWidth || typicalWidth(type, typmod)), 0);
+  const bytes = columns.reduce(
+    (sum, { stats, type, typmod }) => sum + (stats?.avgWidth || typicalWidth(type, typmod)),
+    0,
+  );
   const isModest = columns.every(({ type }) => type.length > 0 || 'SNI'.includes(baseType(type).category));
   return table.relallvisible > 0 && names.length <= MAX_INCLUDED && bytes <= MAX_INCLUDED_BYTES && isModest;
 }
@@ -69,14 +72,23 @@ export function proposalsFor(needs: ScanNeeds): Candidate[] {
       method,
       keys: terms.map(({ key }) => key),
       include,
-      where: filters.map(({ sql }) => sql).sort().join(' AND ') || undefined,
+      where:
+        filters
+          .map(({ sql }) => sql)
+          .sort()
+          .join(' AND ') || undefined,
       keyColumns: terms.map(({ columns }) => columns),
       whereColumns: filters.flatMap(({ columns }) => columns),
     });
     const read = needs.columnsRead(filters);
     const lists = keyLists(needs, filters);
     // A partial index needs a key even if its condition is all that the scan asks.
-    if (lists.length === 0 && filters.length > 0) lists.push(...bySelectivity(needs.equalities).slice(0, 1).map((term) => [term]));
+    if (lists.length === 0 && filters.length > 0)
+      lists.push(
+        ...bySelectivity(needs.equalities)
+          .slice(0, 1)
+          .map((term) => [term]),
+      );
     const btrees = lists.flatMap((terms) => {
       const rest = read?.filter((column) => !terms.some(({ key }) => key.column === column)) ?? [];
       // An index with every column would be a second copy of the table.

@@ -91,7 +91,9 @@ export class ScanNeeds {
     const refs = columnsOf([...exprsOf(this.scan.rel.output), ...open.map(({ expr }) => expr)]);
     const own = refs.filter(({ rel }) => rel === this.scan.id);
     if (own.some(({ column }) => column <= 0)) return undefined;
-    return [...new Set(own.map(({ column }) => column))].sort((a, b) => a - b).map((n) => this.table.columns[n - 1].name);
+    return [...new Set(own.map(({ column }) => column))]
+      .sort((a, b) => a - b)
+      .map((n) => this.table.columns[n - 1].name);
   }
 
   private namesIn(expr: Expr): string[] {
@@ -154,7 +156,8 @@ export class ScanNeeds {
     if (!this.trustsConstants) return false;
     if (['column', 'not', 'boolean-test'].includes(expr.kind)) return true;
     const { stats, type } = this.table.columns[operand.column - 1];
-    const isFew = baseType(type).labels !== null || (stats !== null && stats.nDistinct > 0 && stats.nDistinct <= MAX_FILTER_VALUES);
+    const isFew =
+      baseType(type).labels !== null || (stats !== null && stats.nDistinct > 0 && stats.nDistinct <= MAX_FILTER_VALUES);
     const isEquality = (expr.kind === 'op' || expr.kind === 'array-op') && ['=', '<>'].includes(expr.op.name);
     return isFew && isEquality && expr.args[1].kind === 'const';
   }
@@ -173,21 +176,33 @@ export class ScanNeeds {
     } else if (expr.kind === 'op' || (expr.kind === 'array-op' && expr.quantifier === 'any')) {
       const [left, right] = expr.args;
       const isKey = (operand: Expr, value: Expr | undefined): boolean =>
-        value !== undefined && !this.level.relidsOf(value).has(this.scan.id) && !isVolatile(value) && this.isStorable(operand);
+        value !== undefined &&
+        !this.level.relidsOf(value).has(this.scan.id) &&
+        !isVolatile(value) &&
+        this.isStorable(operand);
       const turned = expr.kind === 'op' && right && isKey(right, left) ? expr.op.commutator : null;
       if (turned) this.addComparison(right, turned, left, share, equalities, ranges);
       else if (isKey(left, right)) this.addComparison(left, expr.op, right, share, equalities, ranges);
     } else if (expr.kind === 'null-test') add(expr.negated ? ranges : equalities, this.btreeTerm(expr.args[0], share));
     else if (expr.kind === 'column') add(equalities, this.btreeTerm(expr, share));
-    else if (expr.kind === 'not' && expr.args[0].kind === 'column') add(equalities, this.btreeTerm(expr.args[0], share));
+    else if (expr.kind === 'not' && expr.args[0].kind === 'column')
+      add(equalities, this.btreeTerm(expr.args[0], share));
   }
 
-  private addComparison(operand: Expr, op: Operator, value: Expr, share: number, equalities: Term[], ranges: Term[]): void {
+  private addComparison(
+    operand: Expr,
+    op: Operator,
+    value: Expr,
+    share: number,
+    equalities: Term[],
+    ranges: Term[],
+  ): void {
     const { catalog } = this.level.statement;
     const { types } = catalog;
     const serves = (opclass: OperatorClass | null | undefined): boolean =>
       !!opclass && membershipIn(op, opclass.family)?.purpose === 'search';
-    const propose = (method: string, term: Term | undefined): void => void (term && this.byMethod.push({ method, term }));
+    const propose = (method: string, term: Term | undefined): void =>
+      void (term && this.byMethod.push({ method, term }));
     const btree = this.defaultClass(operand, 'btree');
     if (btree && serves(btree)) {
       const isEquality = membershipIn(op, btree.family)?.strategy === BtreeStrategy.equal;
@@ -199,8 +214,10 @@ export class ScanNeeds {
         propose('brin', term);
       return;
     }
-    for (const method of ['gin', 'gist']) if (serves(this.defaultClass(operand, method))) propose(method, this.term(operand, share));
-    if (serves(types.findOpclass('jsonb_path_ops', 'gin'))) propose('gin', this.term(operand, share, { opclass: 'jsonb_path_ops' }));
+    for (const method of ['gin', 'gist'])
+      if (serves(this.defaultClass(operand, method))) propose(method, this.term(operand, share));
+    if (serves(types.findOpclass('jsonb_path_ops', 'gin')))
+      propose('gin', this.term(operand, share, { opclass: 'jsonb_path_ops' }));
     if (types.hasExtension('pg_trgm') && serves(types.findOpclass(TRIGRAM_CLASS, 'gin')))
       propose('gin', this.term(operand, share, { opclass: trigramClass(catalog) }));
     if (['~~', '~~*', '~', '^@'].includes(op.name)) this.addPattern(operand, op, value, share, ranges);
@@ -211,8 +228,11 @@ export class ScanNeeds {
     const { catalog } = this.level.statement;
     const opclass = PATTERN_CLASSES.get(baseType(stripRelabel(operand).type));
     const text = pattern.kind === 'const' && typeof pattern.value === 'string' ? pattern.value : undefined;
-    const hasPrefix = name === '^@' || (name === '~~' && /^[^%_]/.test(text ?? '')) || (name === '~' && /^\^\w/.test(text ?? ''));
-    const isBytewise = ['C', 'POSIX'].includes(operand.collation === 'default' ? catalog.collation : (operand.collation ?? ''));
+    const hasPrefix =
+      name === '^@' || (name === '~~' && /^[^%_]/.test(text ?? '')) || (name === '~' && /^\^\w/.test(text ?? ''));
+    const isBytewise = ['C', 'POSIX'].includes(
+      operand.collation === 'default' ? catalog.collation : (operand.collation ?? ''),
+    );
     const term = opclass && hasPrefix ? this.btreeTerm(operand, share, isBytewise ? {} : { opclass }) : undefined;
     if (term) ranges.push(term);
     else if (!catalog.types.hasExtension('pg_trgm')) this.lacksTrigrams = true;

@@ -134,11 +134,15 @@ function addIndex(catalog: Catalog, sql: string): Catalog {
   ) {
     return ifNotExists ? catalog : refuse(`index "${index.name}" already exists`);
   }
-  const changed = edited(catalog, only ? [root] : withPartitions(root).filter(({ foreign }) => !foreign), (entry, table) => {
-    const own = table === root ? index : { ...index, name: undefined };
-    const added = newIndexEntry(catalog, table, own, table === root);
-    return { ...entry, indexes: [...(entry.indexes ?? []), added] };
-  });
+  const changed = edited(
+    catalog,
+    only ? [root] : withPartitions(root).filter(({ foreign }) => !foreign),
+    (entry, table) => {
+      const own = table === root ? index : { ...index, name: undefined };
+      const added = newIndexEntry(catalog, table, own, table === root);
+      return { ...entry, indexes: [...(entry.indexes ?? []), added] };
+    },
+  );
   // Only now, since the index may have brought in an extension's classes.
   checkOperatorClasses(changed, changed.tables[root.order], index);
   return changed;

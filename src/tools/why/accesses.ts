@@ -68,8 +68,10 @@ export class Accesses {
     if (!survey) return;
     const places = placesByAlias(printed);
     const visit = (node: PhysicalNode, loops: readonly NestedLoop[]): void => {
-      const place = 'rel' in node && survey.names.entry(node.rel).kind === 'table' && places.get(this.aliasOf(node.rel));
-      if (!place) return node.children.forEach((child) => visit(child, node.kind === 'nested-loop' ? [...loops, node] : loops));
+      const place =
+        'rel' in node && survey.names.entry(node.rel).kind === 'table' && places.get(this.aliasOf(node.rel));
+      if (!place)
+        return node.children.forEach((child) => visit(child, node.kind === 'nested-loop' ? [...loops, node] : loops));
       const texts = printedIndexScans(place.node);
       const indexes = indexScansIn(node).map((scan, i) => ({
         index: scan.index,

@@ -27,7 +27,9 @@ const gapOf = ([chosen, expected]: Rivals): number => expected.totalCost - chose
 /** The inner side of a nested loop is costed for one outer row, so it is nobody's rival. */
 function wholeBelow(node: PlanNode): PlanNode[] {
   const repeated = node.type === 'Nested Loop' ? inputsOf(node)[1] : undefined;
-  return node.children.filter((child) => child !== repeated && child.relationship !== 'SubPlan').flatMap((child) => [child, ...wholeBelow(child)]);
+  return node.children
+    .filter((child) => child !== repeated && child.relationship !== 'SubPlan')
+    .flatMap((child) => [child, ...wholeBelow(child)]);
 }
 
 /** The scan or join under the steps that sort, group or gather all its rows. */
@@ -41,9 +43,12 @@ function rivalsBelow([chosen, expected]: Rivals): Rivals[] {
     const pairs = chosen.children.map((child, i): Rivals => [child, expected.children[i]]);
     const isOnce = ([child]: Rivals): boolean => child.relationship !== 'Inner' || chosen.type !== 'Nested Loop';
     const differing = pairs.filter(([a, b]) => shapeOf(a) !== shapeOf(b));
-    if (pairs.every(([a, b]) => tablesOf(a) === tablesOf(b))) return differing.length === 1 ? differing : differing.filter(isOnce);
+    if (pairs.every(([a, b]) => tablesOf(a) === tablesOf(b)))
+      return differing.length === 1 ? differing : differing.filter(isOnce);
   }
-  const [own, others] = [chosen, expected].map((root) => wholeBelow(root).filter((node) => tablesOf(node) !== tablesOf(root)));
+  const [own, others] = [chosen, expected].map((root) =>
+    wholeBelow(root).filter((node) => tablesOf(node) !== tablesOf(root)),
+  );
   const parts = own.flatMap((node): Rivals[] => {
     const rival = others.find((other) => tablesOf(other) === tablesOf(node) && isPartial(other) === isPartial(node));
     return rival && aliasesOf(node).length > 0 && shapeOf(rival) !== shapeOf(node) ? [[node, rival]] : [];
@@ -59,7 +64,9 @@ function blockerUnderLimit(rivals: Rivals): PlanNode | undefined {
   if (dearer.type !== 'Limit' || cheaper.type !== 'Limit') return undefined;
   const [[input], [rival]] = [dearer, cheaper].map(inputsOf);
   const isLate = input.startupCost - rival.startupCost > MOST * Math.abs(gapOf(rivals));
-  return isLate && !isBlocking(rival) && rival.startupCost < MOST * rival.totalCost ? nodesOf(input).find(isBlocking) : undefined;
+  return isLate && !isBlocking(rival) && rival.startupCost < MOST * rival.totalCost
+    ? nodesOf(input).find(isBlocking)
+    : undefined;
 }
 
 function descend(rivals: Rivals): Rivals {
@@ -67,7 +74,8 @@ function descend(rivals: Rivals): Rivals {
   if (blockerUnderLimit(rivals)) return rivals;
   const below = rivalsBelow(rivals);
   const gap = gapOf(rivals);
-  const handsOn = below.length === 1 && chosen.children.includes(below[0][0]) && headingOf(chosen) === headingOf(expected);
+  const handsOn =
+    below.length === 1 && chosen.children.includes(below[0][0]) && headingOf(chosen) === headingOf(expected);
   const shareOf = (pair: Rivals): number => (gap === 0 ? 1 : gapOf(pair) / gap);
   // A small gap that is paid for each row can be all of a large one.
   const isRepeated = handsOn && (below[0][0].relationship === 'SubPlan' || chosen.type === 'Nested Loop');
@@ -90,7 +98,11 @@ function dearestStep(dearer: PlanNode, cheaper: PlanNode): string {
   if (step.type === 'Nested Loop')
     return `${costs}: it runs ${headingOf(inner)} for ${counted(outer.rows, 'outer row')}, at up to ${figure(inner.totalCost, 2)} each`;
   if (step.relation !== undefined) return `${costs}, to return ${counted(step.rows, 'row')}`;
-  return outer ? `${costs}, on ${inputsOf(step).map(({ rows }) => figure(rows)).join(' and ')} rows` : costs;
+  return outer
+    ? `${costs}, on ${inputsOf(step)
+        .map(({ rows }) => figure(rows))
+        .join(' and ')} rows`
+    : costs;
 }
 
 function causeOf([chosen, expected]: Rivals): string {

@@ -38,10 +38,14 @@ export function expectedPlan(baseline: Trial, hint: string, timeoutMs: number): 
     throw new PgplanError('input', 'the hint is empty', 'Write one such as IndexScan(o orders_pkey).');
   const asGiven = runTrial(source, { timeoutMs });
   const settings = failuresIn(asGiven) > 0 ? openSearch(asGiven) : {};
-  const opened = Object.keys(settings).length > 0 && attemptTrial(source, { settings, timeoutMs: timeoutMs / 2, mostPairs: MOST_PAIRS });
+  const opened =
+    Object.keys(settings).length > 0 &&
+    attemptTrial(source, { settings, timeoutMs: timeoutMs / 2, mostPairs: MOST_PAIRS });
   const trial = opened && isFinished(opened) && failuresIn(opened) < failuresIn(asGiven) ? opened : asGiven;
   const { cost, plan, planned } = trial;
-  const [before, after] = [baseline.plan, plan].map((each) => explain({ plan: each, serverVersion: source.profile.version }).split('\n'));
+  const [before, after] = [baseline.plan, plan].map((each) =>
+    explain({ plan: each, serverVersion: source.profile.version }).split('\n'),
+  );
   return {
     cost,
     plan,

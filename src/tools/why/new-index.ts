@@ -19,7 +19,9 @@ const MOST_KEPT = 0.9;
 function candidatesFor({ leaves: [{ level, scan, table }] }: Reading): Candidate[] {
   const existing = table.indexes.map(shapeOf);
   const isNew = (candidate: Candidate): boolean => !existing.some((shape) => covers(shape, candidate));
-  const plain = proposalsFor(new ScanNeeds(level, scan, table, false)).filter(({ where, include }) => !where && include.length === 0);
+  const plain = proposalsFor(new ScanNeeds(level, scan, table, false)).filter(
+    ({ where, include }) => !where && include.length === 0,
+  );
   const distinct = new Map(plain.filter(isNew).map((candidate) => [candidateText(candidate), candidate]));
   return [...distinct.values()].sort((a, b) => a.keys.length - b.keys.length).slice(0, MOST_TRIED);
 }
@@ -42,7 +44,8 @@ export function findNewIndex(trials: Trials, reading: Reading): NewIndex | null 
   for (const candidate of candidatesFor(reading)) {
     const catalog = trials.isCutShort ? undefined : withIndex(source.catalog, candidate);
     const outcome = catalog && trials.plan(`a new index on ${table.name}`, { catalog });
-    if (!outcome || outcome.disabledNodes > disabledNodes || outcome.cost > MOST_KEPT * (best?.cost ?? chosen)) continue;
+    if (!outcome || outcome.disabledNodes > disabledNodes || outcome.cost > MOST_KEPT * (best?.cost ?? chosen))
+      continue;
     const stored = withPartitions(catalog.tables[topOf(table).order]).filter(({ foreign }) => !foreign);
     const built = stored.map(({ indexes }) => indexes[indexes.length - 1]);
     if (!findUse(outcome.readings, reading, (index) => built.includes(index))) continue;

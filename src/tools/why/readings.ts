@@ -60,7 +60,9 @@ export function readingsOf(trial: Trial): Reading[] {
   }
   for (const [copy, leaves] of copies) {
     const distance = ({ entry }: Reading): number => Math.abs(entry.id - copy.id);
-    const [nearest] = readings.filter(({ entry }) => isSameTable(entry, copy)).sort((a, b) => distance(a) - distance(b));
+    const [nearest] = readings
+      .filter(({ entry }) => isSameTable(entry, copy))
+      .sort((a, b) => distance(a) - distance(b));
     nearest?.dropped.push(...leaves);
     nearest?.ids.push(copy.id);
   }
@@ -68,7 +70,11 @@ export function readingsOf(trial: Trial): Reading[] {
 }
 
 /** Where another plan of the statement reads the same table through one of these indexes. */
-export function findUse(others: readonly Reading[], { ids }: Reading, isWanted: (index: Index) => boolean): IndexAccess | undefined {
+export function findUse(
+  others: readonly Reading[],
+  { ids }: Reading,
+  isWanted: (index: Index) => boolean,
+): IndexAccess | undefined {
   return others
     .filter(({ entry }) => ids.includes(entry.id))
     .flatMap(({ leaves }) => leaves.flatMap(({ access }) => access!.indexes))

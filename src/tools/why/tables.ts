@@ -22,7 +22,10 @@ interface Member {
   readonly info: IndexInfo | undefined;
 }
 
-const NO_CONDITION: Finding = { reason: 'no-condition', explanation: 'No condition, join or sort order of the query is on its keys.' };
+const NO_CONDITION: Finding = {
+  reason: 'no-condition',
+  explanation: 'No condition, join or sort order of the query is on its keys.',
+};
 const HIDDEN: Finding = { reason: 'hint', explanation: 'A hint in the statement takes it from the planner.' };
 
 const definitionOf = (index: Index): string => shapeText(shapeOf(index));
@@ -53,7 +56,9 @@ function notesOn({ entry, leaves: [{ table }] }: Reading): string[] {
   if (entry.sample) return ['TABLESAMPLE reads the table itself, never an index.'];
   const notes = table.indexes.length === 0 ? ['It has no index.'] : [];
   if (table.reltuples < 0 || (table.reltuples > 0 && table.columns.every(({ stats }) => !stats)))
-    notes.push('The catalog has no statistics for it, so its rows and these costs are guesses. ANALYZE it, and take a snapshot.');
+    notes.push(
+      'The catalog has no statistics for it, so its rows and these costs are guesses. ANALYZE it, and take a snapshot.',
+    );
   return notes;
 }
 
@@ -94,7 +99,9 @@ export class TableJudge {
   }
 
   private withNewIndex(reading: Reading, verdict: TableVerdict): TableVerdict {
-    const hasObstacle = verdict.indexes.some(({ findings }) => findings.some(({ condition }) => condition !== undefined));
+    const hasObstacle = verdict.indexes.some(({ findings }) =>
+      findings.some(({ condition }) => condition !== undefined),
+    );
     const isWanting = hasObstacle || verdict.unindexedColumns.length > 0 || verdict.scans.includes('Seq Scan');
     return isWanting && !reading.entry.sample ? { ...verdict, newIndex: findNewIndex(this.trials, reading) } : verdict;
   }
@@ -116,16 +123,27 @@ export class TableJudge {
     const { table, scan } = leaf;
     const indexed = table.indexes.flatMap(columnsInIndex);
     const tested = [...own, ...joins].flatMap(({ expr }) => columnsTested(expr, scan.id));
-    return [...new Set(tested.map(({ column }) => table.columns[column - 1].name))].filter((name) => !indexed.includes(name));
+    return [...new Set(tested.map(({ column }) => table.columns[column - 1].name))].filter(
+      (name) => !indexed.includes(name),
+    );
   }
 
   /** It may still leave conditions to a filter, and partitions to other scans. */
-  private judgeUsed(reading: Reading, { obstacles }: IndexFit, family: readonly Member[]): Pick<IndexVerdict, 'findings' | 'forced'> {
+  private judgeUsed(
+    reading: Reading,
+    { obstacles }: IndexFit,
+    family: readonly Member[],
+  ): Pick<IndexVerdict, 'findings' | 'forced'> {
     const findings = obstacles.filter(({ reason }) => reason !== 'outer-join');
-    const others = this.fitsOf(family.filter((member) => member.leaf.access && !isUsed(member))).filter(({ use }) => use);
+    const others = this.fitsOf(family.filter((member) => member.leaf.access && !isUsed(member))).filter(
+      ({ use }) => use,
+    );
     if (others.length === 0) return { findings, forced: null };
     const { finding, forced } = new Weighing(this.trials, reading, others[0], others).run();
-    return { findings: [{ ...finding, explanation: `Where it is not used: ${finding.explanation}` }, ...findings], forced };
+    return {
+      findings: [{ ...finding, explanation: `Where it is not used: ${finding.explanation}` }, ...findings],
+      forced,
+    };
   }
 
   private fitsOf(members: readonly Member[]): IndexFit[] {
@@ -136,10 +154,12 @@ export class TableJudge {
     const [{ index }] = family;
     const definition = definitionOf(index);
     const isOwn = family[0].leaf.scan.id === reading.entry.id;
-    const { name } = (!isOwn && reading.entry.table.indexes.find((other) => definitionOf(other) === definition)) || index;
+    const { name } =
+      (!isOwn && reading.entry.table.indexes.find((other) => definitionOf(other) === definition)) || index;
     const known = { name, definition, partitions: isOwn ? null : partitionsOf(reading, family) };
     const user = family.find(isUsed);
-    if (user?.info) return { ...known, verdict: 'used', ...this.judgeUsed(reading, this.fitOf(user.leaf, user.info), family) };
+    if (user?.info)
+      return { ...known, verdict: 'used', ...this.judgeUsed(reading, this.fitOf(user.leaf, user.info), family) };
 
     const fits = this.fitsOf(family);
     if (fits.length === 0) return { ...known, verdict: 'hint', findings: [HIDDEN], forced: null };

@@ -39,7 +39,10 @@ export class Trials {
   plan(step: string, changes: Partial<ScriptQuery>, settings?: Partial<Settings>): Outcome | undefined {
     const timeoutMs = this.deadline - performance.now();
     this.onProgress?.(step);
-    const trial = this.pairsLeft >= this.baseline.pairsTried && timeoutMs > this.baseline.ms && attemptTrial({ ...this.baseline.source, ...changes }, { settings, timeoutMs });
+    const trial =
+      this.pairsLeft >= this.baseline.pairsTried &&
+      timeoutMs > this.baseline.ms &&
+      attemptTrial({ ...this.baseline.source, ...changes }, { settings, timeoutMs });
     if (!trial || !isFinished(trial)) {
       this.isCutShort = true;
       return undefined;

@@ -37,9 +37,19 @@ export class Weighing {
     const { trials, reading, indexes } = this;
     const ruledOut = this.ruledOut();
     if (ruledOut) return ruledOut;
-    const outcome = trials.force(reading, indexes, this.fits.flatMap(({ partners }) => [...partners]));
+    const outcome = trials.force(
+      reading,
+      indexes,
+      this.fits.flatMap(({ partners }) => [...partners]),
+    );
     if (!outcome)
-      return { finding: { reason: 'not-costed', explanation: 'It could be used, but the limit on planning came before its turn.' }, forced: null };
+      return {
+        finding: {
+          reason: 'not-costed',
+          explanation: 'It could be used, but the limit on planning came before its turn.',
+        },
+        forced: null,
+      };
     const use = this.useIn(outcome);
     if (!use) return { finding: this.unreachable(), forced: null };
     const { cost, plan } = outcome;
@@ -50,7 +60,14 @@ export class Weighing {
     }
     const costs = `Forced, the plan costs ${costChange(cost, chosen)}.`;
     if (figure(cost, 2) !== figure(chosen, 2) && cost > chosen) {
-      return { finding: { reason: 'dearer', explanation: `${costs} ${this.way(use)}`, remedy: this.byWiderSearch() ?? this.remedy() }, forced: { cost, plan } };
+      return {
+        finding: {
+          reason: 'dearer',
+          explanation: `${costs} ${this.way(use)}`,
+          remedy: this.byWiderSearch() ?? this.remedy(),
+        },
+        forced: { cost, plan },
+      };
     }
     const cause =
       cost * TIE >= chosen
@@ -73,7 +90,9 @@ export class Weighing {
       return { finding: { reason, explanation }, forced: { cost: outcome.cost, plan: outcome.plan } };
     };
     const off = INDEX_SWITCHES.filter((name) => !source.settings[name]);
-    const bySetting = off.length > 0 && blame('setting', `with ${off.join(' and ')} on`, trials.variant('index scans on', {}, INDEXES_ON));
+    const bySetting =
+      off.length > 0 &&
+      blame('setting', `with ${off.join(' and ')} on`, trials.variant('index scans on', {}, INDEXES_ON));
     if (bySetting || planned.hints.length === 0) return bySetting || undefined;
     return blame('hint', "without the statement's hints", trials.variant('no hints', { hints: [] }));
   }
@@ -81,13 +100,19 @@ export class Weighing {
   private unreachable(): Finding {
     const { use, subject } = this.fit;
     if (!this.reading.leaves.some(({ scan }) => scan === subject.scan)) {
-      const explanation = 'It could serve the subquery if that ran once for each row. The planner finds it cheaper to run it once and hash the result.';
+      const explanation =
+        'It could serve the subquery if that ran once for each row. The planner finds it cheaper to run it once and hash the result.';
       return { reason: 'passed-over', explanation };
     }
-    if (use !== 'join') return { reason: 'passed-over', explanation: 'It fits, but even when it is forced, the planner keeps a plan without it.' };
+    if (use !== 'join')
+      return {
+        reason: 'passed-over',
+        explanation: 'It fits, but even when it is forced, the planner keeps a plan without it.',
+      };
     return {
       reason: 'join-order',
-      explanation: 'It answers a join condition, but no join order that the planner may try brings the other side first.',
+      explanation:
+        'It answers a join condition, but no join order that the planner may try brings the other side first.',
       remedy: this.byWiderSearch(),
     };
   }
@@ -95,10 +120,15 @@ export class Weighing {
   private way({ condition, driver }: IndexAccess): string {
     const { fit, reading } = this;
     const { pages, isChild } = fit.subject.scan;
-    if (pages <= SMALL_TABLE_PAGES && reading.leaves.some(({ scan, access }) => scan === fit.subject.scan && access!.indexes.length === 0))
+    if (
+      pages <= SMALL_TABLE_PAGES &&
+      reading.leaves.some(({ scan, access }) => scan === fit.subject.scan && access!.indexes.length === 0)
+    )
       return `The ${isChild && this.fits.length > 1 ? 'largest part' : 'table'} has only ${counted(pages, 'page')}.`;
-    if (driver) return `It would be searched by ${condition} for ${counted(driver.rows, 'outer row')}${driver.isPartial ? ' in each process' : ''}.`;
-    if (condition === undefined && fit.use === 'join') return 'It would be read whole: no allowed join order makes look-ups cheaper.';
+    if (driver)
+      return `It would be searched by ${condition} for ${counted(driver.rows, 'outer row')}${driver.isPartial ? ' in each process' : ''}.`;
+    if (condition === undefined && fit.use === 'join')
+      return 'It would be read whole: no allowed join order makes look-ups cheaper.';
     if (condition === undefined && !fit.subject.index.predicateHolds)
       return `It would be read whole, ${fit.use === 'covering' ? 'in place of the table' : 'for its order'}.`;
     if (condition === undefined) return `It would be read whole, and has ${this.share()} of the rows.`;
@@ -125,10 +155,19 @@ export class Weighing {
     if (fit.use === 'filter' && fit.answered.some(({ expr }) => hasParameter(expr)))
       return 'This is the generic plan, made for an average value. --param shows the plan for a given one.';
     const { table } = index.index;
-    if (fit.use === 'filter' && table.reltuples > 0 && index.keys[0].column === 0 && !index.keys[0].stats && index.predicate.length === 0)
+    if (
+      fit.use === 'filter' &&
+      table.reltuples > 0 &&
+      index.keys[0].column === 0 &&
+      !index.keys[0].stats &&
+      index.predicate.length === 0
+    )
       return 'Its expression has no statistics, so that share is a guess. ANALYZE the table.';
     if (trials.baseline.source.settings.random_page_cost <= FAST_RANDOM_PAGE_COST) return undefined;
     const fast = trials.variant('cheap random reads', {}, { random_page_cost: FAST_RANDOM_PAGE_COST });
-    return this.useIn(fast) && `The planner uses it with random_page_cost = ${FAST_RANDOM_PAGE_COST}, which suits data that is cached or on SSDs.`;
+    return (
+      this.useIn(fast) &&
+      `The planner uses it with random_page_cost = ${FAST_RANDOM_PAGE_COST}, which suits data that is cached or on SSDs.`
+    );
   }
 }

@@ -25,7 +25,8 @@ function tablesNamedIn(query: Query): TableEntry[] {
   forEachLevel(query, ({ relations, modification }) => {
     const written = modification?.command === 'insert' ? [modification.rel, modification.onConflict?.excluded] : [];
     for (const entry of relations)
-      if (entry.kind === 'table' && !written.includes(entry.id) && !named.some((other) => isSameTable(entry, other))) named.push(entry);
+      if (entry.kind === 'table' && !written.includes(entry.id) && !named.some((other) => isSameTable(entry, other)))
+        named.push(entry);
   });
   return named;
 }
@@ -39,7 +40,11 @@ function chosenAmong<T extends Pick<Reading, 'entry' | 'alias'>>(all: readonly T
 }
 
 /** `baseline` is the plan to explain. The limits are for the plannings that this adds. */
-export function whyPlan(baseline: Trial, { hint, tables: wanted = [], timeoutMs = DEFAULT_TIMEOUT_MS, onProgress }: WhyOptions, mostPairs = Infinity): Why {
+export function whyPlan(
+  baseline: Trial,
+  { hint, tables: wanted = [], timeoutMs = DEFAULT_TIMEOUT_MS, onProgress }: WhyOptions,
+  mostPairs = Infinity,
+): Why {
   const { source, plan, cost } = baseline;
   const warnings = new Set(baseline.warnings);
   const trials = new Trials(baseline, performance.now() + timeoutMs, mostPairs, onProgress);
@@ -50,12 +55,15 @@ export function whyPlan(baseline: Trial, { hint, tables: wanted = [], timeoutMs 
   }).map((entry) => ({ entry, alias: entry.alias }));
   const names = [...readings, ...left].flatMap(namesOf);
   const unknown = wanted.find((name) => !names.includes(name));
-  if (unknown !== undefined) throw new PgplanError('input', `the statement reads no table "${unknown}"`, didYouMean(unknown, names));
+  if (unknown !== undefined)
+    throw new PgplanError('input', `the statement reads no table "${unknown}"`, didYouMean(unknown, names));
 
   const expected = hint === undefined ? null : expectedPlan(baseline, hint, timeoutMs);
-  if (expected && baseline.planned.hints.length > 0) warnings.add("in the expected plan, the given hint replaces the statement's own");
+  if (expected && baseline.planned.hints.length > 0)
+    warnings.add("in the expected plan, the given hint replaces the statement's own");
   const read = new TableJudge(trials).judgeAll(chosenAmong(readings, wanted));
-  if (trials.isCutShort) warnings.add('the time limit ended before every index was costed; name fewer tables, or raise it');
+  if (trials.isCutShort)
+    warnings.add('the time limit ended before every index was costed; name fewer tables, or raise it');
   if (baseline.planned.searches.some(({ algorithm }) => algorithm === 'geqo'))
     warnings.add('GEQO chose the join order, partly by chance, so a forced plan can cost more or less for that alone');
   const tables = [...read, ...chosenAmong(left, wanted).map(({ entry }) => unread(entry))];

@@ -52,7 +52,9 @@ export function costChange(cost: number, chosen: number): string {
 }
 
 export function settingsText(settings: Readonly<Record<string, number>>): string {
-  return Object.entries(settings).map(([name, value]) => `${name} = ${value}`).join(', ');
+  return Object.entries(settings)
+    .map(([name, value]) => `${name} = ${value}`)
+    .join(', ');
 }
 
 export function tableName({ name, alias, subplan }: TableVerdict): string {
@@ -69,7 +71,8 @@ export function accessText({ scans, rows, tableRows, partitions }: TableVerdict)
 export function verdictText({ verdict, partitions }: IndexVerdict): string {
   const { using = [], notUsing = [], lacking = [] } = partitions ?? {};
   const parts = [LABELS[verdict]];
-  if (using.length > 0 && notUsing.length > 0) parts.push(`in ${counted(using.length, 'partition')}, but not in ${aliasList(notUsing)}`);
+  if (using.length > 0 && notUsing.length > 0)
+    parts.push(`in ${counted(using.length, 'partition')}, but not in ${aliasList(notUsing)}`);
   return parts.join(' ') + (lacking.length > 0 ? `; missing on ${aliasList(lacking)}` : '');
 }
 
@@ -80,12 +83,16 @@ function isForOtherRows({ verdict, findings: [first] }: IndexVerdict): boolean {
 
 /** Each LEFT JOIN of an ORM's query has one, and there is nothing to mend. */
 function isOnKeptSide({ verdict, findings }: IndexVerdict): boolean {
-  return verdict === 'outer-join' && findings.every(({ reason, remedy }) => !remedy && ['outer-join', 'dearer'].includes(reason));
+  return (
+    verdict === 'outer-join' &&
+    findings.every(({ reason, remedy }) => !remedy && ['outer-join', 'dearer'].includes(reason))
+  );
 }
 
 /** The indexes that the query has something to do with, the used ones first. What was said of one is not said again. */
 export function tellingIndexes({ indexes }: TableVerdict): IndexVerdict[] {
-  const rank = ({ verdict, forced }: IndexVerdict): number => (verdict === 'used' ? 0 : verdict === 'not-leading' ? 3 : forced ? 2 : 1);
+  const rank = ({ verdict, forced }: IndexVerdict): number =>
+    verdict === 'used' ? 0 : verdict === 'not-leading' ? 3 : forced ? 2 : 1;
   const said = new Map<string, string>();
   return indexes
     .filter((index) => index.verdict !== 'no-condition' && !isForOtherRows(index) && !isOnKeptSide(index))
@@ -93,7 +100,11 @@ export function tellingIndexes({ indexes }: TableVerdict): IndexVerdict[] {
     .map((index) => {
       const text = JSON.stringify(index.findings);
       const earlier = index.findings.length > 0 && said.get(text);
-      if (earlier) return { ...index, findings: [{ reason: index.findings[0].reason, explanation: `As for ${quoteIdentifier(earlier)}.` }] };
+      if (earlier)
+        return {
+          ...index,
+          findings: [{ reason: index.findings[0].reason, explanation: `As for ${quoteIdentifier(earlier)}.` }],
+        };
       said.set(text, index.name);
       return index;
     });
@@ -106,7 +117,10 @@ export function closingLines({ unindexedColumns, indexes, notes }: TableVerdict)
   const namesOf = (test: (index: IndexVerdict) => boolean): string[] => indexes.filter(test).map(({ name }) => name);
   return [
     ...listed('The matching condition must wait for an outer join:', namesOf(isOnKeptSide)),
-    ...listed('No matching condition:', namesOf(({ verdict }) => verdict === 'no-condition')),
+    ...listed(
+      'No matching condition:',
+      namesOf(({ verdict }) => verdict === 'no-condition'),
+    ),
     ...listed('No matching condition, and an unproved predicate:', namesOf(isForOtherRows)),
     ...listed('Tested, but in no index:', indexes.length > 0 ? unindexedColumns : []),
     ...notes,

@@ -126,7 +126,9 @@ export class RecordedCalls {
     const count = (calls: number): string => `${calls.toLocaleString('en-US')} ${calls === 1 ? 'call' : 'calls'}`;
     const { statements, characters } = RECORDED_LIMITS;
     const limit = `${statements.toLocaleString('en-US')} different statements or ${characters / 1e6} million characters of them`;
-    const garbled = [...this.groups.values()].find(({ sample }) => `${sample.sql}${sample.params?.join()}`.includes('\ufffd'));
+    const garbled = [...this.groups.values()].find(({ sample }) =>
+      `${sample.sql}${sample.params?.join()}`.includes('\ufffd'),
+    );
     return [
       garbled !== undefined &&
         `${garbled.sample.file}:${garbled.sample.line} is not valid UTF-8, so its statement may be misread; save the file as UTF-8`,

@@ -24,7 +24,9 @@ function styled(date: number, { output, order }: DateStyle, clock: string | null
 }
 
 export function formatStyledDate(date: number, { dateStyle }: ValueEnv): string {
-  return !dateStyle || dateStyle.output === 'ISO' || isInfinite(date) ? formatDate(date) : styled(date, dateStyle, null);
+  return !dateStyle || dateStyle.output === 'ISO' || isInfinite(date)
+    ? formatDate(date)
+    : styled(date, dateStyle, null);
 }
 
 export function formatStyledTimestamp(timestamp: Int64, { dateStyle, timezone }: ValueEnv, withZone: boolean): string {

@@ -15,12 +15,17 @@ const HEADER = /^01(0[1-7]0000)(?:00|20([\dA-F]{8}))/;
 function hex(value: number, kind: 'setUint32' | 'setFloat64'): string {
   const bytes = new Uint8Array(kind === 'setUint32' ? 4 : 8);
   new DataView(bytes.buffer)[kind](0, value, true);
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('').toUpperCase();
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0'))
+    .join('')
+    .toUpperCase();
 }
 
 function encode(code: number, srid: number, counts: readonly number[], coordinates: readonly number[]): string {
   const words = [...(srid > 0 ? [code + HAS_SRID, srid] : [code]), ...counts];
-  return LITTLE_ENDIAN + [...words.map((word) => hex(word, 'setUint32')), ...coordinates.map((value) => hex(value, 'setFloat64'))].join('');
+  return (
+    LITTLE_ENDIAN +
+    [...words.map((word) => hex(word, 'setUint32')), ...coordinates.map((value) => hex(value, 'setFloat64'))].join('')
+  );
 }
 
 export function spatialPoint(x: number, y: number, srid = 0): string {
@@ -34,7 +39,9 @@ export function spatialRectangle(left: number, bottom: number, right: number, to
 /** Undefined for a value that is still in the form in which it was written. */
 export function withSrid(value: string, srid: number): string | undefined {
   const [header, code] = HEADER.exec(value) ?? [];
-  return header && LITTLE_ENDIAN + code + (srid > 0 ? `20${hex(srid, 'setUint32')}` : '00') + value.slice(header.length);
+  return (
+    header && LITTLE_ENDIAN + code + (srid > 0 ? `20${hex(srid, 'setUint32')}` : '00') + value.slice(header.length)
+  );
 }
 
 export function asGeography(value: string): string | undefined {

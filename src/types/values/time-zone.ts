@@ -71,7 +71,9 @@ export function zoneAbbreviation(timeZone: string, instant: Int64): string | und
   if (sessionZone(timeZone) === UTC) return /gmt|greenwich/i.test(timeZone) ? 'GMT' : 'UTC';
   if (!regionalZone(timeZone.toLowerCase())) return undefined;
   for (const locale of ENGLISH_LOCALES) {
-    const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName: 'short' }).formatToParts(unixMillis(instant));
+    const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName: 'short' }).formatToParts(
+      unixMillis(instant),
+    );
     const name = parts.find(({ type }) => type === 'timeZoneName')?.value ?? '';
     if (/^[A-Z]+$/.test(name) && (name !== 'GMT' || sessionZone(timeZone)(instant) === 0)) return name;
   }

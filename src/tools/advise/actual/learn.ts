@@ -57,7 +57,10 @@ class LevelLessons {
     for (const join of roots.flatMap((root) => view.joinsIn(root)))
       inputsOf(join).forEach((input) => this.learnInput(producerOf(input)));
     for (const node of nodes) this.learnFilter(node);
-    for (const root of roots) view.rebuild(root, (node, outer, inner, showsAll) => this.learnJoin(outer, inner, showsAll ? counts.get(node) : undefined));
+    for (const root of roots)
+      view.rebuild(root, (node, outer, inner, showsAll) =>
+        this.learnJoin(outer, inner, showsAll ? counts.get(node) : undefined),
+      );
     for (const { rel, column, factor, scan, operand, estimatedRows } of roots.flatMap((root) =>
       seenLookups(view, root),
     )) {
@@ -175,7 +178,10 @@ function worstOf(all: readonly Misestimate[]): Misestimate[] {
   const worst = new Map<string, Misestimate>();
   for (const each of all.toSorted((a, b) => errorOf(b) - errorOf(a))) {
     // The partitions of one table have columns of their own.
-    const keys = [[each.cause, each.columns.length > 0 ? each.columns : each.tables], [each.step, each.tables]].map(String);
+    const keys = [
+      [each.cause, each.columns.length > 0 ? each.columns : each.tables],
+      [each.step, each.tables],
+    ].map(String);
     if (!keys.some((key) => worst.has(key))) for (const key of keys) worst.set(key, each);
   }
   return [...new Set(worst.values())];

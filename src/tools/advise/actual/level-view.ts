@@ -84,7 +84,10 @@ export class LevelView {
    * Builds those joins anew. `join` gets each one's inputs, and gives null for a join that is illegal. `showsAll` is
    * false if the node's rows are not the join's: those of one outer row or one partition, or already grouped.
    */
-  rebuild<Node extends Step>(root: Node, join: (node: Node, outer: Rel, inner: Rel, showsAll: boolean) => Rel | null): void {
+  rebuild<Node extends Step>(
+    root: Node,
+    join: (node: Node, outer: Rel, inner: Rel, showsAll: boolean) => Rel | null,
+  ): void {
     const built: Rel[] = [];
     const relFor = (rels: Relids): Rel | undefined =>
       this.level.relation(rels.single)?.rel ?? built.find(({ baseRelids }) => baseRelids.equals(rels));

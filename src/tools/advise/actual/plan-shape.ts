@@ -1,7 +1,8 @@
 // What can be told of a plan from EXPLAIN's words alone, be it ours or a server's.
 import type { PlanNode } from '../../../explain/plan-tree.js';
 
-type Shared = 'alias' | 'index' | 'subplanName' | 'parallelAware' | 'strategy' | 'partialMode' | 'indexCondition' | 'filter';
+type Shared =
+  'alias' | 'index' | 'subplanName' | 'parallelAware' | 'strategy' | 'partialMode' | 'indexCondition' | 'filter';
 
 export interface Step extends Pick<PlanNode, Shared | 'joinFilter' | 'recheckCondition' | 'tidCondition'> {
   readonly type: string;

@@ -50,7 +50,7 @@ function limitsFor(model: Trial, { settings }: ScriptQuery): AdvisedSettings {
   const { joins } = decisionsIn(model);
   const isCrossed = (group: Relids): boolean =>
     joins.some(({ rels }) => rels.overlaps(group) && !rels.isSubsetOf(group) && !group.isSubsetOf(rels));
-  for (let limits: AdvisedSettings = {}; ; ) {
+  for (let limits: AdvisedSettings = {}; ;) {
     const shapes = model.planned.levels.map(({ query }) => buildJoinlist(query.from, { ...settings, ...limits }));
     const [cut] = shapes
       .flatMap(({ cuts }) => cuts)
@@ -108,7 +108,8 @@ function pin(situation: Situation, model: Trial, limits: AdvisedSettings): Remed
 /** Where the estimates are wrong, the best plan within the server's own limits may be good enough, and is quick to find. */
 function withinLimits({ baseline, effort, models, doubtsEstimates }: Situation): Trial[] {
   const { source, planned } = baseline.trial;
-  const isOnlyCut = planned.levels.some(({ cuts }) => cuts.length > 0) && planned.searches.every((each) => each.algorithm === 'dp');
+  const isOnlyCut =
+    planned.levels.some(({ cuts }) => cuts.length > 0) && planned.searches.every((each) => each.algorithm === 'dp');
   if (!doubtsEstimates || !isOnlyCut || !baseline.isExact || models.length === 0) return [];
   const guided = { ...source, guidance: models[0].source.guidance };
   return [effort.attempt('the search within its limits', guided)].filter(isFinished);

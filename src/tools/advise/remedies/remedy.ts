@@ -10,7 +10,9 @@ export const REMEDY_KINDS = ['settings', 'hints', 'rewrite'] as const;
 
 export type RemedyKind = (typeof REMEDY_KINDS)[number];
 
-export type AdvisedSettings = Partial<Settings> & { readonly [Name in typeof ADVICE_SETTING | typeof ENABLE_HINT_SETTING]?: string };
+export type AdvisedSettings = Partial<Settings> & {
+  readonly [Name in typeof ADVICE_SETTING | typeof ENABLE_HINT_SETTING]?: string;
+};
 
 /** A change that might get a faster plan out of PostgreSQL. */
 export interface Remedy {

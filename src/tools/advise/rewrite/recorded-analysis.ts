@@ -15,7 +15,10 @@ export class RecordedAnalysis extends Analysis {
   readonly query: Query;
 
   constructor({ catalog, profile, settings, syntax }: ScriptQuery) {
-    super({ catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn: () => undefined }, analyzeSubquery);
+    super(
+      { catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn: () => undefined },
+      analyzeSubquery,
+    );
     this.parameters.declare(syntax.parameterTypes.map((type) => resolveType(this, type).type));
     this.query = analyzeQuery(new QueryLevel(this, null), syntax.query);
   }

@@ -43,7 +43,11 @@ function outliner(source: ScriptQuery, { planned }: Trial): (settings: Settings)
     const greedily = { search: 'goo', settings: { ...settings, goo_greedy_strategy: 'rows' } } as const;
     const greedy = known.get(key) ?? runTrial(source, greedily).planned.searches;
     known.set(key, greedy);
-    const searches = greedy.map(({ aliases, items }) => ({ aliases, items, algorithm: algorithmFor('postgres', settings, items) }));
+    const searches = greedy.map(({ aliases, items }) => ({
+      aliases,
+      items,
+      algorithm: algorithmFor('postgres', settings, items),
+    }));
     const largest = Math.max(0, ...searches.map(({ items, algorithm }) => (algorithm === 'dp' ? items : 0)));
     return { name: JSON.stringify(searches), largest };
   };

@@ -11,7 +11,8 @@ import { couldAnswer, type Subject } from './subject.js';
 function leakyRoutines(expr: Expr): string[] {
   const names = new Set<string>();
   forEachNode(expr, (node) => {
-    const routines = 'fn' in node ? [node.fn] : 'op' in node ? [node.op.fn] : 'ops' in node ? node.ops.map(({ fn }) => fn) : [];
+    const routines =
+      'fn' in node ? [node.fn] : 'op' in node ? [node.op.fn] : 'ops' in node ? node.ops.map(({ fn }) => fn) : [];
     if (hasColumns(node)) for (const { leakproof, name } of routines) if (!leakproof) names.add(name);
   });
   return [...names];
@@ -33,21 +34,39 @@ export function policyBarrier(subject: Subject, clause: Clause): Finding | undef
 export function outerJoinBarrier(subject: Subject, { expr, preserved }: Clause): Finding | undefined {
   if (!couldAnswer(subject, withoutNulling(expr, subject.level.outerJoins))) return undefined;
   if (!preserved.has(subject.scan.relation.top.id))
-    return { reason: 'outer-join', explanation: 'is tested after an outer join, where the column may have become null.' };
-  const explanation = 'belongs to an outer or anti join that must see every row of this table, so it cannot narrow the scan.';
+    return {
+      reason: 'outer-join',
+      explanation: 'is tested after an outer join, where the column may have become null.',
+    };
+  const explanation =
+    'belongs to an outer or anti join that must see every row of this table, so it cannot narrow the scan.';
   const isAlone = subject.level.relidsOf(expr).equals(subject.scan.rel.relids);
-  return { reason: 'outer-join', explanation, remedy: isAlone ? 'If it is meant to remove rows, move it from ON to WHERE.' : undefined };
+  return {
+    reason: 'outer-join',
+    explanation,
+    remedy: isAlone ? 'If it is meant to remove rows, move it from ON to WHERE.' : undefined,
+  };
 }
 
-function fenceOf({ reader: { entry }, within: { query }, isJoin }: Outside): [what: string, remedy: string, reason?: Reason] {
+function fenceOf({
+  reader: { entry },
+  within: { query },
+  isJoin,
+}: Outside): [what: string, remedy: string, reason?: Reason] {
   const inside = 'Write the condition inside, if that means the same.';
-  if (entry.kind === 'cte') return ['is materialized', 'Write the condition inside. A plain SELECT can also be declared NOT MATERIALIZED.'];
-  if (isJoin) return ['is planned apart from the join', 'Make it LATERAL, with the condition inside, if that means the same.'];
+  if (entry.kind === 'cte')
+    return ['is materialized', 'Write the condition inside. A plain SELECT can also be declared NOT MATERIALIZED.'];
+  if (isJoin)
+    return ['is planned apart from the join', 'Make it LATERAL, with the condition inside, if that means the same.'];
   if (query.limit || query.offset) return ['has a LIMIT or OFFSET', inside];
   if (query.windows.length > 0) return ['has a window that is not partitioned by that column', inside];
   if (query.isDistinctOn) return ['has a DISTINCT ON without that column', inside];
   if (entry.kind === 'subquery' && entry.view?.securityBarrier)
-    return ['is a security barrier, and the condition is not leakproof', 'Use leakproof operators on a plain column.', 'policy'];
+    return [
+      'is a security barrier, and the condition is not leakproof',
+      'Use leakproof operators on a plain column.',
+      'policy',
+    ];
   return ['is planned apart', inside];
 }
 

@@ -26,7 +26,9 @@ export function conditionsOf({ graph }: PlannerLevel, { relation }: Scan): Condi
   return {
     own: relation.restrictions.filter(({ isGate }) => !isGate),
     joins: [...written.filter((clause) => canMoveToScan(clause, relation)), ...derived],
-    held: written.filter((clause) => !canMoveToScan(clause, relation) && !clause.relids.overlaps(relation.lateralReaders)),
+    held: written.filter(
+      (clause) => !canMoveToScan(clause, relation) && !clause.relids.overlaps(relation.lateralReaders),
+    ),
   };
 }
 
@@ -50,12 +52,20 @@ export function conditionsOutside(levels: readonly PlannerLevel[], within: Plann
       .filter((reader) => levelRead(level, reader) === within)
       .flatMap((reader) => {
         const { own, joins } = conditionsOf(level, reader);
-        const stopped = [...own, ...joins].map((clause) => ({ expr: clause.expr, isJoin: joins.includes(clause), reader, within }));
+        const stopped = [...own, ...joins].map((clause) => ({
+          expr: clause.expr,
+          isJoin: joins.includes(clause),
+          reader,
+          within,
+        }));
         const inside = (node: Expr): Expr | undefined =>
           node.kind === 'column' && node.rel === reader.id ? within.query.targets[node.column - 1]?.expr : undefined;
         return [...stopped, ...conditionsOutside(levels, level)]
           .map((outside) => ({ ...outside, expr: substitute(outside.expr, inside) }))
-          .filter(({ expr }) => !hasAggregate(expr) && !hasWindowCall(expr) && !someNode(expr, ({ kind }) => kind === 'placeholder'));
+          .filter(
+            ({ expr }) =>
+              !hasAggregate(expr) && !hasWindowCall(expr) && !someNode(expr, ({ kind }) => kind === 'placeholder'),
+          );
       }),
   );
 }

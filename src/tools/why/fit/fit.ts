@@ -66,8 +66,18 @@ export class IndexFit {
   /** The rows that pass the conditions which it answers, and its predicate. */
   get rowsFound(): number {
     const { level, scan, index } = this.subject;
-    const predicate = index.predicate.filter((part) => !implies(this.answered.map(({ expr }) => expr), [part], level.statement));
-    return scan.tuples * selectivityOfAll(level, [...this.answered, ...predicate.map((part) => level.graph.clauses.make(part))], scan.id);
+    const predicate = index.predicate.filter(
+      (part) =>
+        !implies(
+          this.answered.map(({ expr }) => expr),
+          [part],
+          level.statement,
+        ),
+    );
+    return (
+      scan.tuples *
+      selectivityOfAll(level, [...this.answered, ...predicate.map((part) => level.graph.clauses.make(part))], scan.id)
+    );
   }
 
   /** By the table's own conditions. */
@@ -77,7 +87,8 @@ export class IndexFit {
 
   private bestUse(): Use | undefined {
     const { level, scan, index } = this.subject;
-    if (hasAny(this.own) || index.predicateHolds || this.unions.some((or) => this.conditions.own.includes(or))) return 'filter';
+    if (hasAny(this.own) || index.predicateHolds || this.unions.some((or) => this.conditions.own.includes(or)))
+      return 'filter';
     if (hasAny(this.joined) || this.unions.length > 0) return 'join';
     const whole = abilitiesOf(index).returnsRows ? new IndexScans(level, scan, index).ordinary(this.own) : [];
     return whole.some(({ ordering }) => ordering.length > 0) ? 'order' : whole.length > 0 ? 'covering' : undefined;
@@ -87,7 +98,11 @@ export class IndexFit {
     const { level } = this.subject;
     if (!isKnownMethod(index) || !abilitiesOf(index).fillsBitmaps) return false;
     if (index.predicate.length === 0 || index.predicateHolds) return answers({ level, index }, arm);
-    return implies([...arm, ...this.conditions.own].map(({ expr }) => expr), index.predicate, level.statement);
+    return implies(
+      [...arm, ...this.conditions.own].map(({ expr }) => expr),
+      index.predicate,
+      level.statement,
+    );
   }
 
   /** Empty if the arm needs the whole table. */
@@ -102,7 +117,8 @@ export class IndexFit {
   private joinsUnion({ arms }: Clause): boolean {
     const { index } = this.subject;
     const found = arms?.map((arm) => this.indexesFor(arm)) ?? [];
-    if (!found.some((indexes) => indexes.includes(index)) || found.some((indexes) => indexes.length === 0)) return false;
+    if (!found.some((indexes) => indexes.includes(index)) || found.some((indexes) => indexes.length === 0))
+      return false;
     for (const other of found.filter((indexes) => !indexes.includes(index)).flat()) this.partners.add(other.index);
     return true;
   }
@@ -118,7 +134,8 @@ export class IndexFit {
     this.checkLeadingKey(searched);
     const order = orderMismatch(subject);
     if (order) this.add(order);
-    if (searched[0].length === 0) for (const clause of conditions.held) this.note(clause.expr, outerJoinBarrier(subject, clause));
+    if (searched[0].length === 0)
+      for (const clause of conditions.held) this.note(clause.expr, outerJoinBarrier(subject, clause));
   }
 
   /** A key that is searched by one condition needs no word on the others. */
@@ -132,27 +149,42 @@ export class IndexFit {
     const isPolicy = clause.securityLevel < (namedAncestor(subject.scan.relation).entry.securityQuals?.length ?? 0);
     for (const key of subject.index.keys.filter((_, i) => searched[i].length === 0)) {
       const mismatch = new Mismatch(subject, key).of(clause.expr);
-      if (mismatch) return this.note(clause.expr, { ...mismatch, remedy: isServed ? undefined : mismatch.remedy }, isPolicy);
+      if (mismatch)
+        return this.note(clause.expr, { ...mismatch, remedy: isServed ? undefined : mismatch.remedy }, isPolicy);
     }
     const tested = columnsTested(clause.expr, subject.scan.id);
     const included = subject.index.index.include.find(({ number }) => tested.some(({ column }) => column === number));
     if (included && !hasAny(searched))
-      this.note(clause.expr, { reason: 'not-leading', explanation: `tests ${quoteIdentifier(included.name)}, which the index only INCLUDEs.` });
+      this.note(clause.expr, {
+        reason: 'not-leading',
+        explanation: `tests ${quoteIdentifier(included.name)}, which the index only INCLUDEs.`,
+      });
   }
 
   private explainOr(clause: Clause, arms: readonly Arm[], searched: KeyClauses): void {
     const { scan, index, print } = this.subject;
     const bare = arms.find((arm) => this.indexesFor(arm).length === 0);
-    if (!bare || !arms.some((arm) => this.servesArm(index, arm))) return arms.flat().forEach((part) => this.explain(part, searched));
+    if (!bare || !arms.some((arm) => this.servesArm(index, arm)))
+      return arms.flat().forEach((part) => this.explain(part, searched));
     if (searched[0].length > 0) return;
     const arm = makeAnd(bare.map(({ expr }) => expr));
     const isElsewhere = columnsTested(arm, scan.id).length === 0;
-    const isSwitch = isElsewhere && bare.every(({ relids }) => relids.isEmpty) && arm.kind !== 'subplan' && arm.kind !== 'alternatives';
+    const isSwitch =
+      isElsewhere &&
+      bare.every(({ relids }) => relids.isEmpty) &&
+      arm.kind !== 'subplan' &&
+      arm.kind !== 'alternatives';
     let remedy = 'Give that arm an index too, or a form that an index answers.';
     if (isElsewhere) remedy = 'Write the query as a UNION of its arms.';
-    if (isSwitch) remedy = 'Send only the conditions that apply, or have the plan made for the values: plan_cache_mode = force_custom_plan.';
+    if (isSwitch)
+      remedy =
+        'Send only the conditions that apply, or have the plan made for the values: plan_cache_mode = force_custom_plan.';
     const lack = isElsewhere ? 'is not about this table' : 'has none';
-    this.note(clause.expr, { reason: 'or', explanation: `needs an index for every arm, and ${print(arm)} ${lack}.`, remedy });
+    this.note(clause.expr, {
+      reason: 'or',
+      explanation: `needs an index for every arm, and ${print(arm)} ${lack}.`,
+      remedy,
+    });
     for (const part of bare) this.explain(part, searched);
   }
 
@@ -161,7 +193,9 @@ export class IndexFit {
     const later = searched.findIndex((clauses) => clauses.length > 0);
     if (index.index.method !== 'btree' || later < 1) return;
     const [first, key] = [index.keys[0], index.keys[later]].map(({ expr }) => print(expr));
-    const search = level.profile.hasSkipScans ? `searched anew for each value of ${first}, or read whole` : 'read whole';
+    const search = level.profile.hasSkipScans
+      ? `searched anew for each value of ${first}, or read whole`
+      : 'read whole';
     this.note(searched[later][0].source.expr, {
       reason: 'not-leading',
       explanation: `tests ${key}, but the index starts with ${first}, so it must be ${search}.`,
@@ -173,11 +207,16 @@ export class IndexFit {
   private note(expr: Expr, finding: Finding | undefined, isPolicy = false): void {
     if (!finding) return;
     const condition = this.subject.print(expr);
-    this.add({ ...finding, condition, explanation: `${isPolicy ? "The policy's condition " : ''}${condition} ${finding.explanation}` });
+    this.add({
+      ...finding,
+      condition,
+      explanation: `${isPolicy ? "The policy's condition " : ''}${condition} ${finding.explanation}`,
+    });
   }
 
   /** Both ends of a range fail in the same way. */
   private add(finding: Finding): void {
-    if (!this.obstacles.some(({ reason, remedy }) => reason === finding.reason && remedy === finding.remedy)) this.obstacles.push(finding);
+    if (!this.obstacles.some(({ reason, remedy }) => reason === finding.reason && remedy === finding.remedy))
+      this.obstacles.push(finding);
   }
 }

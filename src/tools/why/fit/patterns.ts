@@ -10,14 +10,20 @@ const TRIGRAMS = "A GIN index with pg_trgm's gin_trgm_ops answers any pattern.";
 const MINDING_CASE = { like: 'like', ilike: 'like', regex: 'regex', iregex: 'regex', prefix: 'prefix' } as const;
 
 /** Undefined unless the condition is a pattern match, and the index of a kind that can use a fixed start. */
-export function patternMismatch({ level, print }: Subject, key: IndexKey, expr: OpExpr | CallExpr): Finding | undefined {
+export function patternMismatch(
+  { level, print }: Subject,
+  key: IndexKey,
+  expr: OpExpr | CallExpr,
+): Finding | undefined {
   const kind = patternKindOf(expr.kind === 'op' ? expr.op.fn : expr.fn);
   const [subject, pattern] = expr.args;
   const type = prefixTypeFor(subject.type);
   if (!kind || !type || !['btree', 'spgist'].includes(key.opclass.family.method)) return undefined;
   if (pattern.kind !== 'const') {
     const explanation = 'has a pattern that is not known when the plan is made, so neither is its fixed start.';
-    const custom = hasParameter(pattern) ? 'A custom plan knows it: give the value with --param to see that plan. ' : '';
+    const custom = hasParameter(pattern)
+      ? 'A custom plan knows it: give the value with --param to see that plan. '
+      : '';
     return { reason: 'parameter', explanation, remedy: custom + TRIGRAMS };
   }
   const hasStart = (as: typeof kind): boolean =>

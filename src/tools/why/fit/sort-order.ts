@@ -28,9 +28,18 @@ function distanceMismatch(subject: Subject): Finding | undefined {
     const distance = withKeyOnLeft(level, index, key, expr);
     if (!distance) continue;
     if (strategyFor(distance.op, key, 'order') > 0)
-      return { reason: 'order', condition, explanation: `The index returns only the nearest rows first, and the query sorts by ${condition}.` };
+      return {
+        reason: 'order',
+        condition,
+        explanation: `The index returns only the nearest rows first, and the query sorts by ${condition}.`,
+      };
     const explanation = `The query sorts by ${condition}, and ${distance.op.name} is not in the index's operator class, ${key.opclass.name}.`;
-    return { reason: 'operator', condition, explanation, remedy: 'Sort by the distance of that class, or build an index of the class that has this one.' };
+    return {
+      reason: 'operator',
+      condition,
+      explanation,
+      remedy: 'Sort by the distance of that class, or build an index of the class that has this one.',
+    };
   }
   return undefined;
 }
@@ -39,7 +48,8 @@ export function orderMismatch(subject: Subject): Finding | undefined {
   const { level, scan, index, print } = subject;
   const { query, goal } = level;
   // Otherwise the order that the joins aim at is that of an earlier step.
-  if (query.orderBy.length === 0 || query.groupBy.length + query.windows.length + query.distinct.length > 0) return undefined;
+  if (query.orderBy.length === 0 || query.groupBy.length + query.windows.length + query.distinct.length > 0)
+    return undefined;
   const { isOrdered, ordersByDistance } = abilitiesOf(index);
   if (!isOrdered) return ordersByDistance ? distanceMismatch(subject) : undefined;
   const [forward, backward] = [false, true].map((isBackward) => orderOfIndex(level, scan, index, isBackward));
@@ -56,10 +66,19 @@ export function orderMismatch(subject: Subject): Finding | undefined {
     return { reason: 'collation', condition, explanation };
   }
   if (key.opclass.family !== wanted.family)
-    return { reason: 'order', condition, explanation: `${sorts}, and the index is in another order, that of ${key.opclass.name}.` };
+    return {
+      reason: 'order',
+      condition,
+      explanation: `${sorts}, and the index is in another order, that of ${key.opclass.name}.`,
+    };
   if (forward[delivered]?.values === wanted.values) {
     const explanation = `${sorts}. Read in either direction, the index differs from that in DESC or in the place of nulls.`;
-    return { reason: 'order', condition, explanation, remedy: 'Give ORDER BY and the index the same directions and the same NULLS FIRST or LAST.' };
+    return {
+      reason: 'order',
+      condition,
+      explanation,
+      remedy: 'Give ORDER BY and the index the same directions and the same NULLS FIRST or LAST.',
+    };
   }
   const earlier = index.keys.slice(0, index.keys.indexOf(key)).map((each) => print(each.expr));
   const explanation = `${sorts}, and the index is sorted by ${earlier.join(', ')} first. Only a condition with = lets a key be skipped.`;

@@ -18,11 +18,15 @@ export class Spelling {
   private readonly params = new Map<number, Expr | string>();
 
   constructor(private readonly levels: readonly PlannerLevel[]) {
-    const entries = levels.flatMap(({ query, allScans }) => [...query.relations, ...allScans.map(({ entry }) => entry)]);
+    const entries = levels.flatMap(({ query, allScans }) => [
+      ...query.relations,
+      ...allScans.map(({ entry }) => entry),
+    ]);
     this.names = new RelationNames(entries, () => false);
     for (const { query, context, allScans } of levels) {
       for (const initPlan of context.initPlans) this.nameOutputs(initPlan);
-      for (const { id, value } of allScans.flatMap(({ subquery }) => subquery?.outerValues ?? [])) this.params.set(id, value);
+      for (const { id, value } of allScans.flatMap(({ subquery }) => subquery?.outerValues ?? []))
+        this.params.set(id, value);
       forEachQueryExpr(query, (expr) =>
         forEachNode(expr, (node) => {
           if (node.kind !== 'subplan') return;
@@ -38,7 +42,8 @@ export class Spelling {
     const { names } = this;
     const scope: PrintScope = {
       statement: this.levels[0].statement,
-      column: ({ rel, column }) => (rel === own ? '' : `${quoteIdentifier(names.alias(rel))}.`) + names.column(rel, column, false),
+      column: ({ rel, column }) =>
+        (rel === own ? '' : `${quoteIdentifier(names.alias(rel))}.`) + names.column(rel, column, false),
       input() {
         throw new Error('an input reference outside a plan');
       },

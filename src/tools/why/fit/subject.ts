@@ -26,7 +26,8 @@ export function couldAnswer(subject: Subject, expr: Expr): boolean {
 /** A relation's columns in an expression, without those that it only hands to a subquery. */
 export function columnsTested(expr: Expr, rel: number): ColumnRef[] {
   if (expr.kind === 'column') return expr.rel === rel && expr.column > 0 ? [expr] : [];
-  const args = expr.kind === 'subplan' ? expr.args.slice(0, Number(expr.hasTest)) : expr.kind === 'alternatives' ? [] : expr.args;
+  const args =
+    expr.kind === 'subplan' ? expr.args.slice(0, Number(expr.hasTest)) : expr.kind === 'alternatives' ? [] : expr.args;
   return args.flatMap((arg) => columnsTested(arg, rel));
 }
 
