@@ -66,6 +66,7 @@ export const BEHAVIOURS = {
     'Conditions above and below an outer join can use foreign keys, equalities and constants like any other.',
   ),
 
+  sizesAntiJoinedRowMarks: since(17, 'Under FOR UPDATE, an empty table in a NOT EXISTS counts towards the row width.'),
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
   chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
   chargesMoreForForeignRows: since(17, 'A row that postgres_fdw fetches costs 0.2 by default, and not 0.01.'),

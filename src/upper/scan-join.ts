@@ -50,7 +50,8 @@ export function applyOutput(level: PlannerLevel, rel: Rel, stages: Stages): void
 }
 
 /** Only a row mark can. The server projects it anew, which gives it a width even if its table is known to be empty. */
-function readsAntiJoined({ graph }: PlannerLevel, output: Projection): boolean {
+function readsAntiJoined({ graph, profile }: PlannerLevel, output: Projection): boolean {
+  if (!profile.sizesAntiJoinedRowMarks) return false;
   return graph.specialJoins.some(
     ({ type, syntacticRight }) =>
       type === 'anti' && columnsOf(exprsOf(output)).some(({ rel }) => syntacticRight.has(rel)),
