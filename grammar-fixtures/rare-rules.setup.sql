@@ -12,6 +12,8 @@ insert into wide_steps select i, repeat('x', 500) from generate_series(1, 3000) 
 create index on wide_steps using brin (id) with (pages_per_range = 1);
 create table shops (id int check (id < 0), name text);
 insert into shops select -i, 'shop' from generate_series(1, 10) i;
+create table prices (amount numeric(8, 2) not null);
+insert into prices values (1), (2);
 create table notes (id int, tags int[]);
 alter table notes alter tags set statistics 1;
 insert into notes select i, case when i % 50 = 0 then array[i % 3, 1000 + i] else array[i % 3, 3 + i % 7] end

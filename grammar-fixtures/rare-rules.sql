@@ -62,3 +62,17 @@ where p.id = -1;
 
 -- An empty set operation is sorted
 select id from sizes where false intersect select id from colors order by 1;
+
+-- Keys that a join makes equal count apart in a rollup
+select f.size_id, s.id, count(*) from sales f join sizes s on s.id = f.size_id group by rollup (f.size_id, s.id);
+
+-- A sort of a table that is known to be empty
+select label from sizes where id is null order by 1;
+
+-- COALESCE of a column that is never NULL keeps its own type
+select * from prices where coalesce(amount, 0) = 2;
+
+-- The partitions of a hash aggregate that spills
+set work_mem = '128kB';
+set enable_sort = off;
+select shop, count(*), max(amount), min(amount) from sales group by shop;

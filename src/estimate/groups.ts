@@ -26,20 +26,23 @@ interface GroupKey {
   readonly relation: RelationFacts;
   readonly distinct: number;
   readonly isGuess: boolean;
+  /** Whether a grouping set makes it NULL, so that it is not equal to what a join compared it with. */
+  readonly isNulled: boolean;
 }
 
 /** Columns of one table are usually correlated, so together they are believed to make at most this share of its rows. */
 const CORRELATED_SHARE = 0.1;
 
-/** The number of distinct combinations of `exprs` among `inputRows` rows. */
-export function estimateGroups(scope: EstimationScope, exprs: readonly Expr[], inputRows: number): number {
-  return estimateGroupsInDetail(scope, exprs, inputRows).groups;
+/** The number of distinct combinations of `exprs` among `inputRows` rows. `nulled` are those that some grouping set leaves out. */
+export function estimateGroups(scope: EstimationScope, exprs: readonly Expr[], inputRows: number, nulled?: readonly Expr[]): number {
+  return estimateGroupsInDetail(scope, exprs, inputRows, nulled).groups;
 }
 
 export function estimateGroupsInDetail(
   scope: EstimationScope,
   exprs: readonly Expr[],
   inputRows: number,
+  nulled: readonly Expr[] = [],
 ): GroupEstimate {
   const limit = clampRows(inputRows);
   const keys: GroupKey[] = [];
@@ -52,14 +55,15 @@ export function estimateGroupsInDetail(
       continue;
     }
     const operand = examine(scope, expr);
+    const isNulled = nulled.includes(expr);
     if (expr.kind === 'column' || operand.stats !== null || operand.isUnique) {
-      addKey(scope, keys, expr, operand);
+      addKey(scope, keys, expr, operand, isNulled);
       continue;
     }
     // A function is taken to keep the distinct values of its arguments.
     const columns = columnsOf([expr]);
     if (columns.length === 0 && isVolatile(expr)) return { groups: limit, usedDefault: false };
-    for (const column of columns) addKey(scope, keys, column, examine(scope, column));
+    for (const column of columns) addKey(scope, keys, column, examine(scope, column), isNulled);
   }
 
   let usedDefault = false;
@@ -77,7 +81,7 @@ export function estimateGroupsInDetail(
 }
 
 /** Of columns that a join makes equal, only the one with the fewest values counts. */
-function addKey(scope: EstimationScope, keys: GroupKey[], written: Expr, operand: Operand): void {
+function addKey(scope: EstimationScope, keys: GroupKey[], written: Expr, operand: Operand, isNulled: boolean): void {
   const { relation, knownDistinct } = operand;
   if (relation === null) return;
   const distinct = knownDistinct ?? DEFAULT_DISTINCT;
@@ -85,11 +89,11 @@ function addKey(scope: EstimationScope, keys: GroupKey[], written: Expr, operand
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i];
     if (sameExpr(key.expr, expr)) return;
-    if (key.relation.id === relation.id || !scope.knownEqual(expr, key.expr)) continue;
+    if (key.relation.id === relation.id || isNulled || key.isNulled || !scope.knownEqual(expr, key.expr)) continue;
     if (key.distinct <= distinct) return;
     keys.splice(i--, 1);
   }
-  keys.push({ expr, relation, distinct, isGuess: knownDistinct === null });
+  keys.push({ expr, relation, distinct, isGuess: knownDistinct === null, isNulled });
 }
 
 /** Merges the keys whose combinations extended statistics have counted. */

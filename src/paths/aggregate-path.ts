@@ -34,7 +34,8 @@ export function sizeOfGrouping(level: PlannerLevel, input: Input, grouping: Grou
 }
 
 export function plannedPartitions(level: PlannerLevel, input: Path, work: AggregateWork, groups: number): number {
-  return hashSpill(level.settings, hashEntryBytes(level, work, input.width), groups).partitions;
+  const counted = level.profile.countsStatesInPlannedPartitions ? work : { ...work, states: 0 };
+  return hashSpill(level.settings, hashEntryBytes(level, counted, input.width), groups).partitions;
 }
 
 export interface AggregateStep extends Omit<AggregateDetail, 'plannedPartitions'> {

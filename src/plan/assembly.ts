@@ -68,7 +68,7 @@ export class PlanAssembly implements PlanServices {
     };
     const draft = withForcedGather(top, path, this.draftLevel(top, path));
     const root = bind({
-      root: scrolls && !canRunBackward(draft) ? materialized(top.settings, draft) : draft,
+      root: scrolls && !canRunBackward(draft) ? materialized(top, draft) : draft,
       level: top,
     });
     const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));

@@ -1,14 +1,14 @@
 // A Materialize node on top of a finished plan (materialize_finished_plan), and the cursors that need one (execAmi.c).
 
 import { materializeCost } from '../cost/caching.js';
-import type { Settings } from '../support/settings.js';
+import type { Costing } from '../cost/costing.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
 import { type DraftNode, passing } from './draft.js';
 
 /** The InitPlans move up to the new top node, and their cost with them. */
-export function materialized(settings: Settings, root: DraftNode): DraftNode {
+export function materialized({ settings, profile }: Costing, root: DraftNode): DraftNode {
   const { initPlans } = root;
-  const moved = costOfInitPlans(initPlans);
+  const moved = profile.runsInitPlansInWorkers ? costOfInitPlans(initPlans) : 0;
   const input = { ...root, startup: root.startup - moved, total: root.total - moved, initPlans: [] };
   const { startup, total } = materializeCost(settings, input);
   return { kind: 'materialize', ...passing(input, input), startup: startup + moved, total: total + moved, initPlans };

@@ -121,7 +121,7 @@ export class SublinkPlanner {
       mode === 'any' && !isCorrelated && this.fitsInMemory(path, unknownIsFalse) && this.isHashable(sublink.args[0]);
     let root = this.assembly.draftLevel(level, path);
     if (scansRows && !isCorrelated && !hashed && settings.enable_material && !STORES_ITS_ROWS.has(root.kind))
-      root = materialized(this.context.statement.settings, root);
+      root = materialized(this.context.statement, root);
 
     const hasTest = sublink.args.length > 0;
     const columnCount =

@@ -66,6 +66,7 @@ export const BEHAVIOURS = {
     'Conditions above and below an outer join can use foreign keys, equalities and constants like any other.',
   ),
 
+  bracketsIsDocument: since(17, 'IS DOCUMENT is printed in brackets.'),
   sizesAntiJoinedRowMarks: since(17, 'Under FOR UPDATE, an empty table in a NOT EXISTS counts towards the row width.'),
   appendsForFastStart: since(17, 'Under a LIMIT, the members of an Append may be those that start fastest.'),
   chargesWindowStartup: since(17, 'A window function is charged for the rows that it reads before its first result.'),
@@ -116,6 +117,8 @@ export const BEHAVIOURS = {
     'The sorts under a Merge Append are costed for the rows that pass, not for whole tables.',
   ),
 
+  countsStatesInPlannedPartitions: since(18, 'Planned Partitions allows for the memory of the aggregates.'),
+  keepsWidthOfEmptySorts: since(18, 'A Sort of a table that is known to be empty has no width.'),
   appendsForRowsWanted: since(18, 'The members of an Append are chosen for the number of rows that a LIMIT asks for.'),
   comparesSetInputsDirectly: since(
     18,

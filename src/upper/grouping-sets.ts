@@ -122,8 +122,11 @@ export class GroupingSetPaths {
 
   private rollup({ keys, sets }: Chain, hashed: boolean): RollupDetail {
     const exprs = keys.map(({ expr }) => expr);
+    const { profile, query } = this.level;
+    const isNulled = (ref: number): boolean => profile.tracksGroupedValues && !query.groupingSets?.every((set) => set.includes(ref));
+    const nulled = keys.filter(({ ref }) => isNulled(ref)).map(({ expr }) => expr);
     const groups = sets.reduce(
-      (sum, length) => sum + estimateGroups(this.level, exprs.slice(0, length), this.input.cheapest.rows),
+      (sum, length) => sum + estimateGroups(this.level, exprs.slice(0, length), this.input.cheapest.rows, nulled),
       0,
     );
     return { hashed, keys, sets, groups };

@@ -22,8 +22,9 @@ export function planOrderBy(
     output,
     level.query.targets.map(({ expr }) => expr),
   );
-  const offer = (path: Path): void =>
-    addPath(rel, sameOutput(path.output, output) ? path : projectedEarly(level, rel, path, output));
+  const isReady = (path: Path): boolean =>
+    sameOutput(path.output, output) && (level.profile.keepsWidthOfEmptySorts || !input.isEmpty);
+  const offer = (path: Path): void => addPath(rel, isReady(path) ? path : projectedEarly(level, rel, path, output));
   for (const path of input.paths) promisingSorts(level, rel, path, input.cheapest, ordering, limit).forEach(offer);
   // Partial paths that are in order already were gathered as such further down.
   for (const inOrder of rel.parallelSafe ? sortsForGatherMerge(level, rel, input, ordering, limit) : [])

@@ -77,7 +77,10 @@ export function analyzeXml(level: QueryLevel, syntax: XmlConstruct): Expr {
   const { analysis } = level;
   const { name, result, at } = syntax;
   const inside = contents(level, syntax);
-  if (name === 'is document') return makeSpecialCall('xml', Types.bool, -1, ['(', ...inside, ' IS DOCUMENT)']);
+  if (name === 'is document') {
+    const test = [...inside, ' IS DOCUMENT'];
+    return makeSpecialCall('xml', Types.bool, -1, analysis.statement.profile.bracketsIsDocument ? ['(', ...test, ')'] : test);
+  }
   if (!result) return makeSpecialCall('xml', Types.xml, -1, [`${name.toUpperCase()}(`, ...inside, ')']);
   const target = resolveType(analysis, result.type);
   const typeName = analysis.types.typeName(target.type, target.typmod);

@@ -286,7 +286,7 @@ class Folder {
       args.push(arg);
       if (isConst(arg) || (foldsByNotNull && isNeverNull(arg, this.isNotNull))) break;
     }
-    if (foldsByNotNull && args.length === 1) return args[0];
+    if (foldsByNotNull && args.length === 1) return relabel(args[0], node);
     return args.length === 0 ? makeConst(node.type, null, -1, node.collation) : { ...node, args };
   }
 
