@@ -41,7 +41,7 @@ export interface EarlyGroups {
 
 /** The B-tree families in which values that are equal are also identical. 1.0 and 1.00, or 0 and -0, are not. */
 const EXACT_FAMILIES: ReadonlySet<string> = new Set(
-  'bit bool bpchar bytea char datetime enum integer macaddr macaddr8 money network oid oidvector pg_lsn text tid time timetz uuid varbit xid8'
+  'bit bool bytea char datetime enum integer macaddr macaddr8 money network oid pg_lsn text tid time timetz uuid varbit xid8'
     .split(' ')
     .map((name) => `${name}_ops`),
 );
