@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { planSql } from '../../src/index.js';
-import { EDGES, planShape } from '../search/graphs.js';
+import { EDGES } from '../search/graphs.js';
 import { shop, SHOP_FILE } from '../shop.js';
 import { useCommand } from './command.js';
 
@@ -11,15 +11,21 @@ const numbered = (length, make) => Array.from({ length }, (_, i) => make(i));
 const tableOf = (name, width) => ({ name, columns: numbered(width, (i) => ({ name: `c${i}`, type: 'int' })) });
 const WIDE = { tables: [tableOf('a', 1600), tableOf('b', 1600)] };
 
+function star(size) {
+  const conditions = EDGES.star(size).map(([a, b]) => `t${a}.c${b} = t${b}.c0`);
+  return {
+    sql: `select 1 from ${numbered(size, (i) => `t${i}`)} where ${conditions.join(' and ')}`,
+    catalog: { tables: numbered(size, (i) => tableOf(`t${i}`, size)) },
+  };
+}
+
 describe('in a small heap', () => {
   const small = { env: { ...process.env, NODE_OPTIONS: '--max-old-space-size=128' } };
   const REFUSED = /needs more memory than Node's heap of 128 MB[^]*--max-old-space-size/;
 
   test('a search is refused before it fills it', () => {
-    const catalog = write('star.json', JSON.stringify({ tables: numbered(22, (i) => tableOf(`t${i}`, 22)) }));
-    const conditions = EDGES.star(22).map(([a, b]) => `t${a}.c${b} = t${b}.c0`);
-    const sql = `select 1 from ${numbered(22, (i) => `t${i}`)} where ${conditions.join(' and ')}`;
-    const { status, stderr } = pgplan([sql, '-c', catalog, '--set', 'geqo=off'], small);
+    const { sql, catalog } = star(22);
+    const { status, stderr } = pgplan([sql, '-c', write('star.json', JSON.stringify(catalog)), '--set', 'geqo=off'], small);
     expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(REFUSED) });
   });
 
@@ -61,7 +67,8 @@ describe('the time limit', () => {
 
 test('a long search reports its progress', () => {
   const steps = [];
-  planShape('star', 14, { search: 'dp', onProgress: (step) => steps.push(step) });
+  const { sql, catalog } = star(14);
+  planSql(sql, catalog, { search: 'dp', onProgress: (step) => steps.push(step) });
   expect(steps[0]).toBe('dp search of 14 items, 32,768 joins tried');
 });
 

@@ -57,7 +57,7 @@ test('the steps are those of the search that made the plan', () => {
   const sql = `select * from customers c, orders o, payments y, shipments h
     where o.customer_id = c.id and y.order_id = o.id and h.order_id = o.id and c.id = 7`;
   const [dp, geqo, goo] = ['dp', 'geqo', 'goo'].map((search) => ask(sql, { search }));
-  expect(dp.runs[0].steps.map(({ html }) => /for (\d+) sets? of (\d)/.exec(html).slice(1).join())).toEqual([
+  expect(dp.runs[0].steps.map(({ html }) => /for (\d+) sets?\s+of (\d)/.exec(html).slice(1).join())).toEqual([
     '4,2',
     '3,3',
     '1,4',

@@ -87,6 +87,7 @@ function relationEntry(relation: Relation, isWritten: Filter): Facts {
     ...entry,
     parent,
     other_parents: others,
+    ...(relation.children.length > 0 ? { had_children: undefined } : {}),
     ...(parent ? {} : { partition_bound: undefined }),
     columns: relation.columns.map(entryOf),
     dropped_columns: droppedColumns(relation),

@@ -12,6 +12,7 @@ export function link(db: Database, child: Relation, parent: Relation, bound?: st
   if (child.family().includes(parent)) throw duplicate('circular inheritance not allowed');
   child.parents.push(parent);
   parent.children.push(child);
+  parent.facts.had_children = true;
   if (bound === undefined) return;
   child.facts.partition_bound = bindPartitionBound(db, bound, parent);
   for (const column of child.columns) column.isLocal = false;
