@@ -34,7 +34,12 @@ interface GroupKey {
 const CORRELATED_SHARE = 0.1;
 
 /** The number of distinct combinations of `exprs` among `inputRows` rows. `nulled` are those that some grouping set leaves out. */
-export function estimateGroups(scope: EstimationScope, exprs: readonly Expr[], inputRows: number, nulled?: readonly Expr[]): number {
+export function estimateGroups(
+  scope: EstimationScope,
+  exprs: readonly Expr[],
+  inputRows: number,
+  nulled?: readonly Expr[],
+): number {
   return estimateGroupsInDetail(scope, exprs, inputRows, nulled).groups;
 }
 

@@ -123,7 +123,8 @@ export class GroupingSetPaths {
   private rollup({ keys, sets }: Chain, hashed: boolean): RollupDetail {
     const exprs = keys.map(({ expr }) => expr);
     const { profile, query } = this.level;
-    const isNulled = (ref: number): boolean => profile.tracksGroupedValues && !query.groupingSets?.every((set) => set.includes(ref));
+    const isNulled = (ref: number): boolean =>
+      profile.tracksGroupedValues && !query.groupingSets?.every((set) => set.includes(ref));
     const nulled = keys.filter(({ ref }) => isNulled(ref)).map(({ expr }) => expr);
     const groups = sets.reduce(
       (sum, length) => sum + estimateGroups(this.level, exprs.slice(0, length), this.input.cheapest.rows, nulled),

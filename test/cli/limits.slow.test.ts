@@ -25,7 +25,10 @@ describe('in a small heap', () => {
 
   test('a search is refused before it fills it', () => {
     const { sql, catalog } = star(22);
-    const { status, stderr } = pgplan([sql, '-c', write('star.json', JSON.stringify(catalog)), '--set', 'geqo=off'], small);
+    const { status, stderr } = pgplan(
+      [sql, '-c', write('star.json', JSON.stringify(catalog)), '--set', 'geqo=off'],
+      small,
+    );
     expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(REFUSED) });
   });
 

@@ -79,7 +79,12 @@ export function analyzeXml(level: QueryLevel, syntax: XmlConstruct): Expr {
   const inside = contents(level, syntax);
   if (name === 'is document') {
     const test = [...inside, ' IS DOCUMENT'];
-    return makeSpecialCall('xml', Types.bool, -1, analysis.statement.profile.bracketsIsDocument ? ['(', ...test, ')'] : test);
+    return makeSpecialCall(
+      'xml',
+      Types.bool,
+      -1,
+      analysis.statement.profile.bracketsIsDocument ? ['(', ...test, ')'] : test,
+    );
   }
   if (!result) return makeSpecialCall('xml', Types.xml, -1, [`${name.toUpperCase()}(`, ...inside, ')']);
   const target = resolveType(analysis, result.type);
