@@ -13,7 +13,7 @@ function elementText(value: ParameterValue): string {
 }
 
 /** The value in PostgreSQL's text form. */
-export function parameterText(value: ParameterValue): string | null {
+function parameterText(value: ParameterValue): string | null {
   if (value === null || value === undefined) return null;
   if (Array.isArray(value)) return `{${value.map(elementText).join()}}`;
   if (typeof value !== 'object') return String(value);

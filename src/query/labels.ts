@@ -38,7 +38,7 @@ export class PlanLabels {
   }
 }
 
-export const UNNAMED_SUBQUERY = 'unnamed_subquery';
+const UNNAMED_SUBQUERY = 'unnamed_subquery';
 
 /** The alias of a subquery that the server makes up, such as `*SELECT* 1`. */
 export function madeUpAlias({ leavesSubqueriesUnnamed }: Profile, alias: string): string {

@@ -16,7 +16,7 @@ import {
 } from './objects.js';
 
 export const TEMPORARY = 'pg_temp';
-export const ROUTINE_KINDS = ['function', 'aggregate', 'procedure'];
+const ROUTINE_KINDS = ['function', 'aggregate', 'procedure'];
 
 /** A table or a view is a type too. */
 const TYPE_KINDS = ['type', 'view', ...TABLE_KINDS];

@@ -10,7 +10,7 @@ export interface HintComments {
   readonly before: string;
 }
 
-export const isHintComment = ({ kind, text }: Token): boolean => kind === 'comment' && text.startsWith(HINT_MARK);
+const isHintComment = ({ kind, text }: Token): boolean => kind === 'comment' && text.startsWith(HINT_MARK);
 
 /** Where the block comment that ends at `end` begins; -1 if none does. */
 function commentStart(sql: string, end: number): number {

@@ -16,7 +16,7 @@ import { type OrderedJoin, orderedJoins } from '../ordered-joins.js';
 import { CommentScans } from './comment-scans.js';
 import { type Switches, switchedBy, under } from './switches.js';
 
-export const JOIN_SWITCHES: Switches = [
+const JOIN_SWITCHES: Switches = [
   ['enable_nestloop', ANY_LOOP],
   ['enable_mergejoin', ANY_MERGE],
   ['enable_hashjoin', Method.hashJoin],

@@ -39,7 +39,7 @@ export const ADVICE_TAGS: ReadonlyMap<string, Demand> = new Map<string, Demand>(
   ['NO_GATHER', { kind: 'gather', methods: Method.serial }],
 ]);
 
-export const ADVICE_TAG_NAMES = ['JOIN_ORDER', ...ADVICE_TAGS.keys()];
+const ADVICE_TAG_NAMES = ['JOIN_ORDER', ...ADVICE_TAGS.keys()];
 
 export const MOST_NESTING = 500;
 

@@ -30,7 +30,7 @@ export function canBeMadeDistinct(level: PlannerLevel, rel: Rel, special: Specia
   return make(level, rel, special) !== null;
 }
 
-export function distinctSide(level: PlannerLevel, rel: Rel, { uniqueKeys }: SpecialJoinInfo): DistinctSide | null {
+function distinctSide(level: PlannerLevel, rel: Rel, { uniqueKeys }: SpecialJoinInfo): DistinctSide | null {
   if (rel.distinct === undefined) {
     rel.distinct = uniqueKeys && describe(level, rel, uniqueKeys);
     if (uniqueKeys && rel.distinct) addPaths(level, rel.distinct, rel, uniqueKeys);

@@ -10,7 +10,7 @@ export interface Row {
 
 /** Thrown for a value that depends on data, or on anything else that only a server knows. */
 export class Undecided {}
-export const UNDECIDED = new Undecided();
+const UNDECIDED = new Undecided();
 
 export function undecided(): never {
   throw UNDECIDED;

@@ -9,7 +9,7 @@ import { addColumn } from './columns.js';
 
 // Tables whose columns come from a query: materialized views, CREATE TABLE AS and SELECT INTO (createas.c).
 
-export function deriveColumns(
+function deriveColumns(
   session: Session,
   table: Relation,
   names: readonly string[],

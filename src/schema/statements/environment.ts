@@ -77,7 +77,7 @@ export const COLLATION: ObjectKind = {
   },
 };
 
-export function alterSequence(db: Database, sequence: Relation, cursor: Cursor): void {
+function alterSequence(db: Database, sequence: Relation, cursor: Cursor): void {
   cursor.until('owned by');
   if (!cursor.take('owned by')) return;
   const names = [cursor.name()];

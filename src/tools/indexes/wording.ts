@@ -9,8 +9,7 @@ const NAMED_EFFECTS = 4;
 
 export const DROP_CAVEAT =
   'The workload may be incomplete. Before you drop an index, check idx_scan in pg_stat_user_indexes on every server.';
-export const COST_CAVEAT =
-  "Costs are the planner's estimates, each times its statement's calls. They are not run times.";
+const COST_CAVEAT = "Costs are the planner's estimates, each times its statement's calls. They are not run times.";
 
 export function sizeText(bytes: number): string {
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
@@ -61,7 +60,7 @@ export function dropReason({ reason, keep, bytes }: IndexToDrop): string {
   return `${sizeText(bytes)}; ${reasons[reason]}`;
 }
 
-export function analyzeStatements({ indexes }: IndexAdvice): string[] {
+function analyzeStatements({ indexes }: IndexAdvice): string[] {
   return [...new Set(indexes.filter(({ needsAnalyze }) => needsAnalyze).map(({ table }) => `ANALYZE ${table};`))];
 }
 
