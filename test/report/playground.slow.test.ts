@@ -104,7 +104,8 @@ describe.skipIf(!hasChromium)('the playground in Chromium', () => {
       await page.waitForSelector('#progress >> text=joins tried');
       await typeSql(page, 'select * from t');
       expect(await textOf(page, '#tree')).toContain('Seq Scan on t');
-      expect(page.workers().length).toBeLessThanOrEqual(2);
+      // Chromium takes a moment to end a busy worker.
+      await expect.poll(() => page.workers().length, { timeout: 30_000 }).toBeLessThanOrEqual(2);
     });
   });
 
