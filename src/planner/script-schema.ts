@@ -1,9 +1,9 @@
+import { withPlace } from '../analyze/scope/places.js';
 import type { Catalog } from '../catalog/catalog.js';
 import { SchemaReader } from '../schema/reader.js';
 import { usablePath } from '../schema/statements/environment.js';
 import { Cursor } from '../sql/ddl/cursor.js';
 import type { CommandStatement, QueryStatement } from '../sql/script.js';
-import { SqlError } from '../support/errors.js';
 import { QUERY_ORACLE } from './query-oracle.js';
 
 /** The catalog as a script's DDL changes it. A script without DDL pays nothing for this. */
@@ -37,14 +37,11 @@ export class ScriptSchema {
     const { offset } = cursor;
     if (reader.text !== script) reader.open(script);
     if (effect === 'schema' || cursor.sees('rollback') || cursor.sees('abort')) this.latest = undefined;
-    try {
+    withPlace(offset, () => {
       for (const earlier of this.waiting.splice(0)) reader.run(earlier);
       reader.db.searchPath = usablePath(searchPath);
       reader.follow(cursor);
-    } catch (error) {
-      if (!(error instanceof SqlError) || error.offset !== undefined) throw error;
-      throw new SqlError(error.code as 'invalid-sql', error.message, offset, error.hint);
-    }
+    });
   }
 
   /** What the script so far means for this statement's plan. */

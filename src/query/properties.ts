@@ -139,7 +139,7 @@ export function returnsSet(expr: Expr): boolean {
   return someNode(expr, isSetCall);
 }
 
-function isSetCall(node: Expr): boolean {
+export function isSetCall(node: Expr): boolean {
   return node.kind === 'call' ? node.fn.returnsSet : node.kind === 'op' && node.op.fn.returnsSet;
 }
 

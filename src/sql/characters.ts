@@ -1,4 +1,5 @@
 import { SqlError } from '../support/errors.js';
+import { isAscii } from '../types/text.js';
 import { tokenize } from './tokens.js';
 
 /** What word processors and web pages put into pasted SQL. PostgreSQL reads each as part of a name. */
@@ -10,10 +11,6 @@ const LOOKALIKES: readonly (readonly [pattern: RegExp, what: string, hint: strin
   [/[\u200b\u2060\ufeff]/, 'an invisible character', 'Delete it.'],
   [/[\u2013\u2014\u2212]/, 'a typographic dash', 'Write a minus as - and start a comment with --.'],
 ];
-
-export function isAscii(text: string): boolean {
-  return !/[\u0080-\uffff]/.test(text);
-}
 
 /** Names the characters that would otherwise end in a puzzling error. They are fine in strings and comments. */
 export function checkCharacters(sql: string): void {

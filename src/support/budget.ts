@@ -20,6 +20,10 @@ export function outOfTime(work: string, timeoutMs: number, hint?: string): Pgpla
   );
 }
 
+export function checkTimeLimit(timeoutMs: number): void {
+  if (!(timeoutMs > 0)) throw new PgplanError('input', 'the time limit must be a positive number of milliseconds');
+}
+
 /** Starts when it is made. Every loop whose work can outgrow the statement's text calls `tick` or `check`. */
 export class Budget {
   private readonly timeoutMs: number;
@@ -27,7 +31,7 @@ export class Budget {
   private ticks = 0;
 
   constructor({ timeoutMs = DEFAULT_TIMEOUT_MS }: TimeLimit = {}) {
-    if (!(timeoutMs > 0)) throw new PgplanError('input', 'the time limit must be a positive number of milliseconds');
+    checkTimeLimit(timeoutMs);
     this.timeoutMs = timeoutMs;
     this.deadline = performance.now() + timeoutMs;
   }

@@ -8,7 +8,7 @@ import type { Rel } from '../paths/rel.js';
 import { projectedEarly } from '../paths/steps.js';
 import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
-import { returnsSet } from '../query/properties.js';
+import { isSetCall, returnsSet } from '../query/properties.js';
 import { isFinishedValue } from './projections.js';
 
 interface Stage {
@@ -19,10 +19,6 @@ interface Stage {
 
 /** The first stage never expands; the last yields the wanted output. */
 export type Stages = readonly Stage[];
-
-function isSetCall(expr: Expr): boolean {
-  return expr.kind === 'call' ? expr.fn.returnsSet : expr.kind === 'op' && expr.op.fn.returnsSet;
-}
 
 /** `given` is what the step's input already has. */
 export function splitAtSets(level: PlannerLevel, output: Projection, given: Projection | null): Stages {

@@ -1,6 +1,7 @@
 import type { Node, ParseResult } from 'libpg-query';
 import { SqlError } from '../../support/errors.js';
-import { checkCharacters, isAscii } from '../characters.js';
+import { isAscii } from '../../types/text.js';
+import { checkCharacters } from '../characters.js';
 import { checkParsable, nestedTooDeeply } from '../limits.js';
 import type { Span } from '../script.js';
 import { type GrammarError, runGrammar } from './engine.js';

@@ -1,4 +1,5 @@
 import type { ScriptQuery } from '../../planner/script.js';
+import { checkTimeLimit } from '../../support/budget.js';
 import { PgplanError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
 import { byCost, isFinished, NO_COLLAPSE_LIMITS, type Progress, type Trial } from '../compare/trial.js';
@@ -34,7 +35,7 @@ export const ADVISE_DEFAULTS = {
 export function checkOptions({ minGain = 0, executions = 1, via, timeoutMs = 1 }: InquiryOptions): void {
   if (!(minGain >= 0 && minGain < 1)) throw new PgplanError('input', 'the least gain must be from 0 to below 100%');
   if (!(executions >= 1)) throw new PgplanError('input', 'the executions that share a plan must be 1 or more');
-  if (!(timeoutMs > 0)) throw new PgplanError('input', 'the time limit must be a positive number of milliseconds');
+  checkTimeLimit(timeoutMs);
   const hint = `The kinds are ${REMEDY_KINDS.join(', ')}.`;
   if (via && (!Array.isArray(via) || via.length === 0))
     throw new PgplanError('input', 'via must list a kind of advice', hint);

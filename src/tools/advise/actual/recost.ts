@@ -1,6 +1,7 @@
 // What a plan that was chosen by wrong estimates costs with the right rows. Planning again cannot tell, as it would
 // choose another plan. So each node's own cost is scaled by the work that it turns out to have.
 import { parallelDivisor } from '../../../cost/parallel.js';
+import { sum } from '../../../estimate/statistics/samples.js';
 import type { PlanNode } from '../../../explain/plan-tree.js';
 import type { Scan } from '../../../paths/scan.js';
 import { SteadyRows } from '../../../paths/steady-rows.js';
@@ -17,7 +18,6 @@ interface Costed {
   readonly rows: number;
 }
 
-const sum = (values: readonly number[]): number => values.reduce((all, value) => all + value, 0);
 const ratio = (now: number, before: number): number => (before > 0 ? now / before : 1);
 
 /** Costs plans of one statement under its guidance. */
