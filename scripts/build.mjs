@@ -7,6 +7,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { inFunctionScope } from './function-scope.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { values: flags, positionals } = parseArgs({
@@ -59,17 +60,27 @@ const common = {
   logLevel: 'warning',
   logOverride: { 'require-resolve-not-external': 'silent' },
   metafile: true,
+  plugins: [],
 };
 const commonJs = { format: 'cjs', supported: { 'dynamic-import': false }, define: { 'import.meta.url': '__filename' } };
 
-function buildLibrary() {
-  const library = { ...common, entryPoints: ['src/index.ts'], outdir: dist, plugins: [bundledParsers(embedded)] };
-  return Promise.all([
-    // The two entries share a chunk, so that a catalog or an error of one is also the other's.
-    build({ ...library, format: 'esm', entryPoints: ['src/index.ts', 'src/core.ts'], splitting: true }),
-    build({ ...library, ...commonJs, outExtension: { '.js': '.cjs' } }),
-  ]);
+const bundle = (binaryModule, options) =>
+  build({ ...common, ...options, plugins: [bundledParsers(binaryModule), ...common.plugins] });
+
+/** The two entries share a chunk, so that a catalog or an error of one is also the other's. */
+async function buildModules() {
+  const entryPoints = ['src/index.ts', 'src/core.ts'];
+  const result = await bundle(embedded, { entryPoints, outdir: dist, format: 'esm', splitting: true });
+  const [shared] = Object.entries(result.metafile.outputs).find(
+    ([, { inputs }]) => 'src/planner/plan-sql.ts' in inputs,
+  );
+  const file = path.resolve(root, shared);
+  fs.writeFileSync(file, inFunctionScope(fs.readFileSync(file, 'utf8')));
+  return result;
 }
+
+const buildCommonJs = () =>
+  bundle(embedded, { ...commonJs, entryPoints: ['src/index.ts'], outfile: inDist('index.cjs') });
 
 /** tsc writes dist/types. They are CommonJS, since either kind of module can import those. */
 function writeTypeEntries() {
@@ -94,12 +105,10 @@ function licences(builds) {
 
 /** A script and not a module, since Node 20 can reuse only a script's bytecode. See launcher.cjs. */
 async function buildCommand() {
-  const result = await build({
-    ...common,
+  const result = await bundle(installed, {
     ...commonJs,
     entryPoints: ['src/cli/main.ts'],
     outfile: inDist('cli', 'command.js'),
-    plugins: [bundledParsers(installed)],
     banner: { js: '(function (require, __filename) {' },
     footer: { js: '})' },
     minifyWhitespace: true,
@@ -120,14 +129,12 @@ async function buildCommand() {
 
 /** The two programs that `pgplan playground` puts in its page, which also shows their licences. */
 async function buildPlayground() {
-  const result = await build({
-    ...common,
+  const result = await bundle(embedded, {
     platform: 'browser',
     target: 'es2022',
     format: 'iife',
     entryPoints: { page: 'src/browser/main.ts', worker: 'src/tools/playground/worker.ts' },
     outdir: inDist('playground'),
-    plugins: [bundledParsers(embedded)],
     minify: true,
   });
   fs.writeFileSync(inDist('playground', 'LICENSES.txt'), licences([result]));
@@ -135,6 +142,11 @@ async function buildPlayground() {
 }
 
 if (!positionals[0]) fs.rmSync(dist, { recursive: true, force: true });
-const builds = await Promise.all([buildLibrary(), buildCommand(), flags.playground ? buildPlayground() : []]);
+const builds = await Promise.all([
+  buildModules(),
+  buildCommonJs(),
+  buildCommand(),
+  flags.playground ? buildPlayground() : [],
+]);
 fs.writeFileSync(inDist('LICENSES.txt'), licences(builds.flat()));
 writeTypeEntries();
