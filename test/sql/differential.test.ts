@@ -1,6 +1,8 @@
 import fc from 'fast-check';
+import { parse, type Statement } from 'pgsql-ast-parser';
 import { describe, expect, it } from 'vitest';
 import { admit, FORCED_MAX_TOKENS } from '../../src/sql/ast/gate.js';
+import { runAstParser } from '../../src/sql/ast/library.js';
 import { parseWithAstParser } from '../../src/sql/ast/statements.js';
 import { parseScript } from '../../src/sql/parse.js';
 import { tokenize } from '../../src/sql/tokens.js';
@@ -122,5 +124,29 @@ describe('wherever pgsql-ast-parser is trusted, it gives the tree of libpg-query
 
   it('on damaged queries, so it accepts nothing that PostgreSQL rejects', () => {
     expect(compareParsers(damaged)).toBeGreaterThan(0.03);
+  });
+});
+
+describe('our LR parser gives the trees that pgsql-ast-parser has under nearley', { timeout: 100 * RUNS }, () => {
+  function underNearley(sql: string): Statement[] | null {
+    try {
+      return parse(sql);
+    } catch {
+      return null;
+    }
+  }
+
+  it.each([
+    ['generated', script],
+    ['damaged', damaged],
+  ])('on %s queries, and rejects the same ones', (_, scripts) => {
+    const agree = fc.property(scripts, (sql) => void expect(runAstParser(sql)).toEqual(underNearley(sql)));
+    fc.assert(agree, { seed: 19, numRuns: RUNS });
+  });
+
+  it('where the readings are too many to follow', () => {
+    // Until FROM, each comma might end the subquery and go on with the IN list.
+    const sql = `select 1 where a in (select ${Array(80).fill('b')} from t)`;
+    expect(runAstParser(sql)).toEqual(parse(sql));
   });
 });

@@ -4,8 +4,11 @@ import { isName } from './gate.js';
 /** Thrown where pgsql-ast-parser's tree is outside the subset, or is not how PostgreSQL would read the text. */
 export class Declined extends Error {}
 
+/** One serves every throw, since capturing a stack trace takes as long as reading a short query. */
+const DECLINED = new Declined();
+
 export function decline(): never {
-  throw new Declined();
+  throw DECLINED;
 }
 
 /**

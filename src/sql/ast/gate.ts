@@ -4,7 +4,7 @@ import { tokenize, type Token } from '../tokens.js';
 // What pgsql-ast-parser may read. It misreads some valid SQL without a word, so this is a list of what is allowed.
 // test/sql/differential.test.ts shows that inside it, both parsers give one tree.
 
-/** It takes about 18 microseconds a token, so past this many it would often cost more than the planning. */
+/** It takes longer a token than libpg-query, which is dearer only to start. */
 export const AUTO_MAX_TOKENS = 100;
 /** When it is asked for by name. Its time is quadratic on long lists. */
 export const FORCED_MAX_TOKENS = 2_000;
