@@ -1,4 +1,5 @@
 import { configDefaults, defineConfig } from 'vitest/config';
+import { loweringForVitest } from './scripts/lowering/plugins.mjs';
 
 const SLOW = 'test/**/*.slow.test.ts';
 /** These replace a module of the planner, which no other test may see. */
@@ -6,6 +7,7 @@ const MOCKING = ['test/execution/broken-legality.test.ts'];
 
 function project(name, include, exclude, isolate) {
   return {
+    plugins: [loweringForVitest],
     test: {
       name,
       include,

@@ -7,6 +7,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { loweringForEsbuild } from './lowering/plugins.mjs';
 import { inFunctionScope } from './function-scope.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -60,7 +61,7 @@ const common = {
   logLevel: 'warning',
   logOverride: { 'require-resolve-not-external': 'silent' },
   metafile: true,
-  plugins: [],
+  plugins: [loweringForEsbuild],
 };
 const commonJs = { format: 'cjs', supported: { 'dynamic-import': false }, define: { 'import.meta.url': '__filename' } };
 

@@ -1,7 +1,6 @@
 import type { EstimationScope } from '../estimate/scope.js';
 import type { IndexClause, IndexInfo } from '../jointree/index-info.js';
 import type { Expr } from '../query/expr.js';
-import { flatMap } from '../support/lists.js';
 import { brinAccess } from './index-brin.js';
 import { btreeAccess } from './index-btree.js';
 import { bloomAccess, hnswAccess, ivfflatAccess } from './index-extensions.js';
@@ -20,7 +19,7 @@ export function indexAccessCost(
   loops: number,
   totalTablePages: number,
 ): IndexAccess {
-  const conditions = clauses.length === 1 ? clauses[0].conditions : flatMap(clauses, (clause) => clause.conditions);
+  const conditions = clauses.length === 1 ? clauses[0].conditions : clauses.flatMap((clause) => clause.conditions);
   const search: IndexSearch = { scope, index, clauses, conditions, orderBy, loops, totalTablePages };
   switch (index.index.method) {
     case 'btree':

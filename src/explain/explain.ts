@@ -32,8 +32,8 @@ export function displayOf(
 ): JsonDisplay & Required<ExplainOptions> {
   return {
     format: options.format ?? explainOptions?.format ?? 'text',
-    costs: options.costs ?? explainOptions?.costs ?? true,
-    verbose: explainOptions?.verbose ?? false,
+    costs: Boolean(options.costs ?? explainOptions?.costs ?? true),
+    verbose: Boolean(explainOptions?.verbose),
     marksDisabled: profileOf(nearestVersion(serverVersion)).countsDisabledNodes,
   };
 }

@@ -1,7 +1,8 @@
 // In PostgreSQL: RestrictInfo, in pathnodes.h.
 import { isNeverTrue } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
-import { emptyList, withLast } from '../support/lists.js';
+import { withLast } from '../support/lists.js';
+import { emptyList } from '../support/plain-loops.js';
 import { Relids } from '../support/relids.js';
 import type { OperatorFamily } from '../types/model.js';
 import type { EquivalenceClass, EquivalenceMember, PathKey } from './equivalence-class.js';

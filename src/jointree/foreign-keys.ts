@@ -2,7 +2,6 @@
 import type { Column, Table } from '../catalog/model.js';
 import type { Expr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';
-import { flatMap } from '../support/lists.js';
 import type { BaseRelation } from './base-relation.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
@@ -33,9 +32,9 @@ export function findJoinedForeignKeys(graph: JoinGraph): JoinedForeignKey[] {
     const table = plainTable(relation);
     byTable.set(table, [...(byTable.get(table) ?? []), relation]);
   }
-  return flatMap(graph.relations, (referencing) =>
-    flatMap(plainTable(referencing)?.foreignKeys ?? [], (key) =>
-      flatMap(byTable.get(key.referencedTable) ?? [], (referenced) =>
+  return graph.relations.flatMap((referencing) =>
+    (plainTable(referencing)?.foreignKeys ?? []).flatMap((key) =>
+      (byTable.get(key.referencedTable) ?? []).flatMap((referenced) =>
         referenced === referencing ? [] : (match(referencing, key.columns, referenced, key.referencedColumns) ?? []),
       ),
     ),

@@ -4,7 +4,6 @@ import { makeBoolean, makeComparison } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { withoutNulling } from '../query/traverse.js';
-import { flatMap } from '../support/lists.js';
 import { Relids } from '../support/relids.js';
 import type { PgType } from '../types/model.js';
 import type { OuterJoinEquality } from './clause-placement.js';
@@ -15,7 +14,7 @@ const OPERAND_ORDER = ['left', 'right', 'both'];
 
 /** Carries constants across the equalities of outer joins, and attaches those equalities that are still needed. */
 export function carryConstantsAcrossOuterJoins(graph: JoinGraph, equalities: readonly OuterJoinEquality[]): void {
-  let pending = flatMap(OPERAND_ORDER, (side) => equalities.filter((e) => e.preservedOperand === side));
+  let pending = OPERAND_ORDER.flatMap((side) => equalities.filter((e) => e.preservedOperand === side));
   // One constant can open the way for the next, down a chain of outer joins.
   for (let before = Infinity; pending.length < before;) {
     before = pending.length;
@@ -45,12 +44,10 @@ function carry(graph: JoinGraph, { clause, join, preservedOperand }: OuterJoinEq
     const merged = expr.kind === 'coalesce' ? expr.args.map((arg) => withoutNulling(arg, Relids.of(join.id))) : [];
     return merged.length === 2 && sameExpr(merged[0], args[0]) && sameExpr(merged[1], args[1]);
   };
-  const source = flatMap(
-    graph.equivalences.all.filter(
-      (c) => c.hasConstant && c.collation === inputCollation && c.families === clause.mergeFamilies,
-    ),
-    (values) => values.members,
-  ).find((member) => isSource(member.expr));
+  const source = graph.equivalences.all
+    .filter((c) => c.hasConstant && c.collation === inputCollation && c.families === clause.mergeFamilies)
+    .flatMap((values) => values.members)
+    .find((member) => isSource(member.expr));
   if (!source) return false;
 
   const pin = (operand: number, side: Relids): boolean =>

@@ -5,14 +5,13 @@ import { makeNullTest } from '../query/build.js';
 import { includesExpr, sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile } from '../query/properties.js';
-import type { FromList, JoinTree, Query, TableEntry } from '../query/query.js';
 import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
+import type { FromList, JoinTree, Query, TableEntry } from '../query/query.js';
 import { isVariable, mapArgs, relidsOf, stripRelabel } from '../query/traverse.js';
-import { flatMap } from '../support/lists.js';
 import type { Relids } from '../support/relids.js';
 import type { BaseRelation } from './base-relation.js';
-import type { Clause } from './clause.js';
 import { isBinaryOp } from './clause-factory.js';
+import type { Clause } from './clause.js';
 import { deriveParameterClauses } from './derived-joins.js';
 import type { JoinGraph } from './join-graph.js';
 import type { Joinlist } from './joinlist.js';
@@ -40,7 +39,7 @@ function sameTableGroups(graph: JoinGraph, joinlist: Joinlist): BaseRelation[][]
     if (entry.sample || relation.hasChildren) continue;
     byTable.set(entry.table, [...(byTable.get(entry.table) ?? []), relation]);
   }
-  const nested = flatMap(joinlist, (item) => (typeof item === 'number' ? [] : sameTableGroups(graph, item)));
+  const nested = joinlist.flatMap((item) => (typeof item === 'number' ? [] : sameTableGroups(graph, item)));
   return [...nested, ...[...byTable].sort(([a], [b]) => a.order - b.order).map(([, group]) => group)];
 }
 
@@ -97,8 +96,8 @@ function dropRelation(node: JoinTree, dropped: number, kept: number): Pruned {
   const parts = (node.kind === 'list' ? node.items : [node.left, node.right]).map((n) =>
     dropRelation(n, dropped, kept),
   );
-  const items = flatMap(parts, ({ tree }) => tree ?? []);
-  const all = [...flatMap(parts, ({ rising }) => rising), ...node.quals];
+  const items = parts.flatMap(({ tree }) => tree ?? []);
+  const all = [...parts.flatMap(({ rising }) => rising), ...node.quals];
   if (items.length === 0) return { tree: null, rising: all };
   const seesKept = items.some((item) => relidsOfTree(item).has(kept));
   const rising = seesKept ? [] : all.filter((qual) => relidsOf(qual).has(kept));

@@ -2,7 +2,7 @@
 import type { Cost } from '../cost/model.js';
 import type { Clause } from '../jointree/clause.js';
 import type { PathKey } from '../jointree/equivalence-class.js';
-import { emptyList } from '../support/lists.js';
+import { emptyList } from '../support/plain-loops.js';
 import { Relids } from '../support/relids.js';
 import type { PathDetails } from './path-details.js';
 import type { Projection } from './projection.js';

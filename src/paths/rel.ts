@@ -2,7 +2,7 @@
 import { NO_CLAUSES } from '../jointree/clause.js';
 import { Method, type Methods } from '../query/hints.js';
 import { UNSET } from '../support/arithmetic.js';
-import { emptyList } from '../support/lists.js';
+import { emptyList } from '../support/plain-loops.js';
 import { Relids } from '../support/relids.js';
 import type { GroupedRel } from './eager/grouped-rels.js';
 import type { DistinctSide } from './joins/distinct-side.js';

@@ -4,8 +4,8 @@ import { matchesKey } from '../jointree/base-relation.js';
 import type { Clause } from '../jointree/clause.js';
 import type { EquivalenceClass } from '../jointree/equivalence-class.js';
 import type { IndexInfo } from '../jointree/index-info.js';
-import type { PathNode } from '../paths/path.js';
 import type { Bitmap, IndexDetail } from '../paths/path-details.js';
+import type { PathNode } from '../paths/path.js';
 import { isEnforcedBy } from '../paths/scans/index-matching.js';
 import { makeAnd, makeColumn, makeOr } from '../query/build.js';
 import { distinctExprs, includesExpr } from '../query/equal.js';
@@ -13,10 +13,8 @@ import type { Expr } from '../query/expr.js';
 import { isMutable } from '../query/properties.js';
 import { implies } from '../rewrite/proofs/proof.js';
 import { clampRows } from '../support/arithmetic.js';
-import { flatMap } from '../support/lists.js';
 import type { PlanBuilder } from './builder.js';
-import { common } from './draft.js';
-import type { DraftNode } from './draft.js';
+import { common, type DraftNode } from './draft.js';
 import { inputRef } from './input-refs.js';
 
 export function indexColumnsOf({ keys, index, rel }: IndexInfo): Expr[] {
@@ -24,7 +22,7 @@ export function indexColumnsOf({ keys, index, rel }: IndexInfo): Expr[] {
 }
 
 function askedOf({ clauses }: IndexDetail): Expr[] {
-  return flatMap(clauses, ({ conditions }) => conditions.map(({ expr }) => expr));
+  return clauses.flatMap(({ conditions }) => conditions.map(({ expr }) => expr));
 }
 
 function follows({ level }: PlanBuilder, known: readonly Expr[], condition: Expr): boolean {
@@ -121,7 +119,7 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
       },
       sources: [...sources, ...predicate],
       asked: [...asked, ...predicate],
-      classes: flatMap(clauses, ({ source }) => source.derivedFrom ?? []),
+      classes: clauses.flatMap(({ source }) => source.derivedFrom ?? []),
     };
   }
 
@@ -148,6 +146,6 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
     node,
     sources: combine('sources'),
     asked: combine('asked'),
-    classes: bitmap.kind === 'bitmap-and' ? flatMap(parts, ({ classes }) => classes) : [],
+    classes: bitmap.kind === 'bitmap-and' ? parts.flatMap(({ classes }) => classes) : [],
   };
 }

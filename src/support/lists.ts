@@ -1,5 +1,5 @@
-// List operations for code that every plan runs. V8's `splice` allocates, and its `concat`, `flat` and `flatMap` call
-// into the runtime, the last two for each item.
+// List operations for code that every plan runs. V8's `splice` allocates, and its `concat` and `flat` call into the
+// runtime, the last for each item.
 
 export function removeAt<T>(list: T[], position: number): void {
   for (let i = position + 1; i < list.length; i++) list[i - 1] = list[i];
@@ -12,11 +12,6 @@ export function insertAt<T>(list: T[], position: number, item: T): void {
   list[position] = item;
 }
 
-/** `[]` starts out as a list of small integers, and code that meets both that and lists of objects runs slower. */
-export function emptyList<T>(): T[] {
-  return [null].slice(1) as T[];
-}
-
 export function withLast<T>(list: readonly T[], item: T): T[] {
   if (list.length === 1) return [list[0], item];
   const longer = list.slice();
@@ -27,15 +22,5 @@ export function withLast<T>(list: readonly T[], item: T): T[] {
 export function flatten<T>(lists: readonly (readonly T[])[]): T[] {
   const all: T[] = [];
   for (const list of lists) for (const item of list) all.push(item);
-  return all;
-}
-
-export function flatMap<T, U>(items: readonly T[], expand: (item: T, position: number) => U | readonly U[]): U[] {
-  const all: U[] = [];
-  for (let i = 0; i < items.length; i++) {
-    const made = expand(items[i], i);
-    if (Array.isArray(made)) for (const item of made) all.push(item);
-    else all.push(made as U);
-  }
   return all;
 }

@@ -3,14 +3,12 @@
 import { costOfExprs } from '../cost/expression.js';
 import type { PlannerLevel } from '../paths/level.js';
 import type { GroupKey } from '../paths/path-details.js';
-import { projectionOf } from '../paths/projection.js';
-import type { Projection } from '../paths/projection.js';
+import { type Projection, projectionOf } from '../paths/projection.js';
 import { distinctExprs, includesExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import { isVolatile, returnsSet } from '../query/properties.js';
 import type { SortKey, Target } from '../query/query.js';
 import { collect, isVariable } from '../query/traverse.js';
-import { flatMap } from '../support/lists.js';
 import type { Steps } from './steps.js';
 
 /** An expression that costs more operators than this is worth computing only for the rows that a LIMIT keeps. */
@@ -82,7 +80,7 @@ export function chooseProjections(level: PlannerLevel, steps: Steps): Projection
     postponed.length > 0
       ? inputFor(level, (target) => !postponed.includes(target), ['aggregate', 'window-call'])
       : final;
-  const windowKeys = flatMap(steps.windows, ({ partitionBy, window }) => [...partitionBy, ...window.orderBy]);
+  const windowKeys = steps.windows.flatMap(({ partitionBy, window }) => [...partitionBy, ...window.orderBy]);
   const forWindows =
     steps.windows.length > 0 ? inputFor(level, isAmong([...windowKeys, ...steps.group.keys]), ['aggregate']) : forSort;
   const forGrouping = steps.isGrouped ? inputFor(level, isAmong(steps.group.keys), [], query.having) : forWindows;

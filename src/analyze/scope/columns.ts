@@ -2,17 +2,16 @@
 import type { Expr } from '../../query/expr.js';
 import type { ColumnName } from '../../sql/syntax.js';
 import { invalidSql, type SqlError } from '../../support/errors.js';
-import { flatMap } from '../../support/lists.js';
 import { closestName, didYouMean } from '../../support/suggest.js';
 import type { QueryLevel } from './level.js';
 import {
   columnOf,
   columnsOf,
-  systemColumnOf,
-  wholeRowOf,
   type DerivedColumn,
   type Source,
+  systemColumnOf,
   type Visible,
+  wholeRowOf,
 } from './sources.js';
 
 function isInSight(level: QueryLevel, item: Visible): boolean {
@@ -163,7 +162,7 @@ export function expandStar(level: QueryLevel, { names, at }: ColumnName): Derive
       ? [requireSource(level, names, at)]
       : level.namespace.filter(({ byColumn }) => byColumn).map(({ source }) => ({ owner: level, source }));
   if (found.length === 0) throw invalidSql('SELECT * with no tables specified is not valid', at);
-  return flatMap(found, ({ owner, source }) => {
+  return found.flatMap(({ owner, source }) => {
     const columns = columnsOf(owner, source);
     if (source.entry?.kind === 'cte') columns.length -= source.entry.hiddenColumns;
     level.analysis.countExpressions(columns.length, at);

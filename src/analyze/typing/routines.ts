@@ -1,5 +1,4 @@
 // In PostgreSQL: FuncnameGetCandidates, in namespace.c.
-import { flatMap } from '../../support/lists.js';
 import type { PgType, Routine } from '../../types/model.js';
 import type { Overload } from './overloads.js';
 
@@ -44,7 +43,7 @@ function sameSignature(a: readonly PgType[], b: readonly PgType[]): boolean {
  * the same types the earlier schema's wins, and within a schema a fixed list beats a VARIADIC one.
  */
 export function candidatesFor(routines: readonly Routine[], shape: CallShape): RoutineCandidate[] {
-  const candidates = flatMap(routines, (fn) => asCandidate(fn, shape) ?? []);
+  const candidates = routines.flatMap((fn) => asCandidate(fn, shape) ?? []);
   const beats = (a: RoutineCandidate, b: RoutineCandidate, isEarlier: boolean): boolean =>
     (a.fn.schema === b.fn.schema ? b.spread && !a.spread : isEarlier) && sameSignature(a.signature, b.signature);
   return candidates.filter((candidate, i) => !candidates.some((other, j) => beats(other, candidate, j < i)));

@@ -1,6 +1,7 @@
 import { costOfClause } from '../../cost/expression.js';
 import type { ExprCost, JoinKey } from '../../jointree/clause.js';
-import { emptyList, withLast } from '../../support/lists.js';
+import { withLast } from '../../support/lists.js';
+import { emptyList } from '../../support/plain-loops.js';
 import type { PlannerLevel } from '../level.js';
 
 export const NO_KEYS: readonly JoinKey[] = emptyList();

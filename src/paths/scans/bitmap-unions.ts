@@ -5,7 +5,6 @@ import type { IndexKey } from '../../jointree/index-info.js';
 import { makeOr } from '../../query/build.js';
 import type { Expr, OpExpr } from '../../query/expr.js';
 import { implies } from '../../rewrite/proofs/proof.js';
-import { flatMap } from '../../support/lists.js';
 import type { PlannerLevel } from '../level.js';
 import type { Bitmap } from '../path-details.js';
 import type { Scan } from '../scan.js';
@@ -26,7 +25,7 @@ export class BitmapUnions {
   /** A union for each OR among `clauses` whose every arm has an index. `context` holds too, and may narrow the arms. */
   find(clauses: readonly Clause[], context: readonly Clause[]): Bitmap[] {
     const known = [...clauses, ...context];
-    return flatMap(clauses, (clause) => {
+    return clauses.flatMap((clause) => {
       if (!clause.arms) return [];
       const parts: Bitmap[] = [];
       for (const group of this.groupSimilar(clause.arms)) {
@@ -41,7 +40,7 @@ export class BitmapUnions {
   /** The best bitmap for one arm, or none. */
   private forArm(arm: Arm, known: readonly Clause[], searchesOrs = arm.length > 1): Bitmap[] {
     const options = [
-      ...flatMap(this.indexes, (scans) => this.viaIndex(scans, arm, known)),
+      ...this.indexes.flatMap((scans) => this.viaIndex(scans, arm, known)),
       ...(searchesOrs ? this.find(arm, known) : []),
     ];
     return options.length === 0 ? [] : [chooseBitmap(this.level, this.scan, options)];
@@ -55,7 +54,7 @@ export class BitmapUnions {
       others,
     );
     if (together.length > 0 && others.length === 0) return together;
-    const apart = flatMap(group, (arm) => this.forArm(arm, others));
+    const apart = group.flatMap((arm) => this.forArm(arm, others));
     if (apart.length < group.length) return together;
     return together.length > 0 && together[0].total < apart.reduce((sum, { total }) => sum + total, 0)
       ? together

@@ -4,7 +4,6 @@ import { matchesKey } from '../../jointree/base-relation.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
-import { flatMap } from '../../support/lists.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
@@ -12,8 +11,7 @@ import type { Bitmap } from '../path-details.js';
 import type { Scan } from '../scan.js';
 import { addPartialBitmapScan, bitmapScan, chooseBitmap } from './bitmap-scans.js';
 import { BitmapUnions } from './bitmap-unions.js';
-import { collationFits, hasAny, matchClauses } from './index-matching.js';
-import type { KeyClauses } from './index-matching.js';
+import { collationFits, hasAny, type KeyClauses, matchClauses } from './index-matching.js';
 import { abilitiesOf, isKnownMethod } from './index-methods.js';
 import { distancesFor } from './index-order.js';
 import { type IndexPath, IndexScans } from './index-scans.js';
@@ -41,7 +39,7 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
     const derived = matchClauses(
       level,
       index,
-      rel.hasClassJoins ? flatMap(index.keys, (key) => clausesFromClasses(level, scan, index, key)) : [],
+      rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : [],
     );
     for (const outer of outerSets(joined, derived)) {
       const isAvailable = ({ source }: IndexClause): boolean => source.relids.isSubsetOf(outer);
@@ -80,7 +78,7 @@ function isUsable(level: PlannerLevel, scan: Scan, index: IndexInfo): boolean {
   if (isKnownMethod(index)) return abilitiesOf(index).fillsBitmaps || distancesFor(level, scan, index).length > 0;
   const { restrictions, joinClauses } = scan.relation;
   const derived = scan.rel.hasClassJoins
-    ? flatMap(index.keys, (key) => clausesFromClasses(level, scan, index, key))
+    ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key))
     : [];
   const couldServe =
     index.predicate.length > 0
@@ -131,7 +129,7 @@ function outerSets(joined: KeyClauses, derived: KeyClauses): Relids[] {
   const sets: Relids[] = [];
   const isNew = (relids: Relids): boolean => !sets.some((known) => known.equals(relids));
   let clauseCount = 0;
-  for (const clauses of flatMap(joined, (forKey, key) => [forKey, derived[key]])) {
+  for (const clauses of joined.flatMap((forKey, key) => [forKey, derived[key]])) {
     clauseCount += clauses.length;
     for (const { source } of clauses) {
       const { relids, derivedFrom } = source;

@@ -7,7 +7,6 @@ import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs, updated } from
 import type { Modification, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { forEachNode, mapShared } from '../../query/traverse.js';
-import { flatMap } from '../../support/lists.js';
 import { notNullColumnsOf } from '../proofs/not-null.js';
 import { foldConstants, foldQual } from './fold.js';
 import { firstGroupedTarget } from './grouped-expressions.js';
@@ -29,7 +28,7 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
     quals.length === 0
       ? quals
       : numberOuterValues(
-          flatMap(foldQual(makeAnd(quals), statement, 'where', isNotNull), (qual) =>
+          foldQual(makeAnd(quals), statement, 'where', isNotNull).flatMap((qual) =>
             conjuncts(finish(hashArrayOps(qual, types), true)),
           ),
           statement,

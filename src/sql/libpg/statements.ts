@@ -1,14 +1,13 @@
 import type * as Pg from 'libpg-query';
 import { invalidSql, SqlError } from '../../support/errors.js';
 import { SIGNS_OF_LOADING } from '../../support/hint-extensions.js';
-import { flatMap } from '../../support/lists.js';
 import type { ExplainOption, QueryStatement, ScriptStatement, Span } from '../script.js';
 import { tokenize } from '../tokens.js';
 import { effectOf, innerQuery } from './commands.js';
 import { readExpressions } from './expressions.js';
 import { readQuery } from './modify.js';
 import { parseRaw } from './raw.js';
-import { newReader, readTypeName, scalarText, unwrapAll, type Reader } from './reader.js';
+import { newReader, type Reader, readTypeName, scalarText, unwrapAll } from './reader.js';
 
 interface ScriptReader extends Reader {
   readonly sql: string;
@@ -20,8 +19,7 @@ interface ScriptReader extends Reader {
 export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
   const raw = parseRaw(sql);
   const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), ...newReader(raw) };
-  const statements = flatMap(
-    raw.statements,
+  const statements = raw.statements.flatMap(
     ({ node, start, end }) => readStatement(reader, node, { start, end }) ?? [],
   );
   return statements.filter((statement) => !reader.executed.has(statement));

@@ -1,0 +1,99 @@
+// Each rule takes a node of the source and returns the text to put in its place, or nothing. `text` gives a child's
+// text with the rules applied, `isArray` and `isBoolean` ask the type checker, and `helper` names a function of
+// src/support/plain-loops.ts.
+import ts from 'typescript';
+
+const { AmpersandAmpersandToken, BarBarToken, EqualsToken, ExclamationToken } = ts.SyntaxKind;
+
+/** `for (const x of list)` becomes a counting loop. The iterator protocol takes five times the bytecode. */
+function countingLoop(node, { text, isArray }) {
+  if (!ts.isForOfStatement(node) || !ts.isVariableDeclarationList(node.initializer)) return;
+  if (node.awaitModifier || !isArray(node.expression)) return;
+  const head = `for (let $at = 0, $list = ${text(node.expression)}; $at < $list.length; $at++)`;
+  return `${head} { ${text(node.initializer)} = $list[$at]; ${text(node.statement)} }`;
+}
+
+/** `const [a, b] = list` becomes `const { 0: a, 1: b } = list`, for the same reason. */
+function positionalBinding(node, { text, isArray }) {
+  if (!ts.isArrayBindingPattern(node) || node.elements.some((element) => element.dotDotDotToken)) return;
+  const given = ts.isVariableDeclaration(node.parent) && node.parent.initializer;
+  if (!isArray(given || node)) return;
+  const bindings = node.elements.flatMap((element, i) =>
+    ts.isBindingElement(element) ? `${i}: ${text(element)}` : [],
+  );
+  return `{ ${bindings.join(', ')} }`;
+}
+
+const ARGUMENT_COUNTS = {
+  map: 1,
+  filter: 1,
+  flatMap: 1,
+  forEach: 1,
+  some: 1,
+  every: 1,
+  find: 1,
+  findIndex: 1,
+  reduce: 2,
+};
+
+/**
+ * `list.map(f)` and its like become calls of plain functions. V8 expands each of its own into a large graph, and its
+ * `map` returns another kind of array once it is optimized, which discards the code of all who read the result.
+ */
+function plainCallback(node, { text, isArray, helper }) {
+  if (!ts.isCallExpression(node) || ts.isOptionalChain(node) || !ts.isPropertyAccessExpression(node.expression)) return;
+  const { expression: list, name } = node.expression;
+  if (ARGUMENT_COUNTS[name.text] !== node.arguments.length || !isArray(list)) return;
+  return `${helper(name.text)}(${[list, ...node.arguments].map(text).join(', ')})`;
+}
+
+function isAssignedTo({ parent, pos }) {
+  return ts.isBinaryExpression(parent) && parent.operatorToken.kind === EqualsToken && parent.left.pos === pos;
+}
+
+/** `[...a, b]` is built without iterators. A lone `[...a]` is fast as it is. */
+function plainSpread(node, { text, isArray, helper }) {
+  if (!ts.isArrayLiteralExpression(node) || node.elements.length < 2 || isAssignedTo(node)) return;
+  const spreads = node.elements.filter(ts.isSpreadElement);
+  if (spreads.length === 0 || !spreads.every(({ expression }) => isArray(expression))) return;
+  const append = (list, element) =>
+    ts.isSpreadElement(element)
+      ? `${helper('appendAll')}(${list}, ${text(element.expression)})`
+      : `${helper('append')}(${list}, ${text(element)})`;
+  return node.elements.reduce(append, `${helper('emptyList')}()`);
+}
+
+/** `{ ...a, b }` becomes `Object.assign`. V8 gives most such copies a shape of their own, so that no cache hits. */
+function plainMerge(node, { text }) {
+  if (!ts.isObjectLiteralExpression(node) || node.properties.length < 2 || isAssignedTo(node)) return;
+  if (!node.properties.some(ts.isSpreadAssignment) || node.properties.some(ts.isAccessor)) return;
+  const parts = [[]];
+  for (const property of node.properties) {
+    if (ts.isSpreadAssignment(property)) parts.push(text(property.expression));
+    else if (Array.isArray(parts.at(-1))) parts.at(-1).push(text(property));
+    else parts.push([text(property)]);
+  }
+  return `Object.assign(${parts.map((part) => (Array.isArray(part) ? `{ ${part.join(', ')} }` : part)).join(', ')})`;
+}
+
+function isTested(node) {
+  const { parent } = node;
+  if (ts.isIfStatement(parent) || ts.isWhileStatement(parent)) return parent.expression === node;
+  if (ts.isConditionalExpression(parent)) return parent.condition === node;
+  if (ts.isPrefixUnaryExpression(parent)) return parent.operator === ExclamationToken;
+  if (ts.isParenthesizedExpression(parent)) return isTested(parent);
+  if (!ts.isBinaryExpression(parent)) return false;
+  const { kind } = parent.operatorToken;
+  return (kind === AmpersandAmpersandToken || kind === BarBarToken) && (parent.left === node || isTested(parent));
+}
+
+/** `if (path.isSafe)` gets `=== true`. Not knowing that it is a boolean, V8 would rule out each other falsy value. */
+function plainTest(node, { isBoolean }, own) {
+  const isOpaque = ts.isPropertyAccessExpression(node) || ts.isIdentifier(node) || ts.isCallExpression(node);
+  if (isOpaque && isTested(node) && isBoolean(node)) return `(${own} === true)`;
+}
+
+/** At most one of these applies to a node. */
+export const REPLACEMENTS = [countingLoop, positionalBinding, plainCallback, plainSpread, plainMerge];
+/** This gets the node's text after them. */
+export const WRAPPER = plainTest;
