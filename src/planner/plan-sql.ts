@@ -42,7 +42,7 @@ export interface PlanResult extends Explainable {
   readonly planningMs: number;
 }
 
-/** Each statement that rules make numbers its subplans from 1, and so is planned from an analysis of its own. */
+/** Each statement that rules make numbers its subplans from 1, and so is planned with ids of its own. */
 function planProduct(source: ScriptQuery, position: number, options: SearchOptions, first: Statement): PlanNode {
   const plan = ({ products, statement, warnings }: AnalyzedQuery): PlanNode => {
     const planned = planStatement(products[position] as Query, statement, options);

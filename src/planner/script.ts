@@ -20,6 +20,7 @@ import type { SettingOverrides, Settings } from '../support/settings.js';
 import type { Assignments } from './assignments.js';
 import { type ExplainRequest, readExplainOptions } from './explain-options.js';
 import { type ParameterOptions, valuesFor } from './parameters.js';
+import type { Analyses } from './reuse.js';
 import { ScriptSchema } from './script-schema.js';
 import { SessionSettings } from './session-settings.js';
 import { hintsOf, underHints } from './statement-hints.js';
@@ -57,6 +58,8 @@ export interface ScriptQuery {
   readonly params: readonly (string | null)[] | undefined;
   readonly explain: Readonly<ExplainRequest>;
   readonly warnings: readonly string[];
+  /** Without these, each planning analyzes the statement afresh. See `reusingAnalysis`. */
+  readonly analyses?: Analyses;
 }
 
 export interface AnalyzedQuery {
@@ -189,9 +192,21 @@ export function readQuery(script: string, source: CatalogSource, options?: Scrip
   });
 }
 
-/** Analyzes the statement afresh and hands it to `use`. Errors from either get their place in the script. */
+function analyze({ script, syntax, params, explain }: ScriptQuery, statement: Statement): readonly Product[] {
+  const { catalog, profile } = statement;
+  refuseNewerSyntax(syntax.query, script, profile.version);
+  if (explain.generic_plan) statement.cannotStart = true;
+  const products = explain.generic_plan
+    ? analyzeStatement({ ...syntax, arguments: [] }, statement)
+    : analyzeStatement(syntax, statement, params);
+  if (catalog.warnings.length > catalog.commonWarnings.length)
+    for (const product of products) if (product !== 'NOTIFY') warnOfTables(product, statement);
+  return products;
+}
+
+/** Hands `use` the analyzed statement, ready for one planning. Errors from either get their place in the script. */
 export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQuery) => T, budget = new Budget()): T {
-  const { script, origin, syntax, catalog, profile } = source;
+  const { script, origin, syntax, catalog, profile, analyses } = source;
   const warnings = new Set(source.warnings);
   const warn = (message: string): void => void warnings.add(message);
   const { settings, hints } = underHints(source, hintsOf(source, warn));
@@ -205,15 +220,8 @@ export function withAnalyzed<T>(source: ScriptQuery, use: (analyzed: AnalyzedQue
     budget,
     warn,
   };
-  const generic = source.explain.generic_plan;
-  if (generic) statement.cannotStart = true;
   return (origin.text === script ? origin : new EditedText(script)).withLocatedErrors(() => {
-    refuseNewerSyntax(syntax.query, script, profile.version);
-    const products = generic
-      ? analyzeStatement({ ...syntax, arguments: [] }, statement)
-      : analyzeStatement(syntax, statement, source.params);
-    if (catalog.warnings.length > catalog.commonWarnings.length)
-      for (const product of products) if (product !== 'NOTIFY') warnOfTables(product, statement);
+    const products = analyses ? analyses.productsOf(source, statement, analyze) : analyze(source, statement);
     const query = products.find((product) => product !== 'NOTIFY') ?? emptyQuery(statement);
     return use({ query, products, statement, warnings });
   });

@@ -10,6 +10,10 @@ export class PlanLabels {
   private readonly names = new Set<string>();
   private readonly lastNumbers = new Map<string, number>();
 
+  get isUnused(): boolean {
+    return this.slotCount === 0 && this.names.size === 0;
+  }
+
   /** The `n` of `$n` for an `exec-param`, which is fixed when it is first asked for. */
   slotOf(param: number): number {
     let slot = this.slots.get(param);

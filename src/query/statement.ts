@@ -1,6 +1,7 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { QueryStatement } from '../sql/script.js';
 import type { Budget } from '../support/budget.js';
+import { internals, invariant } from '../support/internals.js';
 import type { Profile } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
 import type { Guidance } from './guidance.js';
@@ -33,6 +34,12 @@ export class IdSource {
 
   issued(kind: IdKind): number {
     return this.last[kind];
+  }
+
+  /** Goes on from where an analysis left `other`. */
+  continueFrom(other: IdSource): void {
+    if (internals.checksInvariants) invariant(other.labels.isUnused, 'only planning hands out labels');
+    Object.assign(this.last, other.last);
   }
 }
 

@@ -1,3 +1,4 @@
+import { reusingAnalysis } from '../../planner/reuse.js';
 import type { ScriptQuery } from '../../planner/script.js';
 import { checkTimeLimit } from '../../support/budget.js';
 import { PgplanError } from '../../support/errors.js';
@@ -51,6 +52,7 @@ export function checkOptions({ minGain = 0, executions = 1, via, timeoutMs = 1 }
 
 /** The search for advice on one statement: its default plan, better plans, and the remedies that might get them. */
 export class Inquiry {
+  readonly source: ScriptQuery;
   readonly effort: Effort;
   readonly baseline: Baseline;
   readonly causes: readonly Cause[];
@@ -63,15 +65,13 @@ export class Inquiry {
   freePlans: readonly Trial[] = [];
   private hasExplored = false;
 
-  constructor(
-    readonly source: ScriptQuery,
-    options: InquiryOptions,
-  ) {
+  constructor(source: ScriptQuery, options: InquiryOptions) {
     checkOptions(options);
+    this.source = reusingAnalysis(source);
     this.executions = options.executions ?? 1;
     this.kinds = options.via ?? defaultKinds(source);
     this.effort = new Effort(options.timeoutMs ?? ADVISE_DEFAULTS.timeoutMs, options.onProgress);
-    this.baseline = planBaseline(source, this.effort);
+    this.baseline = planBaseline(this.source, this.effort);
     this.causes = this.baseline.isExact ? causesOf(this.baseline.trial) : [];
   }
 

@@ -1,5 +1,6 @@
-import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
+import { Yardstick } from '../../planner/common-costs.js';
 import type { Guidance } from '../../query/guidance.js';
+import { internals } from '../../support/internals.js';
 import { isFinished, type Trial } from '../compare/trial.js';
 import type { Baseline } from './baseline.js';
 import type { Effort } from './effort.js';
@@ -30,18 +31,25 @@ function joinSameRelations({ planned: a }: Trial, { planned: b }: Trial): boolea
   );
 }
 
+const yardsticks = new WeakMap<Trial, Yardstick>();
+
+function yardstickOf(trial: Trial): Yardstick {
+  if (!yardsticks.has(trial) || !internals.takesShortcuts)
+    yardsticks.set(trial, new Yardstick(trial.source, trial.planned));
+  return yardsticks.get(trial)!;
+}
+
 /** For a plan that can share no estimates with another: its own, carried unrounded. */
-function unroundedCost({ source, planned }: Trial): number {
-  return costsUnderCommonEstimates(source, [planned])[0];
+function unroundedCost(trial: Trial): number {
+  return yardstickOf(trial).cost;
 }
 
 export function commonCosts(baseline: Trial, { trial, aim }: Contender): CommonCosts {
   const model = aim?.model ?? trial;
-  const [own, other] = joinSameRelations(baseline, model)
-    ? costsUnderCommonEstimates(baseline.source, [baseline.planned, model.planned])
-    : [baseline, model].map(unroundedCost);
+  const yardstick = yardstickOf(baseline);
+  const other = joinSameRelations(baseline, model) ? yardstick.costOf(model.planned) : unroundedCost(model);
   // Rewritten SQL numbers its relations anew, and may fall short of its model.
-  return { baseline: own, other: aim ? Math.max(other, unroundedCost(trial)) : other };
+  return { baseline: yardstick.cost, other: aim ? Math.max(other, unroundedCost(trial)) : other };
 }
 
 /** The next ANALYZE changes GEQO's luck as another seed does. */

@@ -1,6 +1,7 @@
 import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
 import { type CollapseCut, describeCuts, printerFor } from '../../planner/describe-joins.js';
 import { SEARCH_NAMES, type SearchName } from '../../planner/plan-statement.js';
+import { reusingAnalysis } from '../../planner/reuse.js';
 import { type CatalogSource, readQuery, type ScriptOptions, type ScriptQuery } from '../../planner/script.js';
 import type { JoinOrder } from '../../search/join-order.js';
 import { PgplanError } from '../../support/errors.js';
@@ -39,7 +40,7 @@ export interface FinishedSearch extends Contestant {
   /** What its join order costs under row estimates that are the same for every search. */
   readonly commonCost: number;
   readonly commonRatio: number;
-  /** Analysis and planning. */
+  /** Planning, without the analysis that all searches share. */
   readonly ms: number;
   readonly pairsTried: number;
   /** One for each query level that joins anything, the outermost first. */
@@ -134,12 +135,13 @@ function spreadOverSeeds(first: Trial, seeds: number, timeoutMs: number, onProgr
   return { runs, lowest: costs[0], median, highest: costs[costs.length - 1] };
 }
 
-export function compareQuery(source: ScriptQuery, options: CompareOptions = {}): Comparison {
+export function compareQuery(given: ScriptQuery, options: CompareOptions = {}): Comparison {
   const { timeoutMs = COMPARE_DEFAULTS.timeoutMs, seeds = COMPARE_DEFAULTS.seeds, onProgress } = options;
   if (!Number.isInteger(seeds) || seeds < 1 || seeds > MOST_SEEDS) {
     throw new PgplanError('input', `the number of seeds must be a whole number from 1 to ${MOST_SEEDS}`);
   }
-  // A first planning pays for compiling code and reading the catalog, which would count against the first search.
+  const source = reusingAnalysis(given);
+  // A first planning pays for compiling code, reading the catalog and analysis, which would count against one search.
   attemptTrial(source, { search: 'goo', timeoutMs });
 
   const finished = new Map<Contestant, Trial>();

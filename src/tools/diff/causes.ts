@@ -1,5 +1,7 @@
+import { FieldsRead, reusingAnalysis } from '../../planner/reuse.js';
 import type { ScriptQuery } from '../../planner/script.js';
-import { type Behaviour, differencesBetween, historyOf, withSwitched } from '../../support/profile.js';
+import { internals } from '../../support/internals.js';
+import { type Behaviour, differencesBetween, historyOf, type Profile, withSwitched } from '../../support/profile.js';
 import { SETTING_NAMES } from '../../support/settings.js';
 
 /** One of the differences between the two sides, without which a plan would not have changed as it did. */
@@ -71,6 +73,30 @@ export function neededOf<T>(items: readonly T[], suffices: (items: readonly T[])
   return needed;
 }
 
+function hasSameSettings({ settings: a }: ScriptQuery, { settings: b }: ScriptQuery): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
+/**
+ * Asks `givesNewPlan` only where the answer is open. A statement meets few of the behaviours, so many a mixture differs
+ * from an earlier one only in what the planner never asked about.
+ */
+function sparing(before: ScriptQuery, givesNewPlan: (mixture: ScriptQuery) => boolean): typeof givesNewPlan {
+  const planned: { mixture: ScriptQuery; asked: FieldsRead<Profile>; answer: boolean }[] = [];
+  return (mixture) => {
+    const differsInProfileAlone = (other: ScriptQuery): boolean =>
+      other.catalog === mixture.catalog && other.script === mixture.script && hasSameSettings(other, mixture);
+    // On one version, to take back every difference is to have the first side, whose plan is the old one.
+    if (mixture.profile === before.profile) return !differsInProfileAlone(before) && givesNewPlan(mixture);
+    const like = planned.find((each) => each.asked.areSameIn(mixture.profile) && differsInProfileAlone(each.mixture));
+    if (like) return like.answer;
+    const asked = new FieldsRead(mixture.profile);
+    const answer = givesNewPlan({ ...mixture, profile: asked.watched });
+    planned.push({ mixture, asked, answer });
+    return answer;
+  };
+}
+
 /**
  * The differences that turn the first side's plan into the second's. It plans mixtures of the two sides, and
  * `givesNewPlan` says of each whether its plan has the second's shape.
@@ -84,10 +110,12 @@ export function findCauses(
   const all = differences(before, after, hasOtherCatalog);
   if (all.length === 1) return [all[0].cause];
   const answers = new Map([['', true]]);
+  const ask = internals.takesShortcuts ? sparing(before, givesNewPlan) : givesNewPlan;
+  const start = reusingAnalysis(after);
   const needed = neededOf(all, (kept) => {
     const undone = all.filter((difference) => !kept.includes(difference));
     const key = undone.map(({ cause }) => cause.name).join();
-    if (!answers.has(key)) answers.set(key, givesNewPlan(undone.reduce((query, { undo }) => undo(query), after)));
+    if (!answers.has(key)) answers.set(key, ask(undone.reduce((query, { undo }) => undo(query), start)));
     return answers.get(key)!;
   });
   if (needed.length > 0) return needed.map(({ cause }) => cause);

@@ -3,13 +3,14 @@ import type { Index, Table } from '../../catalog/model.js';
 import type { PhysicalNode, PhysicalPlan } from '../../plan/nodes.js';
 import { costsUnderCommonEstimates } from '../../planner/common-costs.js';
 import { planStatement } from '../../planner/plan-statement.js';
+import { Analyses } from '../../planner/reuse.js';
 import { type ScriptQuery, withAnalyzed } from '../../planner/script.js';
 import type { Task, WorkloadRunner } from '../workload/runner.js';
 import { tableText } from '../what-if/candidate.js';
 import { type Pool, withPool } from './pool.js';
 
 // Planning one statement with some of the candidates. One catalog holds them all, and a trial hides the others, so
-// that what the planner has read of the statistics serves every trial.
+// that a statement's analysis and what the planner has read of the statistics serve every trial.
 
 export interface TrialInput {
   readonly pool: Pool;
@@ -46,7 +47,7 @@ export function nodesOf({ root, subplans }: PhysicalPlan): PhysicalNode[] {
   return nodes;
 }
 
-type Stocked = ReturnType<typeof withPool> & { readonly pool: string };
+type Stocked = ReturnType<typeof withPool> & { readonly pool: string; readonly analyses: Analyses };
 const stocked = new WeakMap<WorkloadRunner, WeakMap<Catalog, Stocked>>();
 
 /** DDL in a workload's file gives its statements a catalog of their own. A pool is copied to a thread in each round. */
@@ -55,14 +56,17 @@ function stock(runner: WorkloadRunner, catalog: Catalog, pool: Pool): Stocked {
   stocked.set(runner, byCatalog);
   let found = byCatalog.get(catalog);
   if (found?.pool !== pool.digest)
-    byCatalog.set(catalog, (found = { ...withPool(catalog, pool.candidates), pool: pool.digest }));
+    byCatalog.set(
+      catalog,
+      (found = { ...withPool(catalog, pool.candidates), pool: pool.digest, analyses: new Analyses() }),
+    );
   return found;
 }
 
 export const TRIAL_TASK: Task<TrialInput, Trial> = {
   name: 'indexes: trial',
   run(given, { pool, offered, without, steady }, runner) {
-    const { catalog, places } = stock(runner, given.catalog, pool);
+    const { catalog, places, analyses } = stock(runner, given.catalog, pool);
     const isOffered = new Set(offered);
     const isThere = (index: Index): boolean => {
       const place = places.get(index);
@@ -71,6 +75,7 @@ export const TRIAL_TASK: Task<TrialInput, Trial> = {
     const source: ScriptQuery = {
       ...given,
       catalog,
+      analyses,
       guidance: { ...given.guidance, indexesOf: (table: Table) => table.indexes.filter(isThere) },
       settings: steady ? { ...given.settings, adaptive_work_budget: STEADY_SEARCH_PAIRS } : given.settings,
     };

@@ -1,4 +1,5 @@
 // Apart from report.ts, whose declarations are public and must not need the layout library's types.
+import { reusingAnalysis } from '../../planner/reuse.js';
 import { type CatalogSource, readQuery } from '../../planner/script.js';
 import { adviseQuery } from '../advise/advise.js';
 import { ADVISE_DEFAULTS } from '../advise/inquiry.js';
@@ -13,7 +14,7 @@ import type { Report, ReportOptions } from './report.js';
 const MOST_PAIRS_FOR_INDEXES = 30_000;
 
 export function writeReport(sql: string, catalog: CatalogSource, options: ReportOptions, forces: Forces): Report {
-  const source = readQuery(sql, catalog, options);
+  const source = reusingAnalysis(readQuery(sql, catalog, options));
   // The page needs PostgreSQL's own plan, so a short limit only thins out the table of searches.
   const timeoutMs = Math.max(options.timeoutMs ?? 0, ADVISE_DEFAULTS.timeoutMs);
   const advice = adviseQuery(source, { ...options, timeoutMs });

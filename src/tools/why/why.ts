@@ -1,3 +1,4 @@
+import { reusingAnalysis } from '../../planner/reuse.js';
 import { type CatalogSource, readQuery, type ScriptOptions, withAnalyzed } from '../../planner/script.js';
 import type { Query, TableEntry } from '../../query/query.js';
 import { forEachLevel } from '../../query/query-traverse.js';
@@ -83,6 +84,6 @@ export function whySql(sql: string, catalog: CatalogSource, options: WhyOptions 
   const { hint, tables = [], timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   if (hint !== undefined && typeof hint !== 'string') throw new PgplanError('input', 'the hint must be a string');
   if (!Array.isArray(tables)) throw new PgplanError('input', 'the tables must be a list of names');
-  const baseline = runTrial(readQuery(sql, catalog, options), { timeoutMs });
+  const baseline = runTrial(reusingAnalysis(readQuery(sql, catalog, options)), { timeoutMs });
   return whyPlan(baseline, { ...options, timeoutMs: Math.max(timeoutMs - baseline.ms, 1) });
 }

@@ -1,6 +1,9 @@
-import type { SearchReport } from '../../../planner/plan-statement.js';
+import { buildJoinlist, type Joinlist } from '../../../jointree/joinlist.js';
+import type { PlannedStatement, SearchReport } from '../../../planner/plan-statement.js';
+import { reusingAnalysis } from '../../../planner/reuse.js';
 import type { ScriptQuery } from '../../../planner/script.js';
 import { algorithmFor } from '../../../search/searches.js';
+import { internals } from '../../../support/internals.js';
 import type { Settings } from '../../../support/settings.js';
 import { isFinished, runTrial, type Trial } from '../../compare/trial.js';
 import type { Task } from '../../workload/runner.js';
@@ -33,15 +36,40 @@ interface Outline {
   readonly largest: number;
 }
 
+/** A list that holds just another list asks for no search of its own. */
+function unwrapped(list: Joinlist): Joinlist {
+  if (list.length === 1 && typeof list[0] !== 'number') return unwrapped(list[0]);
+  return list.map((item) => (typeof item === 'number' ? item : unwrapped(item)));
+}
+
+function joinlistsUnder(settings: Settings, { levels }: PlannedStatement): string {
+  return JSON.stringify(levels.map(({ query }) => unwrapped(buildJoinlist(query.from, settings).joinlist)));
+}
+
+/**
+ * Whether other collapse limits are sure to leave a trial as it is. They can also have acted on a tree from which joins
+ * were then removed, and a hint can override them.
+ */
+function isCutAlike({ source, planned }: Trial, settings: Settings): boolean {
+  const isPlain = planned.hints.length === 0 && planned.levels.every(({ removed }) => removed.length === 0);
+  return isPlain && joinlistsUnder(source.settings, planned) === joinlistsUnder(settings, planned);
+}
+
 /** Tells what searches some settings lead to, without running them. */
 function outliner(source: ScriptQuery, { planned }: Trial): (settings: Settings) => Outline {
   const relations = planned.plan.relations.length;
   const known = new Map<string, readonly SearchReport[]>();
+  const trials: Trial[] = [];
+  const planGreedily = (settings: Settings): Trial => {
+    const alike = internals.takesShortcuts && trials.find((trial) => isCutAlike(trial, settings));
+    if (alike) return alike;
+    trials.push(runTrial(source, { search: 'goo', settings: { ...settings, goo_greedy_strategy: 'rows' } }));
+    return trials.at(-1)!;
+  };
   return (settings) => {
     const limits = [settings.join_collapse_limit, settings.from_collapse_limit];
     const key = limits.map((limit) => Math.min(limit, relations)).join();
-    const greedily = { search: 'goo', settings: { ...settings, goo_greedy_strategy: 'rows' } } as const;
-    const greedy = known.get(key) ?? runTrial(source, greedily).planned.searches;
+    const greedy = known.get(key) ?? planGreedily(settings).planned.searches;
     known.set(key, greedy);
     const searches = greedy.map(({ aliases, items }) => ({
       aliases,
@@ -63,7 +91,8 @@ function executionMs(trial: Trial, baseline: Trial, judge: Judge): number {
 
 export const TIMES_TASK: Task<Request, StatementTimes> = {
   name: 'times',
-  run(source, { current, candidates, executions }, { options }) {
+  run(given, { current, candidates, executions }, { options }) {
+    const source = reusingAnalysis(given);
     const effort = new Effort(options.timeoutMs ?? ADVISE_DEFAULTS.timeoutMs);
     const baseline = planBaseline(source, effort);
     const judge = judgeByEstimates(baseline, effort);
