@@ -2,14 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { loadCatalog, takeSnapshot } from '../../dist/index.js';
 
+export const SCRIPT_VARIABLES = { scale: 1, seed: 0.1 };
+export const scriptOf = (name) => new URL(`../../scripts/databases/${name}.sql`, import.meta.url);
+
 /** Builds one of our databases unless the server has it, and hands `use` a client, its catalog and that as JSON. */
 export async function withDatabase(server, name, use) {
   const admin = await server.connect();
   const found = await admin.query('select from pg_database where datname = $1', [name]).finally(() => admin.end());
-  if (found.rowCount === 0) {
-    const file = new URL(`../../scripts/databases/${name}.sql`, import.meta.url);
-    await server.createDatabase(name, file, { scale: 1, seed: 0.1 });
-  }
+  if (found.rowCount === 0) await server.createDatabase(name, scriptOf(name), SCRIPT_VARIABLES);
   const { document } = await takeSnapshot({ connection: server.url(name) });
   const client = await server.connect(name);
   await use(client, loadCatalog(document), document).finally(() => client.end());

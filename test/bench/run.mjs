@@ -10,10 +10,12 @@ import { benchIndexes } from './indexes.mjs';
 import { benchScaling } from './scaling.mjs';
 import { benchSearches } from './searches.mjs';
 import { benchTiming } from './timing.mjs';
+import { benchTypical } from './typical.mjs';
 import { benchWorkloads } from './workloads.mjs';
 
 const PARTS = new Map([
   ['accuracy', benchAccuracy],
+  ['typical', benchTypical],
   ['searches', benchSearches],
   ['scaling', benchScaling],
   ['advice', benchAdvice],
