@@ -11,6 +11,8 @@ export interface Rule {
 }
 
 export interface Grammar {
+  /** An action that changes nothing when its own result is its one child. */
+  readonly idempotent: Action | undefined;
   /** None for a terminal. */
   rulesOf(symbol: string): readonly Rule[];
   /** Another terminal that a token of this one also matches, as a keyword that is not reserved is also a word. */
@@ -44,7 +46,7 @@ export interface Move {
 }
 
 export class Automaton {
-  private readonly states = new Map<string, State>();
+  private readonly states = new Map<number | string, State>();
   private readonly predictions = new Map<string, readonly Item[]>();
   private items = 0;
 
@@ -56,8 +58,7 @@ export class Automaton {
   }
 
   stateOf(kernel: readonly Item[]): State {
-    const ids = kernel.map(({ id }) => id);
-    const key = ids.length === 1 ? `${ids[0]}` : ids.sort().join();
+    const key = kernel.length === 1 ? kernel[0].id : String(kernel.map(({ id }) => id).sort());
     let state = this.states.get(key);
     if (!state) this.states.set(key, (state = new State(this, kernel)));
     return state;
@@ -85,7 +86,7 @@ export class State {
   private readonly edges = new Map<string, Edge>();
 
   constructor(
-    private readonly automaton: Automaton,
+    readonly automaton: Automaton,
     kernel: readonly Item[],
   ) {
     const pending = [kernel];
@@ -126,7 +127,7 @@ export class Edge {
     private readonly target: State,
   ) {}
 
-  /** An operand climbs through some fifty rules of precedence, each with a dead end beside it. This finds the way once. */
+  /** An operand climbs through some twenty levels of precedence, each with a dead end beside it. This finds the way once. */
   movesBefore(terminal: string): readonly Move[] {
     return this.moves.get(terminal) ?? this.findMoves(terminal);
   }
@@ -134,20 +135,22 @@ export class Edge {
   private findMoves(terminal: string): readonly Move[] {
     const moves: Move[] = [];
     const reductions: Reduction[] = [];
+    const { idempotent } = this.origin.automaton.grammar;
     const explore = (state: State, below: readonly State[]): void => {
       const shift = state.edge(terminal);
       if (shift) moves.push({ reductions: reductions.slice(), shift, pops: 0, symbol: terminal });
       for (let i = 0; i < state.complete.length; i++) {
         const { name, symbols, action } = state.complete[i];
         const { length } = symbols;
-        reductions.push({ length, action, state });
+        const changesNothing = length === 1 && action && action === idempotent && reductions.at(-1)?.action === action;
+        if (!changesNothing) reductions.push({ length, action, state });
         const pops = length - below.length;
         if (pops > 0) moves.push({ reductions: reductions.slice(), shift: undefined, pops, symbol: name });
         else {
           const left = length === 1 ? below : length === 0 ? below.concat(state) : below.slice(0, 1 - length);
           explore(left[left.length - 1].edge(name)!.target, left);
         }
-        reductions.pop();
+        if (!changesNothing) reductions.pop();
       }
     };
     explore(this.target, [this.origin]);
