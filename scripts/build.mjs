@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { loweringForEsbuild } from './lowering/plugins.mjs';
+import { asCommonJs, keptTogether } from './command-chunks.mjs';
 import { inFunctionScope } from './function-scope.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -27,15 +28,24 @@ const WARM_UPS = [
     and exists (select from reviews r where r.product_id = p.id and r.created_at > '2025-01-01')`,
 ];
 
+/** Where pgsql-ast-parser loads its printer, its visitors and its grammars of literals. They would double its start. */
+const UNUSED_PARTS =
+  /(?<=(?:to_sql|ast_visitor|ast_mapper|(?:array|geometric|interval|interval_iso)_ne)_1 = ).*__webpack_require__.*/g;
+
 /** Bundles both parsers. `binaryModule` gives the CommonJS module that yields the WebAssembly at a path. */
 const bundledParsers = (binaryModule) => ({
   name: 'bundled-parsers',
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^\.\.?\/packages\.js$/ }, () => ({ path: path.join(root, 'scripts', 'bundled-packages.js') }));
+    onLoad({ filter: /pgsql-ast-parser[\\/]index\.js$/ }, ({ path: file }) => ({
+      contents: fs.readFileSync(file, 'utf8').replace(UNUSED_PARTS, '{};'),
+    }));
     onLoad({ filter: /\.wasm$/ }, ({ path: file }) => binaryModule(file));
-    // The WebAssembly runtime is handed its binary, so it never reads a file.
+    // The WebAssembly runtime is handed its binary, so it never reads a file. No subcommand of ours is another program.
     onResolve({ filter: /^node:/ }, ({ importer, path: name }) =>
-      importer.endsWith('libpg-query.js') ? { path: name, namespace: 'unused' } : undefined,
+      importer.endsWith('libpg-query.js') || (importer.includes('commander') && name === 'node:child_process')
+        ? { path: name, namespace: 'unused' }
+        : undefined,
     );
     onLoad({ filter: /.*/, namespace: 'unused' }, () => ({ contents: '' }));
   },
@@ -66,16 +76,22 @@ const common = {
 const commonJs = { format: 'cjs', supported: { 'dynamic-import': false }, define: { 'import.meta.url': '__filename' } };
 
 const bundle = (binaryModule, options) =>
-  build({ ...common, ...options, plugins: [bundledParsers(binaryModule), ...common.plugins] });
+  build({
+    ...common,
+    ...options,
+    plugins: [...(options.plugins ?? []), bundledParsers(binaryModule), ...common.plugins],
+  });
+
+function chunkWith(input, { metafile }) {
+  const [file] = Object.entries(metafile.outputs).find(([, { inputs }]) => input in inputs);
+  return path.resolve(root, file);
+}
 
 /** The two entries share a chunk, so that a catalog or an error of one is also the other's. */
 async function buildModules() {
   const entryPoints = ['src/index.ts', 'src/core.ts'];
   const result = await bundle(embedded, { entryPoints, outdir: dist, format: 'esm', splitting: true });
-  const [shared] = Object.entries(result.metafile.outputs).find(
-    ([, { inputs }]) => 'src/planner/plan-sql.ts' in inputs,
-  );
-  const file = path.resolve(root, shared);
+  const file = chunkWith('src/planner/plan-sql.ts', result);
   fs.writeFileSync(file, inFunctionScope(fs.readFileSync(file, 'utf8')));
   return result;
 }
@@ -104,17 +120,25 @@ function licences(builds) {
   return notices.join('\n\n');
 }
 
-/** A script and not a module, since Node 20 can reuse only a script's bytecode. See launcher.cjs. */
+/** Its main chunk is a script and not a module, since Node 20 can reuse only a script's bytecode. See launcher.cjs. */
 async function buildCommand() {
+  const entry = 'src/cli/main.ts';
   const result = await bundle(installed, {
-    ...commonJs,
-    entryPoints: ['src/cli/main.ts'],
-    outfile: inDist('cli', 'command.js'),
-    banner: { js: '(function (require, __filename) {' },
-    footer: { js: '})' },
-    minifyWhitespace: true,
-    lineLimit: 200,
+    entryPoints: [entry],
+    outdir: inDist('cli'),
+    format: 'esm',
+    splitting: true,
+    define: commonJs.define,
+    plugins: [keptTogether(path.join(root, entry))],
+    write: false,
   });
+  const mainChunk = path.basename(chunkWith(entry, result));
+  fs.mkdirSync(inDist('cli'), { recursive: true });
+  for (const { path: file, text } of result.outputFiles) {
+    const code = await asCommonJs(text.replaceAll(mainChunk, 'command.js'));
+    if (path.basename(file) !== mainChunk) fs.writeFileSync(file, code);
+    else fs.writeFileSync(inDist('cli', 'command.js'), `(function (require, module, __filename) {${code}})`);
+  }
   const main = inDist('cli', 'main.js');
   fs.writeFileSync(inDist('cli', 'package.json'), '{ "type": "commonjs" }\n');
   fs.copyFileSync(path.join(root, 'scripts', 'launcher.cjs'), main);

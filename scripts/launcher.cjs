@@ -8,6 +8,22 @@ const path = require('node:path');
 const v8 = require('node:v8');
 const vm = require('node:vm');
 
+/**
+ * V8 takes bytecode only under the flags that it was saved under. So these are set before ours is loaded, which lets
+ * worker threads use it too, and after those of Node's own modules that every run needs.
+ */
+function tuneV8() {
+  void [require('node:worker_threads'), process.stdout, process.stderr, performance];
+  // Optimizing the WebAssembly parser takes longer than a whole run, and Node waits for it before it exits.
+  v8.setFlagsFromString('--wasm-tiering-budget=2000000000');
+  // These flags differ between releases, and V8 complains of one that it lacks.
+  if (!process.versions.node.startsWith('20.')) return;
+  // The same goes for JavaScript that is busy only at the start.
+  v8.setFlagsFromString('--interrupt-budget=270000');
+  // Nearly all that the start allocates stays alive, so each early collection of young objects is in vain.
+  v8.setFlagsFromString('--semi-space-growth-factor=16');
+}
+
 const filename = path.join(__dirname, 'command.js');
 const source = fs.readFileSync(filename);
 const nodeBuild = [
@@ -20,15 +36,15 @@ const nodeBuild = [
 const key = createHash('sha1').update(JSON.stringify(nodeBuild)).update(source).digest('hex');
 const bytecode = path.join(__dirname, `${key}.bytecode`);
 
-const script = new vm.Script(source.toString(), {
+tuneV8();
+// The build leaves only ASCII in the bundle, which spares decoding it.
+const script = new vm.Script(source.toString('latin1'), {
   filename,
   cachedData: fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined,
 });
-script.runInThisContext()(require, filename);
+// The chunks that are read on demand require this one.
+const command = Object.assign(new module.constructor(filename), { filename, loaded: true });
+require.cache[filename] = command;
+script.runInThisContext()(require, command, filename);
 
-if (require.main === module) {
-  // Optimizing the WebAssembly parser takes longer than a whole run, and Node waits for it before it exits.
-  v8.setFlagsFromString('--wasm-tiering-budget=2000000000');
-} else {
-  module.exports = () => fs.writeFileSync(bytecode, script.createCachedData());
-}
+if (require.main !== module) module.exports = () => fs.writeFileSync(bytecode, script.createCachedData());

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
-import zlib from 'node:zlib';
+import type Zlib from 'node:zlib';
 import { PgplanError } from '../support/errors.js';
 import { needMemory } from '../support/memory.js';
 import { decodeText } from '../sql/decode.js';
@@ -47,11 +48,16 @@ function readBytes(file: string): Buffer {
   }
 }
 
+/** Loaded only for a packed file, since that takes a millisecond or two. */
+export function zlib(): typeof Zlib {
+  return createRequire(import.meta.url)('node:zlib') as typeof Zlib;
+}
+
 /** Any other bytes than gzip's come back as they are. */
 export function unzipped(bytes: Uint8Array, name: string): Uint8Array {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   try {
-    return zlib.gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES });
+    return zlib().gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES });
   } catch (error) {
     if (error instanceof RangeError) checkSize(Infinity, name);
     throw new PgplanError('input', `${name} is a damaged gzip file: ${(error as Error).message}`);

@@ -13,7 +13,7 @@ import {
   type SqlFlags,
 } from './options.js';
 import { cutNotice, summaryFields, summaryLines } from './search-summary.js';
-import { painterFor, printDiagnostic, printNotice, printResult, printWarning } from './terminal.js';
+import { exitIfAllPrinted, painterFor, printDiagnostic, printNotice, printResult, printWarning } from './terminal.js';
 import { planInTime } from './time-limit.js';
 
 interface PlanFlags extends PlanningFlags, SqlFlags {
@@ -80,4 +80,5 @@ async function run(argument: string | undefined, flags: PlanFlags, command: Comm
   results.forEach(({ collapseCuts }, i) => {
     if (collapseCuts.length) printNotice((results.length > 1 ? `statement ${i + 1}: ` : '') + cutNotice(collapseCuts));
   });
+  exitIfAllPrinted();
 }

@@ -4,13 +4,14 @@ import { PgplanError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import type { Completable } from './completion.js';
 import { reportFailure } from './failure.js';
+import * as planCommand from './plan-command.js';
 import { refuseStrayConnection } from './stray-connection.js';
 import { ExitCode, printDiagnostic, printResult } from './terminal.js';
 
 interface Subcommand {
   readonly name: string;
   readonly summary: string;
-  /** Its module adds the arguments, options and action. Only the one that runs is loaded. */
+  /** Its module adds the arguments, options and action. The default one is always loaded, and another only to run. */
   load(): Promise<{ configure(command: Command, everyCommand: () => Promise<Completable[]>): void }>;
 }
 
@@ -19,7 +20,7 @@ const subcommand = (name: string, summary: string, load: Subcommand['load']): Su
 /** By the question that they answer. The first is the default. */
 const QUESTIONS: Readonly<Record<string, readonly Subcommand[]>> = {
   'What will PostgreSQL do with this query?': [
-    subcommand('plan', 'print its plan (the default command)', () => import('./plan-command.js')),
+    subcommand('plan', 'print its plan (the default command)', () => Promise.resolve(planCommand)),
     subcommand('playground', 'try queries and changes in a web page', () => import('./playground-command.js')),
   ],
   'Why is it slow, and what would help?': [

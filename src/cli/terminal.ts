@@ -35,6 +35,15 @@ export function printDiagnostic(text: string): void {
   process.stderr.write(`${redactPasswords(text)}\n`);
 }
 
+/**
+ * Ends the process now, unless output is still under way or has failed. Left to end by itself, Node first runs the garbage
+ * collections that V8 has put off, which can take a tenth of a short run.
+ */
+export function exitIfAllPrinted(): void {
+  if ([process.stdout, process.stderr].every((stream) => stream.writableLength === 0 && !stream.errored))
+    process.exit();
+}
+
 function printLabelled(label: string, style: keyof typeof STYLES, text: string): void {
   printDiagnostic(`${painterFor(process.stderr)(style, `${label}:`)} ${text}`);
 }

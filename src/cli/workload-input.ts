@@ -1,13 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline, Readable } from 'node:stream';
-import zlib from 'node:zlib';
 import type { LogReader } from '../sql/pasted/logs.js';
 import { PgplanError } from '../support/errors.js';
 import { OPENING_CHARACTERS, WorkloadBuilder } from '../tools/workload/read-workload.js';
 import type { Workload } from '../tools/workload/workload.js';
 import { decodeSql, utf16Order } from '../sql/decode.js';
-import { checkSize, fileError } from './files.js';
+import { checkSize, fileError, zlib } from './files.js';
 
 export const BASELINE_SUFFIX = '.plan.json';
 
@@ -62,7 +61,7 @@ async function unpacked(file: string): Promise<AsyncIterable<Buffer>> {
   const [opening, bytes] = await peek(file === '-' ? process.stdin : fs.createReadStream(file), 2);
   const isGzip = opening[0] === 0x1f && opening[1] === 0x8b;
   // An error reaches the reader through the last stream.
-  return isGzip ? pipeline(Readable.from(bytes), zlib.createGunzip(), () => {}) : bytes;
+  return isGzip ? pipeline(Readable.from(bytes), zlib().createGunzip(), () => {}) : bytes;
 }
 
 /** A log mixes the encodings of its databases, so a byte that is not UTF-8 spoils only its own statement. */

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { explain, planSql } from '../../src/index.js';
 import { NINE_JOINS, shop, SHOP_FILE } from '../shop.js';
@@ -126,4 +127,29 @@ test('a reader that stops early is no error', async () => {
   child.stdin.end(`${SQL};`.repeat(100));
   const [status] = await once(child, 'close');
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+});
+
+test('a result that is larger than a pipe holds arrives whole', () => {
+  const { status, stdout } = pgplan(['-c', SHOP_FILE], { input: `${SQL};`.repeat(5000), maxBuffer: 2 ** 26 });
+  expect(status).toBe(0);
+  expect(stdout.trimEnd().split('\n\n')).toHaveLength(5000);
+});
+
+test.runIf(fs.existsSync('/dev/full'))('a result that cannot be written is an error', () => {
+  const full = fs.openSync('/dev/full', 'w');
+  const { status, stderr } = pgplan([SQL, '-c', SHOP_FILE], { stdio: ['ignore', full, 'pipe'] });
+  fs.closeSync(full);
+  expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining('cannot write the result') });
+});
+
+test('V8 takes the bytecode that the build saved', () => {
+  const watcher = write(
+    'watch.cjs',
+    `const vm = require('node:vm');
+    vm.Script = class extends vm.Script {
+      constructor(...args) { super(...args); console.error('rejected:', this.cachedDataRejected); }
+    };`,
+  );
+  const { stderr } = pgplan([SQL, '-c', SHOP_FILE], { env: { NODE_OPTIONS: `--require ./${watcher}` } });
+  expect(stderr).toBe('rejected: false\n');
 });

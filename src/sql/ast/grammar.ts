@@ -98,4 +98,3 @@ export class SqlGrammar implements Grammar {
     return { name, symbols, action: needsNoLists ? postprocess : withLists(postprocess, lists) };
   }
 }
-

@@ -1,4 +1,5 @@
 import type { Edit } from '../../support/edited-text.js';
+import { memoize } from '../../types/memo.js';
 import type { Token } from '../tokens.js';
 import type { Header } from './headers.js';
 
@@ -36,15 +37,15 @@ const colonForm = (name: string): Form => ({
   pattern: sticky(String.raw`:(?:v(?:alue)?\*?:)?(?:(?<name>${name})(?:!(?![=~]))?|'(?<quoted>\w+)'|(?<number>\d+))`),
 });
 
-const COMMON_FORMS: readonly Form[] = [
+/** Made on first use, since each pattern of Unicode letters takes a third of a millisecond. */
+const formsOf = memoize((isClojure: boolean): readonly Form[] => [
   { style: 'question', pattern: /\?(?<number>\d+)?/y, isAlsoOperator: true },
   { style: 'percent', pattern: /%s\b/y, isAlsoOperator: true },
   { style: 'percent', pattern: sticky(String.raw`%\((?<name>[^()\s]+)\)s\b`) },
   { style: 'at', pattern: sticky(String.raw`(?<![<@^])@(?<name>${NAME})(?![\p{L}\p{N}_.(])`), isAlsoOperator: true },
   { style: 'named', pattern: sticky(String.raw`[$#]\{\s*(?<name>${NAME}(?:\.${NAME})*)[^{}\n]*\}`) },
-];
-const FORMS = [...COMMON_FORMS, colonForm(`${NAME}(?:\\.${NAME})*`)];
-const CLOJURE_FORMS = [...COMMON_FORMS, colonForm(`${NAME}(?:[-./]${NAME})*\\??`)];
+  colonForm(isClojure ? `${NAME}(?:[-./]${NAME})*\\??` : `${NAME}(?:\\.${NAME})*`),
+]);
 
 /** The keywords after which a value can start. */
 const BEFORE_VALUE: ReadonlySet<string> = new Set(
@@ -74,7 +75,7 @@ export interface Placeholders {
 export function findPlaceholders(sql: string, tokens: readonly Token[], tool?: Header['tool']): Placeholders {
   const found: Placeholder[] = [];
   const escapes: Edit[] = [];
-  const forms = tool === 'clojure' ? CLOJURE_FORMS : FORMS;
+  const forms = formsOf(tool === 'clojure');
   /** For each open bracket, whether it is a subscript, in which a colon makes a slice. */
   const brackets: boolean[] = [];
   let taken = 0;
