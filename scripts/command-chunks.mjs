@@ -39,6 +39,7 @@ const inAscii = (code) =>
 /** The chunk as a compact CommonJS module in ASCII. An export keeps the value that it has once the chunk has run. */
 export async function asCommonJs(chunk) {
   const rewritten = REWRITES.reduce((code, [pattern, replacement]) => code.replace(pattern, replacement), chunk);
-  const { code } = await transform(rewritten, { target: 'node20', minifyWhitespace: true, lineLimit: 200 });
+  // Top-level names stay, for stack traces.
+  const { code } = await transform(rewritten, { target: 'node20', minify: true, lineLimit: 200 });
   return `"use strict";${inAscii(code)}`;
 }

@@ -2,7 +2,6 @@
 // Becomes dist/cli/main.js. Most of a short run goes into compiling, so this starts the bundled command from the
 // bytecode that the build saved, if that was made by this very Node from this very bundle. V8 cannot be left to check:
 // it compares only the source's length, and takes bytecode from some other releases of Node, which then crash.
-const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
 const v8 = require('node:v8');
@@ -26,25 +25,37 @@ function tuneV8() {
 
 const filename = path.join(__dirname, 'command.js');
 const source = fs.readFileSync(filename);
-const nodeBuild = [
+const nodeBuild = JSON.stringify([
   process.versions,
   process.platform,
   process.arch,
   process.config,
   fs.statSync(process.execPath).size,
-];
-const key = createHash('sha1').update(JSON.stringify(nodeBuild)).update(source).digest('hex');
-const bytecode = path.join(__dirname, `${key}.bytecode`);
+]);
+const saved = path.join(__dirname, 'command.bytecode');
+/** The saved file opens with these. Comparing with a copy is faster than loading node:crypto for a hash. */
+const origins = [Buffer.from(nodeBuild), source];
+
+function savedBytecode() {
+  if (!fs.existsSync(saved)) return undefined;
+  const descriptor = fs.openSync(saved, 'r');
+  try {
+    // Fresh memory costs more than reading does, so one buffer serves each part in turn.
+    const buffer = Buffer.allocUnsafeSlow(fs.fstatSync(descriptor).size);
+    const read = (length) => buffer.subarray(0, fs.readSync(descriptor, buffer, 0, Math.min(length, buffer.length)));
+    return origins.every((origin) => read(origin.length).equals(origin)) ? read(Infinity) : undefined;
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
 
 tuneV8();
 // The build leaves only ASCII in the bundle, which spares decoding it.
-const script = new vm.Script(source.toString('latin1'), {
-  filename,
-  cachedData: fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined,
-});
+const script = new vm.Script(source.toString('latin1'), { filename, cachedData: savedBytecode() });
 // The chunks that are read on demand require this one.
 const command = Object.assign(new module.constructor(filename), { filename, loaded: true });
 require.cache[filename] = command;
 script.runInThisContext()(require, command, filename);
 
-if (require.main !== module) module.exports = () => fs.writeFileSync(bytecode, script.createCachedData());
+if (require.main !== module)
+  module.exports = () => fs.writeFileSync(saved, Buffer.concat([...origins, script.createCachedData()]));

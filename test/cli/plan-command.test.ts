@@ -142,14 +142,28 @@ test.runIf(fs.existsSync('/dev/full'))('a result that cannot be written is an er
   expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining('cannot write the result') });
 });
 
-test('V8 takes the bytecode that the build saved', () => {
-  const watcher = write(
-    'watch.cjs',
-    `const vm = require('node:vm');
-    vm.Script = class extends vm.Script {
-      constructor(...args) { super(...args); console.error('rejected:', this.cachedDataRejected); }
-    };`,
-  );
-  const { stderr } = pgplan([SQL, '-c', SHOP_FILE], { env: { NODE_OPTIONS: `--require ./${watcher}` } });
-  expect(stderr).toBe('rejected: false\n');
+describe('the saved bytecode', () => {
+  /** Whether V8 took it; null if it was not offered. `setUp` runs first. */
+  function isTaken(setUp = ''): boolean | null {
+    const watcher = write(
+      'watch.cjs',
+      `${setUp};
+      const vm = require('node:vm');
+      vm.Script = class extends vm.Script {
+        constructor(source, options) {
+          super(source, options);
+          console.error(options.cachedData ? !this.cachedDataRejected : null);
+        }
+      };`,
+    );
+    return JSON.parse(pgplan([SQL, '-c', SHOP_FILE], { env: { NODE_OPTIONS: `--require ./${watcher}` } }).stderr);
+  }
+
+  test('is taken by V8', () => expect(isTaken()).toBe(true));
+
+  test('is kept from another build of Node', () => {
+    expect(isTaken("Object.defineProperty(process, 'arch', { value: [...process.arch].reverse().join('') })")).toBe(
+      null,
+    );
+  });
 });

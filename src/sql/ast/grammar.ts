@@ -15,11 +15,16 @@ export interface NearleyGrammar {
   readonly start: string;
   readonly rules: readonly NearleyRule[];
   readonly byName: Readonly<Record<string, readonly NearleyRule[] | undefined>>;
-  readonly lexer: { reset(text: string): void; next(): { readonly type: string; readonly value: string } | undefined };
+  readonly lexer: {
+    index: number;
+    reset(text: string): void;
+    next(): { readonly type: string; readonly value: string } | undefined;
+  };
 }
 
 const terminalOf = memoize((type: string) => `%${type}`);
 const WORD = terminalOf('word');
+const SPACE = 0x20;
 
 /**
  * The keyword that a rule asks for, if it is one that is not reserved. Such a rule takes any word and refuses it unless
@@ -69,6 +74,8 @@ export class SqlGrammar implements Grammar {
     const { lexer } = this.source;
     lexer.reset(sql);
     return this.parser.parse((): Lexeme | undefined => {
+      // The lexer would make a token of each run of spaces, only to drop it.
+      while (lexer.index < sql.length && sql.charCodeAt(lexer.index) === SPACE) lexer.index++;
       const token = lexer.next();
       if (!token) return undefined;
       const terminal = token.type === 'word' ? (this.keywords.get(token.value) ?? WORD) : terminalOf(token.type);
