@@ -2,18 +2,21 @@ import type { ExprCost } from '../jointree/clause.js';
 import { UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
 
-/** The last step for every kind of join: filtering `pairs` of rows and computing the `rows` that pass. */
+/**
+ * The last step for every kind of join: testing `pairs` of rows by `all` its clauses, of which its `keys` have been paid
+ * for, and computing the `rows` that pass.
+ */
 export function finishJoin(
   cost: JoinCost,
   settings: Settings,
   pairs: number,
-  filterStartup: number,
-  filterPerRow: number,
+  all: ExprCost,
+  keys: ExprCost,
   rows: number,
   output: ExprCost,
 ): void {
-  cost.startup = cost.startup + filterStartup + output.startup;
-  cost.run = cost.run + (settings.cpu_tuple_cost + filterPerRow) * pairs + output.perRow * rows;
+  cost.startup = cost.startup + (all.startup - keys.startup) + output.startup;
+  cost.run = cost.run + (settings.cpu_tuple_cost + (all.perRow - keys.perRow)) * pairs + output.perRow * rows;
   cost.total = cost.startup + cost.run;
 }
 

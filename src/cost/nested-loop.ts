@@ -5,14 +5,26 @@ import type { Input, Rescanned } from './model.js';
 
 /** Running the inputs. If the inner scan can stop at its first match, how far it runs is left to the second step. */
 export function startNestedLoop(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarly: boolean): void {
+  cost.startup = outer.startup;
+  cost.run = outer.total - outer.startup;
+  addInnerScans(cost, outer, inner, stopsEarly);
+}
+
+/** The same as if the outer input came free. */
+export function startInnerScans(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarly: boolean): void {
+  cost.startup = cost.run = 0;
+  addInnerScans(cost, outer, inner, stopsEarly);
+}
+
+function addInnerScans(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarly: boolean): void {
   const rescans = outer.rows - 1;
-  let run = outer.total - outer.startup;
+  let { run } = cost;
   if (rescans > 0) run += rescans * inner.rescanStartup;
   if (!stopsEarly) {
     run += inner.total - inner.startup;
     if (rescans > 0) run += rescans * (inner.rescanTotal - inner.rescanStartup);
   }
-  cost.startup = outer.startup + inner.startup;
+  cost.startup += inner.startup;
   cost.run = run;
   cost.total = cost.startup + run;
 }

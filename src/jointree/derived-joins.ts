@@ -2,7 +2,7 @@
 // In PostgreSQL: generate_join_implied_equalities, in equivclass.c.
 import { makeComparison } from '../query/build.js';
 import { stripRelabel } from '../query/traverse.js';
-import { Relids } from '../support/relids.js';
+import type { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
 import type { BaseRelation } from './base-relation.js';
 import { ChildTerms } from './child-terms.js';
@@ -48,8 +48,9 @@ function deriveFromMembers(
     if (member.relids.isSubsetOf(outer)) firstOuter ??= member;
     else if (member.relids.isSubsetOf(inner)) firstInner ??= member;
     else (fresh ??= []).push(member);
+    if (firstOuter !== null && firstInner !== null && values.hasSimpleMembers) break;
   }
-  if (firstOuter && firstInner) {
+  if (firstOuter !== null && firstInner !== null) {
     const known = firstOuter.derived.get(firstInner);
     const isBest = known !== undefined && known.canHash && isPlain(firstOuter) && isPlain(firstInner);
     const clause = isBest ? known : bestClauseAcross(graph, members, outer, inner);

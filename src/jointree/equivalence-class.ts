@@ -51,11 +51,14 @@ export class EquivalenceClass {
   /** Some pair of members has no equality operator, so the sources are used as they were written. */
   isBroken = false;
   mergedInto: EquivalenceClass | null = null;
+  /** Whether each member lies in one relation, so that no join can split or complete one. False until classes are final. */
+  hasSimpleMembers = false;
   /** The `member = constant` conditions that were derived for scans. */
   readonly constantClauses = new Map<EquivalenceMember, Clause>();
 
   private childMembers: Map<number, EquivalenceMember[]> | null = null;
   private readonly pathkeys: PathKey[] = [];
+  private plainKey: PathKey | null = null;
 
   constructor(
     /** Order of creation, which decides the order of derived clauses. */
@@ -82,7 +85,7 @@ export class EquivalenceClass {
   }
 
   get ascending(): PathKey {
-    return this.pathkey(this.families[0], false, false);
+    return (this.plainKey ??= this.pathkey(this.families[0], false, false));
   }
 
   addChildMember(child: number, member: EquivalenceMember): void {

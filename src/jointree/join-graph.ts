@@ -126,6 +126,7 @@ export class JoinGraph {
   }
 
   private indexClass(values: EquivalenceClass): void {
+    values.hasSimpleMembers = values.members.every(({ relids }) => relids.single !== 0);
     for (const relation of this.relationsIn(values.relids)) relation.classes.push(values);
   }
 

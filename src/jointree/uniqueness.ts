@@ -2,15 +2,12 @@
 import type { Expr, OpExpr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';
 import { canBeDistinct, isDistinctFor } from '../rewrite/proofs/distinctness.js';
+import { emptyList } from '../support/plain-loops.js';
 import type { Relids } from '../support/relids.js';
 import type { Operator } from '../types/model.js';
-import { matchesKey } from './base-relation.js';
-import type { BaseRelation } from './base-relation.js';
+import { type BaseRelation, matchesKey } from './base-relation.js';
 import type { Clause } from './clause.js';
 import type { IndexInfo, IndexKey } from './index-info.js';
-
-/** Past this many, searching the failed proofs would take as long as trying again. */
-const MAX_FAILURES = 32;
 
 /** An expression of a relation that is tested for equality with a value from elsewhere. */
 export interface PinnedValue {
@@ -103,31 +100,21 @@ export function isUniqueFor(relation: BaseRelation, pinned: readonly PinnedValue
 export class JoinUniqueness {
   private readonly isPossible: boolean;
   /** More relations only pin more values, so a proof holds for every larger outer side too. */
-  private readonly provenFor: Relids[] = [];
-  /** The lists of clauses that are known to prove nothing. */
-  private readonly failures: (readonly Clause[])[] = [];
+  private provenFor: readonly Relids[] = emptyList();
 
   constructor(private readonly relation: BaseRelation) {
     this.isPossible = mayBeUnique(relation);
   }
 
-  holdsFor(outer: Relids, clauses: readonly Clause[]): boolean {
-    const { relation, provenFor, failures } = this;
-    if (!this.isPossible) return false;
-    for (let i = 0; i < provenFor.length; i++) if (provenFor[i].isSubsetOf(outer)) return true;
-    for (let i = 0; i < failures.length; i++) if (sameClauses(failures[i], clauses)) return false;
-    const pinned = valuesPinnedByJoin(relation, outer, clauses);
-    if (isUniqueFor(relation, pinned)) {
-      provenFor.push(outer);
-      return true;
-    }
-    if (failures.length < MAX_FAILURES) failures.push(clauses);
+  isProvenFor(outer: Relids): boolean {
+    for (const proven of this.provenFor) if (proven.isSubsetOf(outer)) return true;
     return false;
   }
-}
 
-function sameClauses(a: readonly Clause[], b: readonly Clause[]): boolean {
-  if (a.length !== b.length) return false;
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
+  prove(outer: Relids, clauses: readonly Clause[]): boolean {
+    const { relation } = this;
+    if (!this.isPossible || !isUniqueFor(relation, valuesPinnedByJoin(relation, outer, clauses))) return false;
+    this.provenFor = [outer, ...this.provenFor.filter((proven) => !outer.isSubsetOf(proven))];
+    return true;
+  }
 }

@@ -83,6 +83,8 @@ function helpsMerging(queryOrder: Ordering, rel: Rel, key: PathKey): boolean {
   // Either direction would merge; only the one that the query wants, or else ascending, is kept.
   if (key.descending !== (queryOrder.length > 0 && wantsDescending(queryOrder, key))) return false;
   if (rel.classes.has(values.id) && !values.hasConstant) {
+    // A join keeps only the classes that reach beyond it.
+    if (values.hasSimpleMembers) return true;
     const { members } = values;
     for (let i = 0; i < members.length; i++) if (!members[i].relids.overlaps(rel.topRelids)) return true;
   }

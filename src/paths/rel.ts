@@ -133,26 +133,35 @@ export class Rel {
   settle(): void {
     let cheapest: Path | null = null;
     let fastest: Path | null = null;
-    let leastNeedy: Path | null = null;
-    let parameterized: Path[] | null = null;
+    let hasParameterized = false;
     for (const path of this.paths) {
-      if (path.parameterization === null) {
-        if (cheapest === null || beats(compareTotal(path, cheapest), path, cheapest)) cheapest = path;
-        if (fastest === null || beats(compareStartup(path, fastest), path, fastest)) fastest = path;
+      if (path.parameterization !== null) {
+        hasParameterized = true;
         continue;
       }
-      (parameterized ??= []).push(path);
-      if (leastNeedy !== null && !path.needs.isSubsetOf(leastNeedy.needs)) continue;
-      if (leastNeedy === null || !path.needs.equals(leastNeedy.needs) || compareTotal(path, leastNeedy) < 0)
-        leastNeedy = path;
+      if (cheapest === null || beats(compareTotal(path, cheapest), path, cheapest)) cheapest = path;
+      if (fastest === null || beats(compareStartup(path, fastest), path, fastest)) fastest = path;
     }
-    const best = cheapest ?? leastNeedy;
-    if (best === null) throw new Error('a relation has no path');
-    if (cheapest !== null) parameterized?.unshift(cheapest);
+    const best = cheapest ?? leastNeedy(this.paths);
     this.cheapest = best;
     this.fastestStart = fastest;
-    this.candidates = parameterized ?? [best];
+    this.candidates = hasParameterized ? withParameterized(cheapest, this.paths) : [best];
   }
+}
+
+function withParameterized(cheapest: Path | null, paths: readonly Path[]): readonly Path[] {
+  const parameterized = paths.filter(({ parameterization }) => parameterization !== null);
+  return cheapest === null ? parameterized : [cheapest, ...parameterized];
+}
+
+function leastNeedy(paths: readonly Path[]): Path {
+  if (paths.length === 0) throw new Error('a relation has no path');
+  return paths.reduce((least, path) => {
+    const isBetter = path.needs.equals(least.needs)
+      ? compareTotal(path, least) < 0
+      : path.needs.isSubsetOf(least.needs);
+    return isBetter ? path : least;
+  }, paths[0]);
 }
 
 /** Between paths of equal cost, the better sorted wins. */

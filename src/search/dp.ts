@@ -13,9 +13,11 @@ export function searchDp(builder: JoinBuilder, trace: Trace): Rel {
   const { items } = builder;
   const memo = new RelidsMap<Rel>();
   const levels: (readonly Rel[])[] = [[], items];
+  const masks: (readonly number[])[] = [[]];
   for (let size = 2; size <= items.length; size++) {
+    masks.push(masksOf(levels[size - 1]));
     const built: Rel[] = [];
-    forEachPair(builder, levels, size, built, (a, b) => {
+    forEachPair(builder, levels, masks, size, built, (a, b) => {
       const known = memo.size;
       const rel = builder.join(a, b, memo);
       if (rel !== null && memo.size > known) built.push(rel);
@@ -29,20 +31,34 @@ export function searchDp(builder: JoinBuilder, trace: Trace): Rel {
   return all;
 }
 
+/** Most pairs overlap. Masks in one array show that without touching the relations, which lie all over the heap. */
+function masksOf(rels: readonly Rel[]): number[] {
+  const masks: number[] = [];
+  for (const { relids } of rels) masks.push(relids.lowBits);
+  return masks;
+}
+
+function nextApart(masks: readonly number[], mask: number, from: number): number {
+  let i = from;
+  while (i < masks.length && (masks[i] & mask) !== 0) i++;
+  return i;
+}
+
 /** The order matters: it decides each relation's row estimate, and which of two equally good paths stays. */
 function forEachPair(
   builder: JoinBuilder,
   levels: readonly (readonly Rel[])[],
+  masks: readonly (readonly number[])[],
   size: number,
   built: readonly Rel[],
   join: (a: Rel, b: Rel) => void,
 ): void {
-  // Most pairs overlap. Masks in one array show that without touching the relations, which lie all over the heap.
-  const masks = levels.map((rels) => rels.map(({ relids }) => relids.lowBits));
   const joinEach = (rel: Rel, otherSize: number, first: number, needsConnection: boolean): void => {
-    const [others, otherMasks, mask] = [levels[otherSize], masks[otherSize], rel.relids.lowBits];
-    for (let i = first; i < otherMasks.length; i++) {
-      if ((mask & otherMasks[i]) !== 0 || rel.relids.overlaps(others[i].relids)) continue;
+    const others = levels[otherSize];
+    const otherMasks = masks[otherSize];
+    const mask = rel.relids.lowBits;
+    for (let i = nextApart(otherMasks, mask, first); i < others.length; i = nextApart(otherMasks, mask, i + 1)) {
+      if (rel.relids.overlaps(others[i].relids)) continue;
       if (!needsConnection || builder.areConnected(rel, others[i])) join(rel, others[i]);
     }
   };

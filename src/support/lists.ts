@@ -14,6 +14,7 @@ export function insertAt<T>(list: T[], position: number, item: T): void {
 
 export function withLast<T>(list: readonly T[], item: T): T[] {
   if (list.length === 1) return [list[0], item];
+  if (list.length === 2) return [list[0], list[1], item];
   const longer = list.slice();
   longer.push(item);
   return longer;

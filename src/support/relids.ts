@@ -16,7 +16,18 @@ function trimmed(words: number[]): number[] | null {
 
 function unionOfWords(a: readonly number[] | null, b: readonly number[] | null): readonly number[] | null {
   if (a === null || b === null) return a ?? b;
-  return a.length >= b.length ? a.map((word, i) => (i < b.length ? word | b[i] : word)) : unionOfWords(b, a);
+  if (a.length < b.length) return unionOfWords(b, a);
+  const words = a.slice();
+  for (let i = 0; i < b.length; i++) words[i] |= b[i];
+  return words;
+}
+
+/** The bits of `a` that `b` has if `flip` is 0, and those that it lacks if `flip` is -1. */
+function maskedWords(a: readonly number[] | null, b: readonly number[] | null, flip: number): readonly number[] | null {
+  if (a === null || b === null) return flip === 0 ? null : a;
+  const words = a.slice();
+  for (let i = 0; i < a.length; i++) words[i] &= (i < b.length ? b[i] : 0) ^ flip;
+  return trimmed(words);
 }
 
 function wordsOverlap(a: readonly number[], b: readonly number[]): boolean {
@@ -36,9 +47,11 @@ function wordsAreSubset(a: readonly number[], b: readonly number[] | null): bool
  * enough to be inlined everywhere.
  */
 export class Relids {
-  static readonly EMPTY: Relids = new Relids(0, 0, 0, 0, null);
+  /** Assigned below. */
+  declare static readonly EMPTY: Relids;
 
-  private constructor(
+  /** For this file alone. */
+  constructor(
     private readonly w0: number,
     private readonly w1: number,
     private readonly w2: number,
@@ -47,29 +60,22 @@ export class Relids {
   ) {}
 
   static of(id: number): Relids {
-    const word = id >>> 5;
-    const bit = 1 << (id & 31);
-    if (word < INLINE_WORDS) {
-      return new Relids(word === 0 ? bit : 0, word === 1 ? bit : 0, word === 2 ? bit : 0, word === 3 ? bit : 0, null);
-    }
-    const rest: number[] = [];
-    for (let i = INLINE_WORDS; i <= word; i++) rest.push(i === word ? bit : 0);
-    return new Relids(0, 0, 0, 0, rest);
+    return only(id);
   }
 
   static from(ids: Iterable<number>): Relids {
     const words = [0, 0, 0, 0];
-    for (const id of ids) {
+    for (const id of Array.isArray(ids) ? (ids as number[]) : [...ids]) {
       while (words.length <= id >>> 5) words.push(0);
       words[id >>> 5] |= 1 << (id & 31);
     }
-    if (words.every((word) => word === 0)) return Relids.EMPTY;
-    return new Relids(words[0], words[1], words[2], words[3], trimmed(words.slice(INLINE_WORDS)));
+    if (words.every((word) => word === 0)) return EMPTY;
+    return make(words[0], words[1], words[2], words[3], words.length > INLINE_WORDS ? words.slice(INLINE_WORDS) : null);
   }
 
   /** There is only one empty set. */
   get isEmpty(): boolean {
-    return this === Relids.EMPTY;
+    return this === EMPTY;
   }
 
   get size(): number {
@@ -80,6 +86,9 @@ export class Relids {
 
   /** The only member, or 0 if there are none or several. Relation ids start at 1. */
   get single(): number {
+    const { w0 } = this;
+    if ((this.w1 | this.w2 | this.w3) === 0 && this.rest === null)
+      return w0 !== 0 && (w0 & (w0 - 1)) === 0 ? 31 - Math.clz32(w0) : 0;
     const first = this.next(-1);
     return first > 0 && this.next(first) < 0 ? first : 0;
   }
@@ -94,15 +103,16 @@ export class Relids {
     let hash = Math.imul(this.w0, 0x9e3779b1) ^ Math.imul(this.w1, 0x85ebca6b);
     hash ^= Math.imul(this.w2, 0xc2b2ae35) ^ Math.imul(this.w3, 0x27d4eb2f);
     if (this.rest !== null) for (const word of this.rest) hash = Math.imul(hash ^ (hash >>> 13) ^ word, 0x9e3779b1) + 1;
-    return (hash ^ (hash >>> 15)) & 0x3fffffff;
+    hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+    return (hash ^ (hash >>> 15)) & 0x1fffffff;
   }
 
   has(id: number): boolean {
-    return (this.word(id >>> 5) & (1 << (id & 31))) !== 0;
+    return ((id >>> 5 === 0 ? this.w0 : this.word(id >>> 5)) & (1 << (id & 31))) !== 0;
   }
 
   overlaps(other: Relids): boolean {
-    return this !== Relids.EMPTY && this.sharesBits(other);
+    return this !== EMPTY && this.sharesBits(other);
   }
 
   private sharesBits(other: Relids): boolean {
@@ -124,53 +134,54 @@ export class Relids {
   }
 
   union(other: Relids): Relids {
-    return other === Relids.EMPTY ? this : this.unionWithBits(other);
+    return other === EMPTY ? this : this.unionWithBits(other);
   }
 
   private unionWithBits(other: Relids): Relids {
     if (other.isSubsetOf(this)) return this;
     if (this.isSubsetOf(other)) return other;
     const rest = unionOfWords(this.rest, other.rest);
-    return new Relids(this.w0 | other.w0, this.w1 | other.w1, this.w2 | other.w2, this.w3 | other.w3, rest);
+    return make(this.w0 | other.w0, this.w1 | other.w1, this.w2 | other.w2, this.w3 | other.w3, rest);
   }
 
   intersect(other: Relids): Relids {
-    if (!this.overlaps(other)) return Relids.EMPTY;
+    if (!this.overlaps(other)) return EMPTY;
     if (this.isSubsetOf(other)) return this;
-    const rest = this.rest && trimmed(this.rest.map((word, i) => word & other.word(INLINE_WORDS + i)));
-    return new Relids(this.w0 & other.w0, this.w1 & other.w1, this.w2 & other.w2, this.w3 & other.w3, rest);
+    const rest = maskedWords(this.rest, other.rest, 0);
+    return make(this.w0 & other.w0, this.w1 & other.w1, this.w2 & other.w2, this.w3 & other.w3, rest);
   }
 
   minus(other: Relids): Relids {
-    return this === Relids.EMPTY ? this : this.minusBits(other);
+    return this === EMPTY ? this : this.minusBits(other);
   }
 
   private minusBits(other: Relids): Relids {
     if (!this.overlaps(other)) return this;
-    if (this.isSubsetOf(other)) return Relids.EMPTY;
-    const rest = this.rest && trimmed(this.rest.map((word, i) => word & ~other.word(INLINE_WORDS + i)));
-    return new Relids(this.w0 & ~other.w0, this.w1 & ~other.w1, this.w2 & ~other.w2, this.w3 & ~other.w3, rest);
+    if (this.isSubsetOf(other)) return EMPTY;
+    const rest = maskedWords(this.rest, other.rest, -1);
+    return make(this.w0 & ~other.w0, this.w1 & ~other.w1, this.w2 & ~other.w2, this.w3 & ~other.w3, rest);
   }
 
   with(id: number): Relids {
-    return this.has(id) ? this : this.union(Relids.of(id));
+    return this.has(id) ? this : this.union(only(id));
   }
 
   without(id: number): Relids {
     if (!this.has(id)) return this;
     const word = id >>> 5;
-    if (word >= INLINE_WORDS) return this.minus(Relids.of(id));
+    if (word >= INLINE_WORDS) return this.minus(only(id));
     const mask = ~(1 << (id & 31));
     const w0 = word === 0 ? this.w0 & mask : this.w0;
     const w1 = word === 1 ? this.w1 & mask : this.w1;
     const w2 = word === 2 ? this.w2 & mask : this.w2;
     const w3 = word === 3 ? this.w3 & mask : this.w3;
-    return (w0 | w1 | w2 | w3) === 0 && this.rest === null ? Relids.EMPTY : new Relids(w0, w1, w2, w3, this.rest);
+    return (w0 | w1 | w2 | w3) === 0 && this.rest === null ? EMPTY : make(w0, w1, w2, w3, this.rest);
   }
 
   /** The least member above `id`, or -1. Start with `next(-1)`. */
   next(id: number): number {
-    const wordCount = INLINE_WORDS + (this.rest === null ? 0 : this.rest.length);
+    const wordCount =
+      this.rest !== null ? INLINE_WORDS + this.rest.length : (this.w1 | this.w2 | this.w3) === 0 ? 1 : INLINE_WORDS;
     let mask = -1 << ((id + 1) & 31);
     for (let i = (id + 1) >>> 5; i < wordCount; i++, mask = -1) {
       const word = this.word(i) & mask;
@@ -191,4 +202,23 @@ export class Relids {
     if (index < INLINE_WORDS) return index === 2 ? this.w2 : this.w3;
     return this.rest !== null && index - INLINE_WORDS < this.rest.length ? this.rest[index - INLINE_WORDS] : 0;
   }
+}
+
+// The methods reach the class through these. Within its body, its own name is no constant to V8.
+
+function make(w0: number, w1: number, w2: number, w3: number, rest: readonly number[] | null): Relids {
+  return new Relids(w0, w1, w2, w3, rest);
+}
+
+const EMPTY = make(0, 0, 0, 0, null);
+Object.defineProperty(Relids, 'EMPTY', { value: EMPTY });
+
+function only(id: number): Relids {
+  const word = id >>> 5;
+  const bit = 1 << (id & 31);
+  if (word < INLINE_WORDS)
+    return make(word === 0 ? bit : 0, word === 1 ? bit : 0, word === 2 ? bit : 0, word === 3 ? bit : 0, null);
+  const rest: number[] = [];
+  for (let i = INLINE_WORDS; i <= word; i++) rest.push(i === word ? bit : 0);
+  return make(0, 0, 0, 0, rest);
 }

@@ -16,6 +16,11 @@ import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.j
 /** Keeps a quick bound, whose terms are added in another order than the real cost's, on the safe side. */
 const ROUNDING_MARGIN = 1 + 1e-9;
 
+/** Where only total cost and order count, the ceiling has done all that the lower bound could. */
+function isSettledByCeiling(joined: Rel, needs: Relids): boolean {
+  return needs.isEmpty && !joined.parallelSafe && !joined.wantsFastStart && internals.takesShortcuts;
+}
+
 /** How far the join under consideration has come. It can be dropped at any stage but `placed`. */
 type Stage = 'none' | 'begun' | 'has-inputs' | 'placed';
 
@@ -23,18 +28,19 @@ type Stage = 'none' | 'begun' | 'has-inputs' | 'placed';
  * The join under consideration. Most are dropped, so they all pass through this one object, and only one that the
  * Pareto filter admits is allocated as a path. The steps, whose order `advance` checks, are:
  *
- * 1. `beginIfPromising` or `begin`, with the lower bound on its cost;
- * 2. `setInputs`, which gives the `clauses` and `rows` that its full cost depends on;
+ * 1. `beginIfPromising`, with the lower bound on its cost, once it has been held against the `ceiling`;
+ * 2. `setInputs`, which gives the clauses and `rows` that its full cost depends on;
  * 3. `displaceRivals`, with that cost;
  * 4. `keep`, if it won a place.
  */
 export class Candidate {
-  /** What it tests, once it has its inputs. */
-  clauses: readonly Clause[] = [];
   /** What an unordered join may cost and still matter, given a join that is yet to be offered. */
   foreseen = Infinity;
   /** Has the shape of a path, as that is what the filter compares. */
   private readonly draft = new PathNode('scan', new Rel(Relids.EMPTY, false), null, UNSET, UNSET, UNSET);
+  /** The latest ceiling, which the next few candidates ask for too. It lapses when the paths may change. */
+  private ceilingOrder: Ordering | null = null;
+  private knownCeiling = UNSET;
   private isPartial = false;
   private position = REJECTED;
   private stage: Stage = 'none';
@@ -43,10 +49,20 @@ export class Candidate {
     return this.draft.rows;
   }
 
+  /** Must be called before the joins of another relation are offered. */
+  reset(): void {
+    this.foreseen = Infinity;
+    this.ceilingOrder = null;
+  }
+
   /** The total cost above which a whole join without parameters, in this order, need not be offered. */
   ceiling({ joined }: JoinPair, ordering: Ordering): number {
     if (!internals.takesShortcuts) return Infinity;
-    const known = costCeiling(joined, ordering) * ROUNDING_MARGIN;
+    if (ordering !== this.ceilingOrder) {
+      this.ceilingOrder = ordering;
+      this.knownCeiling = costCeiling(joined, ordering) * ROUNDING_MARGIN;
+    }
+    const known = this.knownCeiling;
     return ordering.length === 0 && this.foreseen < known ? this.foreseen : known;
   }
 
@@ -59,40 +75,44 @@ export class Candidate {
     needs: Relids,
     isPartial: boolean,
   ): boolean {
-    if (cost.total > this.foreseen && ordering.length === 0 && needs.isEmpty) return false;
     const isPromising = isPartial
       ? mayBeKeptPartial(joined, cost, disabled, ordering)
-      : mayBeKept(joined, cost, disabled, ordering, needs);
-    if (isPromising) this.begin(disabled, ordering, needs, isPartial);
-    return isPromising;
-  }
-
-  /** For a join that has already been held against the `ceiling`. */
-  begin(disabled: number, ordering: Ordering, needs: Relids, isPartial: boolean): void {
+      : isSettledByCeiling(joined, needs) || mayBeKept(joined, cost, disabled, ordering, needs);
+    if (!isPromising) return false;
     if (internals.checksInvariants) this.advance(['none', 'begun', 'has-inputs'], 'begun');
     const { draft } = this;
     draft.disabled = disabled;
     draft.ordering = ordering;
     draft.needs = needs;
     this.isPartial = isPartial;
+    return true;
   }
 
-  setInputs({ level, joined, special }: JoinPair, outer: Path, inner: Path, clauses: readonly Clause[]): void {
+  /** Returns what it must test: `clauses`, and those that its parameters bring. */
+  setInputs(pair: JoinPair, outer: Path, inner: Path, clauses: readonly Clause[]): readonly Clause[] {
     if (internals.checksInvariants) this.advance(['begun'], 'has-inputs');
     const { draft } = this;
-    const { needs } = draft;
+    const { joined } = pair;
     draft.parallelSafe = joined.parallelSafe && outer.parallelSafe && inner.parallelSafe;
-    if (needs.isEmpty) {
-      this.clauses = clauses;
-      draft.parameterization = null;
-      draft.rows = this.isPartial
-        ? clampRows(joined.rows / parallelDivisor(level.settings, outer.workers))
-        : joined.rows;
-      return;
-    }
-    this.clauses = clausesFromParameters(level, joined, outer, inner, needs).concat(clauses);
-    draft.parameterization = parameterizeJoin(level, joined, outer, inner, needs, special, this.clauses);
+    if (!draft.needs.isEmpty) return this.parameterize(pair, outer, inner, clauses);
+    draft.parameterization = null;
+    draft.rows = this.isPartial
+      ? clampRows(joined.rows / parallelDivisor(pair.level.settings, outer.workers))
+      : joined.rows;
+    return clauses;
+  }
+
+  private parameterize(
+    { level, joined, special }: JoinPair,
+    outer: Path,
+    inner: Path,
+    own: readonly Clause[],
+  ): readonly Clause[] {
+    const { draft } = this;
+    const clauses = [...clausesFromParameters(level, joined, outer, inner, draft.needs), ...own];
+    draft.parameterization = parameterizeJoin(level, joined, outer, inner, draft.needs, special, clauses);
     draft.rows = draft.parameterization.rows;
+    return clauses;
   }
 
   /** For a join whose full cost shows it to be of a kind that guidance forbids. */
@@ -103,6 +123,7 @@ export class Candidate {
   /** Removes the paths that it beats at its full cost. Returns whether it has won a place, which `keep` must then fill. */
   displaceRivals({ joined }: JoinPair, cost: JoinCost): boolean {
     const { draft } = this;
+    this.ceilingOrder = null;
     draft.startup = cost.startup;
     draft.total = cost.total;
     this.position = this.isPartial ? makePartialRoom(joined, draft) : makeRoom(joined, draft);

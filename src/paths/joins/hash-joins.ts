@@ -6,9 +6,10 @@ import { parallelDivisor } from '../../cost/parallel.js';
 import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/joins/join-stats.js';
 import type { BucketStats, Clause, JoinKey } from '../../jointree/clause.js';
 import { Method } from '../../query/hints.js';
-import { UNORDERED, type Path } from '../path.js';
+import { mayBeKept } from '../pareto.js';
+import { type Path, UNORDERED } from '../path.js';
 import type { Candidate } from './candidate.js';
-import { NO_KEYS, costOfKeys, withKey } from './join-keys.js';
+import type { KeyList } from './join-keys.js';
 import type { JoinPair } from './join-pair.js';
 import { innerForWorkers } from './merge-joins.js';
 
@@ -29,25 +30,25 @@ export class HashJoins {
     const { settings } = pair.level;
     const outer = pair.outer.cheapest;
     const inner = pair.inner.cheapest;
-    const keys = hashKeys(pair);
-    if (keys.length === 0 || !settings.enable_hashjoin || outer.disabled + inner.disabled > 0) return Infinity;
+    const list = pair.condition.hashKeys;
+    if (list === null || !settings.enable_hashjoin || outer.disabled + inner.disabled > 0) return Infinity;
     if (!pair.areIndependent) return Infinity;
-    for (const { clause } of keys) if (!clause.leftOuter?.bucket || !clause.rightOuter?.bucket) return Infinity;
+    for (const { clause } of list.keys)
+      if (!isEstimated(clause.leftOuter) || !isEstimated(clause.rightOuter)) return Infinity;
     if (pair.joined.parallelSafe && !(outer.parallelSafe && inner.parallelSafe)) return Infinity;
-    cost.start(settings, outer, inner, keys.length, inner.rows, 1);
-    this.finishCost(pair, keys, outer, inner, pair.clauses, pair.joined.rows);
+    cost.start(settings, outer, inner, list.keys.length, inner.rows, 1);
+    this.finishCost(pair, list, outer, inner, pair.condition.clauses, pair.joined.rows);
     return cost.total;
   }
 
   offer(pair: JoinPair): void {
-    const { outer, role } = pair;
-    const keys = hashKeys(pair);
-    if (keys.length === 0 || !pair.areIndependent) return;
+    const { outer, role, cheapestInner } = pair;
+    const keys = pair.condition.hashKeys;
+    if (keys === null || !pair.areIndependent) return;
 
-    const cheapestInner = pair.cheapestInner();
     const fastest = outer.fastestStart;
     if (role === 'unique-outer' || role === 'unique-inner') {
-      this.tryHash(pair, keys, pair.cheapestOuter(), cheapestInner, 'none');
+      this.tryHash(pair, keys, pair.cheapestOuter, cheapestInner, 'none');
       if (role === 'unique-inner' && fastest !== null && fastest !== outer.cheapest)
         this.tryHash(pair, keys, fastest, cheapestInner, 'none');
     } else {
@@ -59,7 +60,7 @@ export class HashJoins {
     if (pair.allowsPartial && role !== 'right-semi') this.offerPartial(pair, keys, cheapestInner);
   }
 
-  private offerParameterized(pair: JoinPair, keys: readonly JoinKey[]): void {
+  private offerParameterized(pair: JoinPair, keys: KeyList): void {
     const { outer, inner } = pair;
     for (const outerPath of outer.candidates) {
       if (outerPath.needs.overlaps(inner.topRelids)) continue;
@@ -71,7 +72,7 @@ export class HashJoins {
     }
   }
 
-  private offerPartial(pair: JoinPair, keys: readonly JoinKey[], cheapestInner: Path): void {
+  private offerPartial(pair: JoinPair, keys: KeyList, cheapestInner: Path): void {
     const { inner, role } = pair;
     if (pair.keepsInner && !pair.level.profile.hasParallelOuterHashJoins) return;
     const [outer] = pair.outer.partialPaths;
@@ -83,36 +84,34 @@ export class HashJoins {
     if (whole !== null) this.tryHash(pair, keys, outer, whole, 'private');
   }
 
-  private tryHash(pair: JoinPair, keys: readonly JoinKey[], outer: Path, inner: Path, sharing: Sharing): void {
+  private tryHash(pair: JoinPair, keys: KeyList, outer: Path, inner: Path, sharing: Sharing): void {
     const { cost, candidate } = this;
     const { level, type, innerUnique } = pair;
     const { settings } = level;
     const isPartial = sharing !== 'none';
     const needs = outer.needs.union(inner.needs);
-    if (isPartial ? !needs.isEmpty : !pair.mayNeed(needs)) return;
+    if (!needs.isEmpty && (isPartial || !pair.mayNeed(needs))) return;
+    const ceiling = !isPartial && needs.isEmpty ? candidate.ceiling(pair, UNORDERED) : Infinity;
+    if (outer.total + inner.total > ceiling) return;
     const tableRows = sharing === 'shared' ? inner.rows * parallelDivisor(settings, inner.workers) : inner.rows;
-    cost.start(settings, outer, inner, keys.length, tableRows, sharing === 'shared' ? outer.workers + 1 : 1);
+    cost.start(settings, outer, inner, keys.keys.length, tableRows, sharing === 'shared' ? outer.workers + 1 : 1);
+    if (cost.total > ceiling) return;
     const isEnabled = settings.enable_hashjoin && pair.allows(Method.hashJoin, isPartial);
     const disabled = outer.disabled + inner.disabled + disabledCount(level, isEnabled);
+    // The first join to pass the server's own test settles the keys' estimate, so that test is made in full.
+    if (keys.bucket === null && !isPartial && !mayBeKept(pair.joined, cost, disabled, UNORDERED, needs)) return;
     if (!candidate.beginIfPromising(pair, cost, disabled, UNORDERED, needs, isPartial)) return;
 
-    candidate.setInputs(pair, outer, inner, pair.clauses);
-    const { clauses } = candidate;
+    const clauses = candidate.setInputs(pair, outer, inner, pair.condition.clauses);
     this.finishCost(pair, keys, outer, inner, clauses, candidate.rows);
     if (!candidate.displaceRivals(pair, cost)) return;
-    const path = candidate.keep(
-      pair,
-      'hash-join',
-      { type, innerUnique, clauses, keys, spills: cost.spills },
-      outer,
-      inner,
-    );
-    path.parallelAware = sharing === 'shared';
+    const detail = { type, innerUnique, clauses, keys: keys.keys, spills: cost.spills };
+    candidate.keep(pair, 'hash-join', detail, outer, inner).parallelAware = sharing === 'shared';
   }
 
   private finishCost(
     pair: JoinPair,
-    keys: readonly JoinKey[],
+    keys: KeyList,
     outer: Path,
     inner: Path,
     clauses: readonly Clause[],
@@ -123,10 +122,10 @@ export class HashJoins {
     const { bucketFraction, commonFrequency } =
       inner.kind === 'uniquify' || pair.isMadeDistinct(pair.inner)
         ? { bucketFraction: 1 / cost.buckets, commonFrequency: 0 }
-        : bucketStats(pair, keys, cost.buckets);
+        : (keys.bucket ??= bucketStats(pair, keys, cost.buckets));
     cost.startup += penaltyFor(level, level.settings.enable_hashjoin);
     cost.penalizeOverflow(level.settings, inner, commonFrequency);
-    const comparison = costOfKeys(level, keys);
+    const { comparison } = keys;
     let pairs: number;
     if (firstMatch === null) {
       cost.addProbes(outer.rows, inner.rows * bucketFraction, comparison);
@@ -141,31 +140,16 @@ export class HashJoins {
       );
       pairs = pair.type === 'anti' ? outer.rows - matched : matched;
     }
-    const all = pair.costOf(clauses);
-    finishJoin(
-      cost,
-      level.settings,
-      pairs,
-      all.startup - comparison.startup,
-      all.perRow - comparison.perRow,
-      rows,
-      pair.joined.output.cost,
-    );
+    finishJoin(cost, level.settings, pairs, pair.costOf(clauses), comparison, rows, pair.joined.output.cost);
   }
 }
 
-function hashKeys(pair: JoinPair): readonly JoinKey[] {
-  const { clauses } = pair;
-  let keys = NO_KEYS;
-  for (let i = 0; i < clauses.length; i++) {
-    const key = clauses[i].canHash && pair.decidesMatch(clauses[i]) ? pair.keyOf(clauses[i]) : null;
-    if (key !== null) keys = withKey(keys, key);
-  }
-  return keys;
+function isEstimated(key: JoinKey | null): boolean {
+  return key !== null && key.bucket !== null;
 }
 
 /** The most selective key decides. As in PostgreSQL, a key keeps the estimate of the first table that it was asked about. */
-function bucketStats({ level, inner }: JoinPair, keys: readonly JoinKey[], buckets: number): BucketStats {
+function bucketStats({ level, inner }: JoinPair, { keys }: KeyList, buckets: number): BucketStats {
   const ignoresUnknown = level.profile.sizesBucketsByCommonestValue;
   if (keys.length === 1 && !ignoresUnknown) return (keys[0].bucket ??= hashBucketStats(level, keys[0].inner, buckets));
   const combined =

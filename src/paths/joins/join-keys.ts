@@ -1,5 +1,6 @@
-import { costOfClause } from '../../cost/expression.js';
-import type { ExprCost, JoinKey } from '../../jointree/clause.js';
+import { costOfClauses } from '../../cost/expression.js';
+import type { BucketStats, ExprCost, JoinKey } from '../../jointree/clause.js';
+import { UNSET } from '../../support/arithmetic.js';
 import { withLast } from '../../support/lists.js';
 import { emptyList } from '../../support/plain-loops.js';
 import type { PlannerLevel } from '../level.js';
@@ -11,14 +12,19 @@ export function withKey(keys: readonly JoinKey[], key: JoinKey): readonly JoinKe
   return keys.length === 0 ? key.alone : withLast(keys, key);
 }
 
-export function costOfKeys(level: PlannerLevel, keys: readonly JoinKey[]): ExprCost {
-  if (keys.length === 1) return costOfClause(level, keys[0].clause);
-  let startup = 0;
-  let perRow = 0;
-  for (const { clause } of keys) {
-    const cost = costOfClause(level, clause);
-    startup += cost.startup;
-    perRow += cost.perRow;
+/** The keys that a hash or merge join compares, with the estimates that depend on them alone. */
+export class KeyList {
+  /** Of comparing one pair of rows. */
+  readonly comparison: ExprCost;
+  /** Set by the first hash join that is costed in full. */
+  bucket: BucketStats | null = null;
+  /** See `JoinPair.pairsPassing`. NaN until it is asked for. */
+  selectivity = UNSET;
+
+  constructor(
+    level: PlannerLevel,
+    readonly keys: readonly JoinKey[],
+  ) {
+    this.comparison = costOfClauses(level, keys.length === 1 ? keys[0].clause.alone : keys.map(({ clause }) => clause));
   }
-  return { startup, perRow };
 }

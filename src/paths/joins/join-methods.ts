@@ -1,5 +1,4 @@
 // In PostgreSQL: populate_joinrel_with_paths in joinrels.c, and add_paths_to_joinrel in joinpath.c.
-import { costOfClauses } from '../../cost/expression.js';
 import type { Clause } from '../../jointree/clause.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { Method } from '../../query/hints.js';
@@ -11,9 +10,11 @@ import type { Rel } from '../rel.js';
 import { Candidate } from './candidate.js';
 import { canBeMadeDistinct } from './distinct-side.js';
 import { HashJoins } from './hash-joins.js';
+import { type JoinCondition, JoinConditions } from './join-condition.js';
 import { JoinPair } from './join-pair.js';
 import { innerForWorkers, MergeJoins } from './merge-joins.js';
 import { NestedLoops } from './nested-loops.js';
+import { parameterSources } from './parameterized-joins.js';
 
 /** What a join becomes when its inputs change places. */
 function mirrored(type: SpecialJoinInfo['type']): PhysicalJoinType {
@@ -24,12 +25,17 @@ function canMirror({ profile }: PlannerLevel, type: SpecialJoinInfo['type']): bo
   return type === 'semi' ? profile.hasRightSemiJoins : type !== 'anti' || profile.hasRightAntiJoins;
 }
 
-function hasNoRows(joined: Rel, left: Rel, right: Rel, { type }: SpecialJoinInfo, clauses: readonly Clause[]): boolean {
-  const keepsUnmatched = type !== 'inner' && type !== 'semi';
-  for (const clause of clauses)
-    if (clause.neverHolds && (!keepsUnmatched || clause.filtersAt(joined.relids))) return true;
-  if (type === 'full') return left.isEmpty && right.isEmpty;
-  return left.isEmpty || (!keepsUnmatched && right.isEmpty);
+function keepsUnmatched({ type }: SpecialJoinInfo): boolean {
+  return type !== 'inner' && type !== 'semi';
+}
+
+function hasNoRows(joined: Rel, left: Rel, right: Rel, special: SpecialJoinInfo, condition: JoinCondition): boolean {
+  const isOuter = keepsUnmatched(special);
+  if (condition.hasFalseClause)
+    for (const clause of condition.clauses)
+      if (clause.neverHolds && (!isOuter || clause.filtersAt(joined.relids))) return true;
+  if (special.type === 'full') return left.isEmpty && right.isEmpty;
+  return left.isEmpty || (!isOuter && right.isEmpty);
 }
 
 /**
@@ -46,6 +52,7 @@ function canLookAhead({ joined, outer, inner, type, sources }: JoinPair): boolea
 
 /** The ways to carry out a join. */
 export class JoinMethods {
+  private readonly conditions = new JoinConditions();
   private readonly candidate = new Candidate();
   private readonly loops = new NestedLoops(this.candidate);
   private readonly merges = new MergeJoins(this.candidate);
@@ -61,26 +68,46 @@ export class JoinMethods {
     clauses: readonly Clause[],
   ): void {
     const { type } = special;
-    if (hasNoRows(joined, left, right, special, clauses)) return joined.markEmpty();
+    const condition = this.conditions.between(
+      level,
+      left,
+      right,
+      clauses,
+      keepsUnmatched(special) ? joined.relids : null,
+    );
+    if (hasNoRows(joined, left, right, special, condition)) return joined.markEmpty();
     // A condition that never holds leaves nothing to read on the nullable side.
-    const neverMatches = (type === 'left' || type === 'anti') && clauses.some(({ neverHolds }) => neverHolds);
+    const neverMatches = condition.hasFalseClause && (type === 'left' || type === 'anti');
     if (neverMatches && right.relids.isSubsetOf(special.syntacticRight)) right.markEmpty();
 
-    const cost = costOfClauses(level, clauses);
+    const sources = parameterSources(level, joined);
+    this.candidate.reset();
     if (type !== 'semi' || (special.minLeft.isSubsetOf(left.relids) && special.minRight.isSubsetOf(right.relids))) {
-      const straight = new JoinPair(level, joined, left, right, type, special, clauses, cost);
-      const turned = new JoinPair(level, joined, right, left, mirrored(type), special, clauses, cost);
+      const straight = new JoinPair(level, joined, left, right, type, special, condition, sources);
+      const turned = new JoinPair(level, joined, right, left, mirrored(type), special, condition.turned, sources);
       if (internals.takesShortcuts && level.guide === null && canLookAhead(straight))
         this.candidate.foreseen = FAR_DEARER * this.hashes.foresee(left.rows >= right.rows ? straight : turned);
       this.offer(straight);
       if (canMirror(level, type)) this.offer(turned);
-      this.candidate.foreseen = Infinity;
     }
     if (type === 'semi' && special.syntacticRight.equals(right.relids) && canBeMadeDistinct(level, right, special)) {
       const distinct = right.distinct?.rel;
       const side = distinct ?? right;
-      this.offer(new JoinPair(level, joined, left, side, distinct ? 'inner' : 'unique-inner', special, clauses, cost));
-      this.offer(new JoinPair(level, joined, side, left, distinct ? 'inner' : 'unique-outer', special, clauses, cost));
+      this.offer(
+        new JoinPair(level, joined, left, side, distinct ? 'inner' : 'unique-inner', special, condition, sources),
+      );
+      this.offer(
+        new JoinPair(
+          level,
+          joined,
+          side,
+          left,
+          distinct ? 'inner' : 'unique-outer',
+          special,
+          condition.turned,
+          sources,
+        ),
+      );
     }
     if (type === 'full' && joined.paths.length === 0) {
       throw invalidSql('FULL JOIN is only supported with merge-joinable or hash-joinable join conditions');
@@ -108,11 +135,11 @@ export class JoinMethods {
     const { loops, merges } = this;
     const { outer, inner, role, keepsInner } = pair;
     if (!keepsInner) loops.prepare(pair);
-    const cheapestInner = inner.cheapest.needs.overlaps(outer.topRelids) ? null : pair.cheapestInner();
+    const cheapestInner = inner.cheapest.needs.overlaps(outer.topRelids) ? null : pair.cheapestInner;
     if (cheapestInner === null && pair.isMadeDistinct(inner)) return;
     const mayMerge = cheapestInner !== null && role !== 'unique-outer';
     const takesParameters = !pair.sources.isEmpty || (!keepsInner && loops.mayAddNeeds) || !internals.takesShortcuts;
-    const paths = role === 'unique-outer' ? [pair.cheapestOuter()] : outer.paths;
+    const paths = role === 'unique-outer' ? [pair.cheapestOuter] : outer.paths;
     for (let i = 0; i < paths.length; i++) {
       const path = paths[i];
       if (path.parameterization !== null && (!takesParameters || path.needs.overlaps(inner.topRelids))) continue;

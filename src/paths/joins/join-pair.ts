@@ -4,16 +4,16 @@ import type { FirstMatch } from '../../cost/join.js';
 import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';
 import type { Clause, ExprCost, JoinKey } from '../../jointree/clause.js';
 import { plainJoin, type SpecialJoinInfo } from '../../jointree/special-join.js';
-import { innerOperand } from '../../jointree/uniqueness.js';
 import { Method, type Methods } from '../../query/hints.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { usefulPart } from '../ordering.js';
-import { UNORDERED, type Ordering, type Path } from '../path.js';
 import type { PhysicalJoinType } from '../path-details.js';
+import { type Ordering, type Path, UNORDERED } from '../path.js';
 import type { Rel } from '../rel.js';
-import { parameterSources } from './parameterized-joins.js';
+import type { JoinCondition } from './join-condition.js';
+import type { KeyList } from './join-keys.js';
 import { uniquified } from './uniquify.js';
 
 /** A join type, or a semi join done as an inner join with that input made distinct. */
@@ -30,8 +30,11 @@ export class JoinPair {
   readonly keepsInner: boolean;
   /** Whether the outer input may be split among workers. */
   readonly allowsPartial: boolean;
-  /** The relations that it is worth taking parameters from. */
-  readonly sources: Relids;
+  /** Whether each input's cheapest path can run without values from the other. */
+  readonly areIndependent: boolean;
+  /** The inputs' cheapest paths, made distinct if the role asks for that. */
+  readonly cheapestOuter: Path;
+  readonly cheapestInner: Path;
   /** What guidance rules out for it, beside the `enable_*` settings. */
   forbidden: Methods = 0;
 
@@ -42,8 +45,9 @@ export class JoinPair {
     readonly inner: Rel,
     readonly role: JoinRole,
     readonly special: SpecialJoinInfo,
-    readonly clauses: readonly Clause[],
-    readonly clauseCost: ExprCost,
+    readonly condition: JoinCondition,
+    /** The relations that it is worth taking parameters from. */
+    readonly sources: Relids,
   ) {
     const type = role === 'unique-outer' || role === 'unique-inner' ? 'inner' : role;
     const needsOneMatch = type === 'semi' || type === 'anti';
@@ -51,7 +55,10 @@ export class JoinPair {
     this.keepsInner = type === 'right' || type === 'right-anti' || type === 'full';
     this.allowsPartial =
       outer.partialPaths.length > 0 && joined.parallelSafe && role !== 'unique-outer' && joined.lateral.isEmpty;
-    this.sources = parameterSources(level, joined);
+    this.areIndependent =
+      !outer.cheapest.needs.overlaps(inner.topRelids) && !inner.cheapest.needs.overlaps(outer.topRelids);
+    this.cheapestOuter = role === 'unique-outer' ? (uniquified(level, outer, special) as Path) : outer.cheapest;
+    this.cheapestInner = role === 'unique-inner' ? (uniquified(level, inner, special) as Path) : inner.cheapest;
     const mayBeUnique = type === 'anti' ? level.profile.provesAntiJoinsUnique : type !== 'semi';
     this.innerUnique = mayBeUnique && this.isInnerUnique();
     this.firstMatch = needsOneMatch || this.innerUnique ? this.estimateFirstMatch() : null;
@@ -67,59 +74,19 @@ export class JoinPair {
     return (this.forbidden & (isPartial ? method : method | Method.serial)) === 0;
   }
 
-  /** Whether a clause decides which rows match, as opposed to filtering an outer join's result. */
-  decidesMatch(clause: Clause): boolean {
-    const { type } = this;
-    return type === 'inner' || type === 'semi' || type === 'right-semi' || !clause.filtersAt(this.joined.relids);
-  }
-
-  /** The clause as a merge or hash key, if it has one operand from each input. */
-  keyOf(clause: Clause): JoinKey | null {
-    const operand = clause.canJoin ? innerOperand(clause, this.outer.relids, this.inner.relids) : -1;
-    return operand < 0 ? null : clause.asKey(operand === 1);
-  }
-
-  /** Whether each input's cheapest path can run without values from the other. */
-  get areIndependent(): boolean {
-    return (
-      !this.outer.cheapest.needs.overlaps(this.inner.topRelids) &&
-      !this.inner.cheapest.needs.overlaps(this.outer.topRelids)
-    );
-  }
-
-  /** The cheapest outer or inner path, made distinct if the role asks for that. */
-  cheapestOuter(): Path {
-    return this.role === 'unique-outer'
-      ? (uniquified(this.level, this.outer, this.special) as Path)
-      : this.outer.cheapest;
-  }
-
-  cheapestInner(): Path {
-    return this.role === 'unique-inner'
-      ? (uniquified(this.level, this.inner, this.special) as Path)
-      : this.inner.cheapest;
-  }
-
   /** Rows that are added for unmatched inner rows come in no order. */
   resultOrder(outerOrder: Ordering): Ordering {
     return this.keepsInner || outerOrder.length === 0 ? UNORDERED : usefulPart(this.level, this.joined, outerOrder);
   }
 
   /** The row pairs that pass the keys alone, by a rough estimate that takes them as independent. */
-  pairsPassing(keys: readonly JoinKey[], outer: Path, inner: Path): number {
-    let selectivity = 1;
-    for (let i = 0; i < keys.length; i++) {
-      const { clause } = keys[i];
-      selectivity *=
-        clause.innerSelectivity >= 0
-          ? clause.innerSelectivity
-          : selectivityOf(this.level, clause, 0, 'inner', this.asInnerJoin());
-    }
-    return clampRows(selectivity * outer.rows * inner.rows);
+  pairsPassing(list: KeyList, outer: Path, inner: Path): number {
+    if (Number.isNaN(list.selectivity)) list.selectivity = this.selectivityOfEach(list.keys);
+    return clampRows(list.selectivity * outer.rows * inner.rows);
   }
 
   costOf(clauses: readonly Clause[]): ExprCost {
-    return clauses === this.clauses ? this.clauseCost : costOfClauses(this.level, clauses);
+    return clauses === this.condition.clauses ? this.condition.cost : costOfClauses(this.level, clauses);
   }
 
   /** Whether a join that takes these parameters is worth building. */
@@ -134,7 +101,7 @@ export class JoinPair {
 
   /** Whether an input is a semi join's right side, made distinct as a relation of its own. */
   isMadeDistinct(input: Rel): boolean {
-    return input.plain.distinct?.rel === input;
+    return input.plain !== input && input.plain.distinct?.rel === input;
   }
 
   /** Whether its nested loops may put a Materialize or Memoize over the inner input. */
@@ -146,24 +113,44 @@ export class JoinPair {
     return this.special.type === 'inner' ? this.special : plainJoin(this.outer.relids, this.inner.relids);
   }
 
-  private matchClauses(): readonly Clause[] {
-    return this.type === 'inner' ? this.clauses : this.clauses.filter((clause) => this.decidesMatch(clause));
+  private selectivityOfEach(keys: readonly JoinKey[]): number {
+    const join = this.asInnerJoin();
+    return keys.reduce((product, { clause }) => product * selectivityOf(this.level, clause, 0, 'inner', join), 1);
   }
 
   private isInnerUnique(): boolean {
-    if (this.role === 'unique-inner' || this.isMadeDistinct(this.inner))
-      return this.special.minLeft.isSubsetOf(this.outer.relids);
-    const { scan } = this.inner;
-    return scan !== null && this.clauses.length > 0 && scan.uniqueness.holdsFor(this.outer.relids, this.matchClauses());
+    const { inner, outer, condition } = this;
+    if (this.role === 'unique-inner' || this.isMadeDistinct(inner))
+      return this.special.minLeft.isSubsetOf(outer.relids);
+    if (inner.scan === null || condition.clauses.length === 0) return false;
+    const { uniqueness } = inner.scan;
+    if (uniqueness.isProvenFor(outer.relids)) return true;
+    if (condition.leavesRepeatsIn === uniqueness) return false;
+    if (uniqueness.prove(outer.relids, condition.matchClauses)) return true;
+    condition.leavesRepeatsIn = uniqueness;
+    return false;
   }
 
   private estimateFirstMatch(): FirstMatch {
-    const { level } = this;
-    const clauses = this.matchClauses();
-    const matchedFraction = selectivityOfAll(level, clauses, 0, this.type === 'anti' ? 'anti' : 'semi', this.special);
-    const matches = selectivityOfAll(level, clauses, 0, 'inner', this.asInnerJoin()) * this.inner.rows;
+    const { condition } = this;
+    if (Number.isNaN(condition.matchedFraction)) this.estimateMatches();
+    const { matchedFraction } = condition;
+    const matches = condition.matchSelectivity * this.inner.rows;
     const matchesPerRow = matchedFraction > 0 ? Math.max(1, matches / matchedFraction) : 1;
     // Evenly spread matches would put the first at 1 / (n + 1); twice that allows for their being uneven.
     return { matchedFraction, scanFraction: 2 / (matchesPerRow + 1) };
+  }
+
+  private estimateMatches(): void {
+    const { level, condition, special } = this;
+    const { matchClauses } = condition;
+    condition.matchedFraction = selectivityOfAll(
+      level,
+      matchClauses,
+      0,
+      this.type === 'anti' ? 'anti' : 'semi',
+      special,
+    );
+    condition.matchSelectivity = selectivityOfAll(level, matchClauses, 0, 'inner', this.asInnerJoin());
   }
 }

@@ -21,24 +21,29 @@ export interface CacheKeys extends MemoizeDetail {
   readonly sources: Relids;
 }
 
-/** Null if the pair's nested loops cannot put a cache over this inner path. */
-export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheKeys | null {
-  const { level, type, outer } = pair;
-  const { scan } = pair.inner;
-  if (parameterization === null || scan === null || !level.settings.enable_memoize) return null;
+/** Whether the pair's nested loops may put a cache over an inner path at all. */
+export function mayMemoize(pair: JoinPair): boolean {
+  const { type } = pair;
+  if (pair.inner.scan === null || !pair.level.settings.enable_memoize || !pair.mayWrapInner) return false;
   // One row cannot hit the cache, but a hint may leave no other loop.
-  if (!pair.mayUse(Method.memoizedLoop) || (outer.rows < 2 && pair.mayUse(Method.plainLoop))) return null;
+  if (!pair.mayUse(Method.memoizedLoop) || (pair.outer.rows < 2 && pair.mayUse(Method.plainLoop))) return false;
   // A scan that stops at its first match leaves its entry unfinished, unless that match is known to be all.
-  if (pair.innerUnique ? !testsAll(parameterization, pair) : type === 'semi' || type === 'anti') return null;
-  if (!pair.mayWrapInner) return null;
+  return pair.innerUnique || (type !== 'semi' && type !== 'anti');
+}
+
+/** Null if this inner path cannot be cached. Its `sources` must still be among the outer relations. */
+export function cacheKeysFor(pair: JoinPair, { parameterization }: Path): CacheKeys | null {
+  const scan = pair.inner.scan as Scan;
+  if (parameterization === null || (pair.innerUnique && !testsAll(parameterization, pair))) return null;
   let keys = scan.cacheKeys.get(parameterization);
-  if (keys === undefined) scan.cacheKeys.set(parameterization, (keys = findCacheKeys(level, scan, parameterization)));
-  return keys !== null && keys.sources.isSubsetOf(outer.topRelids) ? keys : null;
+  if (keys === undefined)
+    scan.cacheKeys.set(parameterization, (keys = findCacheKeys(pair.level, scan, parameterization)));
+  return keys;
 }
 
 function testsAll({ clauses }: Parameterization, pair: JoinPair): boolean {
-  if (!pair.level.profile.memoizesOnlyWholeConditions) return clauses.length >= pair.clauses.length;
-  for (const { serial } of pair.clauses) if (!hasSerial(clauses, serial)) return false;
+  if (!pair.level.profile.memoizesOnlyWholeConditions) return clauses.length >= pair.condition.clauses.length;
+  for (const { serial } of pair.condition.clauses) if (!hasSerial(clauses, serial)) return false;
   return true;
 }
 

@@ -1,45 +1,89 @@
 // Matching sort orders with the keys of a merge join.
 // In PostgreSQL: find_mergeclauses_for_outer_pathkeys and select_outer_pathkeys_for_merge, in pathkeys.c.
-import type { JoinKey } from '../../jointree/clause.js';
-import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
+import type { JoinKey, MergeRange } from '../../jointree/clause.js';
+import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class.js';
 import { insertAt } from '../../support/lists.js';
+import { appendAll, emptyList } from '../../support/plain-loops.js';
 import type { PlannerLevel } from '../level.js';
 import { isRedundant, membersOutside, prefixOf, withPathKey } from '../ordering.js';
-import { UNORDERED } from '../path.js';
-import type { Ordering } from '../path.js';
+import { type Ordering, UNORDERED } from '../path.js';
 import type { Rel } from '../rel.js';
-import { NO_KEYS, withKey } from './join-keys.js';
+import { KeyList, NO_KEYS, withKey } from './join-keys.js';
 
-/** The keys that an outer input in this order can be merged by, in that order. */
-export function keysForOuterOrder(keys: readonly JoinKey[], ordering: Ordering): readonly JoinKey[] {
-  let usable = NO_KEYS;
-  for (let i = 0; i < ordering.length && usable.length < keys.length; i++) {
-    const before = usable;
-    for (let k = 0; k < keys.length; k++)
-      if (keys[k].outerClass === ordering[i].values) usable = withKey(usable, keys[k]);
-    if (usable === before) break;
+/**
+ * One way to merge by some of a condition's keys: the keys in order, and the order that each input must have. They form
+ * a tree with a level for each pathkey of the outer order, which grows as it is walked.
+ */
+export class MergeOrder {
+  /** What is read of the inputs of an inner join. Null until a merge is costed. */
+  range: MergeRange | null = null;
+  private list: KeyList | null = null;
+  private firstLonger: MergeOrder | null = null;
+  private looser: MergeOrder | null = null;
+
+  constructor(
+    private readonly level: PlannerLevel,
+    private readonly allKeys: readonly JoinKey[],
+    readonly keys: readonly JoinKey[],
+    readonly outer: Ordering,
+    readonly inner: Ordering,
+    /** The last pathkey of `outer`, and the order that has another in its place. */
+    private readonly last: PathKey | null,
+    private readonly sibling: MergeOrder | null,
+  ) {}
+
+  get keyList(): KeyList {
+    return (this.list ??= new KeyList(this.level, this.keys));
   }
-  return usable;
+
+  /** The merge that an outer input in this order allows. Call it on the merge by no key. */
+  following(ordering: Ordering): MergeOrder {
+    let order = this as MergeOrder;
+    for (let i = 0; i < ordering.length; i++) {
+      const longer = order.then(ordering[i]);
+      if (longer === order) break;
+      order = longer;
+    }
+    return order;
+  }
+
+  /** With the keys that an outer input's next pathkey serves; itself if there are none. */
+  then(pathkey: PathKey): MergeOrder {
+    for (let known = this.firstLonger; known !== null; known = known.sibling) if (known.last === pathkey) return known;
+    for (const { outerClass } of this.allKeys) if (outerClass === pathkey.values) return this.lengthen(pathkey);
+    return this;
+  }
+
+  /** For an inner input that is sorted by one pathkey less. */
+  get withShorterInner(): MergeOrder {
+    if (this.looser !== null) return this.looser;
+    const inner = prefixOf(this.inner, this.inner.length - 1);
+    const keys = keysForInnerOrder(this.keys, inner);
+    return (this.looser = new MergeOrder(this.level, this.allKeys, keys, this.outer, inner, null, null));
+  }
+
+  /** Each key takes its direction from the outer input. */
+  private lengthen(pathkey: PathKey): MergeOrder {
+    const { values, family, descending, nullsFirst } = pathkey;
+    let { keys, inner } = this;
+    for (const key of this.allKeys) {
+      if (key.outerClass !== values) continue;
+      const innerClass = key.innerClass as EquivalenceClass;
+      const wanted = innerClass === values ? pathkey : innerClass.pathkey(family, descending, nullsFirst);
+      if (keys.length === 0 || !isRedundant(wanted, inner)) inner = withPathKey(inner, wanted);
+      keys = withKey(keys, key);
+    }
+    const outer = withPathKey(this.outer, pathkey);
+    return (this.firstLonger = new MergeOrder(this.level, this.allKeys, keys, outer, inner, pathkey, this.firstLonger));
+  }
 }
 
-/** The order that the inner input needs. Each key takes its direction from the outer input. */
-export function innerOrderFor(keys: readonly JoinKey[], outerOrder: Ordering): Ordering {
-  let ordering = UNORDERED;
-  for (let i = 0, position = 0; i < keys.length; i++) {
-    const { outerClass, innerClass } = keys[i];
-    if (outerClass !== outerOrder[position].values) position++;
-    const model = outerOrder[position];
-    const key =
-      innerClass === outerClass
-        ? model
-        : (innerClass as EquivalenceClass).pathkey(model.family, model.descending, model.nullsFirst);
-    if (i === 0 || !isRedundant(key, ordering)) ordering = withPathKey(ordering, key);
-  }
-  return ordering;
+export function keylessMerge(level: PlannerLevel, allKeys: readonly JoinKey[]): MergeOrder {
+  return new MergeOrder(level, allKeys, NO_KEYS, UNORDERED, UNORDERED, null, null);
 }
 
 /** The leading keys that an inner input in this order can serve. */
-export function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering): readonly JoinKey[] {
+function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering): readonly JoinKey[] {
   let usable = NO_KEYS;
   let position = 0;
   for (const key of keys) {
@@ -50,41 +94,37 @@ export function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering):
 }
 
 /** The order to sort the outer input into: the query's own if that will do, then the keys that later joins can reuse most. */
-export function preferredOuterOrder(
-  { goal: { order }, profile }: PlannerLevel,
-  joined: Rel,
-  keys: readonly JoinKey[],
-): Ordering {
-  if (keys.length === 1) {
-    const values = keys[0].outerClass as EquivalenceClass;
-    const mayFollow = order.length === 1 || (order.length > 1 && profile.mergesByOrderPrefix);
-    return (mayFollow && order[0].values === values ? order[0] : values.ascending).alone;
-  }
-  let matched = 0;
-  while (matched < order.length && keys.some(({ outerClass }) => outerClass === order[matched].values)) matched++;
+export function preferredOuterOrder(level: PlannerLevel, joined: Rel, keys: readonly JoinKey[]): Ordering {
+  if (keys.length > 1) return orderOfSeveral(level, joined, keys);
+  const { order } = level.goal;
+  const values = keys[0].outerClass as EquivalenceClass;
+  const mayFollow = order.length === 1 || (order.length > 1 && level.profile.mergesByOrderPrefix);
+  return (mayFollow && order[0].values === values ? order[0] : values.ascending).alone;
+}
+
+function orderOfSeveral({ goal: { order }, profile }: PlannerLevel, joined: Rel, keys: readonly JoinKey[]): Ordering {
+  const matched = order.length === 0 ? 0 : leadingAmongKeys(order, keys);
   if (matched === keys.length && profile.mergesByOrderPrefix) return prefixOf(order, matched);
 
   const leading = matched === order.length ? order : UNORDERED;
-  const ordering = leading.slice();
+  const ordering = appendAll(emptyList<PathKey>(), leading);
   for (const { outerClass } of keys) {
     const key = (outerClass as EquivalenceClass).ascending;
     if (isRedundant(key, ordering)) continue;
     const uses = membersOutside(key.values, joined);
     let position = ordering.length;
-    while (position > leading.length && membersOutside(ordering[position - 1].values, joined) < uses) position--;
+    while (uses > 0 && position > leading.length && membersOutside(ordering[position - 1].values, joined) < uses)
+      position--;
     insertAt(ordering, position, key);
   }
   return ordering;
 }
 
-export function mergesAfterIncrementalSort({ profile, settings }: PlannerLevel): boolean {
-  return profile.sortsMergeInputIncrementally && settings.enable_incremental_sort;
+function leadingAmongKeys(order: Ordering, keys: readonly JoinKey[]): number {
+  const first = order.findIndex(({ values }) => !keys.some(({ outerClass }) => outerClass === values));
+  return first < 0 ? order.length : first;
 }
 
-export function withLeadingKey(ordering: Ordering, position: number): Ordering {
-  if (position === 0) return ordering;
-  const moved = ordering.slice();
-  for (let i = position; i > 0; i--) moved[i] = ordering[i - 1];
-  moved[0] = ordering[position];
-  return moved;
+export function mergesAfterIncrementalSort({ profile, settings }: PlannerLevel): boolean {
+  return profile.sortsMergeInputIncrementally && settings.enable_incremental_sort;
 }

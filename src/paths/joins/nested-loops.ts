@@ -1,222 +1,216 @@
 // In PostgreSQL: the nested loops of match_unsorted_outer, in joinpath.c.
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
+import { costOfClauses } from '../../cost/expression.js';
 import { finishJoin, JoinCost } from '../../cost/join.js';
-import { addEarlyStoppingScans, startNestedLoop } from '../../cost/nested-loop.js';
-import { type Clause, NO_CLAUSES, withClause } from '../../jointree/clause.js';
+import { FREE } from '../../cost/model.js';
+import { addEarlyStoppingScans, startInnerScans, startNestedLoop } from '../../cost/nested-loop.js';
+import type { ExprCost } from '../../jointree/clause.js';
 import { Method } from '../../query/hints.js';
+import { UNSET } from '../../support/arithmetic.js';
 import { internals } from '../../support/internals.js';
+import { emptyList } from '../../support/plain-loops.js';
+import type { Relids } from '../../support/relids.js';
 import { splitsPlaceholder } from '../join-legality.js';
 import { canBeDrivenByChild } from '../partitionwise/driven-paths.js';
 import type { Ordering, Path } from '../path.js';
-import { isEnforcedBy } from '../scans/index-matching.js';
-import { movesInto } from '../scans/parameters.js';
 import type { Candidate } from './candidate.js';
 import type { JoinPair } from './join-pair.js';
-import { LoopInner, storesItsRows } from './loop-inner.js';
-import { cacheKeysFor } from './memoize.js';
-import { enforces } from './parameterized-joins.js';
+import {
+  type LoopInner,
+  loopInnersOf,
+  materializedInner,
+  memoizedInner,
+  plainInner,
+  storesItsRows,
+} from './loop-inner.js';
+import { type CacheKeys, mayMemoize } from './memoize.js';
 
 /** A loop that costs this many times as much as another of the same outer path cannot even decide a 1% tie. */
 const CLEARLY_DEARER = 1.1;
 
-/**
- * Of the outer rows without a match, those that may not pay for a full rescan: one pays for the first scan instead, and
- * one can be lost when their number is rounded.
- */
-const UNMATCHED_ROWS_EXEMPT = 2;
-
 /** Offers nested loops: `prepare` for a pair, then `offer` for each of its outer paths. */
 export class NestedLoops {
   private readonly cost = new JoinCost();
-  private readonly inners: LoopInner[] = [];
+  private readonly inners = emptyList<LoopInner>();
+  /** Negative until the pair's choices of inner input have been listed. */
   private innerCount = 0;
+  /** The outer rows that the surcharges hold for. */
+  private pricedRows = UNSET;
+  /** The least surcharge, and the least of a choice that is not disabled. */
+  private least = UNSET;
+  private best = UNSET;
   /** Whether some inner path takes parameters from beyond the outer input. */
   mayAddNeeds = false;
 
   constructor(private readonly candidate: Candidate) {}
 
   prepare(pair: JoinPair): void {
-    const { settings } = pair.level;
+    const { candidates, cheapest } = pair.inner;
+    this.pricedRows = UNSET;
+    this.innerCount = -1;
+    this.mayAddNeeds = !cheapest.needs.isEmpty;
+    // Without an index to drive, nearly all loops are ruled out before they need the list.
+    if (candidates.length > 1 || this.mayAddNeeds || pair.firstMatch !== null) this.listInners(pair);
+  }
+
+  /** Most loops are far too dear, beside the paths that are there or beside the best of these, and are passed over. */
+  offer(pair: JoinPair, outer: Path, ordering: Ordering, isPartial: boolean): void {
+    const hasCeiling = !isPartial && outer.parameterization === null && internals.takesShortcuts;
+    let ceiling = hasCeiling ? this.candidate.ceiling(pair, ordering) : Infinity;
+    if (this.innerCount < 0) {
+      if (outer.total + costOfTestingAllPairs(pair, outer) > ceiling) return;
+      this.listInners(pair);
+    }
+    if (outer.total > ceiling && !this.mayAddNeeds) return;
+    if (outer.rows !== this.pricedRows) this.price(pair, outer);
+    if (outer.total + this.least > ceiling && !this.mayAddNeeds) return;
+    const comparesByCost = hasCeiling && this.differOnlyInCost(pair, outer);
+    const limit = comparesByCost && !pair.joined.wantsFastStart ? CLEARLY_DEARER * (outer.total + this.best) : Infinity;
+
+    const { inners, innerCount } = this;
+    const { paths } = pair.joined;
+    // A loop that has been tried, and since which the relation's paths have not changed.
+    let rival: LoopInner | null = null;
+    for (let i = 0; i < innerCount; i++) {
+      const inner = inners[i];
+      const isBounded = inner.stillNeeds.isEmpty;
+      const total = outer.total + inner.surcharge;
+      if (isBounded && (total > ceiling || total > limit || (rival !== null && isNoWorse(rival, inner)))) continue;
+      if (isPartial ? !mayRunInWorker(pair, inner) : inner.isMaterialized && !pair.mayUse(Method.serial)) continue;
+      const before = paths.length;
+      const isKept = this.tryWith(pair, outer, inner, ordering, isPartial);
+      const hasChanged = isKept || paths.length !== before;
+      if (hasChanged || rival === null) rival = comparesByCost && isBounded ? inner : null;
+      // It may also rise, since a path that starts sooner displaces one that is up to 1% cheaper.
+      if (hasChanged && hasCeiling) ceiling = this.candidate.ceiling(pair, ordering);
+    }
+  }
+
+  /**
+   * Whether one loop over `outer` can stand in for a dearer one. The server's first test ignores parallel safety, so
+   * beside an unsafe path it may drop the cheaper of two safe loops and keep the other.
+   */
+  private differOnlyInCost({ joined, forbidden }: JoinPair, outer: Path): boolean {
+    if (forbidden !== 0) return false;
+    if (!joined.parallelSafe || !outer.parallelSafe) return true;
+    for (let i = 0; i < this.innerCount; i++) if (!this.inners[i].path.parallelSafe) return false;
+    for (const path of joined.paths) if (!path.parallelSafe) return false;
+    return true;
+  }
+
+  private listInners(pair: JoinPair): void {
     const { candidates, cheapest } = pair.inner;
     const outer = pair.outer.topRelids;
     const isIndependent = !cheapest.needs.overlaps(outer);
     this.innerCount = 0;
-    this.mayAddNeeds = !cheapest.needs.isEmpty;
     if (pair.role === 'unique-inner') {
-      if (isIndependent) this.nextInner(pair.cheapestInner(), pair.clauses).setPlain(settings, cheapest.needs);
+      if (isIndependent) this.add(plainInner(pair, pair.cheapestInner, pair.cheapestInner.needs));
       return;
     }
+    const known = loopInnersOf(pair);
+    const mayCache = mayMemoize(pair);
     for (let i = 0; i < candidates.length; i++) {
       const path = candidates[i];
-      if (pair.outer.isChild && !canBeDrivenByChild(path, outer)) continue;
       const stillNeeds = path.needs.minus(outer);
-      if (!stillNeeds.isEmpty) {
-        // The join would have to take all of the path's parameters, and no such join is wanted.
-        if (stillNeeds === path.needs && pair.sources.isEmpty && internals.takesShortcuts) continue;
-        this.mayAddNeeds = true;
-      }
-      const clauses = stillNeeds === path.needs ? pair.clauses : untested(pair, path);
-      if (!stillNeeds.isEmpty || !internals.takesShortcuts || !this.isOutdone(path, clauses))
-        this.nextInner(path, clauses).setPlain(settings, stillNeeds);
-      const keys = cacheKeysFor(pair, path);
-      if (keys !== null) this.nextInner(path, clauses).setMemoized(settings, stillNeeds, keys);
+      // The join would have to take all of the path's parameters, and no such join is wanted.
+      if (stillNeeds === path.needs && !stillNeeds.isEmpty && pair.sources.isEmpty && internals.takesShortcuts)
+        continue;
+      if (pair.outer.isChild && !canBeDrivenByChild(path, outer)) continue;
+      this.mayAddNeeds ||= !stillNeeds.isEmpty;
+      const plain = stillNeeds.isEmpty
+        ? (known.plain[i] ??= plainInner(pair, path, stillNeeds))
+        : plainInner(pair, path, stillNeeds);
+      this.add(plain);
+      if (!mayCache) continue;
+      if (plain.memoized === undefined) plain.memoized = memoizedInner(pair, plain);
+      if (plain.memoized !== null && (plain.memoized.keys as CacheKeys).sources.isSubsetOf(outer))
+        this.add(plain.memoized);
     }
-    const mayMaterialize = settings.enable_material && pair.mayUse(Method.materializedLoop);
+    const mayMaterialize = pair.level.settings.enable_material && pair.mayUse(Method.materializedLoop);
     if (mayMaterialize && pair.mayWrapInner && isIndependent && !storesItsRows(cheapest))
-      this.nextInner(cheapest, pair.clauses).setMaterialized(settings);
+      this.add((known.materialized ??= materializedInner(pair, cheapest)));
   }
 
-  /** Most loops are far too dear, beside the paths that are there or beside the best of these, as rough bounds show. */
-  offer(pair: JoinPair, outer: Path, ordering: Ordering, isPartial: boolean): void {
-    const { inners, innerCount } = this;
-    const hasCeiling = !isPartial && outer.parameterization === null && internals.takesShortcuts;
-    let ceiling = hasCeiling ? this.candidate.ceiling(pair, ordering) : Infinity;
-    if (outer.total > ceiling && !this.mayAddNeeds) return;
+  private add(inner: LoopInner): void {
+    this.inners[this.innerCount++] = inner;
+  }
 
-    for (let i = 0; i < innerCount; i++) inners[i].expectCalls(pair.level, outer);
-    if (hasCeiling && !pair.joined.wantsFastStart)
-      ceiling = Math.min(ceiling, CLEARLY_DEARER * this.costOfBestAtMost(pair, outer));
+  /** What a loop adds depends on the outer path's rows alone, which are the same for most paths of a relation. */
+  private price(pair: JoinPair, outer: Path): void {
+    const { cost, inners, innerCount } = this;
+    let least = Infinity;
+    let best = Infinity;
     for (let i = 0; i < innerCount; i++) {
       const inner = inners[i];
-      if (isPartial ? !mayRunInWorker(pair, inner) : inner.isMaterialized && !pair.mayUse(Method.serial)) continue;
-      if (inner.stillNeeds.isEmpty && costAtLeast(pair, outer, inner) > ceiling) continue;
-      if (this.tryWith(pair, outer, inner, ordering, isPartial) && hasCeiling)
-        ceiling = Math.min(ceiling, this.candidate.ceiling(pair, ordering));
+      inner.expectCalls(pair.level, outer);
+      if (!inner.stillNeeds.isEmpty) continue;
+      startInnerScans(cost, outer, inner, pair.firstMatch !== null);
+      this.finishCost(pair, outer, inner, inner.clauseCost, inner.isLookUp, pair.joined.rows);
+      const surcharge = (inner.surcharge = cost.total);
+      if (surcharge < least) least = surcharge;
+      if (surcharge < best && inner.path.disabled === 0) best = surcharge;
     }
-  }
-
-  /** An upper bound for the cheapest loop over `outer` that loses to no other in any respect but cost. */
-  private costOfBestAtMost({ level, joined, clauseCost, forbidden }: JoinPair, outer: Path): number {
-    if (forbidden !== 0) return Infinity;
-    const { parallelSafe, output, rows } = joined;
-    const perPair = level.settings.cpu_tuple_cost + clauseCost.perRow;
-    let best = Infinity;
-    for (let i = 0; i < this.innerCount; i++) {
-      const inner = this.inners[i];
-      if (!inner.stillNeeds.isEmpty || inner.disabled > 0 || parallelSafe !== inner.path.parallelSafe) continue;
-      // One more row on each side covers the formula's rounding, and its taking no rows for one.
-      const most = inner.total + (outer.rows + 1) * (inner.rescanTotal + perPair * (inner.rows + 1));
-      if (most < best) best = most;
-    }
-    const penalty = penaltyFor(level, level.settings.enable_nestloop);
-    return best + penalty + outer.total + clauseCost.startup + output.cost.startup + output.cost.perRow * rows;
-  }
-
-  private nextInner(path: Path, clauses: readonly Clause[]): LoopInner {
-    if (this.innerCount === this.inners.length) this.inners.push(new LoopInner(path));
-    const inner = this.inners[this.innerCount++];
-    inner.reset(path, clauses);
-    return inner;
-  }
-
-  /** One index is often driven by each of several equal columns. An earlier choice that is no worse in any way wins. */
-  private isOutdone(path: Path, clauses: readonly Clause[]): boolean {
-    for (let i = 0; i < this.innerCount && clauses.length > 0; i++) {
-      const earlier = this.inners[i];
-      const isAlike =
-        !earlier.isWrapped &&
-        earlier.stillNeeds.isEmpty &&
-        earlier.clauses === clauses &&
-        earlier.path.kind === path.kind;
-      if (isAlike && path.kind === 'index-scan' && isNoWorse(earlier.path, path)) return true;
-    }
-    return false;
+    this.pricedRows = outer.rows;
+    this.least = least;
+    this.best = best;
   }
 
   /** Returns whether the join was kept. */
   private tryWith(pair: JoinPair, outer: Path, inner: LoopInner, ordering: Ordering, isPartial: boolean): boolean {
     const { cost, candidate } = this;
-    const { firstMatch } = pair;
-    const { settings } = pair.level;
-    const { path, stillNeeds } = inner;
-    const needs = outer.needs.union(stillNeeds);
-    if (!needs.isEmpty) {
-      // A fact table's index may want keys from several dimensions, which then come from a stack of nested loops.
-      const isStarJoin = !stillNeeds.isEmpty && stillNeeds !== path.needs && !pair.isCircular(needs);
-      if (isPartial || !(isStarJoin || pair.mayNeed(needs))) return false;
-      if (splitsPlaceholder(pair.level, pair.outer.topRelids, path.needs)) return false;
-    }
-    startNestedLoop(cost, outer, inner, firstMatch !== null);
-    const isEnabled = settings.enable_nestloop && pair.allows(inner.isWrapped ? 0 : Method.plainLoop, isPartial);
-    const disabled = outer.disabled + inner.disabled + disabledCount(pair.level, isEnabled);
-    // Where only total cost and order count, the ceiling has done all that the lower bound could.
-    if (needs.isEmpty && !pair.joined.parallelSafe && !pair.joined.wantsFastStart && internals.takesShortcuts)
-      candidate.begin(disabled, ordering, needs, false);
-    else if (!candidate.beginIfPromising(pair, cost, disabled, ordering, needs, isPartial)) return false;
+    const { level, type, innerUnique } = pair;
+    const needs = outer.needs.union(inner.stillNeeds);
+    if (!needs.isEmpty && (isPartial || !mayTake(pair, inner, needs))) return false;
+    startNestedLoop(cost, outer, inner, pair.firstMatch !== null);
+    const isEnabled = level.settings.enable_nestloop && pair.allows(inner.isWrapped ? 0 : Method.plainLoop, isPartial);
+    const disabled = outer.disabled + inner.path.disabled + disabledCount(level, isEnabled);
+    if (!candidate.beginIfPromising(pair, cost, disabled, ordering, needs, isPartial)) return false;
 
-    candidate.setInputs(pair, outer, path, inner.clauses);
-    const { clauses } = candidate;
+    const clauses = candidate.setInputs(pair, outer, inner.path, inner.clauses);
+    const filter = clauses === inner.clauses ? inner.clauseCost : costOfClauses(level, clauses);
+    this.finishCost(pair, outer, inner, filter, inner.isLookUp && clauses.length === 0, candidate.rows);
+    if (!candidate.displaceRivals(pair, cost)) return false;
+    candidate.keep(pair, 'nested-loop', { type, innerUnique, clauses }, outer, inner.build());
+    return true;
+  }
+
+  private finishCost(
+    pair: JoinPair,
+    outer: Path,
+    inner: LoopInner,
+    filter: ExprCost,
+    isLookUp: boolean,
+    rows: number,
+  ): void {
+    const { cost } = this;
+    const { level, firstMatch } = pair;
     const pairs =
       firstMatch === null
         ? (outer.rows <= 0 ? 1 : outer.rows) * (inner.rows <= 0 ? 1 : inner.rows)
-        : addEarlyStoppingScans(
-            cost,
-            outer,
-            inner,
-            firstMatch,
-            clauses.length === 0 && !inner.isWrapped && isIndexLookUp(pair, path),
-          );
-    const filter = pair.costOf(clauses);
-    cost.startup += penaltyFor(pair.level, settings.enable_nestloop);
-    finishJoin(cost, settings, pairs, filter.startup, filter.perRow, candidate.rows, pair.joined.output.cost);
-    if (!candidate.displaceRivals(pair, cost)) return false;
-    candidate.keep(
-      pair,
-      'nested-loop',
-      { type: pair.type, innerUnique: pair.innerUnique, clauses },
-      outer,
-      inner.build(),
-    );
-    return true;
+        : addEarlyStoppingScans(cost, outer, inner, firstMatch, isLookUp);
+    cost.startup += penaltyFor(level, level.settings.enable_nestloop);
+    finishJoin(cost, level.settings, pairs, filter, FREE, rows, pair.joined.output.cost);
   }
+}
+
+/** A lower bound for a loop that reads all of an inner input without parameters for each outer row. */
+function costOfTestingAllPairs({ level, cheapestInner: inner, condition }: JoinPair, outer: Path): number {
+  return inner.total + (level.settings.cpu_tuple_cost + condition.cost.perRow) * outer.rows * inner.rows;
+}
+
+/** Whether a loop that takes these parameters is worth building. */
+function mayTake(pair: JoinPair, { path, stillNeeds }: LoopInner, needs: Relids): boolean {
+  // A fact table's index may want keys from several dimensions, which then come from a stack of nested loops.
+  const isStarJoin = !stillNeeds.isEmpty && stillNeeds !== path.needs && !pair.isCircular(needs);
+  return (isStarJoin || pair.mayNeed(needs)) && !splitsPlaceholder(pair.level, pair.outer.topRelids, path.needs);
 }
 
 function mayRunInWorker({ level }: JoinPair, inner: LoopInner): boolean {
   return inner.path.parallelSafe && (level.profile.materializesInParallelLoops || !inner.isMaterialized);
 }
 
-/** A lower bound, from running the inputs alone. */
-function costAtLeast({ firstMatch }: JoinPair, outer: Path, inner: LoopInner): number {
-  const rescans = Math.max(outer.rows - 1, 0);
-  const starts = outer.total + rescans * inner.rescanStartup;
-  // An index look-up may end at once, with a match or without.
-  if (firstMatch !== null && !inner.isWrapped && inner.path.parameterization !== null) return starts + inner.startup;
-  const fullRescans =
-    firstMatch === null ? rescans : Math.max(outer.rows * (1 - firstMatch.matchedFraction) - UNMATCHED_ROWS_EXEMPT, 0);
-  return starts + inner.total + fullRescans * (inner.rescanTotal - inner.rescanStartup);
-}
-
-function isNoWorse(a: Path, b: Path): boolean {
-  const isAsCheap = a.startup <= b.startup && a.total - a.startup <= b.total - b.startup;
-  return isAsCheap && a.rows <= b.rows && a.disabled <= b.disabled && a.parallelSafe === b.parallelSafe;
-}
-
-/** The clauses that a parameterized inner path does not test itself. */
-function untested({ clauses, level }: JoinPair, inner: Path): readonly Clause[] {
-  if (!level.profile.tracksNulledColumns) return unmovable(clauses, inner);
-  let left = NO_CLAUSES;
-  for (const clause of clauses) if (!enforces(inner, clause.serial)) left = withClause(left, clause);
-  return left.length === clauses.length ? clauses : left;
-}
-
-/** The same without a record of what it tests: those that it could not have. */
-function unmovable(clauses: readonly Clause[], inner: Path): readonly Clause[] {
-  const { topRelids } = inner.rel;
-  const available = topRelids.union(inner.rel.relids).union(inner.needs);
-  const isTested = (clause: Clause): boolean =>
-    enforces(inner, clause.serial) || (clause.derivedFrom !== null && movesInto(clause, inner.rel.relids, available));
-  return clauses.filter((clause) => !isTested(clause));
-}
-
-/** Whether the inner path tests all of the join's clauses as index conditions. */
-function isIndexLookUp({ joined }: JoinPair, inner: Path): boolean {
-  const scan = inner.kind === 'bitmap-scan' ? inner.detail.bitmap : inner;
-  if (scan.kind !== 'index-scan' || inner.parameterization === null) return false;
-  let found = false;
-  for (const clause of inner.parameterization.clauses) {
-    if (!movesInto(clause, inner.rel.relids, joined.relids)) continue;
-    if (!isEnforcedBy(clause, scan.detail.clauses)) return false;
-    found = true;
-  }
-  return found;
+/** Whatever rejects a loop over `a` then rejects one over `b` too, and so does that loop itself. */
+function isNoWorse(a: LoopInner, b: LoopInner): boolean {
+  if (a.surcharge > b.surcharge || a.startup + a.clauseCost.startup > b.startup + b.clauseCost.startup) return false;
+  return a.path.disabled <= b.path.disabled;
 }

@@ -57,10 +57,17 @@ class EdgeTable {
   }
 
   private anyOpenStop(random: Random): number {
-    const open = [...this.counts.keys()].filter((stop) => this.counts[stop] !== VISITED);
-    const disputed = open.filter((stop) => this.isDisputed[stop]);
-    const choices = disputed.length > 0 ? disputed : open;
-    return choices[choices.length - 1 - random.integer(0, choices.length - 1)];
+    const { counts, isDisputed } = this;
+    let [open, disputed] = [0, 0];
+    for (let stop = 0; stop < counts.length; stop++) {
+      if (counts[stop] === VISITED) continue;
+      open++;
+      if (isDisputed[stop]) disputed++;
+    }
+    let skipped = random.integer(0, (disputed || open) - 1);
+    let stop = counts.length - 1;
+    while (counts[stop] === VISITED || (disputed > 0 && !isDisputed[stop]) || skipped-- > 0) stop--;
+    return stop;
   }
 
   /** The slot that holds the edge, or the first free one. */
