@@ -25,13 +25,40 @@ export async function lower(files, helpers = HELPERS) {
   const isArrayType = (type) =>
     type.isUnion() ? type.types.every(isArrayType) : checker.isArrayType(type) || checker.isTupleType(type);
 
+  function fieldsOf(node) {
+    return checker.getPropertiesOfType(checker.getTypeAtLocation(node)).map(({ name }) => name);
+  }
+
+  function exactFieldsOf(node) {
+    const tags = checker.getTypeAtLocation(node).getSymbol()?.getJsDocTags(checker) ?? [];
+    return tags.some(({ name }) => name === 'exact') ? fieldsOf(node) : null;
+  }
+
+  /** A name that always has the same value. */
+  function isConstant(node) {
+    const symbol = ts.isIdentifier(node) ? checker.getSymbolAtLocation(node) : undefined;
+    if (!symbol) return false;
+    if (symbol.flags & (ts.SymbolFlags.Alias | ts.SymbolFlags.Function)) return true;
+    return (
+      symbol.valueDeclaration !== undefined &&
+      (ts.getCombinedNodeFlags(symbol.valueDeclaration) & ts.NodeFlags.Const) !== 0
+    );
+  }
+
   return files.map((file) => {
     const source = program.getSourceFile(file);
     const used = new Set();
+    const substitutes = new Map();
     const context = {
       text,
       isArray: (node) => isArrayType(checker.getTypeAtLocation(node)),
       isBoolean: (node) => (checker.getTypeAtLocation(node).flags & ts.TypeFlags.Boolean) !== 0,
+      isConstant,
+      fieldsOf,
+      exactFieldsOf,
+      substitute: (node, result) => substitutes.set(node, result),
+      textAsIs: (node) =>
+        substitutes.get(node) ?? replaced(node, REPLACEMENTS.slice(1)) ?? withChildren(node, node.getStart()),
       helper: (name) => (used.add(name), `$${name}`),
     };
 
@@ -44,17 +71,17 @@ export async function lower(files, helpers = HELPERS) {
       return result + source.text.slice(done, node.end);
     }
 
-    function replaced(node) {
-      for (const rule of REPLACEMENTS) {
+    function replaced(node, rules) {
+      for (const rule of rules) {
         const result = rule(node, context);
         if (result === undefined) continue;
-        // Each ends in a bracket, before which line breaks are harmless.
+        // Each ends in a bracket or a semicolon, before which line breaks are harmless.
         return result.slice(0, -1) + '\n'.repeat(countLines(node.getText()) - countLines(result)) + result.at(-1);
       }
     }
 
     function text(node) {
-      const own = replaced(node) ?? withChildren(node, node.getStart());
+      const own = substitutes.get(node) ?? replaced(node, REPLACEMENTS) ?? withChildren(node, node.getStart());
       return WRAPPER(node, context, own) ?? own;
     }
 

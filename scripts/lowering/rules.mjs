@@ -2,6 +2,7 @@
 // text with the rules applied, `isArray` and `isBoolean` ask the type checker, and `helper` names a function of
 // src/support/plain-loops.ts.
 import ts from 'typescript';
+import { inlineCallbacks } from './inline-callbacks.mjs';
 
 const { AmpersandAmpersandToken, BarBarToken, EqualsToken, ExclamationToken } = ts.SyntaxKind;
 
@@ -63,10 +64,24 @@ function plainSpread(node, { text, isArray, helper }) {
   return node.elements.reduce(append, `${helper('emptyList')}()`);
 }
 
-/** `{ ...a, b }` becomes `Object.assign`. V8 gives most such copies a shape of their own, so that no cache hits. */
-function plainMerge(node, { text }) {
+/** V8 turns an object into a hash table once `Object.assign` has given it some more fields than this. */
+const MOST_ASSIGNED_FIELDS = 14;
+
+/**
+ * V8 gives the copy that `{ ...a, b }` makes a shape of its own, so that no cache hits. A type that is tagged `@exact`
+ * has its declared fields and no others, and is copied field by field. Other small records go through `Object.assign`.
+ */
+function plainMerge(node, { text, fieldsOf, exactFieldsOf }) {
   if (!ts.isObjectLiteralExpression(node) || node.properties.length < 2 || isAssignedTo(node)) return;
   if (!node.properties.some(ts.isSpreadAssignment) || node.properties.some(ts.isAccessor)) return;
+  const [first, ...changes] = node.properties;
+  const exact = ts.isSpreadAssignment(first) && ts.isIdentifier(first.expression) && exactFieldsOf(first.expression);
+  if (exact && !changes.some(ts.isSpreadAssignment)) {
+    const copies = exact.map((field) => `${field}: ${first.expression.text}.${field}`);
+    // Of two fields with one name, the first gives the place and the last the value.
+    return `{ ${[...copies, ...changes.map(text)].join(', ')} }`;
+  }
+  if (fieldsOf(node).length > MOST_ASSIGNED_FIELDS) return;
   const parts = [[]];
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) parts.push(text(property.expression));
@@ -94,6 +109,6 @@ function plainTest(node, { isBoolean }, own) {
 }
 
 /** At most one of these applies to a node. */
-export const REPLACEMENTS = [countingLoop, positionalBinding, plainCallback, plainSpread, plainMerge];
+export const REPLACEMENTS = [inlineCallbacks, countingLoop, positionalBinding, plainCallback, plainSpread, plainMerge];
 /** This gets the node's text after them. */
 export const WRAPPER = plainTest;

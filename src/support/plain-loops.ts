@@ -5,10 +5,11 @@ type Callback<T, U> = (item: T, position: number, items: readonly T[]) => U;
 
 /** `[]` starts out as a list of small integers, and code that meets both that and lists of objects runs slower. */
 export function emptyList<T>(): T[] {
-  const list = [null];
-  list.pop();
-  return list as T[];
+  return [];
 }
+
+// V8 notes what the lists from one place in the code come to hold, and makes later ones to suit.
+for (let i = 0; i < 200; i++) emptyList().push(null);
 
 export function append<T>(list: T[], item: T): T[] {
   list.push(item);
@@ -18,6 +19,11 @@ export function append<T>(list: T[], item: T): T[] {
 export function appendAll<T>(list: T[], items: readonly T[]): T[] {
   for (let i = 0; i < items.length; i++) list.push(items[i]);
   return list;
+}
+
+export function appendFlat<T>(list: T[], more: T | readonly T[]): void {
+  if (Array.isArray(more)) appendAll(list, more);
+  else list.push(more as T);
 }
 
 export function forEach<T>(items: readonly T[], visit: Callback<T, unknown>): void {
@@ -32,11 +38,7 @@ export function map<T, U>(items: readonly T[], change: Callback<T, U>): U[] {
 
 export function flatMap<T, U>(items: readonly T[], expand: Callback<T, U | readonly U[]>): U[] {
   const all = emptyList<U>();
-  for (let i = 0, { length } = items; i < length; i++) {
-    const made = expand(items[i], i, items);
-    if (Array.isArray(made)) appendAll(all, made);
-    else all.push(made as U);
-  }
+  for (let i = 0, { length } = items; i < length; i++) appendFlat(all, expand(items[i], i, items));
   return all;
 }
 
