@@ -79,7 +79,7 @@ export function planToLines(root: PlanNode, display: Display): string[] {
     }
     const arrow = node === root ? '' : '->  ';
     lines.push(margin + arrow + nodeHeading(node, display.verbose) + (display.costs ? costText(node) : ''));
-    const inner = margin + ' '.repeat(arrow.length + 2);
+    const inner = margin + (node === root ? '  ' : '      ');
     for (const line of detailLines(node, display)) lines.push(inner + line);
     for (const child of node.children) write(child, inner);
   };

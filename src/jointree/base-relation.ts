@@ -1,7 +1,8 @@
 // In PostgreSQL: get_relation_info, in plancat.c.
-import { indexDefinition } from '../analyze/stored/table-definitions.js';
+import { indexDefinition, withKeyExpr } from '../analyze/stored/table-definitions.js';
 import type { Index } from '../catalog/model.js';
 import { indexSize, tableSize } from '../catalog/sizes.js';
+import { NO_ARGS } from '../query/build.js';
 import { sameExpr } from '../query/equal.js';
 import type { ColumnRef, Expr } from '../query/expr.js';
 import type { RangeEntry } from '../query/query.js';
@@ -117,15 +118,16 @@ export class BaseRelation {
 
   private describeIndex(index: Index, statement: Statement): IndexInfo {
     const { keys, predicate } = indexDefinition(statement, index, this.id);
-    const isNotNull = notNullColumnsOf([this.entry]);
+    const isPlain = predicate === null && keys.every(({ column }) => column !== 0);
+    const isNotNull = isPlain ? undefined : notNullColumnsOf([this.entry]);
     const { pages, tuples } = indexSize(index, this.storage.tuples);
     return {
       index,
       rel: this.id,
-      keys: keys.map((key) =>
-        key.column === 0 ? { ...key, expr: foldConstants(key.expr, statement, isNotNull) } : key,
-      ),
-      predicate: predicate ? foldQual(predicate, statement, 'where', isNotNull) : [],
+      keys: isPlain
+        ? keys
+        : keys.map((key) => (key.column === 0 ? withKeyExpr(key, foldConstants(key.expr, statement, isNotNull)) : key)),
+      predicate: predicate ? foldQual(predicate, statement, 'where', isNotNull) : NO_ARGS,
       pages,
       tuples,
       predicateHolds: false,

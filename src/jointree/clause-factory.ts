@@ -1,5 +1,5 @@
 // In PostgreSQL: make_restrictinfo, in restrictinfo.c.
-import { conjuncts } from '../query/build.js';
+import { conjuncts, withOperands } from '../query/build.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { mayLeak } from '../query/leaks.js';
 import { isVolatile } from '../query/properties.js';
@@ -7,8 +7,7 @@ import { Relids } from '../support/relids.js';
 import { canHash, canMerge } from '../types/equality.js';
 import type { Operator } from '../types/model.js';
 import type { TypeSystem } from '../types/type-system.js';
-import { Clause } from './clause.js';
-import type { Placement } from './clause.js';
+import { Clause, type Placement } from './clause.js';
 import type { Placeholders } from './placeholders.js';
 
 export function isBinaryOp(expr: Expr): expr is OpExpr {
@@ -72,7 +71,7 @@ export class ClauseFactory {
   /** The same binary condition with its operands swapped. */
   commute(clause: Clause, commutator: Operator): Clause {
     const expr = clause.expr as OpExpr;
-    const swapped = this.replace(clause, { ...expr, op: commutator, args: [expr.args[1], expr.args[0]] });
+    const swapped = this.replace(clause, withOperands(expr, commutator, [expr.args[1], expr.args[0]]));
     swapped.derivedFrom = clause.derivedFrom;
     swapped.isImplied = clause.isImplied;
     swapped.innerSelectivity = clause.innerSelectivity;

@@ -27,6 +27,7 @@ function plainTable({ entry, hasChildren }: BaseRelation): Table | null {
 }
 
 export function findJoinedForeignKeys(graph: JoinGraph): JoinedForeignKey[] {
+  if (graph.relations.length < 2) return [];
   const byTable = new Map<Table | null, BaseRelation[]>();
   for (const relation of graph.relations) {
     const table = plainTable(relation);

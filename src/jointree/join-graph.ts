@@ -1,5 +1,5 @@
 // In PostgreSQL: PlannerInfo, in pathnodes.h.
-import { makeBoolean } from '../query/build.js';
+import { makeBoolean, makeColumn } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
@@ -74,10 +74,12 @@ export class JoinGraph {
 
   /** The relations among `relids`, which may also hold outer joins. */
   relationsIn(relids: Relids): BaseRelation[] {
-    return relids
-      .members()
-      .map((id) => this.byId.get(id))
-      .filter((relation) => relation !== undefined);
+    const found: BaseRelation[] = [];
+    for (let id = relids.next(-1); id >= 0; id = relids.next(id)) {
+      const relation = this.byId.get(id);
+      if (relation !== undefined) found.push(relation);
+    }
+    return found;
   }
 
   /** Makes the values that `exprs` read travel up to the join of `place`. */
@@ -94,7 +96,7 @@ export class JoinGraph {
       if (known) known.neededAt = known.neededAt.union(place);
       else
         columns.set(variable.column, {
-          expr: variable.nulledBy.isEmpty ? variable : { ...variable, nulledBy: Relids.EMPTY },
+          expr: variable.nulledBy.isEmpty ? variable : makeColumn(variable.rel, variable.column, variable),
           neededAt: place,
         });
     }

@@ -55,7 +55,8 @@ export function findJoinScopes(from: FromList): JoinScopes {
   }
 
   function add(scope: Omit<JoinScope, 'parent' | 'deferred'>, children: readonly Subtree[]): JoinScope {
-    const complete = { parent: null, deferred: [], ...scope };
+    const { node, domain, relids, innerJoined, left, right, preserved } = scope;
+    const complete = { parent: null, deferred: [], node, domain, relids, innerJoined, left, right, preserved };
     for (const child of children) child.parent = complete;
     scopes.push(complete);
     return complete;

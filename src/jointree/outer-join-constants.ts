@@ -14,6 +14,7 @@ const OPERAND_ORDER = ['left', 'right', 'both'];
 
 /** Carries constants across the equalities of outer joins, and attaches those equalities that are still needed. */
 export function carryConstantsAcrossOuterJoins(graph: JoinGraph, equalities: readonly OuterJoinEquality[]): void {
+  if (equalities.length === 0) return;
   let pending = OPERAND_ORDER.flatMap((side) => equalities.filter((e) => e.preservedOperand === side));
   // One constant can open the way for the next, down a chain of outer joins.
   for (let before = Infinity; pending.length < before;) {

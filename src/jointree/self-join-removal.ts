@@ -19,6 +19,7 @@ import { mayBeUnique, uniqueIndexProof, valuesPinnedByJoin } from './uniqueness.
 
 /** The query with one relation for each pair that can only join a row to itself; null if it has none. */
 export function removeSelfJoins(graph: JoinGraph, joinlist: Joinlist): Query | null {
+  if (!readsTableTwice(graph)) return null;
   let query = graph.query;
   for (const group of sameTableGroups(graph, joinlist)) {
     group.forEach((dropped, i) => {
@@ -27,6 +28,12 @@ export function removeSelfJoins(graph: JoinGraph, joinlist: Joinlist): Query | n
     });
   }
   return query === graph.query ? null : query;
+}
+
+function readsTableTwice({ relations }: JoinGraph): boolean {
+  if (relations.length < 2) return false;
+  const tables = new Set<Table>();
+  return relations.some(({ entry }) => entry.kind === 'table' && tables.size === tables.add(entry.table).size);
 }
 
 /** Only relations of one join problem are compared. */

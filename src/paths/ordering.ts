@@ -41,6 +41,10 @@ export function isRedundant(key: PathKey, earlier: Ordering): boolean {
   return key.values.isPinned;
 }
 
+export function reversed(ordering: Ordering): Ordering {
+  return ordering.map(({ values, family, descending, nullsFirst }) => values.pathkey(family, !descending, !nullsFirst));
+}
+
 export function extendOrdering(ordering: Ordering, more: Ordering): Ordering {
   const extended = [...ordering];
   for (const key of more) if (!isRedundant(key, extended)) extended.push(key);

@@ -2,6 +2,7 @@
 import type { Cost } from '../cost/model.js';
 import type { Clause } from '../jointree/clause.js';
 import type { PathKey } from '../jointree/equivalence-class.js';
+import { UNSET } from '../support/arithmetic.js';
 import { emptyList } from '../support/plain-loops.js';
 import { Relids } from '../support/relids.js';
 import type { PathDetails } from './path-details.js';
@@ -15,12 +16,18 @@ export type Ordering = readonly PathKey[];
 export const UNORDERED: Ordering = emptyList();
 
 /** What the paths of one relation share that take values from the same outer relations. */
-export interface Parameterization {
-  readonly outer: Relids;
+export class Parameterization {
   /** For one set of values. */
-  readonly rows: number;
-  /** The join clauses that a scan tests with those values. A join tests its own among its other clauses. */
-  readonly clauses: readonly Clause[];
+  readonly rows: number = UNSET;
+
+  constructor(
+    readonly outer: Relids,
+    rows: number,
+    /** The join clauses that a scan tests with those values. A join tests its own among its other clauses. */
+    readonly clauses: readonly Clause[],
+  ) {
+    this.rows = rows;
+  }
 }
 
 /** One way to produce a relation. All kinds have one object shape, so that the join search stays monomorphic. */

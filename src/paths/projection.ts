@@ -17,6 +17,8 @@ export interface OutputValue {
 /**
  * The row that a path produces (PostgreSQL's PathTarget). Below the topmost join its columns carry no nulling marks:
  * a row has each column once, so the marks would add nothing.
+ *
+ * @exact
  */
 export interface Projection {
   readonly values: readonly OutputValue[];

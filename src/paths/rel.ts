@@ -8,7 +8,7 @@ import type { GroupedRel } from './eager/grouped-rels.js';
 import type { DistinctSide } from './joins/distinct-side.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import type { Partitioning } from './partitionwise/partitioning.js';
-import { isEmptyPath, makePath, type Ordering, type Parameterization, type Path, UNORDERED } from './path.js';
+import { isEmptyPath, makePath, type Ordering, Parameterization, type Path, UNORDERED } from './path.js';
 import { NO_COLUMNS, type Projection } from './projection.js';
 import type { Scan } from './scan.js';
 
@@ -114,7 +114,7 @@ export class Rel {
 
   markEmpty(): void {
     if (this.isEmpty) return;
-    const parameterization = this.lateral.isEmpty ? null : { outer: this.lateral, rows: 0, clauses: [] };
+    const parameterization = this.lateral.isEmpty ? null : new Parameterization(this.lateral, 0, NO_CLAUSES);
     const disabled = this.allows(Method.append, 0) ? 0 : 1;
     this.rows = 0;
     this.paths = [

@@ -24,8 +24,10 @@ export function incrementalSortCostOf(level: PlannerLevel, input: Path, presorte
 }
 
 export function fullySorted(level: PlannerLevel, rel: Rel, input: Path, ordering: Ordering, limit = -1): Path {
+  const { startup, total } = sortCost(level, input, limit);
   return stackPath('sort', rel, null, input, {
-    ...sortCost(level, input, limit),
+    startup,
+    total,
     ordering,
     ownDisabled: disabledCount(level, level.settings.enable_sort),
   });

@@ -10,7 +10,7 @@ import type { Expr } from '../query/expr.js';
 import { substitute } from '../query/traverse.js';
 import { prunePartitions } from '../rewrite/partitions/partitions.js';
 import type { PlanBuilder } from './builder.js';
-import { common, type DraftNode, resultOver, type TargetDemand, withTargets } from './draft.js';
+import { common, type DraftNode, resultOver, type TargetDemand, withFields, withTargets } from './draft.js';
 import { replacedBy } from './replaced.js';
 import { findSortColumns, incrementalSort, plainSort } from './sorting.js';
 
@@ -23,13 +23,12 @@ export function appendDraft(
   const { ordering, rel } = path;
   const own = builder.targetsOf(path);
   if (members.length === 0)
-    return {
+    return withFields(common(path, own), {
       kind: 'result',
-      ...common(path, own),
       oneTimeFilter: [makeBoolean(false)],
       replaced: replacedBy(builder.level, rel),
       namedAfter: builder.level.query.setOperation ? rel.relids.next(-1) : undefined,
-    };
+    });
 
   const { keys, targets } = findSortColumns(builder, own, ordering, rel.relids);
   const memberDraft = (member: Path): DraftNode => {
@@ -56,13 +55,12 @@ export function appendDraft(
     members.length === 1
       ? members
       : members.filter((member) => survivesStartup(builder, member.rel.scan?.relation, rel.scan?.relation));
-  const node: DraftNode = {
+  const node: DraftNode = withFields(common(path, targets, running.map(memberDraft), [], path.parallelAware), {
     kind: path.kind,
-    ...common(path, targets, running.map(memberDraft), [], path.parallelAware),
     parents: rel.relids,
     keys,
     removedAtStartup: running.length < members.length ? members.length - running.length : null,
-  };
+  });
   return targets !== own && shape === 'narrow' ? resultOver(node, own) : node;
 }
 

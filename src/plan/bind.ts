@@ -15,6 +15,8 @@ import type { PhysicalNode } from './nodes.js';
 /** `enterSubquery` is told of each subquery in FROM, in the order in which EXPLAIN names their relations. */
 export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel: number) => void): PhysicalNode {
   if (draft.kind === 'subquery-scan') enterSubquery(draft.rel);
+  // Binding the children replaces their targets.
+  const inputs = inputsOf(draft);
   const children = draft.children.map((child) => bindPlan(child, profile, enterSubquery));
   if (isIdle(draft, children)) {
     const [child] = children;
@@ -29,7 +31,6 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
         };
   }
 
-  const inputs = inputsOf(draft);
   const final = draft.kind === 'aggregate' && draft.split === 'final';
   const bind = (exprs: readonly Expr[], calls: number): readonly Expr[] =>
     exprs.length === 0 ? exprs : exprs.map((expr) => bindExpr(final ? combiningStates(expr) : expr, inputs, calls));
@@ -38,14 +39,11 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
   const handsOn = passesRowsOn(draft) && children.length > 0;
   const targets = handsOn
     ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
-    : bind(nameableTargets(draft), draft.rows).map((target) => asKeyFromInput(draft, withInputNames(draft, target)));
-  return {
-    ...draft,
-    children,
-    targets,
-    filter: bindConditions(draft.filter),
-    ...bindOwnFields(draft, bindConditions),
-  } as PhysicalNode;
+    : finishedTargets(draft, inputs, bind(nameableTargets(draft), draft.rows));
+  const filter = bindConditions(draft.filter);
+  const own = bindOwnFields(draft, bindConditions);
+  // Nothing else holds the draft, and it has too many fields for a copy to be cheap.
+  return Object.assign(draft, { children, targets, filter }, own);
 }
 
 /** A Subquery Scan that hands on its input as it is, or an Append of one member. */
@@ -79,10 +77,16 @@ function withInputNames(draft: DraftNode, target: Expr): Expr {
     : substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
 }
 
+function finishedTargets(draft: DraftNode, inputs: readonly InputRow[], targets: readonly Expr[]): readonly Expr[] {
+  const { kind } = draft;
+  if (kind === 'result') return targets.map((target) => withInputNames(draft, target));
+  if (kind !== 'aggregate' && kind !== 'group' && kind !== 'window') return targets;
+  return targets.map((target) => asKeyFromInput(inputs[0], target));
+}
+
 /** A constant that is grouped or sorted by is read from the input like any other key. */
-function asKeyFromInput({ kind, children }: DraftNode, target: Expr): Expr {
-  if (target.kind !== 'const' || (kind !== 'aggregate' && kind !== 'group' && kind !== 'window')) return target;
-  const position = children[0].targets.findIndex((value) => sameExpr(value, target));
+function asKeyFromInput({ values }: InputRow, target: Expr): Expr {
+  const position = target.kind === 'const' ? values.findIndex((value) => sameExpr(value, target)) : -1;
   return position < 0 ? target : inputRef('outer', position, target);
 }
 

@@ -58,6 +58,7 @@ export class PlanBuilder {
 
   /** The conditions of some clauses, by security level and then cheapest first, gates apart. */
   conditions(clauses: readonly Clause[]): Expr[] {
+    if (clauses.length === 0) return [];
     const tested = clauses.filter(({ isGate, expr }) => !isGate && !(expr.kind === 'const' && expr.value === true));
     const cost = (clause: Clause): number => costOfClause(this.level, clause).perRow;
     const cheap = CHEAP_OPERATORS * this.level.settings.cpu_operator_cost;
@@ -73,8 +74,9 @@ export class PlanBuilder {
 
   /** Replaces the values that come from elsewhere in the plan with the parameters that carry them. */
   localize(exprs: readonly Expr[]): Expr[] {
-    if (this.driving.isEmpty && this.precomputed.length === 0) return [...exprs];
+    if (exprs.length === 0 || (this.driving.isEmpty && this.precomputed.length === 0)) return exprs.slice();
     const replace = (node: Expr): Expr | undefined => {
+      if (node.kind === 'column' && !this.driving.has(node.rel)) return node;
       if (node.kind === 'aggregate') return this.precomputed.find(({ expr }) => sameExpr(expr, node))?.by;
       if (!isVariable(node) || !this.sourceOf(node).isSubsetOf(this.driving)) return undefined;
       return this.paramFor((this.drivingChildren?.expr(node) ?? node) as Variable);

@@ -1,12 +1,10 @@
 // In PostgreSQL: create_plan, in createplan.c.
-import { inputOf } from '../paths/path.js';
-import type { Path, PathNode } from '../paths/path.js';
+import { inputOf, type Path, type PathNode } from '../paths/path.js';
 import { canProject } from '../paths/steps.js';
 import { sameExprs } from '../query/equal.js';
 import { appendDraft, writtenAfterStartup } from './appends.js';
 import type { PlanBuilder } from './builder.js';
-import { common, passing, resultOver } from './draft.js';
-import type { DraftNode, TargetDemand } from './draft.js';
+import { common, type DraftNode, passing, resultOver, type TargetDemand, withFields } from './draft.js';
 import { groupDraft, groupingSetsDraft, minMaxDraft, windowDraft } from './grouping.js';
 import { hashJoinDraft, mergeJoinDraft, nestedLoopDraft, uniquifyDraft } from './joins.js';
 import { replacedBy } from './replaced.js';
@@ -39,35 +37,33 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): 
     case 'uniquify':
       return uniquifyDraft(builder, path, inputOf(path), path.detail, shape);
     case 'materialize':
-      return { kind: 'materialize', ...passing(path, input('narrow')) };
+      return withFields(passing(path, input('narrow')), { kind: 'materialize' });
     case 'memoize':
-      return {
+      return withFields(passing(path, input('narrow')), {
         kind: 'memoize',
-        ...passing(path, input('narrow')),
         keys: builder.localize(path.detail.keys),
         binary: path.detail.binary,
-      };
+      });
     case 'gather':
     case 'gather-merge':
       return gatherDraft(builder, path);
     case 'sort':
     case 'incremental-sort': {
       const { input: prepared, keys } = prepareSort(builder, input('narrow'), path.ordering, inputOf(path).rel.relids);
-      return { kind: path.kind, ...passing(path, prepared), keys, presorted: path.detail?.presorted ?? 0 };
+      return withFields(passing(path, prepared), { kind: path.kind, keys, presorted: path.detail?.presorted ?? 0 });
     }
     case 'projection':
       return projectionDraft(builder, path, shape);
     case 'project-set': {
       const child = input('free');
-      return { kind: 'project-set', ...common(path, builder.targetsOf(path), [child]) };
+      return withFields(common(path, builder.targetsOf(path), [child]), { kind: 'project-set' });
     }
     case 'result':
-      return {
+      return withFields(common(path, builder.targetsOf(path)), {
         kind: 'result',
-        ...common(path, builder.targetsOf(path)),
         oneTimeFilter: builder.cheapestFirst(path.detail.quals),
         replaced: replacedBy(builder.level, path.rel),
-      };
+      });
     case 'group':
     case 'aggregate':
       return groupDraft(builder, path);
@@ -85,24 +81,26 @@ export function draftOf(builder: PlanBuilder, path: Path, shape: TargetDemand): 
         path.ordering.slice(0, path.detail.keys),
         inputOf(path).rel.relids,
       );
-      return { kind: 'unique', ...passing(path, child), keys: keys.map(({ position }) => position) };
+      return withFields(passing(path, child), { kind: 'unique', keys: keys.map(({ position }) => position) });
     }
     case 'set-op':
-      if (path.inner === null) return { kind: 'set-op', ...passing(path, input('keys')), ...path.detail };
-      return { kind: 'set-op', ...common(path, builder.targetsOf(path), bothInputs()), ...path.detail };
+      if (path.inner === null) return withFields(passing(path, input('keys')), { kind: 'set-op', ...path.detail });
+      return withFields(common(path, builder.targetsOf(path), bothInputs()), { kind: 'set-op', ...path.detail });
     case 'recursive-union':
-      return { kind: 'recursive-union', ...common(path, builder.targetsOf(path), bothInputs()), ...path.detail };
+      return withFields(common(path, builder.targetsOf(path), bothInputs()), {
+        kind: 'recursive-union',
+        ...path.detail,
+      });
     case 'lock-rows':
-      return { kind: 'lock-rows', ...passing(path, input(shape)) };
+      return withFields(passing(path, input(shape)), { kind: 'lock-rows' });
     case 'limit':
-      return { kind: 'limit', ...passing(path, input(shape)), ...path.detail };
+      return withFields(passing(path, input(shape)), { kind: 'limit', ...path.detail });
     case 'modify':
-      return {
+      return withFields(common(path, builder.targetsOf(path), [input('narrow')]), {
         kind: 'modify',
-        ...common(path, builder.targetsOf(path), [input('narrow')]),
         modification: path.detail.modification,
         written: writtenAfterStartup(builder, path.detail.written),
-      };
+      });
   }
 }
 
@@ -111,13 +109,12 @@ function gatherDraft(builder: PlanBuilder, path: PathNode<'gather'> | PathNode<'
   const { input, keys } = prepareSort(builder, builder.build(partial, 'narrow'), path.ordering, partial.rel.relids);
   // The one that tells the nodes below of a rescan.
   builder.level.statement.ids.labels.reserveSlots(1);
-  return {
+  return withFields(common(path, builder.targetsOf(path), [input]), {
     kind: path.kind,
-    ...common(path, builder.targetsOf(path), [input]),
     workers: path.detail.workers,
     singleCopy: false,
     keys,
-  };
+  });
 }
 
 /** A projection becomes a node of its own only if the node below cannot compute it. */

@@ -27,6 +27,14 @@ export function common(
   return { startup, total, rows, width, disabled, parallelAware, targets, filter, children, initPlans: [] };
 }
 
+/** Adds what is special about a node to a new object with its common fields, which spares copying those. */
+export function withFields<Base extends Common, const Fields extends { readonly kind: PhysicalNode['kind'] }>(
+  base: Base,
+  fields: Fields,
+): Base & Fields {
+  return Object.assign(base, fields);
+}
+
 /** The fields of a node that hands on its input's rows unchanged. */
 export function passing(estimates: Estimates | Path, input: DraftNode): Common {
   return common(estimates, input.targets, [input]);
@@ -52,7 +60,7 @@ export function passesRowsOn({ kind }: DraftNode): boolean {
 }
 
 export function resultOver(input: DraftNode, targets: readonly Expr[], estimates: Estimates = input): DraftNode {
-  return { kind: 'result', ...common(estimates, targets, [input]), oneTimeFilter: [] };
+  return withFields(common(estimates, targets, [input]), { kind: 'result', oneTimeFilter: [] });
 }
 
 /** The node with other targets, under a Result if it cannot compute them itself. */

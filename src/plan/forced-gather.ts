@@ -3,7 +3,7 @@
 import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
-import { type DraftNode, passing } from './draft.js';
+import { type DraftNode, passing, withFields } from './draft.js';
 
 /** Under `regress` the Gather is there too, but EXPLAIN hides it. The leader runs the InitPlans. */
 export function withForcedGather({ settings }: PlannerLevel, path: Path, root: DraftNode): DraftNode {
@@ -11,14 +11,13 @@ export function withForcedGather({ settings }: PlannerLevel, path: Path, root: D
   const { initPlans, startup, total, rows } = root;
   const moved = costOfInitPlans(initPlans);
   const input = { ...root, startup: startup - moved, total: total - moved, initPlans: [] };
-  return {
+  return withFields(passing(root, input), {
     kind: 'gather',
-    ...passing(root, input),
     startup: startup + settings.parallel_setup_cost,
     total: total + settings.parallel_setup_cost + settings.parallel_tuple_cost * rows,
     initPlans,
     workers: 1,
     singleCopy: true,
     keys: [],
-  };
+  });
 }

@@ -2,8 +2,7 @@
 import type { Clause } from '../jointree/clause.js';
 import type { Path } from '../paths/path.js';
 import type { PlanBuilder } from './builder.js';
-import { common } from './draft.js';
-import type { DraftNode } from './draft.js';
+import { common, type DraftNode, withFields } from './draft.js';
 
 /** Puts a Result on top that tests the gates among `clauses` once, and runs the node only if they hold. */
 export function gated(builder: PlanBuilder, path: Path, node: DraftNode, clauses: readonly Clause[]): DraftNode {
@@ -13,5 +12,5 @@ export function gated(builder: PlanBuilder, path: Path, node: DraftNode, clauses
   const oneTimeFilter = builder.localize(gates.map(({ expr }) => expr));
   const targets = builder.targetsOf(path);
   if (isBare) return { ...node, targets, oneTimeFilter };
-  return { kind: 'result', ...common(node, targets, [node]), oneTimeFilter };
+  return withFields(common(node, targets, [node]), { kind: 'result', oneTimeFilter });
 }

@@ -14,7 +14,7 @@ import { isMutable } from '../query/properties.js';
 import { implies } from '../rewrite/proofs/proof.js';
 import { clampRows } from '../support/arithmetic.js';
 import type { PlanBuilder } from './builder.js';
-import { common, type DraftNode } from './draft.js';
+import { common, type DraftNode, withFields } from './draft.js';
 import { inputRef } from './input-refs.js';
 
 export function indexColumnsOf({ keys, index, rel }: IndexInfo): Expr[] {
@@ -42,16 +42,15 @@ export function indexScanDraft(
   );
   const onIndex = (exprs: readonly Expr[]): Expr[] =>
     builder.localize(indexOnly ? exprs.map((expr) => overIndexColumns(index, expr)) : exprs);
-  return {
+  return withFields(common(path, targets, [], filter, path.parallelAware), {
     kind: indexOnly ? 'index-only-scan' : 'index-scan',
-    ...common(path, targets, [], filter, path.parallelAware),
     rel: index.rel,
     index: index.index,
     backward,
     conditions: onIndex(asked),
     orderBy: onIndex(path.detail.orderBy),
     indexColumns: indexOnly ? indexColumnsOf(index) : [],
-  };
+  });
 }
 
 /** An index condition with the index's own columns as its left operands, free of any relabelling. */
@@ -88,7 +87,7 @@ export function bitmapScanDraft(
   const remaining = clauses.filter((clause) => !isEnforced(clause));
   const recheck = builder.localize(sources.filter((source) => !remaining.some(({ expr }) => expr === source)));
   const fields = common(path, targets, [node], builder.conditions(remaining), path.parallelAware);
-  return { kind: 'bitmap-heap-scan', ...fields, rel: path.rel.relids.single, recheck };
+  return withFields(fields, { kind: 'bitmap-heap-scan', rel: path.rel.relids.single, recheck });
 }
 
 /** An index that was built empty and has not grown has no counts on the server either. */
@@ -110,13 +109,12 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
     const predicate = index.predicate.filter((part) => !implies(sources, [part], builder.level.statement));
     const fields = common({ startup: 0, total: indexCost, rows, width: 0, disabled: 0 }, []);
     return {
-      node: {
+      node: withFields(fields, {
         kind: 'bitmap-index-scan',
-        ...fields,
         rel: index.rel,
         index: index.index,
         conditions: builder.localize(asked),
-      },
+      }),
       sources: [...sources, ...predicate],
       asked: [...asked, ...predicate],
       classes: clauses.flatMap(({ source }) => source.derivedFrom ?? []),
@@ -128,14 +126,14 @@ function bitmapDraft(builder: PlanBuilder, bitmap: Bitmap): BitmapDraft {
   const node =
     parts.length === 1
       ? parts[0].node
-      : {
-          kind: bitmap.kind,
-          ...common(
+      : withFields(
+          common(
             estimates,
             [],
             parts.map((part) => part.node),
           ),
-        };
+          { kind: bitmap.kind },
+        );
   const combine = (field: 'sources' | 'asked'): Expr[] => {
     const lists = parts.map((part) => part[field]);
     if (bitmap.kind === 'bitmap-or')

@@ -1,7 +1,7 @@
 // In PostgreSQL: fix_upper_expr, in setrefs.c.
 import { sameValue } from '../paths/row-values.js';
 import { NO_ARGS } from '../query/build.js';
-import type { AlternativesExpr, Expr, InputRef, SubPlanExpr, Typed } from '../query/expr.js';
+import type { AlternativesExpr, ColumnRef, Expr, InputRef, SubPlanExpr, Typed } from '../query/expr.js';
 import { isVariable, mapArgs } from '../query/traverse.js';
 
 export function inputRef(side: InputRef['side'], position: number, { type, typmod, collation }: Typed): InputRef {
@@ -14,15 +14,24 @@ export class InputRow {
 
   constructor(
     private readonly side: InputRef['side'],
-    private readonly values: readonly Expr[],
+    readonly values: readonly Expr[],
   ) {
     this.hasComputedValues = !values.every(isVariable);
   }
 
   find(expr: Expr): InputRef | null {
+    if (expr.kind === 'column') return this.findColumn(expr);
     if (!isVariable(expr) && (!this.hasComputedValues || expr.kind === 'const')) return null;
     const position = this.values.findIndex((value) => sameValue(value, expr));
     return position < 0 ? null : inputRef(this.side, position, expr);
+  }
+
+  private findColumn(wanted: ColumnRef): InputRef | null {
+    const { rel, column } = wanted;
+    const position = this.values.findIndex(
+      (value) => value.kind === 'column' && value.column === column && value.rel === rel,
+    );
+    return position < 0 ? null : inputRef(this.side, position, wanted);
   }
 }
 
@@ -39,7 +48,7 @@ export function bindExpr(expr: Expr, inputs: readonly InputRow[], calls: number)
   if (expr.kind === 'alternatives') return bindExpr(cheapestAlternative(expr, calls), inputs, calls);
   if (expr.kind === 'column' && inputs.length > 0)
     throw new Error(`column ${expr.column} of relation ${expr.rel} is missing from a node's input`);
-  return mapArgs(expr, (arg) => bindExpr(arg, inputs, calls));
+  return expr.args.length === 0 ? expr : mapArgs(expr, (arg) => bindExpr(arg, inputs, calls));
 }
 
 function cheapestAlternative({ args }: AlternativesExpr, calls: number): Expr {

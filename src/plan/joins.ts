@@ -9,13 +9,14 @@ import type { UniquifyDetail } from '../paths/path-details.js';
 import type { Ordering, Path, PathNode } from '../paths/path.js';
 import { sameValue } from '../paths/row-values.js';
 import { incrementalSortCostOf } from '../paths/steps.js';
+import { withOperands } from '../query/build.js';
 import { includesExpr, sameExprs } from '../query/equal.js';
 import type { Expr, OpExpr, Placeholder } from '../query/expr.js';
 import type { Variable } from '../query/traverse.js';
 import { clampRows } from '../support/arithmetic.js';
 import { BtreeStrategy, type Operator } from '../types/model.js';
 import type { PlanBuilder } from './builder.js';
-import { common, type DraftNode, passing, type TargetDemand, withTargets } from './draft.js';
+import { common, type DraftNode, passing, type TargetDemand, withFields, withTargets } from './draft.js';
 import { gated } from './gates.js';
 import type { CacheEstimates, KeyedJoin } from './nodes.js';
 import { incrementalSort, plainSort, positionOf, prepareSort, sortColumnFor } from './sorting.js';
@@ -41,18 +42,14 @@ function joinFields(
     clauses.filter((clause) => !filtersResult(clause) && !includesExpr(keyExprs, clause.expr)),
   );
   const filter = builder.conditions(clauses.filter(filtersResult));
-  return {
-    joinType: type,
-    innerUnique,
-    joinFilter,
-    ...common(path, builder.targetsOf(path), children, filter, path.parallelAware),
-  };
+  const fields = common(path, builder.targetsOf(path), children, filter, path.parallelAware);
+  return Object.assign(fields, { joinType: type, innerUnique, joinFilter });
 }
 
 function keyConditions(builder: PlanBuilder, keys: readonly JoinKey[]): Expr[] {
   const outerFirst = ({ clause, outer, inner }: JoinKey): Expr => {
     const expr = clause.expr as OpExpr;
-    return outer === expr.args[0] ? expr : { ...expr, op: expr.op.commutator as Operator, args: [outer, inner] };
+    return outer === expr.args[0] ? expr : withOperands(expr, expr.op.commutator as Operator, [outer, inner]);
   };
   return builder.localize(keys.map(outerFirst));
 }
@@ -73,7 +70,8 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
   builder.driving = driving.union(relids);
   if (outerPath.rel.isChild) builder.drivingChildren = new ChildTerms(builder.level.graph, builder.driving);
   let inner = builder.build(innerPath, 'free');
-  Object.assign(builder, { driving, drivingChildren });
+  builder.driving = driving;
+  builder.drivingChildren = drivingChildren;
   if (inner.kind === 'memoize' && innerPath.kind === 'memoize' && builder.level.profile.showsCacheEstimates)
     inner = { ...inner, estimates: cacheEstimates(builder, innerPath, outerPath) };
 
@@ -94,7 +92,7 @@ export function nestedLoopDraft(builder: PlanBuilder, path: PathNode<'nested-loo
     .map(({ value }) => value)
     .filter((value) => !outer.targets.some((target) => sameValue(target, value)));
   if (missing.length > 0) outer = withTargets(outer, [...outer.targets, ...builder.localize(missing)]);
-  const node: DraftNode = { kind: 'nested-loop', ...joinFields(builder, path, [], [outer, inner]), params };
+  const node: DraftNode = withFields(joinFields(builder, path, [], [outer, inner]), { kind: 'nested-loop', params });
   return gated(builder, path, node, path.detail.clauses);
 }
 
@@ -105,13 +103,12 @@ export function mergeJoinDraft(builder: PlanBuilder, path: PathNode<'merge-join'
   let inner = mergeInput(builder, innerPath, sortInner, false);
   if (materializeInner) {
     const total = inner.total + builder.level.settings.cpu_operator_cost * inner.rows;
-    inner = { kind: 'materialize', ...passing(inner, inner), total };
+    inner = withFields(passing(inner, inner), { kind: 'materialize', total });
   }
-  const node: DraftNode = {
+  const node: DraftNode = withFields(joinFields(builder, path, keys, [outer, inner]), {
     kind: 'merge-join',
-    ...joinFields(builder, path, keys, [outer, inner]),
     conditions: keyConditions(builder, keys),
-  };
+  });
   return gated(builder, path, node, path.detail.clauses);
 }
 
@@ -133,17 +130,15 @@ export function hashJoinDraft(builder: PlanBuilder, path: PathNode<'hash-join'>)
   const [outerPath, innerPath] = inputsOf(path);
   const outer = builder.build(outerPath, spills ? 'narrow' : 'free');
   const inner = builder.build(innerPath, 'narrow');
-  const hash: DraftNode = {
+  const hash: DraftNode = withFields(passing(inner, inner), {
     kind: 'hash',
-    ...passing(inner, inner),
     startup: inner.total,
     parallelAware: path.parallelAware,
-  };
-  const node: DraftNode = {
+  });
+  const node: DraftNode = withFields(joinFields(builder, path, keys, [outer, hash]), {
     kind: 'hash-join',
-    ...joinFields(builder, path, keys, [outer, hash]),
     conditions: keyConditions(builder, keys),
-  };
+  });
   return gated(builder, path, node, path.detail.clauses);
 }
 
@@ -163,15 +158,14 @@ export function uniquifyDraft(
     input = withTargets(input, targets);
   const positions = exprs.map((key) => positionOf(input, key));
   if (method === 'hash') {
-    return {
+    return withFields(common(path, own, [input]), {
       kind: 'aggregate',
-      ...common(path, own, [input]),
       strategy: 'hashed',
       split: 'simple',
       keys: positions,
       rollups: null,
       plannedPartitions: 0,
-    };
+    });
   }
   const columns = exprs.map((expr, i) => {
     const { equalityFamilies, right } = operators[i];
@@ -181,5 +175,5 @@ export function uniquifyDraft(
       nullsFirst: false,
     });
   });
-  return { kind: 'unique', ...passing(path, plainSort(builder, input, columns)), keys: positions };
+  return withFields(passing(path, plainSort(builder, input, columns)), { kind: 'unique', keys: positions });
 }

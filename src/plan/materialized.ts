@@ -3,7 +3,7 @@
 import { materializeCost } from '../cost/caching.js';
 import type { Costing } from '../cost/costing.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
-import { type DraftNode, passing } from './draft.js';
+import { type DraftNode, passing, withFields } from './draft.js';
 
 /** The InitPlans move up to the new top node, and their cost with them. */
 export function materialized({ settings, profile }: Costing, root: DraftNode): DraftNode {
@@ -11,7 +11,12 @@ export function materialized({ settings, profile }: Costing, root: DraftNode): D
   const moved = profile.runsInitPlansInWorkers ? costOfInitPlans(initPlans) : 0;
   const input = { ...root, startup: root.startup - moved, total: root.total - moved, initPlans: [] };
   const { startup, total } = materializeCost(settings, input);
-  return { kind: 'materialize', ...passing(input, input), startup: startup + moved, total: total + moved, initPlans };
+  return withFields(passing(input, input), {
+    kind: 'materialize',
+    startup: startup + moved,
+    total: total + moved,
+    initPlans,
+  });
 }
 
 export function canRunBackward(node: DraftNode): boolean {

@@ -1,7 +1,6 @@
 // In PostgreSQL: create_scan_plan, in createplan.c.
 import type { Clause } from '../jointree/clause.js';
-import type { Path } from '../paths/path.js';
-import { inputOf } from '../paths/path.js';
+import { inputOf, type Path } from '../paths/path.js';
 import { exprsOf } from '../paths/projection.js';
 import type { Scan } from '../paths/scan.js';
 import { foreignSourceOf, localClauses } from '../paths/scans/foreign-scans.js';
@@ -9,8 +8,7 @@ import { makeColumn } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
 import type { PlanBuilder } from './builder.js';
-import { common } from './draft.js';
-import type { DraftNode, TargetDemand } from './draft.js';
+import { common, type DraftNode, type TargetDemand, withFields } from './draft.js';
 import { gated } from './gates.js';
 import { bitmapScanDraft, indexColumnsOf, indexScanDraft } from './index-scans.js';
 
@@ -42,7 +40,7 @@ export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Targ
     return false;
   const exprs = exprsOf(path.output);
   if (path.kind === 'bitmap-scan' && exprs.length === 0) return false;
-  if ([...scan.relation.columns.keys()].some((column) => column <= 0)) return false;
+  for (const column of scan.relation.columns.keys()) if (column <= 0) return false;
   if (
     level.graph.placeholders.all.some(
       ({ computedAt, neededAt }) => computedAt.isSubsetOf(relids) && !neededAt.isSubsetOf(relids),
@@ -82,35 +80,37 @@ function draftByMethod(
   if (path.kind === 'tid-scan') return tidScanDraft(builder, path, targets, clauses);
   const source = foreignSourceOf(entry);
   if (source)
-    return {
+    return withFields(common(path, targets, [], builder.conditions(localClauses(scan, source, clauses))), {
       kind: 'foreign-scan',
-      ...common(path, targets, [], builder.conditions(localClauses(scan, source, clauses))),
       rel,
-    };
+    });
 
   const fields = common(path, targets, [], builder.conditions(clauses), path.parallelAware);
   switch (entry.kind) {
     case 'table': {
-      if (!entry.sample) return { kind: 'seq-scan', ...fields, rel };
+      if (!entry.sample) return withFields(fields, { kind: 'seq-scan', rel });
       const { method, percent, seed } = entry.sample;
       const [localPercent, localSeed = null] = builder.localize(seed ? [percent, seed] : [percent]);
-      return { kind: 'sample-scan', ...fields, rel, sample: { method, percent: localPercent, seed: localSeed } };
+      return withFields(fields, {
+        kind: 'sample-scan',
+        rel,
+        sample: { method, percent: localPercent, seed: localSeed },
+      });
     }
     case 'function':
-      return { kind: 'function-scan', ...fields, rel, calls: builder.localize(entry.calls) };
+      return withFields(fields, { kind: 'function-scan', rel, calls: builder.localize(entry.calls) });
     case 'values':
-      return { kind: 'values-scan', ...fields, rel, values: entry.rows.map((row) => builder.localize(row)) };
+      return withFields(fields, { kind: 'values-scan', rel, values: entry.rows.map((row) => builder.localize(row)) });
     case 'cte':
-      if (entry.selfReference) return { kind: 'worktable-scan', ...fields, rel };
-      return { kind: 'cte-scan', ...fields, rel, subplan: builder.level.context.cte(entry.cte).subplan.id };
+      if (entry.selfReference) return withFields(fields, { kind: 'worktable-scan', rel });
+      return withFields(fields, { kind: 'cte-scan', rel, subplan: builder.level.context.cte(entry.cte).subplan.id });
     default:
-      return {
+      return withFields(fields, {
         kind: 'result',
-        ...fields,
         filter: [],
         oneTimeFilter: fields.filter,
         replaced: { step: 'Scan', relids: Relids.of(rel) },
-      };
+      });
   }
 }
 
@@ -125,7 +125,10 @@ function subqueryScanDraft(
   const { level, outerValues } = scan.subquery;
   const input = builder.services.draftSubquery(scan.id, level, inputOf(path));
   builder.params.push(...outerValues.filter(({ id }) => !builder.params.some((param) => param.id === id)));
-  return { kind: 'subquery-scan', ...common(path, targets, [input], builder.conditions(clauses)), rel: scan.id };
+  return withFields(common(path, targets, [input], builder.conditions(clauses)), {
+    kind: 'subquery-scan',
+    rel: scan.id,
+  });
 }
 
 function tidScanDraft(
@@ -143,10 +146,9 @@ function tidScanDraft(
       : used.some((other) => isSameAs(clause, other));
   const filter = builder.conditions(clauses.filter((clause) => !isEnforced(clause)));
   const conditions = builder.localize(used.map(({ expr }) => expr));
-  return {
+  return withFields(common(path, targets, [], filter, path.parallelAware), {
     kind: isRange ? 'tid-range-scan' : 'tid-scan',
-    ...common(path, targets, [], filter, path.parallelAware),
     rel: path.rel.relids.single,
     conditions,
-  };
+  });
 }

@@ -3,17 +3,15 @@ import { disabledCount } from '../cost/costing.js';
 import type { Cost } from '../cost/model.js';
 import { sortCost } from '../cost/sort.js';
 import type { EquivalenceMember, PathKey } from '../jointree/equivalence-class.js';
-import type { Ordering } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
+import type { Ordering } from '../paths/path.js';
 import { isComputableFrom, sameValue } from '../paths/row-values.js';
 import type { Expr } from '../query/expr.js';
 import { stripRelabel } from '../query/traverse.js';
 import type { Relids } from '../support/relids.js';
-import { BtreeStrategy } from '../types/model.js';
-import type { Operator } from '../types/model.js';
+import { BtreeStrategy, type Operator } from '../types/model.js';
 import type { PlanBuilder } from './builder.js';
-import { passing, withTargets } from './draft.js';
-import type { DraftNode } from './draft.js';
+import { type DraftNode, passing, withFields, withTargets } from './draft.js';
 import type { SortColumn } from './nodes.js';
 
 export interface SortColumns {
@@ -89,7 +87,7 @@ export function plainSort(
     width,
     disabled: input.disabled + disabledCount(level, level.settings.enable_sort),
   };
-  return { kind: 'sort', ...passing(estimates, input), keys, presorted: 0 };
+  return withFields(passing(estimates, input), { kind: 'sort', keys, presorted: 0 });
 }
 
 /** The input made ready for sorting, and its sort columns. */
@@ -110,5 +108,9 @@ export function incrementalSort(
   { startup, total }: Cost,
 ): DraftNode {
   const { rows, width, disabled } = input;
-  return { kind: 'incremental-sort', ...passing({ startup, total, rows, width, disabled }, input), keys, presorted };
+  return withFields(passing({ startup, total, rows, width, disabled }, input), {
+    kind: 'incremental-sort',
+    keys,
+    presorted,
+  });
 }

@@ -1,5 +1,5 @@
 import type { ResetStatement, SetStatement } from '../sql/script.js';
-import type { SettingOverrides, Settings } from '../support/settings.js';
+import type { SettingEntries, Settings } from '../support/settings.js';
 
 /**
  * The values, as SET takes them, that the caller and a script have given to settings of any kind. Another session
@@ -11,9 +11,9 @@ export type Assignments = ReadonlyMap<string, readonly string[]>;
 const IDENTITY = new Set(['role', 'session_authorization']);
 
 /** `settings` are the outcome of the overrides. */
-export function callerAssignments(overrides: SettingOverrides = {}, settings: Settings): Assignments {
+export function callerAssignments(overrides: SettingEntries, settings: Settings): Assignments {
   const assignments = new Map<string, readonly string[]>();
-  for (const [given, value] of overrides instanceof Map ? overrides : Object.entries(overrides)) {
+  for (const [given, value] of overrides) {
     const name = given.toLowerCase();
     if (value !== undefined) assignments.set(name, name === 'search_path' ? settings.search_path : [String(value)]);
   }

@@ -103,6 +103,7 @@ export class LevelPlanner implements LevelContext {
   }
 
   isParallelSafe(expr: Expr): boolean {
+    if (!this.allowsParallel) return false;
     if (this.planning.isAllParallelSafe && this.statement.ids.issued('param') === 0) return true;
     return parallelSafety(expr, new Set(this.initPlanOutputs())) === 'safe';
   }

@@ -2,6 +2,7 @@ import type { Catalog } from '../catalog/catalog.js';
 import type { ResetStatement, SetStatement, TransactionEnd } from '../sql/script.js';
 import { CatalogError, PgplanError, SqlError } from '../support/errors.js';
 import type { ServerVersion } from '../support/profile.js';
+import { checkSettingExists, defaultSettingsOf } from '../support/settings-versions.js';
 import {
   applySettings,
   customValue,
@@ -13,8 +14,8 @@ import {
   type SettingOverrides,
   type Settings,
   unknownSetting,
+  withEntries,
 } from '../support/settings.js';
-import { checkSettingExists, defaultSettingsOf } from '../support/settings-versions.js';
 import { type Assignments, callerAssignments, reassigned } from './assignments.js';
 
 interface CatalogSettings {
@@ -44,8 +45,7 @@ function catalogSettings(catalog: Catalog, version: ServerVersion, warnings: str
   let found = byVersion.get(version);
   if (!found) known.set(catalog, byVersion.set(version, (found = readCatalogSettings(catalog, version))));
   warnings.push(...found.warnings);
-  // The caller gets to see them, and may change them.
-  return { ...found.settings };
+  return found.settings;
 }
 
 /** The settings in force as a script runs: the defaults, then the catalog's, then the caller's, then its own. */
@@ -63,10 +63,12 @@ export class SessionSettings {
     overrides: SettingOverrides | undefined,
     warnings: string[],
   ) {
-    for (const [name] of entriesOf(overrides)) checkSettingExists(name, version);
-    this.initial = this.lasting = this.current = applySettings(catalogSettings(catalog, version, warnings), overrides);
+    const entries = entriesOf(overrides);
+    for (const [name] of entries) checkSettingExists(name, version);
+    // Always a copy, since the caller gets to see it and may change it.
+    this.initial = this.lasting = this.current = withEntries(catalogSettings(catalog, version, warnings), entries);
     catalog.roles.check(this.initial);
-    const initial = callerAssignments(overrides, this.initial);
+    const initial = callerAssignments(entries, this.initial);
     this.assignments = { current: initial, initial, lasting: initial };
   }
 

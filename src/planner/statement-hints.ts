@@ -79,6 +79,7 @@ export function hintsOf(source: ScriptQuery, warn: (message: string) => void): r
   if (source.hints) return source.hints;
   const advice = customValue(source.settings, ADVICE_SETTING);
   const comments = hintCommentsOf(source.script, source.syntax);
+  if (!comments && !advice) return [];
   return [
     ...(comments ? commentOf(source, comments, warn) : []),
     ...(advice ? adviceOf(source, advice, warn) : []),
@@ -88,6 +89,7 @@ export function hintsOf(source: ScriptQuery, warn: (message: string) => void): r
 /** The settings to plan under, and the hints with each that cannot be set made void. */
 export function underHints(source: ScriptQuery, sets: readonly HintSet[]): { settings: Settings; hints: HintSet[] } {
   let { settings } = source;
+  if (sets.length === 0) return { settings, hints: [] };
   const follow = (hint: Hint): Hint => {
     if (hint.kind === 'workers' && hint.workers > 0 && settings.max_parallel_workers_per_gather === 0)
       settings = { ...settings, max_parallel_workers_per_gather: 1 };

@@ -30,15 +30,25 @@ export function updated<T extends object>(original: T, fields: Partial<T>): T {
 }
 
 export function mapTargets(targets: readonly Target[], change: Change): readonly Target[] {
-  return mapShared(targets, (target) => updated(target, { expr: change(target.expr) }));
+  return mapShared(targets, (target) => {
+    const expr = change(target.expr);
+    return expr === target.expr ? target : { ...target, expr };
+  });
 }
 
 /** Changes each node's list of conditions, children before parents. */
 export function mapTreeQuals<T extends JoinTree>(tree: T, change: (quals: readonly Expr[]) => readonly Expr[]): T {
   const visit = (node: JoinTree): JoinTree => {
     if (node.kind === 'relation') return node;
-    if (node.kind === 'list') return updated(node, { items: mapShared(node.items, visit), quals: change(node.quals) });
-    return updated(node, { left: visit(node.left), right: visit(node.right), quals: change(node.quals) });
+    if (node.kind === 'list') {
+      const items = mapShared(node.items, visit);
+      const quals = change(node.quals);
+      return items === node.items && quals === node.quals ? node : { kind: 'list', items, quals };
+    }
+    const left = visit(node.left);
+    const right = visit(node.right);
+    const quals = change(node.quals);
+    return left === node.left && right === node.right && quals === node.quals ? node : { ...node, left, right, quals };
   };
   return visit(tree) as T;
 }
@@ -118,16 +128,18 @@ export function mapModificationExprs(
 
 /** Changes each expression of this query level. What does not change is shared. */
 export function mapQueryExprs(query: Query, change: Change): Query {
-  return updated(query, {
-    targets: mapTargets(query.targets, change),
-    modification: query.modification && mapModificationExprs(query.modification, change),
-    from: mapTreeQuals(query.from, (quals) => mapShared(quals, change)),
-    having: mapShared(query.having, change),
-    windows: mapShared(query.windows, (window) => mapWindowExprs(window, change)),
-    offset: query.offset && change(query.offset),
-    limit: query.limit && change(query.limit),
-    relations: mapShared(query.relations, (entry) => mapEntryExprs(entry, change)),
-  });
+  const targets = mapTargets(query.targets, change);
+  const modification = query.modification && mapModificationExprs(query.modification, change);
+  const from = mapTreeQuals(query.from, (quals) => mapShared(quals, change));
+  const having = mapShared(query.having, change);
+  const windows = mapShared(query.windows, (window) => mapWindowExprs(window, change));
+  const offset = query.offset && change(query.offset);
+  const limit = query.limit && change(query.limit);
+  const relations = mapShared(query.relations, (entry) => mapEntryExprs(entry, change));
+  const keepsRows = from === query.from && relations === query.relations && having === query.having;
+  const keepsOutput = targets === query.targets && windows === query.windows && modification === query.modification;
+  if (keepsRows && keepsOutput && offset === query.offset && limit === query.limit) return query;
+  return { ...query, targets, modification, from, having, windows, offset, limit, relations };
 }
 
 export function forEachQueryExpr(query: Query, visit: (expr: Expr) => void): void {
@@ -136,12 +148,11 @@ export function forEachQueryExpr(query: Query, visit: (expr: Expr) => void): voi
 
 /** Changes the queries of this level's CTEs and FROM subqueries. */
 function mapSubqueries(query: Query, change: (subquery: Query) => Query): Query {
-  return updated(query, {
-    ctes: mapShared(query.ctes, (cte) => updated(cte, { query: change(cte.query) })),
-    relations: mapShared(query.relations, (entry) =>
-      entry.kind === 'subquery' ? updated(entry, { query: change(entry.query) }) : entry,
-    ),
-  });
+  const ctes = mapShared(query.ctes, (cte) => updated(cte, { query: change(cte.query) }));
+  const relations = mapShared(query.relations, (entry) =>
+    entry.kind === 'subquery' ? updated(entry, { query: change(entry.query) }) : entry,
+  );
+  return ctes === query.ctes && relations === query.relations ? query : { ...query, ctes, relations };
 }
 
 /** `substitute` that also enters sublinks. */

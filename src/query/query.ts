@@ -7,6 +7,8 @@ import type { Expr, Typed } from './expr.js';
 /**
  * One query level with its names and types resolved. Rewrites return a new query and share what they leave alone.
  * A list of conditions (`quals`, `having`) means their conjunction.
+ *
+ * @exact
  */
 export interface Query {
   readonly id: number;
@@ -39,6 +41,7 @@ export interface Query {
   readonly modification: Modification | null;
 }
 
+/** @exact */
 export interface Target {
   readonly expr: Expr;
   readonly name: string;
@@ -175,6 +178,7 @@ export interface RelationNode {
   readonly id: number;
 }
 
+/** @exact */
 export interface JoinNode {
   readonly kind: 'join';
   readonly type: JoinType;
@@ -185,7 +189,7 @@ export interface JoinNode {
   readonly quals: readonly Expr[];
 }
 
-/** Comma-separated items with their WHERE. */
+/** Comma-separated items with their WHERE. @exact */
 export interface FromList {
   readonly kind: 'list';
   readonly items: readonly JoinTree[];

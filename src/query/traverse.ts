@@ -17,13 +17,21 @@ export function mapShared<T>(items: readonly T[], change: (item: T) => T): reado
 /** The node with each operand changed; the same node if none was. */
 export function mapArgs<E extends Expr>(expr: E, change: (arg: Expr) => Expr): E {
   const args = mapShared(expr.args, change);
-  return args === expr.args ? expr : { ...expr, args };
+  return args === expr.args ? expr : withArgs(expr, args);
+}
+
+/** Operators are copied most, and field by field they keep their shape. */
+function withArgs<E extends Expr>(expr: E, args: readonly Expr[]): E {
+  if (expr.kind !== 'op') return { ...expr, args };
+  const { type, typmod, collation, op, inputCollation } = expr;
+  return { kind: 'op', type, typmod, collation, args, op, inputCollation } as E;
 }
 
 /** Rewrites from the top down. Where `replace` returns an expression, that is taken as it is. */
 export function substitute(expr: Expr, replace: (node: Expr) => Expr | undefined): Expr {
-  const visit = (node: Expr): Expr => replace(node) ?? mapArgs(node, visit);
-  return visit(expr);
+  const replaced = replace(expr);
+  if (replaced !== undefined) return replaced;
+  return expr.args.length === 0 ? expr : mapArgs(expr, (arg) => substitute(arg, replace));
 }
 
 export function someNode(expr: Expr, test: (node: Expr) => boolean): boolean {
@@ -40,12 +48,15 @@ export function forEachNode(expr: Expr, visit: (node: Expr) => 'skip' | void): v
 /** The outermost nodes that pass `test`, from left to right, repeats included. */
 export function collect<E extends Expr>(exprs: readonly Expr[], test: (node: Expr) => node is E): E[] {
   const found: E[] = [];
-  const visit = (node: Expr): void => {
-    if (test(node)) found.push(node);
-    else node.args.forEach(visit);
-  };
-  exprs.forEach(visit);
+  collectInto(found, exprs, test);
   return found;
+}
+
+function collectInto<E extends Expr>(found: E[], exprs: readonly Expr[], test: (node: Expr) => node is E): void {
+  for (const node of exprs) {
+    if (test(node)) found.push(node);
+    else collectInto(found, node.args, test);
+  }
 }
 
 /** A value that a scan or join hands upwards. */
@@ -62,7 +73,11 @@ export function variablesOf(exprs: readonly Expr[]): Variable[] {
 
 /** Columns, also those inside placeholders. */
 export function columnsOf(exprs: readonly Expr[]): ColumnRef[] {
-  return collect(exprs, (node) => node.kind === 'column');
+  return collect(exprs, isColumn);
+}
+
+function isColumn(expr: Expr): expr is ColumnRef {
+  return expr.kind === 'column';
 }
 
 /** The relations and outer joins that an expression depends on. `placeholderRels` may know better than the syntax. */

@@ -3,17 +3,17 @@ const MAX_ROWS = 1e100;
 /** C's `rint`: halves round to the even neighbour. */
 export function roundHalfEven(value: number): number {
   // From 2^52 on a double has no fraction, so the addition itself rounds, and to even.
-  return value >= 0 && value < 2 ** 52 ? value + 2 ** 52 - 2 ** 52 : roundAnyHalfEven(value);
-}
-
-function roundAnyHalfEven(value: number): number {
-  return value < 0 ? -roundHalfEven(-value) : value;
+  const size = Math.abs(value);
+  const rounded = size < 2 ** 52 ? size + 2 ** 52 - 2 ** 52 : size;
+  return value < 0 ? -rounded : rounded;
 }
 
 /** A row estimate is a whole number, at least one, and small enough that costs built on it stay finite. */
 export function clampRows(rows: number): number {
   if (rows <= 1) return 1;
-  return rows <= MAX_ROWS ? roundHalfEven(rows) : MAX_ROWS;
+  // As in `roundHalfEven`, which the join search would call some twenty times a pair.
+  if (rows < 2 ** 52) return rows + 2 ** 52 - 2 ** 52;
+  return rows <= MAX_ROWS ? rows : MAX_ROWS;
 }
 
 export function clampProbability(value: number): number {

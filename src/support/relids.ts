@@ -57,6 +57,8 @@ export class Relids {
     private readonly w2: number,
     private readonly w3: number,
     private readonly rest: readonly number[] | null,
+    /** There is only one empty set. */
+    readonly isEmpty: boolean,
   ) {}
 
   static of(id: number): Relids {
@@ -65,17 +67,13 @@ export class Relids {
 
   static from(ids: Iterable<number>): Relids {
     const words = [0, 0, 0, 0];
-    for (const id of Array.isArray(ids) ? (ids as number[]) : [...ids]) {
+    const list = Array.isArray(ids) ? (ids as readonly number[]) : [...ids];
+    if (list.length < 2) return list.length === 0 ? EMPTY : only(list[0]);
+    for (const id of list) {
       while (words.length <= id >>> 5) words.push(0);
       words[id >>> 5] |= 1 << (id & 31);
     }
-    if (words.every((word) => word === 0)) return EMPTY;
     return make(words[0], words[1], words[2], words[3], words.length > INLINE_WORDS ? words.slice(INLINE_WORDS) : null);
-  }
-
-  /** There is only one empty set. */
-  get isEmpty(): boolean {
-    return this === EMPTY;
   }
 
   get size(): number {
@@ -138,10 +136,18 @@ export class Relids {
   }
 
   private unionWithBits(other: Relids): Relids {
-    if (other.isSubsetOf(this)) return this;
-    if (this.isSubsetOf(other)) return other;
-    const rest = unionOfWords(this.rest, other.rest);
-    return make(this.w0 | other.w0, this.w1 | other.w1, this.w2 | other.w2, this.w3 | other.w3, rest);
+    const w0 = this.w0 | other.w0;
+    const w1 = this.w1 | other.w1;
+    const w2 = this.w2 | other.w2;
+    const w3 = this.w3 | other.w3;
+    if (this.rest !== null || other.rest !== null) {
+      if (other.isSubsetOf(this)) return this;
+      return this.isSubsetOf(other) ? other : make(w0, w1, w2, w3, unionOfWords(this.rest, other.rest));
+    }
+    if (w0 === this.w0 && w1 === this.w1 && w2 === this.w2 && w3 === this.w3) return this;
+    return w0 === other.w0 && w1 === other.w1 && w2 === other.w2 && w3 === other.w3
+      ? other
+      : make(w0, w1, w2, w3, null);
   }
 
   intersect(other: Relids): Relids {
@@ -163,7 +169,7 @@ export class Relids {
   }
 
   with(id: number): Relids {
-    return this.has(id) ? this : this.union(only(id));
+    return this === EMPTY ? only(id) : this.union(only(id));
   }
 
   without(id: number): Relids {
@@ -207,13 +213,20 @@ export class Relids {
 // The methods reach the class through these. Within its body, its own name is no constant to V8.
 
 function make(w0: number, w1: number, w2: number, w3: number, rest: readonly number[] | null): Relids {
-  return new Relids(w0, w1, w2, w3, rest);
+  return new Relids(w0, w1, w2, w3, rest, false);
 }
 
-const EMPTY = make(0, 0, 0, 0, null);
+const EMPTY = new Relids(0, 0, 0, 0, null, true);
 Object.defineProperty(Relids, 'EMPTY', { value: EMPTY });
 
+/** Each column reference asks for one. */
+const SINGLES = Array.from({ length: 32 * INLINE_WORDS }, (_, id) => makeSingle(id));
+
 function only(id: number): Relids {
+  return id < SINGLES.length ? SINGLES[id] : makeSingle(id);
+}
+
+function makeSingle(id: number): Relids {
   const word = id >>> 5;
   const bit = 1 << (id & 31);
   if (word < INLINE_WORDS)

@@ -130,7 +130,7 @@ export function isServerSetting(name: string): boolean {
 
 /** An application's own, such as `app.tenant`, which may have any value. */
 export function isCustomSetting(name: string): boolean {
-  return /^[^.\s]+(\.[^.\s]+)+$/.test(name);
+  return name.includes('.') && /^[^.\s]+(\.[^.\s]+)+$/.test(name);
 }
 
 /** Custom settings are kept beside the others, under their names in lower case. */
@@ -156,14 +156,22 @@ function spell(value: SettingValue): string {
   return Array.isArray(value) ? value.map((name) => `"${String(name).replaceAll('"', '""')}"`).join() : String(value);
 }
 
-export function entriesOf(overrides: SettingOverrides = {}): [string, SettingValue | undefined][] {
-  return overrides instanceof Map ? [...overrides] : Object.entries(overrides);
+export type SettingEntries = readonly (readonly [string, SettingValue | undefined])[];
+
+export function entriesOf(overrides: SettingOverrides = {}): SettingEntries {
+  if (overrides instanceof Map) return [...overrides];
+  // `Object.entries` leaves JavaScript for the runtime.
+  return Object.keys(overrides).map((name) => [name, Reflect.get(overrides, name) as SettingValue | undefined]);
 }
 
 /** `base` with the given settings changed. An unknown name or a bad value is an error. */
 export function applySettings(base: Settings, overrides: SettingOverrides = {}): Settings {
   const entries = entriesOf(overrides);
-  if (entries.length === 0) return base;
+  return entries.length === 0 ? base : withEntries(base, entries);
+}
+
+/** The same, and always a new object. */
+export function withEntries(base: Settings, entries: SettingEntries): Settings {
   const settings: Record<string, unknown> = { ...base };
   for (const [given, value] of entries) {
     if (isCustomSetting(given)) {

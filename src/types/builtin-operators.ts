@@ -81,7 +81,9 @@ class BuiltinFamily implements OperatorFamily {
   readonly name: string;
   readonly method: string;
   private readonly strategies: string[][];
-  private readonly members = new Map<number, Operator | null>();
+  private readonly members: { left: PgType; right: PgType; strategy: number; op: Operator }[] = [];
+  /** By oids, so that no catalog's types are held on to. */
+  private readonly missing = new Set<number>();
 
   constructor([oid, name, method, strategies]: readonly string[]) {
     this.oid = Number(oid);
@@ -91,10 +93,14 @@ class BuiltinFamily implements OperatorFamily {
   }
 
   member(left: PgType, right: PgType, strategy: number): Operator | null {
+    // A family is asked about few pairs of types, and a list of those is searched faster than a key is made.
+    for (const known of this.members)
+      if (known.left === left && known.right === right && known.strategy === strategy) return known.op;
     const key = (left.oid * 2 ** 22 + right.oid) * 256 + strategy;
-    let found = this.members.get(key);
-    if (found === undefined) this.members.set(key, (found = this.search(left, right, strategy)));
-    return found;
+    const op = this.missing.has(key) ? null : this.search(left, right, strategy);
+    if (op === null) this.missing.add(key);
+    else this.members.push({ left, right, strategy, op });
+    return op;
   }
 
   private search(left: PgType, right: PgType, strategy: number): Operator | null {
@@ -152,18 +158,30 @@ export function extensionOfClass(method: string, name: string | null, type: PgTy
 
 const classRows = memoize((method: string) => rowsWithKey(CLASSES, method));
 
-function decodeClass([, name, family, input, flags = '', extension]: readonly string[]): BuiltinClass {
-  return {
-    name,
-    get family() {
-      return familyWithOid(family);
-    },
-    inputType: builtinType(input),
-    isDefault: flags.includes('d'),
-    canReturn: flags.includes('r'),
-    extension: extension || null,
-  };
+class DecodedClass implements BuiltinClass {
+  readonly name: string;
+  readonly inputType: PgType;
+  readonly isDefault: boolean;
+  readonly canReturn: boolean;
+  readonly extension: string | null;
+  private readonly familyOid: string;
+  private knownFamily: OperatorFamily | undefined = undefined;
+
+  constructor([, name, family, input, flags = '', extension]: readonly string[]) {
+    this.name = name;
+    this.familyOid = family;
+    this.inputType = builtinType(input);
+    this.isDefault = flags.includes('d');
+    this.canReturn = flags.includes('r');
+    this.extension = extension || null;
+  }
+
+  get family(): OperatorFamily {
+    return (this.knownFamily ??= familyWithOid(this.familyOid));
+  }
 }
+
+const decodeClass = (row: readonly string[]): BuiltinClass => new DecodedClass(row);
 
 const standardClassesOf = memoize((method: string) => classRows(method).map(decodeClass));
 const addedClass = memoize((row: string) => decodeClass(row.split('\t')));

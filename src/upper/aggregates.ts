@@ -1,17 +1,17 @@
 // In PostgreSQL: preprocess_aggrefs, in prepagg.c.
 import type { AggregateWork } from '../cost/aggregate.js';
 import { costOfExprs } from '../cost/expression.js';
-import { FREE, addCosts } from '../cost/model.js';
+import { addCosts, FREE } from '../cost/model.js';
 import type { ExprCost } from '../jointree/clause.js';
 import type { PlannerLevel } from '../paths/level.js';
-import { sameExpr } from '../query/equal.js';
+import { sameExpr, sameExprs } from '../query/equal.js';
 import type { AggregateExpr, Expr, Typed } from '../query/expr.js';
 import { aggregateParts } from '../query/parts.js';
 import { isVolatile } from '../query/properties.js';
 import type { Query } from '../query/query.js';
 import { collect } from '../query/traverse.js';
 import { align8 } from '../support/arithmetic.js';
-import { Types, isPolymorphic } from '../types/builtin.js';
+import { isPolymorphic, Types } from '../types/builtin.js';
 import type { AggregateFacts, Routine } from '../types/model.js';
 import { typicalWidth } from '../types/width.js';
 
@@ -52,7 +52,8 @@ export function asPartial(call: AggregateExpr): AggregateExpr {
 
 function shareState(a: AggregateExpr, b: AggregateExpr): boolean {
   const [x, y] = [factsOf(a), factsOf(b)];
-  const sameFunctions = x.transition === y.transition && x.combine === y.combine && x.serialize === y.serialize;
+  if (x.transition !== y.transition || x.combine !== y.combine || x.serialize !== y.serialize) return false;
+  if (!sameExprs(a.args.slice(a.directCount), b.args.slice(b.directCount))) return false;
   // Direct arguments go only to the final function.
   const asOther = (call: AggregateExpr): AggregateExpr => ({
     ...call,
@@ -63,12 +64,7 @@ function shareState(a: AggregateExpr, b: AggregateExpr): boolean {
   });
   const sameInput = sameExpr(asOther(a), asOther(b));
   return (
-    x.sharesState &&
-    y.sharesState &&
-    sameFunctions &&
-    x.stateType === y.stateType &&
-    x.initialValue === y.initialValue &&
-    sameInput
+    x.sharesState && y.sharesState && x.stateType === y.stateType && x.initialValue === y.initialValue && sameInput
   );
 }
 

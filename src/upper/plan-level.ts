@@ -39,9 +39,10 @@ export interface LevelRequest extends Demand {
 export function planLevel(query: Query, context: LevelContext, request: LevelRequest): PlannedQuery {
   const limit = estimateLimit(query, context.statement);
   const wanted = rowsWanted(request.wanted, limit);
+  const own = { wanted, sortedFor: request.sortedFor, hasHaving: request.hasHaving, isRecursive: request.isRecursive };
   const { level, rel } = query.setOperation
-    ? planSetQuery(query, query.setOperation, context, { ...request, wanted }, rowBound(limit))
-    : planSelect(query, context, { ...request, wanted }, rowBound(limit));
+    ? planSetQuery(query, query.setOperation, context, own, rowBound(limit))
+    : planSelect(query, context, own, rowBound(limit));
   return { level, rel: finishLevel(level, rel, limit) };
 }
 

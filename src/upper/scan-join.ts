@@ -72,7 +72,8 @@ function projectRel(level: PlannerLevel, rel: Rel, stages: Stages, isSame: boole
   const [{ output }] = stages;
   if (isSame) {
     // Nothing is computed, but from here on the columns carry their nulling marks.
-    for (const path of [...rel.paths, ...rel.partialPaths]) path.output = { ...path.output, values: output.values };
+    for (const path of [...rel.paths, ...rel.partialPaths])
+      path.output = { values: output.values, width: path.output.width, cost: path.output.cost };
   } else {
     rel.paths = rel.paths.map((path) => projected(level, rel, path, output));
     rel.partialPaths = rel.partialPaths.map((path) => projected(level, rel, path, output));

@@ -86,27 +86,27 @@ export class QueryLevel {
   }
 
   toQuery(parts: Partial<Query>): Query {
+    const bindings = this.ctes.size === 0 ? [] : [...this.ctes.values()].sort((a, b) => a.order - b.order);
     return {
-      id: this.id,
-      ctes: [...this.ctes.values()].sort((a, b) => a.order - b.order).map((binding) => binding.toCte()),
-      relations: this.relations,
-      from: { kind: 'list', items: [], quals: [] },
-      targets: [],
-      hasAggregates: this.hasAggregates,
-      groupBy: [],
-      groupingSets: null,
-      having: [],
-      windows: [],
-      distinct: [],
-      isDistinctOn: false,
-      orderBy: [],
-      limit: null,
-      offset: null,
-      withTies: false,
-      locks: [],
-      setOperation: null,
-      modification: null,
-      ...parts,
+      id: parts.id ?? this.id,
+      ctes: parts.ctes ?? bindings.map((binding) => binding.toCte()),
+      relations: parts.relations ?? this.relations,
+      from: parts.from ?? { kind: 'list', items: [], quals: [] },
+      targets: parts.targets ?? [],
+      hasAggregates: parts.hasAggregates ?? this.hasAggregates,
+      groupBy: parts.groupBy ?? [],
+      groupingSets: parts.groupingSets ?? null,
+      having: parts.having ?? [],
+      windows: parts.windows ?? [],
+      distinct: parts.distinct ?? [],
+      isDistinctOn: parts.isDistinctOn ?? false,
+      orderBy: parts.orderBy ?? [],
+      limit: parts.limit ?? null,
+      offset: parts.offset ?? null,
+      withTies: parts.withTies ?? false,
+      locks: parts.locks ?? [],
+      setOperation: parts.setOperation ?? null,
+      modification: parts.modification ?? null,
     };
   }
 }

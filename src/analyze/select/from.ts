@@ -5,7 +5,7 @@ import { invalidSql } from '../../support/errors.js';
 import { analyzeSubquery } from '../query.js';
 import { renameColumns } from '../scope/aliases.js';
 import type { QueryLevel } from '../scope/level.js';
-import { sourceOf, visible, type Source, type Visible } from '../scope/sources.js';
+import { type Source, sourceOf, type Visible } from '../scope/sources.js';
 import { outputColumns } from '../targets/output-columns.js';
 import { documentTableEntry, functionEntry } from './function-tables.js';
 import { analyzeJoin } from './joins.js';
@@ -34,7 +34,10 @@ function derivedEntry(level: QueryLevel, { query: syntax, lateral, alias }: Deri
 
 function relationItem(level: QueryLevel, entry: RangeEntry, byName = true): FromResult {
   level.add(entry);
-  return { tree: { kind: 'relation', id: entry.id }, namespace: [{ ...visible(sourceOf(entry)), byName }] };
+  return {
+    tree: { kind: 'relation', id: entry.id },
+    namespace: [{ source: sourceOf(entry), byName, byColumn: true, lateral: 'no' }],
+  };
 }
 
 export function analyzeFromItem(level: QueryLevel, item: FromItem): FromResult {

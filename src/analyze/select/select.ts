@@ -58,7 +58,7 @@ export function analyzeSimpleSelect(level: QueryLevel, syntax: SimpleSelect, kee
   const orderBy = analyzeOrderBy(targets, syntax);
   const grouping = analyzeGroupBy(targets, syntax, orderBy);
   const distinct = analyzeDistinct(targets, syntax, orderBy);
-  const limits = analyzeLimits(level, syntax);
+  const { limit, offset, withTies } = analyzeLimits(level, syntax);
   const windows = analyzeWindows(targets);
   if (!keepUntyped) targets.resolveUntyped();
   const isGroupKey = (value: Expr): boolean =>
@@ -66,14 +66,17 @@ export function analyzeSimpleSelect(level: QueryLevel, syntax: SimpleSelect, kee
   const query = level.toQuery({
     from: { kind: 'list', items, quals },
     targets: targets.items,
-    ...grouping,
+    groupBy: grouping.groupBy,
+    groupingSets: grouping.groupingSets,
     // A condition that is itself grouped by must stay in one piece.
     having: having.length > 1 && isGroupKey(makeAnd(having)) ? [makeAnd(having)] : having,
     windows,
     distinct,
     isDistinctOn: typeof syntax.distinct !== 'boolean',
     orderBy,
-    ...limits,
+    limit,
+    offset,
+    withTies,
   });
   checkGroupedColumns(level.analysis, query);
   return shareGroupedSubqueries(level.analysis, query);

@@ -1,3 +1,4 @@
+import { makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import { IdSource, type Statement } from '../../query/statement.js';
 import { substitute } from '../../query/traverse.js';
@@ -42,5 +43,7 @@ function detachedLevel(statement: Statement): QueryLevel {
 
 /** A stored expression in terms of the relation `rel`. */
 export function onRelation(expr: Expr, rel: number): Expr {
-  return substitute(expr, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
+  return substitute(expr, (node) =>
+    node.kind === 'column' ? makeColumn(rel, node.column, node, node.nulledBy) : undefined,
+  );
 }

@@ -76,6 +76,12 @@ function analyzeIndexKey(level: QueryLevel, { method }: Index, key: IndexColumn)
   return { ...makeKey(level, value, method, key.opclass, key.collation), descending, nullsFirst, stats };
 }
 
+/** Field by field, so that all keys have one shape. */
+export function withKeyExpr(key: IndexKeyDefinition, expr: Expr): IndexKeyDefinition {
+  const { column, opclass, collation, descending, nullsFirst, stats } = key;
+  return { column, expr, opclass, collation, descending, nullsFirst, stats };
+}
+
 /** Statements count their relations from 1, so the same few ids come up again and again. */
 const COMMON_RELATION_IDS = 32;
 
@@ -94,7 +100,7 @@ export function indexDefinition(statement: Statement, index: Index, rel: number)
   );
   let placed = byRelation.get(rel);
   if (!placed) {
-    const own = keys.map((key) => ({ ...key, expr: onRelation(key.expr, rel) }));
+    const own = keys.map((key) => withKeyExpr(key, onRelation(key.expr, rel)));
     placed = { keys: own, predicate: predicate && onRelation(predicate, rel) };
     if (rel <= COMMON_RELATION_IDS) byRelation.set(rel, placed);
   }

@@ -12,7 +12,14 @@ import { applyOverload, chooseOverload, typeResolver } from './overloads.js';
 import { assumeOperator, isAssumed, isOpaque, withAssumedType } from './unknown-objects.js';
 
 /** Choosing among some sixty operators named `=` is slow, and depends on the catalog and the search path alone. */
-const choices = new WeakMap<TypeSystem, Map<string, Operator>>();
+const choices = new WeakMap<TypeSystem, Map<string, Choice[]>>();
+
+interface Choice {
+  readonly left: PgType | null;
+  readonly right: PgType;
+  readonly searchPath: string;
+  readonly op: Operator;
+}
 
 function exactOperator(named: readonly Operator[], left: PgType | null, right: PgType): Operator | undefined {
   const find = (a: PgType | null, b: PgType): Operator | undefined =>
@@ -51,12 +58,17 @@ export function resolveOperator(
   const { types } = analysis;
   let chosen = choices.get(types);
   if (!chosen) choices.set(types, (chosen = new Map()));
-  const key = `${left?.oid} ${name} ${right.oid} ${types.own.isEmpty ? '' : analysis.searchPath.join()}`;
-  const known = chosen.get(key);
-  if (known) return known;
+  const searchPath = types.own.isEmpty ? '' : analysis.searchPath.join();
+  const earlier = chosen.get(name) ?? [];
+  const known = earlier.find(
+    (choice) => choice.left === left && choice.right === right && choice.searchPath === searchPath,
+  );
+  if (known) return known.op;
   const matches = matchingOperators(analysis, name, left, right);
   if (matches.length === 1) {
-    chosen.set(key, matches[0]);
+    // A type that a statement has made up must not stay behind in the catalog.
+    if (left?.kind !== 'opaque' && right.kind !== 'opaque')
+      chosen.set(name, [...earlier, { left, right, searchPath, op: matches[0] }]);
     return matches[0];
   }
   if (mayAssume) return assumeOperator(analysis, splitOperator(name).name, left, right);
@@ -69,8 +81,14 @@ export function resolveOperator(
 export function makeOperation(analysis: Analysis, name: string, left: Expr | null, right: Expr, at: number): OpExpr {
   const operands = left ? [left, right] : [right];
   const op = resolveOperator(analysis, name, left?.type ?? null, right.type, at, operands.some(isAssumed));
-  const signature = op.left ? [op.left, op.right] : [op.right];
-  const { args, type } = applyOverload(analysis, signature, op.result, operands, at);
+  const fits =
+    op.left === (left?.type ?? null) &&
+    op.right === right.type &&
+    op.right.kind !== 'pseudo' &&
+    op.left?.kind !== 'pseudo';
+  const { args, type } = fits
+    ? { args: operands, type: op.result }
+    : applyOverload(analysis, op.left ? [op.left, op.right] : [op.right], op.result, operands, at);
   const inputCollation = commonCollation(args, at);
   return { kind: 'op', type, typmod: -1, collation: resultCollation(type, inputCollation), args, op, inputCollation };
 }

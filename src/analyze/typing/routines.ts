@@ -29,10 +29,13 @@ function asCandidate(fn: Routine, { types, names, variadic }: CallShape): Routin
   if (types.length > declared.length) return null;
   const positional = types.length - names.length;
   const positions = types.map((_, i) => (i < positional ? i : fn.argumentNames.indexOf(names[i - positional])));
-  if (positions.includes(-1) || new Set(positions).size < positions.length) return null;
+  if (positions.some((position, i) => position < 0 || positions.indexOf(position) < i)) return null;
   for (let i = 0; i < declared.length - fn.defaults.length; i++) if (!positions.includes(i)) return null;
   return { fn, signature: positions.map((position) => declared[position]), positions, spread: false };
 }
+
+/** By the number of arguments, for calls without names. `min` alone has two dozen routines to compare with each other. */
+const plainCandidates = new WeakMap<readonly Routine[], (readonly RoutineCandidate[])[]>();
 
 function sameSignature(a: readonly PgType[], b: readonly PgType[]): boolean {
   return a.every((type, i) => type === b[i]);
@@ -42,7 +45,14 @@ function sameSignature(a: readonly PgType[], b: readonly PgType[]): boolean {
  * The routines, which come in search-path order, that could take this many arguments of these names. Of two that take
  * the same types the earlier schema's wins, and within a schema a fixed list beats a VARIADIC one.
  */
-export function candidatesFor(routines: readonly Routine[], shape: CallShape): RoutineCandidate[] {
+export function candidatesFor(routines: readonly Routine[], shape: CallShape): readonly RoutineCandidate[] {
+  if (shape.names.length > 0 || shape.variadic) return findCandidates(routines, shape);
+  let byCount = plainCandidates.get(routines);
+  if (byCount === undefined) plainCandidates.set(routines, (byCount = []));
+  return (byCount[shape.types.length] ??= findCandidates(routines, shape));
+}
+
+function findCandidates(routines: readonly Routine[], shape: CallShape): RoutineCandidate[] {
   const candidates = routines.flatMap((fn) => asCandidate(fn, shape) ?? []);
   const beats = (a: RoutineCandidate, b: RoutineCandidate, isEarlier: boolean): boolean =>
     (a.fn.schema === b.fn.schema ? b.spread && !a.spread : isEarlier) && sameSignature(a.signature, b.signature);

@@ -6,8 +6,8 @@ import { DEFAULT_DISTINCT } from '../defaults.js';
 import type { ValueComparison } from '../restriction.js';
 import type { EstimationScope, JoinSides } from '../scope.js';
 import { matchCommonValues } from '../statistics/common-values.js';
-import { examine } from '../statistics/operand.js';
-import type { Operand } from '../statistics/operand.js';
+import { examine, type Operand } from '../statistics/operand.js';
+import { PairEstimates } from './pair-estimates.js';
 
 /** How a column's rows divide once its common values have been matched with the other side's. */
 interface Split {
@@ -65,6 +65,20 @@ function pairSelectivity(
   if (!hasBothLists(left, right, op)) {
     return ((1 - left.nullFraction) * (1 - right.nullFraction)) / Math.max(left.distinct, right.distinct);
   }
+  return byCommonValues.get(statement, left, right, op, [collation], (own) =>
+    selectivityByCommonValues(own, left, right, op, collation),
+  );
+}
+
+const byCommonValues = new PairEstimates<number>();
+
+function selectivityByCommonValues(
+  statement: Statement,
+  left: Operand,
+  right: Operand,
+  op: Operator,
+  collation: Collation,
+): number {
   const partners = matchCommonValues(statement, left, right, op, collation);
   const leftFrequencies = left.commonFrequencies;
   const rightFrequencies = right.commonFrequencies;

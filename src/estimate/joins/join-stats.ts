@@ -4,17 +4,22 @@ import type { Expr, OpExpr } from '../../query/expr.js';
 import type { Statement } from '../../query/statement.js';
 import { clampProbability, clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
-import { BtreeStrategy } from '../../types/model.js';
-import type { Collation, Datum, Operator, OperatorFamily, PgType } from '../../types/model.js';
+import {
+  BtreeStrategy,
+  type Collation,
+  type Datum,
+  type Operator,
+  type OperatorFamily,
+  type PgType,
+} from '../../types/model.js';
 import { DEFAULT_INEQUALITY } from '../defaults.js';
+import { endsOf, histogramOrdering, inequalitySelectivity } from '../scalars/inequality.js';
+import type { EstimationScope } from '../scope.js';
 import { operatorTest } from '../statistics/comparisons.js';
-
-import { histogramOrdering, inequalitySelectivity } from '../scalars/inequality.js';
-import { examine } from '../statistics/operand.js';
-import type { Operand } from '../statistics/operand.js';
+import { examine, type Operand } from '../statistics/operand.js';
 import { relationStats } from '../statistics/relation-stats.js';
 import { sum } from '../statistics/samples.js';
-import type { EstimationScope } from '../scope.js';
+import { PairEstimates } from './pair-estimates.js';
 
 /** The shares of each sorted input that a merge join has read at its first match and at its last. */
 export interface MergeScanRange {
@@ -100,15 +105,44 @@ export function mergeScanRange(
   descending: boolean,
   nullsFirst: boolean,
 ): MergeScanRange {
-  const { statement } = scope;
-  const sortedInput = (expr: Expr, type: PgType): SortedInput | null => {
-    const operand = examine(scope, expr);
+  const [left, right] = [examine(scope, args[0]), examine(scope, args[1])];
+  const order = { op, collation, family, descending, nullsFirst };
+  const more = [
+    collation,
+    family,
+    descending,
+    nullsFirst,
+    endsOf(scope.statement, left),
+    endsOf(scope.statement, right),
+  ];
+  return scanRanges.get(scope.statement, left, right, op, more, (statement) =>
+    findScanRange(statement, left, right, order),
+  );
+}
+
+const scanRanges = new PairEstimates<MergeScanRange>();
+
+interface MergedBy {
+  readonly op: Operator;
+  readonly collation: Collation;
+  readonly family: OperatorFamily;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+function findScanRange(
+  statement: Statement,
+  leftOperand: Operand,
+  rightOperand: Operand,
+  { op, collation, family, descending, nullsFirst }: MergedBy,
+): MergeScanRange {
+  const sortedInput = (operand: Operand, type: PgType): SortedInput | null => {
     const less = family.member(type, type, BtreeStrategy.less);
     const range = less && operand.showsValuesTo(less.fn) ? sampledRange(statement, operand, less, collation) : null;
     return range && { operand, type, first: range[descending ? 1 : 0], last: range[descending ? 0 : 1] };
   };
-  const left = op.left && sortedInput(args[0], op.left);
-  const right = left && sortedInput(args[1], op.right);
+  const left = op.left && sortedInput(leftOperand, op.left);
+  const right = left && sortedInput(rightOperand, op.right);
   if (left === null || right === null) return WHOLE_INPUTS;
 
   const shareUpTo = (input: SortedInput, other: SortedInput, isEnd: boolean): number => {

@@ -96,6 +96,12 @@ function awayFromCertainty(share: number, histogram: readonly Datum[]): number {
   return Math.min(Math.max(share, margin), 1 - margin);
 }
 
+/** What a search of the operand's histogram would read from an index in place of its ends. */
+export function endsOf(statement: Statement, operand: Operand): readonly [Datum, Datum] | null {
+  const { less } = statement.catalog.types.sortOperators(operand.sampledAs.type);
+  return less && operand.stats && actualRange(operand, less);
+}
+
 /** The least and greatest value, where the server has a B-tree to read them from. */
 function actualRange({ relation, expr, sampledAs }: Operand, ordering: Operator): readonly [Datum, Datum] | null {
   if (relation?.entry.kind !== 'table' || relation.entry.table.partitionBy !== null) return null;

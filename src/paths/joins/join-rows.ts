@@ -1,6 +1,7 @@
 // In PostgreSQL: calc_joinrel_size_estimate, in costsize.c.
 import { selectivityOf, selectivityOfAll } from '../../estimate/selectivity.js';
-import type { Clause } from '../../jointree/clause.js';
+import { type Clause, NO_CLAUSES } from '../../jointree/clause.js';
+import type { JoinedForeignKey } from '../../jointree/foreign-keys.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { clampProbability } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
@@ -29,23 +30,18 @@ export function estimateJoinRows(
     const candidates = type === 'inner' ? left.rows * right.rows : left.rows;
     return candidates * byKeys * selectivityOfAll(level, rest, 0, type, join);
   }
-  const matching = selectivityOfAll(
-    level,
-    rest.filter((clause) => !clause.filtersAt(joined)),
-    0,
-    type,
-    join,
-  );
-  const passing = selectivityOfAll(
-    level,
-    rest.filter((clause) => clause.filtersAt(joined)),
-    0,
-    type,
-    join,
-  );
+  const filters = rest.filter((clause) => clause.filtersAt(joined));
+  const own = filters.length === 0 ? rest : rest.filter((clause) => !filters.includes(clause));
+  const matching = selectivityOfAll(level, own, 0, type, join);
+  const passing = selectivityOfAll(level, filters, 0, type, join);
   if (type === 'anti') return left.rows * (1 - byKeys * matching) * passing;
   const preserved = type === 'full' ? Math.max(left.rows, right.rows) : left.rows;
   return Math.max(left.rows * right.rows * byKeys * matching, preserved) * passing;
+}
+
+function isCoveredBy({ members, clauses }: JoinedForeignKey, clause: Clause): boolean {
+  if (clause.derivedFrom === null) return clauses.includes(clause);
+  return members.some(({ owner }) => owner === clause.derivedFrom);
 }
 
 /**
@@ -68,13 +64,12 @@ function applyForeignKeys(
     if (!pointsRight && !(left.has(referenced.id) && right.has(referencing.id))) continue;
     if (needsOneMatch && !(pointsRight && right.single !== 0)) continue;
 
-    const isCovered = (clause: Clause): boolean =>
-      clause.derivedFrom ? key.members.some(({ owner }) => owner === clause.derivedFrom) : key.clauses.includes(clause);
-    const covered = rest.filter(isCovered);
+    const covered = rest.filter((clause) => isCoveredBy(key, clause));
+    if (covered.length === 0) continue;
     const pinned = key.members.filter(({ owner }) => owner.hasConstant);
-    rest = rest.filter((clause) => !isCovered(clause));
+    rest = covered.length === rest.length ? NO_CLAUSES : rest.filter((clause) => !covered.includes(clause));
     // If another key has taken some of the clauses, this one would count them again.
-    if (covered.length === 0 || covered.length !== key.members.length - pinned.length + key.clauses.length) {
+    if (covered.length !== key.members.length - pinned.length + key.clauses.length) {
       rest = [...rest, ...covered];
       continue;
     }

@@ -1,11 +1,11 @@
 // In PostgreSQL: get_joinrel_parampathinfo, in relnode.c.
-import type { Clause } from '../../jointree/clause.js';
+import { type Clause, NO_CLAUSES } from '../../jointree/clause.js';
 import { deriveJoinClauses } from '../../jointree/derived-joins.js';
 import type { SpecialJoinInfo } from '../../jointree/special-join.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
-import type { Parameterization, Path } from '../path.js';
+import { Parameterization, type Path } from '../path.js';
 import type { Rel } from '../rel.js';
 import { knownParameterization, movesInto } from '../scans/parameters.js';
 import { estimateJoinRows } from './join-rows.js';
@@ -72,9 +72,10 @@ export function parameterizeJoin(
 ): Parameterization {
   const known = knownParameterization(rel, needs);
   if (known) return known;
-  const [left, right] = [outer, inner].map(({ rel: { relids }, rows }) => ({ relids, rows }));
+  const left = { relids: outer.rel.relids, rows: outer.rows };
+  const right = { relids: inner.rel.relids, rows: inner.rows };
   const rows = Math.min(clampRows(estimateJoinRows(level, rel.relids, left, right, join, clauses)), rel.rows);
-  const parameterization = { outer: needs, rows, clauses: [] };
+  const parameterization = new Parameterization(needs, rows, NO_CLAUSES);
   rel.parameterizations = [...rel.parameterizations, parameterization];
   return parameterization;
 }

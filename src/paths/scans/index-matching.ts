@@ -3,15 +3,14 @@
 import { subnetIndexConditions } from '../../estimate/containers/subnet-range.js';
 import { patternIndexConditions } from '../../estimate/patterns/pattern-prefix.js';
 import { matchesKey } from '../../jointree/base-relation.js';
-import { type Clause, mayGoFirst } from '../../jointree/clause.js';
 import { isBinaryOp } from '../../jointree/clause-factory.js';
+import { type Clause, mayGoFirst } from '../../jointree/clause.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
-import { makeBoolean, makeComparison, makeConst } from '../../query/build.js';
+import { makeBoolean, makeComparison, makeConst, withOperands } from '../../query/build.js';
 import type { CallExpr, Expr, OpExpr, RowCompareExpr } from '../../query/expr.js';
 import { isVolatile } from '../../query/properties.js';
 import { Types } from '../../types/builtin.js';
-import { BtreeStrategy } from '../../types/model.js';
-import type { Collation, Operator, PgType } from '../../types/model.js';
+import { BtreeStrategy, type Collation, type Operator, type PgType } from '../../types/model.js';
 import { membershipIn } from '../../types/own-operators.js';
 import { makeArray } from '../../types/values.js';
 import type { PlannerLevel } from '../level.js';
@@ -68,27 +67,31 @@ export function withKeyOnLeft(level: PlannerLevel, index: IndexInfo, key: IndexK
   if (matchesKey(left, key) && isFixed(level, index, right)) return expr;
   const { commutator } = expr.op;
   return commutator && matchesKey(right, key) && isFixed(level, index, left)
-    ? { ...expr, op: commutator, args: [right, left] }
+    ? withOperands(expr, commutator, [right, left])
     : null;
 }
 
 function matchClause(level: PlannerLevel, index: IndexInfo, position: number, source: Clause): IndexClause | null {
   const key = index.keys[position];
   const { expr } = source;
+  // Most clauses are comparisons that do not mention the key.
+  if (expr.kind === 'op' && key.opclass.inputType !== Types.bool && !expr.args.some((arg) => matchesKey(arg, key)))
+    return null;
+  const question = questionFor(level, index, key, source);
+  return question && { source, key: position, conditions: question.conditions, lossy: question.lossy };
+}
+
+type Question = Pick<IndexClause, 'conditions' | 'lossy'>;
+
+function asked(clause: Clause): Question {
+  return { conditions: clause.alone, lossy: false };
+}
+
+function questionFor(level: PlannerLevel, index: IndexInfo, key: IndexKey, source: Clause): Question | null {
+  const { expr } = source;
   const { clauses } = level.graph;
-  const asked = (conditions: readonly Clause[], lossy = false): IndexClause => ({
-    source,
-    key: position,
-    conditions,
-    lossy,
-  });
-  const derived = (exprs: readonly Expr[] | null, lossy: boolean): IndexClause | null =>
-    exprs && exprs.length > 0
-      ? asked(
-          exprs.map((e) => clauses.make(e)),
-          lossy,
-        )
-      : null;
+  const derived = (exprs: readonly Expr[] | null, lossy: boolean): Question | null =>
+    exprs && exprs.length > 0 ? { conditions: exprs.map((e) => clauses.make(e)), lossy } : null;
 
   const asEquality = booleanEquality(level, key, expr);
   if (asEquality) return derived([asEquality], false);
@@ -96,7 +99,7 @@ function matchClause(level: PlannerLevel, index: IndexInfo, position: number, so
     case 'op': {
       const turned = withKeyOnLeft(level, index, key, expr);
       if (turned && collationFits(key, expr.inputCollation) && strategyFor(turned.op, key) > 0) {
-        return asked([turned === expr ? source : clauses.commute(source, turned.op)]);
+        return asked(turned === expr ? source : clauses.commute(source, turned.op));
       }
       return derived(coarserConditions(level, index, key, expr), true);
     }
@@ -104,19 +107,17 @@ function matchClause(level: PlannerLevel, index: IndexInfo, position: number, so
       return derived(coarserConditions(level, index, key, expr), true);
     case 'array-op': {
       const fits = expr.quantifier === 'any' && matchesKey(expr.args[0], key) && isFixed(level, index, expr.args[1]);
-      return fits && collationFits(key, expr.inputCollation) && strategyFor(expr.op, key) > 0 ? asked([source]) : null;
+      return fits && collationFits(key, expr.inputCollation) && strategyFor(expr.op, key) > 0 ? asked(source) : null;
     }
     case 'null-test':
-      return abilitiesOf(index).searchesNulls && !expr.rowWise && matchesKey(expr.args[0], key)
-        ? asked([source])
-        : null;
+      return abilitiesOf(index).searchesNulls && !expr.rowWise && matchesKey(expr.args[0], key) ? asked(source) : null;
     case 'or':
       return abilitiesOf(index).searchesArrays && level.profile.searchesOrsAsArrays
         ? derived(orAsArray(level, index, key, expr.args), false)
         : null;
     case 'row-compare': {
       const usable = index.index.method === 'btree' ? usableRowComparison(level, index, key, expr) : null;
-      return usable === expr ? asked([source]) : usable && derived([usable], usable.args.length < expr.args.length);
+      return usable === expr ? asked(source) : usable && derived([usable], usable.args.length < expr.args.length);
     }
     default:
       return null;

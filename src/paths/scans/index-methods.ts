@@ -23,14 +23,19 @@ const BITMAP_ONLY: IndexAbilities = {
   needsFirstKey: false,
   isParallel: false,
 };
+const BTREE = {
+  ...BITMAP_ONLY,
+  returnsRows: true,
+  isOrdered: true,
+  searchesArrays: true,
+  searchesNulls: true,
+  isParallel: true,
+};
 const TREE_OF_REGIONS = { ...BITMAP_ONLY, returnsRows: true, ordersByDistance: true, searchesNulls: true };
 const NEAREST_ONLY = { ...BITMAP_ONLY, returnsRows: true, fillsBitmaps: false, ordersByDistance: true };
 
 const ABILITIES: ReadonlyMap<string, IndexAbilities> = new Map([
-  [
-    'btree',
-    { ...BITMAP_ONLY, returnsRows: true, isOrdered: true, searchesArrays: true, searchesNulls: true, isParallel: true },
-  ],
+  ['btree', BTREE],
   ['hash', { ...BITMAP_ONLY, returnsRows: true, needsFirstKey: true }],
   ['gist', TREE_OF_REGIONS],
   ['spgist', TREE_OF_REGIONS],
@@ -42,7 +47,7 @@ const ABILITIES: ReadonlyMap<string, IndexAbilities> = new Map([
 ]);
 
 export function abilitiesOf({ index }: IndexInfo): IndexAbilities {
-  return ABILITIES.get(index.method) ?? BITMAP_ONLY;
+  return index.method === 'btree' ? BTREE : (ABILITIES.get(index.method) ?? BITMAP_ONLY);
 }
 
 export function isKnownMethod({ index }: IndexInfo): boolean {

@@ -9,8 +9,8 @@ import type { Ordering } from '../path.js';
 import type { Scan } from '../scan.js';
 import { booleanEquality, collationFits, strategyFor, withKeyOnLeft } from './index-matching.js';
 
-/** The order of a B-tree scan, up to the first key that nothing in the query sorts or merges by. */
-export function orderOfIndex(level: PlannerLevel, scan: Scan, index: IndexInfo, backward: boolean): Ordering {
+/** The order of a forward B-tree scan, up to the first key that nothing in the query sorts or merges by. */
+export function orderOfIndex(level: PlannerLevel, scan: Scan, index: IndexInfo): Ordering {
   const ordering: PathKey[] = [];
   for (const key of index.keys) {
     const { family, inputType: type } = key.opclass;
@@ -18,7 +18,7 @@ export function orderOfIndex(level: PlannerLevel, scan: Scan, index: IndexInfo, 
     const child = scan.isChild ? scan.rel.relids : undefined;
     const values = level.graph.equivalences.lookUp(key.expr, { families, type, collation: key.collation }, 0, child);
     if (values) {
-      const pathkey = values.pathkey(family, key.descending !== backward, key.nullsFirst !== backward);
+      const pathkey = values.pathkey(family, key.descending, key.nullsFirst);
       if (!isRedundant(pathkey, ordering)) ordering.push(pathkey);
       continue;
     }

@@ -1,6 +1,7 @@
 // In PostgreSQL: create_index_paths, in indxpath.c.
 import type { Index } from '../../catalog/model.js';
 import { matchesKey } from '../../jointree/base-relation.js';
+import type { Clause } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
@@ -35,12 +36,14 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
     if (index.predicate.length > 0 && !index.predicateHolds) continue;
     const own = matchClauses(level, index, scan.restrictionsFor(index));
     standalone.push(...addScans(level, scan, scans, own));
+    if (joinClauses.length === 0 && !rel.hasClassJoins) continue;
     const joined = matchClauses(level, index, joinClauses);
     const derived = matchClauses(
       level,
       index,
       rel.hasClassJoins ? index.keys.flatMap((key) => clausesFromClasses(level, scan, index, key)) : [],
     );
+    if (!hasAny(joined) && !hasAny(derived)) continue;
     for (const outer of outerSets(joined, derived)) {
       const isAvailable = ({ source }: IndexClause): boolean => source.relids.isSubsetOf(outer);
       // The clauses of one class are redundant together, so one is enough.
@@ -54,13 +57,8 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
   }
 
   const unions = new BitmapUnions(level, scan, indexes);
-  standalone.push(...unions.find(relation.restrictions, []));
-  driven.push(
-    ...unions.find(
-      joinClauses.filter(({ arms }) => arms !== null),
-      relation.restrictions,
-    ),
-  );
+  if (relation.restrictions.some(isOr)) standalone.push(...unions.find(relation.restrictions, []));
+  if (joinClauses.some(isOr)) driven.push(...unions.find(joinClauses.filter(isOr), relation.restrictions));
   if (standalone.length > 0) {
     const bitmap = chooseBitmap(level, scan, standalone);
     addPath(rel, bitmapScan(level, scan, bitmap, rel.lateral, 1));
@@ -71,6 +69,10 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
     const usable = driven.filter((other) => other.needs.isSubsetOf(needs));
     addPath(rel, bitmapScan(level, scan, chooseBitmap(level, scan, [...usable, ...standalone])));
   });
+}
+
+function isOr({ arms }: Clause): boolean {
+  return arms !== null;
 }
 
 /** An index that pgplan cannot cost is passed over, with a warning if it could serve this scan. */

@@ -7,20 +7,16 @@ import { indexedHeapReads, scanCost } from '../../cost/scan.js';
 import type { IndexClause, IndexInfo } from '../../jointree/index-info.js';
 import type { Expr } from '../../query/expr.js';
 import { Method } from '../../query/hints.js';
-import { columnsOf } from '../../query/traverse.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { flatten } from '../../support/lists.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
-import { orderingMayHelp, usefulPart } from '../ordering.js';
+import { orderingMayHelp, reversed, usefulPart } from '../ordering.js';
 import { addPartialPath } from '../pareto.js';
-import { UNORDERED, makePath } from '../path.js';
-import type { Ordering, PathNode } from '../path.js';
 import type { IndexWalk } from '../path-details.js';
-import { exprsOf } from '../projection.js';
+import { makePath, type Ordering, type PathNode, UNORDERED } from '../path.js';
 import type { Scan } from '../scan.js';
-import { isEnforcedBy } from './index-matching.js';
-import type { KeyClauses } from './index-matching.js';
+import { hasAny, isEnforcedBy, type KeyClauses } from './index-matching.js';
 import { abilitiesOf } from './index-methods.js';
 import { distancesFor, orderOfIndex } from './index-order.js';
 import { expectedLoops, parameterizeScan } from './parameters.js';
@@ -44,8 +40,9 @@ export class IndexScans {
     this.indexOnly = mayCover && coversQuery(scan, index);
     if (!orderingMayHelp(level, scan.rel)) return;
     if (isOrdered) {
-      this.forward = usefulPart(level, scan.rel, orderOfIndex(level, scan, index, false));
-      this.backward = usefulPart(level, scan.rel, orderOfIndex(level, scan, index, true));
+      const forward = orderOfIndex(level, scan, index);
+      this.forward = usefulPart(level, scan.rel, forward);
+      this.backward = usefulPart(level, scan.rel, reversed(forward));
     } else if (ordersByDistance) {
       this.distances = distancesFor(level, scan, index);
       this.forward = level.goal.order.slice(0, this.distances.length);
@@ -56,18 +53,23 @@ export class IndexScans {
   ordinary(byKey: KeyClauses, keepsOrder = true): IndexPath[] {
     const forward = keepsOrder ? this.forward : UNORDERED;
     const reverse = keepsOrder ? this.backward : UNORDERED;
+    const { index, indexOnly } = this;
+    const isUseful = hasAny(byKey) || forward.length > 0 || index.predicateHolds || indexOnly;
+    const paths: IndexPath[] = [];
+    if (!this.canSearch(byKey)) return paths;
+    if (isUseful) paths.push(this.inDirection(flatten(byKey), forward, false));
+    if (reverse.length > 0) paths.push(this.inDirection(flatten(byKey), reverse, true));
+    return paths;
+  }
+
+  private inDirection(clauses: readonly IndexClause[], ordering: Ordering, backward: boolean): IndexPath {
     const { level, scan, index, indexOnly } = this;
-    const clauses = flatten(byKey);
-    if (!this.canSearch(byKey)) return [];
     const outer = this.outerFor(clauses);
-    const isUseful = clauses.length > 0 || forward.length > 0 || index.predicateHolds || indexOnly;
-    const mayShare = abilitiesOf(index).isParallel && scan.rel.parallelSafe && outer.isEmpty;
-    return [...(isUseful ? [false] : []), ...(reverse.length > 0 ? [true] : [])].map((backward) => {
-      const walk = { index, clauses, orderBy: this.distances, backward, indexOnly };
-      const { whole, partial } = indexPaths(level, scan, walk, backward ? reverse : forward, outer, mayShare);
-      if (partial) addPartialPath(scan.rel, partial);
-      return whole;
-    });
+    const mayShare = scan.rel.parallelSafe && outer.isEmpty && abilitiesOf(index).isParallel;
+    const walk = { index, clauses, orderBy: this.distances, backward, indexOnly };
+    const { whole, partial } = indexPaths(level, scan, walk, ordering, outer, mayShare);
+    if (partial) addPartialPath(scan.rel, partial);
+    return whole;
   }
 
   /** The scan that only feeds a bitmap. */
@@ -88,13 +90,18 @@ export class IndexScans {
 }
 
 function coversQuery(scan: Scan, index: IndexInfo): boolean {
-  const { keys, index: definition } = index;
-  const isStored = (column: number): boolean =>
-    keys.some((key) => column > 0 && key.column === column && key.opclass.canReturn) ||
-    definition.include.some(({ number }) => number === column);
-  if (!abilitiesOf(index).returnsRows || !abilitiesOf(index).fillsBitmaps || definition.method === 'hash') return false;
-  const read = columnsOf([...exprsOf(scan.rel.output), ...scan.restrictionsFor(index).map(({ expr }) => expr)]);
-  return read.every(({ rel, column }) => rel !== scan.id || isStored(column));
+  for (const { expr } of scan.rel.output.values) if (!readsStoredColumns(expr, index)) return false;
+  for (const { expr } of scan.restrictionsFor(index)) if (!readsStoredColumns(expr, index)) return false;
+  const { returnsRows, fillsBitmaps } = abilitiesOf(index);
+  return returnsRows && fillsBitmaps && index.index.method !== 'hash';
+}
+
+function readsStoredColumns(expr: Expr, index: IndexInfo): boolean {
+  if (expr.kind !== 'column') return expr.args.every((arg) => readsStoredColumns(arg, index));
+  const { rel, column } = expr;
+  if (rel !== index.rel) return true;
+  for (const key of index.keys) if (column > 0 && key.column === column && key.opclass.canReturn) return true;
+  return index.index.include.some(({ number }) => number === column);
 }
 
 export function indexPaths(

@@ -9,7 +9,7 @@ import { deriveParameterClauses } from '../../jointree/derived-joins.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
-import type { Parameterization } from '../path.js';
+import { Parameterization } from '../path.js';
 import type { Rel } from '../rel.js';
 import type { Scan } from '../scan.js';
 
@@ -47,7 +47,11 @@ export function parameterizeScan(level: PlannerLevel, scan: Scan, outer: Relids)
     ...deriveParameterClauses(level.graph, relation, outer),
   ];
   const selectivity = selectivityOfAll(level, [...clauses, ...relation.restrictions], scan.id);
-  const parameterization = { outer, rows: Math.min(clampRows(scan.tuples * selectivity), rel.rows), clauses };
+  const parameterization = new Parameterization(
+    outer,
+    Math.min(clampRows(scan.tuples * selectivity), rel.rows),
+    clauses,
+  );
   rel.parameterizations = [...rel.parameterizations, parameterization];
   return parameterization;
 }

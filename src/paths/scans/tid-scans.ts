@@ -10,6 +10,7 @@ import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import { type Expr, SystemColumn } from '../../query/expr.js';
 import { Method } from '../../query/hints.js';
 import { isVolatile } from '../../query/properties.js';
+import { someNode } from '../../query/traverse.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
@@ -31,6 +32,7 @@ export function addCursorScan(level: PlannerLevel, scan: Scan): boolean {
 export function addTidScans(level: PlannerLevel, scan: Scan): void {
   if (!level.settings.enable_tidscan || scan.rel.forbidden & Method.tidScan) return;
   const { relation, rel } = scan;
+  if (!mentionsTid(scan)) return;
   const lookUps = findLookUps(level, scan, relation.restrictions);
   if (lookUps.length > 0) addTidScan(level, scan, lookUps, false, rel.lateral);
   const bounds = relation.restrictions.filter((clause) => comparesTid(level, scan, clause, RANGE_OPERATORS));
@@ -45,6 +47,16 @@ export function addTidScans(level: PlannerLevel, scan: Scan): void {
     if (!comparesTid(level, scan, clause, ['=']) || !canMoveToScan(clause, relation)) continue;
     addTidScan(level, scan, [clause], false, clause.required.union(rel.lateral).without(scan.id));
   }
+}
+
+/** A join condition's columns are among those that the scan hands on. */
+function mentionsTid({ relation }: Scan): boolean {
+  if (relation.parent !== null || relation.columns.has(SystemColumn.ctid)) return true;
+  return relation.restrictions.some(({ expr }) => someNode(expr, isSystemColumn));
+}
+
+function isSystemColumn(expr: Expr): boolean {
+  return expr.kind === 'column' && expr.column < 0;
 }
 
 function isTid(scan: Scan, expr: Expr): boolean {

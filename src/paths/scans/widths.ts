@@ -2,13 +2,12 @@
 import { columnWidth, hasMeasuredDensity, rowWidth } from '../../catalog/sizes.js';
 import { costOfClauses, costOfExprs } from '../../cost/expression.js';
 import { selectivityOfAll } from '../../estimate/selectivity.js';
-import { WHOLE_ROW } from '../../query/expr.js';
-import type { ColumnRef } from '../../query/expr.js';
+import { type ColumnRef, type Expr, WHOLE_ROW } from '../../query/expr.js';
 import { guidedRows } from '../../query/guidance.js';
 import { clampRows } from '../../support/arithmetic.js';
 import { typicalWidth } from '../../types/width.js';
 import type { PlannerLevel } from '../level.js';
-import type { OutputValue } from '../projection.js';
+import type { OutputValue, Projection } from '../projection.js';
 import type { Scan } from '../scan.js';
 
 const ROW_HEADER_BYTES = 24;
@@ -43,22 +42,29 @@ export function estimateScanSize(level: PlannerLevel, scan: Scan): void {
   rel.rows = clampRows(guidance ? guidedRows(guidance, rows, rel.relids, []) : rows);
   scan.filterCost = costOfClauses(level, relation.restrictions);
 
-  const exprs = rel.output.values.map(({ expr }) => expr);
-  const own = exprs.filter((expr): expr is ColumnRef => expr.kind === 'column' && expr.rel === scan.id);
-  for (const column of own)
-    if (column.column !== WHOLE_ROW) scan.columnWidths.set(column.column, widthOfColumn(scan, column));
-  if (own.some(({ column }) => column === WHOLE_ROW))
-    scan.columnWidths.set(WHOLE_ROW, ROW_HEADER_BYTES + dataWidth(scan));
+  rel.output = sizedOutput(level, scan);
+}
 
-  const values = rel.output.values.map(({ expr, neededAt }) => {
+function sizedOutput(level: PlannerLevel, scan: Scan): Projection {
+  const computed: Expr[] = [];
+  let readsWholeRow = false;
+  for (const { expr } of scan.rel.output.values) {
+    if (expr.kind !== 'column') computed.push(expr.kind === 'placeholder' ? expr.args[0] : expr);
+    else if (expr.rel !== scan.id) continue;
+    else if (expr.column === WHOLE_ROW) readsWholeRow = true;
+    else scan.columnWidths.set(expr.column, widthOfColumn(scan, expr));
+  }
+  if (readsWholeRow) scan.columnWidths.set(WHOLE_ROW, ROW_HEADER_BYTES + dataWidth(scan));
+
+  const values: OutputValue[] = [];
+  let total = 0;
+  for (const { expr, neededAt } of scan.rel.output.values) {
     const known = expr.kind === 'column' && expr.rel === scan.id ? scan.columnWidths.get(expr.column) : undefined;
-    return { expr, width: known ?? typicalWidth(expr.type, expr.typmod), neededAt };
-  });
-  const cost = costOfExprs(
-    level,
-    exprs.map((expr) => (expr.kind === 'placeholder' ? expr.args[0] : expr)),
-  );
-  rel.output = { values, width: values.reduce((sum, { width }) => sum + width, 0), cost };
+    const width = known ?? typicalWidth(expr.type, expr.typmod);
+    values.push({ expr, width, neededAt });
+    total += width;
+  }
+  return { values, width: total, cost: costOfExprs(level, computed) };
 }
 
 function widthOfColumn({ entry, columnWidths }: Scan, { column, type, typmod }: ColumnRef): number {

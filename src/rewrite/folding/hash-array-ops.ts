@@ -2,7 +2,7 @@
 // In PostgreSQL: convert_saop_to_hashed_saop, in clauses.c.
 
 import type { ArrayOpExpr, Expr, OpExpr } from '../../query/expr.js';
-import { mapArgs } from '../../query/traverse.js';
+import { mapArgs, someNode } from '../../query/traverse.js';
 import { canHash } from '../../types/equality.js';
 import type { TypeSystem } from '../../types/type-system.js';
 import { arrayElements } from '../../types/values.js';
@@ -25,9 +25,14 @@ function isWorthHashing({ op, quantifier, args: [left, array] }: ArrayOpExpr, ty
 }
 
 export function hashArrayOps(expr: Expr, types: TypeSystem): Expr {
+  if (!someNode(expr, isArrayOp)) return expr;
   const visit = (original: Expr): Expr => {
     const node = mapArgs(original, visit);
     return node.kind === 'array-op' && !node.hashed && isWorthHashing(node, types) ? { ...node, hashed: true } : node;
   };
   return visit(expr);
+}
+
+function isArrayOp({ kind }: Expr): boolean {
+  return kind === 'array-op';
 }

@@ -3,7 +3,7 @@
 
 import { conjuncts, makeAnd } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
-import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs, updated } from '../../query/query-traverse.js';
+import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs } from '../../query/query-traverse.js';
 import type { Modification, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { forEachNode, mapShared } from '../../query/traverse.js';
@@ -23,7 +23,8 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
   const isNotNull = notNullColumnsOf(query.relations);
   const value = (expr: Expr): Expr =>
     numberOuterValues([finish(foldConstants(expr, statement, isNotNull), false)], statement)[0];
-  const target = (expr: Expr): Expr => finish(hashArrayOps(foldConstants(expr, statement, isNotNull), types), false);
+  const target = (expr: Expr): Expr =>
+    expr.kind === 'column' ? expr : finish(hashArrayOps(foldConstants(expr, statement, isNotNull), types), false);
   const conditions = (quals: readonly Expr[]): readonly Expr[] =>
     quals.length === 0
       ? quals
@@ -73,7 +74,8 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
     entry.kind === 'append' ? entry : mapEntryExprs(entry, value, conditions),
   );
   const grouped = mapTargets(query.targets.slice(firstGrouped), value);
-  return updated(query, {
+  return {
+    ...query,
     targets: [...targets, ...grouped],
     from,
     having,
@@ -82,7 +84,7 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
     limit,
     modification: finished,
     relations,
-  });
+  };
 }
 
 /** The values that a clause reads from outside get their `$n` after all of its subqueries have got theirs. */

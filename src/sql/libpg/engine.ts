@@ -6,6 +6,7 @@ import { loadWasmBinary, loadWasmRuntime } from '../packages.js';
 
 /** What the Emscripten runtime adds to the object that it is started with. */
 interface Engine {
+  readonly HEAPU8: Uint8Array;
   _malloc(bytes: number): number;
   _free(pointer: number): void;
   _wasm_parse_query_raw(sql: number): number;
@@ -31,6 +32,7 @@ const ERROR = { message: 0, position: 16 };
 
 let compiled: object | undefined;
 let running: Engine | undefined;
+let decoder: InstanceType<typeof TextDecoder> | undefined;
 
 function start(): Engine {
   const engine = {
@@ -56,6 +58,11 @@ export interface GrammarError {
   readonly position: number;
 }
 
+/** The runtime's own function looks for the end byte by byte. */
+function textAt({ HEAPU8: memory }: Engine, start: number): string {
+  return (decoder ??= new TextDecoder()).decode(memory.subarray(start, memory.indexOf(0, start)));
+}
+
 function readResult(engine: Engine, result: number): ParseResult | GrammarError {
   const error = engine.getValue(result + RESULT.error, 'i32');
   if (error !== 0) {
@@ -63,7 +70,7 @@ function readResult(engine: Engine, result: number): ParseResult | GrammarError 
     return { message, position: Math.max(engine.getValue(error + ERROR.position, 'i32') - 1, 0) };
   }
   const tree = engine.getValue(result + RESULT.tree, 'i32');
-  return tree === 0 ? { message: 'memory exhausted', position: 0 } : JSON.parse(engine.UTF8ToString(tree));
+  return tree === 0 ? { message: 'memory exhausted', position: 0 } : JSON.parse(textAt(engine, tree));
 }
 
 /** `given` must have no NUL. Throws a RangeError if the stack runs out. */

@@ -21,7 +21,7 @@ type Body<T extends Tag> = Extract<Pg.Node, Record<T, unknown>>[T];
 
 /** The content of a node whose kind the grammar fixes. */
 export function unwrap<T extends Tag>(node: Pg.Node | undefined, tag: T): Body<T> {
-  return Reflect.get(node!, tag) as Body<T>;
+  return (node as unknown as Record<T, Body<T>>)[tag];
 }
 
 export function unwrapAll<T extends Tag>(nodes: readonly Pg.Node[] | undefined, tag: T): Body<T>[] {
@@ -33,7 +33,7 @@ export function listItems(node: Pg.Node | undefined): Pg.Node[] {
 }
 
 export function strings(nodes: readonly Pg.Node[] | undefined): string[] {
-  return (nodes ?? []).map((node) => unwrap(node, 'String').sval ?? '');
+  return nodes === undefined ? [] : nodes.map((node) => (node as { String: Pg.String }).String.sval ?? '');
 }
 
 /** The last part of a dotted name. */
@@ -42,6 +42,7 @@ export function bareName(nodes: readonly Pg.Node[] | undefined): string {
 }
 
 export function operatorName(nodes: readonly Pg.Node[] | undefined): string {
+  if (nodes?.length === 1) return bareName(nodes);
   const { schema, name } = readName(nodes, 0);
   return joinOperator(schema, name);
 }

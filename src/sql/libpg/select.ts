@@ -50,7 +50,12 @@ function readSelectForm(reader: Reader, select: Pg.SelectStmt, clauses: SelectCl
   }
   return {
     kind: 'select',
-    ...clauses,
+    with: clauses.with,
+    orderBy: clauses.orderBy,
+    limit: clauses.limit,
+    offset: clauses.offset,
+    withTies: clauses.withTies,
+    locking: clauses.locking,
     // A plain DISTINCT is a list of one empty node.
     distinct: distinct !== undefined && (Object.keys(distinct[0]).length === 0 || readExpressions(reader, distinct)),
     outputs: readOutputs(reader, select.targetList),

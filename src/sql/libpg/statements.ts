@@ -18,7 +18,8 @@ interface ScriptReader extends Reader {
 
 export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
   const raw = parseRaw(sql);
-  const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), ...newReader(raw) };
+  const { place, gauge } = newReader(raw);
+  const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), place, gauge };
   const statements = raw.statements.flatMap(
     ({ node, start, end }) => readStatement(reader, node, { start, end }) ?? [],
   );
@@ -27,6 +28,7 @@ export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
 
 /** Null for a statement that has no bearing on plans. */
 function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | ScriptStatement[] | null {
+  if ('SelectStmt' in node && innerQuery(node) === undefined) return readPlannable(reader, node, span);
   if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, span);
   const sign = 'LoadStmt' in node && SIGNS_OF_LOADING.get(node.LoadStmt.filename!.replace(/^.*\/|\.\w+$/g, ''));
   if (sign) return { kind: 'set', ...span, name: sign, values: ['on'], local: false };

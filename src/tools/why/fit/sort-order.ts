@@ -1,7 +1,7 @@
 // Why an index that has a column of ORDER BY does not return rows in that order.
 import { matchesKey } from '../../../jointree/base-relation.js';
 import type { PathKey } from '../../../jointree/equivalence-class.js';
-import { commonPrefix } from '../../../paths/ordering.js';
+import { commonPrefix, reversed } from '../../../paths/ordering.js';
 import { collationFits, strategyFor, withKeyOnLeft } from '../../../paths/scans/index-matching.js';
 import { abilitiesOf } from '../../../paths/scans/index-methods.js';
 import { distancesFor, orderOfIndex } from '../../../paths/scans/index-order.js';
@@ -52,7 +52,8 @@ export function orderMismatch(subject: Subject): Finding | undefined {
     return undefined;
   const { isOrdered, ordersByDistance } = abilitiesOf(index);
   if (!isOrdered) return ordersByDistance ? distanceMismatch(subject) : undefined;
-  const [forward, backward] = [false, true].map((isBackward) => orderOfIndex(level, scan, index, isBackward));
+  const forward = orderOfIndex(level, scan, index);
+  const backward = reversed(forward);
   const delivered = Math.max(commonPrefix(forward, goal.order), commonPrefix(backward, goal.order));
   const wanted = goal.order[delivered];
   const expr = sortedBy(subject, wanted);
