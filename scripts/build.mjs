@@ -69,7 +69,8 @@ const common = {
   target: 'node20',
   external: ['pg'],
   logLevel: 'warning',
-  logOverride: { 'require-resolve-not-external': 'silent' },
+  // Lowering repeats the keys that a copy changes. The type checker finds those that the source repeats.
+  logOverride: { 'require-resolve-not-external': 'silent', 'duplicate-object-key': 'silent' },
   metafile: true,
   plugins: [loweringForEsbuild],
 };
