@@ -31,6 +31,20 @@ growing.forEach((n) => growing.push(n));
 const absent = undefined as number[] | undefined;
 const flags = { on: numbers.length > 0, off: numbers.length > 9, count: 2 };
 
+/** @exact */
+interface Point { x: number; y: number }
+const moved = (point: Point): Point => ({ ...point, x: note(point.x + 1) });
+const isOdd = (n: number): boolean => note(n) % 2 === 1;
+const firstEven = (list: readonly number[]) => list.find((n) => !isOdd(n)) ?? note('none');
+function inlined(list: readonly number[]) {
+  const readers = list.filter(isOdd).map((n, i) => () => n * i);
+  if (list.every((n) => list.some((other) => other > n))) return 'endless';
+  // Here the call is not the first thing to be evaluated.
+  const late = note('before') + list.map(note).join();
+  list.forEach((n) => note(-n));
+  return list.flatMap((n) => [n, late]).concat(readers.map((read) => read()));
+}
+
 export const result = [
   later.map((read) => read()),
   [queue, second, first, head, tail, x, y, growing, absent?.map(String)],
@@ -43,6 +57,7 @@ export const result = [
   [note(5), ...note(numbers), note(6)],
   JSON.stringify({ a: 1, ...flags, ...(flags.off && { b: 2 }), count: 3, ...{ a: 4 } }),
   [flags.on ? 1 : 0, !flags.off, flags.off || flags.count, flags.on && flags.count, flags.count ? 1 : 0],
+  [JSON.stringify(moved({ x: 1, y: 2 })), firstEven(numbers), firstEven([]), inlined(numbers), inlined([])],
   log,
 ];`;
 
@@ -59,7 +74,8 @@ afterAll(() => fs.rmSync(folder, { recursive: true }));
 
 function run(contents) {
   const stdin = { contents, loader: 'ts', resolveDir: folder };
-  const { text } = buildSync({ stdin, bundle: true, write: false, globalName: 'sample' }).outputFiles[0];
+  const { text } = buildSync({ stdin, bundle: true, write: false, globalName: 'sample', logLevel: 'error' })
+    .outputFiles[0];
   return new Function(`${text}; return sample.result;`)();
 }
 
@@ -72,6 +88,16 @@ test('each rule applies, and only to arrays and booleans', () => {
     expect(lowered).toContain(made);
   for (const kept of ['of new Set', '[first] = new Set', 'Uint8Array(2).map', '...new Set([9])', 'flags.count ? 1'])
     expect(lowered).toContain(kept);
+});
+
+test('a callback is inlined only where nothing is evaluated before it', () => {
+  for (const gone of ['list.find', 'list.filter', 'list.some', 'list.forEach', '$every(list', '$find(list'])
+    expect(lowered).not.toContain(gone);
+  expect(lowered).toContain("note('before') + $map(list, note)");
+});
+
+test('an exact record is copied field by field', () => {
+  expect(lowered).toContain('x: point.x, y: point.y');
 });
 
 test('lines stay where they were, so that a stack trace fits the source', () => {
