@@ -18,7 +18,9 @@ const countLines = (text) => text.split('\n').length;
 
 /** The text of each of `files`, lowered and with its lines where they were. */
 export async function lower(files, helpers = HELPERS) {
-  const [{ default: ts }, { REPLACEMENTS, WRAPPER }] = await Promise.all([import('typescript'), import('./rules.mjs')]);
+  const { default: ts } = await import('typescript');
+  const { constantsOf } = await import('./operands.mjs');
+  const { REPLACEMENTS, WRAPPER } = await import('./rules.mjs');
   const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.json'), ts.sys.readFile);
   const program = ts.createProgram(files, ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT).options);
   const checker = program.getTypeChecker();
@@ -34,33 +36,30 @@ export async function lower(files, helpers = HELPERS) {
     return tags.some(({ name }) => name === 'exact') ? fieldsOf(node) : null;
   }
 
-  /** A name that always has the same value. */
-  function isConstant(node) {
-    const symbol = ts.isIdentifier(node) ? checker.getSymbolAtLocation(node) : undefined;
-    if (!symbol) return false;
-    if (symbol.flags & (ts.SymbolFlags.Alias | ts.SymbolFlags.Function)) return true;
-    return (
-      symbol.valueDeclaration !== undefined &&
-      (ts.getCombinedNodeFlags(symbol.valueDeclaration) & ts.NodeFlags.Const) !== 0
-    );
-  }
-
   return files.map((file) => {
     const source = program.getSourceFile(file);
     const used = new Set();
     const substitutes = new Map();
+    /** The nodes of which some text has moved ahead, within their statement. */
+    const shortened = new Set();
     const context = {
       text,
       isArray: (node) => isArrayType(checker.getTypeAtLocation(node)),
       isBoolean: (node) => (checker.getTypeAtLocation(node).flags & ts.TypeFlags.Boolean) !== 0,
-      isConstant,
+      isConstant: constantsOf(source),
       fieldsOf,
       exactFieldsOf,
-      substitute: (node, result) => substitutes.set(node, result),
+      substitute,
+      isSubstituted: (node) => substitutes.has(node),
       textAsIs: (node) =>
         substitutes.get(node) ?? replaced(node, REPLACEMENTS.slice(1)) ?? withChildren(node, node.getStart()),
       helper: (name) => (used.add(name), `$${name}`),
     };
+
+    function substitute(node, result) {
+      substitutes.set(node, result);
+      for (let outer = node; outer; outer = outer.parent) shortened.add(outer);
+    }
 
     function withChildren(node, start) {
       let [result, done] = ['', start];
@@ -72,9 +71,11 @@ export async function lower(files, helpers = HELPERS) {
     }
 
     function replaced(node, rules) {
+      const isShortened = shortened.has(node);
       for (const rule of rules) {
         const result = rule(node, context);
         if (result === undefined) continue;
+        if (isShortened) return result;
         // Each ends in a bracket or a semicolon, before which line breaks are harmless.
         return result.slice(0, -1) + '\n'.repeat(countLines(node.getText()) - countLines(result)) + result.at(-1);
       }

@@ -48,6 +48,15 @@ function plainCallback(node, { text, isArray, helper }) {
   return `${helper(name.text)}(${[list, ...node.arguments].map(text).join(', ')})`;
 }
 
+/** `list.push(...more);` needs no iterator either. */
+function plainPush(node, { text, isArray, helper }) {
+  if (!ts.isCallExpression(node) || !ts.isExpressionStatement(node.parent) || ts.isOptionalChain(node)) return;
+  const { expression: callee, arguments: given } = node;
+  if (!ts.isPropertyAccessExpression(callee) || callee.name.text !== 'push' || !isArray(callee.expression)) return;
+  if (given.length !== 1 || !ts.isSpreadElement(given[0]) || !isArray(given[0].expression)) return;
+  return `${helper('appendAll')}(${text(callee.expression)}, ${text(given[0].expression)})`;
+}
+
 function isAssignedTo({ parent, pos }) {
   return ts.isBinaryExpression(parent) && parent.operatorToken.kind === EqualsToken && parent.left.pos === pos;
 }
@@ -109,6 +118,14 @@ function plainTest(node, { isBoolean }, own) {
 }
 
 /** At most one of these applies to a node. */
-export const REPLACEMENTS = [inlineCallbacks, countingLoop, positionalBinding, plainCallback, plainSpread, plainMerge];
+export const REPLACEMENTS = [
+  inlineCallbacks,
+  countingLoop,
+  positionalBinding,
+  plainCallback,
+  plainPush,
+  plainSpread,
+  plainMerge,
+];
 /** This gets the node's text after them. */
 export const WRAPPER = plainTest;

@@ -17,7 +17,7 @@ export function append<T>(list: T[], item: T): T[] {
 }
 
 export function appendAll<T>(list: T[], items: readonly T[]): T[] {
-  for (let i = 0; i < items.length; i++) list.push(items[i]);
+  for (let i = 0, { length } = items; i < length; i++) list.push(items[i]);
   return list;
 }
 
