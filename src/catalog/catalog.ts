@@ -1,7 +1,7 @@
 import { DEFAULT_DATE_STYLE, splitDateStyle } from '../support/date-style.js';
 import { CatalogError } from '../support/errors.js';
 import { needMemory } from '../support/memory.js';
-import { SERVER_VERSIONS, type ServerVersion, versionOfServer } from '../support/profile.js';
+import { majorVersion, SERVER_VERSIONS, type ServerVersion, versionOfServer } from '../support/profile.js';
 import type { Settings } from '../support/settings.js';
 import { didYouMean } from '../support/suggest.js';
 import { memoize } from '../types/memo.js';
@@ -48,6 +48,7 @@ export class Catalog {
   readonly collation: string;
   readonly capturedAt: string | null;
   readonly serverVersion: string | null;
+  readonly majorVersion: number | undefined;
   /** What is odd about the file, though not wrong enough to refuse it. */
   readonly warnings: readonly string[];
   /** Those that every plan repeats. The others are about one table, and go on the plans that read it. */
@@ -79,6 +80,7 @@ export class Catalog {
     );
     this.capturedAt = document.captured_at ?? null;
     this.serverVersion = document.server?.version ?? null;
+    this.majorVersion = majorVersion(this.serverVersion ?? '');
     const timezone = Object.entries(this.settings).find(([name]) => name.toLowerCase() === 'timezone')?.[1] ?? 'UTC';
     this.now = this.readNow(timezone);
     this.types = new TypeSystem(

@@ -116,7 +116,7 @@ export class NodeDescription {
       parallelAware: node.parallelAware,
       disabled: node.disabled > node.children.reduce((sum, child) => sum + child.disabled, 0),
     };
-    if ('rel' in node && node.kind !== 'bitmap-index-scan') Object.assign(this.draft, this.target(node.rel));
+    if ('rel' in node && node.kind !== 'bitmap-index-scan') this.addTarget(this.draft, node.rel);
     if (survey.verbose) this.addOutput(node);
     this.addDetails(node);
     this.addCondition('filter', node.filter);
@@ -266,22 +266,25 @@ export class NodeDescription {
 
   private addModification({ modification: { command, rel, onConflict }, written }: ModifyTable): void {
     const { draft } = this;
-    Object.assign(draft, this.target(rel));
+    this.addTarget(draft, rel);
     draft.operation = OPERATIONS[command];
     if (written.some((table) => table !== rel))
-      draft.targetTables = freeze(written.map((id) => freeze(this.target(id))));
+      draft.targetTables = freeze(written.map((id) => freeze(this.addTarget({}, id))));
     if (!onConflict) return;
     draft.conflictResolution = onConflict.action === 'nothing' ? 'NOTHING' : 'UPDATE';
     if (onConflict.arbiters.length) draft.conflictArbiterIndexes = freeze(onConflict.arbiters.map(({ name }) => name));
     this.addCondition('conflictFilter', onConflict.quals);
   }
 
-  private target(rel: number): PlanTarget {
+  private addTarget(fields: NodeFields, rel: number): PlanTarget {
     const entry = this.survey.names.entry(rel);
-    const alias = this.survey.names.alias(rel);
-    if (entry.kind === 'view') return { relation: entry.view.name, schema: entry.view.schema, alias };
-    if (entry.kind === 'table') return { relation: entry.table.name, schema: entry.table.schema, alias };
-    return entry.kind === 'cte' ? { cteName: entry.cteName, alias } : { alias };
+    if (entry.kind === 'table' || entry.kind === 'view') {
+      const { name, schema } = entry.kind === 'table' ? entry.table : entry.view;
+      fields.relation = name;
+      fields.schema = schema;
+    } else if (entry.kind === 'cte') fields.cteName = entry.cteName;
+    fields.alias = this.survey.names.alias(rel);
+    return fields;
   }
 
   private windowDefinition({ name, partitionBy, orderBy, frame }: WindowAgg): string {

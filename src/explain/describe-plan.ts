@@ -1,6 +1,7 @@
 import type { PhysicalNode, PhysicalPlan } from '../plan/nodes.js';
 import type { SubPlan, SubPlanExpr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
+import { LazySet } from '../support/small-maps.js';
 import { NodeDescription } from './describe-node.js';
 import { summarizeJit } from './jit/jit.js';
 import { type Place, placeOfChild } from './node-scope.js';
@@ -21,7 +22,7 @@ function relationshipOf(parent: PhysicalNode, child: number): Relationship {
 /** The public form of a plan: every name resolved and every expression printed. */
 export function describePlan(plan: PhysicalPlan, statement: Statement, verbose = false): PlanNode {
   const survey = surveyPlan(plan, statement, verbose);
-  const printed = new Set<number>();
+  const printed = new LazySet<number>();
 
   /** A subplan that several expressions call is printed under the first. */
   const addSubplan = (children: PlanNode[], subplan: SubPlan, parent: Place, call: SubPlanExpr | null): void => {

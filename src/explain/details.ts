@@ -44,9 +44,11 @@ export function detailsOf(node: PlanNode): (typeof DETAILS)[number][] {
   const positions: number[] = [];
   for (const field in node) {
     const position = POSITIONS.get(field);
-    if (position !== undefined) positions.push(position);
+    if (position === undefined) continue;
+    let at = positions.length;
+    for (; at > 0 && positions[at - 1] > position; at--) positions[at] = positions[at - 1];
+    positions[at] = position;
   }
-  if (positions.length > 1) positions.sort((a, b) => a - b);
   return positions.map((position) => DETAILS[position]);
 }
 

@@ -51,12 +51,11 @@ export function explain(result: Explainable, options: ExplainOptions = {}): stri
   const display = displayOf(result, options);
   const plans = plansOf(result);
   if (display.format === 'text') {
-    const texts = plans.map((plan) =>
+    const textOf = (plan: PlanNode | 'NOTIFY'): string =>
       plan === 'NOTIFY'
         ? plan
-        : [...planToLines(plan, display), ...jitLines(plan, display), ...adviceLines(result)].join('\n'),
-    );
-    return texts.join('\n\n') || 'Query rewrites to nothing';
+        : [...planToLines(plan, display), ...jitLines(plan, display), ...adviceLines(result)].join('\n');
+    return plans.length === 1 ? textOf(plans[0]) : plans.map(textOf).join('\n\n') || 'Query rewrites to nothing';
   }
   if (display.format === 'json')
     return plansToJson(plans.map((plan) => ({ plan, display, extra: adviceFields(result) })));

@@ -2,6 +2,7 @@ import type { PhysicalNode, PhysicalPlan } from '../plan/nodes.js';
 import type { SubPlan, SubPlanExpr } from '../query/expr.js';
 import type { Statement } from '../query/statement.js';
 import type { Profile } from '../support/profile.js';
+import { LazyMap, NumberedMap } from '../support/small-maps.js';
 import { subplanReference } from './print-scope.js';
 import { RelationNames } from './relation-names.js';
 import { subplanCallsOf } from './subplan-calls.js';
@@ -13,12 +14,12 @@ export interface PlanSurvey {
   readonly verbose: boolean;
   readonly names: RelationNames;
   /** The relations that its nodes name. */
-  readonly shown: ReadonlySet<number>;
+  readonly shown: Pick<ReadonlySet<number>, 'has'>;
   /** `(InitPlan 1).col1` and its like, by `exec-param` id. */
-  readonly results: ReadonlyMap<number, string>;
+  readonly results: LazyMap<number, string>;
   /** Those that the plan uses. */
   readonly subplans: readonly SubPlan[];
-  readonly calls: ReadonlyMap<PhysicalNode, readonly SubPlanExpr[]>;
+  readonly calls: LazyMap<PhysicalNode, SubPlanExpr[]>;
 }
 
 export function planOfSubplan(plan: PhysicalPlan, { id }: SubPlan): PhysicalNode {
@@ -37,10 +38,10 @@ function relationsShownBy(node: PhysicalNode, { showsReplacedNodes }: Profile): 
 
 export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: boolean): PlanSurvey {
   const { profile } = statement;
-  const shown = new Set<number>();
-  const seen = new Map<number, SubPlan>();
-  const results = new Map<number, string>();
-  const calls = new Map<PhysicalNode, SubPlanExpr[]>();
+  const shown = new NumberedMap<true>();
+  const seen = new LazyMap<number, SubPlan>();
+  const results = new LazyMap<number, string>();
+  const calls = new LazyMap<PhysicalNode, SubPlanExpr[]>();
 
   const visitSubplan = (subplan: SubPlan): void => {
     if (seen.has(subplan.id)) return;
@@ -50,7 +51,7 @@ export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: bo
     visit(planOfSubplan(plan, subplan));
   };
   const visit = (node: PhysicalNode): void => {
-    for (const rel of relationsShownBy(node, profile)) shown.add(rel);
+    for (const rel of relationsShownBy(node, profile)) shown.set(rel, true);
     node.children.forEach(visit);
     if (plan.subplans.size === 0) return;
     node.initPlans.forEach(visitSubplan);
@@ -62,7 +63,8 @@ export function surveyPlan(plan: PhysicalPlan, statement: Statement, verbose: bo
 
   // A plan that scans nothing names every relation.
   const names = new RelationNames(plan.relations, ({ id, kind }) =>
-    shown.size ? shown.has(id) : kind !== 'outer-join',
+    shown.values.length > 0 ? shown.has(id) : kind !== 'outer-join',
   );
-  return { plan, statement, verbose, names, shown, results, subplans: [...seen.values()], calls };
+  const subplans = seen.size === 0 ? [] : [...seen.entries.values()];
+  return { plan, statement, verbose, names, shown, results, subplans, calls };
 }

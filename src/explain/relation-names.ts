@@ -2,9 +2,12 @@
 import { SystemColumn, WHOLE_ROW } from '../query/expr.js';
 import type { RangeEntry } from '../query/query.js';
 import { quoteIdentifier } from '../support/identifiers.js';
+import { LazyMap, NumberedMap } from '../support/small-maps.js';
 import { clipName, MAX_NAME_BYTES } from '../types/text.js';
 
 const SYSTEM_COLUMN_NAMES = new Map(Object.entries(SystemColumn).map(([name, number]) => [number as number, name]));
+
+const FEW_NAMES = 16;
 
 function withSuffix(name: string, number: number): string {
   const suffix = `_${number}`;
@@ -12,7 +15,8 @@ function withSuffix(name: string, number: number): string {
 }
 
 /** The names with each repeat told apart as `name_1`, `name_2` and so on. */
-function makeUnique(names: readonly string[]): string[] {
+function makeUnique(names: readonly string[]): readonly string[] {
+  if (names.length <= FEW_NAMES && names.every((name, i) => names.indexOf(name) === i)) return names;
   const lastSuffix = new Map<string, number>();
   return names.map((name) => {
     let unique = name;
@@ -26,14 +30,14 @@ function makeUnique(names: readonly string[]): string[] {
 
 /** What EXPLAIN calls relations and their columns. */
 export class RelationNames {
-  private readonly entries = new Map<number, RangeEntry>();
-  private readonly aliases = new Map<number, string>();
-  private readonly columnNames = new Map<number, readonly string[]>();
+  private readonly entries = new NumberedMap<RangeEntry>();
+  private readonly aliases = new NumberedMap<string>();
+  private readonly columnNames = new LazyMap<number, readonly string[]>();
 
   /** Only the relations that are `shown` get an alias; earlier ones keep their own. */
   constructor(relations: readonly RangeEntry[], shown: (entry: RangeEntry) => boolean) {
     for (const entry of relations) this.entries.set(entry.id, entry);
-    const named = [...this.entries.values()].filter(shown);
+    const named = this.entries.values.filter(shown);
     makeUnique(named.map((entry) => entry.alias)).forEach((alias, i) => this.aliases.set(named[i].id, alias));
   }
 

@@ -1,19 +1,17 @@
 // In PostgreSQL: get_relation_info, in plancat.c.
-import { indexDefinition, withKeyExpr } from '../analyze/stored/table-definitions.js';
-import type { Index } from '../catalog/model.js';
-import { indexSize, tableSize } from '../catalog/sizes.js';
-import { NO_ARGS } from '../query/build.js';
+import { tableSize } from '../catalog/sizes.js';
 import { sameExpr } from '../query/equal.js';
 import type { ColumnRef, Expr } from '../query/expr.js';
 import type { RangeEntry } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { stripRelabel, substitute, type Variable } from '../query/traverse.js';
-import { foldConstants, foldQual } from '../rewrite/folding/fold.js';
-import { isDeclaredNotNull, notNullColumnsOf } from '../rewrite/proofs/not-null.js';
+import { isDeclaredNotNull } from '../rewrite/proofs/not-null.js';
 import { Relids } from '../support/relids.js';
+import { NumberedMap } from '../support/small-maps.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass } from './equivalence-class.js';
 import type { IndexInfo, IndexKey } from './index-info.js';
+import { indexesOf } from './table-indexes.js';
 
 /** Stands for the query's own result in a set of the places where a value is needed. */
 export const QUERY_RESULT: Relids = Relids.of(0);
@@ -44,7 +42,7 @@ export class BaseRelation {
   /** Conditions that also need other relations, apart from those held in equivalence classes. */
   joinClauses: Clause[] = [];
   /** The columns that are used above its scan, by column number, in order of first use. */
-  readonly columns = new Map<number, NeededColumn>();
+  readonly columns = new NumberedMap<NeededColumn>();
   /** The classes that mention it, by ascending id. */
   readonly classes: EquivalenceClass[] = [];
   /** The outer joins that can null it. */
@@ -73,11 +71,9 @@ export class BaseRelation {
     const isPartitioned = table.partitionBy !== null;
     this.hasChildren = entry.inherit && table.isParent;
     if (!this.hasChildren && !isPartitioned) this.storage = tableSize(table);
-    // A partitioned table's indexes hold no rows, but they do prove uniqueness. Newer indexes win ties.
-    if (isPartitioned ? statement.profile.provesPartitionedUniqueness : !this.hasChildren) {
-      const indexes = statement.guidance?.indexesOf?.(table) ?? table.indexes;
-      this.indexes = indexes.map((index) => this.describeIndex(index, statement)).reverse();
-    }
+    // A partitioned table's indexes hold no rows, but they do prove uniqueness.
+    if (isPartitioned ? statement.profile.provesPartitionedUniqueness : !this.hasChildren)
+      this.indexes = indexesOf(entry, this.storage.tuples, statement);
   }
 
   /** The ancestor that stands in the join tree; itself if it does. */
@@ -114,25 +110,6 @@ export class BaseRelation {
   private relidsFromParent(relids: Relids): Relids {
     const parentId = this.parent?.relation.id;
     return parentId !== undefined && relids.has(parentId) ? relids.without(parentId).with(this.id) : relids;
-  }
-
-  private describeIndex(index: Index, statement: Statement): IndexInfo {
-    const { keys, predicate } = indexDefinition(statement, index, this.id);
-    const isPlain = predicate === null && keys.every(({ column }) => column !== 0);
-    const isNotNull = isPlain ? undefined : notNullColumnsOf([this.entry]);
-    const { pages, tuples } = indexSize(index, this.storage.tuples);
-    return {
-      index,
-      rel: this.id,
-      keys: isPlain
-        ? keys
-        : keys.map((key) => (key.column === 0 ? withKeyExpr(key, foldConstants(key.expr, statement, isNotNull)) : key)),
-      predicate: predicate ? foldQual(predicate, statement, 'where', isNotNull) : NO_ARGS,
-      pages,
-      tuples,
-      predicateHolds: false,
-      isForbidden: false,
-    };
   }
 }
 

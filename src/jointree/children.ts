@@ -11,6 +11,7 @@ import { partitionConstraint, partitionsInOrder, prunePartitions } from '../rewr
 import { notNullColumnsOf } from '../rewrite/proofs/not-null.js';
 import { refutes } from '../rewrite/proofs/proof.js';
 import { CatalogError } from '../support/errors.js';
+import { LazyMap } from '../support/small-maps.js';
 import { Types } from '../types/builtin.js';
 import { BaseRelation } from './base-relation.js';
 import { ChildTerms } from './child-terms.js';
@@ -133,7 +134,13 @@ export function inheritJoins(graph: JoinGraph, child: BaseRelation, parent: Base
     for (const member of values.members) {
       if (!member.relids.equals(top.relids)) continue;
       const expr = child.fromTop(member.expr);
-      values.addChildMember(child.id, { ...member, expr, relids: child.relids, parent: member, derived: new Map() });
+      values.addChildMember(child.id, {
+        ...member,
+        expr,
+        relids: child.relids,
+        parent: member,
+        derived: new LazyMap(),
+      });
     }
   }
 }

@@ -6,6 +6,7 @@ import { isVolatile } from '../query/properties.js';
 import { withNulling, withoutNulling } from '../query/traverse.js';
 import { forcedNullColumn } from '../rewrite/proofs/strictness.js';
 import { Relids } from '../support/relids.js';
+import { LazyMap } from '../support/small-maps.js';
 import type { PgType } from '../types/model.js';
 import type { Clause, Placement } from './clause.js';
 import { isDelayed, noteAwaitedJoins, provesEquivalence } from './delayed-clauses.js';
@@ -14,8 +15,7 @@ import type { JoinDomain } from './equivalence-class.js';
 import { asCompared } from './equivalences.js';
 import type { JoinGraph } from './join-graph.js';
 import type { JoinScope, Leaf } from './join-scopes.js';
-import { addSpecialJoin } from './special-join.js';
-import type { SpecialJoinInfo } from './special-join.js';
+import { addSpecialJoin, type SpecialJoinInfo } from './special-join.js';
 
 /** An equality between the two sides of an outer join. It cannot join a class, but it can carry a constant across. */
 export interface OuterJoinEquality {
@@ -43,7 +43,7 @@ export function placeClauses(graph: JoinGraph): OuterJoinEquality[] {
 
 class ClausePlacer {
   private readonly equalities: OuterJoinEquality[] = [];
-  private readonly scopeOf = new Map<SpecialJoinInfo, JoinScope>();
+  private readonly scopeOf = new LazyMap<SpecialJoinInfo, JoinScope>();
 
   constructor(private readonly graph: JoinGraph) {}
 

@@ -10,8 +10,8 @@ import type { Constraints } from './special-join.js';
 export function inheritColumnNeeds(graph: JoinGraph, earlier: JoinGraph): void {
   const removed = earlier.allRels.minus(graph.allRels);
   for (const { id, columns } of graph.relations) {
-    for (const [number, { expr, neededAt }] of earlier.relation(id).columns)
-      columns.set(number, { expr, neededAt: neededAt.minus(removed) });
+    for (const { expr, neededAt } of earlier.relation(id).columns.values)
+      columns.set(expr.column, { expr, neededAt: neededAt.minus(removed) });
   }
 }
 

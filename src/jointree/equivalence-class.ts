@@ -1,8 +1,8 @@
 // In PostgreSQL: EquivalenceClass and PathKey, in pathnodes.h.
 import type { Expr } from '../query/expr.js';
 import { Relids } from '../support/relids.js';
-import { BtreeStrategy } from '../types/model.js';
-import type { Collation, Operator, OperatorFamily, PgType } from '../types/model.js';
+import { LazyMap } from '../support/small-maps.js';
+import { BtreeStrategy, type Collation, type Operator, type OperatorFamily, type PgType } from '../types/model.js';
 import type { Clause } from './clause.js';
 
 /**
@@ -24,7 +24,7 @@ export interface EquivalenceMember {
   readonly parent: EquivalenceMember | null;
   owner: EquivalenceClass;
   /** The join clauses that have been derived between it and other members. */
-  readonly derived: Map<EquivalenceMember, Clause>;
+  readonly derived: LazyMap<EquivalenceMember, Clause>;
 }
 
 /** One column of a sort order. There is one object for each, so `===` compares pathkeys. */
@@ -54,7 +54,7 @@ export class EquivalenceClass {
   /** Whether each member lies in one relation, so that no join can split or complete one. False until classes are final. */
   hasSimpleMembers = false;
   /** The `member = constant` conditions that were derived for scans. */
-  readonly constantClauses = new Map<EquivalenceMember, Clause>();
+  readonly constantClauses = new LazyMap<EquivalenceMember, Clause>();
 
   private childMembers: Map<number, EquivalenceMember[]> | null = null;
   private readonly pathkeys: PathKey[] = [];

@@ -5,10 +5,10 @@ import type { Expr, OpExpr } from '../query/expr.js';
 import { hasAggregate, hasWindowCall, isVolatile, returnsSet } from '../query/properties.js';
 import type { Profile } from '../support/profile.js';
 import { Relids } from '../support/relids.js';
+import { LazyMap, NumberedMap } from '../support/small-maps.js';
 import type { Collation, OperatorFamily, PgType } from '../types/model.js';
 import type { Clause } from './clause.js';
-import { EquivalenceClass } from './equivalence-class.js';
-import type { EquivalenceMember, JoinDomain } from './equivalence-class.js';
+import { EquivalenceClass, type EquivalenceMember, type JoinDomain } from './equivalence-class.js';
 import type { Placeholders } from './placeholders.js';
 
 /** How an expression is compared: what a class is looked up by, beside the expression itself. */
@@ -30,7 +30,7 @@ export class Equivalences {
   /** By id. Classes that were merged into others stay, so that ids are positions. */
   readonly byId: EquivalenceClass[] = [];
   /** Members by the first relation that they mention, or by -1 if none. */
-  private readonly index = new Map<number, EquivalenceMember[]>();
+  private readonly index = new NumberedMap<EquivalenceMember[]>();
 
   constructor(
     private readonly profile: Profile,
@@ -104,7 +104,7 @@ export class Equivalences {
       domain: this.topDomain,
       parent: null,
       owner,
-      derived: new Map(),
+      derived: new LazyMap(),
     });
     return owner;
   }
@@ -156,7 +156,16 @@ export class Equivalences {
     domain: JoinDomain,
     isConstant: boolean,
   ): EquivalenceMember {
-    const member = { expr, relids, type, isConstant, domain, parent: null, owner, derived: new Map() };
+    const member: EquivalenceMember = {
+      expr,
+      relids,
+      type,
+      isConstant,
+      domain,
+      parent: null,
+      owner,
+      derived: new LazyMap(),
+    };
     owner.members.push(member);
     owner.relids = owner.relids.union(relids);
     owner.hasConstant ||= isConstant;

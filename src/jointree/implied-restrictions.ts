@@ -4,6 +4,7 @@ import { makeComparison } from '../query/build.js';
 import type { Expr } from '../query/expr.js';
 import { foldConstants } from '../rewrite/folding/fold.js';
 import type { Relids } from '../support/relids.js';
+import { NumberedMap } from '../support/small-maps.js';
 import type { Clause } from './clause.js';
 import type { EquivalenceClass, EquivalenceMember } from './equivalence-class.js';
 import type { JoinGraph } from './join-graph.js';
@@ -44,7 +45,7 @@ function equateWithConstant(graph: JoinGraph, values: EquivalenceClass): boolean
 
 function equateWithinRelations(graph: JoinGraph, values: EquivalenceClass): boolean {
   const exprs = values.members.map((member) => member.expr);
-  const previous = new Map<number, EquivalenceMember>();
+  const previous = new NumberedMap<EquivalenceMember>();
   let complete = true;
   for (const member of values.members) {
     const rel = member.relids.single;

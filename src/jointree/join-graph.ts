@@ -6,6 +6,7 @@ import type { Statement } from '../query/statement.js';
 import { variablesOf } from '../query/traverse.js';
 import { isNeverNull } from '../rewrite/proofs/not-null.js';
 import { Relids } from '../support/relids.js';
+import { NumberedMap } from '../support/small-maps.js';
 import { BaseRelation } from './base-relation.js';
 import { ClauseFactory } from './clause-factory.js';
 import type { Clause } from './clause.js';
@@ -34,7 +35,7 @@ export class JoinGraph {
   /** See `noteAwaitedJoins`. */
   awaitedJoins = Relids.EMPTY;
 
-  private readonly byId = new Map<number, BaseRelation>();
+  private readonly byId = new NumberedMap<BaseRelation>();
   private classesAreFinal = false;
 
   constructor(

@@ -53,7 +53,7 @@ function isUseless(graph: JoinGraph, join: SpecialJoinInfo): boolean {
   const right = uniqueCandidate(graph, join.minRight);
   if (!right || right.id === graph.query.modification?.rel) return false;
   const inputs = join.minLeft.union(join.minRight);
-  for (const { neededAt } of right.columns.values()) if (!neededAt.isSubsetOf(inputs)) return false;
+  for (const { neededAt } of right.columns.values) if (!neededAt.isSubsetOf(inputs)) return false;
 
   const dependsOnRight = ({ expr, computedAt, lateral, neededAt }: PlaceholderInfo): boolean => {
     if (lateral.has(right.id)) return true;

@@ -2,6 +2,7 @@
 import type { Expr, Placeholder } from '../query/expr.js';
 import { relidsOf, variablesOf } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
+import { LazyMap } from '../support/small-maps.js';
 
 export interface PlaceholderInfo {
   /** As computed, before any outer join nulls it. */
@@ -16,7 +17,7 @@ export interface PlaceholderInfo {
 /** Where each placeholder of a query level is computed and used. */
 export class Placeholders {
   readonly all: PlaceholderInfo[] = [];
-  private readonly byId = new Map<number, PlaceholderInfo>();
+  private readonly byId = new LazyMap<number, PlaceholderInfo>();
 
   infoFor(placeholder: Placeholder): PlaceholderInfo {
     const known = this.byId.get(placeholder.id);

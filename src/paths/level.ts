@@ -12,6 +12,7 @@ import type { Profile } from '../support/profile.js';
 import { RelidsMap } from '../support/relids-map.js';
 import type { Relids } from '../support/relids.js';
 import type { Settings } from '../support/settings.js';
+import { NumberedMap } from '../support/small-maps.js';
 import type { Goal, LevelContext } from './context.js';
 import type { EagerAggregation } from './eager/early-groups.js';
 import type { LevelGuide } from './guide.js';
@@ -44,7 +45,7 @@ export class PlannerLevel implements EstimationScope {
   /** The latest row estimate of each join that has been built, kept only if a semi or anti join will ask for it. */
   readonly joinRows: RelidsMap<number> | null;
 
-  private readonly scans = new Map<number, Scan>();
+  private readonly scans = new NumberedMap<Scan>();
 
   constructor(
     readonly context: LevelContext,
@@ -78,8 +79,8 @@ export class PlannerLevel implements EstimationScope {
   }
 
   /** Parents before their children. */
-  get allScans(): Scan[] {
-    return [...this.scans.values()];
+  get allScans(): readonly Scan[] {
+    return this.scans.values;
   }
 
   addScan(relation: BaseRelation): Scan {

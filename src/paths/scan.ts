@@ -8,6 +8,7 @@ import { JoinUniqueness } from '../jointree/uniqueness.js';
 import type { RangeEntry } from '../query/query.js';
 import { Relids } from '../support/relids.js';
 import type { Settings } from '../support/settings.js';
+import { LazyMap, NumberedMap } from '../support/small-maps.js';
 import type { PlannedSubquery } from './context.js';
 import type { CacheKeys } from './joins/memoize.js';
 import type { Parameterization } from './path.js';
@@ -26,14 +27,14 @@ export class Scan implements RelationFacts {
   /** Set once a subquery in FROM has been planned. */
   subquery: PlannedSubquery | null = null;
   /** The average width of the columns that it hands on, by number. */
-  readonly columnWidths = new Map<number, number>();
+  readonly columnWidths = new NumberedMap<number>();
   /** Of testing `relation.restrictions` on one row. */
   filterCost: ExprCost = FREE;
   /** For partial indexes, the restrictions that the predicate does not make needless. */
-  readonly indexRestrictions = new Map<IndexInfo, readonly Clause[]>();
+  readonly indexRestrictions = new LazyMap<IndexInfo, readonly Clause[]>();
   uniqueness: JoinUniqueness;
   /** How a Memoize over each of its parameterized scans would be keyed; null where there can be none. */
-  readonly cacheKeys = new Map<Parameterization, CacheKeys | null>();
+  readonly cacheKeys = new LazyMap<Parameterization, CacheKeys | null>();
 
   constructor(
     readonly relation: BaseRelation,

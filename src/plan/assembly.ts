@@ -4,6 +4,7 @@ import type { SubPlan } from '../query/expr.js';
 import { renumberQuery } from '../query/query-traverse.js';
 import type { Query, RangeEntry } from '../query/query.js';
 import type { IdSource } from '../query/statement.js';
+import { LazyMap, LazySet } from '../support/small-maps.js';
 import { bindPlan } from './bind.js';
 import { PlanBuilder, type PlanServices } from './builder.js';
 import { draftOf } from './draft-path.js';
@@ -22,9 +23,9 @@ export class PlanAssembly implements PlanServices {
   readonly draftOf = draftOf;
   /** The path of each level that has a plan, inner levels first. */
   readonly chosenPaths: Path[] = [];
-  private readonly subplans = new Map<number, LevelDraft>();
-  private readonly claimed = new Set<number>();
-  private readonly subqueries = new Map<number, PlannerLevel>();
+  private readonly subplans = new LazyMap<number, LevelDraft>();
+  private readonly claimed = new LazySet<number>();
+  private readonly subqueries = new LazyMap<number, PlannerLevel>();
 
   /** Rewrites can copy a sublink. Each copy gets a plan of its own, and so needs relations of its own. */
   claim(query: Query, ids: IdSource): Query {
@@ -52,7 +53,7 @@ export class PlanAssembly implements PlanServices {
 
   finish(top: PlannerLevel, path: Path, scrolls: boolean): PhysicalPlan {
     const relations: RangeEntry[] = [];
-    const parents = new Map<number, number>();
+    const parents = new LazyMap<number, number>();
     const enter = (level: PlannerLevel): void => {
       relations.push(...level.query.relations);
       for (const { relation } of level.allScans) {
@@ -71,8 +72,9 @@ export class PlanAssembly implements PlanServices {
       root: scrolls && !canRunBackward(draft) ? materialized(top, draft) : draft,
       level: top,
     });
-    const subplans = new Map([...this.subplans].map(([id, draft]) => [id, bind(draft)]));
+    const subplans = new LazyMap<number, PhysicalNode>();
+    this.subplans.entries.forEach((subplan, id) => subplans.set(id, bind(subplan)));
     const hasManyRelations = relations.length > 1 || relations[0].kind === 'subquery';
-    return { root, subplans, relations, parents, hasManyRelations };
+    return { root, subplans: subplans.entries, relations, parents: parents.entries, hasManyRelations };
   }
 }

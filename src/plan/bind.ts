@@ -12,6 +12,8 @@ import type { DraftNode } from './draft.js';
 import { InputRow, bindExpr, inputRef } from './input-refs.js';
 import type { PhysicalNode } from './nodes.js';
 
+type Open<Node> = { -readonly [Field in keyof Node]: Node[Field] };
+
 /** `enterSubquery` is told of each subquery in FROM, in the order in which EXPLAIN names their relations. */
 export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel: number) => void): PhysicalNode {
   if (draft.kind === 'subquery-scan') enterSubquery(draft.rel);
@@ -40,10 +42,13 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
   const targets = handsOn
     ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
     : finishedTargets(draft, inputs, bind(nameableTargets(draft), draft.rows));
-  const filter = bindConditions(draft.filter);
-  const own = bindOwnFields(draft, bindConditions);
   // Nothing else holds the draft, and it has too many fields for a copy to be cheap.
-  return Object.assign(draft, { children, targets, filter }, own);
+  const node: Open<DraftNode> = draft;
+  node.children = children;
+  node.targets = targets;
+  node.filter = bindConditions(draft.filter);
+  bindOwnFields(node, bindConditions);
+  return node;
 }
 
 /** A Subquery Scan that hands on its input as it is, or an Append of one member. */
@@ -112,41 +117,49 @@ function combiningStates(expr: Expr): Expr {
   });
 }
 
-function bindOwnFields(draft: DraftNode, bind: (exprs: readonly Expr[]) => readonly Expr[]): object {
-  switch (draft.kind) {
+function bindOwnFields(node: Open<DraftNode>, bind: (exprs: readonly Expr[]) => readonly Expr[]): void {
+  switch (node.kind) {
     case 'index-scan':
     case 'index-only-scan':
-      return { conditions: bind(draft.conditions), orderBy: bind(draft.orderBy) };
+      node.conditions = bind(node.conditions);
+      node.orderBy = bind(node.orderBy);
+      break;
     case 'tid-scan':
     case 'tid-range-scan':
     case 'bitmap-index-scan':
-      return { conditions: bind(draft.conditions) };
+      node.conditions = bind(node.conditions);
+      break;
     case 'bitmap-heap-scan':
-      return { recheck: bind(draft.recheck) };
+      node.recheck = bind(node.recheck);
+      break;
     case 'function-scan':
-      return { calls: bind(draft.calls) };
+      node.calls = bind(node.calls);
+      break;
     case 'values-scan':
-      return { values: draft.values.map(bind) };
+      node.values = node.values.map(bind);
+      break;
     case 'nested-loop':
-      return {
-        joinFilter: bind(draft.joinFilter),
-        params: draft.params.map(({ id, value }) => ({ id, value: bind([value])[0] })),
-      };
+      node.joinFilter = bind(node.joinFilter);
+      node.params = node.params.map(({ id, value }) => ({ id, value: bind([value])[0] }));
+      break;
     case 'merge-join':
     case 'hash-join':
-      return { joinFilter: bind(draft.joinFilter), conditions: bind(draft.conditions) };
+      node.joinFilter = bind(node.joinFilter);
+      node.conditions = bind(node.conditions);
+      break;
     case 'memoize':
-      return { keys: bind(draft.keys) };
+      node.keys = bind(node.keys);
+      break;
     case 'result':
-      return { oneTimeFilter: draft.oneTimeFilter.map((expr) => bindExpr(expr, [], 1)) };
+      node.oneTimeFilter = node.oneTimeFilter.map((expr) => bindExpr(expr, [], 1));
+      break;
     case 'modify': {
-      const value = (expr: Expr): Expr => bindExpr(expr, [], draft.rows);
+      const value = (expr: Expr): Expr => bindExpr(expr, [], node.rows);
       const check = (expr: Expr): Expr => bindExpr(expr, [], 1);
-      return { modification: mapModificationExprs(draft.modification, value, (qual) => bind([qual])[0], check) };
+      node.modification = mapModificationExprs(node.modification, value, (qual) => bind([qual])[0], check);
+      break;
     }
     case 'window':
-      return { runConditions: bind(draft.runConditions) };
-    default:
-      return {};
+      node.runConditions = bind(node.runConditions);
   }
 }

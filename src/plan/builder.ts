@@ -13,6 +13,7 @@ import { sameExpr } from '../query/equal.js';
 import type { Expr, SubPlan, Typed } from '../query/expr.js';
 import { isVariable, substitute, type Variable } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
+import { LazyMap } from '../support/small-maps.js';
 import type { DraftNode, TargetDemand } from './draft.js';
 
 /** A leakproof condition that costs less than this many operators may be tested before a policy's. */
@@ -41,7 +42,7 @@ export class PlanBuilder {
   params: OuterValue[] = [];
   /** Aggregates that an InitPlan has computed. */
   readonly precomputed: { readonly expr: Expr; readonly by: Expr }[] = [];
-  readonly survivingPartitions = new Map<BaseRelation, ReadonlySet<Table>>();
+  readonly survivingPartitions = new LazyMap<BaseRelation, ReadonlySet<Table>>();
 
   constructor(
     readonly level: PlannerLevel,

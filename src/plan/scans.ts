@@ -40,7 +40,7 @@ export function returnsStoredRow({ level }: PlanBuilder, path: Path, shape: Targ
     return false;
   const exprs = exprsOf(path.output);
   if (path.kind === 'bitmap-scan' && exprs.length === 0) return false;
-  for (const column of scan.relation.columns.keys()) if (column <= 0) return false;
+  for (const { expr } of scan.relation.columns.values) if (expr.column <= 0) return false;
   if (
     level.graph.placeholders.all.some(
       ({ computedAt, neededAt }) => computedAt.isSubsetOf(relids) && !neededAt.isSubsetOf(relids),

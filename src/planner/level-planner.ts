@@ -8,13 +8,14 @@ import type { Rel } from '../paths/rel.js';
 import type { PlanAssembly } from '../plan/assembly.js';
 import type { Expr, SubPlan } from '../query/expr.js';
 import { parallelSafety } from '../query/properties.js';
-import type { Cte, Query } from '../query/query.js';
 import { belongsTo, relationsWithin, substituteInQuery } from '../query/query-traverse.js';
+import type { Cte, Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
 import { forEachNode, mapShared } from '../query/traverse.js';
 import { foldConstants } from '../rewrite/folding/fold.js';
 import { prepareQuery } from '../rewrite/prepare.js';
 import type { JoinSearcher } from '../search/join-searcher.js';
+import type { LazyMap, LazySet } from '../support/small-maps.js';
 import { planLevel } from '../upper/plan-level.js';
 import { detachSubquery } from './outer-values.js';
 import { SublinkPlanner } from './sublinks.js';
@@ -28,9 +29,9 @@ export interface Planning {
   readonly allowsParallel: boolean;
   /** Whether nothing in the statement's text is barred from workers. */
   readonly isAllParallelSafe: boolean;
-  readonly ctes: Map<number, PlannedCte>;
+  readonly ctes: LazyMap<number, PlannedCte>;
   /** The `exec-param`s that survived constant folding, in order of first use. */
-  readonly usedParams: Set<number>;
+  readonly usedParams: LazySet<number>;
 }
 
 /** Plans one query level, and through further instances the levels within it. */
@@ -74,7 +75,7 @@ export class LevelPlanner implements LevelContext {
   planSubquery(subquery: Query, demand: Demand, name: string | null): PlannedSubquery {
     const { query, outerValues } = detachSubquery(subquery, this.query.id, this.statement.ids);
     const { level, rel } = new LevelPlanner(this.planning, query, this, name).plan(demand);
-    const used = outerValues.length === 0 ? [] : [...this.planning.usedParams];
+    const used = outerValues.length === 0 ? [] : [...this.planning.usedParams.entries.keys()];
     return { level, rel, outerValues: used.flatMap((id) => outerValues.find((value) => value.id === id) ?? []) };
   }
 

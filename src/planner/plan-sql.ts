@@ -66,20 +66,22 @@ export function planInDetail(source: ScriptQuery, options: BoundedSearch, budget
     const plan = describePlan(planned.plan, statement, explain.verbose);
     const planOf = (product: Product, position: number): PlanNode | 'NOTIFY' =>
       product === 'NOTIFY' ? product : product === query ? plan : planProduct(source, position, options, statement);
-    const result = Object.freeze({
+    const result: { -readonly [Field in keyof PlanResult]: PlanResult[Field] } = {
       plan,
-      ...(products.length === 1 && products[0] === query ? null : { rewrittenTo: products.map(planOf) }),
       sql: script.slice(syntax.start, syntax.end).trim(),
       serverVersion: source.profile.version,
       settings,
       explainOptions: explain,
-      warnings: [...warnings],
+      warnings: [],
       searches: planned.searches,
       collapseCuts: describeCuts(planned),
-      ...(planned.hints.length > 0 && { hints: planned.hints }),
-      planningMs: performance.now() - started,
-    });
-    return { result, planned };
+      planningMs: 0,
+    };
+    if (products.length !== 1 || products[0] !== query) result.rewrittenTo = products.map(planOf);
+    if (planned.hints.length > 0) result.hints = planned.hints;
+    if (warnings.size > 0) result.warnings = [...warnings];
+    result.planningMs = performance.now() - started;
+    return { result: Object.freeze(result), planned };
   };
   return withAnalyzed(source, resultOf, budget);
 }

@@ -1,6 +1,7 @@
 // In PostgreSQL: standard_planner, in planner.c.
 import { StatementGuide } from '../hints/guides/statement-guide.js';
 import type { HintReport } from '../hints/report.js';
+import type { PlannedCte } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import type { Path } from '../paths/path.js';
 import { cheapestFor } from '../paths/rel.js';
@@ -9,10 +10,16 @@ import type { PhysicalPlan } from '../plan/nodes.js';
 import { queryParallelSafety } from '../query/properties.js';
 import type { Query } from '../query/query.js';
 import type { Statement } from '../query/statement.js';
-import { joinOrderOf } from '../search/join-order.js';
-import type { JoinOrder } from '../search/join-order.js';
-import { JoinSearcher } from '../search/join-searcher.js';
-import type { BoundedSearch, Replay, SearchOptions, SearchReport } from '../search/join-searcher.js';
+import { type JoinOrder, joinOrderOf } from '../search/join-order.js';
+import {
+  type BoundedSearch,
+  JoinSearcher,
+  type Replay,
+  type SearchOptions,
+  type SearchReport,
+} from '../search/join-searcher.js';
+import type { SEARCH_NAMES, SearchName } from '../search/searches.js';
+import { LazyMap, LazySet } from '../support/small-maps.js';
 import { decisionsOf } from './decisions-of.js';
 import { LevelPlanner } from './level-planner.js';
 
@@ -64,8 +71,8 @@ export function planStatement(
     assembly,
     allowsParallel: safety !== 'unsafe',
     isAllParallelSafe: safety === 'safe',
-    ctes: new Map(),
-    usedParams: new Set<number>(),
+    ctes: new LazyMap<number, PlannedCte>(),
+    usedParams: new LazySet<number>(),
   };
   const { level, rel } = new LevelPlanner(planning, query).plan({ wanted });
   const path = cheapestFor(rel, wanted);

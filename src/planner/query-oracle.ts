@@ -17,7 +17,7 @@ function analyzed(catalog: Catalog, sql: string): { query: Query; statement: Sta
   const [syntax] = parseScript(sql, 'libpg-query');
   if (syntax?.kind !== 'query') throw invalidSql('expected a query');
   const warn = (): void => {};
-  const profile = chooseProfile(undefined, catalog.serverVersion, warn);
+  const profile = chooseProfile(undefined, catalog.majorVersion, warn);
   const settings = { ...DEFAULT_SETTINGS, search_path: catalog.searchPath, row_security: false };
   const statement = { catalog, profile, settings, ids: new IdSource(), budget: new Budget(), warn };
   return { query: analyzeStatement(syntax, statement)[0] as Query, statement };

@@ -4,6 +4,7 @@ import { SchemaReader } from '../schema/reader.js';
 import { usablePath } from '../schema/statements/environment.js';
 import { Cursor } from '../sql/ddl/cursor.js';
 import type { CommandStatement, QueryStatement } from '../sql/script.js';
+import { LazyMap } from '../support/small-maps.js';
 import { QUERY_ORACLE } from './query-oracle.js';
 
 /** The catalog as a script's DDL changes it. A script without DDL pays nothing for this. */
@@ -13,7 +14,7 @@ export class ScriptSchema {
   /** The open transaction's commands so far, while there is no DDL for them to undo. */
   private waiting: Cursor[] = [];
   /** The tables that the script inserts into, and whether the server's planner would know of those rows. */
-  private readonly filled = new Map<string, boolean>();
+  private readonly filled = new LazyMap<string, boolean>();
 
   constructor(
     private readonly base: Catalog,
@@ -28,7 +29,7 @@ export class ScriptSchema {
 
   follow(script: string, { start, end, effect }: CommandStatement, searchPath: readonly string[]): void {
     const cursor = Cursor.over(script, start, end);
-    if (effect === 'statistics') return this.filled.forEach((_, name) => this.filled.set(name, true));
+    if (effect === 'statistics') return this.filled.entries.forEach((_, name) => this.filled.set(name, true));
     if (effect === 'transaction' && !this.reader) {
       if (cursor.sees('begin') || cursor.sees('start')) this.waiting = [];
       return void this.waiting.push(cursor);
@@ -56,7 +57,7 @@ export class ScriptSchema {
             .split(/[^\p{L}\d_$]+/u)
         : [],
     );
-    for (const [name, isKnown] of query.kind === 'insert' ? [] : this.filled) {
+    for (const [name, isKnown] of query.kind === 'insert' ? [] : this.filled.entries) {
       const isEmpty = this.catalog.tables.some((table) => table.name === name && table.reltuples < 0);
       if (isKnown && isEmpty && words.has(name.toLowerCase()))
         warnings.push(

@@ -100,7 +100,7 @@ export class ScriptSession {
     this.parser = parser;
     this.schema = new ScriptSchema(loadCatalog(source), options.afterDdl);
     const common = (this.commonWarnings = [...this.catalog.commonWarnings]);
-    this.profile = chooseProfile(options.serverVersion, this.catalog.serverVersion, (text) => common.unshift(text));
+    this.profile = chooseProfile(options.serverVersion, this.catalog.majorVersion, (text) => common.unshift(text));
     this.settings = new SessionSettings(this.catalog, this.profile.version, overridesOf(options), common);
   }
 

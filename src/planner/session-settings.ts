@@ -11,6 +11,7 @@ import {
   findSetting,
   isCustomSetting,
   isMisspeltSetting,
+  type SettingEntries,
   type SettingOverrides,
   type Settings,
   unknownSetting,
@@ -21,6 +22,14 @@ import { type Assignments, callerAssignments, reassigned } from './assignments.j
 interface CatalogSettings {
   readonly settings: Settings;
   readonly warnings: readonly string[];
+  /** Those of the latest call, which the next one mostly repeats. */
+  latest: CallerSettings | null;
+}
+
+interface CallerSettings {
+  readonly entries: SettingEntries;
+  readonly settings: Settings;
+  readonly assignments: Assignments;
 }
 
 /** The catalog's server may be of another version, so unknown names are no error here. */
@@ -35,17 +44,36 @@ function readCatalogSettings(catalog: Catalog, version: ServerVersion): CatalogS
       throw error instanceof PgplanError ? new CatalogError(`settings.${name}`, error.message, error.hint) : error;
     }
   }
-  return { settings: settings, warnings };
+  return { settings, warnings, latest: null };
 }
 
 const known = new WeakMap<Catalog, Map<ServerVersion, CatalogSettings>>();
 
-function catalogSettings(catalog: Catalog, version: ServerVersion, warnings: string[]): Settings {
+function catalogSettings(catalog: Catalog, version: ServerVersion): CatalogSettings {
   const byVersion = known.get(catalog) ?? new Map<ServerVersion, CatalogSettings>();
   let found = byVersion.get(version);
   if (!found) known.set(catalog, byVersion.set(version, (found = readCatalogSettings(catalog, version))));
-  warnings.push(...found.warnings);
-  return found.settings;
+  return found;
+}
+
+/** A list may have changed in place. */
+function areSame(a: SettingEntries, b: SettingEntries): boolean {
+  return (
+    a.length === b.length &&
+    a.every(([name, value], i) => name === b[i][0] && value === b[i][1] && typeof value !== 'object')
+  );
+}
+
+function callerSettings(
+  catalog: Catalog,
+  version: ServerVersion,
+  base: Settings,
+  entries: SettingEntries,
+): CallerSettings {
+  for (const [name] of entries) checkSettingExists(name, version);
+  const settings = withEntries(base, entries);
+  catalog.roles.check(settings);
+  return { entries, settings, assignments: callerAssignments(entries, settings) };
 }
 
 /** The settings in force as a script runs: the defaults, then the catalog's, then the caller's, then its own. */
@@ -64,11 +92,13 @@ export class SessionSettings {
     warnings: string[],
   ) {
     const entries = entriesOf(overrides);
-    for (const [name] of entries) checkSettingExists(name, version);
+    const own = catalogSettings(catalog, version);
+    warnings.push(...own.warnings);
+    if (own.latest === null || !areSame(own.latest.entries, entries))
+      own.latest = callerSettings(catalog, version, own.settings, entries);
     // Always a copy, since the caller gets to see it and may change it.
-    this.initial = this.lasting = this.current = withEntries(catalogSettings(catalog, version, warnings), entries);
-    catalog.roles.check(this.initial);
-    const initial = callerAssignments(entries, this.initial);
+    this.initial = this.lasting = this.current = { ...own.latest.settings };
+    const initial = own.latest.assignments;
     this.assignments = { current: initial, initial, lasting: initial };
   }
 

@@ -1,14 +1,15 @@
 import type { Profile } from '../support/profile.js';
+import { LazyMap, LazySet } from '../support/small-maps.js';
 
 /**
  * The numbers and names by which EXPLAIN refers to parameters and subplans. The server hands them out while it plans
  * (paramassign.c, choose_plan_name), also for things that no plan ends up showing, so each depends on all before it.
  */
 export class PlanLabels {
-  private readonly slots = new Map<number, number>();
+  private readonly slots = new LazyMap<number, number>();
   private slotCount = 0;
-  private readonly names = new Set<string>();
-  private readonly lastNumbers = new Map<string, number>();
+  private readonly names = new LazySet<string>();
+  private readonly lastNumbers = new LazyMap<string, number>();
 
   get isUnused(): boolean {
     return this.slotCount === 0 && this.names.size === 0;

@@ -3,6 +3,9 @@ import { type Token, tokenize } from './tokens.js';
 
 export const HINT_MARK = '/*+';
 
+/** Searching a longer one whole, for each of its statements, would take quadratic time. */
+const SHORT_SCRIPT = 10_000;
+
 export interface HintComments {
   /** Whole, with their marks. */
   readonly comments: readonly string[];
@@ -48,6 +51,7 @@ function startWithComments(sql: string, start: number): number {
 
 /** The comments for pg_hint_plan in or before a statement, or for an EXECUTE its PREPARE. Null if there is none. */
 export function hintCommentsOf(sql: string, syntax: QueryStatement): HintComments | null {
+  if (sql.length < SHORT_SCRIPT && !sql.includes(HINT_MARK)) return null;
   const { start, end } = syntax.preparedAt ?? syntax;
   const text = sql.slice(startWithComments(sql, start), end);
   const tokens = text.includes(HINT_MARK) ? [...tokenize(text)] : [];

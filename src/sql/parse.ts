@@ -14,7 +14,9 @@ export type ParserName = (typeof PARSER_NAMES)[number];
 
 /** The tokens of a script that `parser` hands to pgsql-ast-parser; null if it goes straight to libpg-query. */
 function admitted(sql: string, parser: ParserName): Token[] | null {
-  return parser === 'libpg-query' ? null : admit(sql, parser === 'auto' ? AUTO_MAX_TOKENS : FORCED_MAX_TOKENS);
+  if (parser === 'libpg-query') return null;
+  checkCharacters(sql);
+  return admit(sql, parser === 'auto' ? AUTO_MAX_TOKENS : FORCED_MAX_TOKENS);
 }
 
 function withoutByteOrderMark(sql: string): string {
@@ -25,7 +27,6 @@ function withoutByteOrderMark(sql: string): string {
 export function parseScript(text: string, parser: ParserName = 'auto'): ScriptStatement[] {
   if (text.length > SQL_LIMITS.characters) throw overLimit('the SQL has too many characters', SQL_LIMITS.characters);
   const sql = withoutByteOrderMark(text);
-  checkCharacters(sql);
   const tokens = admitted(sql, parser);
   const read = tokens && parseWithAstParser(sql, tokens);
   if (read) return read;

@@ -14,11 +14,19 @@ const KEYWORDS = new Set(
   xmlparse xmlpi xmlroot xmlserialize xmltable`.split(/\s+/),
 );
 
-const PLAIN_NAME = /^[a-z_][a-z0-9_]*$/;
+/** Lower-case letters, underscores and later digits. A regular expression takes longer to start than this to run. */
+function isPlainName(name: string): boolean {
+  for (let i = 0; i < name.length; i++) {
+    const code = name.charCodeAt(i);
+    const isLetter = (code >= 0x61 && code <= 0x7a) || code === 0x5f;
+    if (!isLetter && !(i > 0 && code >= 0x30 && code <= 0x39)) return false;
+  }
+  return name.length > 0;
+}
 
 /** The name as SQL must write it, in double quotes only where PostgreSQL would put them. */
 export function quoteIdentifier(name: string): string {
-  return PLAIN_NAME.test(name) && !KEYWORDS.has(name) ? name : `"${name.replaceAll('"', '""')}"`;
+  return isPlainName(name) && !KEYWORDS.has(name) ? name : `"${name.replaceAll('"', '""')}"`;
 }
 
 export function quoteLiteral(text: string): string {

@@ -57,10 +57,10 @@ export function versionOfServer(version: string | null | undefined): ServerVersi
 /** The profile for the version that the caller names, else for the catalog's, else for the default. */
 export function chooseProfile(
   requested: number | string | undefined,
-  ofCatalog: string | null,
+  ofCatalog: number | undefined,
   warn: (message: string) => void,
 ): Profile {
-  const major = majorVersion(requested ?? ofCatalog ?? '');
+  const major = requested === undefined || requested === null ? ofCatalog : majorVersion(requested);
   if (major === undefined && requested !== undefined) {
     const hint = `Give a major version: ${SERVER_VERSIONS.join(', ')}.`;
     throw new PgplanError('input', `"${requested}" is not a version of PostgreSQL`, hint);

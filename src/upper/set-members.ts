@@ -6,8 +6,7 @@ import { BaseRelation } from '../jointree/base-relation.js';
 import type { Demand, PlannedSubquery } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { addPartialPath, addPath } from '../paths/pareto.js';
-import type { Ordering } from '../paths/path.js';
-import { UNORDERED } from '../paths/path.js';
+import { type Ordering, UNORDERED } from '../paths/path.js';
 import { exprsOf, projectionOf } from '../paths/projection.js';
 import { cheapestFor } from '../paths/rel.js';
 import type { Scan } from '../paths/scan.js';
@@ -16,6 +15,7 @@ import { promisingSorts } from '../paths/steps.js';
 import { makeColumn, relabel } from '../query/build.js';
 import type { Expr, Typed } from '../query/expr.js';
 import type { SubqueryEntry } from '../query/query.js';
+import { LazyMap } from '../support/small-maps.js';
 
 /** A column as the type that the set operation gives it. */
 export function castColumn({ statement }: PlannerLevel, expr: Expr, wanted: Typed): Expr {
@@ -56,7 +56,7 @@ export class SetMember {
     const exprs = exprsOf(rel.output);
     ordering.forEach(({ values }, i) => {
       const [parent] = values.members;
-      values.addChildMember(scan.id, { ...parent, expr: exprs[i], relids: rel.relids, parent, derived: new Map() });
+      values.addChildMember(scan.id, { ...parent, expr: exprs[i], relids: rel.relids, parent, derived: new LazyMap() });
     });
     adoptSubquery(level, scan, planned);
     const { cheapest, paths, partialPaths, parallelSafe } = planned.rel;

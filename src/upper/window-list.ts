@@ -68,6 +68,7 @@ function mergeWindow(query: Query, dropped: Window, kept: Window): Query {
 
 /** The windows in use, so arranged that those with the same leading keys are neighbours and can share a sort. */
 export function windowsInOrder(query: Query): Window[] {
+  if (query.windows.length === 0) return [];
   const keysOf = ({ partitionBy, orderBy }: Window): SortKey[] => [
     ...partitionBy,
     ...orderBy.filter((key) => !partitionBy.some((k) => sameKey(k, key))),
@@ -88,6 +89,7 @@ export function windowsInOrder(query: Query): Window[] {
 
 /** Their own names, and `w1`, `w2` and so on for those that have none. */
 export function nameWindows(windows: readonly Window[]): string[] {
+  if (windows.length === 0) return [];
   const taken = new Set(windows.map(({ name }) => name));
   let last = 0;
   return windows.map(({ name }) => {

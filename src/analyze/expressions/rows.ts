@@ -23,7 +23,7 @@ function findEntry(level: QueryLevel, rel: number): RangeEntry | undefined {
 
 function queryBehind(level: QueryLevel, entry: RangeEntry, entered: readonly Query[]): Query | null {
   if (entry.kind !== 'cte') return entry.kind === 'subquery' ? entry.query : null;
-  const candidates = [...entered.flatMap(({ ctes }) => ctes), ...level.ctes.values()];
+  const candidates = [...entered.flatMap(({ ctes }) => ctes), ...level.ctes.entries.values()];
   return candidates.find(({ id }) => id === entry.cte)?.query ?? (level.parent && queryBehind(level.parent, entry, []));
 }
 

@@ -4,10 +4,12 @@ import type { Definer, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { DepthGauge, overLimit, SQL_LIMITS } from '../../sql/limits.js';
 import type { Select } from '../../sql/syntax.js';
+import { LazyMap, LazySet } from '../../support/small-maps.js';
 import type { PgType, Routine, ValueEnv } from '../../types/model.js';
 import type { TypeSystem } from '../../types/type-system.js';
 import type { QueryLevel } from './level.js';
 import { Parameters } from './parameters.js';
+import { WrittenPlaces } from './written-places.js';
 
 /** What all query levels share while one statement is analyzed. */
 export class Analysis {
@@ -23,17 +25,17 @@ export class Analysis {
   readonly parameters = new Parameters();
   readonly gauge = new DepthGauge();
   /** Where literals, columns and aggregates were written, for errors that are found after they are built. */
-  readonly places = new Map<Expr, number>();
+  readonly places = new WrittenPlaces();
   /** The level of each column reference so far. The tail since an expression began says what that depends on. */
   readonly columnLevels: QueryLevel[] = [];
   /** The same for aggregates. */
   readonly aggregates: { readonly level: QueryLevel; readonly at: number }[] = [];
   /** How each subquery in an expression was written. */
-  readonly sublinkSyntax = new Map<Query, Select>();
+  readonly sublinkSyntax = new LazyMap<Query, Select>();
   /** Types that the statement names and the catalog lacks. */
-  readonly assumedTypes = new Map<string, PgType>();
+  readonly assumedTypes = new LazyMap<string, PgType>();
   /** The views that are being expanded. */
-  readonly openViews = new Set<View>();
+  readonly openViews = new LazySet<View>();
   private relationCount = 0;
   private expressionCount = 0;
 

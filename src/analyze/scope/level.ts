@@ -3,6 +3,7 @@ import type { Expr } from '../../query/expr.js';
 import type { Query, RangeEntry } from '../../query/query.js';
 import type { WindowDefinition } from '../../sql/syntax.js';
 import { Relids } from '../../support/relids.js';
+import { LazyMap } from '../../support/small-maps.js';
 import type { CteBinding } from '../select/ctes.js';
 import type { Analysis } from './analysis.js';
 import type { Visible } from './sources.js';
@@ -41,8 +42,8 @@ export class QueryLevel {
   /** Whether a LATERAL item is being analyzed, which sees the FROM items before it. */
   inLateral = false;
   /** For each relation, the outer joins so far that can null it. */
-  readonly nulledBy = new Map<number, Relids>();
-  readonly ctes = new Map<string, CteBinding>();
+  readonly nulledBy = new LazyMap<number, Relids>();
+  readonly ctes = new LazyMap<string, CteBinding>();
   /** The one whose body is being analyzed. */
   openCte: CteBinding | null = null;
   finishedCtes = 0;
@@ -86,7 +87,7 @@ export class QueryLevel {
   }
 
   toQuery(parts: Partial<Query>): Query {
-    const bindings = this.ctes.size === 0 ? [] : [...this.ctes.values()].sort((a, b) => a.order - b.order);
+    const bindings = this.ctes.size === 0 ? [] : [...this.ctes.entries.values()].sort((a, b) => a.order - b.order);
     return {
       id: parts.id ?? this.id,
       ctes: parts.ctes ?? bindings.map((binding) => binding.toCte()),

@@ -2,6 +2,7 @@
 import { makeConst, NO_ARGS } from '../../query/build.js';
 import type { Expr, Param } from '../../query/expr.js';
 import { invalidSql } from '../../support/errors.js';
+import { LazyMap } from '../../support/small-maps.js';
 import { Types } from '../../types/builtin.js';
 import type { Collation, PgType } from '../../types/model.js';
 import { coerce } from '../typing/coerce.js';
@@ -14,10 +15,10 @@ const MAX_PARAMETER = 65_535;
 export class Parameters {
   /** The number of each parameter that the analysis has come to, in that order. */
   mentions: number[] = [];
-  private readonly types = new Map<number, PgType>();
+  private readonly types = new LazyMap<number, PgType>();
   /** In a SQL function, the collation of its call. */
   collation: Collation = null;
-  private readonly untyped = new Map<Expr, number>();
+  private readonly untyped = new LazyMap<Expr, number>();
   /** Null if none were given. */
   private values: readonly Expr[] | null = null;
   private isGeneric = false;

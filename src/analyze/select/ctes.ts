@@ -156,7 +156,7 @@ export function analyzeWith(level: QueryLevel, { recursive, ctes }: With): void 
     if (!recursive) binding.analyze();
     level.ctes.set(cte.name, binding);
   }
-  for (const binding of level.ctes.values()) binding.analyze();
+  for (const binding of level.ctes.entries.values()) binding.analyze();
 }
 
 export function findCte(level: QueryLevel, name: string): CteBinding | undefined {

@@ -16,7 +16,7 @@ function hintFor(level: QueryLevel, name: string): string | undefined {
   if (elsewhere) return `Did you mean "${elsewhere.schema}.${name}"?`;
   const names = relations.map((relation) => relation.name);
   for (let outer: QueryLevel | null = level; outer; outer = outer.parent)
-    for (const cte of outer.ctes.keys()) names.push(cte);
+    for (const cte of outer.ctes.entries.keys()) names.push(cte);
   const closest = closestName(name, names);
   return closest && `Did you mean "${closest}"?`;
 }

@@ -83,7 +83,7 @@ export function withKeyExpr(key: IndexKeyDefinition, expr: Expr): IndexKeyDefini
 }
 
 /** Statements count their relations from 1, so the same few ids come up again and again. */
-const COMMON_RELATION_IDS = 32;
+export const COMMON_RELATION_IDS = 32;
 
 const indexes = new StoredCache<Index, AnalyzedIndex & { readonly byRelation: Map<number, AnalyzedIndex> }>();
 

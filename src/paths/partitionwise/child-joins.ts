@@ -5,9 +5,11 @@
 
 import { ChildTerms } from '../../jointree/child-terms.js';
 import type { Clause } from '../../jointree/clause.js';
+import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import { plainJoin, type SpecialJoinInfo } from '../../jointree/special-join.js';
 import { areSpreadAlike, type JoinSide, matchParts } from '../../rewrite/partitions/matching.js';
 import { clampRows } from '../../support/arithmetic.js';
+import { LazyMap } from '../../support/small-maps.js';
 import { addGroupedJoin, finishGrouped } from '../eager/grouped-rels.js';
 import { inheritDistinctSide } from '../joins/distinct-side.js';
 import type { JoinMethods } from '../joins/join-methods.js';
@@ -166,7 +168,12 @@ function inheritJoinMembers({ graph }: PlannerLevel, terms: ChildTerms, { relids
       const own = member.relids.minus(topRelids).union(relids);
       // A genetic search builds the same join many times.
       if (values.membersFor(relids).some((known) => known.parent === member && known.relids.equals(own))) continue;
-      const translated = { expr: terms.expr(member.expr), relids: own, parent: member, derived: new Map() };
+      const translated = {
+        expr: terms.expr(member.expr),
+        relids: own,
+        parent: member,
+        derived: new LazyMap<EquivalenceMember, Clause>(),
+      };
       values.addChildMember(baseRelids.next(-1), { ...member, ...translated });
     }
   }

@@ -51,5 +51,5 @@ export function abilitiesOf({ index }: IndexInfo): IndexAbilities {
 }
 
 export function isKnownMethod({ index }: IndexInfo): boolean {
-  return ABILITIES.has(index.method);
+  return index.method === 'btree' || ABILITIES.has(index.method);
 }

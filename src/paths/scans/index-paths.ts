@@ -5,6 +5,8 @@ import type { Clause } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
+import type { Expr } from '../../query/expr.js';
+import { internals } from '../../support/internals.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
@@ -15,7 +17,7 @@ import { BitmapUnions } from './bitmap-unions.js';
 import { collationFits, hasAny, type KeyClauses, matchClauses } from './index-matching.js';
 import { abilitiesOf, isKnownMethod } from './index-methods.js';
 import { distancesFor } from './index-order.js';
-import { type IndexPath, IndexScans } from './index-scans.js';
+import { coversQuery, type IndexPath, IndexScans } from './index-scans.js';
 import { canMoveToScan } from './parameters.js';
 
 /** Bounds the sets of outer relations that one index is tried with, for each join clause that it can use. */
@@ -24,8 +26,10 @@ const OUTER_SETS_PER_CLAUSE = 10;
 /** Offers a table's index and bitmap scans, both on its own conditions and driven by other relations. */
 export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly Index[]): void {
   const { rel, relation } = scan;
+  const mentioned = columnsToSearchBy(scan);
   const indexes = scan.indexes
     .filter((index) => (only?.includes(index.index) ?? true) && isUsable(level, scan, index))
+    .filter((index) => mayServe(scan, index, mentioned))
     .map((index) => new IndexScans(level, scan, index));
   if (indexes.length === 0) return;
   const joinClauses = relation.joinClauses.filter((clause) => canMoveToScan(clause, relation));
@@ -69,6 +73,27 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
     const usable = driven.filter((other) => other.needs.isSubsetOf(needs));
     addPath(rel, bitmapScan(level, scan, chooseBitmap(level, scan, [...usable, ...standalone])));
   });
+}
+
+/** The columns that a condition or an order mentions, as bits. Columns 32 apart share one. */
+function columnsToSearchBy({ relation, isChild }: Scan): number {
+  if (isChild || !internals.takesShortcuts) return -1;
+  let bits = 0;
+  for (const { expr } of relation.restrictions) bits |= columnBits(expr, relation.id);
+  for (const { expr } of relation.joinClauses) bits |= columnBits(expr, relation.id);
+  for (const { members } of relation.classes) for (const { expr } of members) bits |= columnBits(expr, relation.id);
+  return bits;
+}
+
+function columnBits(expr: Expr, rel: number): number {
+  if (expr.kind === 'column') return expr.rel === rel ? 1 << expr.column : 0;
+  return expr.args.reduce((bits, arg) => bits | columnBits(arg, rel), 0);
+}
+
+/** Most indexes have nothing to do with the query, and need not be looked at key by key. */
+function mayServe(scan: Scan, index: IndexInfo, mentioned: number): boolean {
+  if (index.predicate.length > 0) return true;
+  return index.keys.some(({ column }) => column === 0 || (mentioned & (1 << column)) !== 0) || coversQuery(scan, index);
 }
 
 function isOr({ arms }: Clause): boolean {

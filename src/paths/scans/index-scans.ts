@@ -41,8 +41,11 @@ export class IndexScans {
     if (!orderingMayHelp(level, scan.rel)) return;
     if (isOrdered) {
       const forward = orderOfIndex(level, scan, index);
+      if (forward.length === 0) return;
       this.forward = usefulPart(level, scan.rel, forward);
-      this.backward = usefulPart(level, scan.rel, reversed(forward));
+      // Merge joins alone never ask for a descending order.
+      if (forward[0].descending || level.goal.order.length > 0)
+        this.backward = usefulPart(level, scan.rel, reversed(forward));
     } else if (ordersByDistance) {
       this.distances = distancesFor(level, scan, index);
       this.forward = level.goal.order.slice(0, this.distances.length);
@@ -89,7 +92,7 @@ export class IndexScans {
   }
 }
 
-function coversQuery(scan: Scan, index: IndexInfo): boolean {
+export function coversQuery(scan: Scan, index: IndexInfo): boolean {
   for (const { expr } of scan.rel.output.values) if (!readsStoredColumns(expr, index)) return false;
   for (const { expr } of scan.restrictionsFor(index)) if (!readsStoredColumns(expr, index)) return false;
   const { returnsRows, fillsBitmaps } = abilitiesOf(index);

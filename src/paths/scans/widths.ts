@@ -18,7 +18,7 @@ export function valuesNeededFrom(level: PlannerLevel, scan: Scan): OutputValue[]
   const placeholders = level.graph.placeholders.all.filter(
     ({ computedAt, neededAt }) => computedAt.equals(relation.relids) && !neededAt.isSubsetOf(computedAt),
   );
-  return [...relation.columns.values(), ...placeholders].map(({ expr, neededAt }) => {
+  return [...relation.columns.values, ...placeholders].map(({ expr, neededAt }) => {
     if (expr.kind !== 'column') return { expr, width: typicalWidth(expr.type, expr.typmod), neededAt };
     return { expr, width: isWidthKnownEarly(level, scan, expr) ? widthOfColumn(scan, expr) : 0, neededAt };
   });

@@ -12,8 +12,6 @@ interface Engine {
   _wasm_parse_query_raw(sql: number): number;
   _wasm_free_parse_result(result: number): void;
   getValue(pointer: number, type: 'i32'): number;
-  lengthBytesUTF8(text: string): number;
-  stringToUTF8(text: string, pointer: number, bytes: number): void;
   UTF8ToString(pointer: number): string;
 }
 
@@ -73,16 +71,24 @@ function readResult(engine: Engine, result: number): ParseResult | GrammarError 
   return tree === 0 ? { message: 'memory exhausted', position: 0 } : JSON.parse(textAt(engine, tree));
 }
 
-/** `given` must have no NUL. Throws a RangeError if the stack runs out. */
-export function runGrammar(given: string): ParseResult | GrammarError {
-  // The runtime miscounts the bytes of a lone surrogate.
-  const sql = given.replace(/\p{Surrogate}/gu, '\ufffd');
+/** Puts the text into the engine's memory, as C wants it. */
+function copyIn(engine: Engine, sql: string, isAscii: boolean): number {
+  const bytes = isAscii ? null : new TextEncoder().encode(sql);
+  const { length } = bytes ?? sql;
+  const start = engine._malloc(length + 1);
+  const memory = engine.HEAPU8;
+  if (bytes) memory.set(bytes, start);
+  else for (let i = 0; i < length; i++) memory[start + i] = sql.charCodeAt(i);
+  memory[start + length] = 0;
+  return start;
+}
+
+/** `sql` must have no NUL. Throws a RangeError if the stack runs out. */
+export function runGrammar(sql: string, isAscii: boolean): ParseResult | GrammarError {
   const engine = running ?? start();
   // An exception leaves its memory in an unknown state, so the next call then starts another.
   running = undefined;
-  const bytes = engine.lengthBytesUTF8(sql) + 1;
-  const text = engine._malloc(bytes);
-  engine.stringToUTF8(sql, text, bytes);
+  const text = copyIn(engine, sql, isAscii);
   const result = engine._wasm_parse_query_raw(text);
   const read = readResult(engine, result);
   engine._wasm_free_parse_result(result);

@@ -1,6 +1,5 @@
 import type { Node, ParseResult } from 'libpg-query';
 import { SqlError } from '../../support/errors.js';
-import { isAscii } from '../../types/text.js';
 import { checkCharacters } from '../characters.js';
 import { checkParsable, nestedTooDeeply } from '../limits.js';
 import type { Span } from '../script.js';
@@ -17,8 +16,11 @@ export interface RawScript {
   readonly place: (location: number | undefined) => number;
 }
 
+const NUL_OR_NOT_ASCII = /[\0\x80-\uffff]/;
+
+const sameIndex: RawScript['place'] = (location = 0) => location;
+
 function byteLocator(sql: string): RawScript['place'] {
-  if (isAscii(sql)) return (location = 0) => location;
   const indexes = new Uint32Array(3 * sql.length + 1);
   let bytes = 0;
   let index = 0;
@@ -49,10 +51,10 @@ function syntaxError(sql: string, { message, position }: GrammarError): SqlError
   return new SqlError('syntax', brief === message ? brief : `${brief}..."`, at);
 }
 
-function runParser(sql: string): ParseResult {
+function runParser(sql: string, isAscii: boolean): ParseResult {
   let result: ParseResult | GrammarError;
   try {
-    result = runGrammar(sql);
+    result = runGrammar(sql, isAscii);
   } catch (error) {
     throw error instanceof RangeError ? nestedTooDeeply() : error;
   }
@@ -62,10 +64,11 @@ function runParser(sql: string): ParseResult {
 
 /** Parses any SQL, DDL included. Malformed or oversized text gets a `SqlError`. */
 export function parseRaw(sql: string): RawScript {
-  checkCharacters(sql);
+  const isAscii = !NUL_OR_NOT_ASCII.test(sql);
+  if (!isAscii) checkCharacters(sql);
   checkParsable(sql);
-  const place = byteLocator(sql);
-  const parsed = sql === '' ? [] : (runParser(sql).stmts ?? []);
+  const place = isAscii ? sameIndex : byteLocator(sql);
+  const parsed = sql === '' ? [] : (runParser(sql, isAscii).stmts ?? []);
   const statements = parsed.map(({ stmt, stmt_location: location = 0, stmt_len: length }) => ({
     node: stmt!,
     start: place(location),

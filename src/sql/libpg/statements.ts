@@ -1,6 +1,7 @@
 import type * as Pg from 'libpg-query';
 import { invalidSql, SqlError } from '../../support/errors.js';
 import { SIGNS_OF_LOADING } from '../../support/hint-extensions.js';
+import { LazyMap, LazySet } from '../../support/small-maps.js';
 import type { ExplainOption, QueryStatement, ScriptStatement, Span } from '../script.js';
 import { tokenize } from '../tokens.js';
 import { effectOf, innerQuery } from './commands.js';
@@ -11,15 +12,15 @@ import { newReader, type Reader, readTypeName, scalarText, unwrapAll } from './r
 
 interface ScriptReader extends Reader {
   readonly sql: string;
-  readonly prepared: Map<string, QueryStatement>;
+  readonly prepared: LazyMap<string, QueryStatement>;
   /** A PREPARE is planned in its own right only if no EXECUTE gives it values. */
-  readonly executed: Set<ScriptStatement>;
+  readonly executed: LazySet<ScriptStatement>;
 }
 
 export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
   const raw = parseRaw(sql);
   const { place, gauge } = newReader(raw);
-  const reader: ScriptReader = { sql, prepared: new Map(), executed: new Set(), place, gauge };
+  const reader: ScriptReader = { sql, prepared: new LazyMap(), executed: new LazySet(), place, gauge };
   const statements = raw.statements.flatMap(
     ({ node, start, end }) => readStatement(reader, node, { start, end }) ?? [],
   );
@@ -29,6 +30,7 @@ export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
 /** Null for a statement that has no bearing on plans. */
 function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | ScriptStatement[] | null {
   if ('SelectStmt' in node && innerQuery(node) === undefined) return readPlannable(reader, node, span);
+  if ('InsertStmt' in node || 'UpdateStmt' in node || 'DeleteStmt' in node) return readPlannable(reader, node, span);
   if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, span);
   const sign = 'LoadStmt' in node && SIGNS_OF_LOADING.get(node.LoadStmt.filename!.replace(/^.*\/|\.\w+$/g, ''));
   if (sign) return { kind: 'set', ...span, name: sign, values: ['on'], local: false };

@@ -24,6 +24,8 @@ export interface PastedQuery extends Omit<Numbering, 'edits'> {
 }
 
 const MAY_DECLARE = /binds:|PARAMETERS:|\/\*, \.\.\./;
+/** What all of the patterns that are looked for have in them. One search spares most statements the others. */
+const MAY_NOT_BE_PLAIN = /[:$?@%]|\/\*,|sqlc\./i;
 const NO_PLACEHOLDERS: Numbering = { edits: [], names: [], lists: [] };
 
 const isSyntaxError = (error: unknown): boolean => error instanceof SqlError && error.code === 'syntax';
@@ -59,7 +61,8 @@ export class PastedScript {
   private readonly tool: Header['tool'] | undefined;
   /** One for each statement, if the text had to be translated. */
   private numberings: readonly Numbering[] = [];
-  private isPlain?: boolean;
+  private readonly hasSigns: boolean;
+  private isPlain: boolean | undefined = undefined;
   private split?: readonly StatementTokens[];
 
   constructor(
@@ -68,12 +71,14 @@ export class PastedScript {
     variables: PsqlVariables,
   ) {
     this.sql = new EditedText(given);
-    this.tool = toolOf(given);
+    this.hasSigns = MAY_NOT_BE_PLAIN.test(given);
+    this.tool = this.hasSigns ? toolOf(given) : undefined;
     this.statements = this.parseAsGiven(variables) ?? this.parseTranslated(variables);
   }
 
   private parseAsGiven(variables: PsqlVariables): ScriptStatement[] | null {
-    if (this.tool === 'sqlc' || !variables.isEmpty || NORMALIZED_EXTRACT.test(this.sql.text)) return null;
+    if (this.tool === 'sqlc' || !variables.isEmpty || (this.hasSigns && NORMALIZED_EXTRACT.test(this.sql.text)))
+      return null;
     try {
       return this.sql.withLocatedErrors(() => this.parse(this.sql.text));
     } catch (error) {
@@ -107,7 +112,8 @@ export class PastedScript {
     const { sql } = this;
     const plain = { sql, syntax, names: [], lists: [], binds: [], warnings: [] };
     this.isPlain ??=
-      this.numberings.length === 0 && !MAY_HIDE_PLACEHOLDER.test(sql.text) && !MAY_DECLARE.test(sql.text);
+      this.numberings.length === 0 &&
+      !(this.hasSigns && (MAY_HIDE_PLACEHOLDER.test(sql.text) || MAY_DECLARE.test(sql.text)));
     if (this.isPlain) return plain;
 
     const parts = (this.split ??= [...statementsIn(sql.text)]);

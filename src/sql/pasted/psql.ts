@@ -1,5 +1,6 @@
 import { blank, type Edit, type Line } from '../../support/edited-text.js';
 import { SqlError } from '../../support/errors.js';
+import { LazyMap } from '../../support/small-maps.js';
 import { tokenize } from '../tokens.js';
 import { bindsComment } from './binds.js';
 
@@ -70,7 +71,7 @@ const COMPUTED = /`|^(?:random\w*|abs|greatest|least|hash\w*|permute|int|mod)\s*
 
 /** The variables that `\set` has given values. Any other `:name` is left to be read as a placeholder. */
 export class PsqlVariables {
-  private readonly values = new Map<string, string>();
+  private readonly values = new LazyMap<string, string>();
 
   get isEmpty(): boolean {
     return this.values.size === 0;

@@ -45,7 +45,7 @@ function canBeIndexed({ foreign, isSequence, schema }: Table): boolean {
 /** The partitions of one table all ask the same, so the largest speaks for them. */
 function needsOf(level: PlannerLevel, trustsConstants: boolean): ScanNeeds[] {
   const asked = new Map<string, ScanNeeds>();
-  for (const scan of level.allScans.sort((a, b) => b.tuples - a.tuples)) {
+  for (const scan of level.allScans.toSorted((a, b) => b.tuples - a.tuples)) {
     const { entry, relation, rel } = scan;
     if (entry.kind !== 'table' || scan.hasChildren || rel.isEmpty || entry.sample || !canBeIndexed(entry.table))
       continue;

@@ -31,7 +31,7 @@ export class Binder {
   private readonly sublinks: ReadonlyMap<Syntax.Select, Query>;
 
   constructor(private readonly analysis: RecordedAnalysis) {
-    this.sublinks = new Map([...analysis.sublinkSyntax].map(([query, syntax]) => [syntax, query]));
+    this.sublinks = new Map([...analysis.sublinkSyntax.entries].map(([query, syntax]) => [syntax, query]));
     forEachLevel(analysis.query, ({ ctes }) => ctes.forEach(({ id, query }) => this.cteBodies.set(id, query)));
   }
 
