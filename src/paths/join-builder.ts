@@ -69,6 +69,11 @@ export class JoinBuilder {
     return shareClause(a, b) || (this.hasOrderRules && mustBeTried(this.level, a, b, this.items));
   }
 
+  /** A mask that has a bit in common with that of each relation that this one is connected with. */
+  linksOf(rel: Rel): number {
+    return this.hasOrderRules || rel.joinClauses.length > 0 ? -1 : rel.classes.foldedBits;
+  }
+
   /**
    * Adds the paths for joining two finished, disjoint relations to the memo's relation for their union, or to a new one
    * if there is no memo. Returns null if the join is illegal. The pair that comes first decides the row estimate.

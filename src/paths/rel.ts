@@ -67,6 +67,8 @@ export class Rel {
   directLateral = Relids.EMPTY;
   /** What guidance rules out for it, beside the `enable_*` settings. */
   forbidden: Methods = 0;
+  /** See `JoinCache`. */
+  cacheSlot = -1;
 
   constructor(
     readonly relids: Relids,

@@ -96,6 +96,11 @@ export class Relids {
     return this.w0;
   }
 
+  /** Bit n stands for all members that leave n when divided by 32. Sets that overlap have masks that do. */
+  get foldedBits(): number {
+    return this.rest === null ? this.w0 | this.w1 | this.w2 | this.w3 : -1;
+  }
+
   /** A small integer that equal sets share. */
   get hash(): number {
     let hash = Math.imul(this.w0, 0x9e3779b1) ^ Math.imul(this.w1, 0x85ebca6b);

@@ -2,6 +2,7 @@
 import type { JoinBuilder } from '../../paths/join-builder.js';
 import type { Rel } from '../../paths/rel.js';
 import { insertAt, removeAt } from '../../support/lists.js';
+import { emptyList } from '../../support/plain-loops.js';
 import type { JoinCache } from '../join-cache.js';
 import type { Random } from './random.js';
 
@@ -18,10 +19,16 @@ export function randomTour(length: number, random: Random): Tour {
   return tour;
 }
 
-/** Groups of items that have been joined so far, largest first. */
+/** A group of items that have been joined. */
+interface Clump {
+  readonly rel: Rel;
+  readonly size: number;
+  readonly links: number;
+}
+
 class Clumps {
-  readonly rels: Rel[] = [];
-  readonly sizes: number[] = [];
+  /** The largest first. */
+  readonly all = emptyList<Clump>();
 
   constructor(
     private readonly builder: JoinBuilder,
@@ -30,20 +37,20 @@ class Clumps {
   ) {}
 
   add(rel: Rel, size: number): void {
-    const { rels, sizes, builder, needsConnection } = this;
-    for (let i = 0; i < rels.length; i++) {
-      const joined = !needsConnection || builder.areConnected(rels[i], rel) ? this.joins.join(rels[i], rel) : null;
+    const { all, builder, needsConnection } = this;
+    const links = builder.linksOf(rel);
+    for (let i = 0; i < all.length; i++) {
+      const clump = all[i];
+      if (needsConnection && ((clump.links & links) === 0 || !builder.areConnected(clump.rel, rel))) continue;
+      const joined = this.joins.join(clump.rel, rel);
       if (joined === null) continue;
-      const joinedSize = sizes[i] + size;
-      removeAt(rels, i);
-      removeAt(sizes, i);
+      removeAt(all, i);
       // The larger clump may now reach others.
-      return this.add(joined, joinedSize);
+      return this.add(joined, clump.size + size);
     }
-    let position = rels.length;
-    while (position > 0 && sizes[position - 1] < size) position--;
-    insertAt(rels, position, rel);
-    insertAt(sizes, position, size);
+    let position = all.length;
+    while (position > 0 && all[position - 1].size < size) position--;
+    insertAt(all, position, { rel, size, links });
   }
 }
 
@@ -55,6 +62,6 @@ export function followTour(builder: JoinBuilder, joins: JoinCache, tour: Tour): 
   const connected = new Clumps(builder, joins, true);
   for (const item of tour) connected.add(builder.items[item], 1);
   const forced = new Clumps(builder, joins, false);
-  connected.rels.forEach((rel, i) => forced.add(rel, connected.sizes[i]));
-  return forced.rels.length === 1 ? forced.rels[0] : null;
+  for (const { rel, size } of connected.all) forced.add(rel, size);
+  return forced.all.length === 1 ? forced.all[0].rel : null;
 }
