@@ -11,19 +11,20 @@ const AGGREGATE_NAMES = {
 };
 
 function operationName(node: PlanNode): string {
-  const { type, joinType, strategy, partialMode } = node;
-  if (joinType && joinType !== 'Inner') return `${type.replace(' Join', '')} ${joinType} Join`;
+  const { type, joinType } = node;
+  if (joinType) return joinType === 'Inner' ? type : `${type.replace(' Join', '')} ${joinType} Join`;
+  const { strategy } = node;
+  if (!strategy) return node.operation ?? type;
   if (node.command) return `${strategy === 'Hashed' ? 'HashSetOp' : 'SetOp'} ${node.command}`;
-  if (strategy) return `${partialMode === 'Simple' ? '' : `${partialMode} `}${AGGREGATE_NAMES[strategy]}`;
-  return node.operation ?? type;
+  return `${node.partialMode === 'Simple' ? '' : `${node.partialMode} `}${AGGREGATE_NAMES[strategy]}`;
 }
 
 function targetText(target: PlanTarget, verbose: boolean): string {
-  const { schema, alias } = target;
+  const { alias } = target;
   if (alias === undefined) return '';
   const name = target.relation ?? target.cteName ?? target.functionName;
   if (name === undefined) return ` on ${quoteIdentifier(alias)}`;
-  const prefix = verbose && schema ? `${quoteIdentifier(schema)}.` : '';
+  const prefix = verbose && target.schema ? `${quoteIdentifier(target.schema)}.` : '';
   return ` on ${prefix}${quoteIdentifier(name)}${alias === name ? '' : ` ${quoteIdentifier(alias)}`}`;
 }
 
@@ -45,7 +46,7 @@ function groupingSetLines({ hashed, sortKey, sets }: GroupingSets): string[] {
 function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
   const lines = node.disabled ? ['Disabled: true'] : [];
   for (const [field, label] of detailsOf(node)) {
-    if (!node[field] || (field === 'innerUnique' && !verbose) || (!costs && ESTIMATED.has(field))) continue;
+    if ((field === 'innerUnique' && !verbose) || !node[field] || (!costs && ESTIMATED.has(field))) continue;
     if (field === 'groupingSets') {
       lines.push(...node[field].flatMap(groupingSetLines));
     } else if (field === 'targetTables') {

@@ -71,7 +71,7 @@ export class JoinBuilder {
 
   /** A mask that has a bit in common with that of each relation that this one is connected with. */
   linksOf(rel: Rel): number {
-    return this.hasOrderRules || rel.joinClauses.length > 0 ? -1 : rel.classes.foldedBits;
+    return this.hasOrderRules || rel.joinClauses.length > 0 || !internals.takesShortcuts ? -1 : rel.classes.foldedBits;
   }
 
   /**

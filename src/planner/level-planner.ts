@@ -75,7 +75,7 @@ export class LevelPlanner implements LevelContext {
   planSubquery(subquery: Query, demand: Demand, name: string | null): PlannedSubquery {
     const { query, outerValues } = detachSubquery(subquery, this.query.id, this.statement.ids);
     const { level, rel } = new LevelPlanner(this.planning, query, this, name).plan(demand);
-    const used = outerValues.length === 0 ? [] : [...this.planning.usedParams.entries.keys()];
+    const used = outerValues.length === 0 ? [] : this.planning.usedParams.members;
     return { level, rel, outerValues: used.flatMap((id) => outerValues.find((value) => value.id === id) ?? []) };
   }
 

@@ -32,9 +32,27 @@ export class LazyMap<K, V> {
   }
 }
 
-export class LazySet<T> extends LazyMap<T, true> {
+export class LazySet<T> {
+  private set: Set<T> | null = null;
+
+  get size(): number {
+    return this.set === null ? 0 : this.set.size;
+  }
+
+  get members(): T[] {
+    return this.set === null ? [] : [...this.set];
+  }
+
+  has(member: T): boolean {
+    return this.set !== null && this.set.has(member);
+  }
+
   add(member: T): void {
-    this.set(member, true);
+    (this.set ??= new Set()).add(member);
+  }
+
+  delete(member: T): void {
+    this.set?.delete(member);
   }
 }
 

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatCost, formatRows } from '../../src/explain/numbers.js';
 import { explain, planSql } from '../../src/index.js';
@@ -16,6 +17,23 @@ test('numbers are rounded as C rounds them', () => {
     '1000000000000000000000.00',
   ]);
   expect([2.5, 3.5, 1e22].map(formatRows)).toEqual(['2', '4', '10000000000000000000000']);
+});
+
+test('a cost is printed by its exact binary value, also next to a half', () => {
+  const exactly = (cost) => {
+    const [whole, fraction] = cost.toFixed(60).split('.');
+    const [kept, rest] = [BigInt(whole + fraction.slice(0, 2)), fraction.slice(2)];
+    const roundsUp = /^50*$/.test(rest) ? kept % 2n === 1n : rest >= '5';
+    return String(kept + BigInt(roundsUp))
+      .padStart(3, '0')
+      .replace(/..$/, '.$&');
+  };
+  const nearHalves = fc.tuple(fc.nat(2e11), fc.constantFrom(0, 1e-9, -1e-9)).map(([n, off]) => (n + 0.5) / 100 + off);
+  const costs = fc.oneof(nearHalves, fc.double({ min: 0.001, max: 1e12, noNaN: true }));
+  fc.assert(
+    fc.property(costs, (cost) => void expect(formatCost(cost)).toBe(exactly(cost))),
+    { seed: 1, numRuns: 3000 },
+  );
 });
 
 test('the plan is plain data, frozen throughout', () => {

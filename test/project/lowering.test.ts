@@ -39,8 +39,19 @@ const firstEven = (list: readonly number[]) => list.find((n) => !isOdd(n)) ?? no
 function inlined(list: readonly number[]) {
   const readers = list.filter(isOdd).map((n, i) => () => n * i);
   if (list.every((n) => list.some((other) => other > n))) return 'endless';
-  // Here the call is not the first thing to be evaluated.
-  const late = note('before') + list.map(note).join();
+  let seen = 0;
+  const late = note('before') + list.map(note).join() + [seen, list.filter(() => ++seen > 1), seen].join();
+  note({ a: note('a'), seen, b: list.map(() => ++seen), c: note('c') });
+  note(list.length > 1 && list.some(isOdd) ? list.map((n) => n + 1) : (absent ?? list.filter(isOdd)));
+  note(flags.count || list.every(note));
+  for (const n of list.filter(isOdd)) note(n);
+  list.forEach((n) => {
+    if (n === 1) return;
+    for (const other of list) if (other === 2) return note([n, list.findIndex((m) => { return m === n; })]);
+  });
+  note(list.reduce((sum, n, i) => { if (i === 0) return sum; return sum + n; }, note(10)));
+  log.push(...list);
+  note(absent?.concat(list.map(note)));
   list.forEach((n) => note(-n));
   return list.flatMap((n) => [n, late]).concat(readers.map((read) => read()));
 }
@@ -84,16 +95,20 @@ test('lowered code gives the same values, by the same steps', () => {
 });
 
 test('each rule applies, and only to arrays and booleans', () => {
-  for (const made of ['$at++', '{ 1: second }', '$flatMap(', '$appendAll(', 'Object.assign(', '(flags.on === true)'])
+  for (const made of ['$at++', '{ 1: second }', '$appendFlat(', '$appendAll(', 'Object.assign(', '(flags.on === true)'])
     expect(lowered).toContain(made);
   for (const kept of ['of new Set', '[first] = new Set', 'Uint8Array(2).map', '...new Set([9])', 'flags.count ? 1'])
     expect(lowered).toContain(kept);
 });
 
-test('a callback is inlined only where nothing is evaluated before it', () => {
-  for (const gone of ['list.find', 'list.filter', 'list.some', 'list.forEach', '$every(list', '$find(list'])
-    expect(lowered).not.toContain(gone);
-  expect(lowered).toContain("note('before') + $map(list, note)");
+test('a callback is inlined wherever the order of evaluation is known', () => {
+  const inlined = lowered.slice(lowered.indexOf('function inlined'), lowered.indexOf('export const result'));
+  expect(inlined.match(/\$(map|filter|some|every|forEach|findIndex|reduce)\(list, [^)]*\)/g)).toEqual([
+    // `seen` changes, and a shorthand cannot be evaluated ahead.
+    '$map(list, ()',
+    '$map(list, note)',
+  ]);
+  expect(inlined).not.toMatch(/list\.(map|filter|some|every|forEach|findIndex|reduce)/);
 });
 
 test('an exact record is copied field by field', () => {
