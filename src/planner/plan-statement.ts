@@ -18,7 +18,6 @@ import {
   type SearchOptions,
   type SearchReport,
 } from '../search/join-searcher.js';
-import type { SEARCH_NAMES, SearchName } from '../search/searches.js';
 import { LazyMap, LazySet } from '../support/small-maps.js';
 import { decisionsOf } from './decisions-of.js';
 import { LevelPlanner } from './level-planner.js';
