@@ -44,7 +44,7 @@ test.each([
     'title gist_trgm_ops',
     'labels',
   ].map((key) => `gist (${key})`),
-])('%s is estimated within 30%% of its size', async (definition) => {
+])('%s is estimated within 30 percent of its size', async (definition) => {
   const sql = `create index trial on posts using ${definition}`;
   const [{ currentPages }] = whatIf(catalog, { indexes: [sql] }).findRelation(null, 'posts').indexes;
   await client.query(`begin; ${sql}`);
