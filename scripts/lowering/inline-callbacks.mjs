@@ -29,13 +29,17 @@ function isPlainCallback(node, mostParameters, { isConstant }) {
   return !node.modifiers && node.parameters.length <= mostParameters && node.parameters.every(isPlain);
 }
 
-function isLoop(node, context) {
+/** Whether it calls one of those methods on an array, with no argument but the callback and any initial value. */
+export function callsArrayMethod(node, { isArray }) {
   if (!ts.isCallExpression(node) || ts.isOptionalChain(node) || !ts.isPropertyAccessExpression(node.expression))
     return false;
   const { expression: list, name } = node.expression;
   const count = name.text === 'reduce' ? 2 : 1;
-  if (!Object.hasOwn(LOOPS, name.text) || node.arguments.length !== count) return false;
-  return isPlainCallback(node.arguments[0], count + 1, context) && context.isArray(list);
+  return Object.hasOwn(LOOPS, name.text) && node.arguments.length === count && isArray(list);
+}
+
+function isLoop(node, context) {
+  return callsArrayMethod(node, context) && isPlainCallback(node.arguments[0], node.arguments.length + 1, context);
 }
 
 function holdsLoop(node, context) {

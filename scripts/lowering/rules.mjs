@@ -2,7 +2,7 @@
 // text with the rules applied, `isArray` and `isBoolean` ask the type checker, and `helper` names a function of
 // src/support/plain-loops.ts.
 import ts from 'typescript';
-import { inlineCallbacks } from './inline-callbacks.mjs';
+import { callsArrayMethod, inlineCallbacks } from './inline-callbacks.mjs';
 
 const { AmpersandAmpersandToken, BarBarToken, EqualsToken, ExclamationToken } = ts.SyntaxKind;
 
@@ -25,26 +25,14 @@ function positionalBinding(node, { text, isArray }) {
   return `{ ${bindings.join(', ')} }`;
 }
 
-const ARGUMENT_COUNTS = {
-  map: 1,
-  filter: 1,
-  flatMap: 1,
-  forEach: 1,
-  some: 1,
-  every: 1,
-  find: 1,
-  findIndex: 1,
-  reduce: 2,
-};
-
 /**
  * `list.map(f)` and its like become calls of plain functions. V8 expands each of its own into a large graph, and its
  * `map` returns another kind of array once it is optimized, which discards the code of all who read the result.
  */
-function plainCallback(node, { text, isArray, helper }) {
-  if (!ts.isCallExpression(node) || ts.isOptionalChain(node) || !ts.isPropertyAccessExpression(node.expression)) return;
+function plainCallback(node, context) {
+  if (!callsArrayMethod(node, context)) return;
+  const { text, helper } = context;
   const { expression: list, name } = node.expression;
-  if (ARGUMENT_COUNTS[name.text] !== node.arguments.length || !isArray(list)) return;
   return `${helper(name.text)}(${[list, ...node.arguments].map(text).join(', ')})`;
 }
 

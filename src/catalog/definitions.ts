@@ -1,4 +1,5 @@
 import { CatalogError } from '../support/errors.js';
+import { sameItems } from '../support/lists.js';
 import { closestName, didYouMean } from '../support/suggest.js';
 import { baseType, findBuiltinType, Types } from '../types/builtin.js';
 import type { Field, Operator, PgType, Routine, TypeWithModifier } from '../types/model.js';
@@ -215,8 +216,7 @@ export class Definitions {
     const { schema, name, types } = this.signature(text, path);
     const wanted = types?.map((type) => this.resolve(type, path, false).type) ?? expected;
     const namesakes = this.types.routinesNamed(schema, name);
-    const isMeant = ({ argumentTypes }: Routine): boolean =>
-      argumentTypes.length === wanted.length && argumentTypes.every((type, i) => type === wanted[i]);
+    const isMeant = ({ argumentTypes }: Routine): boolean => sameItems(argumentTypes, wanted);
     return namesakes.find(isMeant) ?? (types === null && namesakes.length === 1 ? namesakes[0] : undefined);
   }
 

@@ -1,8 +1,9 @@
 // In PostgreSQL: make_restrictinfo, in restrictinfo.c.
-import { conjuncts, withOperands } from '../query/build.js';
+import { conjuncts } from '../query/build.js';
 import type { Expr, OpExpr } from '../query/expr.js';
 import { mayLeak } from '../query/leaks.js';
 import { isVolatile } from '../query/properties.js';
+import { withOperands } from '../query/traverse.js';
 import { Relids } from '../support/relids.js';
 import { canHash, canMerge } from '../types/equality.js';
 import type { Operator } from '../types/model.js';

@@ -42,7 +42,7 @@ export function indexesOf(entry: TableEntry, tuples: number, statement: Statemen
 function isBuiltIn(index: Index, rel: number, statement: Statement): boolean {
   const { keys, predicate } = indexDefinition(statement, index, rel);
   const exprs = [...keys.map(({ expr }) => expr), ...(predicate ? [predicate] : [])];
-  return !exprs.some((expr) => someNode(expr, (node) => callsRoutine(node, ({ schema }) => schema !== 'pg_catalog')));
+  return !exprs.some((expr) => someNode(expr, (node) => callsRoutine(node, ({ origin }) => origin !== 'builtin')));
 }
 
 function describeIndex(entry: TableEntry, index: Index, tableTuples: number, statement: Statement): IndexInfo {

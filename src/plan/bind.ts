@@ -5,14 +5,13 @@ import type { Expr } from '../query/expr.js';
 import { mapModificationExprs } from '../query/query-traverse.js';
 import { substitute } from '../query/traverse.js';
 import type { Profile } from '../support/profile.js';
+import type { Writable } from '../support/writable.js';
 import { asPartial } from '../upper/aggregates.js';
 import { costOfInitPlans } from '../upper/init-plans.js';
 import { passesRowsOn } from './draft.js';
 import type { DraftNode } from './draft.js';
 import { InputRow, bindExpr, inputRef } from './input-refs.js';
 import type { PhysicalNode } from './nodes.js';
-
-type Open<Node> = { -readonly [Field in keyof Node]: Node[Field] };
 
 /** `enterSubquery` is told of each subquery in FROM, in the order in which EXPLAIN names their relations. */
 export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel: number) => void): PhysicalNode {
@@ -43,7 +42,7 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
     ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
     : finishedTargets(draft, inputs, bind(nameableTargets(draft), draft.rows));
   // Nothing else holds the draft, and it has too many fields for a copy to be cheap.
-  const node: Open<DraftNode> = draft;
+  const node: Writable<DraftNode> = draft;
   node.children = children;
   node.targets = targets;
   node.filter = bindConditions(draft.filter);
@@ -70,21 +69,17 @@ function nameableTargets(draft: DraftNode): readonly Expr[] {
   if (draft.kind !== 'result' || draft.replaced?.step !== 'Aggregate' || draft.replaced.relids.isEmpty)
     return draft.targets;
   const rel = draft.replaced.relids.next(-1);
-  return draft.targets.map((target) =>
-    substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined)),
-  );
+  return draft.targets.map((target) => namedAfter(rel, target));
 }
 
-function withInputNames(draft: DraftNode, target: Expr): Expr {
-  const rel = draft.kind === 'result' ? draft.namedAfter : undefined;
-  return rel === undefined
-    ? target
-    : substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
+function namedAfter(rel: number, target: Expr): Expr {
+  return substitute(target, (node) => (node.kind === 'column' ? { ...node, rel } : undefined));
 }
 
 function finishedTargets(draft: DraftNode, inputs: readonly InputRow[], targets: readonly Expr[]): readonly Expr[] {
   const { kind } = draft;
-  if (kind === 'result') return targets.map((target) => withInputNames(draft, target));
+  const rel = kind === 'result' ? draft.namedAfter : undefined;
+  if (rel !== undefined) return targets.map((target) => namedAfter(rel, target));
   if (kind !== 'aggregate' && kind !== 'group' && kind !== 'window') return targets;
   return targets.map((target) => asKeyFromInput(inputs[0], target));
 }
@@ -117,7 +112,7 @@ function combiningStates(expr: Expr): Expr {
   });
 }
 
-function bindOwnFields(node: Open<DraftNode>, bind: (exprs: readonly Expr[]) => readonly Expr[]): void {
+function bindOwnFields(node: Writable<DraftNode>, bind: (exprs: readonly Expr[]) => readonly Expr[]): void {
   switch (node.kind) {
     case 'index-scan':
     case 'index-only-scan':

@@ -8,6 +8,7 @@ import type { Statement } from '../query/statement.js';
 import type { BoundedSearch } from '../search/join-searcher.js';
 import { Budget } from '../support/budget.js';
 import type { Settings } from '../support/settings.js';
+import type { Writable } from '../support/writable.js';
 import { type CollapseCut, describeCuts, describeLevels, type JoinLevel } from './describe-joins.js';
 import { type PlannedStatement, planStatement, type SearchOptions, type SearchReport } from './plan-statement.js';
 import {
@@ -66,7 +67,7 @@ export function planInDetail(source: ScriptQuery, options: BoundedSearch, budget
     const plan = describePlan(planned.plan, statement, explain.verbose);
     const planOf = (product: Product, position: number): PlanNode | 'NOTIFY' =>
       product === 'NOTIFY' ? product : product === query ? plan : planProduct(source, position, options, statement);
-    const result: { -readonly [Field in keyof PlanResult]: PlanResult[Field] } = {
+    const result: Writable<PlanResult> = {
       plan,
       sql: script.slice(syntax.start, syntax.end).trim(),
       serverVersion: source.profile.version,

@@ -31,15 +31,6 @@ export function makeComparison(op: Operator, left: Expr, right: Expr, inputColla
   return { kind: 'op', type: Types.bool, typmod: -1, collation: null, args: [left, right], op, inputCollation };
 }
 
-/** The same kind of result from another operator, such as its commutator. */
-export function withOperands(
-  { type, typmod, collation, inputCollation }: OpExpr,
-  op: Operator,
-  args: readonly Expr[],
-): OpExpr {
-  return { kind: 'op', type, typmod, collation, args, op, inputCollation };
-}
-
 function makeBool(kind: 'and' | 'or' | 'not', args: readonly Expr[]): Expr {
   return { kind, type: Types.bool, typmod: -1, collation: null, args };
 }

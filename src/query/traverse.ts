@@ -1,6 +1,7 @@
 // In PostgreSQL: expression_tree_walker and expression_tree_mutator, in nodeFuncs.c.
 import { Relids } from '../support/relids.js';
-import type { ColumnRef, Expr, Placeholder } from './expr.js';
+import type { Operator } from '../types/model.js';
+import type { ColumnRef, Expr, OpExpr, Placeholder } from './expr.js';
 
 // Nothing here enters the query of a sublink; query-traverse.ts does.
 
@@ -20,11 +21,17 @@ export function mapArgs<E extends Expr>(expr: E, change: (arg: Expr) => Expr): E
   return args === expr.args ? expr : withArgs(expr, args);
 }
 
-/** Operators are copied most, and field by field they keep their shape. */
 function withArgs<E extends Expr>(expr: E, args: readonly Expr[]): E {
-  if (expr.kind !== 'op') return { ...expr, args };
-  const { type, typmod, collation, op, inputCollation } = expr;
-  return { kind: 'op', type, typmod, collation, args, op, inputCollation } as E;
+  return expr.kind === 'op' ? (withOperands(expr, expr.op, args) as E) : { ...expr, args };
+}
+
+/** The same kind of result from this operator or another. These are copied most, and field by field keep their shape. */
+export function withOperands(
+  { type, typmod, collation, inputCollation }: OpExpr,
+  op: Operator,
+  args: readonly Expr[],
+): OpExpr {
+  return { kind: 'op', type, typmod, collation, args, op, inputCollation };
 }
 
 /** Rewrites from the top down. Where `replace` returns an expression, that is taken as it is. */

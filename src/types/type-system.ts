@@ -1,3 +1,4 @@
+import { sameItems } from '../support/lists.js';
 import { DEFAULT_SERVER_VERSION, type ServerVersion } from '../support/profile.js';
 import { baseType, findBuiltinType, isBuiltinType, Types, versionHasType } from './builtin.js';
 import { builtinClassesOf, builtinOperatorsNamed } from './builtin-operators.js';
@@ -25,13 +26,9 @@ function append<V>(lists: Map<string, V[]>, key: string, value: V): void {
   else lists.set(key, [value]);
 }
 
-function sameTypes(a: readonly PgType[], b: readonly PgType[]): boolean {
-  return a.length === b.length && a.every((type, i) => type === b[i]);
-}
-
 function withoutHidden<R extends Routine>(routines: readonly R[]): R[] {
   return routines.filter(
-    (fn, i) => routines.findIndex((other) => sameTypes(other.argumentTypes, fn.argumentTypes)) === i,
+    (fn, i) => routines.findIndex((other) => sameItems(other.argumentTypes, fn.argumentTypes)) === i,
   );
 }
 
@@ -241,7 +238,7 @@ export class TypeSystem {
 
   /** The routine with exactly these declared types. */
   routine(name: string, argumentTypes: readonly PgType[]): Routine | null {
-    return this.routinesNamed(null, name).find((fn) => sameTypes(fn.argumentTypes, argumentTypes)) ?? null;
+    return this.routinesNamed(null, name).find((fn) => sameItems(fn.argumentTypes, argumentTypes)) ?? null;
   }
 
   /** For suggestions. */

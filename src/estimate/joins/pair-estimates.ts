@@ -2,6 +2,7 @@
 import type { ColumnStats } from '../../catalog/model.js';
 import type { Statement } from '../../query/statement.js';
 import { internals } from '../../support/internals.js';
+import { sameItems } from '../../support/lists.js';
 import type { Operator } from '../../types/model.js';
 import { envOf } from '../statistics/comparisons.js';
 import type { Operand } from '../statistics/operand.js';
@@ -40,7 +41,7 @@ export class PairEstimates<T> {
     const inputs = [...factsOf(right), op, ...more, ...factsOf(left), envOf(statement), statement.profile];
     let all = this.byStats.get(left.stats);
     if (all === undefined) this.byStats.set(left.stats, (all = []));
-    let kept = all.find((earlier) => areSame(earlier.inputs, inputs));
+    let kept = all.find((earlier) => sameItems(earlier.inputs, inputs));
     if (kept === undefined) {
       const warnings: string[] = [];
       const value = estimate({ ...statement, warn: (text) => void warnings.push(text) });
@@ -49,8 +50,4 @@ export class PairEstimates<T> {
     for (const warning of kept.warnings) statement.warn(warning);
     return kept.value;
   }
-}
-
-function areSame(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return a.every((input, i) => input === b[i]);
 }

@@ -130,7 +130,8 @@ export class JoinConditions {
     for (let i = 0; i < clauses.length && branch !== null; i++)
       branch = this.follow(branch, clauses[i], partOf(clauses[i], left.relids, right.relids, outerJoin));
     if (branch !== null && branch.condition !== null) return branch.condition;
-    const condition = describe(level, left, right, clauses, outerJoin);
+    const parts = clauses.map((clause) => partOf(clause, left.relids, right.relids, outerJoin));
+    const condition = new JoinCondition(level, clauses, parts);
     if (branch !== null) branch.condition = condition;
     return condition;
   }
@@ -144,15 +145,4 @@ export class JoinConditions {
     branches.set(clause, branch);
     return branch;
   }
-}
-
-function describe(
-  level: PlannerLevel,
-  left: Rel,
-  right: Rel,
-  clauses: readonly Clause[],
-  outerJoin: Relids | null,
-): JoinCondition {
-  const parts = clauses.map((clause) => partOf(clause, left.relids, right.relids, outerJoin));
-  return new JoinCondition(level, clauses, parts);
 }

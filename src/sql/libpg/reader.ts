@@ -42,7 +42,7 @@ export function bareName(nodes: readonly Pg.Node[] | undefined): string {
 }
 
 export function operatorName(nodes: readonly Pg.Node[] | undefined): string {
-  if (nodes?.length === 1) return (nodes[0] as { String: Pg.String }).String.sval!;
+  if (nodes?.length === 1) return bareName(nodes);
   const { schema, name } = readName(nodes, 0);
   return joinOperator(schema, name);
 }

@@ -7,10 +7,9 @@ import type {
   StatsEntry,
   TableEntry,
 } from '../../catalog/format.js';
+import type { Writable } from '../../support/writable.js';
 
 // What the queries on the system catalogs return, once NULLs and empty lists are taken out.
-
-type Writable<T> = { -readonly [K in keyof T]: T[K] };
 
 export interface SessionRow {
   readonly captured_at: string;
