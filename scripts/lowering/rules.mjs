@@ -5,6 +5,7 @@ import ts from 'typescript';
 import { callsArrayMethod, inlineCallbacks } from './inline-callbacks.mjs';
 
 const { AmpersandAmpersandToken, BarBarToken, EqualsToken, ExclamationToken } = ts.SyntaxKind;
+const EQUALITIES = [ts.SyntaxKind.EqualsEqualsEqualsToken, ts.SyntaxKind.ExclamationEqualsEqualsToken];
 
 /** `for (const x of list)` becomes a counting loop. The iterator protocol takes five times the bytecode. */
 function countingLoop(node, { text, isArray }) {
@@ -88,6 +89,24 @@ function plainMerge(node, { text, fieldsOf, exactFieldsOf }) {
   return `Object.assign(${parts.map((part) => (Array.isArray(part) ? `{ ${part.join(', ')} }` : part)).join(', ')})`;
 }
 
+const SPECIAL_NUMBERS = new Map([
+  ['Infinity', '(1 / 0)'],
+  ['NaN', '(0 / 0)'],
+]);
+
+/** `Infinity` is a global variable. On a branch that has not run yet it may be anything, so V8 boxes the other branch's number. */
+function plainNumber(node) {
+  if (ts.isIdentifier(node) && node.parent.name !== node) return SPECIAL_NUMBERS.get(node.text);
+}
+
+/** V8 compares two booleans by a call, unless it sees that each is the result of a comparison. */
+function plainEquality(node, { text, isBoolean }) {
+  if (!ts.isBinaryExpression(node) || !EQUALITIES.includes(node.operatorToken.kind)) return;
+  const { left, operatorToken, right } = node;
+  if (isBoolean(left) && isBoolean(right))
+    return `((${text(left)}) === true) ${operatorToken.getText()} ((${text(right)}) === true)`;
+}
+
 function isTested(node) {
   const { parent } = node;
   if (ts.isIfStatement(parent) || ts.isWhileStatement(parent)) return parent.expression === node;
@@ -114,6 +133,8 @@ export const REPLACEMENTS = [
   plainPush,
   plainSpread,
   plainMerge,
+  plainNumber,
+  plainEquality,
 ];
 /** This gets the node's text after them. */
 export const WRAPPER = plainTest;

@@ -71,7 +71,8 @@ export function planInDetail(source: ScriptQuery, options: BoundedSearch, budget
       plan,
       sql: script.slice(syntax.start, syntax.end).trim(),
       serverVersion: source.profile.version,
-      settings,
+      // A copy, since the next call may share them and the caller may change them.
+      settings: { ...settings },
       explainOptions: explain,
       warnings: [],
       searches: planned.searches,

@@ -96,8 +96,7 @@ export class SessionSettings {
     warnings.push(...own.warnings);
     if (own.latest === null || !areSame(own.latest.entries, entries))
       own.latest = callerSettings(catalog, version, own.settings, entries);
-    // Always a copy, since the caller gets to see it and may change it.
-    this.initial = this.lasting = this.current = { ...own.latest.settings };
+    this.initial = this.lasting = this.current = own.latest.settings;
     const initial = own.latest.assignments;
     this.assignments = { current: initial, initial, lasting: initial };
   }

@@ -183,5 +183,6 @@ export function withEntries(base: Settings, entries: SettingEntries): Settings {
     const definition: Definition<unknown> = DEFINITIONS[name];
     if (value !== undefined) settings[name] = definition.read(name, spell(value), settings[name]);
   }
-  return settings as Settings;
+  // V8 gives each spread's copy a shape of its own, whose numbers every cost formula would have to unbox.
+  return Object.fromEntries(Object.entries(settings)) as Settings;
 }
