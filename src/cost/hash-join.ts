@@ -1,8 +1,8 @@
 // In PostgreSQL: initial_cost_hashjoin and final_cost_hashjoin, in costsize.c.
-import type { ExprCost } from '../jointree/clause.js';
+import type { BucketStats, ExprCost } from '../jointree/clause.js';
 import { align8, clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import { JoinCost, type FirstMatch } from './join.js';
+import { type FirstMatch, JoinCost } from './join.js';
 import type { Input } from './model.js';
 import { bytesOf, hashMemory, pagesOf } from './pages.js';
 
@@ -21,6 +21,11 @@ export function nextPowerOfTwo(value: number): number {
 
 function previousPowerOfTwo(value: number): number {
   return nextPowerOfTwo(value + 1) / 2;
+}
+
+/** The outer rows that find a match. */
+export function matchedRows(outer: Input, { matchedFraction }: FirstMatch): number {
+  return roundHalfEven(outer.rows * matchedFraction);
 }
 
 export class HashJoinCost extends JoinCost {
@@ -44,30 +49,28 @@ export class HashJoinCost extends JoinCost {
     this.total = this.startup + this.run;
   }
 
-  penalizeOverflow(settings: Settings, inner: Input, commonFrequency: number): void {
+  /** Comparing each outer row with its bucket, or with that part of it which comes before the first match. */
+  probe(
+    settings: Settings,
+    outer: Input,
+    inner: Input,
+    { bucketFraction, commonFrequency }: BucketStats,
+    comparison: ExprCost,
+    match: FirstMatch | null,
+  ): void {
     if (bytesOf(clampRows(inner.rows * commonFrequency), inner.width) > hashMemory(settings))
       this.startup += OVERFLOW_PENALTY;
-  }
-
-  /** Comparing each outer row with its bucket. Hash codes spare about half of the comparisons. */
-  addProbes(outerRows: number, bucketRows: number, comparison: ExprCost): void {
     this.startup += comparison.startup;
-    this.run += comparison.perRow * outerRows * clampRows(bucketRows) * 0.5;
-  }
-
-  /** The same for probes that stop at the first match. Returns the number of outer rows that find one. */
-  addEarlyStoppingProbes(
-    outerRows: number,
-    innerRows: number,
-    bucketRows: number,
-    comparison: ExprCost,
-    match: FirstMatch,
-  ): number {
-    const matched = roundHalfEven(outerRows * match.matchedFraction);
-    this.addProbes(matched, bucketRows * match.scanFraction, comparison);
+    const bucketRows = inner.rows * bucketFraction;
+    // Hash codes spare about half of the comparisons.
+    if (match === null) {
+      this.run += comparison.perRow * outer.rows * clampRows(bucketRows) * 0.5;
+      return;
+    }
+    const matched = matchedRows(outer, match);
+    this.run += comparison.perRow * matched * clampRows(bucketRows * match.scanFraction) * 0.5;
     // A row without a match meets an average bucket, and few equal hash codes in it.
-    this.run += comparison.perRow * (outerRows - matched) * clampRows(innerRows / this.buckets) * 0.05;
-    return matched;
+    this.run += comparison.perRow * (outer.rows - matched) * clampRows(inner.rows / this.buckets) * 0.05;
   }
 
   private sizeTable(memory: number, estimatedRows: number, width: number): void {

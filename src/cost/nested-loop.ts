@@ -1,7 +1,9 @@
 // In PostgreSQL: initial_cost_nestloop and final_cost_nestloop, in costsize.c.
+import type { ExprCost } from '../jointree/clause.js';
 import { roundHalfEven } from '../support/arithmetic.js';
-import type { FirstMatch, JoinCost } from './join.js';
-import type { Input, Rescanned } from './model.js';
+import type { Settings } from '../support/settings.js';
+import { finishJoin, type FirstMatch, type JoinCost } from './join.js';
+import { FREE, type Input, type Rescanned } from './model.js';
 
 /** Running the inputs. If the inner scan can stop at its first match, how far it runs is left to the second step. */
 export function startNestedLoop(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarly: boolean): void {
@@ -29,8 +31,32 @@ function addInnerScans(cost: JoinCost, outer: Input, inner: Rescanned, stopsEarl
   cost.total = cost.startup + run;
 }
 
+/** The second step: testing the pairs of rows by a `filter`, and computing the `rows` that pass. */
+export function finishNestedLoop(
+  cost: JoinCost,
+  settings: Settings,
+  outer: Input,
+  inner: Rescanned,
+  firstMatch: FirstMatch | null,
+  isIndexed: boolean,
+  filter: ExprCost,
+  rows: number,
+  output: ExprCost,
+): void {
+  const pairs =
+    firstMatch === null
+      ? (outer.rows <= 0 ? 1 : outer.rows) * (inner.rows <= 0 ? 1 : inner.rows)
+      : addEarlyStoppingScans(cost, outer, inner, firstMatch, isIndexed);
+  finishJoin(cost, settings, pairs, filter, FREE, rows, output);
+}
+
+/** A lower bound on what a loop adds to its outer input's cost, if it reads all of the inner one for each outer row. */
+export function costOfTestingAllPairs(settings: Settings, outer: Input, inner: Input, filter: ExprCost): number {
+  return inner.total + (settings.cpu_tuple_cost + filter.perRow) * outer.rows * inner.rows;
+}
+
 /** Adds inner scans that stop at the first match, and returns the number of row pairs that they test. */
-export function addEarlyStoppingScans(
+function addEarlyStoppingScans(
   cost: JoinCost,
   outer: Input,
   inner: Rescanned,

@@ -16,7 +16,7 @@ export function log2(value: number): number {
 }
 
 /** The work before the first row: a quicksort, a bounded heap under a limit, or an external merge. */
-function sortingWork(settings: Settings, inputRows: number, width: number, limit: number): number {
+export function sortingWork(settings: Settings, inputRows: number, width: number, limit: number): number {
   const memory = workMemory(settings);
   const inputBytes = bytesOf(inputRows, width);
   const rows = Math.max(inputRows, 2);
@@ -33,12 +33,21 @@ function sortingWork(settings: Settings, inputRows: number, width: number, limit
   return comparisons * log2(rows) + pageAccesses * (settings.seq_page_cost * 0.75 + settings.random_page_cost * 0.25);
 }
 
+export function sortSpills(settings: Settings, { rows, width }: Input): boolean {
+  return bytesOf(rows <= 0 ? 1 : rows, width) > workMemory(settings);
+}
+
+/** The work after the first row. */
+export function sortedReadCost(settings: Settings, { rows }: Input): number {
+  return settings.cpu_operator_cost * Math.max(rows, 2);
+}
+
 /** `limit` is the number of rows wanted, or -1 for all. */
 export function sortCost(costing: Costing, input: Input, limit = -1): Cost {
   const { settings } = costing;
   const penalty = penaltyFor(costing, settings.enable_sort);
   const startup = sortingWork(settings, input.rows, input.width, limit) + penalty + input.total;
-  return { startup, total: startup + settings.cpu_operator_cost * Math.max(input.rows, 2) };
+  return { startup, total: startup + sortedReadCost(settings, input) };
 }
 
 /** Sorts each of `groups` runs of rows that agree in the leading keys. */

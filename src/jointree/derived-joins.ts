@@ -52,7 +52,7 @@ function deriveFromMembers(
   }
   if (firstOuter !== null && firstInner !== null) {
     const known = firstOuter.derived.get(firstInner);
-    const isBest = known !== undefined && known.canHash && isPlain(firstOuter) && isPlain(firstInner);
+    const isBest = known !== undefined && known.canHash && isPlainMember(firstOuter) && isPlainMember(firstInner);
     const clause = isBest ? known : bestClauseAcross(graph, members, outer, inner);
     if (!clause) return null;
     clauses = clause.alone;
@@ -68,7 +68,7 @@ function deriveFromMembers(
   return clauses;
 }
 
-function isPlain(member: EquivalenceMember): boolean {
+export function isPlainMember(member: EquivalenceMember): boolean {
   return stripRelabel(member.expr).kind === 'column';
 }
 
@@ -86,7 +86,7 @@ function bestClauseAcross(
       if (!right.relids.isSubsetOf(inner) || right.relids.isSubsetOf(outer)) continue;
       const op = left.owner.equalityFor(left.type, right.type);
       if (!op) continue;
-      const score = Number(isPlain(left)) + Number(isPlain(right)) + Number(op.canHash);
+      const score = Number(isPlainMember(left)) + Number(isPlainMember(right)) + Number(op.canHash);
       if (score === BEST_SCORE) return joinClause(graph, left, right, op);
       if (!best || score > best.score) best = { left, right, op, score };
     }

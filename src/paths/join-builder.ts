@@ -38,15 +38,32 @@ function believedRows(
   return guidance ? guidedRows(guidance, rows, joined.minus(level.outerJoins), [left.relids, right.relids]) : rows;
 }
 
+/** What DP and GEQO ask of relations, however they are stored. */
+export interface Joiner<R> {
+  readonly items: readonly R[];
+  /** Relations whose masks overlap do so too. */
+  maskOf(rel: R): number;
+  overlap(a: R, b: R): boolean;
+  /** Whether a clause or a rule of order connects the relation with any other. */
+  hasPartners(rel: R): boolean;
+  /** Whether there is a reason to join two relations. Without one, their join is a Cartesian product. */
+  areConnected(a: R, b: R): boolean;
+  /** A mask that has a bit in common with that of each relation that this one is connected with. */
+  linksOf(rel: R): number;
+  /** Readies a relation for being joined in its turn, once all pairs that form it have been tried. */
+  finish(rel: R): void;
+}
+
 /** Joins the relations of one join problem. Every search builds its joins here, so all are costed alike. */
-export class JoinBuilder {
+export class JoinBuilder implements Joiner<Rel> {
   relationsBuilt = 0;
   pairsTried = 0;
   pathsKept = 0;
   /** If set, joins are costed by these instead of by PostgreSQL's estimates. */
   estimates: SteadyRows | null = null;
+  /** Whether anything but clauses bears on the order. */
+  readonly hasOrderRules: boolean;
   private readonly methods = new JoinMethods();
-  private readonly hasOrderRules: boolean;
 
   constructor(
     readonly level: PlannerLevel,
@@ -59,17 +76,22 @@ export class JoinBuilder {
     this.hasOrderRules = specialJoins.length > 0 || placeholders.all.length > 0 || hasLateral;
   }
 
-  /** Whether a clause or a rule of order connects the relation with any other. */
+  maskOf({ relids }: Rel): number {
+    return relids.lowBits;
+  }
+
+  overlap(a: Rel, b: Rel): boolean {
+    return a.relids.overlaps(b.relids);
+  }
+
   hasPartners(rel: Rel): boolean {
     return rel.hasJoins || (this.hasOrderRules && isOrderRestricted(this.level, rel));
   }
 
-  /** Whether there is a reason to join two relations. Without one, their join is a Cartesian product. */
   areConnected(a: Rel, b: Rel): boolean {
     return shareClause(a, b) || (this.hasOrderRules && mustBeTried(this.level, a, b, this.items));
   }
 
-  /** A mask that has a bit in common with that of each relation that this one is connected with. */
   linksOf(rel: Rel): number {
     return this.hasOrderRules || rel.joinClauses.length > 0 || !internals.takesShortcuts ? -1 : rel.classes.foldedBits;
   }
@@ -145,7 +167,6 @@ export class JoinBuilder {
     return rel;
   }
 
-  /** Readies a relation for being joined in its turn, once all pairs that form it have been tried. */
   finish(rel: Rel): void {
     if (rel.partitioning !== null) appendChildJoins(this.level, rel);
     // The topmost relation is gathered later, when it is known what it must compute.

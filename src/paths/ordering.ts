@@ -1,9 +1,8 @@
 // In PostgreSQL: pathkeys_contained_in and truncate_useless_pathkeys, in pathkeys.c.
-import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js';
+import type { PathKey } from '../jointree/equivalence-class.js';
 import { withLast } from '../support/lists.js';
 import type { PlannerLevel } from './level.js';
-import { UNORDERED } from './path.js';
-import type { Ordering } from './path.js';
+import { type Ordering, UNORDERED } from './path.js';
 import type { Rel } from './rel.js';
 
 /** How many leading pathkeys two orderings share. */
@@ -57,21 +56,22 @@ export function orderingMayHelp({ goal }: PlannerLevel, rel: Rel): boolean {
 
 /** The part of an ordering that a later merge join or the query itself can use. Shorter orderings prune better. */
 export function usefulPart(level: PlannerLevel, rel: Rel, ordering: Ordering): Ordering {
-  if (ordering.length === 0) return ordering;
-  const { order, groupOrder, distinctOrder, setOperationOrder } = level.goal;
   let length = 0;
-  while (length < ordering.length && helpsMerging(order, rel, ordering[length])) length++;
-  if (length < ordering.length && order.length > 0) {
-    const { reordersGroupKeys, reordersDistinctKeys } = level.profile;
-    length = Math.max(
-      length,
-      commonPrefix(ordering, order),
-      commonPrefix(ordering, setOperationOrder),
-      reordersGroupKeys ? leadingAmong(ordering, groupOrder) : 0,
-      reordersDistinctKeys ? leadingAmong(ordering, distinctOrder) : 0,
-    );
-    for (const later of level.goal.laterOrders) length = Math.max(length, commonPrefix(ordering, later));
-  }
+  while (length < ordering.length && helpsMerging(level, rel, ordering[length])) length++;
+  return length === ordering.length ? ordering : withWantedKeys(level, ordering, length);
+}
+
+/** The first `least` keys of an ordering, and as many more as the query itself can use. */
+export function withWantedKeys({ goal, profile }: PlannerLevel, ordering: Ordering, least: number): Ordering {
+  if (goal.order.length === 0) return prefixOf(ordering, least);
+  let length = Math.max(
+    least,
+    commonPrefix(ordering, goal.order),
+    commonPrefix(ordering, goal.setOperationOrder),
+    profile.reordersGroupKeys ? leadingAmong(ordering, goal.groupOrder) : 0,
+    profile.reordersDistinctKeys ? leadingAmong(ordering, goal.distinctOrder) : 0,
+  );
+  for (const later of goal.laterOrders) length = Math.max(length, commonPrefix(ordering, later));
   return prefixOf(ordering, length);
 }
 
@@ -82,10 +82,9 @@ export function leadingAmong(ordering: Ordering, keys: Ordering): number {
   return length;
 }
 
-function helpsMerging(queryOrder: Ordering, rel: Rel, key: PathKey): boolean {
+function helpsMerging(level: PlannerLevel, rel: Rel, key: PathKey): boolean {
   const { values } = key;
-  // Either direction would merge; only the one that the query wants, or else ascending, is kept.
-  if (key.descending !== (queryOrder.length > 0 && wantsDescending(queryOrder, key))) return false;
+  if (!isDirectedForMerging(level, key)) return false;
   if (rel.classes.has(values.id) && !values.hasConstant) {
     // A join keeps only the classes that reach beyond it.
     if (values.hasSimpleMembers) return true;
@@ -98,14 +97,9 @@ function helpsMerging(queryOrder: Ordering, rel: Rel, key: PathKey): boolean {
   return false;
 }
 
-function wantsDescending(queryOrder: Ordering, { values, family }: PathKey): boolean {
-  for (const wanted of queryOrder) if (wanted.values === values && wanted.family === family) return wanted.descending;
-  return false;
-}
-
-/** How many members of a class are still to be joined to `rel`. */
-export function membersOutside(values: EquivalenceClass, rel: Rel): number {
-  let count = 0;
-  for (const member of values.members) if (!member.isConstant && !member.relids.overlaps(rel.relids)) count++;
-  return count;
+/** Either direction would merge; only the one that the query wants, or else ascending, is kept. */
+export function isDirectedForMerging({ goal }: PlannerLevel, { values, family, descending }: PathKey): boolean {
+  for (const wanted of goal.order)
+    if (wanted.values === values && wanted.family === family) return wanted.descending === descending;
+  return !descending;
 }

@@ -8,19 +8,19 @@ import { UNORDERED, type Ordering, type Path } from './path.js';
 import type { Rel } from './rel.js';
 
 /** Costs within 1% count as equal, which keeps the lists short and the choice stable. */
-const FUZZ = 1.01;
+export const FUZZ = 1.01;
 /** Between paths that are alike in all else, any difference beyond rounding decides. */
-const ROUNDING = 1.0000000001;
+export const ROUNDING = 1.0000000001;
 const EXACT = 1;
 
 /** What the filter looks at. */
 type Contender = Pick<Path, 'startup' | 'total' | 'rows' | 'disabled' | 'ordering' | 'needs' | 'parallelSafe'>;
 
 // The outcome of comparing a new path with an old one, as bits: MIXED is each being better in some respect.
-const SAME = 0;
-const BETTER = 1;
-const WORSE = 2;
-const MIXED = 3;
+export const SAME = 0;
+export const BETTER = 1;
+export const WORSE = 2;
+export const MIXED = 3;
 
 export const REJECTED = -1;
 
@@ -29,7 +29,7 @@ function wantsFastStart(rel: Rel, needs: Relids): boolean {
 }
 
 /** Less is better, and what lies within a factor of `fuzz` is the same. */
-function compareAmounts(a: number, b: number, fuzz: number): number {
+export function compareAmounts(a: number, b: number, fuzz: number): number {
   if (a > b * fuzz) return WORSE;
   return b > a * fuzz ? BETTER : SAME;
 }
@@ -50,7 +50,7 @@ function compareCosts(
 }
 
 /** An order that continues another is the better of the two. */
-function compareOrderings(a: Ordering, b: Ordering): number {
+export function compareOrderings(a: Ordering, b: Ordering): number {
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return MIXED;
   if (a.length === b.length) return SAME;

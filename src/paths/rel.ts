@@ -1,5 +1,6 @@
 // In PostgreSQL: RelOptInfo, and set_cheapest in pathnode.c.
 import { NO_CLAUSES } from '../jointree/clause.js';
+import type { EquivalenceClass } from '../jointree/equivalence-class.js';
 import { Method, type Methods } from '../query/hints.js';
 import { UNSET } from '../support/arithmetic.js';
 import { emptyList } from '../support/plain-loops.js';
@@ -100,6 +101,13 @@ export class Rel {
   /** Whether guidance lets a step produce it in this way, with so many workers. */
   allows(methods: Methods, workers: number): boolean {
     return (this.forbidden & (workers > 0 ? methods : methods | Method.serial)) === 0;
+  }
+
+  /** How many members of a class are still to be joined to it. */
+  membersOutside({ members }: EquivalenceClass): number {
+    let count = 0;
+    for (const member of members) if (!member.isConstant && !member.relids.overlaps(this.relids)) count++;
+    return count;
   }
 
   /** A relation with other rows and no paths yet, which can be joined in this one's place. */

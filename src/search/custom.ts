@@ -57,7 +57,7 @@ export function customSearch(search: SearchFunction): Search {
         connected: (a, b) => builder.areConnected(relOf(a), relOf(b)),
         join: (a, b) => {
           builder.checkLimits();
-          const joined = relOf(a).relids.overlaps(relOf(b).relids) ? null : joins.join(relOf(a), relOf(b));
+          const joined = relOf(a).relids.overlaps(relOf(b).relids) ? null : joins.joinOnce(relOf(a), relOf(b));
           return joined && show(joined);
         },
       }),

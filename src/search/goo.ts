@@ -107,7 +107,7 @@ function mergeAll(
   const growth = new WeakMap<Rel, number>();
   let serial = 0;
   const propose = (a: Rel, b: Rel): void => {
-    const joined = joins.join(a, b);
+    const joined = joins.joinOnce(a, b);
     if (joined === null || forbidden.some(({ relids }) => relids.equals(joined.relids))) return;
     growth.set(a, joined.rows / Math.max(b.rows, 1)).set(b, joined.rows / Math.max(a.rows, 1));
     queue.push({ a, b, joined, measure: MEASURES[strategy](joined, a, b), serial: serial++ });

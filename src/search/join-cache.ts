@@ -26,7 +26,7 @@ export class JoinCache {
   }
 
   /** The finished join of two finished relations, or null if it is illegal. */
-  join(a: Rel, b: Rel): Rel | null {
+  joinOnce(a: Rel, b: Rel): Rel | null {
     if (!this.isReusable(a) || !this.isReusable(b) || !internals.takesShortcuts) return this.builder.joinOnce(a, b);
     const key = a.cacheSlot * this.slotCount + b.cacheSlot;
     const reused = this.joins.get(key);

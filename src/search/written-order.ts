@@ -14,7 +14,7 @@ export function joinAsWritten(builder: JoinBuilder, joins: JoinCache): Rel {
     const waiting: Rel[] = [];
     for (let part of parts) {
       for (let i = 0; i < waiting.length; i++) {
-        const joined = joins.join(waiting[i], part);
+        const joined = joins.joinOnce(waiting[i], part);
         if (joined === null) continue;
         part = joined;
         waiting.splice(i, 1);

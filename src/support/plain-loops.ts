@@ -11,6 +11,13 @@ export function emptyList<T>(): T[] {
 // V8 notes what the lists from one place in the code come to hold, and makes later ones to suit.
 for (let i = 0; i < 200; i++) emptyList().push(null);
 
+/** The same for a list that will hold fractions, which V8 stores unboxed. */
+export function fractionList(): number[] {
+  const list = [0.5];
+  list.pop();
+  return list;
+}
+
 export function append<T>(list: T[], item: T): T[] {
   list.push(item);
   return list;

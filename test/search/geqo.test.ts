@@ -83,7 +83,7 @@ describe('geqo', () => {
 
   it('reuses joins without changing the result', () => {
     const cached = planWith({});
-    const bypass = vi.spyOn(JoinCache.prototype, 'join').mockImplementation(function (a, b) {
+    const bypass = vi.spyOn(JoinCache.prototype, 'joinOnce').mockImplementation(function (a, b) {
       return this.builder.joinOnce(a, b);
     });
     const uncached = planWith({});

@@ -14,7 +14,7 @@ import type { JoinPair } from './join-pair.js';
 import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.js';
 
 /** Keeps a quick bound, whose terms are added in another order than the real cost's, on the safe side. */
-const ROUNDING_MARGIN = 1 + 1e-9;
+export const ROUNDING_MARGIN = 1 + 1e-9;
 
 /** Where only total cost and order count, the ceiling has done all that the lower bound could. */
 function isSettledByCeiling(joined: Rel, needs: Relids): boolean {

@@ -1,11 +1,13 @@
 // In PostgreSQL: hash_inner_and_outer, in joinpath.c.
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
-import { HashJoinCost } from '../../cost/hash-join.js';
+import { HashJoinCost, matchedRows } from '../../cost/hash-join.js';
 import { finishJoin } from '../../cost/join.js';
 import { parallelDivisor } from '../../cost/parallel.js';
 import { hashBucketStats, multiColumnBucketFraction } from '../../estimate/joins/join-stats.js';
 import type { BucketStats, Clause, JoinKey } from '../../jointree/clause.js';
 import { Method } from '../../query/hints.js';
+import type { Relids } from '../../support/relids.js';
+import type { PlannerLevel } from '../level.js';
 import { mayBeKept } from '../pareto.js';
 import { type Path, UNORDERED } from '../path.js';
 import type { Candidate } from './candidate.js';
@@ -119,27 +121,15 @@ export class HashJoins {
   ): void {
     const { cost } = this;
     const { level, firstMatch } = pair;
-    const { bucketFraction, commonFrequency } =
+    const bucket =
       inner.kind === 'uniquify' || pair.isMadeDistinct(pair.inner)
         ? { bucketFraction: 1 / cost.buckets, commonFrequency: 0 }
-        : (keys.bucket ??= bucketStats(pair, keys, cost.buckets));
-    cost.startup += penaltyFor(level, level.settings.enable_hashjoin);
-    cost.penalizeOverflow(level.settings, inner, commonFrequency);
+        : (keys.bucket ??= bucketStats(level, pair.inner.relids, keys.keys, cost.buckets));
     const { comparison } = keys;
-    let pairs: number;
-    if (firstMatch === null) {
-      cost.addProbes(outer.rows, inner.rows * bucketFraction, comparison);
-      pairs = pair.pairsPassing(keys, outer, inner);
-    } else {
-      const matched = cost.addEarlyStoppingProbes(
-        outer.rows,
-        inner.rows,
-        inner.rows * bucketFraction,
-        comparison,
-        firstMatch,
-      );
-      pairs = pair.type === 'anti' ? outer.rows - matched : matched;
-    }
+    cost.startup += penaltyFor(level, level.settings.enable_hashjoin);
+    cost.probe(level.settings, outer, inner, bucket, comparison, firstMatch);
+    const passing = firstMatch === null ? pair.pairsPassing(keys, outer, inner) : matchedRows(outer, firstMatch);
+    const pairs = pair.type === 'anti' ? outer.rows - passing : passing;
     finishJoin(cost, level.settings, pairs, pair.costOf(clauses), comparison, rows, pair.joined.output.cost);
   }
 }
@@ -149,14 +139,19 @@ function isEstimated(key: JoinKey | null): boolean {
 }
 
 /** The most selective key decides. As in PostgreSQL, a key keeps the estimate of the first table that it was asked about. */
-function bucketStats({ level, inner }: JoinPair, { keys }: KeyList, buckets: number): BucketStats {
+export function bucketStats(
+  level: PlannerLevel,
+  inner: Relids,
+  keys: readonly JoinKey[],
+  buckets: number,
+): BucketStats {
   const ignoresUnknown = level.profile.sizesBucketsByCommonestValue;
   if (keys.length === 1 && !ignoresUnknown) return (keys[0].bucket ??= hashBucketStats(level, keys[0].inner, buckets));
   const combined =
     level.hasExtendedStats && level.profile.sizesBucketsByExtendedStatistics
       ? multiColumnBucketFraction(
           level,
-          inner.relids,
+          inner,
           keys.map(({ clause }) => clause),
         )
       : null;

@@ -22,9 +22,9 @@ const EITHER_SIDE = OUTER_ON_LEFT | OUTER_ON_RIGHT;
 const FILTERS = 4;
 
 /** Longer lists come from dense graphs, where they are too many to keep and seldom come up twice. */
-const MOST_CLAUSES_KEPT = 6;
+export const MOST_CLAUSES_KEPT = 6;
 /** Bounds the memory. */
-const MOST_CONDITIONS_KEPT = 20_000;
+export const MOST_CONDITIONS_KEPT = 20_000;
 
 /** The clauses between two inputs, one of which has been chosen as the outer. */
 export class JoinCondition {

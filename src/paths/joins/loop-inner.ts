@@ -3,9 +3,11 @@ import { materializeRun, memoizedRescan, rereadCost } from '../../cost/caching.j
 import type { Costing } from '../../cost/costing.js';
 import type { Rescanned } from '../../cost/model.js';
 import { type Clause, type ExprCost, NO_CLAUSES, withClause } from '../../jointree/clause.js';
+import { Method } from '../../query/hints.js';
 import { isTableFunction } from '../../query/properties.js';
 import { clampRows, UNSET } from '../../support/arithmetic.js';
 import { Relids } from '../../support/relids.js';
+import type { Settings } from '../../support/settings.js';
 import { type Path, PathNode } from '../path.js';
 import { isEnforcedBy } from '../scans/index-matching.js';
 import { movesInto } from '../scans/parameters.js';
@@ -14,9 +16,15 @@ import { type CacheKeys, cacheKeysFor } from './memoize.js';
 import { enforces } from './parameterized-joins.js';
 
 /** Whether running the path again only rereads rows that it has stored. */
-export function storesItsRows({ kind, rel }: Path): boolean {
+function storesItsRows({ kind, rel }: Path): boolean {
   const source = kind === 'scan' ? rel.scan?.entry.kind : null;
   return kind === 'materialize' || kind === 'sort' || source === 'function' || source === 'cte';
+}
+
+/** Whether the pair's nested loops may put a Materialize over the inner input's cheapest path. */
+export function mayMaterialize(pair: JoinPair): boolean {
+  const isAllowed = pair.level.settings.enable_material && pair.mayUse(Method.materializedLoop);
+  return isAllowed && pair.mayWrapInner && !storesItsRows(pair.inner.cheapest);
 }
 
 /** A function's result and a hash table of one batch are kept for the next scan. JSON_TABLE and XMLTABLE start over. */
@@ -30,8 +38,8 @@ function keepsSetUp(path: Path): boolean {
 export class LoopInner implements Rescanned {
   startup: number;
   total: number;
-  readonly rows: number;
-  readonly width: number;
+  rows: number;
+  width: number;
   rescanStartup = UNSET;
   rescanTotal = UNSET;
   /** What a loop over it adds to the cost of an outer path, up to rounding. It holds for one pair. */
@@ -62,6 +70,23 @@ export class LoopInner implements Rescanned {
     return this.isWrapped && this.keys === null;
   }
 
+  /** Costs it as the path itself, which each scan runs again, with or without its set-up. */
+  rerun(keepsSetUp: boolean): this {
+    const { startup, total } = this.readPath();
+    this.rescanStartup = keepsSetUp ? 0 : startup;
+    this.rescanTotal = keepsSetUp ? total - startup : total;
+    return this;
+  }
+
+  /** Costs it as the path under a Materialize. */
+  storeRows(settings: Settings): this {
+    const path = this.readPath();
+    this.total = path.startup + materializeRun(settings, path);
+    this.rescanStartup = 0;
+    this.rescanTotal = rereadCost(settings, path, settings.cpu_operator_cost);
+    return this;
+  }
+
   /** A cache's rescans depend on how often it is called. */
   expectCalls(costing: Costing, outer: Path): void {
     const { keys } = this;
@@ -73,6 +98,15 @@ export class LoopInner implements Rescanned {
   /** The path with its Materialize or Memoize, which is made only for a join that is kept. */
   build(): Path {
     return this.isWrapped ? (this.built ??= this.wrap()) : this.path;
+  }
+
+  private readPath(): Path {
+    const { path } = this;
+    this.startup = path.startup;
+    this.total = path.total;
+    this.rows = path.rows;
+    this.width = path.width;
+    return path;
   }
 
   private wrap(): Path {
@@ -99,23 +133,17 @@ export function plainInner(pair: JoinPair, path: Path, stillNeeds: Relids): Loop
   const clauses = stillNeeds === path.needs ? pair.condition.clauses : untested(pair, path);
   const inner = new LoopInner(path, clauses, pair.costOf(clauses), false, null);
   const isCte = path.kind === 'scan' && path.rel.scan?.entry.kind === 'cte';
-  const startsOver = !isCte && !keepsSetUp(path);
   inner.stillNeeds = stillNeeds;
   inner.isLookUp = clauses.length === 0 && isIndexLookUp(pair, path);
-  inner.rescanStartup = startsOver ? path.startup : 0;
-  inner.rescanTotal = isCte
-    ? rereadCost(settings, path, settings.cpu_tuple_cost)
-    : path.total - (startsOver ? 0 : path.startup);
+  inner.rerun(isCte || keepsSetUp(path));
+  if (isCte) inner.rescanTotal = rereadCost(settings, path, settings.cpu_tuple_cost);
   return inner;
 }
 
 export function materializedInner({ level: { settings }, condition }: JoinPair, path: Path): LoopInner {
   const inner = new LoopInner(path, condition.clauses, condition.cost, true, null);
   inner.stillNeeds = path.needs;
-  inner.total = path.startup + materializeRun(settings, path);
-  inner.rescanStartup = 0;
-  inner.rescanTotal = rereadCost(settings, path, settings.cpu_operator_cost);
-  return inner;
+  return inner.storeRows(settings);
 }
 
 export function memoizedInner(pair: JoinPair, { path, clauses, clauseCost, stillNeeds }: LoopInner): LoopInner | null {

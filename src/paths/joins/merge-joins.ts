@@ -3,8 +3,7 @@ import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { finishJoin } from '../../cost/join.js';
 import { MergeJoinCost } from '../../cost/merge-join.js';
 import type { Cost } from '../../cost/model.js';
-import { bytesOf, workMemory } from '../../cost/pages.js';
-import { sortCost } from '../../cost/sort.js';
+import { sortCost, sortSpills } from '../../cost/sort.js';
 import { ANY_MERGE, Method } from '../../query/hints.js';
 import { commonPrefix, prefixOf, satisfies } from '../ordering.js';
 import { inputOf, type Ordering, type Path } from '../path.js';
@@ -16,7 +15,7 @@ import { type MergeOrder, mergesAfterIncrementalSort, preferredOuterOrder } from
 import { rangeRead } from './merge-ranges.js';
 
 /** Whether the executor can back up in the path's output, as it must when outer rows repeat a key. */
-function canRewind(path: Path): boolean {
+export function canRewind(path: Path): boolean {
   if (path.kind === 'index-scan') return path.detail.index.index.method === 'btree';
   if (path.kind === 'append' || path.kind === 'merge-append')
     return path.detail.members.length === 1 && canRewind(path.detail.members[0]);
@@ -179,7 +178,7 @@ export class MergeJoins {
     const materializeInner =
       !neverRewinds &&
       ((mayMaterialize && (!pair.mayUse(Method.plainMerge) || cost.gainsByMaterializing(settings, reread))) ||
-        (sortsInner ? mayMaterialize && bytesOf(innerRows, inner.width) > workMemory(settings) : !canRewind(inner)));
+        (sortsInner ? mayMaterialize && sortSpills(settings, inner) : !canRewind(inner)));
     const method = materializeInner ? Method.materializedMerge : Method.plainMerge;
     if (settings.enable_mergejoin && !pair.allows(method, isPartial)) candidate.disable();
     const { comparison } = keyList;

@@ -5,7 +5,7 @@ import type { EquivalenceClass, PathKey } from '../../jointree/equivalence-class
 import { insertAt } from '../../support/lists.js';
 import { appendAll, emptyList } from '../../support/plain-loops.js';
 import type { PlannerLevel } from '../level.js';
-import { isRedundant, membersOutside, prefixOf, withPathKey } from '../ordering.js';
+import { isRedundant, prefixOf, withPathKey } from '../ordering.js';
 import { type Ordering, UNORDERED } from '../path.js';
 import type { Rel } from '../rel.js';
 import { KeyList, NO_KEYS, withKey } from './join-keys.js';
@@ -93,8 +93,10 @@ function keysForInnerOrder(keys: readonly JoinKey[], ordering: Ordering): readon
   return usable;
 }
 
+type Joined = Pick<Rel, 'membersOutside'>;
+
 /** The order to sort the outer input into: the query's own if that will do, then the keys that later joins can reuse most. */
-export function preferredOuterOrder(level: PlannerLevel, joined: Rel, keys: readonly JoinKey[]): Ordering {
+export function preferredOuterOrder(level: PlannerLevel, joined: Joined, keys: readonly JoinKey[]): Ordering {
   if (keys.length > 1) return orderOfSeveral(level, joined, keys);
   const { order } = level.goal;
   const values = keys[0].outerClass as EquivalenceClass;
@@ -102,7 +104,11 @@ export function preferredOuterOrder(level: PlannerLevel, joined: Rel, keys: read
   return (mayFollow && order[0].values === values ? order[0] : values.ascending).alone;
 }
 
-function orderOfSeveral({ goal: { order }, profile }: PlannerLevel, joined: Rel, keys: readonly JoinKey[]): Ordering {
+function orderOfSeveral(
+  { goal: { order }, profile }: PlannerLevel,
+  joined: Joined,
+  keys: readonly JoinKey[],
+): Ordering {
   const matched = order.length === 0 ? 0 : leadingAmongKeys(order, keys);
   if (matched === keys.length && profile.mergesByOrderPrefix) return prefixOf(order, matched);
 
@@ -111,9 +117,9 @@ function orderOfSeveral({ goal: { order }, profile }: PlannerLevel, joined: Rel,
   for (const { outerClass } of keys) {
     const key = (outerClass as EquivalenceClass).ascending;
     if (isRedundant(key, ordering)) continue;
-    const uses = membersOutside(key.values, joined);
+    const uses = joined.membersOutside(key.values);
     let position = ordering.length;
-    while (uses > 0 && position > leading.length && membersOutside(ordering[position - 1].values, joined) < uses)
+    while (uses > 0 && position > leading.length && joined.membersOutside(ordering[position - 1].values) < uses)
       position--;
     insertAt(ordering, position, key);
   }

@@ -18,7 +18,7 @@ export function rangeRead({ type, level, keepsInner }: JoinPair, order: MergeOrd
   return keepsInner ? { outerStart: range.outerStart, outerEnd: range.outerEnd, innerStart: 0, innerEnd: 1 } : range;
 }
 
-function rangeFor(level: PlannerLevel, key: JoinKey, order: PathKey): MergeRange {
+export function rangeFor(level: PlannerLevel, key: JoinKey, order: PathKey): MergeRange {
   for (const known of key.ranges) if (known.order === order) return known.range;
   return estimateRange(level, key, order);
 }

@@ -1,9 +1,8 @@
 // In PostgreSQL: the nested loops of match_unsorted_outer, in joinpath.c.
 import { disabledCount, penaltyFor } from '../../cost/costing.js';
 import { costOfClauses } from '../../cost/expression.js';
-import { finishJoin, JoinCost } from '../../cost/join.js';
-import { FREE } from '../../cost/model.js';
-import { addEarlyStoppingScans, startInnerScans, startNestedLoop } from '../../cost/nested-loop.js';
+import { JoinCost } from '../../cost/join.js';
+import { costOfTestingAllPairs, finishNestedLoop, startInnerScans, startNestedLoop } from '../../cost/nested-loop.js';
 import type { ExprCost } from '../../jointree/clause.js';
 import { Method } from '../../query/hints.js';
 import { UNSET } from '../../support/arithmetic.js';
@@ -19,9 +18,9 @@ import {
   type LoopInner,
   loopInnersOf,
   materializedInner,
+  mayMaterialize,
   memoizedInner,
   plainInner,
-  storesItsRows,
 } from './loop-inner.js';
 import { type CacheKeys, mayMemoize } from './memoize.js';
 
@@ -58,7 +57,8 @@ export class NestedLoops {
     const hasCeiling = !isPartial && outer.parameterization === null && internals.takesShortcuts;
     let ceiling = hasCeiling ? this.candidate.ceiling(pair, ordering) : Infinity;
     if (this.innerCount < 0) {
-      if (outer.total + costOfTestingAllPairs(pair, outer) > ceiling) return;
+      const least = costOfTestingAllPairs(pair.level.settings, outer, pair.cheapestInner, pair.condition.cost);
+      if (outer.total + least > ceiling) return;
       this.listInners(pair);
     }
     if (outer.total > ceiling && !this.mayAddNeeds) return;
@@ -126,9 +126,7 @@ export class NestedLoops {
       if (plain.memoized !== null && (plain.memoized.keys as CacheKeys).sources.isSubsetOf(outer))
         this.add(plain.memoized);
     }
-    const mayMaterialize = pair.level.settings.enable_material && pair.mayUse(Method.materializedLoop);
-    if (mayMaterialize && pair.mayWrapInner && isIndependent && !storesItsRows(cheapest))
-      this.add((known.materialized ??= materializedInner(pair, cheapest)));
+    if (isIndependent && mayMaterialize(pair)) this.add((known.materialized ??= materializedInner(pair, cheapest)));
   }
 
   private add(inner: LoopInner): void {
@@ -184,18 +182,9 @@ export class NestedLoops {
   ): void {
     const { cost } = this;
     const { level, firstMatch } = pair;
-    const pairs =
-      firstMatch === null
-        ? (outer.rows <= 0 ? 1 : outer.rows) * (inner.rows <= 0 ? 1 : inner.rows)
-        : addEarlyStoppingScans(cost, outer, inner, firstMatch, isLookUp);
     cost.startup += penaltyFor(level, level.settings.enable_nestloop);
-    finishJoin(cost, level.settings, pairs, filter, FREE, rows, pair.joined.output.cost);
+    finishNestedLoop(cost, level.settings, outer, inner, firstMatch, isLookUp, filter, rows, pair.joined.output.cost);
   }
-}
-
-/** A lower bound for a loop that reads all of an inner input without parameters for each outer row. */
-function costOfTestingAllPairs({ level, cheapestInner: inner, condition }: JoinPair, outer: Path): number {
-  return inner.total + (level.settings.cpu_tuple_cost + condition.cost.perRow) * outer.rows * inner.rows;
 }
 
 /** Whether a loop that takes these parameters is worth building. */

@@ -1,9 +1,6 @@
 // In PostgreSQL: gimme_tree, in geqo_eval.c.
-import type { JoinBuilder } from '../../paths/join-builder.js';
-import type { Rel } from '../../paths/rel.js';
-import { insertAt, removeAt } from '../../support/lists.js';
+import type { Joiner } from '../../paths/join-builder.js';
 import { emptyList } from '../../support/plain-loops.js';
-import type { JoinCache } from '../join-cache.js';
 import type { Random } from './random.js';
 
 /** An order of the items to join, by position. It is advice: the tree that it yields may be bushy. */
@@ -19,38 +16,56 @@ export function randomTour(length: number, random: Random): Tour {
   return tour;
 }
 
-/** A group of items that have been joined. */
-interface Clump {
-  readonly rel: Rel;
-  readonly size: number;
-  readonly links: number;
+/** Gives the finished join of two finished relations, or null if it is illegal. */
+export interface TreeJoiner<R> {
+  joinOnce(a: R, b: R): R | null;
 }
 
-class Clumps {
-  /** The largest first. */
-  readonly all = emptyList<Clump>();
+/** Groups of items that have been joined, the largest first. */
+class Clumps<R> {
+  readonly rels = emptyList<R>();
+  readonly sizes: number[] = [];
+  private readonly links: number[] = [];
 
   constructor(
-    private readonly builder: JoinBuilder,
-    private readonly joins: JoinCache,
+    private readonly joiner: Joiner<R>,
+    private readonly joins: TreeJoiner<R>,
     private readonly needsConnection: boolean,
   ) {}
 
-  add(rel: Rel, size: number): void {
-    const { all, builder, needsConnection } = this;
-    const links = builder.linksOf(rel);
-    for (let i = 0; i < all.length; i++) {
-      const clump = all[i];
-      if (needsConnection && ((clump.links & links) === 0 || !builder.areConnected(clump.rel, rel))) continue;
-      const joined = this.joins.join(clump.rel, rel);
+  add(rel: R, size: number): void {
+    const { rels, sizes, links, joiner, needsConnection } = this;
+    const own = joiner.linksOf(rel);
+    for (let i = 0; i < links.length; i++) {
+      if (needsConnection && ((links[i] & own) === 0 || !joiner.areConnected(rels[i], rel))) continue;
+      const joined = this.joins.joinOnce(rels[i], rel);
       if (joined === null) continue;
-      removeAt(all, i);
       // The larger clump may now reach others.
-      return this.add(joined, clump.size + size);
+      return this.add(joined, size + this.remove(i));
     }
-    let position = all.length;
-    while (position > 0 && all[position - 1].size < size) position--;
-    insertAt(all, position, { rel, size, links });
+    let position = rels.push(rel) - 1;
+    sizes.push(size);
+    links.push(own);
+    for (; position > 0 && sizes[position - 1] < size; position--) this.move(position - 1, position);
+    rels[position] = rel;
+    sizes[position] = size;
+    links[position] = own;
+  }
+
+  /** Returns its size. */
+  private remove(position: number): number {
+    const size = this.sizes[position];
+    for (let i = position + 1; i < this.sizes.length; i++) this.move(i, i - 1);
+    this.rels.pop();
+    this.sizes.pop();
+    this.links.pop();
+    return size;
+  }
+
+  private move(from: number, to: number): void {
+    this.rels[to] = this.rels[from];
+    this.sizes[to] = this.sizes[from];
+    this.links[to] = this.links[from];
   }
 }
 
@@ -58,10 +73,11 @@ class Clumps {
  * Joins the items in the order of a tour. Each goes to the largest clump that it is connected with, or else starts its
  * own; clumps that are left at the end are joined in any legal way. Null if some cannot be.
  */
-export function followTour(builder: JoinBuilder, joins: JoinCache, tour: Tour): Rel | null {
-  const connected = new Clumps(builder, joins, true);
-  for (const item of tour) connected.add(builder.items[item], 1);
-  const forced = new Clumps(builder, joins, false);
-  for (const { rel, size } of connected.all) forced.add(rel, size);
-  return forced.all.length === 1 ? forced.all[0].rel : null;
+export function followTour<R>(joiner: Joiner<R>, joins: TreeJoiner<R>, tour: Tour): R | null {
+  const connected = new Clumps(joiner, joins, true);
+  for (const item of tour) connected.add(joiner.items[item], 1);
+  if (connected.rels.length === 1) return connected.rels[0];
+  const forced = new Clumps(joiner, joins, false);
+  connected.rels.forEach((rel, i) => forced.add(rel, connected.sizes[i]));
+  return forced.rels.length === 1 ? forced.rels[0] : null;
 }
