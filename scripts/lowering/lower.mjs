@@ -20,6 +20,7 @@ const countLines = (text) => text.split('\n').length;
 export async function lower(files, helpers = HELPERS) {
   const { default: ts } = await import('typescript');
   const { constantsOf } = await import('./operands.mjs');
+  const { exactFieldsOf } = await import('./exact-records.mjs');
   const { REPLACEMENTS, WRAPPER } = await import('./rules.mjs');
   const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.json'), ts.sys.readFile);
   const program = ts.createProgram(files, ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT).options);
@@ -29,11 +30,6 @@ export async function lower(files, helpers = HELPERS) {
 
   function fieldsOf(node) {
     return checker.getPropertiesOfType(checker.getTypeAtLocation(node)).map(({ name }) => name);
-  }
-
-  function exactFieldsOf(node) {
-    const tags = checker.getTypeAtLocation(node).getSymbol()?.getJsDocTags(checker) ?? [];
-    return tags.some(({ name }) => name === 'exact') ? fieldsOf(node) : null;
   }
 
   return files.map((file) => {
@@ -48,7 +44,8 @@ export async function lower(files, helpers = HELPERS) {
       isBoolean: (node) => (checker.getTypeAtLocation(node).flags & ts.TypeFlags.Boolean) !== 0,
       isConstant: constantsOf(source),
       fieldsOf,
-      exactFieldsOf,
+      exactFieldsOf: (node) => exactFieldsOf(checker.getTypeAtLocation(node), checker),
+      exactFieldsFor: (literal) => exactFieldsOf(checker.getContextualType(literal)?.getNonNullableType(), checker),
       substitute,
       isSubstituted: (node) => substitutes.has(node),
       textAsIs: (node) =>

@@ -2,6 +2,7 @@
 // text with the rules applied, `isArray` and `isBoolean` ask the type checker, and `helper` names a function of
 // src/support/plain-loops.ts.
 import ts from 'typescript';
+import { exactRecord } from './exact-records.mjs';
 import { callsArrayMethod, inlineCallbacks } from './inline-callbacks.mjs';
 
 const { AmpersandAmpersandToken, BarBarToken, EqualsToken, ExclamationToken } = ts.SyntaxKind;
@@ -65,20 +66,10 @@ function plainSpread(node, { text, isArray, helper }) {
 /** V8 turns an object into a hash table once `Object.assign` has given it some more fields than this. */
 const MOST_ASSIGNED_FIELDS = 14;
 
-/**
- * V8 gives the copy that `{ ...a, b }` makes a shape of its own, so that no cache hits. A type that is tagged `@exact`
- * has its declared fields and no others, and is copied field by field. Other small records go through `Object.assign`.
- */
-function plainMerge(node, { text, fieldsOf, exactFieldsOf }) {
+/** V8 gives the copy that `{ ...a, b }` makes a shape of its own, so that no cache hits. `Object.assign` does not. */
+function plainMerge(node, { text, fieldsOf }) {
   if (!ts.isObjectLiteralExpression(node) || node.properties.length < 2 || isAssignedTo(node)) return;
   if (!node.properties.some(ts.isSpreadAssignment) || node.properties.some(ts.isAccessor)) return;
-  const [first, ...changes] = node.properties;
-  const exact = ts.isSpreadAssignment(first) && ts.isIdentifier(first.expression) && exactFieldsOf(first.expression);
-  if (exact && !changes.some(ts.isSpreadAssignment)) {
-    const copies = exact.map((field) => `${field}: ${first.expression.text}.${field}`);
-    // Of two fields with one name, the first gives the place and the last the value.
-    return `{ ${[...copies, ...changes.map(text)].join(', ')} }`;
-  }
   if (fieldsOf(node).length > MOST_ASSIGNED_FIELDS) return;
   const parts = [[]];
   for (const property of node.properties) {
@@ -132,6 +123,7 @@ export const REPLACEMENTS = [
   plainCallback,
   plainPush,
   plainSpread,
+  exactRecord,
   plainMerge,
   plainNumber,
   plainEquality,

@@ -37,6 +37,8 @@ export const DETAILS = [
   ['subplansRemoved', 'Subplans Removed'],
 ] as const satisfies readonly (readonly [keyof PlanNode, string])[];
 
+export type DetailField = (typeof DETAILS)[number][0];
+
 const POSITIONS = new Map<string, number>(DETAILS.map(([field], i) => [field, i]));
 
 /** Those that a node has. Asking it for each would be slower, as nodes have too many shapes for V8 to keep apart. */

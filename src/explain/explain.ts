@@ -1,10 +1,10 @@
 import { PgplanError } from '../support/errors.js';
 import { DEFAULT_SERVER_VERSION, nearestVersion, profileOf } from '../support/profile.js';
-import type { JsonDisplay } from './details.js';
+import type { Display, JsonDisplay } from './details.js';
 import { plansToJson } from './json.js';
 import type { PlanNode } from './plan-tree.js';
-import { type Advised, adviceFields, adviceLines } from './supplied-advice.js';
-import { jitLines, planToLines } from './text.js';
+import { adviceFields, adviceLines, type Advised } from './supplied-advice.js';
+import { jitLines, planToText } from './text.js';
 
 export interface ExplainOptions {
   /** `'text'` unless given. */
@@ -38,6 +38,12 @@ export function displayOf(
   };
 }
 
+function textOf(plan: PlanNode | 'NOTIFY', result: Explainable, display: Display): string {
+  if (plan === 'NOTIFY') return plan;
+  const after = [...jitLines(plan, display), ...adviceLines(result)];
+  return after.reduce((text, line) => `${text}\n${line}`, planToText(plan, display));
+}
+
 /**
  * The plan as PostgreSQL's EXPLAIN prints it, without a final newline. `options` override those of a leading
  * `EXPLAIN (...)` in the SQL.
@@ -50,13 +56,8 @@ export function displayOf(
 export function explain(result: Explainable, options: ExplainOptions = {}): string {
   const display = displayOf(result, options);
   const plans = plansOf(result);
-  if (display.format === 'text') {
-    const textOf = (plan: PlanNode | 'NOTIFY'): string =>
-      plan === 'NOTIFY'
-        ? plan
-        : [...planToLines(plan, display), ...jitLines(plan, display), ...adviceLines(result)].join('\n');
-    return plans.length === 1 ? textOf(plans[0]) : plans.map(textOf).join('\n\n') || 'Query rewrites to nothing';
-  }
+  if (display.format === 'text')
+    return plans.map((plan) => textOf(plan, result, display)).join('\n\n') || 'Query rewrites to nothing';
   if (display.format === 'json')
     return plansToJson(plans.map((plan) => ({ plan, display, extra: adviceFields(result) })));
   throw new PgplanError('input', `unknown EXPLAIN format "${display.format}"`, 'The formats are text and json.');

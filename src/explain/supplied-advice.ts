@@ -10,8 +10,8 @@ export interface Advised {
 
 const LABEL = 'Supplied Plan Advice';
 
-function feedbackIn({ hints = [], settings }: Advised): string[] {
-  if (settings && isOn(settings, SHOW_ADVICE_SETTING) === false) return [];
+function feedbackIn({ hints, settings }: Advised): string[] {
+  if (!hints || (settings && isOn(settings, SHOW_ADVICE_SETTING) === false)) return [];
   return hints.flatMap(({ hint, feedback }) => (feedback ? `${hint} /* ${feedback} */` : []));
 }
 

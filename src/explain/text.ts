@@ -1,5 +1,5 @@
 import { quoteIdentifier } from '../support/identifiers.js';
-import { detailsOf, type Display, ESTIMATED } from './details.js';
+import { type DetailField, detailsOf, type Display, ESTIMATED } from './details.js';
 import { formatCost, formatRows } from './numbers.js';
 import type { GroupingSets, PlanNode, PlanTarget } from './plan-tree.js';
 
@@ -42,50 +42,61 @@ function groupingSetLines({ hashed, sortKey, sets }: GroupingSets): string[] {
   return sortKey ? [`Sort Key: ${sortKey.join(', ')}`, ...lines.map((line) => `  ${line}`)] : lines;
 }
 
-/** The lines under a node's heading, such as `Filter: (id > 5)`. */
-function detailLines(node: PlanNode, { costs, verbose }: Display): string[] {
-  const lines = node.disabled ? ['Disabled: true'] : [];
-  for (const [field, label] of detailsOf(node)) {
-    if ((field === 'innerUnique' && !verbose) || !node[field] || (!costs && ESTIMATED.has(field))) continue;
-    if (field === 'groupingSets') {
-      lines.push(...node[field].flatMap(groupingSetLines));
-    } else if (field === 'targetTables') {
-      for (const table of node[field]) lines.push(node.operation + targetText(table, verbose));
-    } else if (field === 'cacheEstimates') {
-      const { capacity, distinctKeys, lookups, hitRatio } = node[field];
-      const counts = `capacity=${capacity} distinct keys=${formatRows(distinctKeys)} lookups=${formatRows(lookups)}`;
-      lines.push(`${label}: ${counts} hit percent=${formatCost(hitRatio * 100)}%`);
-    } else if (field === 'sampling') {
-      const { method, parameters, seed } = node[field];
-      lines.push(`${label}: ${method} (${parameters.join(', ')})${seed ? ` REPEATABLE (${seed})` : ''}`);
-    } else {
-      const value = node[field];
-      lines.push(`${label}: ${typeof value === 'object' ? value.join(', ') : value}`);
-    }
+/** The lines of a detail that is more than a label and a value; null for any other. */
+function compoundLines(node: PlanNode, field: DetailField, label: string, verbose: boolean): string[] | null {
+  if (field === 'groupingSets') return node[field]!.flatMap(groupingSetLines);
+  if (field === 'targetTables') return node[field]!.map((table) => node.operation + targetText(table, verbose));
+  if (field === 'cacheEstimates') {
+    const { capacity, distinctKeys, lookups, hitRatio } = node[field]!;
+    const counts = `capacity=${capacity} distinct keys=${formatRows(distinctKeys)} lookups=${formatRows(lookups)}`;
+    return [`${label}: ${counts} hit percent=${formatCost(hitRatio * 100)}%`];
   }
-  return lines;
+  if (field !== 'sampling') return null;
+  const { method, parameters, seed } = node[field]!;
+  return [`${label}: ${method} (${parameters.join(', ')})${seed ? ` REPEATABLE (${seed})` : ''}`];
 }
 
 function costText({ startupCost, totalCost, rows, width }: PlanNode): string {
   return `  (cost=${formatCost(startupCost)}..${formatCost(totalCost)} rows=${formatRows(rows)} width=${width})`;
 }
 
+type LineSink = (line: string) => void;
+
+/** The lines under a node's heading, such as `Filter: (id > 5)`. */
+function writeDetails(node: PlanNode, margin: string, { costs, verbose }: Display, write: LineSink): void {
+  if (node.disabled) write(`${margin}Disabled: true`);
+  for (const [field, label] of detailsOf(node)) {
+    const value = node[field];
+    if (!value || (field === 'innerUnique' && !verbose) || (!costs && ESTIMATED.has(field))) continue;
+    const lines = typeof value === 'object' ? compoundLines(node, field, label, verbose) : null;
+    if (lines) for (const line of lines) write(margin + line);
+    else write(`${margin}${label}: ${Array.isArray(value) ? value.join(', ') : value}`);
+  }
+}
+
+function writeNode(node: PlanNode, margin: string, arrow: string, display: Display, write: LineSink): void {
+  if (node.subplanName) {
+    write(margin + node.subplanName);
+    margin += '  ';
+  }
+  write(margin + arrow + nodeHeading(node, display.verbose) + (display.costs ? costText(node) : ''));
+  const inner = margin + (arrow === '' ? '  ' : '      ');
+  writeDetails(node, inner, display, write);
+  for (const child of node.children) writeNode(child, inner, '->  ', display, write);
+}
+
 /** EXPLAIN's lines. A literal with a line break in it stays within one of them. */
 export function planToLines(root: PlanNode, display: Display): string[] {
   const lines: string[] = [];
-  const write = (node: PlanNode, margin: string): void => {
-    if (node.subplanName) {
-      lines.push(margin + node.subplanName);
-      margin += '  ';
-    }
-    const arrow = node === root ? '' : '->  ';
-    lines.push(margin + arrow + nodeHeading(node, display.verbose) + (display.costs ? costText(node) : ''));
-    const inner = margin + (node === root ? '  ' : '      ');
-    for (const line of detailLines(node, display)) lines.push(inner + line);
-    for (const child of node.children) write(child, inner);
-  };
-  write(root, '');
+  writeNode(root, '', '', display, (line) => lines.push(line));
   return lines;
+}
+
+/** The same as one text. */
+export function planToText(root: PlanNode, display: Display): string {
+  let text = '';
+  writeNode(root, '', '', display, (line) => (text = text === '' ? line : `${text}\n${line}`));
+  return text;
 }
 
 /** What follows the plan. */

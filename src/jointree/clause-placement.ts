@@ -24,7 +24,11 @@ export interface OuterJoinEquality {
   readonly preservedOperand: 'left' | 'right' | 'both';
 }
 
-/** The place in the join tree that a condition is written at, or that a version of it is made for. */
+/**
+ * The place in the join tree that a condition is written at, or that a version of it is made for.
+ *
+ * @exact
+ */
 interface Site extends Pick<Placement, 'preserved' | 'incompatible' | 'version'> {
   readonly scope: JoinScope;
   readonly visible: Relids;

@@ -153,6 +153,10 @@ export function mayGoFirst({ mayLeak, securityLevel }: Clause, restrictions: rea
   return !mayLeak || restrictions.every((other) => other.securityLevel >= securityLevel);
 }
 
+export function isOr({ arms }: Clause): boolean {
+  return arms !== null;
+}
+
 export const NO_CLAUSES: readonly Clause[] = emptyList();
 
 /** Most joins have one clause, and then no list need be made. */

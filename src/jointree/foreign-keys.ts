@@ -26,20 +26,19 @@ function plainTable({ entry, hasChildren }: BaseRelation): Table | null {
   return entry.kind === 'table' && !hasChildren ? entry.table : null;
 }
 
-export function findJoinedForeignKeys(graph: JoinGraph): JoinedForeignKey[] {
-  if (graph.relations.length < 2) return [];
-  const byTable = new Map<Table | null, BaseRelation[]>();
-  for (const relation of graph.relations) {
-    const table = plainTable(relation);
-    byTable.set(table, [...(byTable.get(table) ?? []), relation]);
+export function findJoinedForeignKeys({ relations }: JoinGraph): JoinedForeignKey[] {
+  const found: JoinedForeignKey[] = [];
+  if (relations.length < 2) return found;
+  for (const referencing of relations) {
+    for (const key of plainTable(referencing)?.foreignKeys ?? []) {
+      for (const referenced of relations) {
+        if (referenced === referencing || plainTable(referenced) !== key.referencedTable) continue;
+        const joined = match(referencing, key.columns, referenced, key.referencedColumns);
+        if (joined) found.push(joined);
+      }
+    }
   }
-  return graph.relations.flatMap((referencing) =>
-    (plainTable(referencing)?.foreignKeys ?? []).flatMap((key) =>
-      (byTable.get(key.referencedTable) ?? []).flatMap((referenced) =>
-        referenced === referencing ? [] : (match(referencing, key.columns, referenced, key.referencedColumns) ?? []),
-      ),
-    ),
-  );
+  return found;
 }
 
 function match(
@@ -50,8 +49,8 @@ function match(
 ): JoinedForeignKey | null {
   const members: EquivalenceMember[] = [];
   const clauses: Clause[] = [];
-  for (const [i, column] of columns.entries()) {
-    const isSource = (expr: Expr): boolean => isColumn(expr, referencing, column);
+  for (let i = 0; i < columns.length; i++) {
+    const isSource = (expr: Expr): boolean => isColumn(expr, referencing, columns[i]);
     const isTarget = (expr: Expr): boolean => isColumn(expr, referenced, referencedColumns[i]);
     const holdsBoth = ({ relids, members: all }: EquivalenceClass): boolean =>
       relids.has(referenced.id) && all.some(({ expr }) => isTarget(expr)) && all.some(({ expr }) => isSource(expr));

@@ -4,7 +4,11 @@ import type { Expr } from '../query/expr.js';
 import type { Collation, OperatorClass } from '../types/model.js';
 import type { Clause } from './clause.js';
 
-/** An index as one relation of a query sees it. */
+/**
+ * An index as one relation of a query sees it.
+ *
+ * @exact
+ */
 export interface IndexInfo {
   readonly index: Index;
   readonly rel: number;

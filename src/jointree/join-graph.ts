@@ -123,7 +123,8 @@ export class JoinGraph {
     this.classesAreFinal = true;
     for (const values of this.equivalences.all) this.indexClass(values);
     for (const relation of this.relations) {
-      for (const clause of [...relation.restrictions, ...relation.joinClauses]) followMerges(clause);
+      relation.restrictions.forEach(followMerges);
+      relation.joinClauses.forEach(followMerges);
     }
     for (const values of this.equivalences.all) values.sources.forEach(followMerges);
   }

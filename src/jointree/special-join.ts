@@ -20,6 +20,8 @@ import type { JoinScope } from './join-scopes.js';
  *   1. (A left B) inner C on A,C  =  (A inner C) left B
  *   2. (A left B) left C on A,C   =  (A left C) left B
  *   3. (A left B) left C on P(B,C)  =  A left (B left C on P(B,C))
+ *
+ * @exact
  */
 export interface SpecialJoinInfo {
   readonly type: Exclude<JoinType, 'right'>;
@@ -74,13 +76,12 @@ export function addSpecialJoin(graph: JoinGraph, scope: JoinScope, quals: readon
   const lock = graph.query.locks.find(({ rel }) => nullable.has(rel));
   if (lock)
     throw invalidSql(`FOR ${lock.strength.toUpperCase()} cannot be applied to the nullable side of an outer join`);
-  const join: SpecialJoinInfo = {
-    ...plainJoin(scope.left, scope.right),
-    type: node.type as SpecialJoinInfo['type'],
-    id: node.id,
-    ...(node.type === 'full' ? {} : (inheritedConstraints(graph, scope) ?? orderingConstraints(graph, scope, quals))),
-    uniqueKeys: node.type === 'semi' ? semiJoinKeys(graph, scope.right, quals) : null,
-  };
+  const join = Object.assign(
+    plainJoin(scope.left, scope.right),
+    { type: node.type, id: node.id },
+    node.type === 'full' ? null : (inheritedConstraints(graph, scope) ?? orderingConstraints(graph, scope, quals)),
+    { uniqueKeys: node.type === 'semi' ? semiJoinKeys(graph, scope.right, quals) : null },
+  );
   for (const lower of graph.specialJoins) {
     if (join.commutesBelowLeft.has(lower.id)) lower.commutesAboveLeft = lower.commutesAboveLeft.with(join.id);
     if (join.commutesBelowRight.has(lower.id)) lower.commutesAboveRight = lower.commutesAboveRight.with(join.id);

@@ -35,7 +35,7 @@ export function indexesOf(entry: TableEntry, tuples: number, statement: Statemen
   return (byRelation[id] ??= describeAll(statement)).map((known, i) => {
     if (known === null) return describe(indexes[indexes.length - 1 - i]);
     // Each query settles `predicateHolds` for itself.
-    return known.predicate.length === 0 ? known : { ...known };
+    return known.predicate.length === 0 ? known : { ...known, predicateHolds: false };
   });
 }
 

@@ -72,6 +72,7 @@ export class PathNode<Kind extends PathKind> implements Cost {
 
 export type Path = { [Kind in PathKind]: PathNode<Kind> }[PathKind];
 
+/** @exact */
 export interface PathFields extends Cost {
   readonly rows: number;
   readonly output?: Projection;
@@ -106,6 +107,7 @@ export function makePath<Kind extends PathKind>(
   return path;
 }
 
+/** @exact */
 export interface Changes extends Partial<Omit<PathFields, 'disabled' | 'input'>> {
   /** The `disabledCount` of the new node itself. */
   readonly ownDisabled?: number;

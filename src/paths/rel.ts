@@ -9,7 +9,7 @@ import type { GroupedRel } from './eager/grouped-rels.js';
 import type { DistinctSide } from './joins/distinct-side.js';
 import { commonPrefix, satisfies } from './ordering.js';
 import type { Partitioning } from './partitionwise/partitioning.js';
-import { isEmptyPath, makePath, type Ordering, Parameterization, type Path, UNORDERED } from './path.js';
+import { isEmptyPath, makePath, type Ordering, Parameterization, type Path, PathNode, UNORDERED } from './path.js';
 import { NO_COLUMNS, type Projection } from './projection.js';
 import type { Scan } from './scan.js';
 
@@ -157,6 +157,13 @@ export class Rel {
     this.fastestStart = fastest;
     this.candidates = hasParameterized ? withParameterized(cheapest, this.paths) : [best];
   }
+}
+
+const NOWHERE = new Rel(Relids.EMPTY, false);
+
+/** Something to fill in again and again, for code that reads paths. */
+export function scratchPath(): Path {
+  return new PathNode('scan', NOWHERE, null, UNSET, UNSET, UNSET);
 }
 
 function withParameterized(cheapest: Path | null, paths: readonly Path[]): readonly Path[] {

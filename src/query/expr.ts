@@ -23,6 +23,8 @@ export const SystemColumn = { ctid: -1, xmin: -2, cmin: -3, xmax: -4, cmax: -5, 
 /**
  * Relation ids are unique in a statement, not in a query level. A column is an outer reference if its relation belongs
  * to an enclosing query, and moving an expression between levels never changes it.
+ *
+ * @exact
  */
 export interface ColumnRef extends Node<'column'> {
   readonly rel: number;
@@ -32,7 +34,11 @@ export interface ColumnRef extends Node<'column'> {
   readonly nulledBy: Relids;
 }
 
-/** An expression (`args[0]`) that must be computed at the join of `rels`, so that outer joins above can null it. */
+/**
+ * An expression (`args[0]`) that must be computed at the join of `rels`, so that outer joins above can null it.
+ *
+ * @exact
+ */
 export interface Placeholder extends Node<'placeholder'> {
   readonly id: number;
   readonly rels: Relids;
@@ -103,6 +109,7 @@ export type CollateExpr = Node<'collate'>;
 
 export type BoolExpr = Node<'and'> | Node<'or'> | Node<'not'>;
 
+/** @exact */
 export interface NullTest extends Node<'null-test'> {
   readonly negated: boolean;
   /** Whether it tests each field of a row. */
@@ -190,7 +197,11 @@ export interface WindowCallExpr extends Node<'window-call'> {
 
 export type SublinkMode = 'exists' | 'any' | 'all' | 'row-compare' | 'scalar' | 'array';
 
-/** A subquery in an expression. For `any`, `all` and `row-compare`, `args[0]` is the test of one subquery row. */
+/**
+ * A subquery in an expression. For `any`, `all` and `row-compare`, `args[0]` is the test of one subquery row.
+ *
+ * @exact
+ */
 export interface Sublink extends Node<'sublink'> {
   readonly mode: SublinkMode;
   readonly query: Query;

@@ -1,10 +1,11 @@
 // In PostgreSQL: query_tree_mutator, in nodeFuncs.c.
 import { Relids } from '../support/relids.js';
-import type { Expr } from './expr.js';
+import type { Expr, Sublink } from './expr.js';
 import type {
   FrameBound,
   FromList,
   Inference,
+  JoinNode,
   JoinTree,
   MergeAction,
   Modification,
@@ -13,12 +14,12 @@ import type {
   RangeEntry,
   RelationNode,
   SetOperation,
+  SubqueryEntry,
   Target,
   Window,
 } from './query.js';
 import type { IdSource } from './statement.js';
-import { mapArgs, mapShared } from './traverse.js';
-import type { Variable } from './traverse.js';
+import { mapArgs, mapShared, type Variable } from './traverse.js';
 
 type Change = (expr: Expr) => Expr;
 type Replace = (node: Expr) => Expr | undefined;
@@ -36,19 +37,22 @@ export function mapTargets(targets: readonly Target[], change: Change): readonly
   });
 }
 
+/** The same list if nothing changes. */
+export function withItems(list: FromList, items: readonly JoinTree[], quals = list.quals): FromList {
+  return items === list.items && quals === list.quals ? list : { ...list, items, quals };
+}
+
+/** The same join if nothing changes. */
+export function withSides(join: JoinNode, left: JoinTree, right: JoinTree, quals = join.quals): JoinNode {
+  return left === join.left && right === join.right && quals === join.quals ? join : { ...join, left, right, quals };
+}
+
 /** Changes each node's list of conditions, children before parents. */
 export function mapTreeQuals<T extends JoinTree>(tree: T, change: (quals: readonly Expr[]) => readonly Expr[]): T {
   const visit = (node: JoinTree): JoinTree => {
     if (node.kind === 'relation') return node;
-    if (node.kind === 'list') {
-      const items = mapShared(node.items, visit);
-      const quals = change(node.quals);
-      return items === node.items && quals === node.quals ? node : { kind: 'list', items, quals };
-    }
-    const left = visit(node.left);
-    const right = visit(node.right);
-    const quals = change(node.quals);
-    return left === node.left && right === node.right && quals === node.quals ? node : { ...node, left, right, quals };
+    if (node.kind === 'list') return withItems(node, mapShared(node.items, visit), change(node.quals));
+    return withSides(node, visit(node.left), visit(node.right), change(node.quals));
   };
   return visit(tree) as T;
 }
@@ -146,11 +150,19 @@ export function forEachQueryExpr(query: Query, visit: (expr: Expr) => void): voi
   mapQueryExprs(query, (expr) => (visit(expr), expr));
 }
 
+function withQuery(entry: SubqueryEntry, query: Query): SubqueryEntry {
+  return query === entry.query ? entry : { ...entry, query };
+}
+
+function withSubselect(sublink: Sublink, query: Query): Sublink {
+  return query === sublink.query ? sublink : { ...sublink, query };
+}
+
 /** Changes the queries of this level's CTEs and FROM subqueries. */
 function mapSubqueries(query: Query, change: (subquery: Query) => Query): Query {
   const ctes = mapShared(query.ctes, (cte) => updated(cte, { query: change(cte.query) }));
   const relations = mapShared(query.relations, (entry) =>
-    entry.kind === 'subquery' ? updated(entry, { query: change(entry.query) }) : entry,
+    entry.kind === 'subquery' ? withQuery(entry, change(entry.query)) : entry,
   );
   return ctes === query.ctes && relations === query.relations ? query : { ...query, ctes, relations };
 }
@@ -161,9 +173,7 @@ export function substituteDeep(expr: Expr, replace: Replace): Expr {
     const replacement = replace(node);
     if (replacement) return replacement;
     const changed = mapArgs(node, visit);
-    return changed.kind === 'sublink'
-      ? updated(changed, { query: substituteInQuery(changed.query, replace) })
-      : changed;
+    return changed.kind === 'sublink' ? withSubselect(changed, substituteInQuery(changed.query, replace)) : changed;
   };
   return visit(expr);
 }
@@ -197,7 +207,7 @@ export function someNodeInQuery(query: Query, test: (node: Expr) => boolean): bo
 export function mapLevels(query: Query, change: (level: Query) => Query): Query {
   const enter = (node: Expr): Expr => {
     const changed = mapArgs(node, enter);
-    return changed.kind === 'sublink' ? updated(changed, { query: mapLevels(changed.query, change) }) : changed;
+    return changed.kind === 'sublink' ? withSubselect(changed, mapLevels(changed.query, change)) : changed;
   };
   return change(mapSubqueries(mapQueryExprs(query, enter), (subquery) => mapLevels(subquery, change)));
 }
@@ -207,16 +217,11 @@ export function forEachLevel(query: Query, visit: (level: Query) => void): void 
 }
 
 export function relidsOfTree(tree: JoinTree, withOuterJoins = true): Relids {
-  const ids: number[] = [];
-  const visit = (node: JoinTree): void => {
-    if (node.kind === 'relation') return void ids.push(node.id);
-    if (node.kind === 'list') return node.items.forEach(visit);
-    visit(node.left);
-    visit(node.right);
-    if (withOuterJoins && node.id !== 0) ids.push(node.id);
-  };
-  visit(tree);
-  return Relids.from(ids);
+  if (tree.kind === 'relation') return Relids.of(tree.id);
+  if (tree.kind === 'list')
+    return tree.items.reduce((all, item) => all.union(relidsOfTree(item, withOuterJoins)), Relids.EMPTY);
+  const inputs = relidsOfTree(tree.left, withOuterJoins).union(relidsOfTree(tree.right, withOuterJoins));
+  return withOuterJoins && tree.id !== 0 ? inputs.with(tree.id) : inputs;
 }
 
 /** Whether a column or placeholder belongs to the query level that has the relations `rels`. */

@@ -214,6 +214,7 @@ interface Entry<Kind extends string> {
   readonly securityQuals?: readonly (readonly Expr[])[];
 }
 
+/** @exact */
 export interface TableEntry extends Entry<'table'> {
   readonly table: Table;
   /** False under ONLY. */
@@ -246,6 +247,7 @@ export interface TableSample {
   readonly seed: Expr | null;
 }
 
+/** @exact */
 export interface SubqueryEntry extends Entry<'subquery'> {
   readonly query: Query;
   readonly view: View | null;

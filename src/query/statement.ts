@@ -43,7 +43,11 @@ export class IdSource {
   }
 }
 
-/** What all stages share while one statement is planned. */
+/**
+ * What all stages share while one statement is planned.
+ *
+ * @exact
+ */
 export interface Statement {
   readonly catalog: Catalog;
   readonly profile: Profile;

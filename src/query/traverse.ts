@@ -100,6 +100,12 @@ export function stripRelabel(expr: Expr): Expr {
   return expr.kind === 'coerce' && expr.via === 'relabel' ? stripRelabel(expr.args[0]) : expr;
 }
 
+/** The same variable if nothing changes. */
+export function withNulledBy(variable: Variable, nulledBy: Relids): Variable {
+  if (nulledBy === variable.nulledBy) return variable;
+  return variable.kind === 'column' ? { ...variable, nulledBy } : { ...variable, nulledBy };
+}
+
 /** The expression as it reads below the given outer joins. */
 export function withoutNulling(expr: Expr, joins: Relids): Expr {
   const visit = (node: Expr): Expr => {
@@ -118,6 +124,6 @@ export function withNulling(expr: Expr, rels: Relids, joins: Relids): Expr {
   return substitute(expr, (node) => {
     const affected =
       node.kind === 'column' ? rels.has(node.rel) : node.kind === 'placeholder' && node.rels.overlaps(rels);
-    return affected && isVariable(node) ? { ...node, nulledBy: node.nulledBy.union(joins) } : undefined;
+    return affected && isVariable(node) ? withNulledBy(node, node.nulledBy.union(joins)) : undefined;
   });
 }

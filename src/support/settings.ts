@@ -135,7 +135,7 @@ export function isCustomSetting(name: string): boolean {
 
 /** Custom settings are kept beside the others, under their names in lower case. */
 export function customValue(settings: Settings, name: string): string | undefined {
-  return Reflect.get(settings, name) as string | undefined;
+  return (settings as object as Partial<Record<string, string>>)[name];
 }
 
 export function unknownSetting(name: string): PgplanError {
@@ -170,9 +170,23 @@ export function applySettings(base: Settings, overrides: SettingOverrides = {}):
   return entries.length === 0 ? base : withEntries(base, entries);
 }
 
+/**
+ * Without custom ones. All copies get one shape, without which every cost formula would box its numbers.
+ *
+ * @exact
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- only an interface can be tagged
+interface KnownSettings extends Settings {}
+
+function copyOf(settings: KnownSettings): Record<string, unknown> {
+  const copy: Record<string, unknown> = { ...settings };
+  for (const name of Object.keys(settings).slice(SETTING_NAMES.length)) copy[name] = customValue(settings, name);
+  return copy;
+}
+
 /** The same, and always a new object. */
 export function withEntries(base: Settings, entries: SettingEntries): Settings {
-  const settings: Record<string, unknown> = { ...base };
+  const settings: Record<string, unknown> = copyOf(base);
   for (const [given, value] of entries) {
     if (isCustomSetting(given)) {
       if (value !== undefined) settings[given.toLowerCase()] = spell(value);
@@ -183,6 +197,5 @@ export function withEntries(base: Settings, entries: SettingEntries): Settings {
     const definition: Definition<unknown> = DEFINITIONS[name];
     if (value !== undefined) settings[name] = definition.read(name, spell(value), settings[name]);
   }
-  // V8 gives each spread's copy a shape of its own, whose numbers every cost formula would have to unbox.
-  return Object.fromEntries(Object.entries(settings)) as Settings;
+  return settings as Settings;
 }

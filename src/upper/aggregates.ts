@@ -68,17 +68,19 @@ function shareState(a: AggregateExpr, b: AggregateExpr): boolean {
   );
 }
 
+function firstOfKind(calls: readonly AggregateExpr[], same: typeof shareState): readonly AggregateExpr[] {
+  if (calls.length < 2) return calls;
+  const kept: AggregateExpr[] = [];
+  for (const call of calls) if (isVolatile(call) || !kept.some((other) => same(other, call))) kept.push(call);
+  return kept;
+}
+
 /** The aggregates of a query. Equal calls are computed once, and calls like SUM and AVG of one value share a state. */
 export class Aggregates {
   readonly calls: readonly AggregateExpr[];
   readonly states: readonly AggregateExpr[];
 
   constructor({ targets, having }: Query) {
-    const firstOfKind = (calls: readonly AggregateExpr[], same: typeof shareState): AggregateExpr[] => {
-      const kept: AggregateExpr[] = [];
-      for (const call of calls) if (isVolatile(call) || !kept.some((other) => same(other, call))) kept.push(call);
-      return kept;
-    };
     this.calls = firstOfKind(collect([...targets.map(({ expr }) => expr), ...having], isAggregate), sameExpr);
     this.states = firstOfKind(this.calls, shareState);
   }

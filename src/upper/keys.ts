@@ -3,14 +3,13 @@ import type { EquivalenceClass, PathKey } from '../jointree/equivalence-class.js
 import type { EqualityClause } from '../jointree/equivalences.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { isRedundant } from '../paths/ordering.js';
-import type { Ordering } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
+import { type Ordering, UNORDERED } from '../paths/path.js';
 import { includesExpr, sameExpr } from '../query/equal.js';
 import type { Expr } from '../query/expr.js';
 import type { Query, SortKey } from '../query/query.js';
 import { someNode } from '../query/traverse.js';
-import { BtreeStrategy } from '../types/model.js';
-import type { Operator } from '../types/model.js';
+import { BtreeStrategy, type Operator } from '../types/model.js';
 
 export function withExprs({ targets }: Query, keys: readonly SortKey[]): GroupKey[] {
   return keys.map((key) => {
@@ -38,6 +37,8 @@ export interface SortedKeys {
   readonly keys: readonly GroupKey[];
 }
 
+export const UNSORTED: SortedKeys = { ordering: UNORDERED, keys: [] };
+
 /** Turns sort keys into pathkeys. */
 export class Orderings {
   private readonly nulledClasses: { readonly expr: Expr; readonly values: EquivalenceClass }[] = [];
@@ -50,6 +51,7 @@ export class Orderings {
 
   /** Keys that cannot be sorted stay in `keys`, and leave `ordering` empty. */
   of(all: readonly GroupKey[]): SortedKeys {
+    if (all.length === 0) return UNSORTED;
     const ordering: PathKey[] = [];
     const keys = all.filter((key) => {
       if (key.ordering === null) return true;

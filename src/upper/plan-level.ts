@@ -104,7 +104,7 @@ function planSetQuery(
 
 /** Adds row locking, LIMIT and the writing of rows. Every path is kept, for the enclosing query to choose from. */
 function finishLevel(level: PlannerLevel, input: Rel, estimate: LimitEstimate): Rel {
-  const { query, settings, context } = level;
+  const { query, context } = level;
   const { limit, offset, withTies, locks, modification } = query;
   const rel = upperRel(
     level,
@@ -115,14 +115,7 @@ function finishLevel(level: PlannerLevel, input: Rel, estimate: LimitEstimate): 
   // Each path that locks or writes rows has a parameter for rechecking those that changed meanwhile.
   level.statement.ids.labels.reserveSlots(input.paths.length * (Number(locks.length > 0) + Number(!!modification)));
   for (let path of input.paths) {
-    // A locked row may have changed, and so be out of order.
-    const locking = {
-      total: path.total + settings.cpu_tuple_cost * path.rows,
-      ordering: UNORDERED,
-      workers: 0,
-      parallelSafe: false,
-    };
-    if (locks.length > 0) path = stackPath('lock-rows', rel, null, path, locking);
+    if (locks.length > 0) path = locking(level, rel, path);
     if (isLimited(query)) path = limited(rel, path, { limit, offset, withTies }, estimate);
     addPath(rel, modification ? writing(level, rel, path, modification) : path);
   }
@@ -132,6 +125,12 @@ function finishLevel(level: PlannerLevel, input: Rel, estimate: LimitEstimate): 
   chargeInitPlans(level, rel);
   rel.settle();
   return rel;
+}
+
+/** A locked row may have changed, and so be out of order. */
+function locking({ settings }: PlannerLevel, rel: Rel, input: Path): Path {
+  const total = input.total + settings.cpu_tuple_cost * input.rows;
+  return stackPath('lock-rows', rel, null, input, { total, ordering: UNORDERED, workers: 0, parallelSafe: false });
 }
 
 function writing(level: PlannerLevel, rel: Rel, input: Path, modification: Modification): Path {

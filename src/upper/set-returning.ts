@@ -22,8 +22,12 @@ export type Stages = readonly Stage[];
 
 /** `given` is what the step's input already has. */
 export function splitAtSets(level: PlannerLevel, output: Projection, given: Projection | null): Stages {
+  const expands = output !== given && output.values.some(({ expr }) => returnsSet(expr));
+  return expands ? stagesOf(level, output, given) : [{ output, expands }];
+}
+
+function stagesOf(level: PlannerLevel, output: Projection, given: Projection | null): Stages {
   const exprs = exprsOf(output);
-  if (output === given || !exprs.some(returnsSet)) return [{ output, expands: false }];
   const ready = given ? exprsOf(given) : [];
   const isReady = (expr: Expr): boolean => isFinishedValue(expr) || includesExpr(ready, expr);
   const depthOf = (expr: Expr): number =>

@@ -2,17 +2,14 @@
 import type { Demand } from '../paths/context.js';
 import type { PlannerLevel } from '../paths/level.js';
 import { extendOrdering } from '../paths/ordering.js';
-import { UNORDERED } from '../paths/path.js';
-import type { Ordering } from '../paths/path.js';
 import type { GroupKey } from '../paths/path-details.js';
+import { type Ordering, UNORDERED } from '../paths/path.js';
 import type { SetOperation, Window } from '../query/query.js';
 import { invalidSql } from '../support/errors.js';
 import { Aggregates } from './aggregates.js';
 import { groupKeys, withAggregateOrder } from './group-keys.js';
-import { arrangeGroupingSets } from './grouping-sets.js';
-import type { GroupingSets } from './grouping-sets.js';
-import { Orderings, areSortable, withExprs } from './keys.js';
-import type { SortedKeys } from './keys.js';
+import { arrangeGroupingSets, type GroupingSets } from './grouping-sets.js';
+import { areSortable, Orderings, type SortedKeys, UNSORTED, withExprs } from './keys.js';
 import { nameWindows, windowsInOrder } from './window-list.js';
 
 export interface WindowStep {
@@ -47,14 +44,12 @@ export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: bool
     .filter(({ ref }) => query.groupingSets?.some((set) => !set.includes(ref)))
     .map(({ expr }) => expr);
   const orderings = new Orderings(level, level.profile.tracksGroupedValues ? nulled : []);
-  const windows = windowsInOrder(query);
-  const names = nameWindows(windows);
   const steps = {
     isGrouped: query.hasAggregates || query.groupBy.length > 0 || groupingSets !== null || hasHaving,
     aggregates,
     group,
     groupingSets,
-    windows: windows.map((window, i) => windowStep(level, orderings, window, names[i])),
+    windows: query.windows.length === 0 ? [] : windowSteps(level, orderings),
     distinct: groupingBy(level, orderings, withExprs(query, query.distinct)),
     sortOrder: orderings.of(withExprs(query, query.orderBy)).ordering,
   };
@@ -74,20 +69,24 @@ export function chooseSteps(level: PlannerLevel, demand: Demand, hasHaving: bool
 
 function groupOrder(level: PlannerLevel, aggregates: Aggregates, sets: GroupingSets | null): SortedKeys {
   const { query, profile, settings } = level;
+  if (!sets && query.groupBy.length === 0 && !aggregates.needSortedInput) return UNSORTED;
   const orderings = new Orderings(level);
   if (sets)
-    return { keys: withExprs(query, query.groupBy), ordering: orderings.of(sets.chains.at(0)?.keys ?? []).ordering };
+    return { ordering: orderings.of(sets.chains.at(0)?.keys ?? []).ordering, keys: withExprs(query, query.groupBy) };
   const { keys, ordering } = groupingBy(level, orderings, groupKeys(level));
   const helpsAggregates = profile.presortsForAggregates && settings.enable_presorted_aggregate && areSortable(keys);
-  return {
-    keys,
-    ordering: helpsAggregates ? withAggregateOrder(orderings, ordering, aggregates.calls) : ordering,
-  };
+  return { ordering: helpsAggregates ? withAggregateOrder(orderings, ordering, aggregates.calls) : ordering, keys };
 }
 
 function groupingBy({ profile }: PlannerLevel, orderings: Orderings, keys: readonly GroupKey[]): SortedKeys {
   const sorted = orderings.of(keys);
   return profile.dropsRedundantGroupKeys ? sorted : { ...sorted, keys };
+}
+
+function windowSteps(level: PlannerLevel, orderings: Orderings): WindowStep[] {
+  const windows = windowsInOrder(level.query);
+  const names = nameWindows(windows);
+  return windows.map((window, i) => windowStep(level, orderings, window, names[i]));
 }
 
 function windowStep({ query, profile }: PlannerLevel, orderings: Orderings, window: Window, name: string): WindowStep {

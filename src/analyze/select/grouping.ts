@@ -76,6 +76,7 @@ export function analyzeGroupBy(
   sorted: readonly SortKey[],
 ): Pick<Query, 'groupBy' | 'groupingSets'> {
   const groupBy: SortKey[] = [];
+  if (items.length === 0) return { groupBy, groupingSets: null };
   // A set's own rows have NULL for the other sets' columns, and those must sort last.
   const sortedInSets = sorted.map((key) => ({ ...key, nullsFirst: false }));
   const refOf = (value: Expression, inSet: boolean): number => {
@@ -90,8 +91,11 @@ export function analyzeGroupBy(
     addGroupKey(targets, groupBy, target, inSet ? sortedInSets : sorted, value.at);
     return target.ref;
   };
+  if (!items.some(usesSets)) {
+    for (const item of items) expandSets(item, refOf, false);
+    return { groupBy, groupingSets: null };
+  }
   const sets = expandSets({ kind: 'group-list', items }, refOf, false);
-  if (!items.some(usesSets)) return { groupBy, groupingSets: null };
   const groupingSets = groupDistinct ? withoutRepeats(sets) : quicksort(sets, (a, b) => a.length - b.length);
   return { groupBy, groupingSets: groupingSets.length === 1 && groupBy.length > 0 ? null : groupingSets };
 }

@@ -3,22 +3,18 @@ import type { Clause, JoinKey } from '../../jointree/clause.js';
 import type { EquivalenceClass } from '../../jointree/equivalence-class.js';
 import { UNSET } from '../../support/arithmetic.js';
 import { emptyList } from '../../support/plain-loops.js';
-import { Relids } from '../../support/relids.js';
 import { ROUNDING_MARGIN } from '../joins/candidate.js';
 import { MOST_CLAUSES_KEPT, MOST_CONDITIONS_KEPT } from '../joins/join-condition.js';
 import type { PlannerLevel } from '../level.js';
 import { isDirectedForMerging, withWantedKeys } from '../ordering.js';
 import { FUZZ } from '../pareto.js';
-import { type Ordering, type Path, PathNode } from '../path.js';
-import { Rel } from '../rel.js';
+import type { Ordering, Path } from '../path.js';
+import { scratchPath } from '../rel.js';
 import { InnerItem, InnerItems } from './inner-item.js';
 import { ClassKeys, type FlatKey } from './keys.js';
 import { type FlatPath, type FlatPaths, NO_PATH } from './paths.js';
 import { Recipe } from './recipe.js';
 import type { FlatRel, FlatRelations } from './relations.js';
-
-/** The cost formulas read paths. These are filled in for them, and used again. */
-const scratchPath = (): Path => new PathNode('scan', new Rel(Relids.EMPTY, false), null, UNSET, UNSET, UNSET);
 
 /** The join under consideration: `connect` finds its keys, and `face` picks the outer input. */
 export class FlatPair {
@@ -33,7 +29,7 @@ export class FlatPair {
   /** Null if the inner input is a join. */
   innerItem: InnerItem | null = null;
   firstMatch: FirstMatch | null = null;
-  /** They have the inputs' rows and widths. Their costs are those of the latest `load`. */
+  /** For the cost formulas. They have the inputs' rows and widths. Their costs are those of the latest `load`. */
   readonly outerInput = scratchPath();
   readonly innerInput = scratchPath();
 

@@ -5,11 +5,11 @@ import type { Clause } from '../../jointree/clause.js';
 import { clampRows, UNSET } from '../../support/arithmetic.js';
 import { internals, invariant } from '../../support/internals.js';
 import { insertAt } from '../../support/lists.js';
-import { Relids } from '../../support/relids.js';
-import { REJECTED, costCeiling, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial } from '../pareto.js';
-import { PathNode, type Ordering, type Path } from '../path.js';
+import type { Relids } from '../../support/relids.js';
+import { costCeiling, makePartialRoom, makeRoom, mayBeKept, mayBeKeptPartial, REJECTED } from '../pareto.js';
 import type { PathDetails } from '../path-details.js';
-import { Rel } from '../rel.js';
+import { type Ordering, type Path, PathNode } from '../path.js';
+import { type Rel, scratchPath } from '../rel.js';
 import type { JoinPair } from './join-pair.js';
 import { clausesFromParameters, parameterizeJoin } from './parameterized-joins.js';
 
@@ -37,7 +37,7 @@ export class Candidate {
   /** What an unordered join may cost and still matter, given a join that is yet to be offered. */
   foreseen = Infinity;
   /** Has the shape of a path, as that is what the filter compares. */
-  private readonly draft = new PathNode('scan', new Rel(Relids.EMPTY, false), null, UNSET, UNSET, UNSET);
+  private readonly draft = scratchPath();
   /** The latest ceiling, which the next few candidates ask for too. It lapses when the paths may change. */
   private ceilingOrder: Ordering | null = null;
   private knownCeiling = UNSET;

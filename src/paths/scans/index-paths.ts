@@ -1,12 +1,13 @@
 // In PostgreSQL: create_index_paths, in indxpath.c.
 import type { Index } from '../../catalog/model.js';
 import { matchesKey } from '../../jointree/base-relation.js';
-import type { Clause } from '../../jointree/clause.js';
+import { isOr } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
 import type { Expr } from '../../query/expr.js';
 import { internals } from '../../support/internals.js';
+import { emptyList } from '../../support/plain-loops.js';
 import type { Relids } from '../../support/relids.js';
 import type { PlannerLevel } from '../level.js';
 import { addPath } from '../pareto.js';
@@ -19,6 +20,7 @@ import { abilitiesOf, isKnownMethod } from './index-methods.js';
 import { distancesFor } from './index-order.js';
 import { coversQuery, type IndexPath, IndexScans } from './index-scans.js';
 import { canMoveToScan } from './parameters.js';
+import { mayBeScanned } from './partial-indexes.js';
 
 /** Bounds the sets of outer relations that one index is tried with, for each join clause that it can use. */
 const OUTER_SETS_PER_CLAUSE = 10;
@@ -27,10 +29,11 @@ const OUTER_SETS_PER_CLAUSE = 10;
 export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly Index[]): void {
   const { rel, relation } = scan;
   const mentioned = columnsToSearchBy(scan);
-  const indexes = scan.indexes
-    .filter((index) => (only?.includes(index.index) ?? true) && isUsable(level, scan, index))
-    .filter((index) => mayServe(scan, index, mentioned))
-    .map((index) => new IndexScans(level, scan, index));
+  const indexes = emptyList<IndexScans>();
+  for (const index of scan.indexes) {
+    const isOffered = (only?.includes(index.index) ?? true) && isUsable(level, scan, index);
+    if (isOffered && mayServe(scan, index, mentioned)) indexes.push(new IndexScans(level, scan, index));
+  }
   if (indexes.length === 0) return;
   const joinClauses = relation.joinClauses.filter((clause) => canMoveToScan(clause, relation));
   const standalone: Bitmap[] = [];
@@ -92,12 +95,8 @@ function columnBits(expr: Expr, rel: number): number {
 
 /** Most indexes have nothing to do with the query, and need not be looked at key by key. */
 function mayServe(scan: Scan, index: IndexInfo, mentioned: number): boolean {
-  if (index.predicate.length > 0) return true;
+  if (index.predicate.length > 0) return mayBeScanned(index, scan.relation);
   return index.keys.some(({ column }) => column === 0 || (mentioned & (1 << column)) !== 0) || coversQuery(scan, index);
-}
-
-function isOr({ arms }: Clause): boolean {
-  return arms !== null;
 }
 
 /** An index that pgplan cannot cost is passed over, with a warning if it could serve this scan. */

@@ -1,11 +1,19 @@
 // In PostgreSQL: check_index_predicates, in indxpath.c.
+import type { BaseRelation } from '../../jointree/base-relation.js';
+import { isOr } from '../../jointree/clause.js';
 import { deriveParameterClauses } from '../../jointree/derived-joins.js';
+import type { IndexInfo } from '../../jointree/index-info.js';
 import { isMutable } from '../../query/properties.js';
 import { implies } from '../../rewrite/proofs/proof.js';
 import type { PlannerLevel } from '../level.js';
 import type { Scan } from '../scan.js';
 import { abilitiesOf } from './index-methods.js';
 import { canMoveToScan } from './parameters.js';
+
+/** A partial index whose predicate does not follow from the query can still serve one arm of an OR. */
+export function mayBeScanned(index: IndexInfo, { restrictions, joinClauses }: BaseRelation): boolean {
+  return index.predicate.length === 0 || index.predicateHolds || restrictions.some(isOr) || joinClauses.some(isOr);
+}
 
 /** Finds the partial indexes that the query's conditions allow, and the conditions that each makes needless. */
 export function checkIndexPredicates({ graph, statement, query }: PlannerLevel, scan: Scan): void {
@@ -23,7 +31,7 @@ export function checkIndexPredicates({ graph, statement, query }: PlannerLevel, 
 
   for (const index of partial) {
     index.predicateHolds = implies(known, index.predicate, statement);
-    if (isRechecked || abilitiesOf(index).needsFirstKey) continue;
+    if (isRechecked || abilitiesOf(index).needsFirstKey || !mayBeScanned(index, relation)) continue;
     const needed = relation.restrictions.filter(
       ({ expr }) => isMutable(expr) || !implies(index.predicate, [expr], statement),
     );

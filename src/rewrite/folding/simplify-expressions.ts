@@ -4,7 +4,7 @@
 import { conjuncts, makeAnd } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import { mapEntryExprs, mapTargets, mapTreeQuals, mapWindowExprs } from '../../query/query-traverse.js';
-import type { Modification, Query } from '../../query/query.js';
+import type { MergeAction, Modification, OnConflict, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { forEachNode, mapShared } from '../../query/traverse.js';
 import { notNullColumnsOf } from '../proofs/not-null.js';
@@ -22,75 +22,64 @@ export function simplifyExpressions(query: Query, statement: Statement, finish: 
   const { types } = statement.catalog;
   const isNotNull = notNullColumnsOf(query.relations);
   const value = (expr: Expr): Expr =>
-    numberOuterValues([finish(foldConstants(expr, statement, isNotNull), false)], statement)[0];
+    numberOuterValues(finish(foldConstants(expr, statement, isNotNull), false), statement);
   const target = (expr: Expr): Expr =>
     expr.kind === 'column' ? expr : finish(hashArrayOps(foldConstants(expr, statement, isNotNull), types), false);
-  const conditions = (quals: readonly Expr[]): readonly Expr[] =>
-    quals.length === 0
-      ? quals
-      : numberOuterValues(
-          foldQual(makeAnd(quals), statement, 'where', isNotNull).flatMap((qual) =>
-            conjuncts(finish(hashArrayOps(qual, types), true)),
-          ),
-          statement,
-        );
-
-  const finishActions = ({ onConflict, merge }: Modification): Pick<Modification, 'onConflict' | 'merge'> => ({
-    onConflict: onConflict && {
-      ...onConflict,
-      values: onConflict.values.map(target),
-      quals: conditions(onConflict.quals),
-    },
-    merge: merge && {
-      ...merge,
-      actions: merge.actions.map((action) => ({
-        ...action,
-        values: action.values.map(target),
-        quals: conditions(action.quals),
-      })),
-      on: conditions(merge.on),
-    },
-  });
+  const conditions = (quals: readonly Expr[]): readonly Expr[] => {
+    if (quals.length === 0) return quals;
+    const folded = foldQual(makeAnd(quals), statement, 'where', isNotNull);
+    const finished = folded.flatMap((qual) => conjuncts(finish(hashArrayOps(qual, types), true)));
+    for (const qual of finished) numberOuterValues(qual, statement);
+    return finished;
+  };
 
   const { modification } = query;
   const firstGrouped = firstGroupedTarget(query);
-  const targets = mapTargets(query.targets.slice(0, firstGrouped), target);
-  numberOuterValues(
-    targets.map(({ expr }) => expr),
-    statement,
-  );
-  const checks = modification?.checks.map(conditions) ?? [];
-  const returning = mapTargets(modification?.returning ?? [], target);
+  const isAllOwn = firstGrouped === query.targets.length;
+  const own = mapTargets(isAllOwn ? query.targets : query.targets.slice(0, firstGrouped), target);
+  for (const { expr } of own) numberOuterValues(expr, statement);
+  const checks = modification?.checks.map(conditions);
+  const returning = modification && mapTargets(modification.returning, target);
   const from = mapTreeQuals(query.from, conditions);
   const having = conditions(query.having);
   const windows = mapShared(query.windows, (window) => mapWindowExprs(window, value));
   const offset = query.offset && value(query.offset);
   const limit = query.limit && value(query.limit);
-  const finished = modification && { ...modification, checks, returning, ...finishActions(modification) };
+  const finished =
+    modification && checks && returning
+      ? finishActions({ ...modification, checks, returning }, target, conditions)
+      : null;
   const appends = mapShared(query.relations, (entry) =>
     entry.kind === 'append' ? mapEntryExprs(entry, value) : entry,
   );
   const relations = mapShared(appends, (entry) =>
     entry.kind === 'append' ? entry : mapEntryExprs(entry, value, conditions),
   );
-  const grouped = mapTargets(query.targets.slice(firstGrouped), value);
+  const targets = isAllOwn ? own : [...own, ...mapTargets(query.targets.slice(firstGrouped), value)];
+  return { ...query, relations, from, targets, having, windows, limit, offset, modification: finished };
+}
+
+function finishActions(
+  modification: Modification,
+  target: (expr: Expr) => Expr,
+  conditions: (quals: readonly Expr[]) => readonly Expr[],
+): Modification {
+  const { onConflict, merge } = modification;
+  const finish = <Action extends OnConflict | MergeAction>(action: Action): Action => ({
+    ...action,
+    values: action.values.map(target),
+    quals: conditions(action.quals),
+  });
   return {
-    ...query,
-    targets: [...targets, ...grouped],
-    from,
-    having,
-    windows,
-    offset,
-    limit,
-    modification: finished,
-    relations,
+    ...modification,
+    onConflict: onConflict && finish(onConflict),
+    merge: merge && { ...merge, actions: merge.actions.map(finish), on: conditions(merge.on) },
   };
 }
 
 /** The values that a clause reads from outside get their `$n` after all of its subqueries have got theirs. */
-function numberOuterValues(clause: readonly Expr[], { profile, ids }: Statement): readonly Expr[] {
-  if (profile.namesSubplanResults) return clause;
-  for (const expr of clause)
+function numberOuterValues(expr: Expr, { profile, ids }: Statement): Expr {
+  if (!profile.namesSubplanResults)
     forEachNode(expr, (node) => void (node.kind === 'exec-param' && ids.labels.slotOf(node.id)));
-  return clause;
+  return expr;
 }

@@ -1,8 +1,8 @@
 // In PostgreSQL: remove_nulling_relids, in rewriteManip.c.
 import type { Expr } from '../../query/expr.js';
-import type { Query } from '../../query/query.js';
 import { belongsTo, substituteDeep, substituteInQuery, updated } from '../../query/query-traverse.js';
-import { isVariable, mapShared } from '../../query/traverse.js';
+import type { Query } from '../../query/query.js';
+import { isVariable, mapShared, withNulledBy } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 
 /**
@@ -16,7 +16,7 @@ export function forgetJoins(query: Query, joins: Relids, halved: ReadonlyMap<num
       belongsTo(node, halved.get(join) ?? Relids.EMPTY) || !halved.has(join);
     const left = node.nulledBy.minus(joins);
     const nulledBy = halved.size === 0 ? left : Relids.from(left.members().filter(stillNulls));
-    if (node.kind === 'column') return updated(node, { nulledBy });
+    if (node.kind === 'column') return withNulledBy(node, nulledBy);
     const args = mapShared(node.args, (arg) => substituteDeep(arg, forget));
     return updated(node, { nulledBy, rels: node.rels.minus(joins), args });
   };

@@ -4,7 +4,7 @@
 // In PostgreSQL: reduce_outer_joins, in prepjointree.c.
 
 import type { ColumnRef, Expr } from '../../query/expr.js';
-import { relidsOfTree, updated } from '../../query/query-traverse.js';
+import { relidsOfTree, withItems, withSides } from '../../query/query-traverse.js';
 import type { FromList, JoinNode, JoinTree, JoinType, Query } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { mapShared } from '../../query/traverse.js';
@@ -85,7 +85,8 @@ export function reduceOuterJoins(query: Query, { profile }: Statement): Query {
       nonNullable.overlaps(relsOf(node.right)),
     );
     if (type === 'inner' && node.id !== 0) madeInner.push(node.id);
-    if (type !== 'left' && type !== 'right') return updated(node, { type, id: type === 'inner' ? 0 : node.id });
+    if (type !== 'left' && type !== 'right')
+      return type === node.type ? node : { ...node, type, id: type === 'inner' ? 0 : node.id };
 
     const [left, right] = type === 'left' ? [node.left, node.right] : [node.right, node.left];
     if (node.type === 'full') halved.set(node.id, relsOf(right));
@@ -104,15 +105,17 @@ export function reduceOuterJoins(query: Query, { profile }: Statement): Query {
     if (node.kind === 'relation' || !subtrees.get(node)?.hasOuterJoin) return node;
     if (node.kind === 'list') {
       const demands = demandsOf(node.quals, above);
-      return updated(node, { items: mapShared(node.items, (item) => visit(item, demands)) });
+      return withItems(
+        node,
+        mapShared(node.items, (item) => visit(item, demands)),
+      );
     }
     const join = reduceJoin(node, above);
-    if (join.type === 'full')
-      return updated(join, { left: visit(join.left, NOTHING), right: visit(join.right, NOTHING) });
+    if (join.type === 'full') return withSides(join, visit(join.left, NOTHING), visit(join.right, NOTHING));
     // An outer join's own conditions bind only its nullable side, and those from above only the other.
     const filters = join.type === 'inner' || join.type === 'semi';
     const own = demandsOf(join.quals, filters ? above : NOTHING);
-    return updated(join, { left: visit(join.left, filters ? own : above), right: visit(join.right, own) });
+    return withSides(join, visit(join.left, filters ? own : above), visit(join.right, own));
   }
 
   const from = visit(query.from, NOTHING) as FromList;

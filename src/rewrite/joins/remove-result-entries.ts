@@ -6,7 +6,6 @@
 // In PostgreSQL: remove_useless_result_rtes, in prepjointree.c.
 
 import type { Expr } from '../../query/expr.js';
-import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';
 import {
   forEachNodeDeep,
   forEachNodeInQuery,
@@ -16,7 +15,9 @@ import {
   substituteDeep,
   substituteInQuery,
   updated,
+  withSides,
 } from '../../query/query-traverse.js';
+import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';
 import { mapShared } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 import { forgetJoins } from './forget-joins.js';
@@ -108,7 +109,7 @@ class ResultRemover {
       this.droppedJoins = this.droppedJoins.with(node.id);
       return left;
     }
-    return updated(node, { left, right, quals: quals.list });
+    return withSides(node, left, right, quals.list);
   }
 
   private resultId(node: JoinTree): number {

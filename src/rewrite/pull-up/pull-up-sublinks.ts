@@ -8,7 +8,7 @@ import { makeColumn } from '../../query/build.js';
 import type { Expr, Sublink } from '../../query/expr.js';
 import { madeUpAlias } from '../../query/labels.js';
 import { hasSubplan, isVolatile } from '../../query/properties.js';
-import { belongsTo, forEachNodeDeep, outerReferences } from '../../query/query-traverse.js';
+import { belongsTo, forEachNodeDeep, outerReferences, withItems, withSides } from '../../query/query-traverse.js';
 import type { FromList, JoinNode, JoinTree, Query, RangeEntry } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
 import { isVariable, relidsOf, substitute } from '../../query/traverse.js';
@@ -78,7 +78,10 @@ class SublinkPuller {
 
   private stackAbove(node: FromList | JoinNode, rels: Relids): Site {
     const quals: Expr[] = [];
-    const site = { tree: { ...node, quals }, rels };
+    const site = {
+      tree: node.kind === 'list' ? withItems(node, node.items, quals) : withSides(node, node.left, node.right, quals),
+      rels,
+    };
     for (const qual of this.pullFrom(node.quals, [site])) quals.push(qual);
     return site;
   }

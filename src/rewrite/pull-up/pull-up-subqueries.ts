@@ -8,6 +8,7 @@
 import { makeColumn } from '../../query/build.js';
 import type { Expr } from '../../query/expr.js';
 import { isVolatile, returnsSet } from '../../query/properties.js';
+import { relidsOfTree, updated, withItems, withSides } from '../../query/query-traverse.js';
 import type {
   AppendMember,
   FunctionEntry,
@@ -19,7 +20,6 @@ import type {
   SubqueryEntry,
   ValuesEntry,
 } from '../../query/query.js';
-import { relidsOfTree, updated } from '../../query/query-traverse.js';
 import type { Statement } from '../../query/statement.js';
 import { mapShared } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
@@ -87,7 +87,7 @@ class SubqueryPuller {
   pullUpAll(): Query {
     const { from } = this.query;
     const items = mapShared(from.items, (item) => this.visit(item, TOP, true));
-    return this.replacer.inQuery({ ...this.current(), from: { ...from, items } });
+    return this.replacer.inQuery(this.current(withItems(from, items)));
   }
 
   /** The query's targets name the leftmost leaf, so that id goes to the append relation and the leaf gets a new one. */
@@ -97,15 +97,12 @@ class SubqueryPuller {
     this.entries.set(copy.id, copy);
     const columns = leftmost.columns.map((column, i) => ({ ...column, ...this.query.setOperation?.columns[i] }));
     this.makeAppend({ ...leftmost, columns }, [copy.id, ...others]);
-    return {
-      ...this.current(),
-      setOperation: null,
-      from: { kind: 'list', items: [relationNode(parentId)], quals: [] },
-    };
+    const appended = this.current({ kind: 'list', items: [relationNode(parentId)], quals: [] });
+    return { ...appended, setOperation: null };
   }
 
-  private current(): Query {
-    return { ...this.query, relations: [...this.entries.values()], locks: this.locks };
+  private current(from = this.query.from): Query {
+    return { ...this.query, relations: [...this.entries.values()], from, locks: this.locks };
   }
 
   /** With `mayPullUp` off, only notes where the relations of an already finished tree stand. */
@@ -115,14 +112,17 @@ class SubqueryPuller {
       return mayPullUp ? this.pullUpRelation(node, at) : node;
     }
     if (node.kind === 'list')
-      return updated(node, { items: mapShared(node.items, (item) => this.visit(item, at, mayPullUp)) });
+      return withItems(
+        node,
+        mapShared(node.items, (item) => this.visit(item, at, mayPullUp)),
+      );
     const { type, id } = node;
     const preserved = type === 'inner' ? at : { nulledBy: at.nulledBy, outerJoinStart: this.passed.size };
     const nullable = type === 'inner' ? at : { ...preserved, nulledBy: at.nulledBy.with(id) };
     const left = this.visit(node.left, type === 'right' || type === 'full' ? nullable : preserved, mayPullUp);
     const right = this.visit(node.right, type === 'right' ? preserved : nullable, mayPullUp);
     if (id !== 0) this.passed.set(id, { rank: this.passed.size, nulledBy: Relids.EMPTY });
-    return updated(node, { left, right });
+    return withSides(node, left, right);
   }
 
   private pullUpRelation(node: RelationNode, at: Position): JoinTree {

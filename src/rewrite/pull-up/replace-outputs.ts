@@ -1,8 +1,6 @@
 // In PostgreSQL: pullup_replace_vars, in prepjointree.c.
-import { WHOLE_ROW } from '../../query/expr.js';
-import type { ColumnRef, Expr, Placeholder } from '../../query/expr.js';
+import { type ColumnRef, type Expr, type Placeholder, WHOLE_ROW } from '../../query/expr.js';
 import { hasNonStrict } from '../../query/properties.js';
-import type { JoinTree, Query, RangeEntry } from '../../query/query.js';
 import {
   belongsTo,
   mapEntryExprs,
@@ -10,9 +8,12 @@ import {
   substituteDeep,
   substituteInQuery,
   updated,
+  withItems,
+  withSides,
 } from '../../query/query-traverse.js';
+import type { JoinTree, Query, RangeEntry } from '../../query/query.js';
 import type { Statement } from '../../query/statement.js';
-import { isVariable, mapShared, relidsOf, variablesOf, withNulling } from '../../query/traverse.js';
+import { isVariable, mapShared, relidsOf, variablesOf, withNulledBy, withNulling } from '../../query/traverse.js';
 import { Relids } from '../../support/relids.js';
 import { CopyMeter } from '../growth.js';
 
@@ -73,8 +74,12 @@ export class OutputReplacer {
     const identity = node.kind === 'join' && node.type === 'full' ? 'full join' : this.identity;
     const quals = mapShared(node.quals, (qual) => this.inExpr(qual, identity));
     if (node.kind === 'list')
-      return updated(node, { items: mapShared(node.items, (item) => this.inTree(item)), quals });
-    return updated(node, { left: this.inTree(node.left), right: this.inTree(node.right), quals });
+      return withItems(
+        node,
+        mapShared(node.items, (item) => this.inTree(item)),
+        quals,
+      );
+    return withSides(node, this.inTree(node.left), this.inTree(node.right), quals);
   }
 
   private inExpr(expr: Expr, identity: Identity): Expr {
@@ -132,7 +137,7 @@ export class OutputReplacer {
 
   private nulled({ rels }: PulledUp, value: Expr, joins: Relids): Expr {
     if (joins.isEmpty) return value;
-    if (isVariable(value)) return { ...value, nulledBy: value.nulledBy.union(joins) };
+    if (isVariable(value)) return withNulledBy(value, value.nulledBy.union(joins));
     let marked = withNulling(value, rels, joins);
     // A lateral reference is nulled only by those of the joins that its own relation lies under.
     for (const variable of variablesOf([value])) {
