@@ -28,6 +28,15 @@ export async function lower(files, helpers = HELPERS) {
   const isArrayType = (type) =>
     type.isUnion() ? type.types.every(isArrayType) : checker.isArrayType(type) || checker.isTupleType(type);
 
+  /** By the type that its place asks for, or else by that of the whole of `a ?? []` or `a ? b : []`. */
+  function isListOfObjects(node) {
+    const { parent } = node;
+    const isBranch = ts.isConditionalExpression(parent) || ts.isBinaryExpression(parent);
+    const wanted = checker.getContextualType(node) ?? (isBranch ? checker.getTypeAtLocation(parent) : undefined);
+    const item = wanted?.getNonNullableType().getNumberIndexType();
+    return item !== undefined && !checker.isTypeAssignableTo(item, checker.getNumberType());
+  }
+
   function fieldsOf(node) {
     return checker.getPropertiesOfType(checker.getTypeAtLocation(node)).map(({ name }) => name);
   }
@@ -43,6 +52,7 @@ export async function lower(files, helpers = HELPERS) {
       isArray: (node) => isArrayType(checker.getTypeAtLocation(node)),
       isBoolean: (node) => (checker.getTypeAtLocation(node).flags & ts.TypeFlags.Boolean) !== 0,
       isConstant: constantsOf(source),
+      isListOfObjects,
       fieldsOf,
       exactFieldsOf: (node) => exactFieldsOf(checker.getTypeAtLocation(node), checker),
       exactFieldsFor: (literal) => exactFieldsOf(checker.getContextualType(literal)?.getNonNullableType(), checker),

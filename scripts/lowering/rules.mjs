@@ -63,6 +63,12 @@ function plainSpread(node, { text, isArray, helper }) {
   return node.elements.reduce(append, `${helper('emptyList')}()`);
 }
 
+/** `[]` starts out as a list of small integers. In an object literal it also has V8 copy the whole of that slowly. */
+function plainEmptyList(node, { isListOfObjects, helper }) {
+  if (ts.isArrayLiteralExpression(node) && node.elements.length === 0 && isListOfObjects(node))
+    return `${helper('emptyList')}()`;
+}
+
 /** V8 turns an object into a hash table once `Object.assign` has given it some more fields than this. */
 const MOST_ASSIGNED_FIELDS = 14;
 
@@ -123,6 +129,7 @@ export const REPLACEMENTS = [
   plainCallback,
   plainPush,
   plainSpread,
+  plainEmptyList,
   exactRecord,
   plainMerge,
   plainNumber,

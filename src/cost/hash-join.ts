@@ -2,7 +2,7 @@
 import type { BucketStats, ExprCost } from '../jointree/clause.js';
 import { align8, clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import { type FirstMatch, JoinCost } from './join.js';
+import type { FirstMatch, JoinCost } from './join.js';
 import type { Input } from './model.js';
 import { bytesOf, hashMemory, pagesOf } from './pages.js';
 
@@ -28,7 +28,10 @@ export function matchedRows(outer: Input, { matchedFraction }: FirstMatch): numb
   return roundHalfEven(outer.rows * matchedFraction);
 }
 
-export class HashJoinCost extends JoinCost {
+export class HashJoinCost implements JoinCost {
+  startup = UNSET;
+  run = UNSET;
+  total = UNSET;
   /** Over all batches. */
   buckets = UNSET;
   /** Whether the inner rows outgrow memory, so that both inputs go to disk in batches. */

@@ -2,10 +2,13 @@
 import type { ExprCost, MergeRange } from '../jointree/clause.js';
 import { clampRows, roundHalfEven, UNSET } from '../support/arithmetic.js';
 import type { Settings } from '../support/settings.js';
-import { JoinCost } from './join.js';
+import type { JoinCost } from './join.js';
 import type { Cost, Input } from './model.js';
 
-export class MergeJoinCost extends JoinCost {
+export class MergeJoinCost implements JoinCost {
+  startup = UNSET;
+  run = UNSET;
+  total = UNSET;
   private innerRun = UNSET;
   private outerSkipped = UNSET;
   private outerRead = UNSET;

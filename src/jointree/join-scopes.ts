@@ -43,58 +43,75 @@ export interface JoinScopes {
 type Subtree = Pick<JoinScope, 'relids' | 'innerJoined' | 'parent'>;
 
 export function findJoinScopes(from: FromList): JoinScopes {
-  const scopes: JoinScope[] = [];
-  const leaves: Leaf[] = [];
-  const domains: JoinDomain[] = [];
-  const outerJoins: number[] = [];
+  const finder = new ScopeFinder();
+  const { relids } = finder.visit(from, finder.newDomain());
+  const { scopes, leaves, domains, outerJoins } = finder;
+  return { scopes, leaves, domains, baseRels: relids.minus(outerJoins), outerJoins };
+}
 
-  function newDomain(): JoinDomain {
+class ScopeFinder {
+  readonly scopes: JoinScope[] = [];
+  readonly leaves: Leaf[] = [];
+  readonly domains: JoinDomain[] = [];
+  outerJoins = Relids.EMPTY;
+
+  newDomain(): JoinDomain {
     const domain = { relids: Relids.EMPTY };
-    domains.push(domain);
+    this.domains.push(domain);
     return domain;
   }
 
-  function add(scope: Omit<JoinScope, 'parent' | 'deferred'>, children: readonly Subtree[]): JoinScope {
-    const { node, domain, relids, innerJoined, left, right, preserved } = scope;
-    const complete = { parent: null, deferred: [], node, domain, relids, innerJoined, left, right, preserved };
-    for (const child of children) child.parent = complete;
-    scopes.push(complete);
-    return complete;
+  visit(node: JoinTree, domain: JoinDomain): Subtree {
+    if (node.kind === 'list') return this.visitList(node, domain);
+    if (node.kind === 'join') return this.visitJoin(node, domain);
+    domain.relids = domain.relids.with(node.id);
+    this.leaves.push({ id: node.id, domain, position: this.scopes.length });
+    return { relids: Relids.of(node.id), innerJoined: Relids.EMPTY, parent: null };
   }
 
-  function visitList(node: FromList, domain: JoinDomain): Subtree {
-    const items = node.items.map((item) => visit(item, domain));
+  private visitList(node: FromList, domain: JoinDomain): Subtree {
+    const items = node.items.map((item) => this.visit(item, domain));
     const relids = items.reduce((all, item) => all.union(item.relids), Relids.EMPTY);
     const innerJoined = items.length === 1 ? items[0].innerJoined : relids;
     const none = Relids.EMPTY;
-    return add({ node, domain, relids, innerJoined, left: none, right: none, preserved: none }, items);
+    return this.add(
+      { node, domain, relids, innerJoined, left: none, right: none, preserved: none, parent: null, deferred: [] },
+      items,
+    );
   }
 
-  function visitJoin(node: JoinNode, outerDomain: JoinDomain): Subtree {
+  private visitJoin(node: JoinNode, outerDomain: JoinDomain): Subtree {
     const isFull = node.type === 'full';
     const isOuter = node.type !== 'inner' && node.type !== 'semi';
-    const domain = isOuter ? newDomain() : outerDomain;
-    const left = visit(node.left, isFull ? newDomain() : outerDomain);
-    const right = visit(node.right, isFull ? newDomain() : domain);
+    const domain = isOuter ? this.newDomain() : outerDomain;
+    const left = this.visit(node.left, isFull ? this.newDomain() : outerDomain);
+    const right = this.visit(node.right, isFull ? this.newDomain() : domain);
     const inputs = left.relids.union(right.relids);
     const relids = node.id === 0 ? inputs : inputs.with(node.id);
-    if (node.id !== 0) outerJoins.push(node.id);
+    if (node.id !== 0) this.outerJoins = this.outerJoins.with(node.id);
     if (isFull) domain.relids = inputs;
     outerDomain.relids = outerDomain.relids.union(relids);
     const innerJoined = node.type === 'inner' ? relids : left.innerJoined.union(right.innerJoined);
     const preserved = isFull ? relids : isOuter ? left.relids : Relids.EMPTY;
-    return add({ node, domain, relids, innerJoined, left: left.relids, right: right.relids, preserved }, [left, right]);
+    return this.add(
+      {
+        node,
+        domain,
+        relids,
+        innerJoined,
+        left: left.relids,
+        right: right.relids,
+        preserved,
+        parent: null,
+        deferred: [],
+      },
+      [left, right],
+    );
   }
 
-  function visit(node: JoinTree, domain: JoinDomain): Subtree {
-    if (node.kind === 'list') return visitList(node, domain);
-    if (node.kind === 'join') return visitJoin(node, domain);
-    domain.relids = domain.relids.with(node.id);
-    leaves.push({ id: node.id, domain, position: scopes.length });
-    return { relids: Relids.of(node.id), innerJoined: Relids.EMPTY, parent: null };
+  private add(scope: JoinScope, children: readonly Subtree[]): JoinScope {
+    for (const child of children) child.parent = scope;
+    this.scopes.push(scope);
+    return scope;
   }
-
-  const { relids } = visit(from, newDomain());
-  const outer = Relids.from(outerJoins);
-  return { scopes, leaves, domains, baseRels: relids.minus(outer), outerJoins: outer };
 }

@@ -8,6 +8,7 @@ import { isVolatile } from '../query/properties.js';
 import { relidsOfTree, substituteInQuery } from '../query/query-traverse.js';
 import type { FromList, JoinTree, Query, TableEntry } from '../query/query.js';
 import { isVariable, mapArgs, relidsOf, stripRelabel } from '../query/traverse.js';
+import { insertAt } from '../support/lists.js';
 import type { Relids } from '../support/relids.js';
 import type { BaseRelation } from './base-relation.js';
 import { isBinaryOp } from './clause-factory.js';
@@ -19,9 +20,10 @@ import { mayBeUnique, uniqueIndexProof, valuesPinnedByJoin } from './uniqueness.
 
 /** The query with one relation for each pair that can only join a row to itself; null if it has none. */
 export function removeSelfJoins(graph: JoinGraph, joinlist: Joinlist): Query | null {
-  if (!readsTableTwice(graph)) return null;
+  if (graph.relations.length < 2) return null;
   let query = graph.query;
   for (const group of sameTableGroups(graph, joinlist)) {
+    if (group.length < 2) continue;
     group.forEach((dropped, i) => {
       const kept = group.slice(i + 1).find((other) => isSameRow(graph, dropped, other));
       if (kept) query = merge(query, dropped.id, kept.id);
@@ -30,24 +32,30 @@ export function removeSelfJoins(graph: JoinGraph, joinlist: Joinlist): Query | n
   return query === graph.query ? null : query;
 }
 
-function readsTableTwice({ relations }: JoinGraph): boolean {
-  if (relations.length < 2) return false;
-  const tables = new Set<Table>();
-  return relations.some(({ entry }) => entry.kind === 'table' && tables.size === tables.add(entry.table).size);
+function tableOf({ entry }: BaseRelation): Table | null {
+  return entry.kind === 'table' ? entry.table : null;
 }
 
 /** Only relations of one join problem are compared. */
 function sameTableGroups(graph: JoinGraph, joinlist: Joinlist): BaseRelation[][] {
-  const members = new Set(joinlist);
-  const byTable = new Map<Table, BaseRelation[]>();
-  for (const relation of graph.relations) {
-    const { entry } = relation;
-    if (!members.has(entry.id) || entry.kind !== 'table' || entry.id === graph.query.modification?.rel) continue;
-    if (entry.sample || relation.hasChildren) continue;
-    byTable.set(entry.table, [...(byTable.get(entry.table) ?? []), relation]);
+  const groups = joinlist.flatMap((item) => (typeof item === 'number' ? [] : sameTableGroups(graph, item)));
+  const nested = groups.length;
+  const candidates = graph.relations.filter(
+    ({ id, entry, hasChildren }) =>
+      entry.kind === 'table' &&
+      !entry.sample &&
+      !hasChildren &&
+      id !== graph.query.modification?.rel &&
+      joinlist.includes(id),
+  );
+  for (const relation of candidates) {
+    const table = tableOf(relation) as Table;
+    let at = nested;
+    while (at < groups.length && (tableOf(groups[at][0]) as Table).order < table.order) at++;
+    if (at < groups.length && tableOf(groups[at][0]) === table) groups[at].push(relation);
+    else insertAt(groups, at, [relation]);
   }
-  const nested = joinlist.flatMap((item) => (typeof item === 'number' ? [] : sameTableGroups(graph, item)));
-  return [...nested, ...[...byTable].sort(([a], [b]) => a.order - b.order).map(([, group]) => group)];
+  return groups;
 }
 
 function isSameRow(graph: JoinGraph, dropped: BaseRelation, kept: BaseRelation): boolean {

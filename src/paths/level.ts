@@ -62,7 +62,7 @@ export class PlannerLevel implements EstimationScope {
     this.removed = removed;
     this.outerJoins = graph.outerJoins;
     this.foreignKeys = findJoinedForeignKeys(graph);
-    this.joinRows = graph.specialJoins.length > 0 ? new RelidsMap() : null;
+    this.joinRows = graph.specialJoins.some(({ type }) => type === 'semi' || type === 'anti') ? new RelidsMap() : null;
     this.hasExtendedStats = graph.relations.some(
       ({ entry }) => entry.kind === 'table' && entry.table.extendedStats.length > 0,
     );

@@ -19,28 +19,16 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
   // Binding the children replaces their targets.
   const inputs = inputsOf(draft);
   const children = draft.children.map((child) => bindPlan(child, profile, enterSubquery));
-  if (isIdle(draft, children)) {
-    const [child] = children;
-    const cost = profile.runsInitPlansInWorkers ? costOfInitPlans(draft.initPlans) : 0;
-    return draft.initPlans.length === 0
-      ? child
-      : {
-          ...child,
-          startup: child.startup + cost,
-          total: child.total + cost,
-          initPlans: [...draft.initPlans, ...child.initPlans],
-        };
-  }
+  if (isIdle(draft, children)) return inPlaceOf(draft, children[0], profile);
 
   const final = draft.kind === 'aggregate' && draft.split === 'final';
-  const bind = (exprs: readonly Expr[], calls: number): readonly Expr[] =>
-    exprs.length === 0 ? exprs : exprs.map((expr) => bindExpr(final ? combiningStates(expr) : expr, inputs, calls));
+  const { rows } = draft;
   // A condition is guessed to see twice as many rows as pass it.
-  const bindConditions = (exprs: readonly Expr[]): readonly Expr[] => bind(exprs, 2 * draft.rows);
-  const handsOn = passesRowsOn(draft) && children.length > 0;
-  const targets = handsOn
-    ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
-    : finishedTargets(draft, inputs, bind(nameableTargets(draft), draft.rows));
+  const bindConditions = (exprs: readonly Expr[]): readonly Expr[] => bindAll(exprs, inputs, 2 * rows, final);
+  const targets =
+    children.length > 0 && passesRowsOn(draft)
+      ? draft.targets.map((target, i) => (target.kind === 'const' ? target : inputRef('outer', i, target)))
+      : finishedTargets(draft, inputs, bindAll(nameableTargets(draft), inputs, rows, final));
   // Nothing else holds the draft, and it has too many fields for a copy to be cheap.
   const node: Writable<DraftNode> = draft;
   node.children = children;
@@ -48,6 +36,29 @@ export function bindPlan(draft: DraftNode, profile: Profile, enterSubquery: (rel
   node.filter = bindConditions(draft.filter);
   bindOwnFields(node, bindConditions);
   return node;
+}
+
+function bindAll(
+  exprs: readonly Expr[],
+  inputs: readonly InputRow[],
+  calls: number,
+  isFinal: boolean,
+): readonly Expr[] {
+  return exprs.length === 0
+    ? exprs
+    : exprs.map((expr) => bindExpr(isFinal ? combiningStates(expr) : expr, inputs, calls));
+}
+
+/** The child of an idle node takes over its InitPlans. */
+function inPlaceOf({ initPlans }: DraftNode, child: PhysicalNode, profile: Profile): PhysicalNode {
+  if (initPlans.length === 0) return child;
+  const cost = profile.runsInitPlansInWorkers ? costOfInitPlans(initPlans) : 0;
+  return {
+    ...child,
+    startup: child.startup + cost,
+    total: child.total + cost,
+    initPlans: [...initPlans, ...child.initPlans],
+  };
 }
 
 /** A Subquery Scan that hands on its input as it is, or an Append of one member. */

@@ -49,12 +49,12 @@ export function withSides(join: JoinNode, left: JoinTree, right: JoinTree, quals
 
 /** Changes each node's list of conditions, children before parents. */
 export function mapTreeQuals<T extends JoinTree>(tree: T, change: (quals: readonly Expr[]) => readonly Expr[]): T {
-  const visit = (node: JoinTree): JoinTree => {
-    if (node.kind === 'relation') return node;
-    if (node.kind === 'list') return withItems(node, mapShared(node.items, visit), change(node.quals));
-    return withSides(node, visit(node.left), visit(node.right), change(node.quals));
-  };
-  return visit(tree) as T;
+  const node: JoinTree = tree;
+  if (node.kind === 'relation') return tree;
+  if (node.kind === 'join')
+    return withSides(node, mapTreeQuals(node.left, change), mapTreeQuals(node.right, change), change(node.quals)) as T;
+  const items = mapShared(node.items, (item) => mapTreeQuals(item, change));
+  return withItems(node, items, change(node.quals)) as T;
 }
 
 /** Changes the expressions that an entry holds itself, which excludes those of a subquery. */
@@ -169,13 +169,10 @@ function mapSubqueries(query: Query, change: (subquery: Query) => Query): Query 
 
 /** `substitute` that also enters sublinks. */
 export function substituteDeep(expr: Expr, replace: Replace): Expr {
-  const visit = (node: Expr): Expr => {
-    const replacement = replace(node);
-    if (replacement) return replacement;
-    const changed = mapArgs(node, visit);
-    return changed.kind === 'sublink' ? withSubselect(changed, substituteInQuery(changed.query, replace)) : changed;
-  };
-  return visit(expr);
+  const replacement = replace(expr);
+  if (replacement) return replacement;
+  const node = expr.args.length === 0 ? expr : mapArgs(expr, (arg) => substituteDeep(arg, replace));
+  return node.kind === 'sublink' ? withSubselect(node, substituteInQuery(node.query, replace)) : node;
 }
 
 /** `substitute` on every expression of a query and of the queries within it. */

@@ -30,5 +30,5 @@ export function quoteIdentifier(name: string): string {
 }
 
 export function quoteLiteral(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
+  return `'${text.includes("'") ? text.replaceAll("'", "''") : text}'`;
 }

@@ -64,8 +64,8 @@ function applyForeignKeys(
     if (!pointsRight && !(left.has(referenced.id) && right.has(referencing.id))) continue;
     if (needsOneMatch && !(pointsRight && right.single !== 0)) continue;
 
+    if (!rest.some((clause) => isCoveredBy(key, clause))) continue;
     const covered = rest.filter((clause) => isCoveredBy(key, clause));
-    if (covered.length === 0) continue;
     const pinned = key.members.filter(({ owner }) => owner.hasConstant);
     rest = covered.length === rest.length ? NO_CLAUSES : rest.filter((clause) => !covered.includes(clause));
     // If another key has taken some of the clauses, this one would count them again.
