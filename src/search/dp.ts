@@ -11,7 +11,7 @@ import { describeRel, noJoinOrder, type Trace } from './search.js';
 const MAX_LISTED = 12;
 
 /** Below this, setting up a flat search takes longer than it saves. */
-const FEWEST_FLAT_ITEMS = +(process.env.FLAT ?? 6);
+const FEWEST_FLAT_ITEMS = 7;
 
 export function searchDp(builder: JoinBuilder, trace: Trace): Rel {
   const { length } = builder.items;

@@ -141,9 +141,41 @@ class QueryWriter {
       ...draw.several(3, 45, (draw) => this.filter(draw, ranges)),
       ...draw.several(2, 15, (draw) => this.sublink(draw, ranges)),
     ]);
+    return this.selectFrom(draw, ranges, `from ${text}${where}`);
+  }
+
+  /** Inner joins by equalities alone: along foreign keys, with some more between any keys, and now and then by none. */
+  equijoin(draw, table, size) {
+    const ranges = [this.range(table)];
+    const conditions = [];
+    while (ranges.length < size) {
+      const { range, on } = this.follow(draw, ranges);
+      if (draw.below(30) > 0) conditions.push(on(range.alias));
+      ranges.push(range);
+    }
+    const keys = ranges.flatMap(({ table, alias }) =>
+      table.columns.filter(({ type }) => /int/.test(type)).map(({ name }) => `${alias}.${name}`),
+    );
+    conditions.push(
+      ...draw.several(keys.length > 0 ? 4 : 0, 30, (draw) => `${draw.oneOf(keys)} = ${draw.oneOf(keys)}`),
+    );
+    conditions.push(...draw.several(4, 45, (draw) => this.filter(draw, [draw.oneOf(ranges)])));
+    const items = ranges.map(({ table, alias }) => {
+      const tail = draw.maybe(8, (draw) => draw.oneOf(['offset 0', 'order by 1', 'order by 1 desc limit 50']));
+      return `${tail ? `(select * from ${table.name} ${tail})` : table.name} ${alias}`;
+    });
+    return this.selectFrom(
+      draw,
+      ranges,
+      `from ${items.join(draw.oneOf([', ', ' cross join ']))}${whereOf(conditions)}`,
+    );
+  }
+
+  /** `rest` is the FROM and WHERE clauses. */
+  selectFrom(draw, ranges, rest) {
     const chosen = [this.column(draw, ranges), ...draw.several(2, 50, (draw) => this.column(draw, ranges))];
     const outputs = [...new Set(chosen.flatMap(({ text, extra }) => [text, ...(extra ? [extra] : [])]))];
-    const [list, rest] = [outputs.join(', '), `from ${text}${where}`];
+    const list = outputs.join(', ');
     const plain = `select ${list} ${rest}`;
     const body = draw.maybe(55, (draw) =>
       draw.oneOf([
@@ -176,6 +208,22 @@ export function randomQueries(document) {
         }),
       ) ?? [],
     ),
+  });
+}
+
+/** The same for inner equijoins of 7 to 10 tables, without workers. */
+export function randomEquijoins(document) {
+  const tables = linkedTables(document);
+  const varied = ['geqo_threshold', 'work_mem', 'random_page_cost', 'enable_material', 'enable_memoize'];
+  return (draw) => ({
+    sql: new QueryWriter().equijoin(draw, draw.oneOf(tables), 7 + draw.below(4)),
+    settings: {
+      ...Object.fromEntries(
+        varied.flatMap((name) => draw.maybe(30, (draw) => [[name, draw.oneOf(SETTINGS[name])]]) ?? []),
+      ),
+      geqo_effort: 1,
+      max_parallel_workers_per_gather: 0,
+    },
   });
 }
 

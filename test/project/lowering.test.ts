@@ -34,6 +34,13 @@ const flags = { on: numbers.length > 0, off: numbers.length > 9, count: 2 };
 /** @exact */
 interface Point { x: number; y: number }
 const moved = (point: Point): Point => ({ ...point, x: note(point.x + 1) });
+/** @exact */
+interface Box extends Point { label?: string; kind: 'box' }
+const padded: Box = { y: 2, kind: 'box', x: 1 };
+const disordered: Box = { y: note(2), x: note(1), kind: 'box' };
+const none: Point[] = [];
+const noNumbers: number[] = [];
+const limits = { Infinity: -Infinity, same: flags.on === flags.off, other: flags.on !== flags.off };
 const isOdd = (n: number): boolean => note(n) % 2 === 1;
 const firstEven = (list: readonly number[]) => list.find((n) => !isOdd(n)) ?? note('none');
 function inlined(list: readonly number[]) {
@@ -69,6 +76,7 @@ export const result = [
   JSON.stringify({ a: 1, ...flags, ...(flags.off && { b: 2 }), count: 3, ...{ a: 4 } }),
   [flags.on ? 1 : 0, !flags.off, flags.off || flags.count, flags.on && flags.count, flags.count ? 1 : 0],
   [JSON.stringify(moved({ x: 1, y: 2 })), firstEven(numbers), firstEven([]), inlined(numbers), inlined([])],
+  [padded, disordered, none, noNumbers, limits, limits.Infinity, NaN],
   log,
 ];`;
 
@@ -95,9 +103,26 @@ test('lowered code gives the same values, by the same steps', () => {
 });
 
 test('each rule applies, and only to arrays and booleans', () => {
-  for (const made of ['$at++', '{ 1: second }', '$appendFlat(', '$appendAll(', 'Object.assign(', '(flags.on === true)'])
+  for (const made of [
+    '$at++',
+    '{ 1: second }',
+    '$appendFlat(',
+    '$appendAll(',
+    'Object.assign(',
+    '(flags.on === true)',
+    'Point[] = $emptyList()',
+    'Infinity: -(1 / 0)',
+    '((flags.on) === true) !== ',
+  ])
     expect(lowered).toContain(made);
-  for (const kept of ['of new Set', '[first] = new Set', 'Uint8Array(2).map', '...new Set([9])', 'flags.count ? 1'])
+  for (const kept of [
+    'of new Set',
+    '[first] = new Set',
+    'Uint8Array(2).map',
+    '...new Set([9])',
+    'flags.count ? 1',
+    'number[] = []',
+  ])
     expect(lowered).toContain(kept);
 });
 
@@ -111,8 +136,10 @@ test('a callback is inlined wherever the order of evaluation is known', () => {
   expect(inlined).not.toMatch(/list\.(map|filter|some|every|forEach|findIndex|reduce)/);
 });
 
-test('an exact record is copied field by field', () => {
-  expect(lowered).toContain('x: point.x, y: point.y');
+test('an exact record is written out in one form, unless that would reorder effects', () => {
+  expect(lowered).toContain('{ x: note(point.x + 1), "y": point["y"] }');
+  expect(lowered).toContain(`{ kind: 'box', x: 1, y: 2, "label": undefined }`);
+  expect(lowered).toContain(`{ y: note(2), x: note(1), kind: 'box' }`);
 });
 
 test('lines stay where they were, so that a stack trace fits the source', () => {

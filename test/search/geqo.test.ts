@@ -82,11 +82,13 @@ describe('geqo', () => {
   });
 
   it('reuses joins without changing the result', () => {
-    const cached = planWith({});
+    // A method that is switched off keeps the problem from the flat search, which has no use for a cache.
+    const settings = { enable_mergejoin: 'off' };
+    const cached = planWith(settings);
     const bypass = vi.spyOn(JoinCache.prototype, 'joinOnce').mockImplementation(function (a, b) {
       return this.builder.joinOnce(a, b);
     });
-    const uncached = planWith({});
+    const uncached = planWith(settings);
     bypass.mockRestore();
     expect(explain(cached)).toBe(explain(uncached));
     expect(cached.searches[0].pairsTried).toBeLessThan(0.8 * uncached.searches[0].pairsTried);

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { explain, loadCatalog, PgplanError, planSql } from '../../src/index.js';
+import { FlatBuilder } from '../../src/paths/flat/flat-builder.js';
 import { internals } from '../../src/support/internals.js';
+import { SERVER_VERSIONS } from '../../src/support/profile.js';
 import { Draw } from '../bench/draw.mjs';
-import { asScript, randomQueries } from '../bench/random-queries.mjs';
+import { asScript, randomEquijoins, randomQueries } from '../bench/random-queries.mjs';
 import { SHOP_FILE } from '../shop.js';
 
 // More cases: PGPLAN_CASES=5000 PGPLAN_SEED=7 npx vitest run test/search/shortcuts
@@ -12,15 +14,16 @@ const RUNS = { seed: Number(process.env.PGPLAN_SEED ?? 1), numRuns: Number(proce
 
 const document = JSON.parse(fs.readFileSync(SHOP_FILE, 'utf8'));
 const catalog = loadCatalog(document);
-const makeQuery = randomQueries(document);
-const queries = fc.noShrink(fc.noBias(fc.nat())).map((seed) => makeQuery(new Draw(seed)));
+const drawn = (make) => fc.noShrink(fc.noBias(fc.nat())).map((seed) => make(new Draw(seed)));
+const queries = drawn(randomQueries(document));
 
 /** Costs are compared unrounded, since GEQO ranks its tours by the last bit. */
-function outcome(script, takesShortcuts) {
+function outcome(script, serverVersion, takesShortcuts) {
   internals.takesShortcuts = takesShortcuts;
   try {
-    const result = planSql(script, catalog);
-    return { text: explain(result), cost: result.plan.totalCost, pairs: result.searches.map((s) => s.pairsTried) };
+    const result = planSql(script, catalog, { serverVersion });
+    const { plan, warnings } = result;
+    return { text: explain(result), cost: plan.totalCost, warnings, pairs: result.searches.map((s) => s.pairsTried) };
   } catch (error) {
     if (error instanceof PgplanError && /FULL JOIN/.test(error.message)) return { text: error.message, pairs: [] };
     throw error;
@@ -29,10 +32,12 @@ function outcome(script, takesShortcuts) {
 
 afterEach(() => void (internals.takesShortcuts = true));
 
-function expectSamePlans(arbitrary) {
+function expectSamePlans(arbitrary, versions = fc.constant(18)) {
   let pairsSaved = 0;
-  const property = fc.property(arbitrary.map(asScript), (script) => {
-    const [{ pairs: few, ...quick }, { pairs: all, ...plain }] = [outcome(script, true), outcome(script, false)];
+  const property = fc.property(arbitrary.map(asScript), versions, (script, version) => {
+    const [{ pairs: few, ...quick }, { pairs: all, ...plain }] = [true, false].map((takes) =>
+      outcome(script, version, takes),
+    );
     expect(quick).toEqual(plain);
     all.forEach((pairs, i) => (pairsSaved += pairs - few[i]));
   });
@@ -49,4 +54,12 @@ test('nor that of a lateral join under GEQO', () => {
   const pairsSaved = expectSamePlans(queries.filter(({ sql }) => sql.includes('lateral')).map(underGeqo));
   // Shows that the switch does switch.
   expect(pairsSaved).toBeGreaterThan(0);
+}, 3_600_000);
+
+test('the flat search finds the same plan, in every version', () => {
+  const realize = vi.spyOn(FlatBuilder.prototype, 'realize');
+  expectSamePlans(drawn(randomEquijoins(document)), fc.noBias(fc.constantFrom(...SERVER_VERSIONS)));
+  // Some have an index on two keys from different tables, or no rows.
+  expect(realize.mock.calls.length).toBeGreaterThan(RUNS.numRuns / 2);
+  realize.mockRestore();
 }, 3_600_000);

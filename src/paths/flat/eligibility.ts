@@ -15,7 +15,7 @@ export function isFlatProblem({ level, items, estimates, hasOrderRules }: JoinBu
 }
 
 function isPlainLevel({ settings, statement, guide, eager, hasExtendedStats }: PlannerLevel): boolean {
-  const isSteered = statement.guidance !== undefined || guide !== null;
+  const isSteered = statement.guidance?.rows !== undefined || guide !== null;
   const mayUseAll = settings.enable_nestloop && settings.enable_mergejoin && settings.enable_hashjoin;
   return mayUseAll && settings.enable_sort && !isSteered && eager === null && !hasExtendedStats;
 }
