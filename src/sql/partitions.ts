@@ -3,7 +3,8 @@ import { SqlError } from '../support/errors.js';
 import { columnName } from './build.js';
 import { readExpression, readExpressions } from './libpg/expressions.js';
 import { parseRaw } from './libpg/raw.js';
-import { bareName, newReader, unwrapAll, type Reader } from './libpg/reader.js';
+import { bareName, newReader, type Reader, unwrapAll } from './libpg/reader.js';
+import { is } from './libpg/tree.js';
 import type { Expression } from './syntax.js';
 
 export interface PartitionKeySyntax {
@@ -30,7 +31,7 @@ export type PartitionBound<Value> =
 function parseCreateTable(clauses: string): [Reader, Pg.CreateStmt] {
   const raw = parseRaw(`CREATE TABLE t ${clauses}`);
   const [{ node }, other] = raw.statements;
-  if (other || !('CreateStmt' in node)) throw new SqlError('syntax', 'expected one partitioning clause');
+  if (other || !is(node, 'CreateStmt')) throw new SqlError('syntax', 'expected one partitioning clause');
   return [newReader(raw), node.CreateStmt];
 }
 

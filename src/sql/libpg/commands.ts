@@ -1,6 +1,7 @@
 import type * as Pg from 'libpg-query';
 import type { CommandStatement, QueryStatement } from '../script.js';
 import { tokenize } from '../tokens.js';
+import { is, withField } from './tree.js';
 
 // The statements of a script that are no queries themselves: DDL, and commands that have a query inside.
 
@@ -23,22 +24,23 @@ export function effectOf(statement: string): CommandStatement['effect'] | undefi
 
 /** INTO stands in the first SELECT of a set operation. */
 function withoutInto(select: Pg.SelectStmt): Pg.SelectStmt | undefined {
-  if (!select.larg) return select.intoClause && { ...select, intoClause: undefined };
+  if (!select.larg) return select.intoClause && withField(select, 'intoClause', undefined);
   let first = select.larg;
   while (first.larg) first = first.larg;
-  return first.intoClause && { ...select, larg: withoutInto(select.larg) };
+  return first.intoClause && withField(select, 'larg', withoutInto(select.larg));
 }
 
 /** The query within COPY, DECLARE, CREATE TABLE AS, CREATE MATERIALIZED VIEW or SELECT INTO. */
 export function innerQuery(
   node: Pg.Node,
 ): { readonly query: Pg.Node; readonly use: QueryStatement['use'] } | undefined {
-  if ('CopyStmt' in node) return node.CopyStmt.query && { query: node.CopyStmt.query, use: 'copy' };
-  if ('CreateTableAsStmt' in node) return { query: node.CreateTableAsStmt.query!, use: 'new table' };
-  if ('DeclareCursorStmt' in node) {
+  if (is(node, 'CopyStmt')) return node.CopyStmt.query && { query: node.CopyStmt.query, use: 'copy' };
+  if (is(node, 'CreateTableAsStmt')) return { query: node.CreateTableAsStmt.query!, use: 'new table' };
+  if (is(node, 'DeclareCursorStmt')) {
     const { query, options = 0 } = node.DeclareCursorStmt;
     return { query: query!, use: options & CURSOR_OPT_SCROLL ? 'scroll cursor' : 'cursor' };
   }
-  const select = 'SelectStmt' in node ? withoutInto(node.SelectStmt) : undefined;
-  return select && { query: { SelectStmt: select }, use: 'new table' };
+  if (!is(node, 'SelectStmt')) return undefined;
+  const select = withoutInto(node.SelectStmt);
+  return select && { query: withField(node, 'SelectStmt', select), use: 'new table' };
 }

@@ -3,6 +3,7 @@
 // package.json.
 import type { ParseResult } from 'libpg-query';
 import { loadWasmBinary, loadWasmRuntime } from '../packages.js';
+import { readTree } from './tree.js';
 
 /** What the Emscripten runtime adds to the object that it is started with. */
 interface Engine {
@@ -50,10 +51,12 @@ export function isEngineRunning(): boolean {
   return running !== undefined;
 }
 
-export interface GrammarError {
-  readonly message: string;
-  /** In code points, from 0. */
-  readonly position: number;
+export class GrammarError {
+  constructor(
+    readonly message: string,
+    /** In code points, from 0. */
+    readonly position: number,
+  ) {}
 }
 
 /** The runtime's own function looks for the end byte by byte. */
@@ -65,10 +68,10 @@ function readResult(engine: Engine, result: number): ParseResult | GrammarError 
   const error = engine.getValue(result + RESULT.error, 'i32');
   if (error !== 0) {
     const message = engine.UTF8ToString(engine.getValue(error + ERROR.message, 'i32'));
-    return { message, position: Math.max(engine.getValue(error + ERROR.position, 'i32') - 1, 0) };
+    return new GrammarError(message, Math.max(engine.getValue(error + ERROR.position, 'i32') - 1, 0));
   }
   const tree = engine.getValue(result + RESULT.tree, 'i32');
-  return tree === 0 ? { message: 'memory exhausted', position: 0 } : JSON.parse(textAt(engine, tree));
+  return tree === 0 ? new GrammarError('memory exhausted', 0) : (readTree(textAt(engine, tree)) as ParseResult);
 }
 
 /** Puts the text into the engine's memory, as C wants it. */

@@ -8,22 +8,23 @@ import {
   bareName,
   listItems,
   operatorName,
+  type Reader,
   readName,
   readTypeName,
   strings,
   unwrap,
   unwrapAll,
-  type Reader,
 } from './reader.js';
 import { readSelect } from './select.js';
+import { is, tagOf } from './tree.js';
 import { readOver } from './windows.js';
 import { readXmlExpression } from './xml.js';
 
 export function readExpression(reader: Reader, node: Pg.Node | undefined): Expression {
   if (!node) throw new Error('the parse tree lacks an operand');
-  if ('ColumnRef' in node) return readColumn(reader, node.ColumnRef);
-  if ('A_Const' in node) return readConstant(reader, node.A_Const);
-  const isOperator = 'TypeCast' in node || ('A_Expr' in node && node.A_Expr.kind === 'AEXPR_OP');
+  if (is(node, 'ColumnRef')) return readColumn(reader, node.ColumnRef);
+  if (is(node, 'A_Const')) return readConstant(reader, node.A_Const);
+  const isOperator = is(node, 'TypeCast') || (is(node, 'A_Expr') && node.A_Expr.kind === 'AEXPR_OP');
   const levels = isOperator ? 1 : CONSTRUCT_DEPTH;
   reader.gauge.enter(levels);
   const expression = readCompound(reader, node);
@@ -40,7 +41,7 @@ export function readExpressions(reader: Reader, nodes: readonly Pg.Node[] | unde
 }
 
 function readColumn(reader: Reader, { fields = [], location }: Pg.ColumnRef): Expression {
-  const star = 'A_Star' in fields[fields.length - 1];
+  const star = is(fields[fields.length - 1], 'A_Star');
   return { kind: 'column', at: reader.place(location), names: strings(star ? fields.slice(0, -1) : fields), star };
 }
 
@@ -61,35 +62,36 @@ function readListing(reader: Reader, kind: Listing['kind'], args: Pg.Node[] | un
 const CONNECTIVES = { AND_EXPR: 'and', OR_EXPR: 'or', NOT_EXPR: 'not' } as const;
 
 function readCompound(reader: Reader, node: Pg.Node): Expression {
-  if ('A_Expr' in node) return readOperation(reader, node.A_Expr);
-  if ('BoolExpr' in node) {
+  if (is(node, 'A_Expr')) return readOperation(reader, node.A_Expr);
+  if (is(node, 'BoolExpr')) {
     return readListing(reader, CONNECTIVES[node.BoolExpr.boolop!], node.BoolExpr.args, node.BoolExpr.location);
   }
-  if ('FuncCall' in node) return readCall(reader, node.FuncCall);
-  if ('TypeCast' in node) return readCast(reader, node.TypeCast);
-  if ('SubLink' in node) return readSubquery(reader, node.SubLink);
-  if ('NullTest' in node) return readTest(reader, node.NullTest, node.NullTest.nulltesttype!);
-  if ('BooleanTest' in node) return readTest(reader, node.BooleanTest, node.BooleanTest.booltesttype!);
-  if ('CaseExpr' in node) return readCase(reader, node.CaseExpr);
-  if ('ParamRef' in node) {
+  if (is(node, 'FuncCall')) return readCall(reader, node.FuncCall);
+  if (is(node, 'TypeCast')) return readCast(reader, node.TypeCast);
+  if (is(node, 'SubLink')) return readSubquery(reader, node.SubLink);
+  if (is(node, 'NullTest')) return readTest(reader, node.NullTest, node.NullTest.nulltesttype!);
+  if (is(node, 'BooleanTest')) return readTest(reader, node.BooleanTest, node.BooleanTest.booltesttype!);
+  if (is(node, 'CaseExpr')) return readCase(reader, node.CaseExpr);
+  if (is(node, 'ParamRef')) {
     return { kind: 'parameter', at: reader.place(node.ParamRef.location), number: node.ParamRef.number ?? 0 };
   }
-  if ('CoalesceExpr' in node)
+  if (is(node, 'CoalesceExpr'))
     return readListing(reader, 'coalesce', node.CoalesceExpr.args, node.CoalesceExpr.location);
-  if ('RowExpr' in node) return readListing(reader, 'row', node.RowExpr.args, node.RowExpr.location);
-  if ('A_ArrayExpr' in node) return readListing(reader, 'array', node.A_ArrayExpr.elements, node.A_ArrayExpr.location);
-  if ('GroupingFunc' in node)
+  if (is(node, 'RowExpr')) return readListing(reader, 'row', node.RowExpr.args, node.RowExpr.location);
+  if (is(node, 'A_ArrayExpr'))
+    return readListing(reader, 'array', node.A_ArrayExpr.elements, node.A_ArrayExpr.location);
+  if (is(node, 'GroupingFunc'))
     return readListing(reader, 'grouping', node.GroupingFunc.args, node.GroupingFunc.location);
-  if ('MinMaxExpr' in node) {
+  if (is(node, 'MinMaxExpr')) {
     const { op, args, location } = node.MinMaxExpr;
     return readListing(reader, op === 'IS_LEAST' ? 'least' : 'greatest', args, location);
   }
-  if ('CollateClause' in node) {
+  if (is(node, 'CollateClause')) {
     const { arg, collname, location } = node.CollateClause;
     const value = readExpression(reader, arg);
     return { kind: 'collate', at: reader.place(location), value, collation: bareName(collname) };
   }
-  if ('SQLValueFunction' in node) {
+  if (is(node, 'SQLValueFunction')) {
     const { op, typmod = 0, location } = node.SQLValueFunction;
     return {
       kind: 'sql-value',
@@ -98,14 +100,14 @@ function readCompound(reader: Reader, node: Pg.Node): Expression {
       precision: typmod,
     };
   }
-  if ('A_Indirection' in node) return readIndirection(reader, node.A_Indirection);
-  if ('SetToDefault' in node) return { kind: 'default', at: reader.place(node.SetToDefault.location) };
-  if ('MergeSupportFunc' in node) return { kind: 'merge-action', at: reader.place(node.MergeSupportFunc.location) };
+  if (is(node, 'A_Indirection')) return readIndirection(reader, node.A_Indirection);
+  if (is(node, 'SetToDefault')) return { kind: 'default', at: reader.place(node.SetToDefault.location) };
+  if (is(node, 'MergeSupportFunc')) return { kind: 'merge-action', at: reader.place(node.MergeSupportFunc.location) };
   return readJsonExpression(reader, node) ?? readXmlExpression(reader, node) ?? refuse(node);
 }
 
 function refuse(node: Pg.Node): never {
-  throw unsupported(`an expression of kind ${Object.keys(node)[0]}`);
+  throw unsupported(`an expression of kind ${tagOf(node)}`);
 }
 
 function readOperation(reader: Reader, { kind, name: names, lexpr, rexpr, location }: Pg.A_Expr): Expression {
@@ -173,7 +175,7 @@ function readCase(reader: Reader, { arg, args, defresult, location }: Pg.CaseExp
 function readCall(reader: Reader, call: Pg.FuncCall): Call {
   const argumentNames: string[] = [];
   const args = (call.args ?? []).map((node) => {
-    if ('NamedArgExpr' in node) {
+    if (is(node, 'NamedArgExpr')) {
       argumentNames.push(node.NamedArgExpr.name!);
       return readExpression(reader, node.NamedArgExpr.arg);
     }
@@ -236,12 +238,12 @@ function readIndirection(reader: Reader, { arg, indirection = [] }: Pg.A_Indirec
   const { at } = value;
   let subscripts: Subscript[] | null = null;
   for (const step of indirection) {
-    if ('A_Indices' in step) {
+    if (is(step, 'A_Indices')) {
       // `a[1][2]` is one access to a two-dimensional array.
       if (!subscripts) value = { kind: 'subscript', at, value, subscripts: (subscripts = []) };
       subscripts.push(readSubscript(reader, step.A_Indices));
     } else {
-      value = { kind: 'field', at, value, name: 'String' in step ? step.String.sval! : null };
+      value = { kind: 'field', at, value, name: is(step, 'String') ? step.String.sval! : null };
       subscripts = null;
     }
   }

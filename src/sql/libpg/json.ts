@@ -2,8 +2,9 @@ import type * as Pg from 'libpg-query';
 import { columnName, plainCall, simpleSelect } from '../build.js';
 import type { Call, Expression, JsonConstructor, JsonQuery, JsonTable, TypeName } from '../syntax.js';
 import { readExpression, readOptional, readOrderings } from './expressions.js';
-import { readTypeName, scalarText, unwrap, unwrapAll, type Reader } from './reader.js';
+import { type Reader, readTypeName, scalarText, unwrap, unwrapAll } from './reader.js';
 import { readAlias, readSelect } from './select.js';
+import { is } from './tree.js';
 import { readOver } from './windows.js';
 
 function readValue(reader: Reader, value: Pg.JsonValueExpr | undefined): Expression {
@@ -111,45 +112,45 @@ function readQueryFunction(reader: Reader, call: Pg.JsonFuncExpr): JsonQuery {
 
 /** The SQL/JSON constructs; undefined for any other node. */
 export function readJsonExpression(reader: Reader, node: Pg.Node): Expression | undefined {
-  if ('JsonFuncExpr' in node) return readQueryFunction(reader, node.JsonFuncExpr);
-  if ('JsonObjectConstructor' in node) {
+  if (is(node, 'JsonFuncExpr')) return readQueryFunction(reader, node.JsonFuncExpr);
+  if (is(node, 'JsonObjectConstructor')) {
     const object = node.JsonObjectConstructor;
     const args = unwrapAll(object.exprs, 'JsonKeyValue').flatMap((pair) => readPair(reader, pair));
     const options = [object.absent_on_null && 'ABSENT ON NULL', object.unique && 'WITH UNIQUE KEYS'];
     return construct(reader, 'json_object', object, args, options);
   }
-  if ('JsonArrayConstructor' in node) {
+  if (is(node, 'JsonArrayConstructor')) {
     const array = node.JsonArrayConstructor;
     const args = unwrapAll(array.exprs, 'JsonValueExpr').map((value) => readValue(reader, value));
     return construct(reader, 'json_array', array, args, [!array.absent_on_null && 'NULL ON NULL']);
   }
-  if ('JsonParseExpr' in node) {
+  if (is(node, 'JsonParseExpr')) {
     const parse = node.JsonParseExpr;
     return construct(reader, 'json', parse, [readValue(reader, parse.expr)], [parse.unique_keys && 'WITH UNIQUE KEYS']);
   }
-  if ('JsonScalarExpr' in node) {
+  if (is(node, 'JsonScalarExpr')) {
     return construct(reader, 'json_scalar', node.JsonScalarExpr, [readExpression(reader, node.JsonScalarExpr.expr)]);
   }
-  if ('JsonSerializeExpr' in node) {
+  if (is(node, 'JsonSerializeExpr')) {
     return construct(reader, 'json_serialize', node.JsonSerializeExpr, [
       readValue(reader, node.JsonSerializeExpr.expr),
     ]);
   }
-  if ('JsonIsPredicate' in node) {
+  if (is(node, 'JsonIsPredicate')) {
     const test = node.JsonIsPredicate;
     const shape = test.item_type !== 'JS_TYPE_ANY' && test.item_type?.replace('JS_TYPE_', '');
     const options = [shape, test.unique_keys && 'WITH UNIQUE KEYS'];
     return construct(reader, 'is json', test, [readExpression(reader, test.expr)], options);
   }
-  if ('JsonArrayAgg' in node) {
+  if (is(node, 'JsonArrayAgg')) {
     const { constructor, arg, absent_on_null: strict } = node.JsonArrayAgg;
     return readAggregate(reader, strict ? 'agg_strict' : 'agg', constructor!, [readValue(reader, arg)]);
   }
-  if ('JsonObjectAgg' in node) {
+  if (is(node, 'JsonObjectAgg')) {
     const { constructor, arg, absent_on_null: strict, unique } = node.JsonObjectAgg;
     const suffix = `object_agg${unique ? '_unique' : ''}${strict ? '_strict' : ''}`;
     return readAggregate(reader, suffix, constructor!, readPair(reader, arg!));
   }
-  if ('JsonArrayQueryConstructor' in node) return readArrayOfQuery(reader, node.JsonArrayQueryConstructor);
+  if (is(node, 'JsonArrayQueryConstructor')) return readArrayOfQuery(reader, node.JsonArrayQueryConstructor);
   return undefined;
 }

@@ -4,8 +4,8 @@ import { columnName } from '../build.js';
 import { QUERY_DEPTH } from '../limits.js';
 import type {
   Assignment,
-  Expression,
   Destination,
+  Expression,
   Insert,
   MergeAction,
   OnConflict,
@@ -14,12 +14,13 @@ import type {
   Subscript,
 } from '../syntax.js';
 import { readExpression, readExpressions, readOptional, readSubscript } from './expressions.js';
-import { unwrap, unwrapAll, type Reader } from './reader.js';
+import { type Reader, unwrap, unwrapAll } from './reader.js';
 import { readFromItem, readFromList, readOutputs, readSelect, readTable, readWith } from './select.js';
+import { is } from './tree.js';
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE; undefined for any other statement. */
 export function readQuery(reader: Reader, node: Pg.Node): Query | undefined {
-  if ('SelectStmt' in node) return readSelect(reader, node.SelectStmt);
+  if (is(node, 'SelectStmt')) return readSelect(reader, node.SelectStmt);
   reader.gauge.enter(QUERY_DEPTH);
   const query = readModification(reader, node);
   reader.gauge.leave(QUERY_DEPTH);
@@ -27,7 +28,7 @@ export function readQuery(reader: Reader, node: Pg.Node): Query | undefined {
 }
 
 function readModification(reader: Reader, node: Pg.Node): Query | undefined {
-  if ('InsertStmt' in node) {
+  if (is(node, 'InsertStmt')) {
     const { cols, selectStmt, onConflictClause, override } = node.InsertStmt;
     return {
       kind: 'insert',
@@ -38,7 +39,7 @@ function readModification(reader: Reader, node: Pg.Node): Query | undefined {
       onConflict: onConflictClause ? readOnConflict(reader, onConflictClause) : null,
     };
   }
-  if ('UpdateStmt' in node) {
+  if (is(node, 'UpdateStmt')) {
     const { targetList, fromClause, whereClause } = node.UpdateStmt;
     return {
       kind: 'update',
@@ -48,7 +49,7 @@ function readModification(reader: Reader, node: Pg.Node): Query | undefined {
       ...readWhere(reader, whereClause),
     };
   }
-  if ('DeleteStmt' in node) {
+  if (is(node, 'DeleteStmt')) {
     const { usingClause, whereClause } = node.DeleteStmt;
     return {
       kind: 'delete',
@@ -57,7 +58,7 @@ function readModification(reader: Reader, node: Pg.Node): Query | undefined {
       ...readWhere(reader, whereClause),
     };
   }
-  if (!('MergeStmt' in node)) return undefined;
+  if (!is(node, 'MergeStmt')) return undefined;
   const { sourceRelation, joinCondition, mergeWhenClauses } = node.MergeStmt;
   const clauses = unwrapAll(mergeWhenClauses, 'MergeWhenClause');
   return {
@@ -100,8 +101,8 @@ function readDestinations(reader: Reader, targets: readonly Pg.ResTarget[]): Des
     const path: (string | Subscript[])[] = [];
     for (const step of indirection) {
       const last = path.at(-1);
-      if ('String' in step) path.push(step.String.sval!);
-      else if (!('A_Indices' in step)) throw invalidSql('row expansion via "*" is not supported here', at);
+      if (is(step, 'String')) path.push(step.String.sval!);
+      else if (!is(step, 'A_Indices')) throw invalidSql('row expansion via "*" is not supported here', at);
       else if (Array.isArray(last)) last.push(readSubscript(reader, step.A_Indices));
       else path.push([readSubscript(reader, step.A_Indices)]);
     }
@@ -115,7 +116,7 @@ function readAssignments(reader: Reader, nodes: readonly Pg.Node[] | undefined):
   const assignments: Assignment[] = [];
   for (let i = 0; i < targets.length;) {
     const value = targets[i].val!;
-    const shared = 'MultiAssignRef' in value ? value.MultiAssignRef : undefined;
+    const shared = is(value, 'MultiAssignRef') ? value.MultiAssignRef : undefined;
     const columns = readDestinations(reader, targets.slice(i, (i += shared?.ncolumns ?? 1)));
     assignments.push({
       columns,
@@ -127,7 +128,7 @@ function readAssignments(reader: Reader, nodes: readonly Pg.Node[] | undefined):
 }
 
 function readWhere(reader: Reader, node: Pg.Node | undefined): { where: Expression | null; cursor?: string } {
-  if (node && 'CurrentOfExpr' in node) return { where: null, cursor: node.CurrentOfExpr.cursor_name };
+  if (node && is(node, 'CurrentOfExpr')) return { where: null, cursor: node.CurrentOfExpr.cursor_name };
   return { where: readOptional(reader, node) };
 }
 

@@ -3,7 +3,7 @@ import { SqlError } from '../../support/errors.js';
 import { checkCharacters } from '../characters.js';
 import { checkParsable, nestedTooDeeply } from '../limits.js';
 import type { Span } from '../script.js';
-import { type GrammarError, runGrammar } from './engine.js';
+import { GrammarError, runGrammar } from './engine.js';
 
 interface RawStatement extends Span {
   readonly node: Node;
@@ -58,7 +58,7 @@ function runParser(sql: string, isAscii: boolean): ParseResult {
   } catch (error) {
     throw error instanceof RangeError ? nestedTooDeeply() : error;
   }
-  if ('message' in result) throw syntaxError(sql, result);
+  if (result instanceof GrammarError) throw syntaxError(sql, result);
   return result;
 }
 

@@ -4,6 +4,7 @@ import { DepthGauge } from '../limits.js';
 import { joinOperator } from '../operator-names.js';
 import type { Name, TypeName } from '../syntax.js';
 import type { RawScript } from './raw.js';
+import { fieldOf, is, type Tag } from './tree.js';
 
 /** The state of turning one script's raw tree into ours. */
 export interface Reader {
@@ -15,13 +16,11 @@ export function newReader({ place }: RawScript): Reader {
   return { place, gauge: new DepthGauge() };
 }
 
-type KeysOf<T> = T extends unknown ? keyof T : never;
-type Tag = KeysOf<Pg.Node>;
 type Body<T extends Tag> = Extract<Pg.Node, Record<T, unknown>>[T];
 
 /** The content of a node whose kind the grammar fixes. */
 export function unwrap<T extends Tag>(node: Pg.Node | undefined, tag: T): Body<T> {
-  return (node as unknown as Record<T, Body<T>>)[tag];
+  return fieldOf(node as Pg.Node, tag) as Body<T>;
 }
 
 export function unwrapAll<T extends Tag>(nodes: readonly Pg.Node[] | undefined, tag: T): Body<T>[] {
@@ -29,7 +28,7 @@ export function unwrapAll<T extends Tag>(nodes: readonly Pg.Node[] | undefined, 
 }
 
 export function listItems(node: Pg.Node | undefined): Pg.Node[] {
-  return node && 'List' in node ? (node.List.items ?? []) : [];
+  return node && is(node, 'List') ? (node.List.items ?? []) : [];
 }
 
 export function strings(nodes: readonly Pg.Node[] | undefined): string[] {
@@ -54,13 +53,13 @@ export function readName(nodes: readonly Pg.Node[] | undefined, at: number): Nam
 
 /** The text of a constant or a bare word, as they stand in options and type modifiers. */
 export function scalarText(node: Pg.Node): string | undefined {
-  if ('String' in node) return node.String.sval ?? '';
-  if ('Integer' in node) return String(node.Integer.ival ?? 0);
-  if ('Float' in node) return node.Float.fval;
-  if ('Boolean' in node) return String(node.Boolean.boolval ?? false);
-  if ('ColumnRef' in node) return scalarText(node.ColumnRef.fields![0]);
-  if ('TypeCast' in node) return scalarText(node.TypeCast.arg!);
-  if (!('A_Const' in node)) return undefined;
+  if (is(node, 'String')) return node.String.sval ?? '';
+  if (is(node, 'Integer')) return String(node.Integer.ival ?? 0);
+  if (is(node, 'Float')) return node.Float.fval;
+  if (is(node, 'Boolean')) return String(node.Boolean.boolval ?? false);
+  if (is(node, 'ColumnRef')) return scalarText(node.ColumnRef.fields![0]);
+  if (is(node, 'TypeCast')) return scalarText(node.TypeCast.arg!);
+  if (!is(node, 'A_Const')) return undefined;
   const { ival, fval, sval } = node.A_Const;
   return ival ? String(ival.ival ?? 0) : (fval?.fval ?? sval?.sval);
 }

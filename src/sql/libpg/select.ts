@@ -20,7 +20,8 @@ import type {
 import { readExpression, readExpressions, readOptional, readOrderings } from './expressions.js';
 import { readJsonTable } from './json.js';
 import { readQuery } from './modify.js';
-import { bareName, listItems, readTypeName, strings, unwrap, unwrapAll, type Reader } from './reader.js';
+import { bareName, listItems, type Reader, readTypeName, strings, unwrap, unwrapAll } from './reader.js';
+import { is, tagOf } from './tree.js';
 import { readWindow } from './windows.js';
 import { readXmlTable } from './xml.js';
 
@@ -57,7 +58,7 @@ function readSelectForm(reader: Reader, select: Pg.SelectStmt, clauses: SelectCl
     withTies: clauses.withTies,
     locking: clauses.locking,
     // A plain DISTINCT is a list of one empty node.
-    distinct: distinct !== undefined && (Object.keys(distinct[0]).length === 0 || readExpressions(reader, distinct)),
+    distinct: distinct !== undefined && (tagOf(distinct[0]) === '' || readExpressions(reader, distinct)),
     outputs: readOutputs(reader, select.targetList),
     from: readFromList(reader, select.fromClause),
     where: readOptional(reader, select.whereClause),
@@ -144,10 +145,10 @@ export function readOutputs(reader: Reader, nodes: readonly Pg.Node[] | undefine
 function readGroupItems(reader: Reader, nodes: readonly Pg.Node[] = []): GroupItem[] {
   reader.gauge.enter(1);
   const items = nodes.map((node): GroupItem => {
-    if ('RowExpr' in node && node.RowExpr.row_format === 'COERCE_IMPLICIT_CAST') {
+    if (is(node, 'RowExpr') && node.RowExpr.row_format === 'COERCE_IMPLICIT_CAST') {
       return { kind: 'group-list', items: readGroupItems(reader, node.RowExpr.args) };
     }
-    if (!('GroupingSet' in node)) return readExpression(reader, node);
+    if (!is(node, 'GroupingSet')) return readExpression(reader, node);
     const { kind, content, location } = node.GroupingSet;
     if (kind === 'GROUPING_SET_EMPTY') return { kind: 'group-list', items: [] };
     return {
@@ -181,14 +182,14 @@ export function readFromList(reader: Reader, nodes: readonly Pg.Node[] = []): Fr
 }
 
 export function readFromItem(reader: Reader, node: Pg.Node): FromItem {
-  if ('RangeVar' in node) return readTable(reader, node.RangeVar);
-  if ('JoinExpr' in node) return readJoin(reader, node.JoinExpr);
-  if ('RangeSubselect' in node) {
+  if (is(node, 'RangeVar')) return readTable(reader, node.RangeVar);
+  if (is(node, 'JoinExpr')) return readJoin(reader, node.JoinExpr);
+  if (is(node, 'RangeSubselect')) {
     const { subquery, lateral = false, alias } = node.RangeSubselect;
     const query = readSelect(reader, unwrap(subquery, 'SelectStmt'));
     return { kind: 'derived', query, lateral, alias: readAlias(alias) };
   }
-  if ('RangeFunction' in node) {
+  if (is(node, 'RangeFunction')) {
     const { functions = [], coldeflist, ordinality = false, alias } = node.RangeFunction;
     const calls = functions.map(listItems).map(([call, columns]) => ({
       call: readExpression(reader, call),
@@ -196,7 +197,7 @@ export function readFromItem(reader: Reader, node: Pg.Node): FromItem {
     }));
     return { kind: 'functions', calls, ordinality, alias: readAlias(alias) };
   }
-  if ('RangeTableSample' in node) {
+  if (is(node, 'RangeTableSample')) {
     const { relation, method, args, repeatable, location } = node.RangeTableSample;
     const sample = {
       at: reader.place(location),
@@ -206,7 +207,7 @@ export function readFromItem(reader: Reader, node: Pg.Node): FromItem {
     };
     return { ...readTable(reader, unwrap(relation, 'RangeVar')), sample };
   }
-  if ('JsonTable' in node) return readJsonTable(reader, node.JsonTable);
+  if (is(node, 'JsonTable')) return readJsonTable(reader, node.JsonTable);
   return readXmlTable(reader, unwrap(node, 'RangeTableFunc'));
 }
 

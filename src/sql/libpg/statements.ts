@@ -9,6 +9,7 @@ import { readExpressions } from './expressions.js';
 import { readQuery } from './modify.js';
 import { parseRaw } from './raw.js';
 import { newReader, type Reader, readTypeName, scalarText, unwrapAll } from './reader.js';
+import { is } from './tree.js';
 
 interface ScriptReader extends Reader {
   readonly sql: string;
@@ -29,26 +30,27 @@ export function parseWithLibpgQuery(sql: string): ScriptStatement[] {
 
 /** Null for a statement that has no bearing on plans. */
 function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptStatement | ScriptStatement[] | null {
-  if ('SelectStmt' in node && innerQuery(node) === undefined) return readPlannable(reader, node, span);
-  if ('InsertStmt' in node || 'UpdateStmt' in node || 'DeleteStmt' in node) return readPlannable(reader, node, span);
-  if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, span);
-  const sign = 'LoadStmt' in node && SIGNS_OF_LOADING.get(node.LoadStmt.filename!.replace(/^.*\/|\.\w+$/g, ''));
+  if (is(node, 'SelectStmt') && innerQuery(node) === undefined) return readPlannable(reader, node, span);
+  if (is(node, 'InsertStmt') || is(node, 'UpdateStmt') || is(node, 'DeleteStmt'))
+    return readPlannable(reader, node, span);
+  if (is(node, 'VariableSetStmt')) return readSet(node.VariableSetStmt, span);
+  const sign = is(node, 'LoadStmt') && SIGNS_OF_LOADING.get(node.LoadStmt.filename!.replace(/^.*\/|\.\w+$/g, ''));
   if (sign) return { kind: 'set', ...span, name: sign, values: ['on'], local: false };
-  if ('DeallocateStmt' in node) return null;
-  if ('TransactionStmt' in node) {
+  if (is(node, 'DeallocateStmt')) return null;
+  if (is(node, 'TransactionStmt')) {
     const { kind } = node.TransactionStmt;
     const command = { kind: 'command', effect: 'transaction', ...span } as const;
     const ends = kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK';
     return ends ? [command, { kind: 'transaction-end', ...span }] : command;
   }
-  if ('PrepareStmt' in node) {
+  if (is(node, 'PrepareStmt')) {
     const { name, argtypes, query } = node.PrepareStmt;
     const parameterTypes = unwrapAll(argtypes, 'TypeName').map((type) => readTypeName(reader, type));
     const statement = { ...readPlannable(reader, query!, span), parameterTypes };
     reader.prepared.set(name!, statement);
     return statement;
   }
-  if (!('ExplainStmt' in node)) {
+  if (!is(node, 'ExplainStmt')) {
     const use = innerQuery(node)?.use;
     const effect = use === 'new table' ? 'schema' : effectOf(reader.sql.slice(span.start, span.end));
     if (!effect) return readPlannable(reader, node, span);
@@ -65,7 +67,7 @@ function readStatement(reader: ScriptReader, node: Pg.Node, span: Span): ScriptS
 function readPlannable(reader: ScriptReader, node: Pg.Node, span: Span): QueryStatement {
   const inner = innerQuery(node);
   if (inner) return { ...readPlannable(reader, inner.query, span), use: inner.use };
-  if ('ExecuteStmt' in node) {
+  if (is(node, 'ExecuteStmt')) {
     const { name, params } = node.ExecuteStmt;
     const prepared = reader.prepared.get(name!);
     if (!prepared) throw invalidSql(`prepared statement "${name}" does not exist`, span.start);

@@ -1,8 +1,9 @@
 import type * as Pg from 'libpg-query';
 import type { Expression, XmlConstruct, XmlTable } from '../syntax.js';
 import { readExpression, readExpressions, readOptional } from './expressions.js';
-import { readTypeName, unwrapAll, type Reader } from './reader.js';
+import { type Reader, readTypeName, unwrapAll } from './reader.js';
 import { readAlias } from './select.js';
+import { is } from './tree.js';
 
 function readNamed(reader: Reader, nodes: readonly Pg.Node[] | undefined): XmlConstruct['named'] {
   return unwrapAll(nodes, 'ResTarget').map(({ name, val }) => ({
@@ -12,7 +13,7 @@ function readNamed(reader: Reader, nodes: readonly Pg.Node[] | undefined): XmlCo
 }
 
 export function readXmlExpression(reader: Reader, node: Pg.Node): Expression | undefined {
-  if ('XmlSerialize' in node) {
+  if (is(node, 'XmlSerialize')) {
     const { expr, typeName, xmloption, indent = false, location } = node.XmlSerialize;
     return {
       kind: 'xml',
@@ -25,7 +26,7 @@ export function readXmlExpression(reader: Reader, node: Pg.Node): Expression | u
       result: { type: readTypeName(reader, typeName!), indent },
     };
   }
-  if (!('XmlExpr' in node)) return undefined;
+  if (!is(node, 'XmlExpr')) return undefined;
   const { op, name, named_args, args, xmloption, location } = node.XmlExpr;
   return {
     kind: 'xml',
