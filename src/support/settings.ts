@@ -103,7 +103,7 @@ const DEFINITIONS = {
 export type SettingName = keyof typeof DEFINITIONS;
 
 /** In PostgreSQL's base units: `work_mem` in kB; `effective_cache_size` and `min_parallel_*_scan_size` in pages. */
-export type Settings = { readonly [Name in SettingName]: (typeof DEFINITIONS)[Name]['initial'] };
+export type Settings = { readonly [Name in keyof typeof DEFINITIONS]: (typeof DEFINITIONS)[Name]['initial'] };
 
 /** A value in any spelling that PostgreSQL takes, such as `'64MB'`, `'off'`, `false` or `12`. */
 export type SettingValue = string | number | boolean | readonly string[];
