@@ -105,7 +105,7 @@ export class JoinBuilder implements Joiner<Rel> {
     if (internals.checksInvariants) checkJoinInputs(a, b);
     const legal = legalJoin(level, a, b);
     if (legal === null) return null;
-    if (++this.pairsTried % PAIRS_BETWEEN_CHECKS === 0) this.checkLimits(memo?.size);
+    this.countPair(memo);
     const left = legal.reversed ? b : a;
     const right = legal.reversed ? a : b;
     const relids = joinedRelids(level, a.relids.union(b.relids), legal.special);
@@ -127,6 +127,10 @@ export class JoinBuilder implements Joiner<Rel> {
     if (!rel.isEmpty) this.methods.addPaths(level, rel, left, right, special, clauses);
     if (rel.partitioning !== null) addChildJoinPaths(level, this.methods, rel, { left, right, special, clauses });
     return rel;
+  }
+
+  countPair(memo: { readonly size: number } | null): void {
+    if (++this.pairsTried % PAIRS_BETWEEN_CHECKS === 0) this.checkLimits(memo?.size);
   }
 
   private showGuide(rel: Rel, { left, right, special, clauses }: JoinInputs): void {

@@ -21,8 +21,8 @@ function isPlainLevel({ settings, statement, guide, eager, hasExtendedStats }: P
 }
 
 function isPlainItem(rel: Rel): boolean {
-  if (rel.isEmpty || rel.partitioning !== null || rel.joinClauses.length > 0 || rel.partialPaths.length > 0)
-    return false;
+  if (rel.isEmpty || rel.rows < 1 || rel.partitioning !== null) return false;
+  if (rel.joinClauses.length > 0 || rel.partialPaths.length > 0) return false;
   return rel.cheapest.parameterization === null && rel.paths.every((path) => isPlainPath(rel, path));
 }
 

@@ -18,8 +18,6 @@ import { FlatPaths, NO_PATH } from './paths.js';
 import { RealPaths } from './real-paths.js';
 import { type FlatRel, FlatRelations } from './relations.js';
 
-const PAIRS_BETWEEN_CHECKS = 64;
-
 /** The items of a relation are its key in the memo, and must fit in one word. */
 export const MOST_MEMO_ITEMS = 31;
 
@@ -69,9 +67,8 @@ export class FlatBuilder implements Joiner<FlatRel> {
 
   /** As `JoinBuilder.join`. No join is illegal. */
   join(a: FlatRel, b: FlatRel, memo: FlatMemo | null): FlatRel {
-    const { builder, pair } = this;
-    if (++builder.pairsTried % PAIRS_BETWEEN_CHECKS === 0) builder.checkLimits(memo?.size);
-    pair.connect(a, b);
+    this.builder.countPair(memo);
+    this.pair.connect(a, b);
     const mask = this.maskOf(a) | this.maskOf(b);
     let rel = memo?.get(mask);
     if (rel === undefined) {
