@@ -87,6 +87,12 @@ function isColumn(expr: Expr): expr is ColumnRef {
   return expr.kind === 'column';
 }
 
+/** The columns of one relation that an expression mentions, as bits. Columns 32 apart share one. */
+export function columnBits(expr: Expr, rel: number): number {
+  if (expr.kind === 'column') return expr.rel === rel ? 1 << expr.column : 0;
+  return expr.args.reduce((bits, arg) => bits | columnBits(arg, rel), 0);
+}
+
 /** The relations and outer joins that an expression depends on. `placeholderRels` may know better than the syntax. */
 export function relidsOf(expr: Expr, placeholderRels?: (placeholder: Placeholder) => Relids): Relids {
   if (expr.kind === 'column') return expr.nulledBy.with(expr.rel);

@@ -5,7 +5,7 @@ import { isOr } from '../../jointree/clause.js';
 import { deriveClausesFor } from '../../jointree/derived-joins.js';
 import type { EquivalenceMember } from '../../jointree/equivalence-class.js';
 import type { IndexClause, IndexInfo, IndexKey } from '../../jointree/index-info.js';
-import type { Expr } from '../../query/expr.js';
+import { columnBits } from '../../query/traverse.js';
 import { internals } from '../../support/internals.js';
 import { emptyList } from '../../support/plain-loops.js';
 import type { Relids } from '../../support/relids.js';
@@ -78,7 +78,7 @@ export function addIndexPaths(level: PlannerLevel, scan: Scan, only?: readonly I
   });
 }
 
-/** The columns that a condition or an order mentions, as bits. Columns 32 apart share one. */
+/** The `columnBits` of all conditions and orders. */
 function columnsToSearchBy({ relation, isChild }: Scan): number {
   if (isChild || !internals.takesShortcuts) return -1;
   let bits = 0;
@@ -86,11 +86,6 @@ function columnsToSearchBy({ relation, isChild }: Scan): number {
   for (const { expr } of relation.joinClauses) bits |= columnBits(expr, relation.id);
   for (const { members } of relation.classes) for (const { expr } of members) bits |= columnBits(expr, relation.id);
   return bits;
-}
-
-function columnBits(expr: Expr, rel: number): number {
-  if (expr.kind === 'column') return expr.rel === rel ? 1 << expr.column : 0;
-  return expr.args.reduce((bits, arg) => bits | columnBits(arg, rel), 0);
 }
 
 /** Most indexes have nothing to do with the query, and need not be looked at key by key. */

@@ -3,8 +3,11 @@ import type { BaseRelation } from '../../jointree/base-relation.js';
 import { isOr } from '../../jointree/clause.js';
 import { deriveParameterClauses } from '../../jointree/derived-joins.js';
 import type { IndexInfo } from '../../jointree/index-info.js';
+import type { Expr } from '../../query/expr.js';
 import { isMutable } from '../../query/properties.js';
+import { columnBits } from '../../query/traverse.js';
 import { implies } from '../../rewrite/proofs/proof.js';
+import { internals } from '../../support/internals.js';
 import type { PlannerLevel } from '../level.js';
 import type { Scan } from '../scan.js';
 import { abilitiesOf } from './index-methods.js';
@@ -12,7 +15,14 @@ import { canMoveToScan } from './parameters.js';
 
 /** A partial index whose predicate does not follow from the query can still serve one arm of an OR. */
 export function mayBeScanned(index: IndexInfo, { restrictions, joinClauses }: BaseRelation): boolean {
-  return index.predicate.length === 0 || index.predicateHolds || restrictions.some(isOr) || joinClauses.some(isOr);
+  if (index.predicate.length === 0 || index.predicateHolds || !internals.takesShortcuts) return true;
+  return restrictions.some(isOr) || joinClauses.some(isOr);
+}
+
+/** Conditions on other columns prove nothing of a predicate. */
+function mayBearOn(known: readonly Expr[], { predicate, rel }: IndexInfo): boolean {
+  const needed = predicate.reduce((bits, part) => bits | columnBits(part, rel), 0);
+  return needed === 0 || !internals.takesShortcuts || known.some((expr) => (columnBits(expr, rel) & needed) !== 0);
 }
 
 /** Finds the partial indexes that the query's conditions allow, and the conditions that each makes needless. */
@@ -30,7 +40,7 @@ export function checkIndexPredicates({ graph, statement, query }: PlannerLevel, 
   const isRechecked = query.modification ? query.modification.command !== 'insert' : query.locks.length > 0;
 
   for (const index of partial) {
-    index.predicateHolds = implies(known, index.predicate, statement);
+    index.predicateHolds = mayBearOn(known, index) && implies(known, index.predicate, statement);
     if (isRechecked || abilitiesOf(index).needsFirstKey || !mayBeScanned(index, relation)) continue;
     const needed = relation.restrictions.filter(
       ({ expr }) => isMutable(expr) || !implies(index.predicate, [expr], statement),
