@@ -36,13 +36,33 @@ export interface Reduction {
 }
 
 /** One way to go on from an edge. It ends where the next token can be shifted, or where it pops the edge's origin. */
-export interface Move {
-  readonly reductions: readonly Reduction[];
-  /** The shift, in the first case. */
-  readonly shift: Edge | undefined;
-  /** In the second, how many entries go from the origin down, and the symbol that takes their place. */
-  readonly pops: number;
-  readonly symbol: string;
+export class Move {
+  /** The states that its pops have uncovered so far. They are few, and a list takes less reading than two maps. */
+  private uncovered: Uncovered | null = null;
+
+  constructor(
+    readonly reductions: readonly Reduction[],
+    private readonly terminal: string,
+    /** The shift, in the first case. */
+    readonly shift: Edge | undefined,
+    /** In the second, how many entries go from the origin down, and the symbol that takes their place. */
+    readonly pops = 0,
+    private readonly symbol = terminal,
+  ) {}
+
+  /** The ways to go on towards the same token, once its pops have uncovered this state. */
+  movesFrom(state: State): readonly Move[] {
+    for (let known = this.uncovered; known !== null; known = known.other) if (known.state === state) return known.moves;
+    const moves = state.edge(this.symbol)!.movesBefore(this.terminal);
+    this.uncovered = { state, moves, other: this.uncovered };
+    return moves;
+  }
+}
+
+interface Uncovered {
+  readonly state: State;
+  readonly moves: readonly Move[];
+  readonly other: Uncovered | null;
 }
 
 export class Automaton {
@@ -138,14 +158,14 @@ export class Edge {
     const { idempotent } = this.origin.automaton.grammar;
     const explore = (state: State, below: readonly State[]): void => {
       const shift = state.edge(terminal);
-      if (shift) moves.push({ reductions: reductions.slice(), shift, pops: 0, symbol: terminal });
+      if (shift) moves.push(new Move(reductions.slice(), terminal, shift));
       for (let i = 0; i < state.complete.length; i++) {
         const { name, symbols, action } = state.complete[i];
         const { length } = symbols;
         const changesNothing = length === 1 && action && action === idempotent && reductions.at(-1)?.action === action;
         if (!changesNothing) reductions.push({ length, action, state });
         const pops = length - below.length;
-        if (pops > 0) moves.push({ reductions: reductions.slice(), shift: undefined, pops, symbol: name });
+        if (pops > 0) moves.push(new Move(reductions.slice(), terminal, undefined, pops, name));
         else {
           const left = length === 1 ? below : length === 0 ? below.concat(state) : below.slice(0, 1 - length);
           explore(left[left.length - 1].edge(name)!.target, left);

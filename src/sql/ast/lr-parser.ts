@@ -43,7 +43,7 @@ export class LrParser {
       const lexeme = next() ?? END;
       const advanced: Reading[] = [];
       for (const { stack, edge } of readings) {
-        advance({ stack, last, terminal: lexeme.terminal, trail, advanced }, stack, edge);
+        advance({ stack, last, trail, advanced }, stack, edge.movesBefore(lexeme.terminal));
       }
       if (advanced.length > MOST_READINGS) return null;
       if (lexeme === END || advanced.length === 0) return advanced.map(({ stack }) => stack.value);
@@ -58,15 +58,13 @@ interface Step {
   readonly stack: Frame;
   /** The value of the token before. */
   readonly last: unknown;
-  readonly terminal: string;
   /** The moves that have led from `stack` to the place under search. */
   readonly trail: Move[];
   readonly advanced: Reading[];
 }
 
 /** Looks at states alone, so that actions run only on the ways that do lead to the token. */
-function advance(step: Step, stack: Frame, edge: Edge): void {
-  const moves = edge.movesBefore(step.terminal);
+function advance(step: Step, stack: Frame, moves: readonly Move[]): void {
   for (let i = 0; i < moves.length; i++) {
     const move = moves[i];
     step.trail.push(move);
@@ -74,7 +72,7 @@ function advance(step: Step, stack: Frame, edge: Edge): void {
     else {
       let rest = stack;
       for (let popped = 0; popped < move.pops; popped++) rest = rest.below!;
-      advance(step, rest, rest.state.edge(move.symbol)!);
+      advance(step, rest, move.movesFrom(rest.state));
     }
     step.trail.pop();
   }
