@@ -1,9 +1,8 @@
 // A second way to do what `JoinBuilder` does, for the problems that are both commonest and largest: see eligibility.ts.
 //
-// That one spends most of its time waiting for memory. It allocates some 4 kB a pair, which sweeps the processor's cache
-// of the objects that it follows pointers through. Here relations and paths are rows in columns of numbers, nothing is
-// allocated for a pair, and only the result is made into objects. The same joins are offered in the same order and
-// costed by the same formulas, so the result is the same to the last bit; test/search/shortcuts.test.ts holds it to that.
+// Relations and paths are rows in columns of numbers, and only the result is made into objects, so the search stays in
+// the processor's cache. The same joins are offered in the same order and costed by the same formulas, which gives the
+// same result to the last bit. The methods' files follow their namesakes in ../joins.
 import { plainJoin } from '../../jointree/special-join.js';
 import { clampRows } from '../../support/arithmetic.js';
 import type { JoinBuilder, Joiner } from '../join-builder.js';
