@@ -63,3 +63,18 @@ test('the flat search finds the same plan, in every version', () => {
   expect(realize.mock.calls.length).toBeGreaterThan(RUNS.numRuns / 2);
   realize.mockRestore();
 }, 3_600_000);
+
+test('so it does where two inputs have more keys than it keeps facts for', () => {
+  const realize = vi.spyOn(FlatBuilder.prototype, 'realize');
+  const tables = [...Array(9).keys()];
+  const columns = tables.map((i) => `k${i} int`);
+  const schema = `create table t (${columns}); ${tables.map((i) => `create index on t (k${i});`).join(' ')}`;
+  const conditions = tables.flatMap((i) => tables.slice(i + 1).map((j) => `t${i}.k${j} = t${j}.k${i}`));
+  const script = `${schema} set geqo_threshold = 2; set geqo_effort = 1;
+    select 1 from ${tables.map((i) => `t t${i}`)} where ${conditions.join(' and ')}`;
+  const [quick, plain] = [true, false].map((takes) => outcome(script, 18, takes));
+  expect([quick.text, quick.cost]).toEqual([plain.text, plain.cost]);
+  expect(quick.text).toMatch(/Nested Loop.*\n +Join Filter: (.* AND ){6}/);
+  expect(realize).toHaveBeenCalledOnce();
+  realize.mockRestore();
+});

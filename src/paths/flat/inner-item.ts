@@ -16,13 +16,20 @@ import type { FlatRelations } from './relations.js';
 export const NO_SOURCE = -1;
 
 /** An inner input for nested loops. */
-export interface InnerChoice {
-  /** The item that must be part of the outer input. */
-  readonly source: number;
-  readonly isCached: boolean;
-  /** Undefined until it is asked for, null if there can be no such input. */
-  inner: LoopInner | null | undefined;
-  readonly make: () => LoopInner | null;
+export class InnerChoice {
+  private made: LoopInner | null | undefined = undefined;
+
+  constructor(
+    /** The item that must be part of the outer input. */
+    readonly source: number,
+    readonly isCached: boolean,
+    private readonly make: () => LoopInner | null,
+  ) {}
+
+  /** Null if there can be no such input. Most are never asked for. */
+  get inner(): LoopInner | null {
+    return this.made === undefined ? (this.made = this.make()) : this.made;
+  }
 }
 
 /** An item as the inner input of joins by one list of keys. */
@@ -34,20 +41,19 @@ export class InnerItem {
 
   constructor(level: PlannerLevel, { links }: FlatRelations, rel: Rel, outer: Relids, clauses: readonly Clause[]) {
     const pair = standInPair(level, rel, outer, clauses);
-    const add = (source: number, isCached: boolean, make: InnerChoice['make']): InnerChoice => {
-      const choice = { source, isCached, inner: undefined, make };
-      this.choices.push(choice);
-      return choice;
-    };
+    const { choices } = this;
     this.firstMatch = pair.firstMatch;
     const mayCache = mayMemoize(pair);
     for (const path of rel.candidates) {
       const source = path.parameterization === null ? NO_SOURCE : links.itemOf(path.needs.single);
       if (source === links.outside) continue;
-      const plain = add(source, false, () => plainInner(pair, path, Relids.EMPTY));
-      if (mayCache && source !== NO_SOURCE) add(source, true, () => memoizedInner(pair, plain.inner as LoopInner));
+      const plain = new InnerChoice(source, false, () => plainInner(pair, path, Relids.EMPTY));
+      choices.push(plain);
+      if (mayCache && source !== NO_SOURCE)
+        choices.push(new InnerChoice(source, true, () => memoizedInner(pair, plain.inner as LoopInner)));
     }
-    if (mayMaterialize(pair)) add(NO_SOURCE, false, () => materializedInner(pair, rel.cheapest));
+    if (mayMaterialize(pair))
+      choices.push(new InnerChoice(NO_SOURCE, false, () => materializedInner(pair, rel.cheapest)));
   }
 }
 

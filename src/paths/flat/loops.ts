@@ -102,10 +102,10 @@ export class FlatLoops {
       if (choice.source !== NO_SOURCE && !relations.hasItem(outer, choice.source)) continue;
       // One row cannot hit the cache.
       if (choice.isCached && outerInput.rows < 2) continue;
-      if (choice.inner === undefined) choice.inner = choice.make();
-      if (choice.inner === null) continue;
-      choice.inner.expectCalls(level, outerInput);
-      this.add(choice.inner, i);
+      const { inner } = choice;
+      if (inner === null) continue;
+      inner.expectCalls(level, outerInput);
+      this.add(inner, i);
     }
   }
 
