@@ -23,6 +23,7 @@ export function finishJoin(
 /**
  * A join's cost while it is being worked out. Joins are costed in two steps: a quick lower bound, by which most
  * candidates are dropped, and then the rest. Millions are tried, so the steps write here instead of allocating.
+ * The other methods implement it and do not extend it, since V8 is slow to run a derived constructor.
  */
 export class JoinCost {
   startup = UNSET;

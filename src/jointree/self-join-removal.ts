@@ -22,7 +22,7 @@ import { mayBeUnique, uniqueIndexProof, valuesPinnedByJoin } from './uniqueness.
 export function removeSelfJoins(graph: JoinGraph, joinlist: Joinlist): Query | null {
   if (graph.relations.length < 2) return null;
   let query = graph.query;
-  for (const group of sameTableGroups(graph, joinlist)) {
+  for (const { relations: group } of sameTableGroups(graph, joinlist)) {
     if (group.length < 2) continue;
     group.forEach((dropped, i) => {
       const kept = group.slice(i + 1).find((other) => isSameRow(graph, dropped, other));
@@ -32,28 +32,24 @@ export function removeSelfJoins(graph: JoinGraph, joinlist: Joinlist): Query | n
   return query === graph.query ? null : query;
 }
 
-function tableOf({ entry }: BaseRelation): Table | null {
-  return entry.kind === 'table' ? entry.table : null;
+interface TableGroup {
+  readonly table: Table;
+  readonly relations: BaseRelation[];
 }
 
-/** Only relations of one join problem are compared. */
-function sameTableGroups(graph: JoinGraph, joinlist: Joinlist): BaseRelation[][] {
+/** Only relations of one join problem are compared. Its groups follow those of its parts, in the catalog's order. */
+function sameTableGroups(graph: JoinGraph, joinlist: Joinlist): TableGroup[] {
   const groups = joinlist.flatMap((item) => (typeof item === 'number' ? [] : sameTableGroups(graph, item)));
   const nested = groups.length;
-  const candidates = graph.relations.filter(
-    ({ id, entry, hasChildren }) =>
-      entry.kind === 'table' &&
-      !entry.sample &&
-      !hasChildren &&
-      id !== graph.query.modification?.rel &&
-      joinlist.includes(id),
-  );
-  for (const relation of candidates) {
-    const table = tableOf(relation) as Table;
+  for (const relation of graph.relations) {
+    const { id, entry, hasChildren } = relation;
+    if (entry.kind !== 'table' || entry.sample || hasChildren) continue;
+    if (id === graph.query.modification?.rel || !joinlist.includes(id)) continue;
+    const { table } = entry;
     let at = nested;
-    while (at < groups.length && (tableOf(groups[at][0]) as Table).order < table.order) at++;
-    if (at < groups.length && tableOf(groups[at][0]) === table) groups[at].push(relation);
-    else insertAt(groups, at, [relation]);
+    while (at < groups.length && groups[at].table.order < table.order) at++;
+    if (at < groups.length && groups[at].table === table) groups[at].relations.push(relation);
+    else insertAt(groups, at, { table, relations: [relation] });
   }
   return groups;
 }

@@ -76,6 +76,7 @@ export function addSpecialJoin(graph: JoinGraph, scope: JoinScope, quals: readon
   const lock = graph.query.locks.find(({ rel }) => nullable.has(rel));
   if (lock)
     throw invalidSql(`FOR ${lock.strength.toUpperCase()} cannot be applied to the nullable side of an outer join`);
+  // Filled in rather than spread, so that all joins keep one shape.
   const join = Object.assign(
     plainJoin(scope.left, scope.right),
     { type: node.type, id: node.id },

@@ -150,7 +150,7 @@ export function forEachQueryExpr(query: Query, visit: (expr: Expr) => void): voi
   mapQueryExprs(query, (expr) => (visit(expr), expr));
 }
 
-function withQuery(entry: SubqueryEntry, query: Query): SubqueryEntry {
+export function withQuery(entry: SubqueryEntry, query: Query): SubqueryEntry {
   return query === entry.query ? entry : { ...entry, query };
 }
 

@@ -109,6 +109,7 @@ export function stripRelabel(expr: Expr): Expr {
 /** The same variable if nothing changes. */
 export function withNulledBy(variable: Variable, nulledBy: Relids): Variable {
   if (nulledBy === variable.nulledBy) return variable;
+  // Each kind needs its own literal to be given its `@exact` shape.
   return variable.kind === 'column' ? { ...variable, nulledBy } : { ...variable, nulledBy };
 }
 

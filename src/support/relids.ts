@@ -8,6 +8,10 @@ function countBits(word: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
+export function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
 /** Drops trailing zero words, so that equal sets have equal representations. */
 function trimmed(words: number[]): number[] | null {
   while (words.length > 0 && words[words.length - 1] === 0) words.pop();
@@ -196,7 +200,7 @@ export class Relids {
     let mask = -1 << ((id + 1) & 31);
     for (let i = (id + 1) >>> 5; i < wordCount; i++, mask = -1) {
       const word = this.word(i) & mask;
-      if (word !== 0) return (i << 5) + 31 - Math.clz32(word & -word);
+      if (word !== 0) return (i << 5) + lowestBit(word);
     }
     return -1;
   }

@@ -1,6 +1,6 @@
 import { UNSET } from '../../support/arithmetic.js';
 import { emptyList, fractionList } from '../../support/plain-loops.js';
-import type { Relids } from '../../support/relids.js';
+import { lowestBit, type Relids } from '../../support/relids.js';
 import type { Rel } from '../rel.js';
 import type { Links } from './links.js';
 
@@ -8,7 +8,6 @@ import type { Links } from './links.js';
 export type FlatRel = number;
 
 const wordsFor = (bits: number): number => (bits + 31) >>> 5;
-const lowestBit = (word: number): number => 31 - Math.clz32(word & -word);
 
 /** The relations of one problem, as columns of numbers. */
 export class FlatRelations {

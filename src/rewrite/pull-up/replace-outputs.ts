@@ -9,6 +9,7 @@ import {
   substituteInQuery,
   updated,
   withItems,
+  withQuery,
   withSides,
 } from '../../query/query-traverse.js';
 import type { JoinTree, Query, RangeEntry } from '../../query/query.js';
@@ -58,7 +59,8 @@ export class OutputReplacer {
   inEntry(entry: RangeEntry): RangeEntry {
     if (!entry.lateral || this.sources.size === 0) return entry;
     if (entry.kind !== 'subquery') return mapEntryExprs(entry, (expr) => this.inExpr(expr, this.identity));
-    return updated(entry, { query: substituteInQuery(entry.query, (node) => this.replace(node, this.identity)) });
+    const query = substituteInQuery(entry.query, (node) => this.replace(node, this.identity));
+    return withQuery(entry, query);
   }
 
   inQuery(query: Query): Query {

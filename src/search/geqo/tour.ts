@@ -1,5 +1,6 @@
 // In PostgreSQL: gimme_tree, in geqo_eval.c.
 import type { Joiner } from '../../paths/join-builder.js';
+import { insertAt, removeAt } from '../../support/lists.js';
 import { emptyList } from '../../support/plain-loops.js';
 import type { Random } from './random.js';
 
@@ -40,32 +41,18 @@ class Clumps<R> {
       if (needsConnection && ((links[i] & own) === 0 || !joiner.areConnected(rels[i], rel))) continue;
       const joined = this.joins.joinOnce(rels[i], rel);
       if (joined === null) continue;
+      const joinedSize = size + sizes[i];
+      removeAt(rels, i);
+      removeAt(sizes, i);
+      removeAt(links, i);
       // The larger clump may now reach others.
-      return this.add(joined, size + this.remove(i));
+      return this.add(joined, joinedSize);
     }
-    let position = rels.push(rel) - 1;
-    sizes.push(size);
-    links.push(own);
-    for (; position > 0 && sizes[position - 1] < size; position--) this.move(position - 1, position);
-    rels[position] = rel;
-    sizes[position] = size;
-    links[position] = own;
-  }
-
-  /** Returns its size. */
-  private remove(position: number): number {
-    const size = this.sizes[position];
-    for (let i = position + 1; i < this.sizes.length; i++) this.move(i, i - 1);
-    this.rels.pop();
-    this.sizes.pop();
-    this.links.pop();
-    return size;
-  }
-
-  private move(from: number, to: number): void {
-    this.rels[to] = this.rels[from];
-    this.sizes[to] = this.sizes[from];
-    this.links[to] = this.links[from];
+    let position = sizes.length;
+    while (position > 0 && sizes[position - 1] < size) position--;
+    insertAt(rels, position, rel);
+    insertAt(sizes, position, size);
+    insertAt(links, position, own);
   }
 }
 
