@@ -64,13 +64,18 @@ function valuesCost(scope: EstimationScope, { kind, args }: Expr): number {
   return startup + perRow;
 }
 
-/** The reads that one loop pays for when `descents` searches in each loop fetch `pages` of `outOf` pages each. */
+/**
+ * The reads that one loop pays for when `descents` searches in each loop fetch `pages` of `outOf` pages each, at `price`
+ * a read. The price goes in before the division, as the last bit of a cost can decide a tie.
+ */
 export function pageReads(
   { scope, loops, totalTablePages }: IndexSearch,
   pages: number,
   descents: number,
   outOf: number,
+  price = 1,
 ): number {
-  if (descents * loops <= 1) return pages;
-  return pagesFetched(pages * (descents * loops), outOf, outOf, totalTablePages, scope.statement.settings) / loops;
+  if (descents * loops <= 1) return pages * price;
+  const reads = pagesFetched(pages * (descents * loops), outOf, outOf, totalTablePages, scope.statement.settings);
+  return (reads * price) / loops;
 }

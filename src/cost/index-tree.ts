@@ -37,7 +37,7 @@ export function treeAccess(search: IndexSearch, walk: TreeWalk): IndexAccess {
   const values = searchValuesCost(search);
   const perEntry = cpu_index_tuple_cost + cpu_operator_cost * (conditions.length + orderBy.length);
   const leaves =
-    pageReads(search, pages, descents, index.pages) * random_page_cost + values + entries * descents * perEntry;
+    pageReads(search, pages, descents, index.pages, random_page_cost) + values + entries * descents * perEntry;
   // The upper levels stay in the cache, so a descent costs only CPU time.
   const comparing = walk.comparisons * cpu_operator_cost;
   const passing = walk.levels * PAGE_VISIT_OPERATIONS * cpu_operator_cost;
